@@ -1,0 +1,50 @@
+"""What is wrong with a data file, all at once, each with its line and path."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from psmp.errors import PsmpError
+from psmp.files.paths import Data, Location, spell
+
+MOST_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class Mistake:
+    location: Location
+    cause: str
+
+
+class DataError(PsmpError):
+    """A data file, or a change to one, that does not describe a valid problem."""
+
+    def __init__(self, source: str, data: Data, mistakes: Sequence[Mistake], text: str | None = None) -> None:
+        from psmp.files.toml_text import find_lines  # tomlkit is needed only once something is wrong
+
+        self.mistakes = mistakes
+        shown = mistakes[:MOST_SHOWN]
+        lines = find_lines(text, [mistake.location for mistake in shown]) if text else [None] * len(shown)
+        report = []
+        for line, mistake in sorted(zip(lines, shown, strict=True), key=lambda pair: pair[0] or 0):
+            place = f"{source}, line {line}" if line else source
+            report.append(": ".join(filter(None, (place, spell(data, mistake.location), mistake.cause))))
+        if len(mistakes) > len(shown):
+            report.append(f"{source}: and {len(mistakes) - len(shown)} more mistakes")
+        super().__init__("\n".join(report))
+
+
+def parse_toml(text: str, source: str) -> Data:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).rpartition(" (at ")
+        lines = text.rstrip("\n").split("\n")
+        found = re.match(r"line (\d+)", place)
+        line = min(int(found[1]), len(lines)) if found else len(lines)
+        cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
+        quoted = "".join(filter(str.isprintable, lines[line - 1].strip()[:200]))
+        raise PsmpError(f"{source}, line {line}: not valid TOML: {cause}\n    {quoted}") from error
+    except (RecursionError, ValueError) as error:
+        raise PsmpError(f"{source}: not valid TOML: a value is too long or too deeply nested") from error

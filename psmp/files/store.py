@@ -1,0 +1,72 @@
+"""Stored solutions: numbered result files, in one folder for each data file."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from psmp.errors import PsmpError
+from psmp.files.folder import DataFolder, files_in
+from psmp.files.paths import Data
+from psmp.files.text import MEGABYTE, read_text
+from psmp.files.writing import create_file
+
+SHELF_SUFFIX = ".solutions"
+DELETED_SUFFIX = ".deleted"
+ELSEWHERE = "@"
+LARGEST_RESULT = 100 * MEGABYTE
+
+
+def read_json(path: Path) -> Data:
+    try:
+        data = json.loads(read_text(path, LARGEST_RESULT)[0])
+    except json.JSONDecodeError as error:
+        raise PsmpError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
+    except (RecursionError, ValueError) as error:
+        raise PsmpError(f"{path}: not valid JSON: a value is too long or too deeply nested") from error
+    if not isinstance(data, dict):
+        raise PsmpError(f"{path}: is not a result file")
+    return data
+
+
+def json_text(data: Data) -> str:
+    return json.dumps(data, indent=1, allow_nan=False) + "\n"
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The solutions of one data file."""
+
+    path: Path
+
+    @classmethod
+    def of(cls, folder: DataFolder, data_file: Path) -> "Shelf":
+        name = data_file.stem
+        if not folder.holds(data_file) and not folder.is_example(data_file):  # it may have a namesake in the folder
+            name += ELSEWHERE + hashlib.sha256(bytes(data_file.resolve())).hexdigest()[:6]
+        return cls(folder.path / f"{name}{SHELF_SUFFIX}")
+
+    @classmethod
+    def all_in(cls, folder: DataFolder) -> list["Shelf"]:
+        return [shelf for path in sorted(folder.path.glob(f"*{SHELF_SUFFIX}")) if (shelf := cls(path)).numbers()]
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def file(self, number: int) -> Path:
+        return self.path / f"{number}.json"
+
+    def numbers(self, suffix: str = ".json") -> list[int]:
+        return sorted(int(path.stem) for path in files_in(self.path, suffix) if path.stem.isdecimal())
+
+    def add(self, result: Data) -> int:
+        content = json_text(result).encode()
+        number = max([0, *self.numbers(), *self.numbers(DELETED_SUFFIX)]) + 1
+        while not create_file(self.file(number), content):
+            number += 1
+        return number
+
+    def retire(self, number: int) -> None:
+        """Keep a number from being given out again, so that its solution can be deleted and come back."""
+        create_file(self.file(number).with_suffix(DELETED_SUFFIX), b"")

@@ -1,0 +1,178 @@
+"""TOML as text: write it, change it without disturbing comments or layout, and find lines in it."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, InlineTable, Table, Whitespace
+
+from psmp.errors import PsmpError
+from psmp.files.edits import Edit, Put, Remove, Rename, apply_to_data, put
+from psmp.files.paths import Data, Location, children, leaves, value_at
+from psmp.files.quoting import QUOTES
+
+LONGEST_INLINE_TABLE = 100
+LONGEST_TEXT_SEARCHED = 200_000  # tomlkit needs seconds beyond this, and the path alone finds the place
+
+# Parsing is most of the cost of an edit, and edits come in series, each to the text of the one before.
+_last_edited: dict[str, tomlkit.TOMLDocument] = {}
+
+
+def write(data: Data) -> str:
+    """A new file: one line for each tank or scheme, under a header for each table."""
+    return "\n\n".join(_sections(data, ())).strip() + "\n"
+
+
+def _sections(table: Data, keys: tuple[str, ...], header: str = "") -> list[str]:
+    apart = [key for key, value in table.items() if _needs_header(value)]
+    lines = [f"{_key(key)} = {inline(value)}" for key, value in table.items() if key not in apart]
+    sections = ["\n".join([header, *lines])]
+    for key in apart:
+        title = ".".join(map(_key, (*keys, key)))
+        if isinstance(table[key], list):
+            for entry in table[key]:
+                sections += _sections(entry, (*keys, key), f"[[{title}]]")
+        else:
+            rows = [f"{_key(name)} = {inline(value)}" for name, value in table[key].items()]
+            sections.append("\n".join([f"[{title}]", *rows]))
+    return sections
+
+
+def _needs_header(value: Any) -> bool:
+    if isinstance(value, list):
+        return bool(value) and all(isinstance(entry, dict) for entry in value)
+    return isinstance(value, dict) and (
+        any(isinstance(entry, dict) for entry in value.values()) or len(inline(value)) > LONGEST_INLINE_TABLE
+    )
+
+
+def _key(name: str) -> str:
+    return tomlkit.key(name).as_string()
+
+
+def inline(value: Any) -> str:
+    if isinstance(value, dict):
+        entries = ", ".join(f"{_key(key)} = {inline(entry)}" for key, entry in value.items())
+        return f"{{ {entries} }}" if entries else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(inline, value))}]"
+    return str(tomlkit.item(value).as_string())
+
+
+def edit_text(text: str, edits: Sequence[Edit], expected: Data) -> str:
+    """The text after the edits. It is read back, and refused unless it holds exactly the expected data."""
+    try:
+        document = _last_edited.pop(text, None) or tomlkit.parse(text)
+        reusable = True
+        for edit in edits:
+            if not _replace_in_place(document, edit):
+                document, reusable = tomlkit.parse(_restructured(document, edit)), False
+        edited = document.as_string()
+        if tomllib.loads(edited) == expected:
+            _last_edited.clear()
+            if reusable:
+                _last_edited[edited] = document
+            return edited
+    except (TOMLKitError, ValueError, LookupError):
+        pass
+    raise PsmpError("this change does not fit the way the file is laid out; make it in a text editor")
+
+
+def _replace_in_place(document: tomlkit.TOMLDocument, edit: Edit) -> bool:
+    old = value_at(document, edit.location)
+    if not isinstance(edit, Put) or old is None or isinstance(old, dict | list):
+        return False
+    value_at(document, edit.location[:-1])[edit.location[-1]] = tomlkit.value(inline(edit.value))
+    return True
+
+
+def _restructured(document: tomlkit.TOMLDocument, edit: Edit) -> str:
+    """The text after an edit that adds, removes or renames an entry."""
+    *above, key = edit.location
+    parent = value_at(document, tuple(above))
+    if parent is None and isinstance(edit, Put):
+        return _restructured(document, Put(tuple(above), [edit.value] if isinstance(key, int) else {key: edit.value}))
+    if isinstance(edit, Rename):
+        return _renamed(document, edit)
+    for depth in range(1, len(above) + 1):
+        holder = value_at(document, tuple(above[:depth]))
+        if isinstance(holder, InlineTable):  # written afresh, for even spacing; it can hold no comments
+            table = holder.unwrap()
+            below = edit.location[depth:]
+            apply_to_data(table, Put(below, edit.value) if isinstance(edit, Put) else Remove(below))
+            value_at(document, tuple(above[: depth - 1]))[above[depth - 1]] = tomlkit.value(inline(table))
+            return document.as_string()
+    if isinstance(edit, Put):
+        put(parent, key, _item_for(parent, key, edit.value))
+    elif len(parent) == 1 and above:  # a table with no header of its own would vanish with its last entry
+        value_at(document, tuple(above[:-1]))[above[-1]] = tomlkit.value("[]" if isinstance(key, int) else "{}")
+    else:
+        del parent[key]
+    return document.as_string()
+
+
+def _item_for(parent: Any, key: str | int, value: Any) -> Any:
+    """A new entry, written like its neighbours."""
+    if isinstance(parent, AoT):
+        entry = tomlkit.parse("\n\n".join(_sections(value, ())).lstrip() + "\n")
+        table = tomlkit.table()
+        table.update(entry)
+        if parent and parent[-1].value.body and isinstance(parent[-1].value.body[-1][1], Whitespace):
+            table.add(tomlkit.nl())
+        return table
+    neighbours = [parent[name] for name in children(parent)]
+    under_headers = isinstance(value_at(parent, (key,)), Table | AoT) or all(isinstance(n, Table) for n in neighbours)
+    if neighbours and under_headers and isinstance(value, dict):
+        table = tomlkit.table()
+        table.update({name: tomlkit.value(inline(entry)) for name, entry in value.items()})
+        return table
+    if isinstance(value_at(parent, (key,)), AoT) and _needs_header(value):
+        return tomlkit.item(value)
+    return tomlkit.value(inline(value))
+
+
+def _renamed(document: tomlkit.TOMLDocument, edit: Rename) -> str:
+    """tomlkit cannot rename a key where it stands, so respell it in the text, wherever it is that key."""
+    text, old = document.as_string(), str(edit.location[-1])
+    spellings = "|".join(map(re.escape, {_key(old), f'"{old}"', f"'{old}'"}))
+    candidates = list(re.finditer(rf"(?<![\w-])(?:{spellings})(?=[ \t]*[=.\]])", text))
+    # Each candidate gets a mark of its own, and reading the text back shows which are the key in question.
+    # Digits are valid wherever a candidate may turn out to stand: in a key, a string or a number.
+    marks = {f"7305914{number}": match for number, match in reversed(list(enumerate(candidates)))}
+    marked = text
+    for mark, match in marks.items():
+        quote = match[0][0] if match[0][0] in QUOTES else ""
+        marked = marked[: match.start()] + quote + mark + quote + marked[match.end() :]
+    nodes = [tomllib.loads(marked)]
+    for step in edit.location[:-1]:
+        names = [step, *marks] if step == old else [step]
+        nodes = [found for node in nodes for name in names if (found := value_at(node, (name,))) is not None]
+    for mark, match in marks.items():
+        if any(mark in node for node in nodes):
+            text = text[: match.start()] + _key(edit.name) + text[match.end() :]
+    return text
+
+
+def find_lines(text: str, locations: Sequence[Location]) -> list[int | None]:
+    """The line of each location, or of the nearest thing above it that exists."""
+    if len(text) > LONGEST_TEXT_SEARCHED:
+        return [None] * len(locations)
+    try:
+        document = tomlkit.parse(text)
+        places = [_first_value(document, location) for location in locations]
+        marks = {place: f"psmp-mark-{number}-" for number, place in enumerate(places) if place}
+        for place, mark in marks.items():
+            value_at(document, place[:-1])[place[-1]] = mark
+        marked = document.as_string()
+        return [marked.count("\n", 0, marked.index(marks[place])) + 1 if place else None for place in places]
+    except (TOMLKitError, ValueError, LookupError):
+        return [None] * len(locations)
+
+
+def _first_value(document: tomlkit.TOMLDocument, location: Location) -> Location:
+    while location and value_at(document, location) is None:
+        location = location[:-1]
+    return next(leaves(value_at(document, location), location), ()) if location else ()
