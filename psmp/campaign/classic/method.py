@@ -1,0 +1,85 @@
+"""The classic method for a whole plant: stage by stage, from the last to the first."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from psmp.campaign.classic.stage_search import Keep, StageSearch
+from psmp.campaign.plant import Plant
+from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal
+from psmp.campaign.timing.flowsheet import Flowsheet, Timed
+from psmp.solver.control import Control
+
+MOST_SEARCHES = 300  # falling back through W candidates on each of K stages could take W^K
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def solve_classic(plant: Plant, keep: Keep, fixed: Orders, control: Control) -> Outcome:
+    method = _Method(Flowsheet.of(plant), keep, fixed, control)
+    try:
+        for timings in method.completions(len(plant.stages) - 1, {}, every_candidate=True):
+            cost = method.sheet.cost_of(timings) * method.sheet.cost_unit
+            method.proposals.append(Proposal(method.sheet.schedule_from(timings), cost))
+    except _OutOfTimeError:
+        return Outcome(method.proposals, method.diagnosis(method.searches[-1], stopped=True))
+    if method.proposals:
+        return Outcome(method.proposals)
+    furthest = max(method.searches, key=lambda attempt: (-attempt[0], attempt[1].reached))
+    return Outcome(diagnosis=method.diagnosis(furthest, stopped=False))
+
+
+class _Method:
+    def __init__(self, sheet: Flowsheet, keep: Keep, fixed: Orders, control: Control) -> None:
+        self.sheet, self.keep, self.control = sheet, keep, control
+        self.fixed = sheet.orders_from(fixed)
+        self.proposals: list[Proposal] = []
+        self.searches: list[tuple[int, StageSearch]] = []
+        self.work = 0
+
+    def completions(self, stage: int, later: dict[int, Timed], every_candidate: bool) -> Iterator[dict[int, Timed]]:
+        """First the schedule built on each stage's cheapest workable candidate, then one for each other candidate."""
+        if stage < 0:
+            yield later
+            return
+        for candidate in self._candidates(stage, later):
+            schedules = self.completions(stage - 1, {**later, stage: candidate}, every_candidate)
+            for schedule in schedules if every_candidate else islice(schedules, 1):
+                every_candidate = False
+                yield schedule
+
+    def _candidates(self, stage: int, later: dict[int, Timed]) -> list[Timed]:
+        if len(self.searches) >= MOST_SEARCHES:
+            return []
+        # A tank is held within its limits by the last stage to be scheduled of those that touch it.
+        lines, plant = self.sheet.lines, self.sheet.plant
+        tanks = set(range(len(plant.tanks))).difference(*(line.tanks for line in lines[:stage]))
+        tanks -= set().union(*(line.tanks for line in lines[stage + 1 :])) - lines[stage].tanks
+
+        def on_lp(reached: float) -> None:
+            self.work += 1
+            if self.control.should_stop() or self.work > (self.control.work_limit or self.work):
+                raise _OutOfTimeError
+            best = min((proposal.cost for proposal in self.proposals), default=None)
+            self.control.report(f"stage {plant.stages[stage].name}, {reached:.0%} of the horizon", best)
+
+        search = StageSearch(self.sheet.watching(tanks).alone(stage, later), self.keep, self.fixed[stage], on_lp)
+        self.searches.append((stage, search))
+        return search.candidates()
+
+    def diagnosis(self, attempt: tuple[int, StageSearch], stopped: bool) -> Diagnosis:
+        stage, search = attempt
+        plant = self.sheet.plant
+        verb = "was stopped" if stopped else "stalled" if search.stalled else "stopped"
+        message = f"The classic method {verb} on stage {plant.stages[stage].name}"
+        message += f" at {search.reached * plant.horizon:.2f} of {plant.horizon:g} {plant.units.time}".rstrip()
+        if stopped:
+            return Diagnosis(f"{message}. Give it more time, or keep fewer sequences.")
+        tanks = [self.sheet.tank_name(search.limit.tank)] if search.limit else []
+        if search.limit:
+            message += f", where tank {tanks[0]} is {'full' if search.limit.full else 'at its minimum'}"
+        wider = ",".join(str(count * 3) for count in self.keep)
+        remedies = [f"keeping more sequences (--keep {wider})", *(f"a larger tank {name}" for name in tanks)]
+        remedies += ["fixing fewer runs"] if any(self.fixed) else []
+        return Diagnosis(f"{message}. A schedule may still exist: try {', or '.join(remedies)}.", tuple(tanks))

@@ -1,0 +1,120 @@
+"""The thesis's ten steps for one stage."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from psmp.campaign.timing.flowsheet import INSTANT, Entry, Flowsheet, Order, Timed
+from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, Limit, SequenceLP, Timing
+
+SWITCH = 0
+LEAST_HEADWAY = 0.02  # of what is left of the period, over two turns through the schemes; less is a stall
+
+
+class Keep(NamedTuple):
+    """The thesis's Q, R and W."""
+
+    considered: int = 4
+    longest: int = 2
+    dominant: int = 3
+
+
+@dataclass(frozen=True)
+class Sequence:
+    order: Order
+    lp: SequenceLP
+    reach: Timing
+
+
+@dataclass
+class StageSearch:
+    sheet: Flowsheet
+    """The stage alone, with the later stages' runs as its demand."""
+    keep: Keep
+    fixed: Order
+    on_lp: Callable[[float], None]
+    """Told how far the search has come before each LP. It may raise to end the search."""
+    reached: float = 0.0
+    limit: Limit | None = None
+    stalled: bool = False
+    _headway: list[float] = field(default_factory=list)
+
+    def candidates(self) -> list[Timed]:
+        """The stage's schedules, cheapest first. With none, `reached` and `limit` say where it ended."""
+        sequences = self._extended((), ())  # step 1
+        for period, period_end in enumerate(self.sheet.period_ends, 1):
+            last = period == len(self.sheet.period_ends)
+            self._headway = []
+            while not (through := self._through(sequences, period_end, last)):  # step 2
+                if not sequences or self._stalls(sequences, period_end):
+                    return []
+                dominant = self._dominant(sequences)  # steps 3 and 4
+                sequences = [new for old in dominant for new in self._extended(old.order, old.lp.layout)]  # 5, 6
+            cheapest = self._by_cost(through, period_end, break_ties=last)[: self.keep.dominant]  # step 7
+            if not last:  # steps 8 and 9
+                sequences = self._measured((old.order, (*old.lp.layout, PERIOD_END)) for old, _ in cheapest)
+        return [timing.stages[0] for _, timing in cheapest]  # step 10
+
+    def _extended(self, order: Order, layout: Layout) -> list[Sequence]:
+        entries = self.fixed[len(order) :][:1] or map(Entry, range(len(self.sheet.lines[0].rates)))
+        return self._measured(
+            ((*order, entry), (*layout, SWITCH) if order else ())
+            for entry in entries
+            if not order or entry.scheme != order[-1].scheme
+        )
+
+    def _measured(self, sequences: Iterable[tuple[Order, Layout]]) -> list[Sequence]:
+        measured = []
+        for order, layout in sequences:
+            self.on_lp(self.reached)
+            lp = SequenceLP(self.sheet, [order], layout)
+            if reach := lp.longest():
+                measured.append(Sequence(order, lp, reach))
+                if reach.end > self.reached - INSTANT:
+                    self.reached, self.limit = reach.end, reach.limit or self.limit
+        if not measured and self.limit is None:  # not even the shortest run fits: see what stops it
+            self.limit = next(filter(None, (self._first_limit(scheme) for scheme in self._opening_schemes())), None)
+        return measured
+
+    def _opening_schemes(self) -> list[int]:
+        return [self.fixed[0].scheme] if self.fixed else list(range(len(self.sheet.lines[0].rates)))
+
+    def _first_limit(self, scheme: int) -> Limit | None:
+        reach = SequenceLP(self.sheet, [(Entry(scheme),)], (), shortest=0.0).longest()
+        return reach.limit if reach else None
+
+    def _through(self, sequences: list[Sequence], period_end: float, last: bool) -> list[Sequence]:
+        return [
+            sequence
+            for sequence in sequences
+            if sequence.reach.end >= period_end - INSTANT and (not last or len(sequence.order) >= len(self.fixed))
+        ]
+
+    def _stalls(self, sequences: list[Sequence], period_end: float) -> bool:
+        """Two tanks that near their limits together make each new run gain less than the one before."""
+        if len(sequences[0].order) <= len(self.fixed):
+            return False
+        self._headway.append(max(sequence.reach.end for sequence in sequences))
+        patience = 2 * len(self.sheet.lines[0].rates) + 2
+        if len(self._headway) > patience:
+            earlier, now = self._headway[-patience - 1], self._headway[-1]
+            self.stalled = now - earlier < LEAST_HEADWAY * (period_end - now) or len(self._headway) > 50 * patience
+        return self.stalled
+
+    def _dominant(self, sequences: list[Sequence]) -> list[Sequence]:
+        considered, longest, dominant = self.keep
+        ranked = sorted(sequences, key=lambda sequence: -round(sequence.reach.end, 9))[:considered]
+        if len(ranked) <= dominant:
+            return ranked
+        cheapest = self._by_cost(ranked[longest:], ranked[-1].reach.end)
+        return ranked[:longest] + [sequence for sequence, _ in cheapest[: dominant - longest]]
+
+    def _by_cost(
+        self, sequences: list[Sequence], until: float, break_ties: bool = False
+    ) -> list[tuple[Sequence, Timing]]:
+        costed = []
+        for sequence in sequences:
+            self.on_lp(self.reached)
+            if timing := sequence.lp.cheapest(until, break_ties):
+                costed.append((sequence, timing))
+        return sorted(costed, key=lambda pair: round(self.sheet.cost_of(pair[1].stages), 9))

@@ -1,0 +1,1 @@
+"""Plants, schedules and drafts as tables and charts."""

@@ -1,0 +1,59 @@
+"""A schedule as Gantt lanes, stock curves (Figure 6-8) and cumulative curves (Figure 6-9)."""
+
+from collections.abc import Iterator
+
+from psmp.campaign.plant import Plant, Tank
+from psmp.campaign.replay import History
+from psmp.campaign.schedule import Schedule
+from psmp.report.axis import FAINT
+from psmp.report.curves import DASHED, DOTTED, SECOND_CURVE, Mark, Plot, Series
+from psmp.report.gantt import Bar, Lane
+
+STOCK_LEGEND = "dotted: the limits   ▲ full   ▼ at its minimum"
+CUMULATIVE_LEGEND = "solid: opening stock + production   dashed: demand   dotted: demand + limits"
+TOUCHING = 1e-5  # of the range that is drawn
+FAR_LIMIT = 20  # a max this many times the highest stock would flatten the curve, and is left out
+
+
+def lanes(plant: Plant, schedule: Schedule) -> list[Lane]:
+    drawn = []
+    for stage in plant.stages:
+        colours = {name: number for number, name in enumerate(stage.schemes)}
+        runs = schedule.get(stage.name, ())
+        drawn.append(Lane(stage.name, [Bar(*run, colours.get(run.scheme, 0)) for run in runs]))
+    return drawn
+
+
+def stock_plot(plant: Plant, name: str, history: History) -> Plot:
+    tank, span = plant.tanks[name], (0.0, plant.horizon)
+    limits = _drawn_limits(tank, history)
+    bottom, top = min(*limits, *history.stock), max(*limits, *history.stock)
+    series = [*(Series(span, (limit, limit), FAINT, DOTTED) for limit in limits), Series(history.times, history.stock)]
+    marks = list(_marks(tank, history, TOUCHING * (top - bottom)))
+    return Plot(name, series, bottom, top, marks, (short(bottom), short(top)))
+
+
+def cumulative_plot(plant: Plant, name: str, history: History) -> Plot:
+    times = history.times
+    demand = [supplied - stock for supplied, stock in zip(history.supplied, history.stock, strict=True)]
+    limits = _drawn_limits(plant.tanks[name], history)
+    series = [Series(times, [drawn + limit for drawn in demand], FAINT, DOTTED) for limit in limits]
+    series += [Series(times, demand, SECOND_CURVE, DASHED), Series(times, history.supplied)]
+    top = max(max(line.values) for line in series)
+    return Plot(name, series, 0.0, top, notes=("0", short(top)))
+
+
+def short(amount: float) -> str:
+    return f"{amount:.0f}" if 100 <= abs(amount) < 1e7 else f"{round(amount, 6) + 0.0:.3g}"
+
+
+def _drawn_limits(tank: Tank, history: History) -> list[float]:
+    return [tank.min] if tank.max > FAR_LIMIT * max(history.stock) > 0 else [tank.min, tank.max]
+
+
+def _marks(tank: Tank, history: History, near: float) -> Iterator[Mark]:
+    for time, stock in zip(history.times, history.stock, strict=True):
+        if stock >= tank.max - near:
+            yield Mark(time, stock, upper=True, beyond=stock > tank.max + near)
+        elif stock <= tank.min + near:
+            yield Mark(time, stock, upper=False, beyond=stock < tank.min - near)

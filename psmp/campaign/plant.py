@@ -1,0 +1,88 @@
+"""The plant, as its file describes it."""
+
+from itertools import accumulate
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from psmp.files.schema import Amount, Label, Length, Name, Table
+
+SHORTEST_RUN = 1e-4
+"""The least length of a run, as a share of the horizon."""
+
+
+class Units(Table):
+    time: Label = ""
+    amount: Label = ""
+    cost: Label = ""
+
+
+class Tank(Table):
+    min: Amount = 0.0
+    max: Amount
+    initial: Amount
+
+
+class Scheme(Table):
+    cost: Amount = 0.0
+    consumes: dict[Name, Amount] = Field(default_factory=dict)
+    produces: dict[Name, Amount] = Field(default_factory=dict)
+
+
+class Stage(Table):
+    name: Name
+    schemes: Annotated[dict[Name, Scheme], Field(min_length=1)]
+    changeover_cost: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
+
+    def cost_of_changeover(self, before: str, after: str) -> float:
+        return self.changeover_cost.get(before, {}).get(after, 0.0)
+
+    @property
+    def products(self) -> list[str]:
+        return list(dict.fromkeys(name for scheme in self.schemes.values() for name in scheme.produces))
+
+    @property
+    def raw_materials(self) -> list[str]:
+        return list(dict.fromkeys(name for scheme in self.schemes.values() for name in scheme.consumes))
+
+
+class Period(Table):
+    length: Length
+    demand: dict[Name, Amount] = Field(default_factory=dict)
+
+
+class Plant(Table):
+    """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
+
+    format: Literal[1] = 1
+    kind: Literal["campaign"] = "campaign"
+    name: Label = ""
+    units: Units = Units()
+    feeds: list[Name] = Field(default_factory=list)
+    tanks: Annotated[dict[Name, Tank], Field(min_length=1)]
+    stages: Annotated[list[Stage], Field(min_length=1)]
+    periods: Annotated[list[Period], Field(min_length=1)]
+
+    @property
+    def period_ends(self) -> list[float]:
+        return list(accumulate(period.length for period in self.periods))
+
+    @property
+    def horizon(self) -> float:
+        return self.period_ends[-1]
+
+    @property
+    def stage_names(self) -> list[str]:
+        return [stage.name for stage in self.stages]
+
+    def stage(self, name: str) -> Stage:
+        return self.stages[self.stage_names.index(name)]
+
+    def tanks_among(self, materials: list[str]) -> list[str]:
+        """Those of the materials that are tanks, in the file's order."""
+        wanted = set(materials)
+        return [name for name in self.tanks if name in wanted]
+
+    @property
+    def tanks_in_demand(self) -> list[str]:
+        return self.tanks_among([name for period in self.periods for name in period.demand])

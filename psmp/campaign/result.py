@@ -1,0 +1,116 @@
+"""Results: what a method found once the replay has accepted it, and the file that holds it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import isclose, isfinite
+from typing import Any, Literal
+
+from psmp.campaign.plant import Plant
+from psmp.campaign.replay import Replay, replay
+from psmp.campaign.schedule import Diagnosis, Proposal, Run, Schedule
+from psmp.campaign.validation import build_plant
+from psmp.errors import NoScheduleError, PsmpError
+from psmp.files.paths import Data, value_at
+from psmp.files.schema import FORMAT
+
+Status = Literal["optimal", "feasible", "infeasible", "not_found"]
+CLOSED_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Result:
+    plant: Plant
+    status: Status
+    schedule: Schedule = field(default_factory=dict)
+    replay: Replay | None = None
+    bound: float | None = None
+    diagnosis: Diagnosis | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The method and its options."""
+    alternatives: Sequence["Result"] = ()
+
+    @property
+    def objective(self) -> float | None:
+        return self.replay.cost if self.replay else None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better schedule could save at the most."""
+        if self.objective is None or self.bound is None:
+            return None
+        return 1 - self.bound / self.objective if self.objective else 0.0
+
+
+def accept(plant: Plant, proposal: Proposal, settings: Mapping[str, Any], bound: float | None = None) -> Result:
+    """The only way from a schedule to a result."""
+    replayed = replay(plant, proposal.schedule)
+    faults, cost = [fault.message for fault in replayed.faults], replayed.cost
+    if not isclose(cost, proposal.cost, rel_tol=CLOSED_GAP, abs_tol=1e-12):
+        faults.append(f"its cost is given as {proposal.cost:.10g}, but its runs cost {cost:.10g}")
+    if bound is not None and bound > cost * (1 + CLOSED_GAP) + 1e-12:
+        faults.append(f"its lower bound {bound:.10g} is above its cost {cost:.10g}")
+    if faults:
+        raise NoScheduleError("\n".join(["the replay refuses this schedule:", *faults]))
+    proved = bound is not None and bound >= cost * (1 - CLOSED_GAP)
+    bound = None if bound is None else min(bound, cost)
+    return Result(plant, "optimal" if proved else "feasible", proposal.schedule, replayed, bound, settings=settings)
+
+
+def result_data(result: Result) -> Data:
+    data: Data = {"format": FORMAT, "kind": "campaign", "status": result.status}
+    data |= {"objective": result.objective, "bound": result.bound, "gap": result.gap, "stages": []}
+    if replayed := result.replay:
+        data["stages"] = [
+            {"name": name, "cost": vars(cost), "runs": [run._asdict() for run in result.schedule[name]]}
+            for name, cost in replayed.costs.items()
+        ]
+        data["cost"] = vars(replayed.split)
+        data["stocks"] = {name: {"time": tank.times, "stock": tank.stock} for name, tank in replayed.tanks.items()}
+    if result.diagnosis:
+        data["diagnosis"] = {"message": result.diagnosis.message, "tanks": list(result.diagnosis.tanks)}
+    plant = result.plant.model_dump(exclude_defaults=True)
+    return data | {"settings": dict(result.settings), "plant": plant}
+
+
+def result_from(data: Data, source: str) -> Result:
+    """A stored result, replayed again on the plant that it carries."""
+    schedule = schedule_from(data, source)
+    if not isinstance(data.get("plant"), dict):
+        raise PsmpError(f"{source}: plant: is required but missing")
+    plant, settings = build_plant(data["plant"], f"{source}, plant"), data.get("settings")
+    proposal = Proposal(schedule, _number(data, "objective", source))
+    bound = None if data.get("bound") is None else _number(data, "bound", source)
+    try:
+        return accept(plant, proposal, settings if isinstance(settings, dict) else {}, bound)
+    except NoScheduleError as error:
+        raise NoScheduleError(f"{source}: {error}") from error
+
+
+def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:
+    version = data.get("format", FORMAT)
+    if version != FORMAT:
+        raise PsmpError(f"{source}: format: this PSMP reads format {FORMAT}, not {version!r}; upgrade PSMP")
+    if not isinstance(data.get("stages"), list) or not data["stages"]:
+        raise PsmpError(f"{source}: stages: the file holds no schedule")
+    schedule: dict[str, list[Run]] = {}
+    for number, stage in enumerate(data["stages"], 1):
+        name, runs = value_at(stage, ("name",)), value_at(stage, ("runs",))
+        if not isinstance(name, str) or not isinstance(runs, list) or name in schedule:
+            raise PsmpError(f"{source}: stages.{number}: needs a name of its own and a list of runs")
+        schedule[name] = [_run(run, f"{source}: stages.{name}.runs.{at}") for at, run in enumerate(runs, 1)]
+    return schedule
+
+
+def _run(entry: Any, place: str) -> Run:
+    if not isinstance(value_at(entry, ("scheme",)), str):
+        raise PsmpError(f"{place}: needs a scheme, a start and an end")
+    if "level" in entry and not isclose(_number(entry, "level", place), 1, rel_tol=1e-6):
+        raise PsmpError(f"{place}: level: must be 1, as no scheme has a range of levels")
+    return Run(entry["scheme"], _number(entry, "start", place), _number(entry, "end", place))
+
+
+def _number(table: Data, key: str, place: str) -> float:
+    value = table.get(key)
+    if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) > 1e300 or not isfinite(value):
+        raise PsmpError(f"{place}: {key}: must be a finite number, but is {value!r}")
+    return float(value)

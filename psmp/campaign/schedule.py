@@ -1,0 +1,53 @@
+"""Schedules, and the orders of schemes that a planner gives by hand."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Run(NamedTuple):
+    scheme: str
+    start: float
+    end: float
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+
+Schedule = Mapping[str, Sequence[Run]]
+"""Each stage's runs in time order, by the stage's name."""
+
+
+class Step(NamedTuple):
+    """A place in a stage's order. With no length, the length is left to the program."""
+
+    scheme: str
+    length: float | None = None
+
+
+Orders = Mapping[str, Sequence[Step]]
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    message: str
+    tanks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A schedule that no replay has seen yet, with the cost that its method worked out."""
+
+    schedule: Schedule
+    cost: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method comes back with."""
+
+    proposals: Sequence[Proposal] = ()
+    diagnosis: Diagnosis | None = None
+    bound: float | None = None
+    proved_infeasible: bool = False

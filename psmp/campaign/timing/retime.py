@@ -1,0 +1,169 @@
+"""Run lengths for given orders, when the layout is not known either.
+
+One stage over few periods has few layouts, and all are tried. Otherwise the search starts from the layout of a guess,
+and exchanges coinciding moments for as long as the LP's prices say that it helps.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from math import comb
+
+import numpy as np
+
+from psmp.campaign.timing.flowsheet import INSTANT, Flowsheet, Order, Timed
+from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP, Timing
+
+MOST_LAYOUTS_TRIED = 300
+MOST_EFFORT = 400_000  # matrix entries over all the LPs of one climb: a second or two
+PATIENCE = 3  # exchanges in a row that gain nothing
+
+
+@dataclass(frozen=True)
+class Retimed:
+    timing: Timing
+    fits: bool
+    """Every run has its place and its length, and the last one ends at the horizon."""
+    exhaustive: bool
+
+
+def retime(sheet: Flowsheet, orders: Sequence[Order], guess: Mapping[int, Timed]) -> Retimed:
+    """The cheapest lengths if the orders reach the horizon, else those that last longest."""
+    search = _Search(sheet, orders)
+    ordered, periods = [order for order in orders if order], len(sheet.period_ends)
+    exhaustive = len(ordered) == 1 and comb(len(ordered[0]) + periods - 1, periods - 1) <= MOST_LAYOUTS_TRIED
+    if exhaustive:
+        reaches = list(search.every_reach(()))
+        timings = [search.cheapest(reach.layout) for reach in reaches if reach.complete]
+    else:
+        layout = layout_of(sheet, {at: _aligned(order, guess.get(at)) for at, order in enumerate(orders) if order})
+        if timing := descend(sheet, orders, layout):
+            return Retimed(timing, fits=True, exhaustive=False)
+        reaches = [search.climb(layout)]
+        timings = [descend(sheet, orders, reaches[0].layout)] if search.is_full(reaches[0].layout) else []
+    if fitting := [timing for timing in timings if timing]:
+        return Retimed(min(fitting, key=_cheap_then_late), fits=True, exhaustive=exhaustive)
+    longest = max(reaches, key=lambda reach: (round(reach.end, 9), len(reach.layout), reach.limit is not None))
+    return Retimed(longest, fits=False, exhaustive=exhaustive)
+
+
+def layout_of(sheet: Flowsheet, timings: Mapping[int, Timed]) -> Layout:
+    moments = [(end, PERIOD_END) for end in sheet.period_ends[:-1]]
+    moments += [(moment, stage) for stage, timed in timings.items() for moment in timed.moments[1:-1]]
+    return tuple(chain for _, chain in sorted(moments))
+
+
+def descend(
+    sheet: Flowsheet, orders: Sequence[Order], layout: Layout, should_stop: Callable[[], bool] = lambda: False
+) -> Timing | None:
+    """The cheapest lengths in a full layout, or in a neighbouring one."""
+    best, effort = None, 0
+    while effort < MOST_EFFORT:
+        lp = SequenceLP(sheet, orders, layout)
+        timing, effort = lp.cheapest(), effort + lp.program.size
+        if timing is None or (best and timing.objective > best.objective - INSTANT):
+            break
+        best, layout = timing, timing.relaxed
+        if layout == timing.layout or should_stop():
+            break
+    return best
+
+
+def _cheap_then_late(timing: Timing) -> tuple[float, list[float]]:
+    moments = [-round(moment, 9) for timed in timing.stages.values() for moment in timed.moments]
+    return round(timing.objective, 9), moments
+
+
+def _aligned(order: Order, before: Timed | None) -> Timed:
+    """A guess at an order's times: runs that it shares with the earlier timing start as they did."""
+    schemes = tuple(entry.scheme for entry in order)
+    known = {0: 0.0, len(order): 1.0}
+    if before:
+        for old, new, size in SequenceMatcher(None, before.schemes, schemes, autojunk=False).get_matching_blocks():
+            known |= {new + at: before.moments[old + at] for at in range(size) if new + at}
+    places = sorted(known)
+    return Timed(schemes, tuple(np.interp(range(len(order) + 1), places, [known[at] for at in places]).tolist()))
+
+
+class _Search:
+    """While it looks for the longest reach, a run may have no length, so a free run can always be added at the end."""
+
+    def __init__(self, sheet: Flowsheet, orders: Sequence[Order]) -> None:
+        self.sheet, self.orders = sheet, orders
+        self.effort = 0
+
+    def is_full(self, layout: Layout) -> bool:
+        return len(layout) == len(self.sheet.period_ends) - 1 + sum(len(order) - 1 for order in self.orders if order)
+
+    def cheapest(self, layout: Layout) -> Timing | None:
+        return SequenceLP(self.sheet, self.orders, layout).cheapest(break_ties=True) if self.is_full(layout) else None
+
+    def _longest(self, layout: Layout, preference: Layout = ()) -> Timing | None:
+        lp = SequenceLP(self.sheet, self.orders, self._with_free_runs(layout, preference), shortest=0.0)
+        self.effort += lp.program.size
+        return lp.longest()
+
+    def _with_free_runs(self, layout: Layout, preference: Layout) -> Layout:
+        """Go on to each next run, until one has a fixed length that must be served first."""
+        running = [layout.count(stage) for stage in range(len(self.orders))]
+        added = []
+        for stage in (*preference, *(stage for stage, order in enumerate(self.orders) for _ in order)):
+            order = self.orders[stage]
+            if stage != PERIOD_END and running[stage] < len(order) - 1 and order[running[stage]].length is None:
+                running[stage] += 1
+                added.append(stage)
+        return (*layout, *added)
+
+    def _held_up(self, layout: Layout) -> list[int]:
+        """The stages in a run of fixed length, with more runs to come."""
+        return [stage for stage, order in enumerate(self.orders) if layout.count(stage) < len(order) - 1]
+
+    def _at_period_end(self, reach: Timing) -> bool:
+        return not reach.complete and reach.end >= self.sheet.period_ends[reach.layout.count(PERIOD_END)] - INSTANT
+
+    def every_reach(self, layout: Layout) -> Iterator[Timing]:
+        if reach := self._longest(layout):
+            yield reach
+            for length in range(len(layout), len(reach.layout) + 1) if self._at_period_end(reach) else ():
+                yield from self.every_reach((*reach.layout[:length], PERIOD_END))
+            for stage in self._held_up(reach.layout):
+                yield from self.every_reach((*reach.layout, stage))
+
+    def climb(self, guess: Layout) -> Timing:
+        best = current = self._longest_start(guess)
+        seen, idle = {current.layout}, 0
+        while not (best.complete and self.is_full(best.layout)) and self.effort < MOST_EFFORT:
+            layouts = [layout for layout in self._neighbours(current, idle < PATIENCE) if layout not in seen]
+            seen.update(layouts)
+            following = next(filter(None, map(self._longest, layouts)), None)
+            if following is None:
+                break
+            idle = 0 if following.end > current.end + INSTANT else idle + 1
+            current = following
+            best = current if current.end > best.end - INSTANT else best
+        return best
+
+    def _longest_start(self, guess: Layout) -> Timing:
+        """The reach of the longest beginning of the guess that is possible at all."""
+        running, cuts = [0] * len(self.orders), []
+        for at, chain in enumerate(guess):
+            if chain == PERIOD_END or self.orders[chain][running[chain]].length is not None:
+                cuts.append(at)
+            running[chain] += chain != PERIOD_END
+        cuts.append(len(guess))
+        best, low, high = None, 0, len(cuts) - 1
+        while low <= high:
+            middle = (low + high + 1) // 2
+            reach = self._longest(guess[: cuts[middle]], guess[cuts[middle] :])
+            best, low, high = (reach, middle + 1, high) if reach else (best, low, middle - 1)
+        assert best, "with no period or fixed run to get through, lasting no time is always possible"
+        return best
+
+    def _neighbours(self, reach: Timing, exchange: bool) -> Iterator[Layout]:
+        if self._at_period_end(reach):
+            ended = sum(m < reach.end - INSTANT for timed in reach.stages.values() for m in timed.moments[1:-1])
+            cut = ended + reach.layout.count(PERIOD_END)
+            yield (*reach.relaxed[:cut], PERIOD_END, *reach.relaxed[cut:])
+        if exchange:
+            yield reach.relaxed
+        yield from ((*reach.relaxed, stage) for stage in self._held_up(reach.layout))

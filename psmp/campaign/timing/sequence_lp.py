@@ -1,0 +1,182 @@
+"""The LP of an operation sequence (Hasebe's Eqs. 6-1 to 6-7), for one stage or for all together.
+
+Its unknowns are the moments at which something changes. Once their succession, the layout, is given, every stock is
+linear in them. A tank has rows only at the moments that change its own flow, and only those are held in succession.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.timing.flowsheet import INSTANT, Flowsheet, Order, Rates, Timed
+from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
+
+PERIOD_END = -1
+Layout = tuple[int, ...]
+"""What happens at each moment in turn: that stage goes on to its next run, or a period ends."""
+
+
+class Limit(NamedTuple):
+    """A tank's limit that stands in the way."""
+
+    tank: int
+    full: bool
+    time: float
+
+
+@dataclass(frozen=True)
+class Timing:
+    layout: Layout
+    end: float
+    stages: dict[int, Timed]
+    objective: float
+    limit: Limit | None
+    relaxed: Layout
+    """The layout with those coinciding moments exchanged that would rather pass each other."""
+
+    @property
+    def complete(self) -> bool:
+        return self.end >= 1 - INSTANT
+
+
+class SequenceLP:
+    """The last moment, the end, lies in the period that the layout has reached.
+
+    A stage with an empty order may run any blend of its schemes, which no real order can beat.
+    """
+
+    def __init__(self, sheet: Flowsheet, orders: Sequence[Order], layout: Layout, shortest: float = SHORTEST_RUN):
+        self.sheet, self.orders, self.layout = sheet, orders, layout
+        self.program = LinearProgram()
+        self._period = layout.count(PERIOD_END)
+        self._moments = [self.program.column(0.0, 1.0) for _ in range(len(layout) + 2)]
+        self._end = self._moments[-1]
+        self.program.high[0], self.program.high[self._end] = 0.0, sheet.period_ends[self._period]
+        self._cost: defaultdict[int, float] = defaultdict(float)
+        self._switches = {stage: [0] for stage, order in enumerate(orders) if order}
+        self._stocks: dict[int, tuple[int, int]] = {}  # column -> tank, moment
+        self._successions: set[tuple[int, int]] = set()
+        self._fixed_last_runs: list[tuple[int, float]] = []
+        self._add_balances()
+        self._add_run_lengths(shortest)
+        self._succession_rows = {
+            self.program.row(pair, (-1.0, 1.0), low=0.0): pair for pair in sorted(self._successions)
+        }
+
+    def longest(self) -> Timing | None:
+        """The run lengths that last longest. Ask for this before `cheapest`, which narrows the program."""
+        return self._timing(self.program.minimise({self._end: -1.0}))
+
+    def cheapest(self, until: float = 1.0, break_ties: bool = False) -> Timing | None:
+        """The run lengths of least operating cost that last until then. Ties go to the longest early runs."""
+        self.program.low[self._end] = min(until, self.program.high[self._end])
+        for row, fixed in self._fixed_last_runs if until >= 1 else ():
+            self.program.row_low[row] = fixed
+        latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
+        return self._timing(self.program.minimise(self._cost, latest))
+
+    def _add_balances(self) -> None:
+        sheet, orders = self.sheet, self.orders
+        self._slope: defaultdict[int, float] = defaultdict(float, sheet.outside[0])
+        self._settled: dict[int, tuple[int, int]] = {}  # tank -> its latest stock column and moment
+        for stage in self._switches:
+            self._shift_slopes({}, sheet.lines[stage].rates[orders[stage][0].scheme])
+        blended = [stage for stage, order in enumerate(orders) if not order]
+        period = period_start = 0
+        for moment, chain in enumerate(self.layout, 1):
+            if chain == PERIOD_END:
+                self.program.low[moment] = self.program.high[moment] = sheet.period_ends[period]
+                before, after = sheet.outside[period : period + 2]
+                period, period_start = period + 1, moment
+            else:
+                run, rates = len(self._switches[chain]), sheet.lines[chain].rates
+                before, after = rates[orders[chain][run - 1].scheme], rates[orders[chain][run].scheme]
+                self._switches[chain].append(moment)
+            self._settle(moment, [t for t in {**before, **after} if before.get(t) != after.get(t)], blended)
+            self._shift_slopes(before, after)
+        self._settle(self._end, list(self._slope), blended)
+        self._successions.add((period_start, self._end))
+
+    def _shift_slopes(self, before: Rates, after: Rates) -> None:
+        for tank, rate in before.items():
+            self._slope[tank] -= rate
+        for tank, rate in after.items():
+            self._slope[tank] += rate
+
+    def _settle(self, moment: int, tanks: Iterable[int], blended: list[int]) -> None:
+        """Give each tank a stock at this moment: its last one, and what has flowed since."""
+        blend_flows = self._blend(moment, blended)
+        for tank in dict.fromkeys([*tanks, *blend_flows]):
+            stock = self.program.column(self.sheet.low[tank], self.sheet.high[tank])
+            last_stock, last_moment = self._settled.get(tank, (None, 0))
+            terms = {stock: -1.0, **blend_flows.get(tank, {})}
+            if last_stock is not None:
+                terms[last_stock] = 1.0
+            if abs(slope := self._slope[tank]) > TOLERANCE:
+                terms[moment], terms[last_moment] = slope, -slope
+            self.program.row(terms, terms.values(), 0.0, 0.0)
+            self._settled[tank], self._stocks[stock] = (stock, moment), (tank, moment)
+            self._successions.add((last_moment, moment))
+
+    def _blend(self, moment: int, blended: list[int]) -> dict[int, dict[int, float]]:
+        """Share the time since the last moment among the schemes of each stage that has no order."""
+        flows: dict[int, dict[int, float]] = {}
+        for stage in blended:
+            line = self.sheet.lines[stage]
+            if not any(line.rates):
+                continue
+            shares = [self.program.column() for _ in line.rates]
+            self.program.row([moment, moment - 1, *shares], [-1.0, 1.0, *[1.0] * len(shares)], 0.0, 0.0)
+            for share, rates, cost in zip(shares, line.rates, line.running_cost, strict=True):
+                self._cost[share] = cost
+                for tank, rate in rates.items():
+                    flows.setdefault(tank, {})[share] = rate
+        return flows
+
+    def _add_run_lengths(self, shortest: float) -> None:
+        for stage, switches in self._switches.items():
+            switches.append(self._end)
+            for (scheme, fixed), start, end in zip(self.orders[stage], switches, switches[1:], strict=False):
+                low = shortest if fixed is None or end == self._end else fixed
+                row = self.program.row((start, end), (-1.0, 1.0), low, inf if fixed is None else fixed)
+                if fixed is not None and end == self._end:
+                    self._fixed_last_runs.append((row, fixed))
+                self._successions.discard((start, end))
+                self._cost[end] += self.sheet.lines[stage].running_cost[scheme]
+                self._cost[start] -= self.sheet.lines[stage].running_cost[scheme]
+
+    def _timing(self, optimum: Optimum | None) -> Timing | None:
+        if optimum is None:
+            return None
+        times = [min(max(time, 0.0), 1.0) + 0.0 for time in optimum.values[: self._end + 1]]
+        if times[-1] >= 1 - INSTANT:
+            times[-1] = 1.0
+        stages = {
+            stage: Timed(
+                tuple(entry.scheme for entry in self.orders[stage][: len(switches) - 1]),
+                tuple(times[moment] for moment in switches),
+            )
+            for stage, switches in self._switches.items()
+        }
+        limit, relaxed = self._limit(optimum, times), self._relaxed(optimum, times)
+        return Timing(self.layout, times[-1], stages, optimum.objective, limit, relaxed)
+
+    def _limit(self, optimum: Optimum, times: list[float]) -> Limit | None:
+        """The last limit that has a price."""
+        priced = [
+            (round(times[moment], 7), abs(price), Limit(tank, price < 0, times[moment]))
+            for column, (tank, moment) in self._stocks.items()
+            if abs(price := optimum.reduced_costs[column]) > TOLERANCE
+        ]
+        return max(priced)[-1] if priced else None
+
+    def _relaxed(self, optimum: Optimum, times: list[float]) -> Layout:
+        push = [0.0] * len(times)
+        for row, (first, second) in self._succession_rows.items():
+            push[first] += optimum.duals[row]
+            push[second] -= optimum.duals[row]
+        moments = sorted(self._moments[1:-1], key=lambda moment: (round(times[moment], 9), round(push[moment], 9)))
+        return tuple(self.layout[moment - 1] for moment in moments)

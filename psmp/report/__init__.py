@@ -1,0 +1,1 @@
+"""Tables and charts as Rich renderables, shared by every front end."""

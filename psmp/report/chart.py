@@ -1,0 +1,56 @@
+"""Gantt lanes and curves on one time axis, for the printed page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import ceil
+
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderResult
+from rich.segment import Segment
+from rich.text import Text
+
+from psmp.report.axis import Axis, Row, label_width, segments
+from psmp.report.curves import Plot
+from psmp.report.gantt import Lane
+
+NARROWEST = 10
+PLOTS_PER_SCALE = 4
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    horizon: float
+    time_unit: str
+    lanes: Sequence[Lane] = ()
+    plots: Sequence[Plot] = ()
+    plot_height: int = 4
+    legend: str = ""
+
+    @property
+    def gutter(self) -> int:
+        return label_width([self.time_unit, *(lane.name for lane in self.lanes), *(plot.name for plot in self.plots)])
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        yield Text(f"\n{self.title}", "bold")
+        if self.legend:
+            yield Text(self.legend, "dim")
+        gutter = self.gutter
+        notes = max((cell_len(note) + 1 for plot in self.plots for note in plot.notes), default=0)
+        axis = Axis(0.0, self.horizon, max(options.max_width - gutter - notes - 1, NARROWEST))
+        for row in self._rows(axis, coloured=console.color_system is not None and not console.no_color):
+            yield from segments(row, gutter)
+            yield Segment.line()
+
+    def _rows(self, axis: Axis, coloured: bool) -> Iterator[Row]:
+        # A crowded Gantt chart is cut into stretches, so that its bars have room for their names.
+        needed = max((sum(min(cell_len(bar.label), 4) + 3 for bar in lane.bars) for lane in self.lanes), default=0)
+        stretches = ceil(needed / axis.width)
+        for stretch in range(stretches):
+            part = Axis(self.horizon * stretch / stretches, self.horizon * (stretch + 1) / stretches, axis.width)
+            yield from (lane.row(part, coloured) for lane in self.lanes)
+            yield part.scale(self.time_unit)
+        for number, plot in enumerate(self.plots, 1):
+            yield from plot.rows(axis, self.plot_height)
+            is_scaled = number % PLOTS_PER_SCALE == 0 or number == len(self.plots)
+            yield axis.scale(self.time_unit) if is_scaled else Row("", [])

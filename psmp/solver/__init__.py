@@ -1,0 +1,1 @@
+"""What every method solves with: HiGHS, limits and progress."""

@@ -1,0 +1,34 @@
+"""How a caller limits, stops and watches a method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+from time import monotonic
+
+
+@dataclass(frozen=True)
+class Progress:
+    elapsed: float
+    activity: str
+    best: float | None = None
+    bound: float | None = None
+
+
+@dataclass
+class Control:
+    time_limit: float | None = None
+    work_limit: float | None = None
+    cancel: Event = field(default_factory=Event)
+    watcher: Callable[[Progress], None] | None = None
+    started: float = field(default_factory=monotonic)
+
+    @property
+    def elapsed(self) -> float:
+        return monotonic() - self.started
+
+    def should_stop(self) -> bool:
+        return self.cancel.is_set() or (self.time_limit is not None and self.elapsed >= self.time_limit)
+
+    def report(self, activity: str, best: float | None = None, bound: float | None = None) -> None:
+        if self.watcher:
+            self.watcher(Progress(self.elapsed, activity, best, bound))
