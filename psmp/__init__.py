@@ -1,0 +1,17 @@
+"""Schedule multi-product process plants. The names here are the public API; all else is private."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from psmp.api import Plant, PsmpError, Result, check, load, save, solve
+
+__all__ = ["Plant", "PsmpError", "Result", "check", "load", "save", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line starts without the solvers."""
+    if name not in __all__:
+        raise AttributeError(f"module 'psmp' has no attribute {name!r}")
+    from psmp import api
+
+    return getattr(api, name)

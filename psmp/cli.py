@@ -1,0 +1,144 @@
+"""The command line. It imports the rest only when it is needed, so that --help answers at once."""
+
+import io
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psmp.errors import CancelledError, PsmpError
+
+if TYPE_CHECKING:
+    from psmp.console.session import Session
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
+)
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A path, a file of the data folder, or an example.")]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="The data folder. [default: $PSMP_DATA, ./datafiles if it exists, or .]"),
+]
+
+
+def _session(context: typer.Context, data_dir: Path | None) -> "Session":
+    from psmp.console.shell import unattended_session
+
+    return unattended_session(data_dir or context.obj)
+
+
+@app.callback(invoke_without_command=True)
+def start(
+    context: typer.Context,
+    plain: Annotated[bool, typer.Option("--plain", help="The READY prompt, line by line.")] = False,
+    data_dir: DataDir = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and leave.")] = False,
+) -> None:
+    """Schedule a multi-product plant. Try: psmp run hasebe
+
+    With no command, PSMP takes commands from the keyboard, or from standard input if that is not a terminal.
+    """
+    context.obj = data_dir
+    if version:
+        from importlib.metadata import version as version_of
+
+        print(f"psmp {version_of('psmp')}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        return
+    session = _session(context, data_dir)
+    if not sys.stdin.isatty():
+        from psmp.console.shell import run_standard_input
+
+        run_standard_input(session)
+    else:
+        from psmp.console.plain import converse
+        from psmp.console.terminal import Terminal
+
+        converse(session.workspace, Terminal())
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    file: File,
+    method: Annotated[str | None, typer.Option(metavar="auto|classic", help="[default: auto]")] = None,
+    keep: Annotated[str | None, typer.Option(metavar="Q,R,W", help="What classic keeps. [default: 4,2,3]")] = None,
+    time_limit: Annotated[str | None, typer.Option(metavar="SECONDS", help="[default: 10; none for classic]")] = None,
+    work_limit: Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")] = None,
+    seed: Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")] = None,
+    changes: Annotated[
+        list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")
+    ] = None,
+    fix: Annotated[
+        list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")] = False,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Find a schedule, print it and store it."""
+    from psmp.console.run_options import RunOptions
+    from psmp.console.shell import run_file
+
+    options = RunOptions(fixes=fix or [], changes=changes or [])
+    for name, value in {"method": method, "keep": keep, "time": time_limit, "work": work_limit, "seed": seed}.items():
+        if value is not None:
+            options.set(name, value)
+    run_file(_session(context, data_dir), file, options, as_json, output)
+
+
+@app.command()
+def check(
+    context: typer.Context,
+    file: File,
+    result: Annotated[str | None, typer.Argument(metavar="[RESULT.json]", help="A schedule to replay.")] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Check a data file, or replay a schedule against it."""
+    from psmp.console.commands import solutions
+    from psmp.files.quoting import quote
+
+    solutions.check(_session(context, data_dir), [quote(name) for name in (file, result) if name is not None])
+
+
+@app.command()
+def script(
+    context: typer.Context, file: Annotated[str, typer.Argument(metavar="FILE.psmp")], data_dir: DataDir = None
+) -> None:
+    """Run a command file, up to its first error."""
+    from psmp.console.table import run_script
+    from psmp.files.folder import SCRIPT_SUFFIX
+
+    session = _session(context, data_dir)
+    run_script(session, session.workspace.folder.find(file, SCRIPT_SUFFIX))
+    if session.workspace.unsaved:
+        session.display.warn(f"the unsaved changes to {session.workspace.document.name} are not kept; SAVE writes them")
+
+
+@app.command()
+def examples(context: typer.Context, folder: Annotated[Path | None, typer.Argument(metavar="[FOLDER]")] = None) -> None:
+    """List the examples, or copy them to a folder."""
+    from psmp.console.shell import show_examples
+
+    show_examples(_session(context, None), folder)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a file gets UTF-8 whatever the system's code page is
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(prog_name="psmp")
+    except KeyboardInterrupt:
+        sys.exit(CancelledError.exit_code)
+    except PsmpError as error:
+        from psmp.console.terminal import Terminal
+
+        Terminal().report(error)
+        sys.exit(error.exit_code)

@@ -1,0 +1,86 @@
+"""What there is to open: data files, examples, and the solutions stored for each."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from psmp.campaign.result import result_from
+from psmp.console.workspace import Solution, Workspace
+from psmp.errors import PsmpError
+from psmp.files.folder import DATA_SUFFIX, DataFolder, examples
+from psmp.files.mistakes import parse_toml
+from psmp.files.paths import value_at
+from psmp.files.store import ELSEWHERE, Shelf, read_json
+from psmp.files.text import read_text
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    place: str
+    title: str
+    shelf: Shelf
+    path: Path | None = None
+
+
+def catalogue(folder: DataFolder) -> list[Entry]:
+    entries: dict[str, Entry] = {}
+    for place, paths in (("folder", folder.files()), ("example", examples(DATA_SUFFIX))):
+        for path in paths:
+            if path.stem not in entries and (title := title_of(path)) is not None:
+                entries[path.stem] = Entry(path.stem, place, title, Shelf.of(folder, path), path)
+    for shelf in Shelf.all_in(folder):
+        entries.setdefault(shelf.name, Entry(shelf.name, "elsewhere", "", shelf))
+    return list(entries.values())
+
+
+def title_of(path: Path) -> str | None:
+    """None for a TOML file that has nothing to do with PSMP."""
+    try:
+        data = parse_toml(read_text(path)[0], str(path))
+    except PsmpError:
+        return "(cannot be read)"
+    if not data.keys() & {"kind", "tanks", "stages", "periods"}:
+        return None
+    return "".join(filter(str.isprintable, str(data.get("name", ""))))
+
+
+def stored_summary(shelf: Shelf, number: int) -> tuple[float | str, str, str]:
+    """A solution's cost, status and method, as its file gives them."""
+    try:
+        data = read_json(shelf.file(number))
+    except PsmpError:
+        return "", "(cannot be read)", ""
+    cost, method = data.get("objective"), value_at(data, ("settings", "method"))
+    return cost if isinstance(cost, float) else "", str(data.get("status", "")), str(method or "")
+
+
+def find_shelf(workspace: Workspace, name: str) -> Shelf:
+    """The solutions of a data file, even if that is not in the data folder or no longer exists."""
+    document = workspace.memory.document
+    if document and document.name.casefold() == name.casefold():
+        return workspace.shelf(document)
+    try:
+        return Shelf.of(workspace.folder, workspace.folder.find(name))
+    except PsmpError:
+        shelves = [
+            shelf
+            for shelf in Shelf.all_in(workspace.folder)
+            if name.casefold() in (shelf.name.casefold(), shelf.name.rpartition(ELSEWHERE)[0].casefold())
+        ]
+        if len(shelves) != 1:
+            raise
+        return shelves[0]
+
+
+def stored_file(shelf: Shelf, number: int) -> Path:
+    numbers = shelf.numbers()
+    if number not in numbers:
+        known = f"it has {', '.join(map(str, numbers))}" if numbers else "RUN stores some"
+        raise PsmpError(f"{shelf.name} has no solution {number}; {known}")
+    return shelf.file(number)
+
+
+def stored_solution(shelf: Shelf, number: int) -> Solution:
+    path = stored_file(shelf, number)
+    name = shelf.name.rpartition(ELSEWHERE)[0] or shelf.name
+    return Solution(result_from(read_json(path), str(path)), name, number)

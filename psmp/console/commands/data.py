@@ -1,0 +1,94 @@
+"""Commands that list and change a plant's data: LTFDAT, LTMDAT, CGFDAT and CGMDAT."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from psmp.campaign.document import Document
+from psmp.campaign.listings.data import data_listing
+from psmp.console.commands.memory import home_of, load_file, write_undoably
+from psmp.console.session import Session, at_most
+from psmp.console.words import split_arguments, split_words
+from psmp.errors import PsmpError
+from psmp.files.edits import split_assignment
+from psmp.files.paths import locate, value_at
+from psmp.files.quoting import unquote
+
+
+def list_file_data(session: Session, words: list[str]) -> None:
+    document = Document.read(session.workspace.folder.find(session.file_name(at_most(1, words))))
+    session.display.show(data_listing(document.plant, _caption(document)))
+
+
+def list_memory_data(session: Session, words: list[str]) -> None:
+    at_most(0, words)
+    document = session.workspace.document
+    state = ", with unsaved changes" if session.workspace.unsaved else ""
+    session.display.show(data_listing(document.plant, _caption(document) + state))
+
+
+def _caption(document: Document) -> str:
+    return f"{document.name}: {document.plant.name}" if document.plant.name else document.name
+
+
+def change_memory_data(session: Session, words: list[str]) -> None:
+    workspace, document = session.workspace, session.workspace.document
+    if not words:
+        _edit(session, partial(change_memory_data, session))
+        return
+    changed = document.changed(_assignments(words))
+    workspace.record(f"changing {' '.join(words)}", workspace.with_document(changed))
+    session.say(_account(document, changed, words))
+
+
+def change_file_data(session: Session, words: list[str]) -> None:
+    workspace = session.workspace
+    named = at_most(1, words[:1]) if not split_arguments(words[:1])[1] else []
+    name, assignments = session.file_name(named), words[len(named) :]
+    if not assignments:
+        _edit(session, lambda more: change_file_data(session, [f'"{name}"', *more]), lambda: load_file(session, name))
+        return
+    document = Document.read(workspace.folder.find(name))
+    path = home_of(workspace, document)
+    if path != document.path and path.exists():
+        raise PsmpError(f"{document.path} is an example, and {path} exists already; change that one")
+    changed = replace(document.changed(_assignments(assignments)), path=path)
+    held = workspace.memory.document
+    is_held = bool(held and held.path and document.path and held.path.resolve() == document.path.resolve())
+    follows = is_held and not workspace.unsaved
+    memory = workspace.with_document(changed) if follows else workspace.memory
+    write_undoably(workspace, f"changing {path}", path, changed.content, memory)
+    if follows:
+        workspace.on_disk[path] = changed.text
+    elif is_held:
+        session.display.warn("the data in memory have unsaved changes, and stay as they are")
+    copied = ", a copy of the example" if path != document.path else ""
+    session.say(f"{_account(document, changed, assignments)}\nWritten to {path}{copied}.")
+
+
+def _assignments(words: list[str]) -> list[str]:
+    # A whole assignment in quotes is how it is typed at a shell.
+    return [unquote(word) for word in words] if not split_arguments(words)[1] else words
+
+
+def _edit(session: Session, apply: Callable[[list[str]], None], open_: Callable[[], object] = lambda: None) -> None:
+    lines = session.respondent.changes()
+    open_()
+    for line in lines:
+        try:
+            if words := split_words(line):
+                apply(words)
+        except PsmpError as error:
+            session.display.warn(f"{error} (nothing is changed)")
+
+
+def _account(before: Document, after: Document, assignments: list[str]) -> str:
+    lines = []
+    for path, value in map(split_assignment, _assignments(assignments)):
+        try:
+            old = value_at(before.data, locate(before.data, path))
+        except PsmpError:  # the path leads through something that an earlier assignment added
+            old = None
+        was = f" (was {old})" if isinstance(old, str | int | float) else ""
+        lines.append(f"{path} = {value}{was}" if value else f"{path} is removed{was}")
+    return "\n".join(lines) if after.data != before.data else "\n".join([*lines, "That is no change."])

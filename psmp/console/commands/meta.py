@@ -1,0 +1,26 @@
+"""Commands about commands: HELP and DO."""
+
+from rich.text import Text
+
+from psmp.console.session import Session, at_most
+from psmp.console.table import COMMANDS, find_command, run_script
+from psmp.files.folder import SCRIPT_SUFFIX
+from psmp.files.quoting import unquote
+from psmp.report.table import Table
+
+
+def show_help(session: Session, words: list[str]) -> None:
+    if names := at_most(1, words):
+        command = find_command(names[0])
+        session.display.show(Text.assemble((command.usage, "bold"), f"   (or {', '.join(command.aliases)})"))
+        session.say(f"{command.summary}.\n{command.details}".rstrip())
+        return
+    rows = [(command.usage, command.aliases[0], command.summary) for command in COMMANDS]
+    session.display.show(Table("Commands", ["Command", "Or", "Does"], rows))
+    session.say("\nLetter case does not matter, and # starts a comment. Try RUN hasebe, or HELP RUN.")
+
+
+def do(session: Session, words: list[str]) -> None:
+    folder = session.workspace.folder
+    names = at_most(1, words) or [unquote(session.respondent.ask("The command file", folder.names(SCRIPT_SUFFIX)))]
+    run_script(session, folder.find(names[0], SCRIPT_SUFFIX))

@@ -1,0 +1,88 @@
+"""Commands that rework a schedule by hand: MANUAL, REWORK, COMPLETE and KEEP."""
+
+from psmp.campaign.listings.draft import DraftListing, cost_against_start, verdict
+from psmp.campaign.manual import Draft
+from psmp.campaign.orders import parse_order, spell_order
+from psmp.campaign.result import accept
+from psmp.campaign.schedule import Proposal
+from psmp.console.commands.memory import load_file
+from psmp.console.commands.solutions import choose_solution
+from psmp.console.commands.solving import present, solve_memory, store
+from psmp.console.run_options import RunOptions
+from psmp.console.session import Session, at_most
+from psmp.console.words import split_words
+from psmp.console.workspace import Workspace
+from psmp.errors import NoScheduleError, PsmpError, pick
+from psmp.files.quoting import unquote
+
+NOTHING = "-"
+
+
+def draft_in_hand(workspace: Workspace) -> Draft:
+    """The draft, which at first is the current solution, or else empty."""
+    plant, solution = workspace.document.plant, workspace.solution
+    if workspace.memory.draft:
+        return workspace.memory.draft
+    if solution and solution.name == workspace.document.name:
+        return Draft.from_schedule(plant, solution.result.schedule, solution.result.objective)
+    return Draft(plant)
+
+
+def manual(session: Session, words: list[str]) -> None:
+    if session.workspace.memory.document is None:
+        load_file(session, session.file_name([]))
+    draft = draft_in_hand(session.workspace)
+    plant = draft.plant
+    typed = words[0] if words else session.respondent.ask("The stage", plant.stage_names)
+    stage = plant.stage(_stage_name(draft, unquote(typed)))
+    steps = words[1:] or split_words(session.respondent.ask(f"The order of schemes on {stage.name}", [*stage.schemes]))
+    order = () if steps == [NOTHING] else parse_order(plant, stage, steps)
+    draft = draft.with_order(stage.name, order)
+    session.workspace.set_draft(f"the order {spell_order(order) or NOTHING} on {stage.name}", draft)
+    if order:
+        session.display.show(DraftListing(draft, stage.name))
+    else:
+        session.say(f"Stage {stage.name} has no order now.")
+
+
+def _stage_name(draft: Draft, typed: str) -> str:
+    names = draft.plant.stage_names
+    numbers = {str(number): name for number, name in enumerate(names, 1)}
+    return numbers[typed] if typed in numbers and typed not in names else pick("stage", typed, names)
+
+
+def rework(session: Session, words: list[str]) -> None:
+    workspace, names = session.workspace, at_most(2, words)
+    if names == [NOTHING]:
+        workspace.set_draft("starting from nothing", Draft(workspace.document.plant))
+        session.say("Starting from nothing. MANUAL gives a stage its order.")
+        return
+    name, solution = choose_solution(session, names)
+    if workspace.memory.document is None or workspace.document.name != solution.name:
+        load_file(session, name)
+    draft = Draft.from_schedule(workspace.document.plant, solution.result.schedule, solution.result.objective)
+    workspace.set_draft(f"starting from solution {solution.number}", draft)
+    workspace.solution = solution
+    orders = [f"  {stage}: {spell_order(order)}" for stage, order in draft.orders.items()]
+    session.say("\n".join([f"Starting from solution {solution.number} of {solution.name}:", *orders]))
+
+
+def complete(session: Session, words: list[str]) -> None:
+    draft = draft_in_hand(session.workspace)
+    solved = solve_memory(session, RunOptions.parse(words), draft.fixed)
+    if solved.solutions:
+        session.workspace.set_draft("completing the draft", draft.completed(solved.result.schedule))
+    present(session, solved)
+    solved.raise_if_short()
+
+
+def keep(session: Session, words: list[str]) -> None:
+    at_most(0, words)
+    draft = draft_in_hand(session.workspace)
+    if missing := [name for name in draft.plant.stage_names if name not in draft.orders]:
+        raise PsmpError(f"stage {missing[0]} has no order yet; give one with MANUAL, or let COMPLETE find it")
+    if not draft.is_schedule:
+        raise NoScheduleError(f"the draft is broken and is not stored: it {verdict(draft.plant, draft.whole)}")
+    result = accept(draft.plant, Proposal(draft.whole.runs, draft.whole.replay.cost), {"method": "manual"})
+    if number := store(session, [result])[0].number:
+        session.say(f"Stored as solution {number}: {cost_against_start(draft)}.")

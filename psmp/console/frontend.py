@@ -1,0 +1,71 @@
+"""What a command needs from whoever runs it: a place to print, and perhaps somebody to ask."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol, TypeVar
+
+from rich.console import RenderableType
+
+from psmp.console.words import without_comment
+from psmp.errors import PsmpError
+from psmp.interview import Interview, Question
+from psmp.solver.control import Control
+
+T = TypeVar("T")
+
+
+class Display(Protocol):
+    def show(self, renderable: RenderableType) -> None: ...
+
+    def warn(self, message: str) -> None: ...
+
+    def watching(self, control: Control) -> AbstractContextManager[None]:
+        """Show a solver's progress, and let the user cancel it."""
+
+
+class Respondent(Protocol):
+    def ask(self, prompt: str, suggestions: Sequence[str] = ()) -> str:
+        """An argument that was left out."""
+
+    def choose(self, prompt: str, choices: Sequence[str]) -> str | None:
+        """One of the choices, or None where there is nobody to ask."""
+
+    def interview(self, interview: Interview) -> Any: ...
+
+    def changes(self) -> Iterator[str]:
+        """Open the editor. One that works line by line yields each line of assignments."""
+
+
+class Unattended:
+    """The lines of a pipe or a command file. Nobody can be asked, but DATAIN takes its answers from them."""
+
+    def __init__(self, lines: Iterator[str] | None = None) -> None:
+        self._lines = lines or iter(())
+        self.line_number = 0
+
+    def next_line(self) -> str | None:
+        line = next(self._lines, None)
+        self.line_number += line is not None
+        return line
+
+    def ask(self, prompt: str, suggestions: Sequence[str] = ()) -> str:
+        raise PsmpError(f"an argument is missing: {prompt[:1].lower()}{prompt[1:]}")
+
+    def choose(self, prompt: str, choices: Sequence[str]) -> None:
+        return None
+
+    def changes(self) -> Iterator[str]:
+        raise PsmpError("an argument is missing: a change, such as tanks.P1.max=1500")
+
+    def interview(self, interview: Interview) -> Any:
+        return interview(self._answer)
+
+    def _answer(self, question: Question[T]) -> T:
+        while (line := self.next_line()) is not None and line.lstrip().startswith("#"):
+            pass
+        try:
+            if line is None:
+                raise PsmpError("the input ends before this is answered")
+            return question.parse(without_comment(line) or question.default)
+        except PsmpError as error:
+            raise PsmpError(f"{question.section}, {question.prompt}: {error}") from error

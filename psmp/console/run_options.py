@@ -1,0 +1,69 @@
+"""The `NAME=VALUE` words of RUN, which the shell's flags are turned into as well."""
+
+from dataclasses import dataclass, field
+from math import isfinite
+
+from psmp.console.session import whole_number
+from psmp.errors import PsmpError, unknown
+from psmp.files.edits import split_assignment
+from psmp.files.quoting import unquote
+
+OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "set")
+SPELLINGS = {"time-limit": "time", "time_limit": "time", "work-limit": "work", "work_limit": "work"}
+
+
+@dataclass
+class RunOptions:
+    method: str | None = None
+    keep: tuple[int, int, int] | None = None
+    time_limit: float | None = None
+    work_limit: int | None = None
+    seed: int = 1
+    fixes: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def parse(cls, words: list[str]) -> "RunOptions":
+        options = cls()
+        for word in words:
+            name, value = split_assignment(word)
+            if "." in name:
+                options.changes.append(word)
+            else:
+                options.set(SPELLINGS.get(name.casefold(), name.casefold()), unquote(value))
+        return options
+
+    def set(self, name: str, value: str) -> None:
+        match name:
+            case "method":
+                self.method = value.casefold()
+            case "time":
+                self.time_limit = _seconds(value)
+            case "work":
+                self.work_limit = whole_number("the work limit", value)
+            case "seed":
+                self.seed = whole_number("the seed", value, least=0)
+            case "keep":
+                if value.count(",") != 2:
+                    raise PsmpError(f"keep takes three numbers Q,R,W, such as 4,2,3, but is '{value}'")
+                for letter, count in zip("qrw", value.split(","), strict=True):
+                    self.set(letter, count.strip())
+            case "q" | "r" | "w":
+                counts = dict(zip("qrw", self.keep or (4, 2, 3), strict=True))
+                counts[name] = whole_number(name.upper(), value, least=0)
+                self.keep = (counts["q"], counts["r"], counts["w"])
+            case "fix":
+                self.fixes.append(value)
+            case "set":
+                self.changes.append(value)
+            case _:
+                raise PsmpError(unknown("option", name, OPTIONS))
+
+
+def _seconds(text: str) -> float:
+    try:
+        if isfinite(seconds := float(text)) and seconds > 0:
+            return seconds
+    except ValueError:
+        pass
+    raise PsmpError(f"the time limit must be a number of seconds above 0, but is '{text}'")

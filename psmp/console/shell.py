@@ -1,0 +1,67 @@
+"""What the shell's subcommands do, through the same functions as the typed commands."""
+
+import codecs
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from psmp.campaign.result import result_data
+from psmp.console.catalogue import title_of
+from psmp.console.commands.memory import load_file
+from psmp.console.commands.solving import present, solve_memory
+from psmp.console.frontend import Unattended
+from psmp.console.run_options import RunOptions
+from psmp.console.session import Session
+from psmp.console.table import run_lines
+from psmp.console.terminal import Terminal
+from psmp.console.workspace import Workspace
+from psmp.errors import PsmpError
+from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX, DataFolder, examples
+from psmp.files.store import json_text
+from psmp.files.text import LARGEST_FILE, MARKS, decode, read_text
+from psmp.files.writing import create_file, replace_file
+from psmp.report.table import Table
+
+
+def unattended_session(data_dir: Path | None) -> Session:
+    return Session(Workspace(DataFolder.choose(data_dir)), Terminal(), Unattended())
+
+
+def run_file(session: Session, name: str, options: RunOptions, as_json: bool, output: Path | None) -> None:
+    document = load_file(session, name)
+    if output and document.path and output.resolve() == document.path.resolve():
+        raise PsmpError(f"{output}: is the data file itself; give the result another name")
+    solved = solve_memory(session, options)
+    text = json_text(result_data(solved.result))
+    if as_json:
+        sys.stdout.write(text)
+    else:
+        present(session, solved)
+    if output:
+        replace_file(output, text.encode())
+    solved.raise_if_short()
+
+
+def run_standard_input(session: Session) -> None:
+    run_lines(session, _input_lines(), "standard input")
+
+
+def _input_lines() -> Iterator[str]:
+    """Each line as soon as it comes, so that another program can hold a conversation."""
+    while line := sys.stdin.buffer.readline(LARGEST_FILE):
+        if b"\0" in line or (line.startswith(tuple(MARKS)) and not line.startswith(codecs.BOM_UTF8)):
+            line += sys.stdin.buffer.read(LARGEST_FILE)  # UTF-16 cannot be cut at its newline bytes
+        yield from decode(line, "standard input")[0].removesuffix("\n").split("\n")
+
+
+def show_examples(session: Session, folder: Path | None) -> None:
+    data_files, scripts = examples(DATA_SUFFIX), examples(SCRIPT_SUFFIX)
+    if folder:
+        for path in [*data_files, *scripts]:
+            is_new = create_file(folder / path.name, path.read_bytes())
+            session.say(f"{'Copied' if is_new else 'Kept the existing'} {folder / path.name}")
+        return
+    plants = [(path.stem, title_of(path) or "") for path in data_files]
+    session.display.show(Table("Data files: psmp run NAME", ["Name", "Title"], plants))
+    commands = [(path.stem, read_text(path)[0].partition("\n")[0].lstrip("# ")) for path in scripts]
+    session.display.show(Table("Command files: psmp script NAME", ["Name", "Does"], commands))

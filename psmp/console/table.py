@@ -1,0 +1,128 @@
+"""The one table of commands, and the running of a line, a pipe or a command file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+
+from psmp.console.frontend import Unattended
+from psmp.console.session import Session, StopRequested
+from psmp.console.words import split_words
+from psmp.errors import PsmpError, unknown
+from psmp.files.text import read_text
+
+DEEPEST_SCRIPT = 20
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    aliases: tuple[str, ...]
+    arguments: str
+    summary: str
+    function: str
+    """`module.function` under `commands`, imported on first use so that the prompt comes up without a solver."""
+    details: str = ""
+
+    @property
+    def usage(self) -> str:
+        return f"{self.name} {self.arguments}".rstrip()
+
+    def run(self, session: Session, words: list[str]) -> None:
+        module, function = self.function.split(".")
+        getattr(import_module(f"psmp.console.commands.{module}"), function)(session, words)
+
+
+PATHS = """\
+A path follows the file. Lists count from 1, or go by name.
+  tanks.P1.max=1500                     change a value
+  stages.batch.schemes.A.cost=0.8
+  periods.2.demand.P3=70
+  tanks.P4={max=900,initial=100}        add an entry
+  periods.+={length=30}                 add one at the end of a list
+  tanks.P1.name="white paint"           rename; references follow
+  periods.3=                            remove
+The changes of one command apply together or not at all."""
+RUN_OPTIONS = """\
+  method=classic q=4 r=2 w=3    the thesis's method, and what it keeps
+  time=10                       stop after so many seconds
+  work=5000                     stop after so much work, repeatably
+  seed=1                        for the random search
+  fix="batch=A,B:7.5,C"         the stage starts with these runs
+  tanks.P1.max=1500             a change for this run only"""
+ORDERS = """\
+  MANUAL batch A B:7.5 C    B lasts 7.5; the LP finds the other lengths
+  MANUAL batch -            take the stage's order away
+The other stages keep the orders of the current solution, if there is one."""
+
+# fmt: off
+COMMANDS = (
+    Command("DATAIN", ("new", "enter"), "[file]", "Enter a new plant, stage by stage", "memory.datain",
+            "Enter takes the default, < goes back a step, and - stands for none.\n"
+            "In a command file the answers follow, one on each line."),
+    Command("LTFDAT", ("list",), "file", "List a file's data", "data.list_file_data"),
+    Command("LTMDAT", ("show",), "", "List the data in memory", "data.list_memory_data"),
+    Command("CGFDAT", ("change",), "file [path=value ...]", "Change a file", "data.change_file_data", PATHS),
+    Command("CGMDAT", ("set", "edit"), "[path=value ...]", "Change the data in memory", "data.change_memory_data",
+            PATHS),
+    Command("LTFILE", ("files",), "", "List data files and solutions", "files.list_files"),
+    Command("DLFILE", ("delete",), "file [number]", "Delete a data file or solution", "files.delete_file",
+            "It moves to .trash in the data folder, and UNDO brings it back."),
+    Command("RUN", ("solve",), "[file] [option=value ...]", "Find schedules and store them", "solving.run",
+            RUN_OPTIONS),
+    Command("PRFSOL", ("print",), "file [number]", "Print a stored solution", "solutions.print_solution"),
+    Command("STOP", ("quit", "exit"), "", "Leave", "memory.stop"),
+    Command("MANUAL", ("order",), "stage A B:7.5 C", "Give a stage's order by hand", "rework.manual", ORDERS),
+    Command("REWORK", ("from",), "[file] [number]", "Start MANUAL from a solution", "rework.rework",
+            "REWORK - starts from nothing."),
+    Command("COMPLETE", ("finish",), "[option=value ...]", "Solve what MANUAL left open", "rework.complete",
+            "Each stage that was ordered by hand starts with those runs. The options are RUN's."),
+    Command("KEEP", ("store",), "", "Store the hand-made schedule", "rework.keep"),
+    Command("CHECK", ("verify",), "file [result.json]", "Check a file, or a schedule", "solutions.check"),
+    Command("LOAD", ("open",), "file", "Read a file into memory", "memory.load"),
+    Command("SAVE", ("write",), "[file]", "Write memory to a file", "memory.save",
+            "If the file has changed on disk, a command file needs overwrite=yes."),
+    Command("UNDO", ("back",), "[deleted file]", "Take back the last change", "files.undo"),
+    Command("REDO", ("again",), "", "Make that change again", "files.redo"),
+    Command("DO", ("script",), "file", "Run a command file", "meta.do"),
+    Command("HELP", ("?",), "[command]", "List commands, or explain one", "meta.show_help"),
+)
+# fmt: on
+BY_NAME = {name.casefold(): command for command in COMMANDS for name in (command.name, *command.aliases)}
+
+
+def find_command(word: str) -> Command:
+    if word.casefold() not in BY_NAME:
+        names = [name for command in COMMANDS for name in (command.name, *command.aliases)]
+        raise PsmpError(f"{unknown('command', word, names)} (HELP lists them)")
+    return BY_NAME[word.casefold()]
+
+
+def execute(session: Session, line: str) -> Command | None:
+    """Run one line, and say which command it was."""
+    if not (words := split_words(line)):
+        return None
+    command = find_command(words[0])
+    command.run(session, words[1:])
+    return command
+
+
+def run_lines(session: Session, lines: Iterator[str], source: str) -> None:
+    """Run until STOP, the end, or the first error, which then names its line."""
+    reader = Unattended(lines)
+    session = replace(session, respondent=reader)
+    try:
+        while (line := reader.next_line()) is not None:
+            execute(session, line)
+    except StopRequested:
+        pass
+    except PsmpError as error:
+        error.args = (f"{source}, line {reader.line_number}: {error}",)
+        raise
+
+
+def run_script(session: Session, path: Path) -> None:
+    if path.resolve() in session.scripts or len(session.scripts) >= DEEPEST_SCRIPT:
+        raise PsmpError(f"{path} is running already, and would never end")
+    lines = iter(read_text(path)[0].removesuffix("\n").split("\n"))
+    run_lines(replace(session, scripts=(*session.scripts, path.resolve())), lines, str(path))

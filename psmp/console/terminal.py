@@ -1,0 +1,81 @@
+"""Printing to a terminal or a file: results to standard output, progress and warnings to standard error."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+from psmp.errors import CancelledError, PsmpError
+from psmp.report.table import figure
+from psmp.solver.control import Control, Progress
+
+QUIET_SECONDS = 0.5
+SECONDS_BETWEEN = {"terminal": 0.1, "file": 2.0}
+
+
+def progress_line(progress: Progress) -> str:
+    parts = [f"{progress.elapsed:.1f} s", progress.activity]
+    parts += [f"best {figure(progress.best)}"] if progress.best is not None else []
+    parts += [f"bound {figure(progress.bound)}"] if progress.bound is not None else []
+    parts += [f"gap {1 - progress.bound / progress.best:.1%}"] if progress.best and progress.bound is not None else []
+    return " · ".join(filter(None, parts))
+
+
+class Terminal:
+    def __init__(self) -> None:
+        self.out = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 80)
+        self.err = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
+
+    def show(self, renderable: RenderableType) -> None:
+        self.out.print(renderable)
+
+    def warn(self, message: str) -> None:
+        self.err.print(Text.assemble(("warning: ", "yellow"), message))
+
+    def report(self, error: PsmpError) -> None:
+        self.err.print(Text.assemble(("" if isinstance(error, CancelledError) else "error: ", "bold red"), str(error)))
+
+    @contextmanager
+    def watching(self, control: Control) -> Iterator[None]:
+        in_place = self.err.is_terminal and not self.err.is_dumb_terminal
+        due, width = QUIET_SECONDS, self.err.width - 1
+
+        def watch(progress: Progress) -> None:
+            nonlocal due
+            if progress.elapsed >= due:
+                due = progress.elapsed + SECONDS_BETWEEN["terminal" if in_place else "file"]
+                line = Text(progress_line(progress))
+                line.truncate(width, pad=True) if in_place else None
+                print(line.plain, end="\r" if in_place else "\n", file=sys.stderr, flush=True)
+
+        control.watcher = watch
+        try:
+            with _interrupt_cancels(control):
+                yield
+        finally:
+            if in_place and due > QUIET_SECONDS:
+                print(" " * width, end="\r", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _interrupt_cancels(control: Control) -> Iterator[None]:
+    """The first Ctrl+C lets the method hand over what it has; a second one does not wait."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        if control.cancel.is_set():
+            raise KeyboardInterrupt
+        control.cancel.set()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

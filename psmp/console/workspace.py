@@ -1,0 +1,121 @@
+"""What the commands act on: the data in memory, the data folder, and the way back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from psmp.campaign.document import Document
+from psmp.campaign.result import Result
+from psmp.errors import PsmpError
+from psmp.files.folder import DataFolder
+from psmp.files.store import Shelf
+
+if TYPE_CHECKING:
+    from psmp.campaign.manual import Draft
+
+MOST_UNDO_STEPS = 500
+
+
+@dataclass(frozen=True)
+class Solution:
+    result: Result
+    name: str
+    number: int | None
+    """None if it could not be stored."""
+
+
+@dataclass(frozen=True)
+class Memory:
+    document: Document | None = None
+    draft: "Draft | None" = None
+
+
+def _nothing() -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Change:
+    label: str
+    before: Memory
+    after: Memory
+    undo_on_disk: Callable[[], object] = _nothing
+    redo_on_disk: Callable[[], object] = _nothing
+
+
+@dataclass
+class Workspace:
+    folder: DataFolder
+    memory: Memory = field(default_factory=Memory)
+    solution: Solution | None = None
+    """The one that was last found or printed."""
+    on_disk: dict[Path, str] = field(default_factory=dict)
+    """Each file's text as it was when it was last read or written."""
+    _done: list[Change] = field(default_factory=list)
+    _undone: list[Change] = field(default_factory=list)
+
+    @property
+    def document(self) -> Document:
+        if self.memory.document is None:
+            raise PsmpError("there is no plant in memory; LOAD one, such as hasebe, or enter one with DATAIN")
+        return self.memory.document
+
+    @property
+    def unsaved(self) -> bool:
+        document = self.memory.document
+        return document is not None and (document.path is None or self.on_disk.get(document.path) != document.text)
+
+    @property
+    def solution_is_current(self) -> bool:
+        document = self.memory.document
+        return bool(self.solution and document and self.solution.result.plant == document.plant)
+
+    def shelf(self, document: Document) -> Shelf:
+        return Shelf.of(self.folder, document.path or self.folder.destination(document.name))
+
+    def with_document(self, document: Document) -> Memory:
+        """The memory with other data. A draft stays for as long as it is the same file."""
+        old, draft = self.memory.document, self.memory.draft
+        if not (old and draft and old.name == document.name):
+            return Memory(document)
+        return Memory(document, draft if draft.plant == document.plant else draft.on(document.plant))
+
+    def set_draft(self, label: str, draft: "Draft") -> None:
+        self.record(label, replace(self.memory, draft=draft))
+
+    def record(
+        self,
+        label: str,
+        memory: Memory,
+        undo_on_disk: Callable[[], object] = _nothing,
+        redo_on_disk: Callable[[], object] = _nothing,
+    ) -> None:
+        change = Change(label, self.memory, memory, undo_on_disk, redo_on_disk)
+        self._done, self._undone = [*self._done[1 - MOST_UNDO_STEPS :], change], []
+        self._recall(memory)
+
+    def undo(self) -> str | None:
+        """Take back the last change and say which it was."""
+        if not self._done:
+            return None
+        change = self._done.pop()
+        change.undo_on_disk()
+        self._undone.append(change)
+        self._recall(change.before)
+        return change.label
+
+    def redo(self) -> str | None:
+        if not self._undone:
+            return None
+        change = self._undone.pop()
+        change.redo_on_disk()
+        self._done.append(change)
+        self._recall(change.after)
+        return change.label
+
+    def _recall(self, memory: Memory) -> None:
+        names = [document.name if document else None for document in (self.memory.document, memory.document)]
+        if names[0] != names[1] and self.solution and self.solution.name != names[1]:
+            self.solution = None
+        self.memory = memory

@@ -1,0 +1,77 @@
+import io
+import sys
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import psmp
+from psmp.cli import main
+from psmp.files.folder import example_folder
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+HASEBE = (example_folder(".toml") / "hasebe.toml").read_text(encoding="utf-8")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """Each test works in an empty data folder of its own."""
+    work = tmp_path / "work"
+    work.mkdir()
+    monkeypatch.chdir(work)
+    monkeypatch.delenv("PSMP_DATA", raising=False)
+    monkeypatch.setattr("psmp.console.history.user_state_path", lambda *_, **__: tmp_path)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    return work
+
+
+@pytest.fixture
+def hasebe():
+    return psmp.load("hasebe")
+
+
+@pytest.fixture
+def write_plant(folder):
+    """Write the thesis's example with some of its text replaced."""
+
+    def write(*replacements, name="plant"):
+        text = HASEBE
+        for old, new in zip(replacements[::2], replacements[1::2], strict=True):
+            assert old in text
+            text = text.replace(old, new, 1)
+        path = folder / f"{name}.toml"
+        path.write_bytes(text.encode())
+        return path
+
+    return write
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def shell(monkeypatch, capsys):
+    """Run `psmp ARGUMENTS` in this process, with `pipe` as its standard input."""
+
+    def run(*arguments, pipe=""):
+        data = pipe if isinstance(pipe, bytes) else pipe.encode()
+        monkeypatch.setattr(sys, "argv", ["psmp", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        with pytest.raises(SystemExit) as leaving:
+            main()
+        return Ran(leaving.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def commands(shell):
+    return lambda *lines: shell(pipe="\n".join(lines) + "\n")

@@ -1,0 +1,77 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import psmp
+from psmp.campaign.classic.method import solve_classic
+from psmp.campaign.classic.stage_search import Keep
+from psmp.campaign.orders import parse_fixes
+from psmp.campaign.replay import replay
+from psmp.campaign.validation import build_plant
+from psmp.solver.control import Control
+from tests.generated import LAYOUTS, generate
+
+
+def ends(runs):
+    return [(run.scheme, round(run.end, 2)) for run in runs]
+
+
+def test_solution_one_is_tables_6_4_and_6_5(hasebe):
+    result = psmp.solve(hasebe, method="classic")
+    assert result.objective == pytest.approx(1001.075, abs=1e-3)
+    assert [round(cost.total, 2) for cost in result.replay.costs.values()] == [620.56, 380.52]
+    batch = zip("ABCABCA", [7.14, 14.88, 23.48, 35.16, 42.24, 53.86, 60], strict=True)
+    assert ends(result.schedule["batch"]) == list(batch)
+    column = zip("ABCABC", [15.30, 19.06, 35.16, 38.08, 52.31, 60], strict=True)
+    assert ends(result.schedule["column"]) == list(column)
+    assert result.replay.tanks["P2"].stock_at(500 / 70) == pytest.approx(271.43, abs=0.005)
+    assert result.alternatives[0].objective == pytest.approx(981.18, abs=0.01)
+
+
+@pytest.mark.parametrize("keep", [(6, 2, 3), (20, 5, 10)])
+def test_falls_back_when_the_cheapest_candidate_starves_the_stage_before(hasebe, keep):
+    result = psmp.solve(hasebe, method="classic", keep=keep)
+    assert result.status == "feasible"
+    assert result.replay.costs["batch"].total > 380.23  # the cheapest, 380.2222, leaves the column no schedule
+
+
+def test_giving_up_names_stage_time_tank_and_remedy(hasebe):
+    hasebe.periods[1].demand["P3"] = 260
+    result = psmp.solve(hasebe, method="classic")
+    assert (result.status, result.objective) == ("not_found", None)
+    for part in ("stage batch", " of 60 day", f"tank {result.diagnosis.tanks[0]}", "--keep"):
+        assert part in result.diagnosis.message
+
+
+def test_a_stall_is_detected():
+    tanks = {name: {"max": 100, "initial": 60} for name in "PQ"}
+    schemes = {name: {"produces": {name: 18}} for name in "PQ"}
+    periods = [{"length": 100, "demand": {"P": 10, "Q": 10}}]
+    plant = build_plant({"tanks": tanks, "stages": [{"name": "s", "schemes": schemes}], "periods": periods}, "")
+    assert "stalled on stage s at 59." in psmp.solve(plant, method="classic").diagnosis.message
+
+
+def test_fixed_runs_come_first(hasebe):
+    outcome = solve_classic(hasebe, Keep(), parse_fixes(hasebe, ["batch=A:7,B,C"]), Control())
+    assert outcome.proposals
+    for proposal in outcome.proposals:
+        runs = proposal.schedule["batch"]
+        assert ([run.scheme for run in runs[:3]], runs[0].length) == (list("ABC"), pytest.approx(7))
+
+
+def test_cancelling_stops_before_the_next_lp(hasebe):
+    reports = []
+    control = Control(watcher=lambda progress: (reports.append(progress), control.cancel.set()))
+    assert "was stopped" in solve_classic(hasebe, Keep(), {}, control).diagnosis.message
+    assert len(reports) == 1
+
+
+@given(st.integers(0, 999), st.integers(1, 3), st.sampled_from(LAYOUTS))
+def test_whatever_it_proposes_replays(seed, stages, layout):
+    plant, witness = generate(seed, stages, slack=2.5, layout=layout)
+    assert replay(plant, witness).faults == []
+    outcome = solve_classic(plant, Keep(), {}, Control())
+    assert outcome.proposals or outcome.diagnosis
+    for proposal in outcome.proposals:
+        replayed = replay(plant, proposal.schedule)
+        assert (replayed.faults, replayed.cost) == ([], pytest.approx(proposal.cost))
