@@ -1,6 +1,7 @@
 """The command line. It imports the rest only when it is needed, so that --help answers at once."""
 
 import io
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -41,7 +42,7 @@ def start(
 ) -> None:
     """Schedule a multi-product plant. Try: psmp run hasebe
 
-    With no command, PSMP takes commands from the keyboard, or from standard input if that is not a terminal.
+    With no command, PSMP opens its full screen, or reads commands from standard input if that is not a terminal.
     """
     context.obj = data_dir
     if version:
@@ -51,16 +52,36 @@ def start(
         raise typer.Exit
     if context.invoked_subcommand:
         return
-    session = _session(context, data_dir)
+    _converse(context, data_dir, plain)
+
+
+def _converse(context: typer.Context, data_dir: Path | None, plain: bool = False, file: str | None = None) -> None:
+    from psmp.console.workspace import Workspace
+    from psmp.files.folder import DataFolder
+
+    workspace = Workspace(DataFolder.choose(data_dir or context.obj))
+    if file is not None:
+        from psmp.console.shell import preload
+
+        workspace = preload(_session(context, data_dir), file)
     if not sys.stdin.isatty():
         from psmp.console.shell import run_standard_input
 
-        run_standard_input(session)
-    else:
+        run_standard_input(workspace)
+    elif plain or not sys.stdout.isatty() or os.environ.get("TERM") == "dumb":
         from psmp.console.plain import converse
-        from psmp.console.terminal import Terminal
 
-        converse(session.workspace, Terminal())
+        converse(workspace)
+    else:
+        from psmp.tui.app import launch
+
+        raise typer.Exit(launch(workspace))
+
+
+@app.command("open")
+def open_file(context: typer.Context, file: File, data_dir: DataDir = None) -> None:
+    """Open the full screen with a file loaded."""
+    _converse(context, data_dir, file=file)
 
 
 @app.command()

@@ -26,3 +26,14 @@ class Ask(Protocol):
 
 Interview = Callable[[Ask], Any]
 """Asks its questions and returns what the answers make. It is run again from the top to go back."""
+
+
+def noting(ask: Ask, answers: list[str]) -> Ask:
+    """Ask in the same way, and keep each accepted answer as it was typed."""
+
+    def ask_and_note(question: Question[T]) -> T:
+        value, answer = ask(Question(*question.key, question.default, lambda text: (question.parse(text), text)))
+        answers.append(answer)
+        return value
+
+    return ask_and_note

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from psmp.campaign.validation import EVERY, MATERIAL_USES, SCHEME_USES, TANK_USES, matching
+from psmp.campaign.validation import MATERIAL_USES, SCHEME_USES, TANK_USES, matching
 from psmp.errors import PsmpError, unknown
 from psmp.files.edits import Edit, Put, Remove, Rename, apply_to_data, copied, parse_value, split_assignment
 from psmp.files.paths import Data, Location, children, locate, spell, value_at
@@ -74,11 +74,15 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
 
 def _uses(data: Data, entry: Location, name: Any) -> list[Location]:
     """Where a tank, feed or scheme is referred to, innermost first."""
-    above = entry[:2] if entry[0] == "stages" else ()
-    patterns = SCHEME_USES if above else [*MATERIAL_USES, *TANK_USES]
-    node = value_at(data, above)
-    return [use for pattern in patterns for use, _ in matching(node, pattern, above) if use[-1] == name]
+    if entry[0] != "stages":
+        return uses_of_material(data).get(name, [])
+    stage = value_at(data, entry[:2])
+    return [use for pattern in SCHEME_USES for use, _ in matching(stage, pattern, entry[:2]) if use[-1] == name]
 
 
-def uses_of_material(data: Data, name: str) -> list[Location]:
-    return _uses(data, ("tanks", EVERY), name)
+def uses_of_material(data: Data) -> dict[str | int, list[Location]]:
+    uses: dict[str | int, list[Location]] = {}
+    for pattern in (*MATERIAL_USES, *TANK_USES):
+        for use, _ in matching(data, pattern):
+            uses.setdefault(use[-1], []).append(use)
+    return uses

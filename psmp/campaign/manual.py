@@ -43,7 +43,9 @@ class Draft:
     """The stages whose order the planner gave, the latest last."""
     guess: Schedule = field(default_factory=dict)
     starting_cost: float | None = None
-    _alone: dict[str, Reach] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _known: dict[str | tuple[str, str] | None, Reach] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @classmethod
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None) -> "Draft":
@@ -61,7 +63,8 @@ class Draft:
 
     def with_order(self, stage: str, order: tuple[Step, ...]) -> "Draft":
         by_hand = (*(name for name in self.by_hand if name != stage), stage)
-        guess = {**self.guess, **self.whole.runs} if self.orders and self.whole.fits else self.guess
+        timed = self._known.get(None)
+        guess = {**self.guess, **timed.runs} if timed and timed.fits else self.guess
         return replace(self, orders={**self.orders, stage: order}, by_hand=by_hand, guess=guess).on(self.plant)
 
     def completed(self, schedule: Schedule) -> "Draft":
@@ -85,39 +88,57 @@ class Draft:
         """Whether every stage has an order, and together they make a valid schedule."""
         return len(self.orders) == len(self.plant.stages) and self.whole.fits and not self.whole.faults
 
-    @cached_property
+    @property
+    def is_timed(self) -> bool:
+        """Whether `whole` is there without waiting."""
+        return None in self._known
+
+    @property
     def whole(self) -> Reach:
         """All stages together. One with no order yet is taken to do the best that any order could."""
+        if None not in self._known:
+            self._known[None] = self._whole()
+        return self._known[None]
+
+    def _whole(self) -> Reach:
         tanks = list(self.plant.tanks)
         if not self.by_hand and self.orders.keys() == self.guess.keys():
             untouched = replay(self.plant, self.guess)
             if not untouched.faults:
                 return Reach(self.plant.horizon, True, self.guess, untouched, tanks)
-        return self._reach(self.orders, tanks)
+        return self._reach(self.orders, tanks, self.guess)
 
     def alone(self, stage: str) -> Reach:
         """How long the tanks that a stage fills let it last, whatever the stages before it do."""
-        if stage not in self._alone:
-            self._alone[stage] = self._reach_from(stage, self.orders)
-        return self._alone[stage]
+        if stage not in self._known:
+            self._known[stage] = self._reach_from(stage, self.orders, self.guess)
+        return self._known[stage]
 
     def after_adding(self, stage: str, scheme: str) -> Reach:
         """What `alone` would be with one more run."""
-        return self._reach_from(stage, {**self.orders, stage: (*self.orders.get(stage, ()), Step(scheme))})
+        if (stage, scheme) not in self._known:
+            orders = {**self.orders, stage: (*self.orders.get(stage, ()), Step(scheme))}
+            guess = self.alone(stage).runs if stage in self.orders else self.guess
+            self._known[stage, scheme] = self._reach_from(stage, orders, guess)
+        return self._known[stage, scheme]
+
+    def could_follow(self, stage: str) -> list[str]:
+        last = [step.scheme for step in self.orders.get(stage, ())[-1:]]
+        return [scheme for scheme in self.plant.stage(stage).schemes if scheme not in last]
 
     @cached_property
     def _sheet(self) -> Flowsheet:
         return Flowsheet.of(self.plant)
 
-    def _reach_from(self, first: str, orders: Orders) -> Reach:
+    def _reach_from(self, first: str, orders: Orders, guess: Schedule) -> Reach:
         stages = self.plant.stages[self.plant.stage_names.index(first) :]
         tanks = self.plant.tanks_among([name for stage in stages for name in stage.products])
-        return self._reach({stage.name: orders[stage.name] for stage in stages if stage.name in orders}, tanks)
+        return self._reach({stage.name: orders[stage.name] for stage in stages if stage.name in orders}, tanks, guess)
 
-    def _reach(self, orders: Orders, tanks: list[str]) -> Reach:
+    def _reach(self, orders: Orders, tanks: list[str], guess: Schedule) -> Reach:
         plant, watched = self.plant, set(tanks)
         sheet = self._sheet.watching({number for number, name in enumerate(plant.tanks) if name in watched})
-        found = retime(sheet, sheet.orders_from(orders), sheet.timings_from(self.guess))
+        found = retime(sheet, sheet.orders_from(orders), sheet.timings_from(guess))
         timing, limit = found.timing, found.timing.limit
         time = timing.end * plant.horizon
         replayed = replay(plant, sheet.schedule_from({at: tidied(t) for at, t in timing.stages.items()}), time)

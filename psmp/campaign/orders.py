@@ -55,3 +55,14 @@ def spell_order(order: Sequence[Step], separator: str = " ") -> str:
     return separator.join(
         quote(scheme, ":,") + ("" if length is None else f":{length:.12g}") for scheme, length in order
     )
+
+
+def spliced(order: Sequence[Step], at: int, removed: int, *inserted: Step) -> tuple[Step, ...]:
+    """An order with some steps replaced. Runs of one scheme that come to meet are joined."""
+    steps: list[Step] = []
+    for step in (*order[:at], *inserted, *order[at + removed :]):
+        if steps and steps[-1].scheme == step.scheme:
+            first = steps.pop().length
+            step = Step(step.scheme, None if first is None or step.length is None else first + step.length)
+        steps.append(step)
+    return tuple(steps)

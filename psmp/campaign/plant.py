@@ -16,6 +16,9 @@ class Units(Table):
     amount: Label = ""
     cost: Label = ""
 
+    def per_time(self, unit: str) -> str:
+        return f"{unit}/{self.time}" if unit and self.time else ""
+
 
 class Tank(Table):
     min: Amount = 0.0

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from psmp.campaign.result import result_from
 from psmp.console.workspace import Solution, Workspace
 from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX, DataFolder, examples
@@ -81,6 +80,8 @@ def stored_file(shelf: Shelf, number: int) -> Path:
 
 
 def stored_solution(shelf: Shelf, number: int) -> Solution:
+    from psmp.campaign.result import result_from  # listing files needs no model
+
     path = stored_file(shelf, number)
     name = shelf.name.rpartition(ELSEWHERE)[0] or shelf.name
     return Solution(result_from(read_json(path), str(path)), name, number)

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 
-from psmp.campaign.document import Document
 from psmp.console.run_options import OPTIONS
 from psmp.console.table import BY_NAME, COMMANDS
 from psmp.console.words import split_words
 from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError, match_name
 from psmp.files.folder import SCRIPT_SUFFIX
+from psmp.files.mistakes import parse_toml
 from psmp.files.paths import Data, children, locate, spell, value_at
 from psmp.files.quoting import quote, split_outside_quotes, unquote
+from psmp.files.text import read_text
 
 
 def completions(workspace: Workspace, line: str) -> tuple[str, list[str]]:
@@ -52,7 +53,7 @@ def _options(workspace: Workspace, words: list[str], start: str) -> Iterable[str
         case ("LTFDAT" | "CGFDAT" | "DLFILE" | "PRFSOL" | "REWORK" | "CHECK" | "LOAD" | "SAVE", []):
             return map(quote, folder.names())
         case ("CGFDAT", [name, *_]):
-            return _paths(Document.read(folder.find(unquote(name))).data, start)
+            return _paths(parse_toml(read_text(folder.find(unquote(name)))[0], name), start)
         case ("CGMDAT", _) if document:
             return _paths(document.data, start)
         case ("MANUAL", []) if document:

@@ -1,13 +1,21 @@
-"""The commands typed in earlier sittings, for both prompts."""
+"""What PSMP remembers from one sitting to the next, such as the commands that were typed."""
+
+from contextlib import suppress
 
 from platformdirs import user_state_path
-from prompt_toolkit.history import FileHistory, History, InMemoryHistory
+
+MOST_LINES = 1000
 
 
-def command_history() -> History:
+def recall(topic: str = "history") -> list[str]:
     try:
-        path = user_state_path("psmp", ensure_exists=True) / "history"
-        path.touch()
+        return (
+            (user_state_path("psmp") / topic).read_text(encoding="utf-8", errors="replace").splitlines()[-MOST_LINES:]
+        )
     except OSError:
-        return InMemoryHistory()
-    return FileHistory(path)
+        return []
+
+
+def remember(line: str, topic: str = "history") -> None:
+    with suppress(OSError), (user_state_path("psmp", ensure_exists=True) / topic).open("a", encoding="utf-8") as file:
+        file.write(line + "\n")

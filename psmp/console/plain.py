@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, WordCompleter
 from prompt_toolkit.document import Document
+from prompt_toolkit.history import History
 from prompt_toolkit.shortcuts import CompleteStyle
 from rich.text import Text
 
 from psmp.console.completion import completions
 from psmp.console.frontend import Unattended
-from psmp.console.history import command_history
+from psmp.console.history import recall, remember
 from psmp.console.session import Session, StopRequested
 from psmp.console.table import execute
 from psmp.console.terminal import Terminal
@@ -32,6 +33,14 @@ class _CommandCompleter(Completer):
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
         start, options = completions(self.workspace, self.prefix + document.text_before_cursor)
         return [Completion(option, -len(start)) for option in options]
+
+
+class _History(History):
+    def load_history_strings(self) -> Iterable[str]:
+        return reversed(recall())
+
+    def store_string(self, string: str) -> None:
+        remember(string)
 
 
 class _GoBackError(Exception):
@@ -103,10 +112,11 @@ class Person:
         raise _GoBackError
 
 
-def converse(workspace: Workspace, terminal: Terminal) -> None:
+def converse(workspace: Workspace) -> None:
+    terminal = Terminal()
     session = Session(workspace, terminal, Person(terminal, workspace))
     prompt: PromptSession[str] = PromptSession(
-        history=command_history(), completer=_CommandCompleter(workspace), complete_style=CompleteStyle.READLINE_LIKE
+        history=_History(), completer=_CommandCompleter(workspace), complete_style=CompleteStyle.READLINE_LIKE
     )
     session.say("PSMP. Try RUN hasebe. HELP lists the commands, and STOP leaves.")
     ends_in_a_row = 0

@@ -1,7 +1,7 @@
 """What a command is given to work with."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from rich.text import Text
@@ -9,11 +9,20 @@ from rich.text import Text
 from psmp.console.frontend import Display, Respondent
 from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError
-from psmp.files.quoting import unquote
+from psmp.files.quoting import quote, unquote
 
 
 class StopRequested(Exception):  # noqa: N818 (it is no error)
     """The user is leaving."""
+
+
+@dataclass
+class Said:
+    """What the user added to a command when asked, so that the transcript can do without asking."""
+
+    arguments: list[str] = field(default_factory=list)
+    lines: list[str] = field(default_factory=list)
+    is_replayable: bool = True
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,7 @@ class Session:
     respondent: Respondent
     scripts: tuple[Path, ...] = ()
     """The command files that are being run, outermost first."""
+    said: Said = field(default_factory=Said)
 
     def say(self, message: str) -> None:
         self.display.show(Text(message))
@@ -31,7 +41,16 @@ class Session:
         """The first word, or else the answer to a question."""
         if words:
             return words[0]
-        return unquote(self.respondent.ask("The data file", (suggestions or self.workspace.folder.names)()))
+        return self.ask_name("The data file", (suggestions or self.workspace.folder.names)())
+
+    def ask_name(self, prompt: str, suggestions: Sequence[str]) -> str:
+        name = unquote(self.respondent.ask(prompt, suggestions))
+        self.said.arguments.append(quote(name))
+        return name
+
+    def ask_words(self, prompt: str, choices: Sequence[str]) -> str:
+        self.said.arguments.append(self.respondent.ask(f"{prompt} (from {' '.join(choices)})"))
+        return self.said.arguments[-1]
 
 
 def at_most(count: int, words: list[str]) -> list[str]:

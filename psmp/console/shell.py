@@ -17,6 +17,7 @@ from psmp.console.terminal import Terminal
 from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX, DataFolder, examples
+from psmp.files.quoting import quote
 from psmp.files.store import json_text
 from psmp.files.text import LARGEST_FILE, MARKS, decode, read_text
 from psmp.files.writing import create_file, replace_file
@@ -42,8 +43,14 @@ def run_file(session: Session, name: str, options: RunOptions, as_json: bool, ou
     solved.raise_if_short()
 
 
-def run_standard_input(session: Session) -> None:
-    run_lines(session, _input_lines(), "standard input")
+def preload(session: Session, name: str) -> Workspace:
+    load_file(session, name)
+    session.workspace.transcript.append(f"LOAD {quote(name)}")
+    return session.workspace
+
+
+def run_standard_input(workspace: Workspace) -> None:
+    run_lines(Session(workspace, Terminal(), Unattended()), _input_lines(), "standard input")
 
 
 def _input_lines() -> Iterator[str]:

@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 from psmp.console.frontend import Unattended
-from psmp.console.session import Session, StopRequested
-from psmp.console.words import split_words
+from psmp.console.session import Said, Session, StopRequested
+from psmp.console.words import is_assignment, split_words
 from psmp.errors import PsmpError, unknown
 from psmp.files.text import read_text
 
@@ -85,6 +85,8 @@ COMMANDS = (
     Command("UNDO", ("back",), "[deleted file]", "Take back the last change", "files.undo"),
     Command("REDO", ("again",), "", "Make that change again", "files.redo"),
     Command("DO", ("script",), "file", "Run a command file", "meta.do"),
+    Command("RECORD", ("log",), "file", "Save the commands so far", "meta.record",
+            "The command file holds every command that succeeded, typed or by key, with its answers."),
     Command("HELP", ("?",), "[command]", "List commands, or explain one", "meta.show_help"),
 )
 # fmt: on
@@ -103,7 +105,12 @@ def execute(session: Session, line: str) -> Command | None:
     if not (words := split_words(line)):
         return None
     command = find_command(words[0])
-    command.run(session, words[1:])
+    said = Said()
+    command.run(replace(session, said=said), words[1:])
+    if not session.scripts and said.is_replayable:
+        plain = [word for word in words[1:] if not is_assignment(word)]
+        arguments = [*plain, *said.arguments, *filter(is_assignment, words[1:])] if said.arguments else words[1:]
+        session.workspace.transcript += [" ".join([command.name, *arguments]), *said.lines]
     return command
 
 

@@ -10,20 +10,12 @@ from types import FrameType
 from rich.console import Console, RenderableType
 from rich.text import Text
 
+from psmp.console.progress import progress_line
 from psmp.errors import CancelledError, PsmpError
-from psmp.report.table import figure
 from psmp.solver.control import Control, Progress
 
 QUIET_SECONDS = 0.5
 SECONDS_BETWEEN = {"terminal": 0.1, "file": 2.0}
-
-
-def progress_line(progress: Progress) -> str:
-    parts = [f"{progress.elapsed:.1f} s", progress.activity]
-    parts += [f"best {figure(progress.best)}"] if progress.best is not None else []
-    parts += [f"bound {figure(progress.bound)}"] if progress.bound is not None else []
-    parts += [f"gap {1 - progress.bound / progress.best:.1%}"] if progress.best and progress.bound is not None else []
-    return " · ".join(filter(None, parts))
 
 
 class Terminal:
@@ -50,7 +42,8 @@ class Terminal:
             if progress.elapsed >= due:
                 due = progress.elapsed + SECONDS_BETWEEN["terminal" if in_place else "file"]
                 line = Text(progress_line(progress))
-                line.truncate(width, pad=True) if in_place else None
+                if in_place:
+                    line.truncate(width, pad=True)
                 print(line.plain, end="\r" if in_place else "\n", file=sys.stderr, flush=True)
 
         control.watcher = watch

@@ -1,18 +1,20 @@
 """What the commands act on: the data in memory, the data folder, and the way back."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from psmp.campaign.document import Document
-from psmp.campaign.result import Result
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder
 from psmp.files.store import Shelf
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the screen paints before any of these is loaded
+    from psmp.campaign.document import Document
     from psmp.campaign.manual import Draft
+    from psmp.campaign.result import Result
 
 MOST_UNDO_STEPS = 500
 
@@ -28,7 +30,7 @@ class Solution:
 @dataclass(frozen=True)
 class Memory:
     document: Document | None = None
-    draft: "Draft | None" = None
+    draft: Draft | None = None
 
 
 def _nothing() -> None:
@@ -52,6 +54,8 @@ class Workspace:
     """The one that was last found or printed."""
     on_disk: dict[Path, str] = field(default_factory=dict)
     """Each file's text as it was when it was last read or written."""
+    transcript: list[str] = field(default_factory=list)
+    """The commands so far, with their answers, as the lines of a command file."""
     _done: list[Change] = field(default_factory=list)
     _undone: list[Change] = field(default_factory=list)
 
@@ -71,6 +75,18 @@ class Workspace:
         document = self.memory.document
         return bool(self.solution and document and self.solution.result.plant == document.plant)
 
+    @property
+    def draft(self) -> Draft:
+        """The draft in hand, which at first is the current solution, or else empty."""
+        from psmp.campaign.manual import Draft
+
+        document, solution = self.document, self.solution
+        if self.memory.draft:
+            return self.memory.draft
+        if solution and solution.name == document.name:
+            return Draft.from_schedule(document.plant, solution.result.schedule, solution.result.objective)
+        return Draft(document.plant)
+
     def shelf(self, document: Document) -> Shelf:
         return Shelf.of(self.folder, document.path or self.folder.destination(document.name))
 
@@ -81,7 +97,7 @@ class Workspace:
             return Memory(document)
         return Memory(document, draft if draft.plant == document.plant else draft.on(document.plant))
 
-    def set_draft(self, label: str, draft: "Draft") -> None:
+    def set_draft(self, label: str, draft: Draft) -> None:
         self.record(label, replace(self.memory, draft=draft))
 
     def record(

@@ -9,10 +9,6 @@ from psmp.campaign.plant import Plant, Stage
 from psmp.report.table import Table, counted, heading, titled, with_unit
 
 
-def per_time(unit: str, plant: Plant) -> str:
-    return f"{unit}/{plant.units.time}" if unit and plant.units.time else ""
-
-
 def outline(plant: Plant) -> str:
     counts = [counted(len(plant.stages), "stage"), counted(len(plant.tanks), "tank")]
     counts += [counted(len(plant.periods), "period"), f"horizon {with_unit(plant.horizon, plant.units.time)}"]
@@ -34,19 +30,19 @@ def data_listing(plant: Plant, title: str) -> Group:
         for start, period in zip(periods, plant.periods, strict=True)
     ]
     header = ["Period", titled("Length", plant.units.time), *tanks]
-    return Group(*parts, Table(titled("Demand", per_time(plant.units.amount, plant)), header, demand))
+    return Group(*parts, Table(titled("Demand", plant.units.per_time(plant.units.amount)), header, demand))
 
 
 def _stage(plant: Plant, stage: Stage) -> Iterator[RenderableType]:
     names, schemes = list(stage.schemes), stage.schemes.values()
     counts = zip((stage.products, stage.raw_materials, names), ("product", "raw material", "scheme"), strict=True)
     yield Text(", ".join(counted(len(entries), noun) for entries, noun in counts))
-    rate = per_time(plant.units.amount, plant)
+    rate = plant.units.per_time(plant.units.amount)
     if made := [(name, *(scheme.produces.get(name, 0.0) for scheme in schemes)) for name in stage.products]:
         yield Table(titled("Production by scheme", rate), ["Product", *names], made)
     if used := [(name, *(scheme.consumes.get(name, 0.0) for scheme in schemes)) for name in stage.raw_materials]:
         yield Table(titled("Consumption by scheme", rate), ["Material", *names], used)
     costs = [("Cost", *(scheme.cost for scheme in schemes))]
-    yield Table(titled("Operating cost", per_time(plant.units.cost, plant)), ["Scheme", *names], costs)
+    yield Table(titled("Operating cost", plant.units.per_time(plant.units.cost)), ["Scheme", *names], costs)
     matrix = [(before, *(stage.cost_of_changeover(before, after) for after in names)) for before in names]
     yield Table(titled("Change-over cost", plant.units.cost), ["From \\ to", *names], matrix)

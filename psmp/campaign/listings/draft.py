@@ -70,7 +70,7 @@ def _listing(draft: Draft, name: str) -> Group:
     )
     parts.append(run_table(plant, stage, alone.runs[name], title))
     if alone.time < plant.horizon:
-        onward = {scheme: draft.after_adding(name, scheme) for scheme in stage.schemes if scheme != order[-1].scheme}
+        onward = {scheme: draft.after_adding(name, scheme) for scheme in draft.could_follow(name)}
         rows = [(scheme, reach.time, obstacle(plant, reach)) for scheme, reach in onward.items()]
         parts += (
             [Table("With one more run", ["Next", titled("Lasts", plant.units.time), "Because"], rows)] if rows else []

@@ -1,18 +1,17 @@
 """Commands that list and change a plant's data: LTFDAT, LTMDAT, CGFDAT and CGMDAT."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from psmp.campaign.document import Document
 from psmp.campaign.listings.data import data_listing
-from psmp.console.commands.memory import home_of, load_file, write_undoably
+from psmp.console.commands.memory import home_of, write_undoably
 from psmp.console.session import Session, at_most
-from psmp.console.words import split_arguments, split_words
+from psmp.console.table import execute
+from psmp.console.words import split_arguments
 from psmp.errors import PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
-from psmp.files.quoting import unquote
+from psmp.files.quoting import quote, unquote
 
 
 def list_file_data(session: Session, words: list[str]) -> None:
@@ -34,7 +33,7 @@ def _caption(document: Document) -> str:
 def change_memory_data(session: Session, words: list[str]) -> None:
     workspace, document = session.workspace, session.workspace.document
     if not words:
-        _edit(session, partial(change_memory_data, session))
+        _edit(session, "CGMDAT")
         return
     changed = document.changed(_assignments(words))
     workspace.record(f"changing {' '.join(words)}", workspace.with_document(changed))
@@ -46,7 +45,7 @@ def change_file_data(session: Session, words: list[str]) -> None:
     named = at_most(1, words[:1]) if not split_arguments(words[:1])[1] else []
     name, assignments = session.file_name(named), words[len(named) :]
     if not assignments:
-        _edit(session, lambda more: change_file_data(session, [f'"{name}"', *more]), lambda: load_file(session, name))
+        _edit(session, f"CGFDAT {quote(name)}", name)
         return
     document = Document.read(workspace.folder.find(name))
     path = home_of(workspace, document)
@@ -71,13 +70,14 @@ def _assignments(words: list[str]) -> list[str]:
     return [unquote(word) for word in words] if not split_arguments(words)[1] else words
 
 
-def _edit(session: Session, apply: Callable[[list[str]], None], open_: Callable[[], object] = lambda: None) -> None:
-    lines = session.respondent.changes()
-    open_()
+def _edit(session: Session, command: str, file: str | None = None) -> None:
+    """Open the editor. Each change made in it is a command of its own."""
+    lines, session.said.is_replayable = session.respondent.changes(), False
+    if file:
+        execute(session, f"LOAD {quote(file)}")
     for line in lines:
         try:
-            if words := split_words(line):
-                apply(words)
+            execute(session, f"{command} {line}")
         except PsmpError as error:
             session.display.warn(f"{error} (nothing is changed)")
 

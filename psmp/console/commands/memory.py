@@ -7,7 +7,7 @@ from pathlib import Path
 from psmp.campaign.document import Document
 from psmp.campaign.entry import NONE, enter_plant
 from psmp.campaign.listings.data import outline
-from psmp.console.session import Session, StopRequested, at_most
+from psmp.console.session import Said, Session, StopRequested, at_most
 from psmp.console.words import split_arguments
 from psmp.console.workspace import Memory, Workspace
 from psmp.errors import CancelledError, PsmpError, unknown
@@ -15,7 +15,7 @@ from psmp.files.paths import Data
 from psmp.files.quoting import quote, unquote
 from psmp.files.text import decode, read_bytes
 from psmp.files.writing import replace_file
-from psmp.interview import Ask, Question
+from psmp.interview import Ask, Question, noting
 
 
 def load(session: Session, words: list[str]) -> None:
@@ -46,7 +46,9 @@ def offer_to_save(session: Session, fate: str) -> bool:
     elif choice == "cancel":
         raise CancelledError("cancelled")
     elif choice == "save":
-        save(session, [])
+        said = Said()
+        save(replace(session, said=said), [])
+        session.workspace.transcript.append(" ".join(["SAVE", *said.arguments]))
     return choice == "save"
 
 
@@ -79,6 +81,7 @@ def save(session: Session, words: list[str]) -> None:
             raise PsmpError(f"{question} SAVE under another name, or add overwrite=yes.")
         if choice == "cancel":
             raise CancelledError("not saved")
+        session.said.arguments += [] if options else ["overwrite=yes"]
         _back_up(session, path)
     replace_file(path, document.content)
     workspace.on_disk[document.path] = document.text
@@ -140,7 +143,9 @@ def datain(session: Session, words: list[str]) -> None:
     def destination(answer: str) -> Path | None:
         return None if answer == NONE else workspace.folder.destination(unquote(answer))
 
-    def interview(ask: Ask) -> tuple[Data, Path | None]:
+    def interview(respond: Ask) -> tuple[Data, Path | None]:
+        session.said.lines = []
+        ask = noting(respond, session.said.lines)
         data, free = enter_plant(ask), _free_name(workspace)
         return data, paths[0] if paths else ask(Question("Save", f"File name, or {NONE} for none", free, destination))
 

@@ -1,12 +1,13 @@
-"""Commands about commands: HELP and DO."""
+"""Commands about commands: HELP, DO and RECORD."""
 
 from rich.text import Text
 
 from psmp.console.session import Session, at_most
 from psmp.console.table import COMMANDS, find_command, run_script
+from psmp.errors import PsmpError
 from psmp.files.folder import SCRIPT_SUFFIX
-from psmp.files.quoting import unquote
-from psmp.report.table import Table
+from psmp.files.writing import create_file
+from psmp.report.table import Table, counted
 
 
 def show_help(session: Session, words: list[str]) -> None:
@@ -22,5 +23,14 @@ def show_help(session: Session, words: list[str]) -> None:
 
 def do(session: Session, words: list[str]) -> None:
     folder = session.workspace.folder
-    names = at_most(1, words) or [unquote(session.respondent.ask("The command file", folder.names(SCRIPT_SUFFIX)))]
+    names = at_most(1, words) or [session.ask_name("The command file", folder.names(SCRIPT_SUFFIX))]
     run_script(session, folder.find(names[0], SCRIPT_SUFFIX))
+
+
+def record(session: Session, words: list[str]) -> None:
+    workspace, session.said.is_replayable = session.workspace, False
+    names = at_most(1, words) or [session.ask_name("A name for the command file", ())]
+    path = workspace.folder.destination(names[0], SCRIPT_SUFFIX)
+    if not create_file(path, "".join(f"{line}\n" for line in workspace.transcript).encode()):
+        raise PsmpError(f"{path}: exists already; choose another name")
+    session.say(f"Saved {counted(len(workspace.transcript), 'line')} as {path}.")

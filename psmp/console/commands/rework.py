@@ -11,31 +11,22 @@ from psmp.console.commands.solving import present, solve_memory, store
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
-from psmp.console.workspace import Workspace
 from psmp.errors import NoScheduleError, PsmpError, pick
-from psmp.files.quoting import unquote
+from psmp.files.quoting import quote, unquote
 
 NOTHING = "-"
 
 
-def draft_in_hand(workspace: Workspace) -> Draft:
-    """The draft, which at first is the current solution, or else empty."""
-    plant, solution = workspace.document.plant, workspace.solution
-    if workspace.memory.draft:
-        return workspace.memory.draft
-    if solution and solution.name == workspace.document.name:
-        return Draft.from_schedule(plant, solution.result.schedule, solution.result.objective)
-    return Draft(plant)
-
-
 def manual(session: Session, words: list[str]) -> None:
     if session.workspace.memory.document is None:
-        load_file(session, session.file_name([]))
-    draft = draft_in_hand(session.workspace)
+        name = unquote(session.respondent.ask("The data file", session.workspace.folder.names()))
+        load_file(session, name)
+        session.workspace.transcript.append(f"LOAD {quote(name)}")
+    draft = session.workspace.draft
     plant = draft.plant
-    typed = words[0] if words else session.respondent.ask("The stage", plant.stage_names)
+    typed = words[0] if words else session.ask_name("The stage", plant.stage_names)
     stage = plant.stage(_stage_name(draft, unquote(typed)))
-    steps = words[1:] or split_words(session.respondent.ask(f"The order of schemes on {stage.name}", [*stage.schemes]))
+    steps = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", [*stage.schemes]))
     order = () if steps == [NOTHING] else parse_order(plant, stage, steps)
     draft = draft.with_order(stage.name, order)
     session.workspace.set_draft(f"the order {spell_order(order) or NOTHING} on {stage.name}", draft)
@@ -68,7 +59,7 @@ def rework(session: Session, words: list[str]) -> None:
 
 
 def complete(session: Session, words: list[str]) -> None:
-    draft = draft_in_hand(session.workspace)
+    draft = session.workspace.draft
     solved = solve_memory(session, RunOptions.parse(words), draft.fixed)
     if solved.solutions:
         session.workspace.set_draft("completing the draft", draft.completed(solved.result.schedule))
@@ -78,7 +69,7 @@ def complete(session: Session, words: list[str]) -> None:
 
 def keep(session: Session, words: list[str]) -> None:
     at_most(0, words)
-    draft = draft_in_hand(session.workspace)
+    draft = session.workspace.draft
     if missing := [name for name in draft.plant.stage_names if name not in draft.orders]:
         raise PsmpError(f"stage {missing[0]} has no order yet; give one with MANUAL, or let COMPLETE find it")
     if not draft.is_schedule:

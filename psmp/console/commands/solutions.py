@@ -52,7 +52,9 @@ def _default_number(session: Session, shelf: Shelf) -> int:
     costs = {number: stored_summary(shelf, number)[0] for number in numbers}
     choices = [f"{number}: {figure(cost) if isinstance(cost, float) else '?'}" for number, cost in costs.items()]
     choice = session.respondent.choose(f"Which solution of {shelf.name}?", choices)
-    return numbers[choices.index(choice)] if choice else numbers[0]
+    number = numbers[choices.index(choice)] if choice else numbers[0]
+    session.said.arguments.append(str(number))
+    return number
 
 
 def _plant_now(session: Session, name: str) -> Plant | None:

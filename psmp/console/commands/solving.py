@@ -98,5 +98,5 @@ def present(session: Session, solved: Solved) -> None:
     number, cheapest, *_ = min(rows, key=lambda row: round(row[1], 6))
     if number != first.number:
         totals = f"{figure(cheapest)} against {figure(rows[0][1])}"
-        session.say(f"\nSolution {number} is cheaper than solution {first.number}: {totals}.")
+        session.say(f"\nSolution {number} is cheaper: {totals}.")
     session.say(f"\nPRFSOL {quote(first.name)} {number} prints the stocks and charts.")

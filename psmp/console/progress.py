@@ -1,0 +1,12 @@
+"""A solver's progress in words."""
+
+from psmp.report.table import figure
+from psmp.solver.control import Progress
+
+
+def progress_line(progress: Progress) -> str:
+    parts = [f"{progress.elapsed:.1f} s", progress.activity]
+    parts += [f"best {figure(progress.best)}"] if progress.best is not None else []
+    parts += [f"bound {figure(progress.bound)}"] if progress.bound is not None else []
+    parts += [f"gap {1 - progress.bound / progress.best:.1%}"] if progress.best and progress.bound is not None else []
+    return " · ".join(filter(None, parts))

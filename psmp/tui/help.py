@@ -1,0 +1,39 @@
+"""Help for the current view."""
+
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from psmp.report.table import Table
+from psmp.tui.dialogs import Dialog
+from psmp.tui.keys import EVERYWHERE, PROMPT, VIEWS
+from psmp.tui.pager import Pager
+
+ABOUT = {
+    "Data": "The plant, as tables that are edited in place. A block copied from a spreadsheet can be pasted at the "
+    "cursor. A wrong value is marked ✗ and stays out of the data. A new name is followed everywhere.",
+    "Schedule": "The runs of each stage above the stock of each tank. The figures on the left are read at the cursor; "
+    "the limits are on the right. ▲ marks a full tank, and ▼ one at its minimum.",
+    "Manual": "You give each stage's order, and after every key the LP finds the lengths. An order that does not reach "
+    "the horizon says how long it lasts and why. Completing keeps the stages that you changed (✎) as they begin.",
+    "Files": "The data folder and the examples, with the solutions stored for each.",
+    "Log": "Every command, typed or by key, with what it printed.",
+}
+
+
+class HelpScreen(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("f1,question_mark,q,enter", "dismiss(None)")]
+
+    def __init__(self, tab: str) -> None:
+        super().__init__()
+        self.tab = tab
+
+    def compose(self) -> ComposeResult:
+        pager, groups = Pager(), {f"In {self.tab}": VIEWS[self.tab], "Anywhere": EVERYWHERE, "At the prompt": PROMPT}
+        tables = [Table(title, ["Key", "Does"], [(k.shown, k.does) for k in keys]) for title, keys in groups.items()]
+        closing = Text("\nLetter keys work in a view, not at the prompt. Type HELP there for the commands.")
+        with self.box("↑↓ scroll · Esc closes"):
+            yield pager
+        pager.set_parts([Text(self.tab, "bold"), Text(ABOUT[self.tab]), *tables, closing])

@@ -1,0 +1,155 @@
+"""Gantt lanes above scrolling curves, on one time axis with one cursor."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from rich.cells import cell_len
+from textual import events
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from psmp.report.axis import Axis, Row, label_width, segments, shortened
+from psmp.report.curves import Plot
+from psmp.report.gantt import Lane
+from psmp.report.table import figure, pad
+
+TALLEST_PLOT = 8
+CLOSEST_ZOOM = 1e-3
+READOUT_WIDTH = 8
+
+
+@dataclass(frozen=True)
+class Picture:
+    horizon: float = 1.0
+    time_unit: str = ""
+    lanes: Sequence[Lane] = ()
+    plots: Sequence[Plot] = ()
+    readouts: Mapping[str, Callable[[float], float | None]] = field(default_factory=dict)
+    """For each plot, its value at a time."""
+    least_plot_height: int = 1
+
+
+class TimeChart(Widget, can_focus=True):
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"time-chart--band"}
+    ALLOW_SELECT = False
+
+    @dataclass
+    class Clicked(Message):
+        time: float
+        lane: int | None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.picture = Picture()
+        self.window = (0.0, 1.0)
+        self.cursor = 0.0
+        self.selected: tuple[int, int] | None = None
+        """A lane and one of its bars."""
+        self._top = 0
+        self._plot_rows: dict[int, list[Row]] = {}
+        self._arrange()
+
+    def show(self, picture: Picture) -> None:
+        if picture.horizon != self.picture.horizon:
+            self.window, self.cursor = (0.0, picture.horizon), 0.0
+        self.picture = picture
+        self._arrange()
+
+    def on_resize(self) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        picture, (width, height) = self.picture, self.size
+        names = [picture.time_unit, *(lane.name for lane in picture.lanes), *(plot.name for plot in picture.plots)]
+        self._name_width = min(label_width(names), max(width // 7, 4))
+        self._gutter = self._name_width + READOUT_WIDTH + 2
+        self._pinned = min(len(picture.lanes), max(height // 2, 1))
+        fitting = (height - self._pinned - 1) // max(len(picture.plots), 1)
+        self._plot_height = min(max(fitting or 2, picture.least_plot_height), TALLEST_PLOT)
+        joined = self._plot_height == 1
+        notes = [cell_len("…".join(p.notes)) if joined else max(map(cell_len, p.notes)) for p in picture.plots]
+        self.axis = Axis(*self.window, max(width - self._gutter - max(notes, default=0) - 3, 4))
+        self._plot_rows = {}
+        self.scroll_rows(0)
+
+    def scroll_rows(self, rows: int) -> None:
+        picture = self.picture
+        scrolling = len(picture.lanes) - self._pinned + len(picture.plots) * self._plot_height
+        self._hidden = max(scrolling - (self.size.height - self._pinned - 1), 0)
+        self._top = min(max(self._top + rows * self._plot_height, 0), self._hidden)
+        self.refresh()
+
+    def page(self, pages: int) -> None:
+        self.scroll_rows(pages * max((self.size.height - self._pinned - 1) // self._plot_height, 1))
+
+    def move_cursor(self, time: float) -> None:
+        """The window follows the cursor."""
+        self.cursor = min(max(time, 0.0), self.picture.horizon)
+        if not self.axis.shows(self.cursor):
+            span = self.window[1] - self.window[0]
+            self._set_window(self.cursor - span / 2, span)
+        self.refresh()
+
+    def zoom(self, factor: float) -> None:
+        """Around the cursor. A factor of 0 shows the whole horizon."""
+        (start, end), horizon = self.window, self.picture.horizon
+        span = min(max((end - start) * factor, horizon * CLOSEST_ZOOM), horizon) if factor else horizon
+        self._set_window(self.cursor - span / 2, span)
+
+    def pan(self, steps: int) -> None:
+        start, end = self.window
+        self._set_window(start + steps * (end - start) / 4, end - start)
+        self.move_cursor(self.cursor + self.window[0] - start)
+
+    def _set_window(self, start: float, span: float) -> None:
+        start = min(max(start, 0.0), self.picture.horizon - span)
+        self.window = (start, start + span)
+        self._arrange()
+
+    def on_click(self, event: events.Click) -> None:
+        column = event.x - self._gutter - 1
+        if 0 <= column < self.axis.width:
+            self.post_message(self.Clicked(self.axis.time(column + 0.5), event.y if event.y < self._pinned else None))
+
+    def on_mouse_scroll_down(self) -> None:
+        self.scroll_rows(1)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.scroll_rows(-1)
+
+    def render_line(self, y: int) -> Strip:
+        picture, style = self.picture, self.rich_style
+        below = y - self._pinned - 1 + self._top
+        number, line = divmod(below - (len(picture.lanes) - self._pinned), self._plot_height)
+        if y == self._pinned:
+            row = self._labelled(self.axis.scale(picture.time_unit or "time"), figure(self.cursor))
+            row = row._replace(note="↑" * (self._top > 0) + "↓" * (self._top < self._hidden))
+        elif y < self._pinned or number < 0:
+            row = self._lane_row(y if y < self._pinned else self._pinned + below)
+        elif number < len(picture.plots):
+            row = self._plot_row(number, line)
+            style = style if number % 2 else self.get_component_rich_style("time-chart--band")
+        else:
+            return Strip.blank(self.size.width, style)
+        cursor = self.axis.column(self.cursor) if self.axis.shows(self.cursor) else None
+        return Strip(segments(row, self._gutter, cursor)).adjust_cell_length(self.size.width).apply_style(style)
+
+    def _lane_row(self, number: int) -> Row:
+        lane = self.picture.lanes[number]
+        selected = self.selected[1] if self.selected and self.selected[0] == number else None
+        under = [bar for bar in lane.bars if bar.start <= self.cursor <= bar.end and bar.end > bar.start]
+        return self._labelled(lane.row(self.axis, not self.app.no_color, selected), under[-1].label if under else "")
+
+    def _plot_row(self, number: int, line: int) -> Row:
+        plot = self.picture.plots[number]
+        if number not in self._plot_rows:
+            self._plot_rows[number] = plot.rows(self.axis, self._plot_height)
+        value = None if line else self.picture.readouts[plot.name](self.cursor)
+        text = "" if value is None else figure(value)
+        return self._labelled(self._plot_rows[number][line], text if len(text) <= READOUT_WIDTH else f"{value:.3g}")
+
+    def _labelled(self, row: Row, readout: str) -> Row:
+        name = pad(shortened(row.label, self._name_width), self._name_width)
+        return row._replace(label=f" {name} {pad(shortened(readout, READOUT_WIDTH), READOUT_WIDTH, right=True)}")

@@ -1,0 +1,1 @@
+"""The tabs. Each is imported and built when it is first shown."""
