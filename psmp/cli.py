@@ -1,14 +1,11 @@
 """The command line. It imports the rest only when it is needed, so that --help answers at once."""
 
-import io
-import os
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psmp.errors import CancelledError, PsmpError
+from psmp.start import converse
 
 if TYPE_CHECKING:
     from psmp.console.session import Session
@@ -52,36 +49,13 @@ def start(
         raise typer.Exit
     if context.invoked_subcommand:
         return
-    _converse(context, data_dir, plain)
-
-
-def _converse(context: typer.Context, data_dir: Path | None, plain: bool = False, file: str | None = None) -> None:
-    from psmp.console.workspace import Workspace
-    from psmp.files.folder import DataFolder
-
-    workspace = Workspace(DataFolder.choose(data_dir or context.obj))
-    if file is not None:
-        from psmp.console.shell import preload
-
-        workspace = preload(_session(context, data_dir), file)
-    if not sys.stdin.isatty():
-        from psmp.console.shell import run_standard_input
-
-        run_standard_input(workspace)
-    elif plain or not sys.stdout.isatty() or os.environ.get("TERM") == "dumb":
-        from psmp.console.plain import converse
-
-        converse(workspace)
-    else:
-        from psmp.tui.app import launch
-
-        raise typer.Exit(launch(workspace))
+    converse(data_dir, plain)
 
 
 @app.command("open")
 def open_file(context: typer.Context, file: File, data_dir: DataDir = None) -> None:
     """Open the full screen with a file loaded."""
-    _converse(context, data_dir, file=file)
+    converse(data_dir or context.obj, file=file)
 
 
 @app.command()
@@ -148,18 +122,3 @@ def examples(context: typer.Context, folder: Annotated[Path | None, typer.Argume
     from psmp.console.shell import show_examples
 
     show_examples(_session(context, None), folder)
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a file gets UTF-8 whatever the system's code page is
-            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
-    try:
-        app(prog_name="psmp")
-    except KeyboardInterrupt:
-        sys.exit(CancelledError.exit_code)
-    except PsmpError as error:
-        from psmp.console.terminal import Terminal
-
-        Terminal().report(error)
-        sys.exit(error.exit_code)

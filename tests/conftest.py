@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import psmp
-from psmp.cli import main
+from psmp.__main__ import main
 from psmp.files.folder import example_folder
 
 settings.register_profile(
@@ -75,3 +75,8 @@ def shell(monkeypatch, capsys):
 @pytest.fixture
 def commands(shell):
     return lambda *lines: shell(pipe="\n".join(lines) + "\n")
+
+
+@pytest.fixture
+def anyio_backend():
+    return "asyncio"

@@ -10,6 +10,8 @@ from psmp.campaign.schedule import Orders, Run, Schedule, Step
 from psmp.campaign.timing.flowsheet import Flowsheet, tidied
 from psmp.campaign.timing.retime import retime
 
+WHOLE, GLIMPSE = ("whole",), ("glimpse",)
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -34,6 +36,10 @@ class Reach:
     stop: Stop | None = None
     exhaustive: bool = True
 
+    @property
+    def is_valid(self) -> bool:
+        return self.fits and not self.faults
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -43,9 +49,7 @@ class Draft:
     """The stages whose order the planner gave, the latest last."""
     guess: Schedule = field(default_factory=dict)
     starting_cost: float | None = None
-    _known: dict[str | tuple[str, str] | None, Reach] = field(
-        default_factory=dict, init=False, compare=False, repr=False
-    )
+    _known: dict[str | tuple[str, ...], Reach] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @classmethod
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None) -> "Draft":
@@ -63,7 +67,7 @@ class Draft:
 
     def with_order(self, stage: str, order: tuple[Step, ...]) -> "Draft":
         by_hand = (*(name for name in self.by_hand if name != stage), stage)
-        timed = self._known.get(None)
+        timed = self.timed
         guess = {**self.guess, **timed.runs} if timed and timed.fits else self.guess
         return replace(self, orders={**self.orders, stage: order}, by_hand=by_hand, guess=guess).on(self.plant)
 
@@ -86,27 +90,34 @@ class Draft:
     @property
     def is_schedule(self) -> bool:
         """Whether every stage has an order, and together they make a valid schedule."""
-        return len(self.orders) == len(self.plant.stages) and self.whole.fits and not self.whole.faults
+        return len(self.orders) == len(self.plant.stages) and self.whole.is_valid
 
     @property
-    def is_timed(self) -> bool:
-        """Whether `whole` is there without waiting."""
-        return None in self._known
+    def timed(self) -> Reach | None:
+        """The best that is known of `whole` without waiting."""
+        return self._known.get(WHOLE) or self._known.get(GLIMPSE)
+
+    def glimpse(self) -> Reach:
+        """A quick try at `whole`, for a key press. It is final if it fits."""
+        if self.timed is None:
+            reach = self._whole(thorough=False)
+            self._known[WHOLE if reach.fits or reach.exhaustive else GLIMPSE] = reach
+        return self._known.get(WHOLE) or self._known[GLIMPSE]
 
     @property
     def whole(self) -> Reach:
         """All stages together. One with no order yet is taken to do the best that any order could."""
-        if None not in self._known:
-            self._known[None] = self._whole()
-        return self._known[None]
+        if WHOLE not in self._known:
+            self._known[WHOLE] = self._whole(thorough=True)
+        return self._known[WHOLE]
 
-    def _whole(self) -> Reach:
+    def _whole(self, thorough: bool) -> Reach:
         tanks = list(self.plant.tanks)
         if not self.by_hand and self.orders.keys() == self.guess.keys():
             untouched = replay(self.plant, self.guess)
             if not untouched.faults:
                 return Reach(self.plant.horizon, True, self.guess, untouched, tanks)
-        return self._reach(self.orders, tanks, self.guess)
+        return self._reach(self.orders, tanks, self.guess, thorough)
 
     def alone(self, stage: str) -> Reach:
         """How long the tanks that a stage fills let it last, whatever the stages before it do."""
@@ -135,10 +146,10 @@ class Draft:
         tanks = self.plant.tanks_among([name for stage in stages for name in stage.products])
         return self._reach({stage.name: orders[stage.name] for stage in stages if stage.name in orders}, tanks, guess)
 
-    def _reach(self, orders: Orders, tanks: list[str], guess: Schedule) -> Reach:
+    def _reach(self, orders: Orders, tanks: list[str], guess: Schedule, thorough: bool = True) -> Reach:
         plant, watched = self.plant, set(tanks)
         sheet = self._sheet.watching({number for number, name in enumerate(plant.tanks) if name in watched})
-        found = retime(sheet, sheet.orders_from(orders), sheet.timings_from(guess))
+        found = retime(sheet, sheet.orders_from(orders), sheet.timings_from(guess), thorough)
         timing, limit = found.timing, found.timing.limit
         time = timing.end * plant.horizon
         replayed = replay(plant, sheet.schedule_from({at: tidied(t) for at, t in timing.stages.items()}), time)

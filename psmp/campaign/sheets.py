@@ -194,10 +194,10 @@ class _StageSheets(_Sheets):
 
     def schemes(self, name: str) -> Sheet:
         plant, stage, schemes = self.plant, self.plant.stages[self.number], ("stages", self.number, "schemes")
-        flows = {f"uses {material}": ("consumes", material) for material in stage.raw_materials}
-        flows |= {f"makes {material}": ("produces", material) for material in stage.products}
-        possible = {f"makes {tank}": ("produces", tank) for tank in plant.tanks}
-        possible |= {f"uses {material}": ("consumes", material) for material in [*plant.feeds, *plant.tanks]}
+        flows = {f"uses\n{material}": ("consumes", material) for material in stage.raw_materials}
+        flows |= {f"makes\n{material}": ("produces", material) for material in stage.products}
+        possible = {f"makes\n{tank}": ("produces", tank) for tank in plant.tanks}
+        possible |= {f"uses\n{material}": ("consumes", material) for material in [*plant.feeds, *plant.tanks]}
         first = (*schemes, next(iter(stage.schemes)))
         more = {label: f"{spell(self.data, (*first, *key))}=0" for label, key in possible.items() if label not in flows}
         columns = {"cost": ("cost",), **flows}

@@ -112,7 +112,7 @@ class Person:
         raise _GoBackError
 
 
-def converse(workspace: Workspace) -> None:
+def run_prompt(workspace: Workspace) -> None:
     terminal = Terminal()
     session = Session(workspace, terminal, Person(terminal, workspace))
     prompt: PromptSession[str] = PromptSession(

@@ -43,10 +43,9 @@ def run_file(session: Session, name: str, options: RunOptions, as_json: bool, ou
     solved.raise_if_short()
 
 
-def preload(session: Session, name: str) -> Workspace:
-    load_file(session, name)
-    session.workspace.transcript.append(f"LOAD {quote(name)}")
-    return session.workspace
+def preload(workspace: Workspace, name: str) -> None:
+    load_file(Session(workspace, Terminal(), Unattended()), name)
+    workspace.transcript.append(f"LOAD {quote(name)}")
 
 
 def run_standard_input(workspace: Workspace) -> None:

@@ -1,7 +1,7 @@
 """Stored solutions: numbered result files, in one folder for each data file."""
 
-import hashlib
 import json
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,7 +43,7 @@ class Shelf:
     def of(cls, folder: DataFolder, data_file: Path) -> "Shelf":
         name = data_file.stem
         if not folder.holds(data_file) and not folder.is_example(data_file):  # it may have a namesake in the folder
-            name += ELSEWHERE + hashlib.sha256(bytes(data_file.resolve())).hexdigest()[:6]
+            name += f"{ELSEWHERE}{zlib.crc32(bytes(data_file.resolve())):08x}"
         return cls(folder.path / f"{name}{SHELF_SUFFIX}")
 
     @classmethod

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,7 +38,7 @@ def create_file(path: Path, data: bytes) -> bool:
 
 @contextmanager
 def _staged(path: Path, data: bytes) -> Iterator[Path]:
-    staged = path.resolve().with_name(f".psmp-{secrets.token_hex(6)}.tmp")
+    staged = path.resolve().with_name(f".psmp-{os.urandom(6).hex()}.tmp")
     try:
         staged.parent.mkdir(parents=True, exist_ok=True)
         try:

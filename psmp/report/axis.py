@@ -15,7 +15,7 @@ from psmp.report.table import pad
 PLAIN = Style()
 FAINT = Style(dim=True)
 ALARM = Style(color="#e5484d", bold=True)
-CURSOR = Style(reverse=True)
+CURSOR = Style(bold=True, dim=False)
 WIDEST_LABEL = 20
 
 Cell = tuple[str, Style]
@@ -91,7 +91,8 @@ def segments(row: Row, gutter: int, cursor: int | None = None) -> list[Segment]:
     cells = list(row.cells)
     if cursor is not None and 0 <= cursor < len(cells):
         text, style = cells[cursor]
-        cells[cursor] = ("┊", style + Style(dim=False, bold=True)) if text == " " else (text, style + CURSOR)
+        is_spare = text in (" ", "─") or (style == FAINT and not text.isascii() and cell_len(text) == 1)
+        cells[cursor] = ("│" if is_spare else text, style + CURSOR)
     drawn = [Segment("".join(text for text, _ in run), style) for style, run in groupby(cells, lambda cell: cell[1])]
     label = Segment(pad(shortened(row.label, gutter), gutter) + " ", PLAIN)
     return [label, *drawn, Segment(f" {row.note}" if row.note else "", FAINT)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rich.style import Style
 
-from psmp.report.axis import ALARM, FAINT, Axis, Cell, Row
+from psmp.report.axis import ALARM, Axis, Cell, Row
 
 CURVE = Style(color="#3d9be9")
 SECOND_CURVE = Style(color="#d98a1f")
@@ -47,14 +47,13 @@ class Plot:
     def rows(self, axis: Axis, height: int) -> list[Row]:
         grid = [axis.blank() for _ in range(height)]
         for series in self.series:
-            if height > 1 or series.style != FAINT:  # one row has no room for guide lines
-                for (row, column), dots in self._dots(series, axis, height).items():
-                    grid[row][column] = (chr(BRAILLE + dots), series.style)
+            for (row, column), dots in self._dots(series, axis, height).items():
+                grid[row][column] = (chr(BRAILLE + dots), series.style)
         for mark in self.marks:
             if axis.shows(mark.time):
                 cell: Cell = ("!", ALARM) if mark.beyond else ("▲" if mark.upper else "▼", TOUCH)
                 grid[self._level(mark.value, height) // 4][axis.column(mark.time)] = cell
-        notes = ["…".join(self.notes)] if height == 1 else [self.notes[1], *[""] * (height - 2), self.notes[0]]
+        notes = [self.notes[1], *[""] * (height - 2), self.notes[0]]
         return [Row("" if at else self.name, grid[at], notes[at]) for at in range(height)]
 
     def _level(self, value: float, height: int) -> int:

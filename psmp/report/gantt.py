@@ -43,13 +43,7 @@ class Lane:
             room, mark = end - start, START if bar.start >= axis.start else "‹"
             if cell_len(bar.label) == room <= 2:
                 mark = ""
-            write(
-                cells,
-                start,
-                mark + (shortened(bar.label, room - len(mark)) if room > 1 or not mark else ""),
-                style,
-                end,
-            )
+            write(cells, start, mark + (shortened(bar.label, room - 1) if room > 4 else bar.label), style, end)
         if self.remark:
             cells[end:] = [("░", FAINT)] * (axis.width - end)
             if cell_len(self.remark) + 3 <= axis.width - end:

@@ -1,6 +1,8 @@
 """The workbench: the frame, and what follows each command."""
 
 import os
+import sys
+import threading
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -8,7 +10,7 @@ from typing import Any, ClassVar
 
 from rich.console import RenderableType
 from rich.text import Text
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container, Horizontal
 from textual.screen import ModalScreen
@@ -20,6 +22,7 @@ from psmp.console.workspace import Workspace
 from psmp.errors import CancelledError
 from psmp.tui.frame import Banner, KeyBar, MessageLine, TabBar
 from psmp.tui.keys import EVERYWHERE, VIEWS, bindings, footer_keys
+from psmp.tui.ordered_keys import OrderedKeysApp
 from psmp.tui.palette import Actions
 from psmp.tui.prompt import Prompt
 from psmp.tui.runner import Outcome, Runner
@@ -34,7 +37,7 @@ SHOWN_AFTER = {
 }
 
 
-class Workbench(App[None]):
+class Workbench(OrderedKeysApp):
     CSS_PATH = "psmp.tcss"
     TITLE = "PSMP"
     AUTO_FOCUS = None
@@ -67,7 +70,7 @@ class Workbench(App[None]):
         self.theme_changed_signal.subscribe(self, lambda theme: remember(theme.name, "theme"))
 
     def on_ready(self) -> None:
-        self.runner.thread.start()
+        self.set_timer(0.05, self.runner.thread.start)  # its imports would hold up the first paint
 
     def on_unmount(self) -> None:
         self.runner.close()
@@ -134,9 +137,9 @@ class Workbench(App[None]):
         return outcome
 
     def _report(self, outcome: Outcome) -> None:
-        entry = [Text(f"READY> {outcome.line}", "bold reverse"), *outcome.output]
-        entry += [Text(f"warning: {warning}", "yellow") for warning in outcome.warnings]
-        entry += [Text(f"error: {outcome.error}", "bold red")] if outcome.error else []
+        entry = [Text.assemble(("READY> ", "bold #d98a1f"), (outcome.line, "bold")), *outcome.output]
+        entry += [Text(f"! {warning}", "#d98a1f") for warning in outcome.warnings]
+        entry += [Text(f"✗ {outcome.error}", "#e5484d")] if outcome.error else []
         self.logged.append(entry)
         if outcome.error:
             self.message.tell(str(outcome.error), "warning" if isinstance(outcome.error, CancelledError) else "error")
@@ -149,11 +152,13 @@ class Workbench(App[None]):
         self.push_screen(dialog, then)
 
     async def action_view(self, tab: str) -> None:
+        if not self.runner.pending:
+            self.message.tell("")
         await self.show(tab, take_focus=True)
 
     async def action_next_view(self, step: int) -> None:
         tabs = list(VIEWS)
-        await self.show(tabs[(tabs.index(self.tabs.active) + step) % len(tabs)], take_focus=True)
+        await self.action_view(tabs[(tabs.index(self.tabs.active) + step) % len(tabs)])
 
     def action_command(self, line: str) -> None:
         if not (line == "RUN" and self.runner.control):
@@ -195,6 +200,7 @@ def launch(workspace: Workspace) -> int:
     app.run()
     if app.runner.thread.is_alive():
         app.runner.thread.join(timeout=0.5)
-    if app.runner.thread.is_alive():  # inside a solver's compiled code, where nothing can interrupt it
+    if threading.active_count() > 1:  # one may be in a solver's compiled code, where nothing can interrupt it
+        sys.stdout.flush()
         os._exit(app.return_code or 0)
     return app.return_code or 0

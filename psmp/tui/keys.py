@@ -118,7 +118,7 @@ def footer_keys(view: str | None) -> list[Key]:
     by_action = {key.action: key for key in EVERYWHERE}
     if view is None:
         return [key for key in EVERYWHERE if key.brief and key.action != "escape"]
-    own = [key for key in VIEWS[view] if key.brief]
+    own = [key for key in VIEWS[view] if key.brief and (view == "Schedule" or key not in CHART)]
     undo, save = (
         by_action["at_once('UNDO')"]._replace(brief="Undo"),
         by_action["command('SAVE')"]._replace(brief="Save"),

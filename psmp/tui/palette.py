@@ -1,11 +1,10 @@
 """The command palette: every command, and every key of the current view."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
 from textual.command import DiscoveryHit, Hit, Hits, Provider
-from textual.types import IgnoreReturnCallbackType
 
 from psmp.console.table import COMMANDS
 from psmp.tui.keys import EVERYWHERE, VIEWS
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Actions(Provider):
-    def _entries(self) -> Iterator[tuple[str, IgnoreReturnCallbackType]]:
+    def _entries(self) -> Iterator[tuple[str, Callable[[], object]]]:
         app = cast("Workbench", self.app)
         for command in COMMANDS:
             yield f"{command.name}: {command.summary}", partial(app.submit, command.name)

@@ -28,7 +28,7 @@ class Picture:
     plots: Sequence[Plot] = ()
     readouts: Mapping[str, Callable[[float], float | None]] = field(default_factory=dict)
     """For each plot, its value at a time."""
-    least_plot_height: int = 1
+    least_plot_height: int = 2
 
 
 class TimeChart(Widget, can_focus=True):
@@ -67,9 +67,8 @@ class TimeChart(Widget, can_focus=True):
         self._gutter = self._name_width + READOUT_WIDTH + 2
         self._pinned = min(len(picture.lanes), max(height // 2, 1))
         fitting = (height - self._pinned - 1) // max(len(picture.plots), 1)
-        self._plot_height = min(max(fitting or 2, picture.least_plot_height), TALLEST_PLOT)
-        joined = self._plot_height == 1
-        notes = [cell_len("…".join(p.notes)) if joined else max(map(cell_len, p.notes)) for p in picture.plots]
+        self._plot_height = min(max(fitting, picture.least_plot_height), TALLEST_PLOT)
+        notes = [cell_len(note) for plot in picture.plots for note in plot.notes]
         self.axis = Axis(*self.window, max(width - self._gutter - max(notes, default=0) - 3, 4))
         self._plot_rows = {}
         self.scroll_rows(0)

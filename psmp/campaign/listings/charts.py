@@ -10,7 +10,7 @@ from psmp.report.curves import DASHED, DOTTED, SECOND_CURVE, Mark, Plot, Series
 from psmp.report.gantt import Bar, Lane
 
 STOCK_LEGEND = "dotted: the limits   ▲ full   ▼ at its minimum"
-CUMULATIVE_LEGEND = "solid: opening stock + production   dashed: demand   dotted: demand + limits"
+CUMULATIVE_LEGEND = "solid: supply  dashed: demand  dotted: + limits"
 TOUCHING = 1e-5  # of the range that is drawn
 FAR_LIMIT = 20  # a max this many times the highest stock would flatten the curve, and is left out
 

@@ -34,9 +34,13 @@ def verdict(plant: Plant, reach: Reach) -> str:
 
 
 def cost_against_start(draft: Draft) -> str:
-    cost, start, unit = draft.whole.replay.cost, draft.starting_cost, draft.plant.units.cost
-    if not draft.is_schedule:
-        return "no schedule yet" + ("" if start is None else f" (started from {with_unit(start, unit)})")
+    """As far as the draft has been timed."""
+    reach, start, unit = draft.timed, draft.starting_cost, draft.plant.units.cost
+    is_whole = len(draft.orders) == len(draft.plant.stages)
+    if not (reach and reach.is_valid and is_whole):
+        state = "empty" if not draft.orders else "timing…" if not reach else "broken" if is_whole else "unfinished"
+        return state + ("" if start is None else f" (started from {with_unit(start, unit)})")
+    cost = reach.replay.cost
     if start is None:
         return with_unit(cost, unit)
     return f"{with_unit(cost, unit)} ({round(cost - start, 2) + 0.0:+.2f} against {figure(start)})"
@@ -44,7 +48,7 @@ def cost_against_start(draft: Draft) -> str:
 
 def supply_label(draft: Draft) -> str:
     is_open = len(draft.orders) < len(draft.plant.stages)
-    return "With the other stages at their best" if is_open else "With all stages"
+    return "With the rest at its best" if is_open else "With all stages"
 
 
 @dataclass(frozen=True)

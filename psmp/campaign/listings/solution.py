@@ -68,7 +68,14 @@ def figures(result: Result) -> Group:
     axis, amount = (plant.horizon, plant.units.time), plant.units.amount
     return Group(
         Chart(titled("Gantt chart and stocks", amount), *axis, lanes(plant, result.schedule), stocks, 4, STOCK_LEGEND),
-        Chart(titled("Cumulative production against demand", amount), *axis, (), totals, 6, CUMULATIVE_LEGEND),
+        Chart(
+            titled("Opening stock + cumulative production, against demand", amount),
+            *axis,
+            (),
+            totals,
+            6,
+            CUMULATIVE_LEGEND,
+        ),
     )
 
 

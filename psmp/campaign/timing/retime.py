@@ -1,13 +1,15 @@
 """Run lengths for given orders, when the layout is not known either.
 
 One stage over few periods has few layouts, and all are tried. Otherwise the search starts from the layout of a guess,
-and exchanges coinciding moments for as long as the LP's prices say that it helps.
+and exchanges coinciding moments for as long as the LP's prices say that it helps. If that does not reach the
+horizon, a small problem is tried again from other layouts.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from math import comb
+from random import Random
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP, Tim
 
 MOST_LAYOUTS_TRIED = 300
 MOST_EFFORT = 400_000  # matrix entries over all the LPs of one climb: a second or two
+MOST_RESTARTS = 24
+MOST_EFFORT_RESTARTING = 40_000
 PATIENCE = 3  # exchanges in a row that gain nothing
 
 
@@ -27,24 +31,48 @@ class Retimed:
     exhaustive: bool
 
 
-def retime(sheet: Flowsheet, orders: Sequence[Order], guess: Mapping[int, Timed]) -> Retimed:
+def retime(sheet: Flowsheet, orders: Sequence[Order], guess: Mapping[int, Timed], thorough: bool = True) -> Retimed:
     """The cheapest lengths if the orders reach the horizon, else those that last longest."""
     search = _Search(sheet, orders)
     ordered, periods = [order for order in orders if order], len(sheet.period_ends)
-    exhaustive = len(ordered) == 1 and comb(len(ordered[0]) + periods - 1, periods - 1) <= MOST_LAYOUTS_TRIED
-    if exhaustive:
+    if len(ordered) == 1 and comb(len(ordered[0]) + periods - 1, periods - 1) <= MOST_LAYOUTS_TRIED:
         reaches = list(search.every_reach(()))
-        timings = [search.cheapest(reach.layout) for reach in reaches if reach.complete]
-    else:
-        layout = layout_of(sheet, {at: _aligned(order, guess.get(at)) for at, order in enumerate(orders) if order})
-        if timing := descend(sheet, orders, layout):
+        if fitting := [timing for reach in reaches if reach.complete and (timing := search.cheapest(reach.layout))]:
+            return Retimed(min(fitting, key=_cheap_then_late), fits=True, exhaustive=True)
+        return Retimed(max(reaches, key=_lasting), fits=False, exhaustive=True)
+    reaches = []
+    for layout in _starting_layouts(sheet, orders, guess):
+        if not reaches and (timing := descend(sheet, orders, layout)):
             return Retimed(timing, fits=True, exhaustive=False)
-        reaches = [search.climb(layout)]
-        timings = [descend(sheet, orders, reaches[0].layout)] if search.is_full(reaches[0].layout) else []
-    if fitting := [timing for timing in timings if timing]:
-        return Retimed(min(fitting, key=_cheap_then_late), fits=True, exhaustive=exhaustive)
-    longest = max(reaches, key=lambda reach: (round(reach.end, 9), len(reach.layout), reach.limit is not None))
-    return Retimed(longest, fits=False, exhaustive=exhaustive)
+        mended = descend(sheet, orders, layout, elastic=True) if thorough else None
+        if mended and mended.objective < INSTANT and (timing := descend(sheet, orders, mended.layout)):
+            return Retimed(timing, fits=True, exhaustive=False)
+        reaches.append(search.climb(layout))
+        if search.is_full(reaches[-1].layout) and (timing := descend(sheet, orders, reaches[-1].layout)):
+            return Retimed(timing, fits=True, exhaustive=False)
+        if not thorough or search.effort > MOST_EFFORT_RESTARTING:
+            break
+    return Retimed(max(reaches, key=_lasting), fits=False, exhaustive=False)
+
+
+def _lasting(reach: Timing) -> tuple[float, int, bool]:
+    return round(reach.end, 9), len(reach.layout), reach.limit is not None
+
+
+def _starting_layouts(sheet: Flowsheet, orders: Sequence[Order], guess: Mapping[int, Timed]) -> Iterator[Layout]:
+    """The guess's layout, and then those of the guess with its lengths shaken, always in the same way."""
+    timings = {stage: _aligned(order, guess.get(stage)) for stage, order in enumerate(orders) if order}
+    yield layout_of(sheet, timings)
+    random = Random(0)
+
+    def shaken(timed: Timed) -> Timed:
+        lengths = (np.diff(timed.moments).clip(0) + 0.2 / len(timed.schemes)) * [
+            random.lognormvariate(0, 0.7) for _ in timed.schemes
+        ]
+        return Timed(timed.schemes, (0.0, *(lengths.cumsum() / lengths.sum()).tolist()))
+
+    for _ in range(MOST_RESTARTS):
+        yield layout_of(sheet, {stage: shaken(timed) for stage, timed in timings.items()})
 
 
 def layout_of(sheet: Flowsheet, timings: Mapping[int, Timed]) -> Layout:
@@ -54,17 +82,21 @@ def layout_of(sheet: Flowsheet, timings: Mapping[int, Timed]) -> Layout:
 
 
 def descend(
-    sheet: Flowsheet, orders: Sequence[Order], layout: Layout, should_stop: Callable[[], bool] = lambda: False
+    sheet: Flowsheet,
+    orders: Sequence[Order],
+    layout: Layout,
+    should_stop: Callable[[], bool] = lambda: False,
+    elastic: bool = False,
 ) -> Timing | None:
-    """The cheapest lengths in a full layout, or in a neighbouring one."""
+    """The cheapest lengths in a full layout, or in a neighbouring one; if elastic, those that break limits least."""
     best, effort = None, 0
     while effort < MOST_EFFORT:
-        lp = SequenceLP(sheet, orders, layout)
+        lp = SequenceLP(sheet, orders, layout, elastic=elastic)
         timing, effort = lp.cheapest(), effort + lp.program.size
         if timing is None or (best and timing.objective > best.objective - INSTANT):
             break
         best, layout = timing, timing.relaxed
-        if layout == timing.layout or should_stop():
+        if layout == timing.layout or should_stop() or (elastic and timing.objective < INSTANT):
             break
     return best
 

@@ -45,10 +45,18 @@ class Timing:
 class SequenceLP:
     """The last moment, the end, lies in the period that the layout has reached.
 
-    A stage with an empty order may run any blend of its schemes, which no real order can beat.
+    A stage with an empty order may run any blend of its schemes, which no real order can beat. In an elastic program
+    stocks may pass their limits, and `cheapest` minimises by how much instead of the cost.
     """
 
-    def __init__(self, sheet: Flowsheet, orders: Sequence[Order], layout: Layout, shortest: float = SHORTEST_RUN):
+    def __init__(
+        self,
+        sheet: Flowsheet,
+        orders: Sequence[Order],
+        layout: Layout,
+        shortest: float = SHORTEST_RUN,
+        elastic: bool = False,
+    ) -> None:
         self.sheet, self.orders, self.layout = sheet, orders, layout
         self.program = LinearProgram()
         self._period = layout.count(PERIOD_END)
@@ -59,6 +67,7 @@ class SequenceLP:
         self._switches = {stage: [0] for stage, order in enumerate(orders) if order}
         self._stocks: dict[int, tuple[int, int]] = {}  # column -> tank, moment
         self._successions: set[tuple[int, int]] = set()
+        self._excess: dict[int, float] | None = {} if elastic else None
         self._fixed_last_runs: list[tuple[int, float]] = []
         self._add_balances()
         self._add_run_lengths(shortest)
@@ -76,12 +85,12 @@ class SequenceLP:
         for row, fixed in self._fixed_last_runs if until >= 1 else ():
             self.program.row_low[row] = fixed
         latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
-        return self._timing(self.program.minimise(self._cost, latest))
+        return self._timing(self.program.minimise(self._excess or self._cost, latest))
 
     def _add_balances(self) -> None:
         sheet, orders = self.sheet, self.orders
         self._slope: defaultdict[int, float] = defaultdict(float, sheet.outside[0])
-        self._settled: dict[int, tuple[int, int]] = {}  # tank -> its latest stock column and moment
+        self._settled: dict[int, tuple[dict[int, float], int]] = {}  # tank -> its latest stock, and when
         for stage in self._switches:
             self._shift_slopes({}, sheet.lines[stage].rates[orders[stage][0].scheme])
         blended = [stage for stage, order in enumerate(orders) if not order]
@@ -111,14 +120,17 @@ class SequenceLP:
         blend_flows = self._blend(moment, blended)
         for tank in dict.fromkeys([*tanks, *blend_flows]):
             stock = self.program.column(self.sheet.low[tank], self.sheet.high[tank])
-            last_stock, last_moment = self._settled.get(tank, (None, 0))
-            terms = {stock: -1.0, **blend_flows.get(tank, {})}
-            if last_stock is not None:
-                terms[last_stock] = 1.0
+            now, terms = {stock: 1.0}, {stock: -1.0}
+            if self._excess is not None:
+                over, under = self.program.column(), self.program.column()
+                now, terms = {stock: 1.0, over: 1.0, under: -1.0}, {stock: -1.0, over: -1.0, under: 1.0}
+                self._excess[over] = self._excess[under] = 1.0
+            last_stock, last_moment = self._settled.get(tank, ({}, 0))
+            terms |= last_stock | blend_flows.get(tank, {})
             if abs(slope := self._slope[tank]) > TOLERANCE:
                 terms[moment], terms[last_moment] = slope, -slope
             self.program.row(terms, terms.values(), 0.0, 0.0)
-            self._settled[tank], self._stocks[stock] = (stock, moment), (tank, moment)
+            self._settled[tank], self._stocks[stock] = (now, moment), (tank, moment)
             self._successions.add((last_moment, moment))
 
     def _blend(self, moment: int, blended: list[int]) -> dict[int, dict[int, float]]:

@@ -189,11 +189,11 @@ class DataView(View):
             self.bench.open_dialog(Choose(question, ("cancel", "remove")), remove)
 
     def action_add_column(self) -> None:
-        columns = self.sheet.new_columns if self.sheet else {}
+        columns = {name.replace("\n", " "): new for name, new in (self.sheet.new_columns if self.sheet else {}).items()}
 
         def add(name: str | None) -> None:
             if name in columns and not self.bench.at_once(f"CGMDAT {columns[name]}").error and self.sheet:
-                self.grid.move_cursor(column=list(self.sheet.header).index(name))
+                self.grid.move_cursor(column=[title.replace("\n", " ") for title in self.sheet.header].index(name))
             elif name and name not in columns:
                 self.bench.message.tell(f"'{name}' is not in the list; add it under Tanks or Feeds first.", "warning")
 

@@ -19,10 +19,9 @@ GOOD, BAD = ("✓ ", "bold #2e9e5b"), ("✗ ", "bold #e5484d")
 
 def picture_of(draft: Draft) -> Picture:
     plant = draft.plant
-    if not draft.orders:
+    if not (draft.orders and (reach := draft.timed)):
         empty = [replace(lane, remark="no order yet") for lane in lanes(plant, {})]
         return Picture(plant.horizon, plant.units.time, empty)
-    reach = draft.whole
     ending = "" if reach.time >= plant.horizon else obstacle(plant, reach)
     drawn = [
         replace(lane, remark=ending if lane.name in draft.orders else "no order yet")
@@ -47,7 +46,7 @@ def order_strip(draft: Draft, stage: str, selected: int, marked: int | None, wid
     order, names = draft.orders.get(stage, ()), list(draft.plant.stage(stage).schemes)
     if not order:
         return head.append(" no order yet: press a, or the number of a scheme", "not bold dim")
-    runs = draft.whole.runs.get(stage, ()) if draft.is_timed else ()
+    runs = draft.timed.runs.get(stage, ()) if draft.timed else ()
     chips = []
     for at, (scheme, fixed) in enumerate(order):
         length = f"={fixed:g}" if fixed else f" {figure(runs[at].length)}" if at < len(runs) else ""
@@ -67,16 +66,16 @@ def verdict_lines(draft: Draft, stage: str, alone: Reach | None, onward: dict[st
     plant = draft.plant
 
     def line(label: str, reach: Reach) -> Text:
-        sign = GOOD if reach.fits and not reach.faults else BAD
+        sign = GOOD if reach.is_valid else BAD
         return Text.assemble(sign, (f"{label} ", "dim"), verdict(plant, reach))
 
     lines = [Text(), Text()]
     if stage in draft.orders:
         lines[0] = line("On its own it", alone) if alone else Text("… timing the runs", "dim")
-    if draft.orders and draft.is_timed:
-        lines[1] = line(f"{supply_label(draft)} it", draft.whole)
-    if draft.is_timed and draft.is_schedule:
-        costs = " · ".join(f"{name} {figure(cost.total)}" for name, cost in draft.whole.replay.costs.items())
+    if whole := draft.timed:
+        lines[1] = line(f"{supply_label(draft)} it", whole)
+    if whole and whole.is_valid and len(draft.orders) == len(plant.stages):
+        costs = " · ".join(f"{name} {figure(cost.total)}" for name, cost in whole.replay.costs.items())
         return Text("\n").join([*lines, Text.assemble(("  Costs ", "dim"), costs)])
     last = Text("  Next " if onward else "", "dim")
     numbers = {scheme: str(at) if at < 10 else "" for at, scheme in enumerate(plant.stage(stage).schemes, 1)}

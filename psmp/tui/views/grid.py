@@ -33,7 +33,7 @@ class Grid(DataTable[Text]):
         """Only what differs is redrawn, which keeps a large table quick and its scroll position still."""
         texts = [[_shown(cell, wrong) for cell in row.cells] for row in sheet.rows]
         shape = [
-            (name, max(NARROWEST_COLUMN, cell_len(name), *(row[at].cell_len for row in texts)))
+            (name, max(NARROWEST_COLUMN, *map(cell_len, name.split("\n")), *(row[at].cell_len for row in texts)))
             for at, name in enumerate(sheet.header)
         ]
         if shape == self._shape and len(texts) == len(self._shown):
@@ -43,6 +43,7 @@ class Grid(DataTable[Text]):
         else:
             cursor = self.cursor_coordinate
             self.clear(columns=True)
+            self.header_height = 1 + any("\n" in name for name in sheet.header)
             for at, (name, width) in enumerate(shape):
                 self.add_column(Text(name, justify=texts[0][at].justify if texts else None), width=width)
             self.add_rows(texts)
@@ -55,7 +56,7 @@ class Grid(DataTable[Text]):
         widths = [width + 2 * self.cell_padding for _, width in self._shape]
         return (
             sum(widths[:column]) - (self.scroll_offset.x if column else 0),
-            row + 1 - self.scroll_offset.y,
+            row + self.header_height - self.scroll_offset.y,
             widths[column],
         )
 
@@ -91,7 +92,7 @@ class CellEditor(Input):
 
     def open(self, text: str, select: bool) -> None:
         x, y, width = self.grid.cursor_place()
-        width = max(width, 12)
+        width = width if self.grid.cursor_column else max(width, 20)  # names grow
         self.styles.offset = (min(x, max(self.grid.size.width - width, 0)), y + self.grid.virtual_region.y)
         self.styles.width, self.display, self.value = width, True, text
         self.cursor_position = len(text)

@@ -1,14 +1,15 @@
 """The Manual tab. Each key works out the stage's new order, and gives it as a MANUAL command."""
 
 from collections.abc import Callable
+from functools import partial
 from math import floor, log10
+from threading import Thread
 from typing import ClassVar
 
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.widgets import Static
-from textual.worker import get_current_worker
 
 from psmp.campaign.listings.draft import cost_against_start
 from psmp.campaign.manual import Draft, Reach
@@ -22,6 +23,7 @@ from psmp.tui.views.draft_panel import order_strip, picture_of, verdict_lines
 from psmp.tui.views.view import View
 
 MOST_RUNS_TIMED_AT_ONCE = 24  # a longer draft is timed beside the screen
+SETTLING_SECONDS = 0.08  # while keys come faster than this, nothing is worked out in the background
 
 
 class ManualView(View):
@@ -33,7 +35,7 @@ class ManualView(View):
         self.stage, self.at = self.draft.plant.stage_names[-1], 0
         self.marked: int | None = None
         self._sources: tuple[object, ...] = ()
-        self._pictured: Draft | None = None
+        self._pictured: Reach | Draft | None = None
         self._alone: Reach | None = None
         self._onward: dict[str, Reach] = {}
         yield from (self.chart, self.strip, self.verdict)
@@ -57,40 +59,49 @@ class ManualView(View):
         draft, stage = self.draft, self.stage
         self._alone, self._onward = None, {}
         if draft.orders and sum(map(len, draft.orders.values())) <= MOST_RUNS_TIMED_AT_ONCE:
-            self._alone = _alone(draft, stage)
-        self.call_after_refresh(self.run_worker, lambda: self._look_ahead(draft, stage), thread=True, exclusive=True)
+            whole = draft.glimpse()
+            if whole.fits or stage == draft.plant.stage_names[-1]:
+                self._alone = _alone(draft, stage, whole)
+        self.set_timer(SETTLING_SECONDS, partial(self._start_looking_ahead, draft, stage))
+
+    def _start_looking_ahead(self, draft: Draft, stage: str) -> None:
+        if self._is_current(draft, stage):
+            Thread(target=self._look_ahead, args=(draft, stage), daemon=True).start()
+
+    def _is_current(self, draft: Draft, stage: str) -> bool:
+        return draft is self.draft and stage == self.stage and self.is_running
 
     def _look_ahead(self, draft: Draft, stage: str) -> None:
         """On a thread: whatever takes too long for a key press."""
-        worker = get_current_worker()
-        alone = _alone(draft, stage) if draft.orders else None
+        alone = _alone(draft, stage, draft.whole) if draft.orders else None
         onward: dict[str, Reach] = {}
-        self.app.call_later(self._learn, draft, stage, alone, {})
+        self.bench.call_later(self._learn, draft, stage, alone, {})
         for scheme in draft.could_follow(stage) if alone is None or alone.time < draft.plant.horizon else ():
-            if worker.is_cancelled:
+            if not self._is_current(draft, stage):
                 return
             onward[scheme] = draft.after_adding(stage, scheme)
-            self.app.call_later(self._learn, draft, stage, alone, dict(onward))
+            self.bench.call_later(self._learn, draft, stage, alone, dict(onward))
 
     def _learn(self, draft: Draft, stage: str, alone: Reach | None, onward: dict[str, Reach]) -> None:
-        is_news = alone is not self._alone or onward or self._pictured is not draft
-        if draft is self.draft and stage == self.stage and self.display and is_news:
+        is_news = alone is not self._alone or onward or self._pictured is not (draft.timed or draft)
+        if self._is_current(draft, stage) and is_news:
             self._alone, self._onward = alone, onward
             self._draw()
 
     def _draw(self) -> None:
         draft, stage = self.draft, self.stage
         self.at = max(min(self.at, len(self.order) - 1), 0)
-        is_ready = draft.is_timed or not draft.orders
-        if is_ready and self._pictured is not draft:
-            self._pictured = draft
+        is_ready = draft.timed or not draft.orders
+        if is_ready and self._pictured is not (draft.timed or draft):
+            self._pictured = draft.timed or draft
             self.chart.show(picture_of(draft))
         if is_ready:
-            runs = draft.whole.runs.get(stage, ()) if draft.orders else ()
+            runs = draft.timed.runs.get(stage, ()) if draft.timed else ()
             self.chart.selected = draft.plant.stage_names.index(stage), self.at
             self.chart.move_cursor(runs[min(self.at, len(runs) - 1)].end if runs else 0.0)
-        self.bench.banner.standing = f"draft: {cost_against_start(draft) if is_ready else 'timing…'}"
-        self.bench.banner.refresh()
+        if self.display:
+            self.bench.banner.standing = f"draft: {cost_against_start(draft)}"
+            self.bench.banner.refresh()
         self.strip.update(order_strip(draft, stage, self.at, self.marked, self.size.width or 80), layout=False)
         self.verdict.update(verdict_lines(draft, stage, self._alone, self._onward), layout=False)
 
@@ -178,7 +189,7 @@ class ManualView(View):
             self._draw()
 
     def _length(self) -> float:
-        runs = self.draft.whole.runs.get(self.stage, ()) if self.draft.is_timed else ()
+        runs = self.draft.timed.runs.get(self.stage, ()) if self.draft.timed else ()
         return self.order[self.at].length or (runs[self.at].length if self.at < len(runs) else 0.0)
 
     def _fix(self, length: str | None) -> None:
@@ -221,7 +232,6 @@ class ManualView(View):
         self.page(pages)
 
 
-def _alone(draft: Draft, stage: str) -> Reach | None:
+def _alone(draft: Draft, stage: str, whole: Reach) -> Reach | None:
     """If all stages fit together, each fits on its own, and nothing more needs solving."""
-    whole = draft.whole
     return None if stage not in draft.orders else whole if whole.fits else draft.alone(stage)

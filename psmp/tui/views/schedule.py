@@ -28,7 +28,7 @@ def picture_of(result: Result, cumulative: bool) -> Picture:
     plots = [(cumulative_plot if cumulative else stock_plot)(plant, name, history) for name, history in tanks.items()]
     readouts = {name: history.supplied_at if cumulative else history.stock_at for name, history in tanks.items()}
     drawn = lanes(plant, result.schedule)
-    return Picture(plant.horizon, plant.units.time, drawn, plots, readouts, least_plot_height=5 if cumulative else 1)
+    return Picture(plant.horizon, plant.units.time, drawn, plots, readouts, least_plot_height=5 if cumulative else 2)
 
 
 class ScheduleView(View):

@@ -1,0 +1,62 @@
+"""Drives the workbench by keys, and reads what it shows."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from psmp.console.workspace import Workspace
+from psmp.files.folder import DataFolder
+from psmp.tui.app import Workbench
+
+
+class Screen:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def lines(self):
+        return [strip.text for strip in self.app.screen._compositor.render_strips()]
+
+    @property
+    def text(self):
+        return "\n".join(self.lines)
+
+    def line(self, start):
+        return next(line for line in self.lines if line.strip().startswith(start))
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+        await self.pilot.pause()
+
+    async def type(self, text):
+        """Type a line in one burst, as a fast typist or a terminal macro does."""
+        for key in text:
+            self.app.simulate_key(key)
+        await self.until(lambda: not self.app._held_keys)
+        await self.press("enter")
+
+    async def command(self, line):
+        count = len(self.app.logged)
+        await self.press("escape")
+        await self.type(line)
+        await self.until(lambda: len(self.app.logged) > count)
+
+    async def shows(self, *parts):
+        await self.until(lambda: all(part in self.text for part in parts))
+
+    async def until(self, condition):
+        await self.pilot.pause()
+        for _ in range(3000):
+            if condition():
+                return await self.pilot.pause()
+            await asyncio.sleep(0.02)
+        raise AssertionError(self.text)
+
+
+@asynccontextmanager
+async def workbench(*commands, size=(80, 24)):
+    async with Workbench(Workspace(DataFolder(Path()))).run_test(size=size) as pilot:
+        screen = Screen(pilot)
+        for command in commands:
+            await screen.command(command)
+        yield screen
