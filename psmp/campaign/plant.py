@@ -11,6 +11,9 @@ SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
 
 
+Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
+
+
 class Units(Table):
     time: Label = ""
     amount: Label = ""
@@ -24,21 +27,33 @@ class Tank(Table):
     min: Amount = 0.0
     max: Amount
     initial: Amount
+    final: Amount | None = None
 
 
 class Scheme(Table):
     cost: Amount = 0.0
     consumes: dict[Name, Amount] = Field(default_factory=dict)
     produces: dict[Name, Amount] = Field(default_factory=dict)
+    level: Range = Field(default_factory=lambda: [1.0, 1.0])
+    min_run: Amount | None = None
+    max_run: Length | None = None
 
 
 class Stage(Table):
     name: Name
     schemes: Annotated[dict[Name, Scheme], Field(min_length=1)]
     changeover_cost: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
+    changeover_time: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
+    forbidden: dict[Name, list[Name]] = Field(default_factory=dict)
+    running: Name | None = None
+    idle: bool = False
+    down: list[Range] = Field(default_factory=list)
 
     def cost_of_changeover(self, before: str, after: str) -> float:
         return self.changeover_cost.get(before, {}).get(after, 0.0)
+
+    def time_of_changeover(self, before: str, after: str) -> float:
+        return self.changeover_time.get(before, {}).get(after, 0.0)
 
     @property
     def products(self) -> list[str]:
@@ -54,6 +69,14 @@ class Period(Table):
     demand: dict[Name, Amount] = Field(default_factory=dict)
 
 
+class Shipment(Table):
+    """An order or a delivery."""
+
+    tank: Name
+    time: Amount
+    amount: Amount
+
+
 class Plant(Table):
     """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
 
@@ -65,6 +88,8 @@ class Plant(Table):
     tanks: Annotated[dict[Name, Tank], Field(min_length=1)]
     stages: Annotated[list[Stage], Field(min_length=1)]
     periods: Annotated[list[Period], Field(min_length=1)]
+    orders: list[Shipment] = Field(default_factory=list)
+    deliveries: list[Shipment] = Field(default_factory=list)
 
     @property
     def period_ends(self) -> list[float]:

@@ -126,7 +126,7 @@ def _stage_faults(stage: Stage, entries: Sequence[Run], end: float, horizon: flo
         return Fault(rule, time, f"stage {stage.name}: {cause}", stage=stage.name)
 
     slack, clock = TOLERANCE * horizon, 0.0
-    for scheme, start, stop in entries:
+    for scheme, start, stop, _ in entries:
         if not (isfinite(start) and isfinite(stop) and stop >= start - slack):
             yield fault("backwards", clock, f"{scheme} cannot run from {start:.2f} to {stop:.2f}")
             continue

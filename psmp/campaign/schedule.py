@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 
 class Run(NamedTuple):
+    """A run, or the part of one that down time or a change of level marks off."""
+
     scheme: str
     start: float
     end: float
+    level: float = 1.0
 
     @property
     def length(self) -> float:

@@ -20,7 +20,7 @@ def lanes(plant: Plant, schedule: Schedule) -> list[Lane]:
     for stage in plant.stages:
         colours = {name: number for number, name in enumerate(stage.schemes)}
         runs = schedule.get(stage.name, ())
-        drawn.append(Lane(stage.name, [Bar(*run, colours.get(run.scheme, 0)) for run in runs]))
+        drawn.append(Lane(stage.name, [Bar(*run[:3], colours.get(run.scheme, 0)) for run in runs]))
     return drawn
 
 
