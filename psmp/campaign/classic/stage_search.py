@@ -72,16 +72,7 @@ class StageSearch:
                 measured.append(Sequence(order, lp, reach))
                 if reach.end > self.reached - INSTANT:
                     self.reached, self.limit = reach.end, reach.limit or self.limit
-        if not measured and self.limit is None:  # not even the shortest run fits: see what stops it
-            self.limit = next(filter(None, (self._first_limit(scheme) for scheme in self._opening_schemes())), None)
         return measured
-
-    def _opening_schemes(self) -> list[int]:
-        return [self.fixed[0].scheme] if self.fixed else list(range(len(self.sheet.lines[0].rates)))
-
-    def _first_limit(self, scheme: int) -> Limit | None:
-        reach = SequenceLP(self.sheet, [(Entry(scheme),)], (), shortest=0.0).longest()
-        return reach.limit if reach else None
 
     def _through(self, sequences: list[Sequence], period_end: float, last: bool) -> list[Sequence]:
         return [

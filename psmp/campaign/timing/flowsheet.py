@@ -1,8 +1,10 @@
 """The plant as the solvers see it: indices for names, and numbers near 1 whatever the user's units."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +13,9 @@ from psmp.campaign.schedule import Orders, Run, Schedule
 
 INSTANT = 1e-9
 """Moments closer than this are one."""
+
+ANY = -1
+"""In place of an order's last scheme: from here on the stage may blend all its schemes."""
 
 Rates = Mapping[int, float]
 """Net flow into each tank."""
@@ -48,7 +53,7 @@ class Line:
     running_cost: Sequence[float]
     changeover_cost: Sequence[Sequence[float]]
 
-    @property
+    @cached_property
     def tanks(self) -> set[int]:
         return {tank for rates in self.rates for tank in rates}
 
@@ -101,6 +106,18 @@ class Flowsheet:
             [(tank.max - tank.initial) / scale[name] for name, tank in plant.tanks.items()],
             cost_unit,
         )
+
+    @cached_property
+    def outside_range(self) -> list[tuple[float, float]]:
+        """For each tank, its least and its greatest outside flow."""
+        flows = [[rates.get(tank, 0.0) for rates in self.outside] for tank in range(len(self.low))]
+        return [(min(of_tank), max(of_tank)) for of_tank in flows]
+
+    @cached_property
+    def shared_tanks(self) -> set[int]:
+        """Those that more than one stage touches."""
+        stages = Counter(tank for line in self.lines for tank in line.tanks)
+        return {tank for tank, count in stages.items() if count > 1}
 
     def watching(self, tanks: Collection[int]) -> "Flowsheet":
         """The same plant with all other tanks left out of account."""

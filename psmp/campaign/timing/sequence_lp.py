@@ -5,13 +5,14 @@ linear in them. A tank has rows only at the moments that change its own flow, an
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 from psmp.campaign.plant import SHORTEST_RUN
-from psmp.campaign.timing.flowsheet import INSTANT, Flowsheet, Order, Rates, Timed
+from psmp.campaign.timing.flowsheet import ANY, INSTANT, Flowsheet, Order, Rates, Timed
 from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
 
 PERIOD_END = -1
@@ -46,7 +47,9 @@ class SequenceLP:
     """The last moment, the end, lies in the period that the layout has reached.
 
     A stage with an empty order may run any blend of its schemes, which no real order can beat. In an elastic program
-    stocks may pass their limits, and `cheapest` minimises by how much instead of the cost.
+    stocks may pass their limits, and `cheapest` minimises by how much instead of the cost. Switches at `loose`
+    places of the layout, which are the last of their periods, may pass those of other stages, and tanks between stages
+    are not looked at when they happen; that too can only be better than the real thing.
     """
 
     def __init__(
@@ -56,6 +59,7 @@ class SequenceLP:
         layout: Layout,
         shortest: float = SHORTEST_RUN,
         elastic: bool = False,
+        loose: Collection[int] | None = None,
     ) -> None:
         self.sheet, self.orders, self.layout = sheet, orders, layout
         self.program = LinearProgram()
@@ -68,8 +72,10 @@ class SequenceLP:
         self._stocks: dict[int, tuple[int, int]] = {}  # column -> tank, moment
         self._successions: set[tuple[int, int]] = set()
         self._excess: dict[int, float] | None = {} if elastic else None
-        self._fixed_last_runs: list[tuple[int, float]] = []
-        self._add_balances()
+        self._last_runs: list[tuple[int, float]] = []
+        self._add_balances(loose or ())
+        if loose is not None:
+            self._keep_in_periods(loose)
         self._add_run_lengths(shortest)
         self._succession_rows = {
             self.program.row(pair, (-1.0, 1.0), low=0.0): pair for pair in sorted(self._successions)
@@ -79,18 +85,25 @@ class SequenceLP:
         """The run lengths that last longest. Ask for this before `cheapest`, which narrows the program."""
         return self._timing(self.program.minimise({self._end: -1.0}))
 
+    def latest(self, moment: int) -> float | None:
+        """How late a moment of the layout can be, if the horizon is still to be reached."""
+        self.program.low[self._end] = 1.0
+        optimum = self.program.minimise({moment + 1: -1.0})
+        return -optimum.objective if optimum else None
+
     def cheapest(self, until: float = 1.0, break_ties: bool = False) -> Timing | None:
         """The run lengths of least operating cost that last until then. Ties go to the longest early runs."""
         self.program.low[self._end] = min(until, self.program.high[self._end])
-        for row, fixed in self._fixed_last_runs if until >= 1 else ():
-            self.program.row_low[row] = fixed
+        for row, least in self._last_runs if until >= 1 else ():
+            self.program.row_low[row] = least
         latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
         return self._timing(self.program.minimise(self._excess or self._cost, latest))
 
-    def _add_balances(self) -> None:
+    def _add_balances(self, loose: Collection[int]) -> None:
         sheet, orders = self.sheet, self.orders
         self._slope: defaultdict[int, float] = defaultdict(float, sheet.outside[0])
         self._settled: dict[int, tuple[dict[int, float], int]] = {}  # tank -> its latest stock, and when
+        self._unsettled: defaultdict[int, dict[int, float]] = defaultdict(dict)  # tank -> switches since then
         for stage in self._switches:
             self._shift_slopes({}, sheet.lines[stage].rates[orders[stage][0].scheme])
         blended = [stage for stage, order in enumerate(orders) if not order]
@@ -102,12 +115,31 @@ class SequenceLP:
                 period, period_start = period + 1, moment
             else:
                 run, rates = len(self._switches[chain]), sheet.lines[chain].rates
-                before, after = rates[orders[chain][run - 1].scheme], rates[orders[chain][run].scheme]
                 self._switches[chain].append(moment)
-            self._settle(moment, [t for t in {**before, **after} if before.get(t) != after.get(t)], blended)
+                before = rates[orders[chain][run - 1].scheme]
+                if orders[chain][run].scheme == ANY:
+                    self._settle(moment, sheet.lines[chain].tanks, blended)
+                    self._shift_slopes(before, {})
+                    blended.append(chain)
+                    continue
+                after = rates[orders[chain][run].scheme]
+            tanks = [tank for tank in {**before, **after} if before.get(tank) != after.get(tank)]
+            if chain == PERIOD_END:
+                tanks += self._unsettled
+            elif moment - 1 in loose:
+                for tank in sheet.shared_tanks.intersection(tanks):
+                    self._unsettled[tank][moment] = before.get(tank, 0.0) - after.get(tank, 0.0)
+                    tanks.remove(tank)
+            self._settle(moment, tanks, blended)
             self._shift_slopes(before, after)
         self._settle(self._end, list(self._slope), blended)
         self._successions.add((period_start, self._end))
+
+    def _keep_in_periods(self, loose: Collection[int]) -> None:
+        firm = [moment for moment in self._moments if moment - 1 not in loose]
+        for start, end in pairwise(firm):
+            self._successions.add((start, end))
+            self._successions.update(pair for at in range(start + 1, end) for pair in ((start, at), (at, end)))
 
     def _shift_slopes(self, before: Rates, after: Rates) -> None:
         for tank, rate in before.items():
@@ -127,8 +159,10 @@ class SequenceLP:
                 self._excess[over] = self._excess[under] = 1.0
             last_stock, last_moment = self._settled.get(tank, ({}, 0))
             terms |= last_stock | blend_flows.get(tank, {})
-            if abs(slope := self._slope[tank]) > TOLERANCE:
-                terms[moment], terms[last_moment] = slope, -slope
+            slope, switches = self._slope[tank], self._unsettled.pop(tank, {})
+            for at, weight in (*switches.items(), (moment, slope), (last_moment, -slope - sum(switches.values()))):
+                if abs(weight) > TOLERANCE:
+                    terms[at] = weight
             self.program.row(terms, terms.values(), 0.0, 0.0)
             self._settled[tank], self._stocks[stock] = (now, moment), (tank, moment)
             self._successions.add((last_moment, moment))
@@ -151,11 +185,13 @@ class SequenceLP:
     def _add_run_lengths(self, shortest: float) -> None:
         for stage, switches in self._switches.items():
             switches.append(self._end)
-            for (scheme, fixed), start, end in zip(self.orders[stage], switches, switches[1:], strict=False):
-                low = shortest if fixed is None or end == self._end else fixed
-                row = self.program.row((start, end), (-1.0, 1.0), low, inf if fixed is None else fixed)
-                if fixed is not None and end == self._end:
-                    self._fixed_last_runs.append((row, fixed))
+            entries = [entry for entry in self.orders[stage][: len(switches) - 1] if entry.scheme != ANY]
+            for at, ((scheme, fixed), (start, end)) in enumerate(zip(entries, pairwise(switches), strict=False), 1):
+                # The last run may go on beyond the layout, so it is held to its length only at the horizon.
+                least = shortest if fixed is None else fixed
+                row = self.program.row((start, end), (-1.0, 1.0), least if at < len(entries) else 0.0, fixed or inf)
+                if at == len(entries):
+                    self._last_runs.append((row, least))
                 self._successions.discard((start, end))
                 self._cost[end] += self.sheet.lines[stage].running_cost[scheme]
                 self._cost[start] -= self.sheet.lines[stage].running_cost[scheme]
