@@ -50,21 +50,44 @@ def test_all_mistakes_are_reported_at_once(shell, write_plant):
     ]
 
 
+def in_batch(line):
+    return 'name = "batch"', f'name = "batch"\n{line}'
+
+
+def shipment(key, tank, time):
+    return "[tanks]", f'[[{key}]]\ntank = "{tank}"\ntime = {time}\namount = 5\n[tanks]'
+
+
 @pytest.mark.parametrize(
-    ("old", "new", "key"),
+    ("old", "new", "expected"),
     [
-        ("initial = 600", "initial = 600, final = 300", "final"),
-        ("cost = 1.9", "cost = 1.9, level = [0.5, 1]", "level"),
-        ("cost = 1.9", "cost = 1.9, min_run = 2", "min_run"),
-        ('name = "batch"', 'name = "batch"\nidle = true', "idle"),
-        ("[tanks]", '[[orders]]\ntank = "P1"\ntime = 3\namount = 5\n[tanks]', "orders"),
+        ("initial = 600", "initial = 600, final = 3000", "tanks.I1.final: the final stock 3000 is above max 1200"),
+        ("cost = 1.9", "cost = 1.9, level = [1, 0.5]", "A.level: the lowest level 1 is above the highest, 0.5"),
+        ("cost = 1.9", "cost = 1.9, level = [0, 0]", "A.level: the highest level must be above 0"),
+        ("cost = 1.9", "cost = 1.9, level = [0.5]", "A.level: must be a pair of numbers"),
+        ("cost = 1.9", "cost = 1.9, min_run = 5, max_run = 2", "A.min_run: min_run 5 is above max_run 2"),
+        ("cost = 1.9", "cost = 1.9, max_run = 0", "A.max_run: must be above 0"),
+        (*in_batch("idle = 1"), "stages.batch.idle: must be true or false"),
+        (*in_batch('running = "Z"'), "stages.batch.running: unknown scheme 'Z'"),
+        (*in_batch("changeover_time = { A = { Z = 1 } }"), "changeover_time.A.Z: unknown scheme 'Z'"),
+        (*in_batch('forbidden = { Z = ["A"] }'), "forbidden.Z: unknown scheme 'Z'"),
+        (*in_batch('forbidden = { A = ["B", "Z"] }'), "forbidden.A.2: unknown scheme 'Z'"),
+        (*in_batch("down = [[4, 3]]"), "down.1: the down time from 4 to 3 must end after it starts"),
+        (*in_batch("down = [[5, 8], [3, 6]]"), "down.1: the down time from 5 to 8 overlaps that from 3 to 6"),
+        (*in_batch("down = [[59, 61]]"), "down.1: the down time from 59 to 61 goes past the horizon, 60"),
+        (*in_batch("down = [[1, 2, 3]]"), "down.1: must be a pair of numbers"),
+        (*in_batch(f"down = {[[1, 2]] * 501}"), "501 down times are more than the limit of 500"),
+        (*shipment("orders", "P11", 3), "orders.1.tank: unknown tank 'P11'; did you mean 'P1'"),
+        (*shipment("orders", "P1", 61), "orders.1.time: time 61 is past the horizon, 60"),
+        (*shipment("deliveries", "crude", 3), "deliveries.1.tank: 'crude' is a feed"),
     ],
+    ids=lambda value: value[-30:],
 )
-def test_an_operating_rule_is_refused_by_name(shell, write_plant, old, new, key):
+def test_a_mistake_in_an_operating_rule_is_named_once(shell, write_plant, old, new, expected):
     write_plant(old, new)
-    ran = shell("run", "plant")
-    assert (ran.code, ran.out) == (2, "")
-    assert f"rule '{key}'" in ran.err
+    ran = shell("check", "plant")
+    assert (ran.code, ran.err.count("plant.toml")) == (2, 1)
+    assert expected in ran.err
 
 
 @pytest.mark.parametrize(

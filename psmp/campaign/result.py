@@ -61,7 +61,7 @@ def result_data(result: Result) -> Data:
     data |= {"objective": result.objective, "bound": result.bound, "gap": result.gap, "stages": []}
     if replayed := result.replay:
         data["stages"] = [
-            {"name": name, "cost": vars(cost), "runs": [run._asdict() for run in result.schedule[name]]}
+            {"name": name, "cost": vars(cost), "runs": [run._asdict() for run in result.schedule.get(name, ())]}
             for name, cost in replayed.costs.items()
         ]
         data["cost"] = vars(replayed.split)
@@ -104,9 +104,8 @@ def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:
 def _run(entry: Any, place: str) -> Run:
     if not isinstance(value_at(entry, ("scheme",)), str):
         raise PsmpError(f"{place}: needs a scheme, a start and an end")
-    if "level" in entry and not isclose(_number(entry, "level", place), 1, rel_tol=1e-6):
-        raise PsmpError(f"{place}: level: must be 1, as no scheme has a range of levels")
-    return Run(entry["scheme"], _number(entry, "start", place), _number(entry, "end", place))
+    level = _number(entry, "level", place) if "level" in entry else 1.0
+    return Run(entry["scheme"], _number(entry, "start", place), _number(entry, "end", place), level)
 
 
 def _number(table: Data, key: str, place: str) -> float:

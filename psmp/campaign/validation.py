@@ -4,7 +4,7 @@ The checks between entries work on the raw data, so that they still report when 
 """
 
 from collections.abc import Iterator
-from math import isfinite
+from math import inf, isfinite
 from typing import Any
 
 from pydantic import ValidationError
@@ -13,32 +13,33 @@ from psmp.campaign.plant import Plant
 from psmp.errors import unknown
 from psmp.files.mistakes import DataError, Mistake
 from psmp.files.paths import Data, Location, children, value_at
-from psmp.files.schema import FORMAT, explain
+from psmp.files.schema import FORMAT, LARGEST_NUMBER, explain
 
-LIMITS = {"stages": 50, "tanks": 2000, "periods": 2000, "schemes": 200}
+LIMITS = {"stages": 50, "tanks": 2000, "periods": 2000, "schemes": 200, "orders": 5000, "deliveries": 5000, "down": 500}
 EVERY = "*"
-OPERATING_RULES = [
-    ("orders",),
-    ("deliveries",),
-    ("tanks", EVERY, "final"),
-    *(("stages", EVERY, key) for key in ("changeover_time", "forbidden", "running", "idle", "down")),
-    *(("stages", EVERY, "schemes", EVERY, key) for key in ("level", "min_run", "max_run")),
-]
+SHIPMENTS = ("orders", "deliveries")
+ROUNDING = 1e-12  # periods of 0.7 and 0.1 add up to a little less than 0.8
+
+# Where a name is referred to: as the last key of a location, or as the value there.
 MATERIAL_USES = [("stages", EVERY, "schemes", EVERY, key, EVERY) for key in ("consumes", "produces")]
 TANK_USES = [("periods", EVERY, "demand", EVERY)]
-SCHEME_USES = [("changeover_cost", EVERY, EVERY), ("changeover_cost", EVERY)]
+TANK_VALUES = [(key, EVERY, "tank") for key in SHIPMENTS]
+SCHEME_USES = [
+    *((key, *below) for key in ("changeover_cost", "changeover_time") for below in ((EVERY, EVERY), (EVERY,))),
+    ("forbidden", EVERY),
+]
+SCHEME_VALUES = [("forbidden", EVERY, EVERY), ("running",)]
 
 
 def build_plant(data: Data, source: str, text: str | None = None) -> Plant:
     mistakes = list(_unreadable(data))
     if not mistakes:
-        rules = [location for pattern in OPERATING_RULES for location, _ in matching(data, pattern)]
-        mistakes = [Mistake(rule, f"PSMP cannot schedule with the rule '{rule[-1]}' yet") for rule in rules]
-        mistakes += [*_tank_limits(data), *_materials(data), *_stages(data)]
+        checks = (_tank_limits, _materials, _stages, _scheme_limits, _down_times, _shipments)
+        mistakes = [mistake for check in checks for mistake in check(data)]
         try:
             plant = Plant.model_validate(data)
         except ValidationError as error:
-            mistakes += [mistake for mistake in explain(error, Plant) if mistake.location not in rules]
+            mistakes += explain(error, Plant)
     if mistakes:
         raise DataError(source, data, mistakes, text)
     return plant
@@ -63,11 +64,12 @@ def _unreadable(data: Data) -> Iterator[Mistake]:
         yield Mistake(("format",), f"must be {FORMAT}, but is {version!r}")
     elif kind != "campaign":
         yield Mistake(("kind",), unknown("kind", str(kind), ["campaign"]))
-    for pattern in [("stages",), ("tanks",), ("periods",), ("stages", EVERY, "schemes")]:
+    for pattern in [("stages", EVERY, key) if key in ("schemes", "down") else (key,) for key in LIMITS]:
         for location, entries in matching(data, pattern):
             size, limit = len(children(entries)), LIMITS[pattern[-1]]
             if size > limit:
-                yield Mistake(location, f"{size} {pattern[-1]} are more than the limit of {limit}")
+                what = "down times" if pattern[-1] == "down" else pattern[-1]
+                yield Mistake(location, f"{size} {what} are more than the limit of {limit}")
 
 
 def _tank_limits(data: Data) -> Iterator[Mistake]:
@@ -80,11 +82,25 @@ def _tank_limits(data: Data) -> Iterator[Mistake]:
             yield Mistake((*location, "initial"), f"the opening stock {initial} is below min {low}")
         elif initial is not None and high is not None and initial > high:
             yield Mistake((*location, "initial"), f"the opening stock {initial} is above max {high}")
+        final = _amount(value_at(tank, ("final",)))
+        if final is not None and high is not None and final > high >= low:
+            yield Mistake((*location, "final"), f"the final stock {final} is above max {high}")
 
 
 def _amount(value: Any) -> float | None:
     is_number = type(value) is int or (type(value) is float and isfinite(value))
-    return value if is_number and value >= 0 else None
+    return value if is_number and 0 <= value <= LARGEST_NUMBER else None
+
+
+def _pair(value: Any) -> tuple[float, float] | None:
+    is_pair = isinstance(value, list) and len(value) == 2 and None not in map(_amount, value)
+    return (value[0], value[1]) if is_pair else None
+
+
+def _horizon(data: Data) -> float:
+    """Infinite as long as the periods have mistakes of their own."""
+    lengths = [_amount(value_at(period, ("length",))) for _, period in matching(data, ("periods", EVERY))]
+    return sum(length or inf for length in lengths) or inf
 
 
 def _materials(data: Data) -> Iterator[Mistake]:
@@ -121,3 +137,50 @@ def _stages(data: Data) -> Iterator[Mistake]:
                 for use, _ in matching(stage, pattern, location):
                     if isinstance(use[-1], str) and use[-1] not in schemes:
                         yield Mistake(use, unknown("scheme", use[-1], schemes))
+            for pattern in SCHEME_VALUES:
+                for use, scheme in matching(stage, pattern, location):
+                    if isinstance(scheme, str) and scheme not in schemes:
+                        yield Mistake(use, unknown("scheme", scheme, schemes))
+
+
+def _scheme_limits(data: Data) -> Iterator[Mistake]:
+    for location, scheme in matching(data, ("stages", EVERY, "schemes", EVERY)):
+        low, high = _pair(value_at(scheme, ("level",))) or (1, 1)
+        if low > high:
+            yield Mistake((*location, "level"), f"the lowest level {low} is above the highest, {high}")
+        elif high == 0:
+            yield Mistake((*location, "level"), "the highest level must be above 0")
+        least, most = (_amount(value_at(scheme, (key,))) for key in ("min_run", "max_run"))
+        if least and most and least > most:
+            yield Mistake((*location, "min_run"), f"min_run {least} is above max_run {most}")
+
+
+def _down_times(data: Data) -> Iterator[Mistake]:
+    horizon = _horizon(data)
+    for location, down in matching(data, ("stages", EVERY, "down")):
+        windows = [(pair, place) for place, window in matching(down, (EVERY,), location) if (pair := _pair(window))]
+        latest: tuple[float, float] = (0, 0)
+        for (start, end), place in sorted(windows):
+            if end <= start:
+                yield Mistake(place, f"the down time from {start} to {end} must end after it starts")
+            elif end > horizon * (1 + ROUNDING):
+                yield Mistake(place, f"the down time from {start} to {end} goes past the horizon, {horizon:.12g}")
+            elif start < latest[1]:
+                yield Mistake(
+                    place, f"the down time from {start} to {end} overlaps that from {latest[0]} to {latest[1]}"
+                )
+            else:
+                latest = (start, end)
+
+
+def _shipments(data: Data) -> Iterator[Mistake]:
+    horizon, tanks, feeds = _horizon(data), data.get("tanks"), data.get("feeds")
+    for key in SHIPMENTS:
+        for location, shipment in matching(data, (key, EVERY)):
+            tank, time = value_at(shipment, ("tank",)), _amount(value_at(shipment, ("time",)))
+            if isinstance(tank, str) and isinstance(tanks, dict) and tank not in tanks:
+                is_feed = isinstance(feeds, list) and tank in feeds
+                cause = f"'{tank}' is a feed; only a tank can have {key}" if is_feed else unknown("tank", tank, tanks)
+                yield Mistake((*location, "tank"), cause)
+            if time is not None and time > horizon * (1 + ROUNDING):
+                yield Mistake((*location, "time"), f"time {time} is past the horizon, {horizon:.12g}")

@@ -76,6 +76,8 @@ def _cause(detail: ErrorDetails, model: type[Table]) -> str:
             return f"must be above 0, but is {found}"
         case "less_than_equal":
             return f"must be at most {LARGEST_NUMBER:g}, but is {found}"
+        case "too_short" | "too_long" if 2 in (detail["ctx"].get("min_length"), detail["ctx"].get("max_length")):
+            return f"must be a pair of numbers such as [1, 2], but has {len(detail['input'])}"
         case "too_short":
             return "needs at least one entry"
         case "value_error":

@@ -1,0 +1,97 @@
+"""A tank's stock through time, and the limits that it must keep."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from psmp.campaign.plant import Tank
+from psmp.campaign.replay.fault import TOLERANCE, Fault
+
+Flow = tuple[float, float, float]
+"""Start, end and rate; a draw has a negative rate."""
+Jump = tuple[float, float]
+"""Time and amount; an order has a negative amount."""
+
+
+@dataclass(frozen=True)
+class History:
+    """A tank through time. Between two moments everything changes in a straight line.
+
+    The time of an order or a delivery is there twice: before it and after it.
+    """
+
+    times: Sequence[float]
+    stock: Sequence[float]
+    supplied: Sequence[float]
+    """The opening stock and all that has come in."""
+
+    def stock_at(self, time: float, before_jump: bool = False) -> float:
+        return self._between(self.stock, time, before_jump)
+
+    def supplied_at(self, time: float, before_jump: bool = False) -> float:
+        return self._between(self.supplied, time, before_jump)
+
+    @property
+    def jump_times(self) -> list[float]:
+        return [time for time, later in zip(self.times, self.times[1:], strict=False) if time == later]
+
+    def _between(self, values: Sequence[float], time: float, before_jump: bool) -> float:
+        after = (bisect_left if before_jump else bisect_right)(self.times, time)
+        if not 0 < after < len(values):
+            return values[-1 if after else 0]
+        share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
+        return values[after - 1] + share * (values[after] - values[after - 1])
+
+
+def history(tank: Tank, flows: Sequence[Flow], jumps: Sequence[Jump], end: float) -> History:
+    changes: defaultdict[float, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for start, stop, rate in flows:
+        changes[min(max(start, 0.0), end)][rate < 0] += rate
+        changes[min(max(stop, 0.0), end)][rate < 0] -= rate
+    shipped: defaultdict[float, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for time, amount in jumps:
+        shipped[min(time, end)][amount < 0] += amount
+    points, inflow, outflow = [(0.0, tank.initial, tank.initial)], 0.0, 0.0
+    for time in sorted({0.0, end, *changes, *shipped}):
+        clock, stock, supplied = points[-1]
+        if time > clock:
+            stock, supplied = stock + (inflow + outflow) * (time - clock), supplied + inflow * (time - clock)
+            points.append((time, stock, supplied))
+        if time in shipped:
+            points.append((time, stock + sum(shipped[time]), supplied + shipped[time][0]))
+        inflow, outflow = inflow + changes[time][0], outflow + changes[time][1]
+    return History(*map(list, zip(*points, strict=True)))
+
+
+def _slack(tank: Tank, history: History) -> float:
+    moved = 2 * history.supplied[-1] - history.stock[-1]
+    return TOLERANCE * (min(tank.max, moved) + TOLERANCE * moved)
+
+
+def _spelt(amount: float) -> str:
+    return f"{amount:.2f}" if amount >= 0.005 else f"{amount:.2g}"
+
+
+def limit_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
+    """One fault for each stretch of time that the tank spends beyond a limit."""
+    slack = _slack(tank, history)
+    for rule, verb, side, limit, sign in (
+        ("overflow", "overflows", "above its max", tank.max, 1),
+        ("shortage", "runs dry", "below its min", tank.min, -1),
+    ):
+        excess = [sign * (stock - limit) for stock in history.stock]
+        for first in range(1, len(excess)):
+            if excess[first] > slack >= excess[first - 1]:
+                last = next((at for at in range(first, len(excess)) if excess[at] <= slack), len(excess))
+                share = max(0.0, -excess[first - 1]) / (excess[first] - excess[first - 1])
+                time = history.times[first - 1] + share * (history.times[first] - history.times[first - 1])
+                amount = _spelt(max(excess[first:last]))
+                yield Fault(rule, time, f"tank {name} {verb} at {time:.2f}, up to {amount} {side} of {limit:g}", name)
+
+
+def final_stock_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
+    closing = history.stock[-1]
+    if tank.final is not None and tank.final > tank.min and closing < tank.final - _slack(tank, history):
+        cause = f"ends at {closing:.2f}, {_spelt(tank.final - closing)} below its final stock of {tank.final:g}"
+        yield Fault("final stock", history.times[-1], f"tank {name} {cause}", name)
