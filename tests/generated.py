@@ -205,4 +205,4 @@ def _around_down_time(start, end, down):
         if start < stop:
             spans.append((start, stop))
         start, end = max(start, stop) + restart - stop, end + restart - stop
-    return [span for span in [*spans, (start, end)] if span[1] - span[0] > 1e-9]
+    return [(float(a), float(b)) for a, b in [*spans, (start, end)] if b - a > 1e-9]

@@ -10,11 +10,16 @@ from rich.segment import Segment
 from rich.text import Text
 
 from psmp.report.axis import Axis, Row, label_width, segments
-from psmp.report.curves import Plot
-from psmp.report.gantt import Lane
+from psmp.report.curves import TARGET, Plot
+from psmp.report.gantt import Lane, lane_legend
 
 NARROWEST = 10
 PLOTS_PER_SCALE = 4
+
+
+def occasional_legend(lanes: Sequence[Lane], plots: Sequence[Plot]) -> str:
+    """The signs that only some charts have."""
+    return "  ".join([*lane_legend(lanes), *[f"{TARGET} final"] * any(plot.target for plot in plots)])
 
 
 @dataclass(frozen=True)
@@ -33,8 +38,8 @@ class Chart:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         yield Text(f"\n{self.title}", "bold")
-        if self.legend:
-            yield Text(self.legend, "dim")
+        for legend in filter(None, (self.legend, occasional_legend(self.lanes, self.plots))):
+            yield Text(legend, "dim")
         gutter = self.gutter
         notes = max((cell_len(note) + 1 for plot in self.plots for note in plot.notes), default=0)
         axis = Axis(0.0, self.horizon, max(options.max_width - gutter - notes - 1, NARROWEST))
@@ -44,7 +49,7 @@ class Chart:
 
     def _rows(self, axis: Axis, coloured: bool) -> Iterator[Row]:
         # A crowded Gantt chart is cut into stretches, so that its bars have room for their names.
-        needed = max((sum(min(cell_len(bar.label), 4) + 3 for bar in lane.bars) for lane in self.lanes), default=0)
+        needed = max(map(_columns_needed, self.lanes), default=0)
         stretches = ceil(needed / axis.width)
         for stretch in range(stretches):
             part = Axis(self.horizon * stretch / stretches, self.horizon * (stretch + 1) / stretches, axis.width)
@@ -54,3 +59,7 @@ class Chart:
             yield from plot.rows(axis, self.plot_height)
             is_scaled = number % PLOTS_PER_SCALE == 0 or number == len(self.plots)
             yield axis.scale(self.time_unit) if is_scaled else Row("", [])
+
+
+def _columns_needed(lane: Lane) -> int:
+    return max(sum(min(cell_len(bar.label), 4) + 3 for bar in lane.bars) + len(lane.gaps), 1)

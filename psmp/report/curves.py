@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from rich.style import Style
@@ -12,6 +13,7 @@ from psmp.report.axis import ALARM, Axis, Cell, Row
 CURVE = Style(color="#3d9be9")
 SECOND_CURVE = Style(color="#d98a1f")
 TOUCH = Style(color="#d98a1f", bold=True)
+TARGET = "◆"
 BRAILLE = 0x2800
 DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
 SOLID, DASHED, DOTTED = "#", "####  ", "#   "
@@ -43,12 +45,20 @@ class Plot:
     marks: Sequence[Mark] = ()
     notes: tuple[str, str] = ("", "")
     """What stands beside the bottom and the top."""
+    target: tuple[float, float] | None = None
+    """A time, and the value to be reached by then."""
+
+    @property
+    def jump_times(self) -> set[float]:
+        return {time for series in self.series for time, later in pairwise(series.times) if time == later}
 
     def rows(self, axis: Axis, height: int) -> list[Row]:
         grid = [axis.blank() for _ in range(height)]
         for series in self.series:
             for (row, column), dots in self._dots(series, axis, height).items():
                 grid[row][column] = (chr(BRAILLE + dots), series.style)
+        if self.target and axis.shows(self.target[0]):
+            grid[self._level(self.target[1], height) // 4][axis.column(self.target[0])] = (TARGET, TOUCH)
         for mark in self.marks:
             if axis.shows(mark.time):
                 cell: Cell = ("!", ALARM) if mark.beyond else ("▲" if mark.upper else "▼", TOUCH)

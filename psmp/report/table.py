@@ -21,8 +21,8 @@ def with_unit(value: float, unit: str) -> str:
     return f"{figure(value)} {unit}".rstrip()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
 
 
 def titled(title: str, unit: str) -> str:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from rich.cells import cell_len
+from rich.segment import Segment
 from textual import events
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from psmp.report.axis import Axis, Row, label_width, segments, shortened
+from psmp.report.axis import FAINT, Axis, Row, label_width, segments, shortened
+from psmp.report.chart import occasional_legend
 from psmp.report.curves import Plot
 from psmp.report.gantt import Lane
 from psmp.report.table import figure, pad
@@ -30,6 +32,12 @@ class Picture:
     """For each plot, its value at a time."""
     least_plot_height: int = 2
 
+    @property
+    def switches(self) -> set[float]:
+        """The moments at which a lane changes or a curve jumps."""
+        edges = {edge for lane in self.lanes for span in lane.spans for edge in (span.start, span.end)}
+        return {0.0, *edges, *(time for plot in self.plots for time in plot.jump_times)}
+
 
 class TimeChart(Widget, can_focus=True):
     COMPONENT_CLASSES: ClassVar[set[str]] = {"time-chart--band"}
@@ -45,8 +53,8 @@ class TimeChart(Widget, can_focus=True):
         self.picture = Picture()
         self.window = (0.0, 1.0)
         self.cursor = 0.0
-        self.selected: tuple[int, int] | None = None
-        """A lane and one of its bars."""
+        self.selected: tuple[int, int | None] | None = None
+        """A lane and one of its bars, each of which is a whole run."""
         self._top = 0
         self._plot_rows: dict[int, list[Row]] = {}
         self._arrange()
@@ -66,7 +74,9 @@ class TimeChart(Widget, can_focus=True):
         self._name_width = min(label_width(names), max(width // 7, 4))
         self._gutter = self._name_width + READOUT_WIDTH + 2
         self._pinned = min(len(picture.lanes), max(height // 2, 1))
-        fitting = (height - self._pinned - 1) // max(len(picture.plots), 1)
+        self._legend = occasional_legend(picture.lanes, picture.plots) if height > self._pinned + 3 else ""
+        self._room = height - self._pinned - 1 - bool(self._legend)
+        fitting = self._room // max(len(picture.plots), 1)
         self._plot_height = min(max(fitting, picture.least_plot_height), TALLEST_PLOT)
         notes = [cell_len(note) for plot in picture.plots for note in plot.notes]
         self.axis = Axis(*self.window, max(width - self._gutter - max(notes, default=0) - 3, 4))
@@ -76,12 +86,12 @@ class TimeChart(Widget, can_focus=True):
     def scroll_rows(self, rows: int) -> None:
         picture = self.picture
         scrolling = len(picture.lanes) - self._pinned + len(picture.plots) * self._plot_height
-        self._hidden = max(scrolling - (self.size.height - self._pinned - 1), 0)
+        self._hidden = max(scrolling - self._room, 0)
         self._top = min(max(self._top + rows * self._plot_height, 0), self._hidden)
         self.refresh()
 
     def page(self, pages: int) -> None:
-        self.scroll_rows(pages * max((self.size.height - self._pinned - 1) // self._plot_height, 1))
+        self.scroll_rows(pages * max(self._room // self._plot_height, 1))
 
     def move_cursor(self, time: float) -> None:
         """The window follows the cursor."""
@@ -120,6 +130,8 @@ class TimeChart(Widget, can_focus=True):
 
     def render_line(self, y: int) -> Strip:
         picture, style = self.picture, self.rich_style
+        if self._legend and y == self.size.height - 1:
+            return Strip([Segment(f" {self._legend}", style + FAINT)]).adjust_cell_length(self.size.width, style)
         below = y - self._pinned - 1 + self._top
         number, line = divmod(below - (len(picture.lanes) - self._pinned), self._plot_height)
         if y == self._pinned:
@@ -138,8 +150,8 @@ class TimeChart(Widget, can_focus=True):
     def _lane_row(self, number: int) -> Row:
         lane = self.picture.lanes[number]
         selected = self.selected[1] if self.selected and self.selected[0] == number else None
-        under = [bar for bar in lane.bars if bar.start <= self.cursor <= bar.end and bar.end > bar.start]
-        return self._labelled(lane.row(self.axis, not self.app.no_color, selected), under[-1].label if under else "")
+        row = lane.row(self.axis, not self.app.no_color, selected)
+        return self._labelled(row, lane.reading(self.cursor, READOUT_WIDTH))
 
     def _plot_row(self, number: int, line: int) -> Row:
         plot = self.picture.plots[number]

@@ -1,13 +1,13 @@
 """A schedule as Gantt lanes, stock curves (Figure 6-8) and cumulative curves (Figure 6-9)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from psmp.campaign.plant import Plant, Tank
-from psmp.campaign.replay import History
-from psmp.campaign.schedule import Schedule
+from psmp.campaign.plant import Plant, Stage, Tank
+from psmp.campaign.replay import History, Timeline, timeline
+from psmp.campaign.schedule import Run, Schedule
 from psmp.report.axis import FAINT
 from psmp.report.curves import DASHED, DOTTED, SECOND_CURVE, Mark, Plot, Series
-from psmp.report.gantt import Bar, Lane
+from psmp.report.gantt import Bar, Gap, Lane, Part
 
 STOCK_LEGEND = "dotted: the limits   ▲ full   ▼ at its minimum"
 CUMULATIVE_LEGEND = "solid: supply  dashed: demand  dotted: + limits"
@@ -15,22 +15,39 @@ TOUCHING = 1e-5  # of the range that is drawn
 FAR_LIMIT = 20  # a max this many times the highest stock would flatten the curve, and is left out
 
 
-def lanes(plant: Plant, schedule: Schedule) -> list[Lane]:
+def decided_timeline(plant: Plant, stage: Stage, pieces: Sequence[Run], until: float | None) -> Timeline:
+    """A stage that may not idle is undecided after its last run, with or without `until`."""
+    if until is None and not stage.idle:
+        until = max((piece.end for piece in pieces), default=0.0)
+    return timeline(stage, pieces, plant.horizon, until)
+
+
+def lanes(plant: Plant, schedule: Schedule, until: float | None = None) -> list[Lane]:
+    """A bar for each whole run. What a draft leaves open, from `until` on or in a stage that it lacks, stays blank."""
     drawn = []
     for stage in plant.stages:
         colours = {name: number for number, name in enumerate(stage.schemes)}
-        runs = schedule.get(stage.name, ())
-        drawn.append(Lane(stage.name, [Bar(*run[:3], colours.get(run.scheme, 0)) for run in runs]))
+        line = decided_timeline(plant, stage, schedule.get(stage.name, ()), until if stage.name in schedule else 0.0)
+        bars = [
+            Bar(run.scheme, [Part(*piece[1:]) for piece in run.pieces], colours.get(run.scheme, 0)) for run in line.runs
+        ]
+        gaps = [Gap(kind, start, end, f"→ {scheme}" if scheme else kind) for kind, start, end, scheme in line.pauses]
+        drawn.append(Lane(stage.name, bars, gaps=gaps))
     return drawn
 
 
 def stock_plot(plant: Plant, name: str, history: History) -> Plot:
     tank, span = plant.tanks[name], (0.0, plant.horizon)
     limits = _drawn_limits(tank, history)
-    bottom, top = min(*limits, *history.stock), max(*limits, *history.stock)
+    bottom, top = min(*limits, *history.stock), max(*limits, *history.stock, tank.final or 0.0)
     series = [*(Series(span, (limit, limit), FAINT, DOTTED) for limit in limits), Series(history.times, history.stock)]
-    marks = list(_marks(tank, history, TOUCHING * (top - bottom)))
-    return Plot(name, series, bottom, top, marks, (short(bottom), short(top)))
+    near, target = TOUCHING * (top - bottom), None
+    marks = list(_marks(tank, history, near))
+    if tank.final is not None and tank.final > tank.min:
+        target = (plant.horizon, tank.final)
+        if history.times[-1] == plant.horizon and history.stock[-1] < tank.final - near:
+            marks.append(Mark(plant.horizon, history.stock[-1], upper=False, beyond=True))
+    return Plot(name, series, bottom, top, marks, (short(bottom), short(top)), target)
 
 
 def cumulative_plot(plant: Plant, name: str, history: History) -> Plot:

@@ -8,10 +8,14 @@ from rich.text import Text
 from psmp.campaign.plant import Plant, Stage
 from psmp.report.table import Table, counted, heading, titled, with_unit
 
+LEVELS = ("Lowest level", "Highest level")
+
 
 def outline(plant: Plant) -> str:
     counts = [counted(len(plant.stages), "stage"), counted(len(plant.tanks), "tank")]
     counts += [counted(len(plant.periods), "period"), f"horizon {with_unit(plant.horizon, plant.units.time)}"]
+    counts += [counted(len(plant.orders), "order")] * bool(plant.orders)
+    counts += [counted(len(plant.deliveries), "delivery", "deliveries")] * bool(plant.deliveries)
     return ", ".join(counts)
 
 
@@ -19,10 +23,11 @@ def data_listing(plant: Plant, title: str) -> Group:
     parts: list[RenderableType] = [Text(title, "bold"), Text(outline(plant))]
     if plant.feeds:
         parts.append(Text(f"Feeds in unlimited supply: {', '.join(plant.feeds)}"))
-    rows = [(name, tank.min, tank.max, tank.initial) for name, tank in plant.tanks.items()]
-    parts.append(Table(titled("Tanks", plant.units.amount), ["Tank", "Min", "Max", "Initial"], rows))
+    rows = [(name, tank.min, tank.max, tank.initial, _if_given(tank.final)) for name, tank in plant.tanks.items()]
+    final = ["Final"] * any(tank.final is not None for tank in plant.tanks.values())
+    parts.append(Table(titled("Tanks", plant.units.amount), ["Tank", "Min", "Max", "Initial", *final], rows))
     for number, stage in enumerate(plant.stages, 1):
-        parts += [heading(f"Stage {number}: {stage.name}"), *_stage(plant, stage)]
+        parts += [heading(f"Stage {number}: {stage.name}"), *_stage(plant, stage), *_operating_rules(plant, stage)]
     periods = [(str(number), period.length) for number, period in enumerate(plant.periods, 1)]
     tanks = plant.tanks_in_demand
     demand = [
@@ -30,7 +35,16 @@ def data_listing(plant: Plant, title: str) -> Group:
         for start, period in zip(periods, plant.periods, strict=True)
     ]
     header = ["Period", titled("Length", plant.units.time), *tanks]
-    return Group(*parts, Table(titled("Demand", plant.units.per_time(plant.units.amount)), header, demand))
+    parts.append(Table(titled("Demand", plant.units.per_time(plant.units.amount)), header, demand))
+    header = ["No.", "Tank", titled("Time", plant.units.time), titled("Amount", plant.units.amount)]
+    for name, shipments in (("Orders", plant.orders), ("Deliveries", plant.deliveries)):
+        if listed := [(at, one.tank, one.time, one.amount) for at, one in enumerate(shipments, 1)]:
+            parts.append(Table(name, header, listed))
+    return Group(*parts)
+
+
+def _if_given(value: float | None) -> float | str:
+    return "-" if value is None else value
 
 
 def _stage(plant: Plant, stage: Stage) -> Iterator[RenderableType]:
@@ -46,3 +60,29 @@ def _stage(plant: Plant, stage: Stage) -> Iterator[RenderableType]:
     yield Table(titled("Operating cost", plant.units.per_time(plant.units.cost)), ["Scheme", *names], costs)
     matrix = [(before, *(stage.cost_of_changeover(before, after) for after in names)) for before in names]
     yield Table(titled("Change-over cost", plant.units.cost), ["From \\ to", *names], matrix)
+
+
+def _operating_rules(plant: Plant, stage: Stage) -> Iterator[RenderableType]:
+    """Only those that the stage has."""
+    names, schemes, time = list(stage.schemes), stage.schemes.values(), plant.units.time
+    if any(stage.changeover_time.values()):
+        matrix = [(before, *(stage.time_of_changeover(before, after) for after in names)) for before in names]
+        yield Table(titled("Change-over time", time), ["From \\ to", *names], matrix)
+    limits: list[tuple[object, ...]] = []
+    if any(scheme.level != [1, 1] for scheme in schemes):
+        limits += [(label, *(one.level[at] for one in schemes)) for at, label in enumerate(LEVELS)]
+    for label, lengths in (
+        ("Shortest run", [scheme.min_run for scheme in schemes]),
+        ("Longest run", [scheme.max_run for scheme in schemes]),
+    ):
+        if any(length is not None for length in lengths):
+            limits.append((titled(label, time), *map(_if_given, lengths)))
+    if limits:
+        yield Table("Limits by scheme", ["Scheme", *names], limits)
+    if forbidden := [(before, ", ".join(later)) for before, later in stage.forbidden.items() if later]:
+        yield Table("Forbidden successions", ["After", "May not follow"], forbidden)
+    if stage.down:
+        yield Table(titled("Down time", time), ["No.", "From", "To"], [(at, *w) for at, w in enumerate(stage.down, 1)])
+    remarks = [f"Set up for {stage.running} at time 0."] * (stage.running is not None)
+    if remarks := remarks + ["It may stand idle."] * stage.idle:
+        yield Text("\n" + " ".join(remarks))

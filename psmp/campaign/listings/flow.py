@@ -5,7 +5,7 @@ from itertools import zip_longest
 from rich.cells import cell_len
 from rich.text import Text
 
-from psmp.campaign.plant import Plant
+from psmp.campaign.plant import Plant, Stage
 from psmp.report.table import counted, pad
 
 
@@ -17,18 +17,20 @@ def flow_diagram(plant: Plant) -> Text:
             takers[name].append(stage.name)
     for name in plant.tanks_in_demand:
         takers[name].append("demand")
+    for name in plant.tanks_among([order.tank for order in plant.orders]):
+        takers[name].append("orders")
+    delivered = plant.tanks_among([delivery.tank for delivery in plant.deliveries])
 
     def vessel(name: str) -> str:
         return f"({name})" if name in plant.tanks else name
 
     left = max((cell_len(vessel(name)) for stage in plant.stages for name in stage.raw_materials), default=0)
     right = max((cell_len(vessel(name)) for stage in plant.stages for name in stage.products), default=0)
-    inner = max(12, *(cell_len(name) + 2 for name in plant.stage_names))
+    inner = max(12, *(cell_len(line) + 2 for stage in plant.stages for line in _inside(stage)))
     margin, diagram = " " * (left + 3), Text(no_wrap=True)
     for stage in plant.stages:
         diagram.append(f"{margin}╭{'─' * inner}╮\n", "dim")
-        inside = [stage.name, counted(len(stage.schemes), "scheme")]
-        for at, (used, label, made) in enumerate(zip_longest(stage.raw_materials, inside, stage.products)):
+        for at, (used, label, made) in enumerate(zip_longest(stage.raw_materials, _inside(stage), stage.products)):
             diagram.append(f"{pad(vessel(used), left, right=True)} ─▶" if used else margin)
             diagram.append("│", "dim").append(pad(f" {label or ''}", inner), "dim" if at else "bold").append("│", "dim")
             if made:
@@ -37,6 +39,25 @@ def flow_diagram(plant: Plant) -> Text:
             diagram.append("\n")
         diagram.append(f"{margin}╰{'─' * inner}╯\n", "dim")
     touched = {name for stage in plant.stages for name in (*stage.products, *stage.raw_materials)}
-    for name in (name for name in plant.tanks if name not in touched):
-        diagram.append(f"{vessel(name)} {'─▶ demand; nothing fills it' if takers[name] else 'is not used'}\n")
+    for name in plant.tanks:
+        onward = f"─▶ {', '.join(takers[name])}" if takers[name] else ""
+        if name in delivered:
+            diagram.append(f"deliveries ─▶ {vessel(name)} {onward}\n")
+        elif name not in touched:
+            diagram.append(f"{vessel(name)} {f'{onward}; nothing fills it' if onward else 'is not used'}\n")
     return diagram.append("Tanks are in brackets; other materials are feeds.", "dim")
+
+
+def _inside(stage: Stage) -> list[str]:
+    """The stage's name, its size, and the operating rules that it has."""
+    schemes = stage.schemes.values()
+    rules = {
+        f"starts on {stage.running}": stage.running is not None,
+        "may idle": stage.idle,
+        counted(len(stage.down), "down time"): stage.down,
+        "change-over times": any(stage.changeover_time.values()),
+        "forbidden changes": any(stage.forbidden.values()),
+        "level ranges": any(scheme.level != [1, 1] for scheme in schemes),
+        "run limits": any(scheme.min_run or scheme.max_run for scheme in schemes),
+    }
+    return [stage.name, counted(len(schemes), "scheme"), *(rule for rule, has in rules.items() if has)]

@@ -1,14 +1,23 @@
 """A schedule, as in Tables 6-4 and 6-5 of the thesis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from heapq import merge
 from itertools import pairwise
+from typing import Any
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from psmp.campaign.listings.charts import CUMULATIVE_LEGEND, STOCK_LEGEND, cumulative_plot, lanes, stock_plot
+from psmp.campaign.listings.charts import (
+    CUMULATIVE_LEGEND,
+    STOCK_LEGEND,
+    cumulative_plot,
+    decided_timeline,
+    lanes,
+    stock_plot,
+)
 from psmp.campaign.plant import Plant, Stage
-from psmp.campaign.replay import TOLERANCE, Replay, StageCost
+from psmp.campaign.replay import TOLERANCE, History, Replay, StageCost
 from psmp.campaign.result import Result
 from psmp.campaign.schedule import Run
 from psmp.report.chart import Chart
@@ -38,7 +47,7 @@ def summary(result: Result) -> Group:
     plant, replayed = result.plant, result.replay
     assert replayed
     tables = [
-        run_table(plant, stage, result.schedule[stage.name], f"Stage {stage.name}: {cost_split(plant, cost)}")
+        run_table(plant, stage, result.schedule.get(stage.name, ()), f"Stage {stage.name}: {cost_split(plant, cost)}")
         for stage, cost in zip(plant.stages, replayed.costs.values(), strict=True)
     ]
     gantt = Chart("Gantt chart", plant.horizon, plant.units.time, lanes(plant, result.schedule))
@@ -50,7 +59,7 @@ def tables(result: Result) -> Group:
     assert replayed
     parts: list[RenderableType] = []
     for number, stage in enumerate(plant.stages, 1):
-        runs, cost = result.schedule[stage.name], replayed.costs[stage.name]
+        runs, cost = result.schedule.get(stage.name, ()), replayed.costs[stage.name]
         parts += [heading(f"Stage {number}: {stage.name}"), Text(f"Cost {cost_split(plant, cost)}")]
         parts.append(run_table(plant, stage, runs, titled("Runs", plant.units.time)))
         parts += _stock_tables(plant, replayed, plant.tanks_among(stage.products), [run.start for run in runs])
@@ -69,7 +78,7 @@ def figures(result: Result) -> Group:
     return Group(
         Chart(titled("Gantt chart and stocks", amount), *axis, lanes(plant, result.schedule), stocks, 4, STOCK_LEGEND),
         Chart(
-            titled("Opening stock + cumulative production, against demand", amount),
+            titled(f"{_supply(plant)}, against demand", amount),
             *axis,
             (),
             totals,
@@ -79,32 +88,74 @@ def figures(result: Result) -> Group:
     )
 
 
-def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str) -> Table:
-    periods = list(pairwise([0.0, *plant.period_ends]))
-    rows = []
-    for number, run in enumerate(runs):
-        shares = {
-            at: share
-            for at, (start, end) in enumerate(periods, 1)
-            if (share := min(end, run.end) - max(start, run.start)) > TOLERANCE * plant.horizon
-        }
-        where = "-".join(dict.fromkeys(map(str, [*shares][:1] + [*shares][-1:])))
-        if 1 < len(shares) <= 3:
-            where += f" ({' + '.join(map(figure, shares.values()))})"
-        changeover = stage.cost_of_changeover(runs[number - 1].scheme, run.scheme) if number else 0.0
-        rows.append((number + 1, run.scheme, run.start, run.end, run.length, changeover, where))
-    return Table(title, ["Run", "Scheme", "Start", "End", "Length", "Change-over", "Period"], rows)
+def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until: float | None = None) -> Table:
+    """A row for each whole run, for its parts if their levels differ, and for each pause before `until`."""
+    line = decided_timeline(plant, stage, runs, until)
+    working: list[tuple[Any, ...]] = []
+    for number, run in enumerate(line.runs, 1):
+        where = _periods(plant, run.pieces)
+        working.append((number, run.scheme, run.start, run.end, run.length, run.mean_level, run.changeover_cost, where))
+        if len({figure(piece.level) for piece in run.pieces}) > 1:
+            working += [("", "  part", part.start, part.end, part.length, part.level, "", "") for part in run.pieces]
+    pauses = [
+        ("", f"({kind})", start, end, end - start, "", "", "")
+        for kind, start, end, _ in line.pauses
+        if until is None or start < until
+    ]
+    header = ["Run", "Scheme", "Start", "End", "Length", "Level", "Change-over", "Period"]
+    has_levels = any(scheme.level != [1, 1] for scheme in stage.schemes.values())
+    shown = [at for at, name in enumerate(header) if has_levels or name != "Level"]
+    rows = merge(working, pauses, key=lambda row: row[header.index("Start")])
+    return Table(title, [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
+
+
+def _periods(plant: Plant, pieces: Sequence[Run]) -> str:
+    """The periods that a run lies in, with its time in each if they are few."""
+    shares = {
+        at: share
+        for at, (start, end) in enumerate(pairwise([0.0, *plant.period_ends]), 1)
+        if (share := sum(max(0.0, min(end, piece.end) - max(start, piece.start)) for piece in pieces))
+        > TOLERANCE * plant.horizon
+    }
+    where = "-".join(dict.fromkeys(map(str, [*shares][:1] + [*shares][-1:])))
+    return f"{where} ({' + '.join(map(figure, shares.values()))})" if 1 < len(shares) <= 3 else where
 
 
 def _stock_tables(plant: Plant, replayed: Replay, tanks: list[str], switches: list[float]) -> Iterator[Table]:
+    """An order or a delivery has a row for before it and a row for after."""
     if not tanks:
         return
-    histories = [replayed.tanks[name] for name in tanks]
-    moments = sorted({*switches, *(time for history in histories for time in history.times)})
-    times = [
-        time for time, after in pairwise([*moments, 2 * plant.horizon]) if after - time > TOLERANCE * plant.horizon
-    ]
-    header, amount = [titled("Time", plant.units.time), *tanks], plant.units.amount
-    yield Table(titled("Stock", amount), header, [(t, *(tank.stock_at(t) for tank in histories)) for t in times])
-    supplied = [(time, *(tank.supplied_at(time) for tank in histories)) for time in times]
-    yield Table(titled("Opening stock + cumulative production", amount), header, supplied)
+    histories, events = [replayed.tanks[name] for name in tanks], _shipments(plant, tanks)
+    near, moments = TOLERANCE * plant.horizon, sorted({*switches, *(t for history in histories for t in history.times)})
+    readings: list[tuple[float, bool]] = []
+    for time, after in pairwise([*moments, 2 * plant.horizon]):
+        if time in events:
+            readings += [(time, True), (time, False)]
+        elif after - time > near and not (readings and readings[-1][0] in events and time - readings[-1][0] <= near):
+            readings.append((time, False))
+
+    def rows(value: Callable[[History, float, bool], float]) -> list[list[object]]:
+        return [
+            [time, *(value(history, time, before) for history in histories), "" if before else events.get(time, "")]
+            for time, before in readings
+        ]
+
+    header = [titled("Time", plant.units.time), *tanks, *["After"] * bool(events)]
+    stocks, finals = rows(History.stock_at), [plant.tanks[name].final for name in tanks]
+    if any(finals):
+        stocks.append(["final ≥", *(final or "" for final in finals), ""])
+    yield Table(titled("Stock", plant.units.amount), header, stocks)
+    yield Table(titled(_supply(plant), plant.units.amount), header, rows(History.supplied_at))
+
+
+def _shipments(plant: Plant, tanks: list[str]) -> dict[float, str]:
+    events: dict[float, list[str]] = {}
+    for what, sign, shipments in (("delivery", "+", plant.deliveries), ("order", "-", plant.orders)):
+        for shipment in (shipment for shipment in shipments if shipment.tank in tanks):
+            event = f"{what} {shipment.tank} {sign}{shipment.amount:.10g}"
+            events.setdefault(min(shipment.time, plant.horizon), []).append(event)
+    return {time: ", ".join(texts) for time, texts in events.items()}
+
+
+def _supply(plant: Plant) -> str:
+    return "Opening stock + cumulative production" + (" + deliveries" if plant.deliveries else "")

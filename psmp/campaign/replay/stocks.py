@@ -32,10 +32,6 @@ class History:
     def supplied_at(self, time: float, before_jump: bool = False) -> float:
         return self._between(self.supplied, time, before_jump)
 
-    @property
-    def jump_times(self) -> list[float]:
-        return [time for time, later in zip(self.times, self.times[1:], strict=False) if time == later]
-
     def _between(self, values: Sequence[float], time: float, before_jump: bool) -> float:
         after = (bisect_left if before_jump else bisect_right)(self.times, time)
         if not 0 < after < len(values):

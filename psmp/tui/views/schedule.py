@@ -90,7 +90,7 @@ class ScheduleView(View):
 
     def action_jump(self, direction: int) -> None:
         chart = self.chart
-        switches = {0.0, *(bar.end for lane in chart.picture.lanes for bar in lane.bars)}
+        switches = chart.picture.switches
         onward = [time for time in switches if (time - chart.cursor) * direction > 1e-7 * chart.picture.horizon]
         chart.move_cursor(min(onward, key=lambda time: time * direction, default=chart.cursor))
 
