@@ -14,6 +14,8 @@ class Question(Generic[T]):
     default: str
     parse: Callable[[str], T]
     """Raises a PsmpError that says what is wrong with an answer."""
+    is_answer: Callable[[str], bool] | None = None
+    """For a question that a command file may leave out: whether a line is meant as its answer."""
 
     @property
     def key(self) -> tuple[str, str]:
@@ -32,7 +34,8 @@ def noting(ask: Ask, answers: list[str]) -> Ask:
     """Ask in the same way, and keep each accepted answer as it was typed."""
 
     def ask_and_note(question: Question[T]) -> T:
-        value, answer = ask(Question(*question.key, question.default, lambda text: (question.parse(text), text)))
+        noted = Question(*question.key, question.default, lambda text: (question.parse(text), text), question.is_answer)
+        value, answer = ask(noted)
         answers.append(answer)
         return value
 

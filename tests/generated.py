@@ -5,7 +5,8 @@ from itertools import pairwise
 from math import ceil, floor
 
 from psmp.campaign.replay import replay
-from psmp.campaign.schedule import Run
+from psmp.campaign.result import accept
+from psmp.campaign.schedule import Proposal, Run
 from psmp.campaign.validation import build_plant
 
 LAYOUTS = ("chain", "parallel", "recycle", "side demand")
@@ -13,6 +14,10 @@ RULES = (
     *("changeover_time", "level", "idle", "min_run", "max_run", "forbidden", "running", "down"),
     *("orders", "deliveries", "final"),
 )
+
+
+def result_of(plant, schedule):
+    return accept(plant, Proposal(schedule, replay(plant, schedule).cost), {})
 
 
 def generate(seed, stages=2, schemes=3, periods=2, slack=1.5, layout="chain", cycles=1):

@@ -3,11 +3,23 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from psmp.campaign.validation import MATERIAL_USES, SCHEME_USES, TANK_USES, matching
+from psmp.campaign.entry.answers import parse_windows
+from psmp.campaign.validation import EVERY, MATERIAL_USES, SCHEME_USES, SCHEME_VALUES, TANK_USES, TANK_VALUES, matching
 from psmp.errors import PsmpError, unknown
-from psmp.files.edits import Edit, Put, Remove, Rename, apply_to_data, copied, parse_value, split_assignment
+from psmp.files.edits import ANSWERS, Edit, Put, Remove, Rename, apply_to_data, copied, parse_value, split_assignment
 from psmp.files.paths import Data, Location, children, locate, spell, value_at
-from psmp.files.quoting import unquote
+from psmp.files.quoting import split_outside_quotes, unquote
+
+# The lists that a file may leave out, and that a path may yet lead into.
+OPTIONAL_LISTS = [
+    ("feeds",),
+    ("orders",),
+    ("deliveries",),
+    ("stages", EVERY, "down"),
+    ("stages", EVERY, "down", EVERY),
+    ("stages", EVERY, "forbidden", EVERY),
+    ("stages", EVERY, "schemes", EVERY, "level"),
+]
 
 
 def change(data: Data, assignments: Sequence[str]) -> tuple[Data, list[Edit]]:
@@ -16,7 +28,7 @@ def change(data: Data, assignments: Sequence[str]) -> tuple[Data, list[Edit]]:
     implied: dict[Location, str] = {}
     for assignment in assignments:
         path, value = split_assignment(assignment)
-        location = locate(changed, path)
+        location = _counted_in_new_lists(changed, locate(changed, path))
         implied |= _implied_entry(changed, location)
         for edit in list(_edits(changed, location, value)):
             apply_to_data(changed, edit)
@@ -28,6 +40,23 @@ def change(data: Data, assignments: Sequence[str]) -> tuple[Data, list[Edit]]:
         if entry[0] == "stages" and not keys & {"produces", "consumes"}:
             raise PsmpError(f"{complaint} (A new scheme needs what it produces or consumes.)")
     return changed, edits
+
+
+def _counted_in_new_lists(data: Data, location: Location) -> Location:
+    """`orders.1` is the first order even where there is no list of orders yet."""
+    keys = list(location)
+    for depth, key in enumerate(location):
+        above = tuple(keys[:depth])
+        if isinstance(key, str) and value_at(data, above) is None and any(_fits(above, p) for p in OPTIONAL_LISTS):
+            numbers = ["1", "2"] if above[-1] == "level" else ["1"]
+            if key not in numbers:
+                raise PsmpError(f"{spell(data, above)}: there is no entry {key}; count from 1, or add one with +")
+            keys[depth] = numbers.index(key)
+    return tuple(keys)
+
+
+def _fits(location: Location, pattern: tuple[str, ...]) -> bool:
+    return len(location) == len(pattern) and all(p in (EVERY, key) for key, p in zip(location, pattern, strict=True))
 
 
 def _implied_entry(data: Data, location: Location) -> dict[Location, str]:
@@ -52,6 +81,7 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
             known = map(str, children(value_at(data, location[:-1])))
             raise PsmpError(f"{spell(data, location)}: cannot be removed: {unknown('entry', str(location[-1]), known)}")
         if len(location) == 4 and location[2] == "schemes":
+            yield from map(Remove, reversed(_mentions(data, location)))
             yield from map(Remove, _uses(data, location, str(location[-1])))
         yield Remove(location)
         return
@@ -62,18 +92,49 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
             if name != was and value_at(data, entry) is not None:
                 if name in value_at(data, entry[:-1]):
                     raise PsmpError(f"{spell(data, location)}: the name '{name}' is taken")
+                yield from (Put(mention, name) for mention in _mentions(data, entry))
                 yield from (Rename(use, name) for use in [*_uses(data, entry, was), entry])
         case ("feeds", int()):
             yield from (Rename(use, name) for use in _uses(data, location, old) if name != old)
             yield Put(location, name)
-        case ("name",) | ("units", _) | ("stages", _, "name"):
+        case (
+            ("name",)
+            | ("units", _)
+            | ("stages", _, "name" | "running")
+            | ("orders" | "deliveries", _, "tank")
+            | ("stages", _, "forbidden", _, _)
+        ):
             yield Put(location, name)
+        case ("stages", _, "forbidden", _):
+            yield Put(location, _scheme_list(text))
+        case ("stages", _, "down") if not text.startswith("["):
+            try:
+                yield Put(location, parse_windows(name))
+            except PsmpError as error:
+                raise PsmpError(f"{spell(data, location)}: {error}") from error
+        case ("stages", _, "idle"):
+            yield Put(location, ANSWERS.get(name.casefold(), parse_value(text)))
+        case ("stages", _, "schemes", _, "level", 0 | 1) if value_at(data, location[:-1]) is None:
+            yield Put(location[:-1], [parse_value(text) if end == location[-1] else 1 for end in (0, 1)])
         case _:
             yield Put(location, parse_value(text))
 
 
+def _scheme_list(text: str) -> list[str]:
+    """`B`, `B,C` or `[B, C]`. A name such as 100 is still a name."""
+    inside = text[1:-1] if text.startswith("[") and text.endswith("]") else text
+    return [unquote(part.strip()) for part in split_outside_quotes(inside, ",") if part.strip()]
+
+
+def _mentions(data: Data, entry: Location) -> list[Location]:
+    """Where a tank or scheme is named by a value, as by an order's `tank` or a stage's `running`."""
+    above, patterns = (entry[:2], SCHEME_VALUES) if entry[0] == "stages" else ((), TANK_VALUES)
+    node = value_at(data, above)
+    return [place for pattern in patterns for place, name in matching(node, pattern, above) if name == entry[-1]]
+
+
 def _uses(data: Data, entry: Location, name: Any) -> list[Location]:
-    """Where a tank, feed or scheme is referred to, innermost first."""
+    """Where a tank, feed or scheme is a key, innermost first."""
     if entry[0] != "stages":
         return uses_of_material(data).get(name, [])
     stage = value_at(data, entry[:2])

@@ -3,7 +3,7 @@
 The checks between entries work on the raw data, so that they still report when something else is malformed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf, isfinite
 from typing import Any
 
@@ -43,6 +43,14 @@ def build_plant(data: Data, source: str, text: str | None = None) -> Plant:
     if mistakes:
         raise DataError(source, data, mistakes, text)
     return plant
+
+
+def mistakes_in(data: Data) -> Sequence[Mistake]:
+    try:
+        build_plant(data, "")
+    except DataError as error:
+        return error.mistakes
+    return ()
 
 
 def matching(node: Any, pattern: tuple[str, ...], above: Location = ()) -> Iterator[tuple[Location, Any]]:

@@ -41,10 +41,11 @@ class Unattended:
 
     def __init__(self, lines: Iterator[str] | None = None) -> None:
         self._lines = lines or iter(())
+        self._put_back: list[str] = []
         self.line_number = 0
 
     def next_line(self) -> str | None:
-        line = next(self._lines, None)
+        line = self._put_back.pop() if self._put_back else next(self._lines, None)
         self.line_number += line is not None
         return line
 
@@ -63,6 +64,11 @@ class Unattended:
     def _answer(self, question: Question[T]) -> T:
         while (line := self.next_line()) is not None and line.lstrip().startswith("#"):
             pass
+        if question.is_answer and not question.is_answer(without_comment(line or "")):
+            if line is not None:
+                self._put_back.append(line)
+                self.line_number -= 1
+            line = ""
         try:
             if line is None:
                 raise PsmpError("the input ends before this is answered")

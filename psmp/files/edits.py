@@ -2,12 +2,17 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from psmp.errors import PsmpError
 from psmp.files.paths import Data, Location, children
-from psmp.files.quoting import split_outside_quotes, unquote
+from psmp.files.quoting import QUOTED, split_outside_quotes, unquote
+
+ANSWERS = {"yes": True, "no": False, "true": True, "false": False}
+# The P1 of {tank=P1}: a word outside quotes that starts with a letter and ends a value.
+BARE_WORD_IN_TABLE = rf"{QUOTED}|(?<=[=,\[\s])(?P<word>[^\W\d][\w.-]*)(?=\s*[,\]}}])"
 
 
 @dataclass(frozen=True)
@@ -41,10 +46,15 @@ def parse_value(text: str) -> Any:
     """A TOML value. Anything else is text, so that names need no quotes."""
     if unquote(text) != text:
         return unquote(text)
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", text) else text
+    for spelling in (text, re.sub(BARE_WORD_IN_TABLE, _in_quotes, text) if text.startswith(("{", "[")) else text):
+        with suppress(ValueError, RecursionError):
+            return tomllib.loads(f"value = {spelling}")["value"]
+    return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", text) else text
+
+
+def _in_quotes(match: re.Match[str]) -> str:
+    word = match["word"]
+    return match[0] if word in (None, "true", "false") else f'"{word}"'
 
 
 def apply_to_data(data: Data, edit: Edit) -> None:

@@ -22,7 +22,7 @@ def unquote(text: str) -> str:
 def split_outside_quotes(text: str, separator: str) -> list[str]:
     """Split, keeping the quotes. A quote opens only where a name starts, so `Bob's` needs none."""
     parts, start = [], 0
-    for token in re.finditer(rf"(?<![^\s.,:=])(?:{QUOTED})|({re.escape(separator)})", text):
+    for token in re.finditer(rf"(?<![^\s.,:;=])(?:{QUOTED})|({re.escape(separator)})", text):
         if token[1]:
             parts.append(text[start : token.start()])
             start = token.end()

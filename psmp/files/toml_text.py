@@ -129,7 +129,8 @@ def _item_for(parent: Any, key: str | int, value: Any) -> Any:
         table = tomlkit.table()
         table.update({name: tomlkit.value(inline(entry)) for name, entry in value.items()})
         return table
-    if isinstance(value_at(parent, (key,)), AoT) and _needs_header(value):
+    is_new_list = isinstance(parent, tomlkit.TOMLDocument) and key not in parent and isinstance(value, list)
+    if (is_new_list or isinstance(value_at(parent, (key,)), AoT)) and _needs_header(value):
         return tomlkit.item(value)
     return tomlkit.value(inline(value))
 

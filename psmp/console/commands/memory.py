@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from psmp.campaign.document import Document
-from psmp.campaign.entry import NONE, enter_plant
+from psmp.campaign.entry import enter_plant
+from psmp.campaign.entry.answers import NONE
 from psmp.campaign.listings.data import outline
 from psmp.console.session import Said, Session, StopRequested, at_most
 from psmp.console.words import split_arguments

@@ -14,7 +14,9 @@ from textual.widgets import OptionList, Static
 
 from psmp.campaign.document import Document
 from psmp.campaign.listings.flow import flow_diagram
-from psmp.campaign.sheets import Cell, Sheet, assignment, block_changes, sheet, sheet_names
+from psmp.campaign.sheets.cells import Cell, Sheet
+from psmp.campaign.sheets.editing import assignment, block_changes
+from psmp.campaign.sheets.tables import sheet, sheet_names
 from psmp.errors import PsmpError
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Location, spell
@@ -118,7 +120,7 @@ class DataView(View):
     def action_edit(self, typed: str | None = None) -> None:
         if (cell := self._cell).location:
             shown = self.wrong[cell.location].text if cell.location in self.wrong else cell.text
-            self.editor.open(typed or shown, select=typed is None)
+            self.editor.open(typed or shown, select=typed is None, is_number=cell.is_number)
 
     def _accept(self, text: str) -> bool:
         """A wrong value may come right with the next one, as a new min does with its max, so try them together."""
@@ -136,7 +138,12 @@ class DataView(View):
         error = self.bench.at_once(f"CGMDAT {' '.join(changes)}").error if changes else None
         if error:
             mistakes = error.mistakes if isinstance(error, DataError) else ()
-            reasons = {mistake.location: mistake.cause for mistake in mistakes}
+            reasons = {
+                place: mistake.cause
+                for mistake in reversed(mistakes)
+                for cell, _ in typed
+                if (place := cell.location) and _is_on_one_path(place, mistake.location)
+            }
             general = mistakes[0].cause if mistakes else str(error).rpartition(": ")[2]
             for cell, text in [entry for entry in typed if entry[0].location in reasons] or typed:
                 assert cell.location
@@ -209,3 +216,8 @@ def _is_valid(document: Document, changes: list[str]) -> bool:
     except PsmpError:
         return False
     return True
+
+
+def _is_on_one_path(first: Location, second: Location) -> bool:
+    """A cell may hold a whole list, or one end of a pair."""
+    return first[: len(second)] == second[: len(first)]

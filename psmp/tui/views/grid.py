@@ -12,7 +12,7 @@ from textual.coordinate import Coordinate
 from textual.message import Message
 from textual.widgets import DataTable, Input
 
-from psmp.campaign.sheets import Cell, Sheet
+from psmp.campaign.sheets.cells import Cell, Sheet
 from psmp.files.paths import Location
 
 NARROWEST_COLUMN = 6
@@ -66,13 +66,13 @@ class Grid(DataTable[Text]):
 
 
 def _shown(cell: Cell, wrong: Mapping[Location, str]) -> Text:
-    is_number = cell.location is not None and not cell.is_name
+    is_number = cell.is_number
     if cell.location and cell.location in wrong:
         return Text(
             f"✗ {wrong[cell.location][:20]}", "bold underline #e5484d", justify="right" if is_number else "left"
         )
-    if is_number or cell.text == "–":
-        return Text(cell.text or "·", "" if cell.text and is_number else "dim", justify="right")
+    if cell.location and not cell.is_name:
+        return Text(cell.text or "·", "" if cell.text else "dim", justify="right" if is_number else "left")
     return Text(cell.text, "" if cell.location else "dim", justify="left")
 
 
@@ -90,9 +90,9 @@ class CellEditor(Input):
         super().__init__(id="cell-editor", compact=True, select_on_focus=False)
         self.grid, self.accept = grid, accept
 
-    def open(self, text: str, select: bool) -> None:
+    def open(self, text: str, select: bool, is_number: bool) -> None:
         x, y, width = self.grid.cursor_place()
-        width = width if self.grid.cursor_column else max(width, 20)  # names grow
+        width = width if is_number else max(width, 20)  # names and lists grow
         self.styles.offset = (min(x, max(self.grid.size.width - width, 0)), y + self.grid.virtual_region.y)
         self.styles.width, self.display, self.value = width, True, text
         self.cursor_position = len(text)

@@ -1,0 +1,73 @@
+"""What a sheet is made of, and how the text typed into a cell becomes a value."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from psmp.campaign.entry.answers import NONE, split_names
+from psmp.files.paths import Location
+
+
+def as_text(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def as_optional_text(text: str) -> str:
+    return text and as_text(text)
+
+
+def as_number(text: str) -> str:
+    """Anything else goes on as text, for the validation to refuse."""
+    try:
+        float(text)
+    except ValueError:
+        return as_optional_text(text)
+    return text
+
+
+def as_restart(text: str) -> str:
+    """Matrices from spreadsheets often have dashes on the diagonal."""
+    return "" if text in (NONE, "–", "—") else as_number(text)
+
+
+def as_level(text: str) -> str:
+    return as_number(text) or "1"
+
+
+def as_names(text: str) -> str:
+    return ",".join(map(as_text, split_names(text)))
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    location: Location | None = None
+    """None for a cell that cannot be changed."""
+    spell: Callable[[str], str] = as_number
+    """The value for a typed text, as a command has it; nothing for the default."""
+
+    @property
+    def is_name(self) -> bool:
+        return self.spell is as_text
+
+    @property
+    def is_number(self) -> bool:
+        return self.location is not None and self.spell in (as_number, as_restart, as_level)
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell]
+    removal: Sequence[Location] = ()
+    """The entry, after whatever refers to it."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Row]
+    new_row: str | None = None
+    """The assignment that adds a row."""
+    new_columns: dict[str, str] = field(default_factory=dict)
+    """The assignment that adds each column that there could be."""
