@@ -64,6 +64,12 @@ class Lane:
     def spans(self) -> list[Part | Gap]:
         return [*(part for bar in self.bars for part in bar.parts), *self.gaps]
 
+    @property
+    def longest_reading(self) -> int:
+        """Among those that say more than a bar's name."""
+        levels = (f"{bar.label} {part.level:.0%}" for bar in self.bars for part in bar.parts if part.kind)
+        return max(map(cell_len, [*levels, *(gap.reading for gap in self.gaps)]), default=0)
+
     def reading(self, time: float, width: int) -> str:
         """What goes on at a time; at a switch, what begins."""
         readings = [(gap.start, gap.reading) for gap in self.gaps if gap.start <= time <= gap.end]

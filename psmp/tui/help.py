@@ -15,7 +15,8 @@ ABOUT = {
     "Data": "The plant, as tables that are edited in place. A block copied from a spreadsheet can be pasted at the "
     "cursor. A wrong value is marked ✗ and stays out of the data. A new name is followed everywhere.",
     "Schedule": "The runs of each stage above the stock of each tank. The figures on the left are read at the cursor; "
-    "the limits are on the right. ▲ marks a full tank, and ▼ one at its minimum.",
+    "the limits are on the right. ▲ marks a full tank, ▼ one at its minimum and ◆ a least closing stock. "
+    "A lane shows a change-over as ▒, idling as ·, down time as ╳ and a reduced level as ~.",
     "Manual": "You give each stage's order, and after every key the LP finds the lengths. An order that does not reach "
     "the horizon says how long it lasts and why. Completing keeps the stages that you changed (✎) as they begin.",
     "Files": "The data folder and the examples, with the solutions stored for each.",

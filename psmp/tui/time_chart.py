@@ -72,7 +72,9 @@ class TimeChart(Widget, can_focus=True):
         picture, (width, height) = self.picture, self.size
         names = [picture.time_unit, *(lane.name for lane in picture.lanes), *(plot.name for plot in picture.plots)]
         self._name_width = min(label_width(names), max(width // 7, 4))
-        self._gutter = self._name_width + READOUT_WIDTH + 2
+        longest = max((lane.longest_reading for lane in picture.lanes), default=0)
+        self._readout_width = max(min(longest, width // 7), READOUT_WIDTH)
+        self._gutter = self._name_width + self._readout_width + 2
         self._pinned = min(len(picture.lanes), max(height // 2, 1))
         self._legend = occasional_legend(picture.lanes, picture.plots) if height > self._pinned + 3 else ""
         self._room = height - self._pinned - 1 - bool(self._legend)
@@ -151,7 +153,7 @@ class TimeChart(Widget, can_focus=True):
         lane = self.picture.lanes[number]
         selected = self.selected[1] if self.selected and self.selected[0] == number else None
         row = lane.row(self.axis, not self.app.no_color, selected)
-        return self._labelled(row, lane.reading(self.cursor, READOUT_WIDTH))
+        return self._labelled(row, lane.reading(self.cursor, self._readout_width))
 
     def _plot_row(self, number: int, line: int) -> Row:
         plot = self.picture.plots[number]
@@ -163,4 +165,6 @@ class TimeChart(Widget, can_focus=True):
 
     def _labelled(self, row: Row, readout: str) -> Row:
         name = pad(shortened(row.label, self._name_width), self._name_width)
-        return row._replace(label=f" {name} {pad(shortened(readout, READOUT_WIDTH), READOUT_WIDTH, right=True)}")
+        return row._replace(
+            label=f" {name} {pad(shortened(readout, self._readout_width), self._readout_width, right=True)}"
+        )

@@ -55,8 +55,8 @@ def _inside(stage: Stage) -> list[str]:
         f"starts on {stage.running}": stage.running is not None,
         "may idle": stage.idle,
         counted(len(stage.down), "down time"): stage.down,
-        "change-over times": any(stage.changeover_time.values()),
-        "forbidden changes": any(stage.forbidden.values()),
+        "set-up times": any(stage.changeover_time.values()),
+        "forbidden pairs": any(stage.forbidden.values()),
         "level ranges": any(scheme.level != [1, 1] for scheme in schemes),
         "run limits": any(scheme.min_run or scheme.max_run for scheme in schemes),
     }
