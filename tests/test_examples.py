@@ -29,7 +29,7 @@ SCHEDULES = {
             ("bio-5L", 121, 142), ("colour-5L", 180, 192), ("bio-5L", 210, 222),
         ],
     },
-    "dairy": {
+    "milk": {
         "dryer": [("whole", 0, 16), ("skim", 21, 37), ("infant", 44, 56), ("whole", 58, 75), ("skim", 79, 92)],
     },
 }

@@ -114,6 +114,11 @@ def test_shift_jis_is_told_from_windows_1252(folder):
     assert psmp.load("jis").stages[0].name == "蒸留塔"
 
 
+def test_a_guessed_code_page_is_pointed_out(commands, folder):
+    (folder / "old.toml").write_bytes(HASEBE.encode("cp1252"))
+    assert "old.toml is read as Windows-1252" in commands("LOAD old").err
+
+
 def test_a_stray_byte_in_utf_8_is_named(shell, folder):
     (folder / "stray.toml").write_bytes(HASEBE.replace("column", "Säule é").encode() + b"# \xe9\n")
     assert "line 49: is not readable text" in shell("check", "stray").err

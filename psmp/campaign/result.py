@@ -89,7 +89,8 @@ def result_from(data: Data, source: str) -> Result:
 def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:
     version = data.get("format", FORMAT)
     if version != FORMAT:
-        raise PsmpError(f"{source}: format: this PSMP reads format {FORMAT}, not {version!r}; upgrade PSMP")
+        remedy = "; upgrade PSMP" if isinstance(version, int) and version > FORMAT else ""
+        raise PsmpError(f"{source}: format: this PSMP reads format {FORMAT}, not {version!r}{remedy}")
     if not isinstance(data.get("stages"), list) or not data["stages"]:
         raise PsmpError(f"{source}: stages: the file holds no schedule")
     schedule: dict[str, list[Run]] = {}

@@ -16,6 +16,7 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+GUESSED_ENCODINGS = {"cp1252": "Windows-1252", "cp932": "Shift JIS"}
 # Two kana or common kanji in a row. Read as Windows-1252, these bytes spell nothing that people write.
 SHIFT_JIS_WORD = re.compile(rb"(?:[\x81-\x9f][\x40-\xfc]){2}")
 

@@ -14,7 +14,7 @@ from psmp.console.workspace import Memory, Workspace
 from psmp.errors import CancelledError, PsmpError, unknown
 from psmp.files.paths import Data
 from psmp.files.quoting import quote, unquote
-from psmp.files.text import decode, read_bytes
+from psmp.files.text import GUESSED_ENCODINGS, decode, read_bytes
 from psmp.files.writing import replace_file
 from psmp.interview import Ask, Question, noting
 
@@ -31,6 +31,8 @@ def load_file(session: Session, name: str) -> Document:
         if offer_to_save(session, "are set aside; UNDO brings them back"):
             document = Document.read(workspace.folder.find(name))
         workspace.record(f"loading {document.name}", workspace.with_document(document))
+        if guess := GUESSED_ENCODINGS.get(document.style.encoding):
+            session.display.warn(f"{document.path} is read as {guess}; if its names look wrong, save it as UTF-8")
     assert document.path
     workspace.on_disk[document.path] = document.text
     return document
