@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psmp.start import converse
+from psmp.start import BEGAN, converse
 
 if TYPE_CHECKING:
     from psmp.console.session import Session
@@ -73,6 +73,9 @@ def run(
     fix: Annotated[
         list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")
     ] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="N|RESULT.json", help="Begin from a stored solution or a result file.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")] = False,
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")] = None,
     data_dir: DataDir = None,
@@ -81,7 +84,7 @@ def run(
     from psmp.console.run_options import RunOptions
     from psmp.console.shell import run_file
 
-    options = RunOptions(fixes=fix or [], changes=changes or [])
+    options = RunOptions(start=start, began=BEGAN, fixes=fix or [], changes=changes or [])
     for name, value in {"method": method, "keep": keep, "time": time_limit, "work": work_limit, "seed": seed}.items():
         if value is not None:
             options.set(name, value)

@@ -3,6 +3,9 @@
 import os
 import sys
 from pathlib import Path
+from time import monotonic
+
+BEGAN = monotonic()
 
 
 def converse(data_dir: Path | None = None, plain: bool = False, file: str | None = None) -> None:

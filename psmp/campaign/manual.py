@@ -1,44 +1,15 @@
 """A schedule in the planner's hands (section 5-3 of the thesis): they give the orders, the LP finds the lengths."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from psmp.campaign.plant import Plant
-from psmp.campaign.replay import Fault, Replay, replay
-from psmp.campaign.schedule import Orders, Run, Schedule, Step
-from psmp.campaign.timing.flowsheet import Flowsheet, tidied
-from psmp.campaign.timing.retime import retime
+from psmp.campaign.reach import Reach, reach_of, reach_of_schedule
+from psmp.campaign.schedule import IDLE, Orders, Schedule, Step
+from psmp.campaign.timing.flowsheet import Flowsheet
 
 WHOLE, GLIMPSE = ("whole",), ("glimpse",)
-
-
-@dataclass(frozen=True)
-class Stop:
-    tank: str
-    full: bool
-    time: float
-
-
-@dataclass(frozen=True)
-class Reach:
-    """How far some orders get, as the replay confirms it."""
-
-    time: float
-    fits: bool
-    """The orders fill the horizon exactly, each run with its length."""
-    runs: Mapping[str, Sequence[Run]]
-    """One for each step that is reached. A run that there is no room for has no length."""
-    replay: Replay
-    tanks: Collection[str]
-    """The tanks whose stocks the orders decide. Another stage, with no order yet, has a hand in the rest."""
-    faults: Sequence[Fault] = ()
-    stop: Stop | None = None
-    exhaustive: bool = True
-
-    @property
-    def is_valid(self) -> bool:
-        return self.fits and not self.faults
 
 
 @dataclass(frozen=True)
@@ -53,7 +24,8 @@ class Draft:
 
     @classmethod
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None) -> "Draft":
-        orders = {stage: tuple(Step(run.scheme) for run in runs) for stage, runs in schedule.items()}
+        sheet = Flowsheet.of(plant)
+        orders = sheet.steps_of(sheet.timings_from(schedule))
         return cls(plant, orders, guess=schedule, starting_cost=cost).on(plant)
 
     def on(self, plant: Plant) -> "Draft":
@@ -61,20 +33,25 @@ class Draft:
         orders = {
             stage.name: order
             for stage in plant.stages
-            if (order := self.orders.get(stage.name)) and all(step.scheme in stage.schemes for step in order)
+            if (order := self.orders.get(stage.name)) and all(step.scheme in (*stage.schemes, IDLE) for step in order)
         }
         return replace(self, plant=plant, orders=orders, by_hand=tuple(name for name in self.by_hand if name in orders))
 
     def with_order(self, stage: str, order: tuple[Step, ...]) -> "Draft":
         by_hand = (*(name for name in self.by_hand if name != stage), stage)
+        orders = {**self.orders, stage: order}
+        return replace(self, orders=orders, by_hand=by_hand, guess=self.nearest_schedule).on(self.plant)
+
+    @property
+    def nearest_schedule(self) -> Schedule:
+        """The latest runs that fitted."""
         timed = self.timed
-        guess = {**self.guess, **timed.runs} if timed and timed.fits else self.guess
-        return replace(self, orders={**self.orders, stage: order}, by_hand=by_hand, guess=guess).on(self.plant)
+        return {**self.guess, **timed.runs} if timed and timed.fits else self.guess
 
     def completed(self, schedule: Schedule) -> "Draft":
         """A draft of a schedule that was solved around this one. Fixed lengths stay fixed."""
         draft, fixed = Draft.from_schedule(self.plant, schedule, self.starting_cost), self.fixed
-        kept = {name: (*steps, *draft.orders[name][len(steps) :]) for name, steps in fixed.items()}
+        kept = {name: _beginning_with(steps, draft.orders[name]) for name, steps in fixed.items()}
         return replace(draft, orders={**draft.orders, **kept})
 
     @property
@@ -113,11 +90,10 @@ class Draft:
 
     def _whole(self, thorough: bool) -> Reach:
         tanks = list(self.plant.tanks)
-        if not self.by_hand and self.orders.keys() == self.guess.keys():
-            untouched = replay(self.plant, self.guess)
-            if not untouched.faults:
-                return Reach(self.plant.horizon, True, self.guess, untouched, tanks)
-        return self._reach(self.orders, tanks, self.guess, thorough)
+        is_untouched = not self.by_hand and self.orders.keys() == self.guess.keys()
+        if is_untouched and (reach := reach_of_schedule(self._sheet, self.orders, self.guess)):
+            return reach
+        return reach_of(self._sheet, self.orders, tanks, self.guess, thorough)
 
     def alone(self, stage: str) -> Reach:
         """How long the tanks that a stage fills let it last, whatever the stages before it do."""
@@ -134,8 +110,10 @@ class Draft:
         return self._known[stage, scheme]
 
     def could_follow(self, stage: str) -> list[str]:
-        last = [step.scheme for step in self.orders.get(stage, ())[-1:]]
-        return [scheme for scheme in self.plant.stage(stage).schemes if scheme not in last]
+        rules, order = self.plant.stage(stage), [step.scheme for step in self.orders.get(stage, ())]
+        setup = next((scheme for scheme in reversed(order) if scheme in rules.schemes), rules.running)
+        barred = [*order[-1:], *(scheme for scheme in rules.forbidden.get(setup or "", ()) if order or scheme != setup)]
+        return [scheme for scheme in rules.schemes if scheme not in barred]
 
     @cached_property
     def _sheet(self) -> Flowsheet:
@@ -144,28 +122,13 @@ class Draft:
     def _reach_from(self, first: str, orders: Orders, guess: Schedule) -> Reach:
         stages = self.plant.stages[self.plant.stage_names.index(first) :]
         tanks = self.plant.tanks_among([name for stage in stages for name in stage.products])
-        return self._reach({stage.name: orders[stage.name] for stage in stages if stage.name in orders}, tanks, guess)
+        ordered = {stage.name: orders[stage.name] for stage in stages if stage.name in orders}
+        return reach_of(self._sheet, ordered, tanks, guess)
 
-    def _reach(self, orders: Orders, tanks: list[str], guess: Schedule, thorough: bool = True) -> Reach:
-        plant, watched = self.plant, set(tanks)
-        sheet = self._sheet.watching({number for number, name in enumerate(plant.tanks) if name in watched})
-        found = retime(sheet, sheet.orders_from(orders), sheet.timings_from(guess), thorough)
-        timing, limit = found.timing, found.timing.limit
-        time = timing.end * plant.horizon
-        replayed = replay(plant, sheet.schedule_from({at: tidied(t) for at, t in timing.stages.items()}), time)
-        undecided = {
-            name
-            for stage in plant.stages
-            if stage.name not in orders
-            for name in (*stage.products, *stage.raw_materials)
-        }
-        decided = [name for name in tanks if name not in undecided]
-        faults = [
-            fault
-            for fault in replayed.faults
-            if fault.tank in decided or (fault.stage in orders and (found.fits or fault.rule != "short run"))
-        ]
-        stopped = limit and not timing.complete
-        stop = Stop(sheet.tank_name(limit.tank), limit.full, limit.time * plant.horizon) if limit and stopped else None
-        runs = sheet.schedule_from(timing.stages)
-        return Reach(time, found.fits, runs, replayed, decided, faults, stop, found.exhaustive)
+
+def _beginning_with(steps: Sequence[Step], order: Sequence[Step]) -> tuple[Step, ...]:
+    """The order that was solved from these steps, with them in place. It lacks the idling that goes without saying."""
+    rest = list(order)
+    for step in steps:
+        rest = rest[1:] if rest and rest[0].scheme == step.scheme else rest
+    return (*steps, *rest)

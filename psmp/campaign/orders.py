@@ -4,9 +4,17 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from psmp.campaign.plant import SHORTEST_RUN, Plant, Stage
-from psmp.campaign.schedule import Step
+from psmp.campaign.schedule import IDLE, Step
 from psmp.errors import PsmpError, match_name, pick
 from psmp.files.quoting import quote, split_outside_quotes, unquote
+
+
+def may_stop(stage: Stage) -> bool:
+    return stage.idle or any(stage.time_of_changeover(name, name) for name in stage.schemes)
+
+
+def step_names(stage: Stage) -> list[str]:
+    return list(dict.fromkeys([*stage.schemes, *[IDLE] * may_stop(stage)]))
 
 
 def parse_order(plant: Plant, stage: Stage, words: Iterable[str]) -> tuple[Step, ...]:
@@ -15,7 +23,12 @@ def parse_order(plant: Plant, stage: Stage, words: Iterable[str]) -> tuple[Step,
         order = tuple(_parse_step(plant, stage, part) for part in parts if part)
         for before, after in pairwise(order):
             if before.scheme == after.scheme:
-                raise PsmpError(f"'{after.scheme}' follows itself; two runs of one scheme in a row are one run")
+                restart = (
+                    f"; {IDLE} between them makes two" if after.scheme in stage.schemes and may_stop(stage) else ""
+                )
+                raise PsmpError(
+                    f"'{after.scheme}' follows itself; two runs of one scheme in a row are one run{restart}"
+                )
         fixed = sum(step.length or 0 for step in order)
         if fixed > plant.horizon * (1 + 1e-9):
             raise PsmpError(f"the fixed lengths add up to {fixed:g}, more than the horizon of {plant.horizon:g}")
@@ -26,9 +39,12 @@ def parse_order(plant: Plant, stage: Stage, words: Iterable[str]) -> tuple[Step,
 
 def _parse_step(plant: Plant, stage: Stage, text: str) -> Step:
     *name, length = split_outside_quotes(text, ":")
-    if not name or match_name(unquote(text), stage.schemes):
-        return Step(pick("scheme", unquote(text), stage.schemes))
-    scheme = pick("scheme", unquote(":".join(name)), stage.schemes)
+    choices = step_names(stage)
+    if not name or match_name(unquote(text), choices):
+        return Step(pick("scheme", unquote(text), choices))
+    scheme = pick("scheme", unquote(":".join(name)), choices)
+    if scheme not in stage.schemes and not stage.idle:
+        raise PsmpError(f"'{text}': the stage may not idle; a stop lasts as long as its restart takes")
     shortest = SHORTEST_RUN * plant.horizon
     try:
         if float(length) >= shortest * (1 - 1e-9):

@@ -22,6 +22,10 @@ Schedule = Mapping[str, Sequence[Run]]
 """Each stage's runs in time order, by the stage's name."""
 
 
+IDLE = "idle"
+"""In place of a scheme in an order: the stage stands still. A scheme of this name comes first."""
+
+
 class Step(NamedTuple):
     """A place in a stage's order. With no length, the length is left to the program."""
 
@@ -54,3 +58,5 @@ class Outcome:
     diagnosis: Diagnosis | None = None
     bound: float | None = None
     proved_infeasible: bool = False
+    closest: Schedule | None = None
+    """With no valid schedule, the one that came nearest."""

@@ -8,7 +8,7 @@ from psmp.errors import PsmpError, unknown
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import unquote
 
-OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "set")
+OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "start", "set")
 SPELLINGS = {"time-limit": "time", "time_limit": "time", "work-limit": "work", "work_limit": "work"}
 
 
@@ -19,6 +19,10 @@ class RunOptions:
     time_limit: float | None = None
     work_limit: int | None = None
     seed: int = 1
+    start: str | None = None
+    """A stored solution's number, or a result file."""
+    began: float | None = None
+    """When the program was started, if that was for this run alone."""
     fixes: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
 
@@ -54,6 +58,8 @@ class RunOptions:
                 self.keep = (counts["q"], counts["r"], counts["w"])
             case "fix":
                 self.fixes.append(value)
+            case "start":
+                self.start = value
             case "set":
                 self.changes.append(value)
             case _:

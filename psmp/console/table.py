@@ -40,6 +40,7 @@ A path follows the file. Lists count from 1, or go by name.
   periods.2.demand.P3=70
   tanks.P4={max=900,initial=100}        add an entry
   periods.+={length=30}                 add one at the end of a list
+  orders.+={tank=P1,time=5,amount=100}
   tanks.P1.name="white paint"           rename; references follow
   periods.3=                            remove
 The changes of one command apply together or not at all."""
@@ -49,9 +50,11 @@ RUN_OPTIONS = """\
   work=5000                     stop after so much work, repeatably
   seed=1                        for the random search
   fix="batch=A,B:7.5,C"         the stage starts with these runs
+  start=2                       begin from a stored solution, or a result file
   tanks.P1.max=1500             a change for this run only"""
 ORDERS = """\
   MANUAL batch A B:7.5 C    B lasts 7.5; the LP finds the other lengths
+  MANUAL mill A idle:2 A    stand still for 2, where the stage may
   MANUAL batch -            take the stage's order away
 The other stages keep the orders of the current solution, if there is one."""
 

@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 from types import FrameType
 
 from rich.console import Console, RenderableType
@@ -35,12 +36,15 @@ class Terminal:
     @contextmanager
     def watching(self, control: Control) -> Iterator[None]:
         in_place = self.err.is_terminal and not self.err.is_dumb_terminal
-        due, width = QUIET_SECONDS, self.err.width - 1
+        due = first_due = monotonic() + QUIET_SECONDS
+        width = self.err.width - 1
 
         def watch(progress: Progress) -> None:
             nonlocal due
-            if progress.elapsed >= due:
-                due = progress.elapsed + SECONDS_BETWEEN["terminal" if in_place else "file"]
+            if progress.is_notice:
+                print(progress.activity.ljust(width if in_place else 0), file=sys.stderr, flush=True)
+            elif monotonic() >= due:
+                due = monotonic() + SECONDS_BETWEEN["terminal" if in_place else "file"]
                 line = Text(progress_line(progress))
                 if in_place:
                     line.truncate(width, pad=True)
@@ -51,7 +55,7 @@ class Terminal:
             with _interrupt_cancels(control):
                 yield
         finally:
-            if in_place and due > QUIET_SECONDS:
+            if in_place and due > first_due:
                 print(" " * width, end="\r", file=sys.stderr, flush=True)
 
 

@@ -1,6 +1,7 @@
 """How a caller limits, stops and watches a method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from threading import Event
 from time import monotonic
@@ -12,6 +13,8 @@ class Progress:
     activity: str
     best: float | None = None
     bound: float | None = None
+    is_notice: bool = False
+    """To be shown at once, and left standing."""
 
 
 @dataclass
@@ -28,6 +31,18 @@ class Control:
 
     def should_stop(self) -> bool:
         return self.cancel.is_set() or (self.time_limit is not None and self.elapsed >= self.time_limit)
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        began = monotonic()
+        try:
+            yield
+        finally:
+            self.started += monotonic() - began
+
+    def announce(self, notice: str) -> None:
+        if self.watcher:
+            self.watcher(Progress(self.elapsed, notice, is_notice=True))
 
     def report(self, activity: str, best: float | None = None, bound: float | None = None) -> None:
         if self.watcher:

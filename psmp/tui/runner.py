@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from queue import SimpleQueue
 from threading import Thread
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from rich.console import RenderableType
@@ -131,8 +132,8 @@ class Runner:
 
         def watch(progress: Progress) -> None:
             nonlocal due
-            if progress.elapsed >= due:
-                due = progress.elapsed + SECONDS_BETWEEN_PROGRESS
+            if monotonic() >= due or progress.is_notice:
+                due = monotonic() + SECONDS_BETWEEN_PROGRESS
                 self.app.call_later(self.app.message.tell, f"{progress_line(progress)} · Esc stops", "busy")
 
         self.control, control.watcher = control, watch

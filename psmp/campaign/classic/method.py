@@ -6,7 +6,9 @@ from itertools import islice
 from psmp.campaign.classic.stage_search import Keep, StageSearch
 from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal
-from psmp.campaign.timing.flowsheet import Flowsheet, Timed
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import Timed
+from psmp.errors import PsmpError
 from psmp.solver.control import Control
 
 MOST_SEARCHES = 300  # falling back through W candidates on each of K stages could take W^K
@@ -16,7 +18,21 @@ class _OutOfTimeError(Exception):
     pass
 
 
+def rules_beyond_classic(plant: Plant) -> list[str]:
+    """The keys in use that a method which only ever asks how long a stage can keep running has no answer to."""
+    used = {
+        "orders": plant.orders,
+        "deliveries": plant.deliveries,
+        **{f"tanks.{name}.final": tank.final and tank.final > tank.min for name, tank in plant.tanks.items()},
+        **{f"stages.{stage.name}.idle": stage.idle for stage in plant.stages},
+        **{f"stages.{stage.name}.down": stage.down for stage in plant.stages},
+    }
+    return [key for key, value in used.items() if value]
+
+
 def solve_classic(plant: Plant, keep: Keep, fixed: Orders, control: Control) -> Outcome:
+    if rules := rules_beyond_classic(plant):
+        raise PsmpError(f"the classic method cannot honour {', '.join(rules)}; the default method, auto, can")
     method = _Method(Flowsheet.of(plant), keep, fixed, control)
     try:
         for timings in method.completions(len(plant.stages) - 1, {}, every_candidate=True):
@@ -33,7 +49,7 @@ def solve_classic(plant: Plant, keep: Keep, fixed: Orders, control: Control) -> 
 class _Method:
     def __init__(self, sheet: Flowsheet, keep: Keep, fixed: Orders, control: Control) -> None:
         self.sheet, self.keep, self.control = sheet, keep, control
-        self.fixed = sheet.orders_from(fixed)
+        self.fixed = sheet.pins_from(fixed)
         self.proposals: list[Proposal] = []
         self.searches: list[tuple[int, StageSearch]] = []
         self.work = 0

@@ -1,10 +1,11 @@
 """The thesis's ten steps for one stage."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from psmp.campaign.timing.flowsheet import INSTANT, Entry, Flowsheet, Order, Timed
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import INSTANT, Order, Timed
 from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, Limit, SequenceLP, Timing
 
 SWITCH = 0
@@ -24,6 +25,11 @@ class Sequence:
     order: Order
     lp: SequenceLP
     reach: Timing
+
+    @property
+    def is_changing_over(self) -> bool:
+        """Whether the last run is still to start."""
+        return self.lp.layout.count(SWITCH) < len(self.lp.orders[0]) - 1
 
 
 @dataclass
@@ -49,36 +55,45 @@ class StageSearch:
                 if not sequences or self._stalls(sequences, period_end):
                     return []
                 dominant = self._dominant(sequences)  # steps 3 and 4
-                sequences = [new for old in dominant for new in self._extended(old.order, old.lp.layout)]  # 5, 6
+                sequences = [new for old in dominant for new in self._onward(old)]  # steps 5 and 6
             cheapest = self._by_cost(through, period_end, break_ties=last)[: self.keep.dominant]  # step 7
             if not last:  # steps 8 and 9
-                sequences = self._measured((old.order, (*old.lp.layout, PERIOD_END)) for old, _ in cheapest)
+                onward = (self._measured(old.order, (*old.lp.layout, PERIOD_END)) for old, _ in cheapest)
+                sequences = list(filter(None, onward))
         return [timing.stages[0] for _, timing in cheapest]  # step 10
 
-    def _extended(self, order: Order, layout: Layout) -> list[Sequence]:
-        entries = self.fixed[len(order) :][:1] or map(Entry, range(len(self.sheet.lines[0].rates)))
-        return self._measured(
-            ((*order, entry), (*layout, SWITCH) if order else ())
-            for entry in entries
-            if not order or entry.scheme != order[-1].scheme
-        )
+    def _onward(self, old: Sequence) -> list[Sequence]:
+        if old.is_changing_over:
+            return list(filter(None, [self._measured(old.order, (*old.lp.layout, SWITCH))]))
+        return self._extended(old.order, (*old.lp.layout, SWITCH))
 
-    def _measured(self, sequences: Iterable[tuple[Order, Layout]]) -> list[Sequence]:
-        measured = []
-        for order, layout in sequences:
-            self.on_lp(self.reached)
-            lp = SequenceLP(self.sheet, [order], layout)
-            if reach := lp.longest():
-                measured.append(Sequence(order, lp, reach))
-                if reach.end > self.reached - INSTANT:
-                    self.reached, self.limit = reach.end, reach.limit or self.limit
-        return measured
+    def _extended(self, order: Order, layout: Layout) -> list[Sequence]:
+        """With one more run. A change-over before it is finished within the period, if that is possible."""
+        line, sequences = self.sheet.lines[0], []
+        for longer in line.continuations(order, self.fixed):
+            takes_time = len(line.phases(longer)) > layout.count(SWITCH) + 1
+            finished = self._measured(longer, (*layout, SWITCH)) if takes_time else None
+            sequence = finished or self._measured(longer, layout)
+            if sequence and (not sequence.is_changing_over or self._ends_period(sequence)):
+                sequences.append(sequence)
+        return sequences
+
+    def _ends_period(self, sequence: Sequence) -> bool:
+        return sequence.reach.end >= self.sheet.period_ends[sequence.lp.layout.count(PERIOD_END)] - INSTANT
+
+    def _measured(self, order: Order, layout: Layout) -> Sequence | None:
+        self.on_lp(self.reached)
+        lp = SequenceLP(self.sheet, [self.sheet.lines[0].phases(order)], layout)
+        if (reach := lp.longest()) and reach.end > self.reached - INSTANT:
+            self.reached, self.limit = reach.end, reach.limit or self.limit
+        return Sequence(order, lp, reach) if reach else None
 
     def _through(self, sequences: list[Sequence], period_end: float, last: bool) -> list[Sequence]:
         return [
             sequence
             for sequence in sequences
-            if sequence.reach.end >= period_end - INSTANT and (not last or len(sequence.order) >= len(self.fixed))
+            if sequence.reach.end >= period_end - INSTANT
+            and not (last and (len(sequence.order) < len(self.fixed) or sequence.is_changing_over))
         ]
 
     def _stalls(self, sequences: list[Sequence], period_end: float) -> bool:

@@ -6,9 +6,10 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.campaign.listings.solution import cost_split, run_table
-from psmp.campaign.manual import Draft, Reach
+from psmp.campaign.manual import Draft
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
+from psmp.campaign.reach import Reach
 from psmp.report.table import Table, figure, titled, with_unit
 
 
@@ -18,12 +19,14 @@ def obstacle(plant: Plant, reach: Reach) -> str:
         return reach.faults[0].message
     if stop := reach.stop:
         tank = plant.tanks[stop.tank]
+        if stop.by_shipment:
+            return f"{stop.tank} has no room for its delivery" if stop.full else f"{stop.tank} cannot fill its order"
         state = f"full (max {tank.max:g})" if stop.full else f"at its minimum ({tank.min:g})"
         return f"{stop.tank} is {state}" + (
             f" at {figure(stop.time)}" if figure(stop.time) != figure(reach.time) else ""
         )
     if reach.time < plant.horizon:
-        return "the fixed lengths end there"
+        return "the runs can be no longer"
     return "" if reach.fits else "not every run has room for its length"
 
 
@@ -72,7 +75,7 @@ def _listing(draft: Draft, name: str) -> Group:
         if alone.fits
         else "Lengths that last longest"
     )
-    parts.append(run_table(plant, stage, alone.runs[name], title))
+    parts.append(run_table(plant, stage, alone.runs[name], title, alone.time))
     if alone.time < plant.horizon:
         onward = {scheme: draft.after_adding(name, scheme) for scheme in draft.could_follow(name)}
         rows = [(scheme, reach.time, obstacle(plant, reach)) for scheme, reach in onward.items()]

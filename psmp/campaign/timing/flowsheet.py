@@ -1,82 +1,48 @@
 """The plant as the solvers see it: indices for names, and numbers near 1 whatever the user's units."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
-from psmp.campaign.plant import Plant, Stage
-from psmp.campaign.schedule import Orders, Run, Schedule
+from psmp.campaign.plant import SHORTEST_RUN, Plant, Scheme, Stage
+from psmp.campaign.schedule import IDLE, Orders, Run, Schedule, Step
+from psmp.campaign.timing.line import INSTANT, REST, UNNOTICED, Entry, Line, Order, Piece, Rates, Timed
 
-INSTANT = 1e-9
-"""Moments closer than this are one."""
-
-ANY = -1
-"""In place of an order's last scheme: from here on the stage may blend all its schemes."""
-
-Rates = Mapping[int, float]
-"""Net flow into each tank."""
+Timings = Mapping[int, Timed]
 
 
-class Entry(NamedTuple):
-    """A `Step` in the flowsheet's terms."""
+class Limits(NamedTuple):
+    """By tank."""
 
-    scheme: int
-    length: float | None = None
-
-
-Order = tuple[Entry, ...]
-
-
-class Timed(NamedTuple):
-    """One stage's runs: their schemes, and the moments between them, from 0 to the end."""
-
-    schemes: tuple[int, ...]
-    moments: tuple[float, ...]
-
-    @property
-    def order(self) -> Order:
-        return tuple(map(Entry, self.schemes))
-
-    def scheme_at(self, time: float) -> int:
-        return self.schemes[min(bisect_right(self.moments, time), len(self.schemes)) - 1]
-
-
-@dataclass(frozen=True)
-class Line:
-    """One stage."""
-
-    rates: Sequence[Rates]
-    running_cost: Sequence[float]
-    changeover_cost: Sequence[Sequence[float]]
-
-    @cached_property
-    def tanks(self) -> set[int]:
-        return {tank for rates in self.rates for tank in rates}
-
-    def cost_of_changeovers(self, schemes: Sequence[int]) -> float:
-        return sum(self.changeover_cost[before][after] for before, after in pairwise(schemes))
-
-    def cost_of(self, timed: Timed) -> float:
-        spans = zip(timed.schemes, pairwise(timed.moments), strict=True)
-        running = sum(self.running_cost[scheme] * (end - start) for scheme, (start, end) in spans)
-        return running + self.cost_of_changeovers(timed.schemes)
+    low: Sequence[float]
+    high: Sequence[float]
 
 
 @dataclass(frozen=True)
 class Flowsheet:
-    """The horizon is 1. A stock is counted from the opening stock, in shares of the range that its tank can use."""
+    """The horizon is 1. A period ends wherever demand changes, a shipment is due, or down time starts or ends.
+
+    A stock is what has flowed since time 0, in shares of the range that its tank can use. Orders and deliveries
+    are left out of it, and move the limits instead.
+    """
 
     plant: Plant
     lines: Sequence[Line]
     period_ends: Sequence[float]
     outside: Sequence[Rates]
     """For each period, the flows that no stage decides."""
+    jumps: Sequence[Rates]
+    """Deliveries less orders, at the start of each period and at the horizon."""
     low: Sequence[float]
     high: Sequence[float]
+    final: Rates
+    """How far above `low` a tank must close."""
+    amount_units: Sequence[float]
     cost_unit: float
 
     @classmethod
@@ -89,23 +55,59 @@ class Flowsheet:
             net = {name: into.get(name, 0.0) - out_of.get(name, 0.0) for name in [*into, *out_of] if name in index}
             return {index[name]: rate * horizon / scale[name] for name, rate in net.items() if rate}
 
-        def line(stage: Stage) -> Line:
-            names = list(stage.schemes)
-            return Line(
-                [rates(scheme.produces, scheme.consumes) for scheme in stage.schemes.values()],
-                [scheme.cost * horizon / cost_unit for scheme in stage.schemes.values()],
-                [[0.0 if a == b else stage.cost_of_changeover(a, b) / cost_unit for b in names] for a in names],
-            )
-
+        demand_ends = [end / horizon for end in plant.period_ends]
+        demands = [rates({}, period.demand) for period in plant.periods]
+        events = [shipment.time for shipment in (*plant.orders, *plant.deliveries)]
+        events += [edge for stage in plant.stages for window in stage.down for edge in window]
+        ends = _distinct([*demand_ends, *(min(time / horizon, 1.0) for time in events)])
+        starts = [0.0, *ends]
+        jumps: list[dict[int, float]] = [{} for _ in starts]
+        for sign, shipments in ((1, plant.deliveries), (-1, plant.orders)):
+            for shipment in shipments:
+                jump = jumps[bisect_left(starts, min(shipment.time / horizon, 1.0) - INSTANT)]
+                tank = index[shipment.tank]
+                jump[tank] = jump.get(tank, 0.0) + sign * shipment.amount / scale[shipment.tank]
+        tanks = plant.tanks.items()
         return cls(
             plant,
-            [line(stage) for stage in plant.stages],
-            [end / horizon for end in plant.period_ends],
-            [rates({}, period.demand) for period in plant.periods],
-            [(tank.min - tank.initial) / scale[name] for name, tank in plant.tanks.items()],
-            [(tank.max - tank.initial) / scale[name] for name, tank in plant.tanks.items()],
+            [_line(stage, horizon, cost_unit, rates) for stage in plant.stages],
+            ends,
+            [demands[bisect_right(demand_ends, (start + end) / 2)] for start, end in pairwise(starts)],
+            jumps,
+            [(tank.min - tank.initial) / scale[name] for name, tank in tanks],
+            [(tank.max - tank.initial) / scale[name] for name, tank in tanks],
+            {index[name]: (t.final - t.min) / scale[name] for name, t in tanks if t.final and t.final > t.min},
+            list(scale.values()),
             cost_unit,
         )
+
+    @cached_property
+    def limits(self) -> list[Limits]:
+        """Those that hold in each period, and last those that hold once the horizon has been reached."""
+        current, limits = Limits(self.low, self.high), []
+        for jumps in self.jumps:
+            if jumps:
+                current = Limits(*([at - jumps.get(tank, 0.0) for tank, at in enumerate(side)] for side in current))
+            limits.append(current)
+        closing = [low + self.final.get(tank, 0.0) for tank, low in enumerate(current.low)]
+        return [*limits[:-1], Limits(closing, current.high)]
+
+    def limits_at_end(self, period: int, tank: int) -> tuple[float, float]:
+        """Those from before and after the period's end both hold at it."""
+        before, after = self.limits[period : period + 2]
+        return max(before.low[tank], after.low[tank]), min(before.high[tank], after.high[tank])
+
+    @cached_property
+    def broken_at_start(self) -> list[int]:
+        """The tanks that shipments at time 0 take beyond a limit."""
+        low, high = self.limits[0]
+        return [tank for tank in self.jumps[0] if low[tank] > INSTANT or high[tank] < -INSTANT]
+
+    @cached_property
+    def down(self) -> list[set[int]]:
+        """For each period, the stages that are down."""
+        middles = [(start + end) / 2 for start, end in pairwise([0.0, *self.period_ends])]
+        return [{stage for stage, line in enumerate(self.lines) if line.is_down(middle)} for middle in middles]
 
     @cached_property
     def outside_range(self) -> list[tuple[float, float]]:
@@ -119,74 +121,122 @@ class Flowsheet:
         stages = Counter(tank for line in self.lines for tank in line.tanks)
         return {tank for tank, count in stages.items() if count > 1}
 
+    @cached_property
+    def has_levels(self) -> bool:
+        return any(line.is_flexible(scheme) for line in self.lines for scheme in line.schemes)
+
     def watching(self, tanks: Collection[int]) -> "Flowsheet":
         """The same plant with all other tanks left out of account."""
 
         def kept(rates: Rates) -> Rates:
             return {tank: rate for tank, rate in rates.items() if tank in tanks}
 
-        lines = [replace(line, rates=[kept(rates) for rates in line.rates]) for line in self.lines]
-        return replace(self, lines=lines, outside=[kept(rates) for rates in self.outside])
+        lines = [replace(line, rates=list(map(kept, line.rates))) for line in self.lines]
+        outside, jumps = list(map(kept, self.outside)), list(map(kept, self.jumps))
+        return replace(self, lines=lines, outside=outside, jumps=jumps, final=kept(self.final))
 
-    def alone(self, stage: int, others: Mapping[int, Timed]) -> "Flowsheet":
-        """One stage, with the runs of other stages as its demand: each switch that it feels ends a period."""
+    def alone(self, stage: int, others: Timings) -> "Flowsheet":
+        """One stage of a plant without shipments or down time, with the runs of other stages as its demand.
+
+        Each switch that it feels ends a period.
+        """
         ends = set(self.period_ends) if any(self.outside) or not others else {1.0}
-        for other, (schemes, moments) in others.items():
-            rates = self.lines[other].rates
-            ends |= {moments[at] for at in range(1, len(schemes)) if rates[schemes[at - 1]] != rates[schemes[at]]}
-        period_ends = [end for end, after in pairwise([*sorted(ends), 2.0]) if after - end > INSTANT]
+        steps = [self._flow_steps(other, timed) for other, timed in others.items()]
+        period_ends = _distinct([*ends, *(time for of_stage in steps for time, _ in of_stage)])
         outside = []
         for start, end in pairwise([0.0, *period_ends]):
             middle = (start + end) / 2
             flows = dict(self.outside[bisect_right(self.period_ends, middle)])
-            for other, timed in others.items():
-                for tank, rate in self.lines[other].rates[timed.scheme_at(middle)].items():
+            for of_stage in steps:
+                for tank, rate in of_stage[bisect_right(of_stage, middle, key=lambda step: step[0]) - 1][1].items():
                     flows[tank] = flows.get(tank, 0.0) + rate
             outside.append(flows)
-        return replace(self, lines=[self.lines[stage]], period_ends=period_ends, outside=outside)
+        jumps: list[Rates] = [{}] * (len(outside) + 1)
+        return replace(self, lines=[self.lines[stage]], period_ends=period_ends, outside=outside, jumps=jumps)
+
+    def _flow_steps(self, stage: int, timed: Timed) -> list[tuple[float, Rates]]:
+        """From when on a stage has which flows."""
+        line, flows = self.lines[stage], {0.0: dict[int, float]()}
+        for scheme, start, end, level in line.pieces(timed):
+            flows |= {start: dict(line.flows(scheme, level)), end: {}}
+        steps = sorted(flows.items(), key=lambda step: step[0])
+        return [step for at, step in enumerate(steps) if not at or step[1] != steps[at - 1][1]]
 
     def orders_from(self, orders: Orders) -> list[Order]:
         horizon, converted = self.plant.horizon, []
         for stage in self.plant.stages:
-            names, steps = list(stage.schemes), orders.get(stage.name, ())
-            converted.append(tuple(Entry(names.index(name), length and length / horizon) for name, length in steps))
+            numbers = {IDLE: REST} | {name: number for number, name in enumerate(stage.schemes)}
+            steps = orders.get(stage.name, ())
+            converted.append(tuple(Entry(numbers[name], length and length / horizon) for name, length in steps))
         return converted
+
+    def pins_from(self, fixed: Orders) -> list[Order]:
+        return [line.essential(order) for line, order in zip(self.lines, self.orders_from(fixed), strict=True)]
+
+    def steps_of(self, timings: Timings) -> dict[str, tuple[Step, ...]]:
+        orders = {}
+        for number, timed in timings.items():
+            stage = self.plant.stages[number]
+            names, order = [*stage.schemes, IDLE], self.lines[number].essential(timed.order) or timed.order
+            orders[stage.name] = tuple(Step(names[entry.scheme]) for entry in order)
+        return orders
 
     def timings_from(self, schedule: Schedule) -> dict[int, Timed]:
         horizon, timings = self.plant.horizon, {}
         for number, stage in enumerate(self.plant.stages):
-            names = list(stage.schemes)
-            if runs := [run for run in schedule.get(stage.name, ()) if run.scheme in names]:
-                schemes = tuple(names.index(run.scheme) for run in runs)
-                timings[number] = tidied(Timed(schemes, (0.0, *(run.end / horizon for run in runs))))
+            if stage.name in schedule:
+                names = list(stage.schemes)
+                pieces = [
+                    Piece(names.index(run.scheme), run.start / horizon, min(run.end / horizon, 1.0), run.level)
+                    for run in schedule[stage.name]
+                    if run.scheme in names and min(run.end, horizon) > run.start
+                ]
+                timings[number] = self.lines[number].timed(pieces)
         return timings
 
-    def schedule_from(self, timings: Mapping[int, Timed]) -> dict[str, list[Run]]:
+    def schedule_from(self, timings: Timings) -> dict[str, list[Run]]:
         horizon, schedule = self.plant.horizon, {}
-        for number, (schemes, moments) in sorted(timings.items()):
+        for number, timed in sorted(timings.items()):
             stage = self.plant.stages[number]
-            names, times = list(stage.schemes), [moment * horizon for moment in moments]
-            schedule[stage.name] = [Run(names[scheme], *times[at : at + 2]) for at, scheme in enumerate(schemes)]
+            names, pieces = list(stage.schemes), self.lines[number].pieces(timed)
+            schedule[stage.name] = [Run(names[p.scheme], p.start * horizon, p.end * horizon, p.level) for p in pieces]
         return schedule
 
-    def cost_of(self, timings: Mapping[int, Timed]) -> float:
+    def cost_of(self, timings: Timings) -> float:
         return sum(self.lines[stage].cost_of(timed) for stage, timed in timings.items())
 
     def tank_name(self, tank: int) -> str:
         return list(self.plant.tanks)[tank]
 
 
-def tidied(timed: Timed, shortest: float = INSTANT) -> Timed:
-    """Without runs of no length, and with neighbours of one scheme joined."""
-    schemes: list[int] = []
-    moments = [0.0]
-    for scheme, (start, end) in zip(timed.schemes, pairwise(timed.moments), strict=True):
-        if end - start > shortest and schemes[-1:] != [scheme]:
-            schemes.append(scheme)
-            moments.append(end)
-        elif schemes:
-            moments[-1] = end
-    return Timed(tuple(schemes), tuple(moments))
+def _distinct(times: Iterable[float]) -> list[float]:
+    return [time for time, after in pairwise([*sorted(times), 2.0]) if min(time, after - time) > INSTANT]
+
+
+def _line(
+    stage: Stage, horizon: float, cost_unit: float, rates: Callable[[Mapping[str, float], Mapping[str, float]], Rates]
+) -> Line:
+    names, schemes = list(stage.schemes), list(stage.schemes.values())
+
+    def matrix(entry: Callable[[str, str], float], unit: float) -> list[list[float]]:
+        return [*([entry(before, after) / unit for after in names] for before in names), [0.0] * len(names)]
+
+    def run_limits(scheme: Scheme) -> tuple[float, float]:
+        least = SHORTEST_RUN if scheme.min_run is None else max(scheme.min_run / horizon, 2 * UNNOTICED)
+        return least, (scheme.max_run or inf) / horizon
+
+    return Line(
+        [rates(scheme.produces, scheme.consumes) for scheme in schemes],
+        [scheme.cost * horizon / cost_unit for scheme in schemes],
+        [(scheme.level[0], scheme.level[1]) for scheme in schemes],
+        list(map(run_limits, schemes)),
+        matrix(stage.cost_of_changeover, cost_unit),
+        matrix(stage.time_of_changeover, horizon),
+        frozenset((names.index(a), names.index(b)) for a, barred in stage.forbidden.items() for b in barred),
+        REST if stage.running is None else names.index(stage.running),
+        stage.idle,
+        sorted((start / horizon, min(end / horizon, 1.0)) for start, end in stage.down),
+    )
 
 
 def _tank_scales(plant: Plant) -> dict[str, float]:
@@ -197,6 +247,8 @@ def _tank_scales(plant: Plant) -> dict[str, float]:
         for name in rates.keys() & fastest.keys():
             fastest[name] = max(fastest[name], rates[name])
     moved = {name: rate * plant.horizon for name, rate in fastest.items()}
+    for shipment in (*plant.orders, *plant.deliveries):
+        moved[shipment.tank] = max(moved[shipment.tank], shipment.amount)
     return {
         name: max(min(tank.max - tank.min, moved[name]), moved[name] * 1e-4) or 1.0
         for name, tank in plant.tanks.items()

@@ -13,7 +13,8 @@ from random import Random
 
 import numpy as np
 
-from psmp.campaign.timing.flowsheet import INSTANT, Flowsheet, Order, Timed
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import INSTANT, Phases, Timed
 from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP, Timing
 
 MOST_LAYOUTS_TRIED = 300
@@ -31,7 +32,7 @@ class Retimed:
     exhaustive: bool
 
 
-def retime(sheet: Flowsheet, orders: Sequence[Order], guess: Mapping[int, Timed], thorough: bool = True) -> Retimed:
+def retime(sheet: Flowsheet, orders: Sequence[Phases], guess: Mapping[int, Timed], thorough: bool = True) -> Retimed:
     """The cheapest lengths if the orders reach the horizon, else those that last longest."""
     search = _Search(sheet, orders)
     ordered, periods = [order for order in orders if order], len(sheet.period_ends)
@@ -59,7 +60,7 @@ def _lasting(reach: Timing) -> tuple[float, int, bool]:
     return round(reach.end, 9), len(reach.layout), reach.limit is not None
 
 
-def _starting_layouts(sheet: Flowsheet, orders: Sequence[Order], guess: Mapping[int, Timed]) -> Iterator[Layout]:
+def _starting_layouts(sheet: Flowsheet, orders: Sequence[Phases], guess: Mapping[int, Timed]) -> Iterator[Layout]:
     """The guess's layout, and then those of the guess with its lengths shaken, always in the same way."""
     timings = {stage: _aligned(order, guess.get(stage)) for stage, order in enumerate(orders) if order}
     yield layout_of(sheet, timings)
@@ -83,7 +84,7 @@ def layout_of(sheet: Flowsheet, timings: Mapping[int, Timed]) -> Layout:
 
 def descend(
     sheet: Flowsheet,
-    orders: Sequence[Order],
+    orders: Sequence[Phases],
     layout: Layout,
     should_stop: Callable[[], bool] = lambda: False,
     elastic: bool = False,
@@ -106,9 +107,9 @@ def _cheap_then_late(timing: Timing) -> tuple[float, list[float]]:
     return round(timing.objective, 9), moments
 
 
-def _aligned(order: Order, before: Timed | None) -> Timed:
+def _aligned(order: Phases, before: Timed | None) -> Timed:
     """A guess at an order's times: runs that it shares with the earlier timing start as they did."""
-    schemes = tuple(entry.scheme for entry in order)
+    schemes = tuple(phase.scheme for phase in order)
     known = {0: 0.0, len(order): 1.0}
     if before:
         for old, new, size in SequenceMatcher(None, before.schemes, schemes, autojunk=False).get_matching_blocks():
@@ -120,7 +121,7 @@ def _aligned(order: Order, before: Timed | None) -> Timed:
 class _Search:
     """While it looks for the longest reach, a run may have no length, so a free run can always be added at the end."""
 
-    def __init__(self, sheet: Flowsheet, orders: Sequence[Order]) -> None:
+    def __init__(self, sheet: Flowsheet, orders: Sequence[Phases]) -> None:
         self.sheet, self.orders = sheet, orders
         self.effort = 0
 
@@ -131,23 +132,23 @@ class _Search:
         return SequenceLP(self.sheet, self.orders, layout).cheapest(break_ties=True) if self.is_full(layout) else None
 
     def _longest(self, layout: Layout, preference: Layout = ()) -> Timing | None:
-        lp = SequenceLP(self.sheet, self.orders, self._with_free_runs(layout, preference), shortest=0.0)
+        lp = SequenceLP(self.sheet, self.orders, self._with_free_runs(layout, preference), skipping=True)
         self.effort += lp.program.size
         return lp.longest()
 
     def _with_free_runs(self, layout: Layout, preference: Layout) -> Layout:
-        """Go on to each next run, until one has a fixed length that must be served first."""
+        """Go on to each next run, until one has a least length that must be served first."""
         running = [layout.count(stage) for stage in range(len(self.orders))]
         added = []
         for stage in (*preference, *(stage for stage, order in enumerate(self.orders) for _ in order)):
             order = self.orders[stage]
-            if stage != PERIOD_END and running[stage] < len(order) - 1 and order[running[stage]].length is None:
+            if stage != PERIOD_END and running[stage] < len(order) - 1 and order[running[stage]].is_free:
                 running[stage] += 1
                 added.append(stage)
         return (*layout, *added)
 
     def _held_up(self, layout: Layout) -> list[int]:
-        """The stages in a run of fixed length, with more runs to come."""
+        """The stages in a phase with a least length, with more runs to come."""
         return [stage for stage, order in enumerate(self.orders) if layout.count(stage) < len(order) - 1]
 
     def _at_period_end(self, reach: Timing) -> bool:
@@ -179,7 +180,7 @@ class _Search:
         """The reach of the longest beginning of the guess that is possible at all."""
         running, cuts = [0] * len(self.orders), []
         for at, chain in enumerate(guess):
-            if chain == PERIOD_END or self.orders[chain][running[chain]].length is not None:
+            if chain == PERIOD_END or not self.orders[chain][running[chain]].is_free:
                 cuts.append(at)
             running[chain] += chain != PERIOD_END
         cuts.append(len(guess))

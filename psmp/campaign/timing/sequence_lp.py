@@ -5,19 +5,18 @@ linear in them. A tank has rows only at the moments that change its own flow, an
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from math import inf
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from psmp.campaign.plant import SHORTEST_RUN
-from psmp.campaign.timing.flowsheet import ANY, INSTANT, Flowsheet, Order, Rates, Timed
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import ANY, INSTANT, REST, Phases, Rates, Timed
 from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
 
 PERIOD_END = -1
 Layout = tuple[int, ...]
-"""What happens at each moment in turn: that stage goes on to its next run, or a period ends."""
+"""What happens at each moment in turn: that stage goes on to its next phase, or a period ends."""
 
 
 class Limit(NamedTuple):
@@ -46,7 +45,8 @@ class Timing:
 class SequenceLP:
     """The last moment, the end, lies in the period that the layout has reached.
 
-    A stage with an empty order may run any blend of its schemes, which no real order can beat. In an elastic program
+    A stage with an empty order may run any blend of its schemes, which no real order can beat. If `skipping`,
+    phases of free length may have none. In an elastic program
     stocks may pass their limits, and `cheapest` minimises by how much instead of the cost. Switches at `loose`
     places of the layout, which are the last of their periods, may pass those of other stages, and tanks between stages
     are not looked at when they happen; that too can only be better than the real thing.
@@ -55,9 +55,9 @@ class SequenceLP:
     def __init__(
         self,
         sheet: Flowsheet,
-        orders: Sequence[Order],
+        orders: Sequence[Phases],
         layout: Layout,
-        shortest: float = SHORTEST_RUN,
+        skipping: bool = False,
         elastic: bool = False,
         loose: Collection[int] | None = None,
     ) -> None:
@@ -68,15 +68,19 @@ class SequenceLP:
         self._end = self._moments[-1]
         self.program.high[0], self.program.high[self._end] = 0.0, sheet.period_ends[self._period]
         self._cost: defaultdict[int, float] = defaultdict(float)
+        self._fixed_cost = 0.0
         self._switches = {stage: [0] for stage, order in enumerate(orders) if order}
+        self._periods = list(accumulate((chain == PERIOD_END for chain in (0, *layout, 0)), initial=0))
         self._stocks: dict[int, tuple[int, int]] = {}  # column -> tank, moment
         self._successions: set[tuple[int, int]] = set()
         self._excess: dict[int, float] | None = {} if elastic else None
-        self._last_runs: list[tuple[int, float]] = []
+        self._last_phases: list[tuple[int, float]] = []
+        self._level_shares: defaultdict[int, list[tuple[int, dict[int, float]]]] = defaultdict(list)
         self._add_balances(loose or ())
         if loose is not None:
             self._keep_in_periods(loose)
-        self._add_run_lengths(shortest)
+        for stage in self._switches:
+            self._add_lengths(stage, skipping)
         self._succession_rows = {
             self.program.row(pair, (-1.0, 1.0), low=0.0): pair for pair in sorted(self._successions)
         }
@@ -87,53 +91,88 @@ class SequenceLP:
 
     def latest(self, moment: int) -> float | None:
         """How late a moment of the layout can be, if the horizon is still to be reached."""
-        self.program.low[self._end] = 1.0
+        self._close()
         optimum = self.program.minimise({moment + 1: -1.0})
         return -optimum.objective if optimum else None
 
     def cheapest(self, until: float = 1.0, break_ties: bool = False) -> Timing | None:
         """The run lengths of least operating cost that last until then. Ties go to the longest early runs."""
         self.program.low[self._end] = min(until, self.program.high[self._end])
-        for row, least in self._last_runs if until >= 1 else ():
-            self.program.row_low[row] = least
+        if until >= 1:
+            self._close()
+            for row, least in self._last_phases:
+                self.program.row_low[row] = least
         latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
-        return self._timing(self.program.minimise(self._excess or self._cost, latest))
+        optimum = self.program.minimise(self._excess or self._cost, latest)
+        return self._timing(optimum, 0.0 if self._excess else self._fixed_cost)
+
+    def _close(self) -> None:
+        """Reach the horizon, with the stocks that are due there."""
+        self.program.low[self._end] = 1.0
+        for tank, (stock, _) in self._settled.items():
+            column = next(iter(stock))
+            self.program.low[column], self.program.high[column] = self.sheet.limits_at_end(self._period, tank)
 
     def _add_balances(self, loose: Collection[int]) -> None:
-        sheet, orders = self.sheet, self.orders
+        sheet = self.sheet
         self._slope: defaultdict[int, float] = defaultdict(float, sheet.outside[0])
         self._settled: dict[int, tuple[dict[int, float], int]] = {}  # tank -> its latest stock, and when
         self._unsettled: defaultdict[int, dict[int, float]] = defaultdict(dict)  # tank -> switches since then
-        for stage in self._switches:
-            self._shift_slopes({}, sheet.lines[stage].rates[orders[stage][0].scheme])
-        blended = [stage for stage, order in enumerate(orders) if not order]
+        self._firm: defaultdict[int, Rates] = defaultdict(dict)  # stage -> its flows, where it has no choice
+        self._blended: dict[int, int] = {}  # stage -> the phase in which it has a choice
+        for stage in range(len(self.orders)):
+            self._go_on(0, {stage: self._doing(stage, 0)}, {}, {})
         period = period_start = 0
         for moment, chain in enumerate(self.layout, 1):
             if chain == PERIOD_END:
                 self.program.low[moment] = self.program.high[moment] = sheet.period_ends[period]
-                before, after = sheet.outside[period : period + 2]
                 period, period_start = period + 1, moment
+                stages = {stage: self._doing(stage, period) for stage in sheet.down[period - 1] ^ sheet.down[period]}
+                due = [*self._unsettled, *sheet.jumps[period]]
+                self._go_on(moment, stages, sheet.outside[period - 1], sheet.outside[period], due)
             else:
-                run, rates = len(self._switches[chain]), sheet.lines[chain].rates
                 self._switches[chain].append(moment)
-                before = rates[orders[chain][run - 1].scheme]
-                if orders[chain][run].scheme == ANY:
-                    self._settle(moment, sheet.lines[chain].tanks, blended)
-                    self._shift_slopes(before, {})
-                    blended.append(chain)
-                    continue
-                after = rates[orders[chain][run].scheme]
-            tanks = [tank for tank in {**before, **after} if before.get(tank) != after.get(tank)]
-            if chain == PERIOD_END:
-                tanks += self._unsettled
-            elif moment - 1 in loose:
-                for tank in sheet.shared_tanks.intersection(tanks):
-                    self._unsettled[tank][moment] = before.get(tank, 0.0) - after.get(tank, 0.0)
-                    tanks.remove(tank)
-            self._settle(moment, tanks, blended)
-            self._shift_slopes(before, after)
-        self._settle(self._end, list(self._slope), blended)
+                self._go_on(moment, {chain: self._doing(chain, period)}, {}, {}, is_loose=moment - 1 in loose)
+        self._settle(self._end, [*self._slope, *self._settled, *sheet.jumps[-1], *sheet.final])
         self._successions.add((period_start, self._end))
+
+    def _doing(self, stage: int, period: int) -> int:
+        if stage in self.sheet.down[period]:
+            return REST
+        return self.orders[stage][len(self._switches[stage]) - 1].scheme if self.orders[stage] else ANY
+
+    def _go_on(
+        self,
+        moment: int,
+        stages: dict[int, int],
+        outside_before: Rates,
+        outside_after: Rates,
+        due: Iterable[int] = (),
+        is_loose: bool = False,
+    ) -> None:
+        """Settle the tanks whose flows change as these stages go on to these schemes."""
+        changes, choosing = [(outside_before, outside_after)], {}
+        for stage, scheme in stages.items():
+            line = self.sheet.lines[stage]
+            if scheme == ANY or line.is_flexible(scheme):
+                choosing[stage] = scheme
+                due = [*due, *(line.tanks if scheme == ANY else line.rates[scheme])]
+            flows = {} if stage in choosing else line.flows(*line.modes(scheme)[0])
+            changes.append((self._firm[stage], flows))
+            self._firm[stage] = flows
+        shifts: defaultdict[int, float] = defaultdict(float)
+        for before, after in changes:
+            for tank in {**before, **after}:
+                if shift := after.get(tank, 0.0) - before.get(tank, 0.0):
+                    shifts[tank] += shift
+        postponed = self.sheet.shared_tanks.intersection(shifts) if is_loose else ()
+        for tank in postponed:
+            self._unsettled[tank][moment] = -shifts[tank]
+        if moment:
+            self._settle(moment, [*(tank for tank in shifts if tank not in postponed), *due])
+        for tank, shift in shifts.items():
+            self._slope[tank] += shift
+        self._blended = {stage: scheme for stage, scheme in self._blended.items() if stage not in stages} | choosing
 
     def _keep_in_periods(self, loose: Collection[int]) -> None:
         firm = [moment for moment in self._moments if moment - 1 not in loose]
@@ -141,17 +180,14 @@ class SequenceLP:
             self._successions.add((start, end))
             self._successions.update(pair for at in range(start + 1, end) for pair in ((start, at), (at, end)))
 
-    def _shift_slopes(self, before: Rates, after: Rates) -> None:
-        for tank, rate in before.items():
-            self._slope[tank] -= rate
-        for tank, rate in after.items():
-            self._slope[tank] += rate
-
-    def _settle(self, moment: int, tanks: Iterable[int], blended: list[int]) -> None:
+    def _settle(self, moment: int, tanks: Iterable[int]) -> None:
         """Give each tank a stock at this moment: its last one, and what has flowed since."""
-        blend_flows = self._blend(moment, blended)
+        blend_flows, period = self._blend(moment), self._periods[moment]
+        low, high = self.sheet.limits[period]
+        ends_period = self._periods[moment + 1] > period
         for tank in dict.fromkeys([*tanks, *blend_flows]):
-            stock = self.program.column(self.sheet.low[tank], self.sheet.high[tank])
+            limits = self.sheet.limits_at_end(period, tank) if ends_period else (low[tank], high[tank])
+            stock = self.program.column(*limits)
             now, terms = {stock: 1.0}, {stock: -1.0}
             if self._excess is not None:
                 over, under = self.program.column(), self.program.column()
@@ -167,36 +203,61 @@ class SequenceLP:
             self._settled[tank], self._stocks[stock] = (now, moment), (tank, moment)
             self._successions.add((last_moment, moment))
 
-    def _blend(self, moment: int, blended: list[int]) -> dict[int, dict[int, float]]:
-        """Share the time since the last moment among the schemes of each stage that has no order."""
+    def _blend(self, moment: int) -> dict[int, dict[int, float]]:
+        """Share the time since the last moment among the modes of each stage that has a choice."""
         flows: dict[int, dict[int, float]] = {}
-        for stage in blended:
+        for stage, phase in self._blended.items():
             line = self.sheet.lines[stage]
-            if not any(line.rates):
+            if phase == ANY and not any(line.rates):
                 continue
-            shares = [self.program.column() for _ in line.rates]
+            shares = {self.program.column(): mode for mode in line.modes(phase)}
             self.program.row([moment, moment - 1, *shares], [-1.0, 1.0, *[1.0] * len(shares)], 0.0, 0.0)
-            for share, rates, cost in zip(shares, line.rates, line.running_cost, strict=True):
-                self._cost[share] = cost
-                for tank, rate in rates.items():
+            self._successions.add((moment - 1, moment))
+            for share, (scheme, level) in shares.items():
+                self._cost[share] = line.running_cost[scheme] * level
+                for tank, rate in line.flows(scheme, level).items():
                     flows.setdefault(tank, {})[share] = rate
+            if phase != ANY:
+                self._level_shares[stage].append((moment - 1, {share: mode[1] for share, mode in shares.items()}))
         return flows
 
-    def _add_run_lengths(self, shortest: float) -> None:
-        for stage, switches in self._switches.items():
-            switches.append(self._end)
-            entries = [entry for entry in self.orders[stage][: len(switches) - 1] if entry.scheme != ANY]
-            for at, ((scheme, fixed), (start, end)) in enumerate(zip(entries, pairwise(switches), strict=False), 1):
-                # The last run may go on beyond the layout, so it is held to its length only at the horizon.
-                least = shortest if fixed is None else fixed
-                row = self.program.row((start, end), (-1.0, 1.0), least if at < len(entries) else 0.0, fixed or inf)
-                if at == len(entries):
-                    self._last_runs.append((row, least))
+    def _add_lengths(self, stage: int, skipping: bool) -> None:
+        line, switches = self.sheet.lines[stage], self._switches[stage]
+        switches.append(self._end)
+        if line.down:
+            self._keep_between_stops(stage)
+        phases = [phase for phase in self.orders[stage][: len(switches) - 1] if phase.scheme != ANY]
+        for at, (phase, (start, end)) in enumerate(zip(phases, pairwise(switches), strict=False), 1):
+            (start_weight, start_shift), (end_weight, end_shift) = self._clock(stage, start), self._clock(stage, end)
+            weights, shift = {start: -start_weight, end: end_weight}, end_shift - start_shift
+            weights = {moment: weight for moment, weight in weights.items() if weight}
+            # The last phase may go on beyond the layout, so it is held to its length only at the horizon.
+            least = 0.0 if at == len(phases) or (skipping and phase.is_free) else phase.least
+            row = self.program.row(weights, weights.values(), least - shift, phase.most - shift)
+            if at == len(phases):
+                self._last_phases.append((row, phase.least_if_last - shift))
+            if not line.down:
                 self._successions.discard((start, end))
-                self._cost[end] += self.sheet.lines[stage].running_cost[scheme]
-                self._cost[start] -= self.sheet.lines[stage].running_cost[scheme]
+            if phase.scheme != REST and not line.is_flexible(phase.scheme):
+                cost = line.running_cost[phase.scheme] * line.levels[phase.scheme][1]
+                self._fixed_cost += cost * shift
+                for moment, weight in weights.items():
+                    self._cost[moment] += cost * weight
 
-    def _timing(self, optimum: Optimum | None) -> Timing | None:
+    def _clock(self, stage: int, moment: int) -> tuple[float, float]:
+        """The stage's clock at a moment: that times the first number, plus the second."""
+        line, period = self.sheet.lines[stage], self._periods[moment]
+        if not line.down:
+            return 1.0, 0.0
+        end = self.sheet.period_ends[period]
+        return (0.0, line.clock(end)) if stage in self.sheet.down[period] else (1.0, line.clock(end) - end)
+
+    def _keep_between_stops(self, stage: int) -> None:
+        down, periods = self.sheet.down, self._periods
+        stops = [at for at in self._moments if (stage in down[periods[at]]) != (stage in down[periods[at + 1]])]
+        self._successions.update(pairwise(sorted([*stops, *self._switches[stage]])))
+
+    def _timing(self, optimum: Optimum | None, fixed_cost: float = 0.0) -> Timing | None:
         if optimum is None:
             return None
         times = [min(max(time, 0.0), 1.0) + 0.0 for time in optimum.values[: self._end + 1]]
@@ -204,13 +265,19 @@ class SequenceLP:
             times[-1] = 1.0
         stages = {
             stage: Timed(
-                tuple(entry.scheme for entry in self.orders[stage][: len(switches) - 1]),
+                tuple(phase.scheme for phase in self.orders[stage][: len(switches) - 1]),
                 tuple(times[moment] for moment in switches),
+                tuple(self._levels(stage, optimum.values, times)),
             )
             for stage, switches in self._switches.items()
         }
         limit, relaxed = self._limit(optimum, times), self._relaxed(optimum, times)
-        return Timing(self.layout, times[-1], stages, optimum.objective, limit, relaxed)
+        return Timing(self.layout, times[-1], stages, optimum.objective + fixed_cost, limit, relaxed)
+
+    def _levels(self, stage: int, values: list[float], times: list[float]) -> Iterator[tuple[float, float]]:
+        for moment, shares in self._level_shares.get(stage, ()):
+            if (length := sum(values[share] for share in shares)) > INSTANT:
+                yield times[moment], sum(values[share] * level for share, level in shares.items()) / length
 
     def _limit(self, optimum: Optimum, times: list[float]) -> Limit | None:
         """The last limit that has a price."""

@@ -2,7 +2,7 @@
 
 from psmp.campaign.listings.draft import DraftListing, cost_against_start, verdict
 from psmp.campaign.manual import Draft
-from psmp.campaign.orders import parse_order, spell_order
+from psmp.campaign.orders import parse_order, spell_order, step_names
 from psmp.campaign.result import accept
 from psmp.campaign.schedule import Proposal
 from psmp.console.commands.memory import load_file
@@ -26,7 +26,7 @@ def manual(session: Session, words: list[str]) -> None:
     plant = draft.plant
     typed = words[0] if words else session.ask_name("The stage", plant.stage_names)
     stage = plant.stage(_stage_name(draft, unquote(typed)))
-    steps = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", [*stage.schemes]))
+    steps = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", step_names(stage)))
     order = () if steps == [NOTHING] else parse_order(plant, stage, steps)
     draft = draft.with_order(stage.name, order)
     session.workspace.set_draft(f"the order {spell_order(order) or NOTHING} on {stage.name}", draft)
@@ -60,7 +60,7 @@ def rework(session: Session, words: list[str]) -> None:
 
 def complete(session: Session, words: list[str]) -> None:
     draft = session.workspace.draft
-    solved = solve_memory(session, RunOptions.parse(words), draft.fixed)
+    solved = solve_memory(session, RunOptions.parse(words), draft.fixed, draft.nearest_schedule)
     if solved.solutions:
         session.workspace.set_draft("completing the draft", draft.completed(solved.result.schedule))
     present(session, solved)

@@ -1,6 +1,7 @@
 """RUN: solve, store and print."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from rich.text import Text
 
@@ -8,8 +9,9 @@ from psmp.campaign.advice import token_runs
 from psmp.campaign.document import Document
 from psmp.campaign.listings.solution import summary
 from psmp.campaign.orders import parse_fixes
-from psmp.campaign.result import Result, result_data
-from psmp.campaign.schedule import Orders
+from psmp.campaign.result import Result, result_data, schedule_from
+from psmp.campaign.schedule import Orders, Schedule
+from psmp.console.catalogue import stored_file
 from psmp.console.commands.memory import load_file
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
@@ -17,6 +19,7 @@ from psmp.console.words import split_arguments
 from psmp.console.workspace import Memory, Solution
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.quoting import quote
+from psmp.files.store import read_json
 from psmp.report.table import Table, figure, titled
 from psmp.solver.control import Control
 
@@ -46,16 +49,21 @@ def run(session: Session, words: list[str]) -> None:
     solved.raise_if_short()
 
 
-def solve_memory(session: Session, options: RunOptions, fixed: Orders | None = None) -> Solved:
+def solve_memory(
+    session: Session, options: RunOptions, fixed: Orders | None = None, start: Schedule | None = None
+) -> Solved:
     from psmp.campaign.classic.stage_search import Keep  # listing and changing data need no solver
-    from psmp.campaign.solve import Options, solve
+    from psmp.campaign.solve import DEFAULT_SECONDS, Options, solve
 
     workspace = session.workspace
     document = workspace.document.changed(options.changes)
     fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
     method = options.method or ("classic" if options.keep else "auto")
-    settings = Options(method, Keep(*options.keep or ()), options.seed, fixed)
+    start = _starting_schedule(session, options.start) if options.start else start if method == "auto" else None
+    settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
     control = Control(options.time_limit, options.work_limit)
+    if options.began is not None:  # the limit is on the whole command, as far as that leaves time to search
+        control.started -= min(control.started - options.began, (options.time_limit or DEFAULT_SECONDS) / 4)
     with session.display.watching(control):
         result = solve(document.plant, settings, control)
     solutions = store(session, [result, *result.alternatives]) if result.replay else []
@@ -64,6 +72,15 @@ def solve_memory(session: Session, options: RunOptions, fixed: Orders | None = N
     for warning in token_runs(document.plant, result.schedule):
         session.display.warn(warning)
     return Solved(document, result, solutions, control.cancel.is_set())
+
+
+def _starting_schedule(session: Session, name: str) -> Schedule:
+    workspace = session.workspace
+    path = stored_file(workspace.shelf(workspace.document), int(name)) if name.isdecimal() else Path(name)
+    schedule = schedule_from(read_json(path), str(path))
+    if not schedule.keys() & set(workspace.document.plant.stage_names):
+        raise PsmpError(f"{path}: none of its stages is one of {workspace.document.name}")
+    return schedule
 
 
 def store(session: Session, results: list[Result]) -> list[Solution]:

@@ -7,7 +7,8 @@ from rich.text import Text
 
 from psmp.campaign.listings.charts import lanes, stock_plot
 from psmp.campaign.listings.draft import obstacle, supply_label, verdict
-from psmp.campaign.manual import Draft, Reach
+from psmp.campaign.manual import Draft
+from psmp.campaign.reach import Reach
 from psmp.campaign.replay import History
 from psmp.report.curves import Mark
 from psmp.report.gantt import BARS
@@ -25,7 +26,7 @@ def picture_of(draft: Draft) -> Picture:
     ending = "" if reach.time >= plant.horizon else obstacle(plant, reach)
     drawn = [
         replace(lane, remark=ending if lane.name in draft.orders else "no order yet")
-        for lane in lanes(plant, reach.runs)
+        for lane in lanes(plant, reach.runs, reach.time)
     ]
     histories = {name: reach.replay.tanks[name] for name in reach.tanks}
     plots = {name: stock_plot(plant, name, history) for name, history in histories.items()}
@@ -46,12 +47,12 @@ def order_strip(draft: Draft, stage: str, selected: int, marked: int | None, wid
     order, names = draft.orders.get(stage, ()), list(draft.plant.stage(stage).schemes)
     if not order:
         return head.append(" no order yet: press a, or the number of a scheme", "not bold dim")
-    runs = draft.timed.runs.get(stage, ()) if draft.timed else ()
+    spans = draft.timed.spans.get(stage, ()) if draft.timed else ()
     chips = []
     for at, (scheme, fixed) in enumerate(order):
-        length = f"={fixed:g}" if fixed else f" {figure(runs[at].length)}" if at < len(runs) else ""
+        length = f"={fixed:g}" if fixed else f" {figure(spans[at].length)}" if at < len(spans) else ""
         left, right = "[]" if at == selected else "<>" if at == marked else "  "
-        name = (scheme, BARS[names.index(scheme) % len(BARS)])
+        name = (scheme, BARS[names.index(scheme) % len(BARS)] if scheme in names else "italic")
         chips.append(Text.assemble(left, name, length, right, style="bold" if at == selected else "not bold"))
     first, room = 0, width - head.cell_len - 2
     while first < selected and sum(chip.cell_len for chip in chips[first : selected + 2]) > room:

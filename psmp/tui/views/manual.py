@@ -1,6 +1,6 @@
 """The Manual tab. Each key works out the stage's new order, and gives it as a MANUAL command."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import floor, log10
 from threading import Thread
@@ -12,8 +12,9 @@ from textual.binding import BindingType
 from textual.widgets import Static
 
 from psmp.campaign.listings.draft import cost_against_start
-from psmp.campaign.manual import Draft, Reach
-from psmp.campaign.orders import spell_order, spliced
+from psmp.campaign.manual import Draft
+from psmp.campaign.orders import spell_order, spliced, step_names
+from psmp.campaign.reach import Reach, Span
 from psmp.campaign.schedule import Step
 from psmp.files.quoting import quote
 from psmp.tui.dialogs import Ask
@@ -96,14 +97,27 @@ class ManualView(View):
             self._pictured = draft.timed or draft
             self.chart.show(picture_of(draft))
         if is_ready:
-            runs = draft.timed.runs.get(stage, ()) if draft.timed else ()
-            self.chart.selected = draft.plant.stage_names.index(stage), self.at
-            self.chart.move_cursor(runs[min(self.at, len(runs) - 1)].end if runs else 0.0)
+            self._point_at_selection()
         if self.display:
             self.bench.banner.standing = f"draft: {cost_against_start(draft)}"
             self.bench.banner.refresh()
         self.strip.update(order_strip(draft, stage, self.at, self.marked, self.size.width or 80), layout=False)
         self.verdict.update(verdict_lines(draft, stage, self._alone, self._onward), layout=False)
+
+    @property
+    def _spans(self) -> Sequence[Span]:
+        return self.draft.timed.spans.get(self.stage, ()) if self.draft.timed else ()
+
+    def _point_at_selection(self) -> None:
+        plant, spans = self.draft.plant, self._spans
+        lane, bar = plant.stage_names.index(self.stage), None
+        if self.at < len(spans) and spans[self.at].length and self.order[self.at].scheme in plant.stages[lane].schemes:
+            bar = sum(
+                drawn.end <= spans[self.at].start + 1e-9 * plant.horizon
+                for drawn in self.chart.picture.lanes[lane].bars
+            )
+        self.chart.selected = lane, bar
+        self.chart.move_cursor(spans[min(self.at, len(spans) - 1)].end if spans else 0.0)
 
     def on_resize(self) -> None:
         self._draw()
@@ -119,7 +133,7 @@ class ManualView(View):
 
     def _ask_scheme(self, prompt: str, beside: tuple[Step, ...], then: Callable[[str], None]) -> None:
         taken = [step.scheme for step in beside]
-        schemes = [name for name in self.draft.plant.stage(self.stage).schemes if name not in taken]
+        schemes = [name for name in step_names(self.draft.plant.stage(self.stage)) if name not in taken]
         if schemes:
             self.bench.open_dialog(Ask(prompt, schemes), lambda scheme: then(scheme) if scheme else None)
         else:
@@ -138,8 +152,7 @@ class ManualView(View):
     def _go(self, lane: int, time: float) -> None:
         """Select a stage's run at that time."""
         self.stage, self.marked = self.draft.plant.stage_names[lane], None
-        bars = self.chart.picture.lanes[lane].bars if lane < len(self.chart.picture.lanes) else ()
-        self.at = sum(bar.end < time for bar in bars)
+        self.at = sum(span.end < time for span in self._spans)
         self._assess()
         self._draw()
 
@@ -189,8 +202,7 @@ class ManualView(View):
             self._draw()
 
     def _length(self) -> float:
-        runs = self.draft.timed.runs.get(self.stage, ()) if self.draft.timed else ()
-        return self.order[self.at].length or (runs[self.at].length if self.at < len(runs) else 0.0)
+        return self.order[self.at].length or (self._spans[self.at].length if self.at < len(self._spans) else 0.0)
 
     def _fix(self, length: str | None) -> None:
         if length:

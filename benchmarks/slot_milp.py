@@ -1,0 +1,108 @@
+"""The peer: a continuous-time slot MILP in PuLP on HiGHS, as strong as we could make it.
+
+Each period is cut into slots of free length that all stages share, and change-overs are a flow between neighbouring
+slots. Beyond the textbook model it has: the tightest big-M that the tanks allow, a least number of runs for each
+scheme (both from PSMP's own bound), and a portfolio of slot counts, one on each core.
+"""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count, pairwise
+from math import ceil
+
+import highspy
+import pulp
+
+from psmp.campaign.auto.bound import ChangeoverBound
+from psmp.campaign.plant import SHORTEST_RUN, Plant
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import Timed
+
+
+class SlotModel:
+    def __init__(self, sheet: Flowsheet, bounds: list[ChangeoverBound], slots_per_period: int) -> None:
+        self.sheet, self.model, self._names = sheet, pulp.LpProblem("slots"), count()
+        self.lengths, self.chosen, self.costs = [], [], []
+        stocks = [0.0] * len(sheet.low)
+        for outside, (start, end) in zip(sheet.outside, pairwise([0.0, *sheet.period_ends]), strict=True):
+            lengths = [self._variable() for _ in range(slots_per_period)]
+            self.model += pulp.lpSum(lengths) == end - start
+            for length in lengths:
+                stocks = self._add_slot(length, end - start, outside, stocks, bounds)
+        for stage, bound in enumerate(bounds):
+            self._add_changeovers(stage, bound)
+        self.model += pulp.lpSum(self.costs)
+
+    def _variable(self, low=0.0, high=None, kind="Continuous"):
+        return self.model.add_variable(f"x{next(self._names)}", low, high, kind)
+
+    def _add_slot(self, length, longest, outside, stocks, bounds):
+        flows = [[stock, outside.get(tank, 0.0) * length] for tank, stock in enumerate(stocks)]
+        self.lengths.append(length)
+        self.chosen.append([[self._variable(0, 1, "Integer") for _ in line.rates] for line in self.sheet.lines])
+        for line, chosen, bound in zip(self.sheet.lines, self.chosen[-1], bounds, strict=True):
+            times = [self._variable() for _ in chosen]
+            self.model += pulp.lpSum(chosen) == 1
+            self.model += pulp.lpSum(times) == length
+            for scheme, (is_on, spent) in enumerate(zip(chosen, times, strict=True)):
+                self.model += spent <= min(longest, bound.longest[scheme]) * is_on
+                self.costs.append(line.running_cost[scheme] * spent)
+                for tank, rate in line.rates[scheme].items():
+                    flows[tank].append(rate * spent)
+        self.model += length >= SHORTEST_RUN
+        stocks = [self._variable(low, high) for low, high in zip(self.sheet.low, self.sheet.high, strict=True)]
+        for stock, terms in zip(stocks, flows, strict=True):
+            self.model += stock == pulp.lpSum(terms)
+        return stocks
+
+    def _add_changeovers(self, stage, bound):
+        schemes, costs = bound.line.schemes, self.sheet.lines[stage].changeover_cost
+        entries = [[first] for first in self.chosen[0][stage]]
+        for before, after in pairwise(slot[stage] for slot in self.chosen):
+            moves = {(a, b): self._variable() for a in schemes for b in schemes}
+            for scheme in schemes:
+                self.model += pulp.lpSum(moves[scheme, b] for b in schemes) == before[scheme]
+                self.model += pulp.lpSum(moves[a, scheme] for a in schemes) == after[scheme]
+                entries[scheme] += [moves[a, scheme] for a in schemes if a != scheme]
+            self.costs += [costs[a][b] * move for (a, b), move in moves.items()]
+        for scheme in schemes:
+            self.model += pulp.lpSum(entries[scheme]) >= bound.least_runs[scheme]
+
+    def solve(self, seconds, on_cost):
+        """The best schedule found, or None."""
+        improving = highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution
+        callback = (lambda _kind, _text, out, _in, _data: on_cost(out.objective_function_value), None)
+        self.model.solve(
+            pulp.HiGHS(msg=False, timeLimit=seconds, callbackTuple=callback, callbacksToActivate=[improving])
+        )
+        if self.model.solverModel.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        moments = [0.0]
+        for length in self.lengths:
+            moments.append(moments[-1] + length.value())
+        return {
+            stage: Timed(tuple(_chosen(slot[stage]) for slot in self.chosen), tuple(moments))
+            for stage in range(len(self.sheet.lines))
+        }
+
+
+def _chosen(switches):
+    return max(range(len(switches)), key=lambda scheme: switches[scheme].value())
+
+
+def solve(plant: Plant, seconds: float, on_cost):
+    """The cheaper schedule of two models, or None. Building them is not counted against the limit."""
+    sheet = Flowsheet.of(plant)
+    bounds = [ChangeoverBound(sheet, stage, ()) for stage in range(len(sheet.lines))]
+    for bound in bounds:
+        list(bound.improve())
+    least = sum(sum(bound.least_runs) for bound in bounds) / len(sheet.period_ends)
+    models = [SlotModel(sheet, bounds, max(ceil(least * factor), 3)) for factor in (1.1, 1.7)]
+    began = time.monotonic()
+
+    def report(cost):
+        on_cost(time.monotonic() - began, cost * sheet.cost_unit)
+
+    with ThreadPoolExecutor(len(models)) as pool:
+        found = [timings for timings in pool.map(lambda model: model.solve(seconds, report), models) if timings]
+    return sheet.schedule_from(min(found, key=sheet.cost_of)) if found else None

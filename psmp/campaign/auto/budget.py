@@ -1,0 +1,38 @@
+"""How much of its time or work a search has used."""
+
+from dataclasses import dataclass
+
+from psmp.solver.control import Control
+
+MOVES_PER_UNIT = 1000  # a unit of work is this many moves, or one LP
+USABLE = 0.97  # of the time limit; the rest is for replaying, storing and printing
+
+
+@dataclass
+class Budget:
+    """Under a work limit nothing depends on the clock, unless a time limit ends the search as well."""
+
+    control: Control
+    work: float = 0.0
+
+    @property
+    def is_timed(self) -> bool:
+        return self.control.work_limit is None
+
+    @property
+    def spent(self) -> float:
+        """From 0 to 1."""
+        if self.control.work_limit is not None:
+            return self.work / self.control.work_limit
+        return self.control.elapsed / self.seconds
+
+    @property
+    def seconds(self) -> float:
+        return USABLE * (self.control.time_limit or float("inf"))
+
+    def is_interrupted(self) -> bool:
+        """Safe to ask from any thread."""
+        return self.control.cancel.is_set() or self.control.elapsed >= self.seconds
+
+    def lasts(self, until: float = 1.0) -> bool:
+        return self.spent < until and not self.is_interrupted()

@@ -1,0 +1,96 @@
+"""The default method: all stages at once, by annealing and by exact search, whichever gets there first."""
+
+from dataclasses import dataclass, field, replace
+from math import inf
+
+from psmp.campaign.auto.blend import BlendLP, Plan
+from psmp.campaign.auto.budget import Budget
+from psmp.campaign.auto.findings import Findings
+from psmp.campaign.auto.first_guess import cycle_count
+from psmp.campaign.classic.method import rules_beyond_classic, solve_classic
+from psmp.campaign.classic.stage_search import Keep
+from psmp.campaign.plant import Plant
+from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal, Schedule
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.solver.control import Control
+
+MOST_RUNS_TO_PROVE_FIRST = 20
+PROOF_FIRST = 4000  # LPs
+CLASSIC_FIRST = 600
+SECONDS_TO_POLISH_A_RUN = 6e-4
+
+
+@dataclass(frozen=True)
+class Search:
+    seed: int = 1
+    fixed: Orders = field(default_factory=dict)
+    start: Schedule = field(default_factory=dict)
+    """A schedule to begin from. It may be broken, or lack stages."""
+    any_will_do: bool = False
+    """Stop at the first valid schedule."""
+    may_compile: bool = True
+    """If not, do without the annealer unless it is ready."""
+
+
+def solve_auto(plant: Plant, search: Search, control: Control) -> Outcome:
+    """The control must have a limit on time or work."""
+    sheet, budget = Flowsheet.of(plant), Budget(control)
+    findings = Findings(sheet, sheet.pins_from(search.fixed), budget, search.any_will_do)
+    findings.step_proof()
+    plan = None if findings.is_settled else BlendLP(sheet).steady_plan()
+    start = sheet.timings_from(search.start)
+    if plan and start:
+        findings.polish(start, mend=True)
+    if plan and cycle_count(sheet, plan) * sum(len(line.rates) for line in sheet.lines) <= MOST_RUNS_TO_PROVE_FIRST:
+        _solve_small(findings, search)
+    if plan and findings.goes_on():
+        _anneal(findings, plan, search)
+    _polish_offers(findings)
+    return _outcome(findings)
+
+
+def _solve_small(findings: Findings, search: Search) -> None:
+    """Before Numba is even loaded."""
+    sheet, budget = findings.sheet, findings.budget
+    if not (rules_beyond_classic(sheet.plant) or findings.is_settled):
+        work = min(CLASSIC_FIRST, (budget.control.work_limit or inf) / 4)
+        classic = replace(budget.control, work_limit=work, watcher=None)
+        for proposal in solve_classic(sheet.plant, Keep(), search.fixed, classic).proposals:
+            findings.polish(sheet.timings_from(proposal.schedule))
+        budget.work += work / 2
+    while findings.goes_on(0.5) and not findings.proof.is_over and findings.proof.steps < PROOF_FIRST:
+        findings.step_proof()
+        budget.work += 1
+        findings.report("proving")
+
+
+def _anneal(findings: Findings, plan: Plan, search: Search) -> None:
+    from psmp.campaign.auto.annealer import Annealer  # importing Numba takes as long as a small plant does
+
+    Annealer(findings, plan, search.seed).run(findings.sheet.timings_from(search.start), search.may_compile)
+
+
+def _polish_offers(findings: Findings) -> None:
+    budget = findings.budget
+    for timings in findings.pool.varied()[findings.is_settled :]:
+        needed = SECONDS_TO_POLISH_A_RUN * sum(len(timed.schemes) for timed in timings.values())
+        if (
+            not (budget.control.cancel.is_set() or findings.any_will_do)
+            and budget.control.elapsed + needed < budget.seconds
+        ):
+            findings.polish(timings)
+
+
+def _outcome(findings: Findings) -> Outcome:
+    sheet = findings.sheet
+    proposals = [
+        Proposal(sheet.schedule_from(timings), sheet.cost_of(timings) * sheet.cost_unit)
+        for timings in findings.pool.varied()
+    ]
+    if findings.bound == inf:
+        return Outcome(diagnosis=Diagnosis("No schedule keeps all the limits and rules."), proved_infeasible=True)
+    bound, closest = findings.bound * sheet.cost_unit, findings.closest[1]
+    if proposals:
+        return Outcome(proposals, bound=bound)
+    diagnosis = Diagnosis("The search found no schedule, but one may exist. Give it more time, or another seed.")
+    return Outcome((), diagnosis, bound, closest=sheet.schedule_from(closest) if closest else None)

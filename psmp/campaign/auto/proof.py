@@ -1,0 +1,168 @@
+"""The lower bound, raised step by step until it meets the best schedule.
+
+First come the blending LP and each stage's bound on its change-overs. Then the stages' orders are combined in rising
+order of cost, and each combination is tried in every layout; whatever has not been tried costs at least as much as
+the next combination does.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from heapq import heappop, heappush
+from math import inf
+from typing import NamedTuple
+
+from psmp.campaign.auto.blend import BlendLP
+from psmp.campaign.auto.bound import ChangeoverBound
+from psmp.campaign.auto.stage_orders import StageOrder, StageOrders
+from psmp.campaign.timing.flowsheet import Flowsheet, Timings
+from psmp.campaign.timing.line import Order
+from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP
+from psmp.solver.lp import UndecidedError
+
+MOST_STEPS = 200_000  # beyond this the search would need much memory and gain little
+NO_EXCESS = 1e-8
+
+
+class _Period(NamedTuple):
+    """The stages that switch in a period: first in a succession that is decided, then in one that is not."""
+
+    decided: Layout
+    undecided: Layout
+
+    @classmethod
+    def of(cls, decided: Layout, undecided: Layout) -> "_Period":
+        return cls(decided, undecided) if len(set(undecided)) > 1 else cls((*decided, *undecided), ())
+
+    def then(self, stage: int) -> "_Period":
+        at = self.undecided.index(stage)
+        return self.of((*self.decided, stage), (*self.undecided[:at], *self.undecided[at + 1 :]))
+
+
+class Proof:
+    def __init__(self, sheet: Flowsheet, fixed: Sequence[Order], on_schedule: Callable[[Timings], object]):
+        self.sheet, self.fixed, self.on_schedule = sheet, fixed, on_schedule
+        self.untried = 0.0
+        """No schedule that this search has not met costs less. Infinite once there is none."""
+        self.cheapest = inf
+        self.cutoff = inf
+        """Schedules that cost this much are of no interest."""
+        self.is_bounding, self.is_over = True, False
+        self.steps = 0
+        self._search = self._raise_bound()
+
+    @property
+    def bound(self) -> float:
+        return min(self.untried, self.cheapest, self.cutoff)
+
+    def step(self) -> None:
+        """About one LP."""
+        self.steps += 1
+        try:
+            next(self._search)
+            self.is_over = self.steps >= MOST_STEPS
+        except (StopIteration, UndecidedError):
+            self.is_over = True
+
+    def _raise_bound(self) -> Iterator[None]:
+        blend = BlendLP(self.sheet)
+        optimum = blend.program.minimise(blend.cost)
+        self.untried = operating = optimum.objective if optimum else inf
+        yield
+        if optimum is None:
+            return
+        bounds = [ChangeoverBound(self.sheet, stage, fixed) for stage, fixed in enumerate(self.fixed)]
+        improving = [bound.improve() for bound in bounds]
+        while improving:
+            improving = [steps for steps in improving if next(steps, False) is None]
+            self.untried = operating + sum(bound.value for bound in bounds)
+            yield
+        self.is_bounding = False
+        if self.untried < inf:
+            yield from self._combine(
+                operating, [StageOrders(self.sheet, b.stage, self.fixed[b.stage], b) for b in bounds]
+            )
+
+    def _combine(self, operating: float, stages: list[StageOrders]) -> Iterator[None]:
+        def cost(ranks: tuple[int, ...]) -> float:
+            return operating + sum(stage.cost_of(rank) for stage, rank in zip(stages, ranks, strict=True))
+
+        # A combination is a rank for each stage. Raising only from the last raised stage on meets each just once.
+        waiting = [(0.0, (0,) * len(stages), 0)]
+        while waiting:
+            known, ranks, raised = heappop(waiting)
+            self.untried = max(self.untried, known)
+            unfound = [stage for stage, rank in zip(stages, ranks, strict=True) if rank >= len(stage.found)]
+            if cost(ranks) > known or unfound:
+                if cost(ranks) <= known:
+                    unfound[self.steps % len(unfound)].step()
+                    yield
+                if cost(ranks) < inf:
+                    heappush(waiting, (cost(ranks), ranks, raised))
+                continue
+            chosen = [stage.found[rank] for stage, rank in zip(stages, ranks, strict=True)]
+            least = sum(choice.changeovers for choice in chosen) + max(choice.operating for choice in chosen)
+            if least < self.cutoff:
+                yield from self._interleave(chosen, _periods(chosen))
+            yield
+            for stage in range(raised, len(stages)):
+                following = tuple(rank + (at == stage) for at, rank in enumerate(ranks))
+                heappush(waiting, (known, following, stage))
+        self.untried = inf
+
+    def _interleave(self, chosen: list[StageOrder], periods: list[_Period]) -> Iterator[None]:
+        """Solve with the switches' succession partly open. Where that breaks a limit, decide which comes next."""
+        undecided = [at for at, period in enumerate(periods) if period.undecided]
+        if undecided and self.sheet.has_levels:  # the LP shares time among levels only between moments in succession
+            yield from self._decide(chosen, periods, undecided[0], 0.0)
+            return
+        layout: list[int] = []
+        loose: set[int] = set()
+        for period in periods:
+            layout += [*period.decided, *period.undecided]
+            loose.update(range(len(layout) - len(period.undecided), len(layout)))
+            layout.append(PERIOD_END)
+        timing = SequenceLP(
+            self.sheet, [choice.phases for choice in chosen], tuple(layout[:-1]), loose=loose
+        ).cheapest()
+        yield
+        if timing is None or (cost := self.sheet.cost_of(timing.stages)) >= self.cutoff:
+            return
+        excess = _excess_by_period(self.sheet, timing.stages) if loose else [0.0]
+        worst = max(range(len(excess)), key=lambda at: excess[at] * bool(periods[at].undecided))
+        if excess[worst] < NO_EXCESS or not periods[worst].undecided:
+            self.cheapest = min(self.cheapest, cost)
+            self.on_schedule(timing.stages)
+            return
+        yield from self._decide(chosen, periods, worst, cost)
+
+    def _decide(self, chosen: list[StageOrder], periods: list[_Period], at: int, least: float) -> Iterator[None]:
+        for stage in dict.fromkeys(periods[at].undecided):
+            if least < self.cutoff:
+                yield from self._interleave(chosen, [*periods[:at], periods[at].then(stage), *periods[at + 1 :]])
+
+
+def _periods(chosen: list[StageOrder]) -> list[_Period]:
+    switches: list[list[int]] = [[] for _ in range(chosen[0].layout.count(PERIOD_END) + 1)]
+    for choice in chosen:
+        for at, chain in enumerate(choice.layout):
+            if chain != PERIOD_END:
+                switches[choice.layout[:at].count(PERIOD_END)].append(chain)
+    return [_Period.of((), tuple(of_period)) for of_period in switches]
+
+
+def _excess_by_period(sheet: Flowsheet, timings: Timings) -> list[float]:
+    """How far the tanks between stages pass their limits at the worst."""
+    tanks, clock, period = sorted(sheet.shared_tanks), 0.0, 0
+    stocks, excess = [0.0] * len(tanks), [0.0] * len(sheet.period_ends)
+    for moment in sorted({*sheet.period_ends, *(moment for timed in timings.values() for moment in timed.moments[1:])}):
+        period += clock >= sheet.period_ends[period]
+        working = [(sheet.lines[at], timed) for at, timed in timings.items() if at not in sheet.down[period]]
+        flows = [line.flows(*line.modes(timed.scheme_at(clock))[0]) for line, timed in working]
+        for rates in (sheet.outside[period], *flows):
+            stocks = [
+                stock + rates.get(tank, 0.0) * (moment - clock) for tank, stock in zip(tanks, stocks, strict=True)
+            ]
+        low, high = sheet.limits[period]
+        for tank, stock in zip(tanks, stocks, strict=True):
+            excess[period] = max(excess[period], stock - high[tank], low[tank] - stock)
+        clock = moment
+    return excess

@@ -1,0 +1,145 @@
+"""How far orders given by hand get: timed by the sequence LP, and confirmed by the replay."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.replay import Fault, Replay, replay
+from psmp.campaign.schedule import Orders, Schedule
+from psmp.campaign.timing.flowsheet import Flowsheet, Timings
+from psmp.campaign.timing.line import INSTANT, REST, Entry, Order, Timed
+from psmp.campaign.timing.retime import Retimed, retime
+from psmp.campaign.timing.sequence_lp import PERIOD_END, SequenceLP, Timing
+
+
+@dataclass(frozen=True)
+class Stop:
+    tank: str
+    full: bool
+    time: float
+    by_shipment: bool = False
+
+
+class Span(NamedTuple):
+    """Where a step of an order falls. Its length leaves out down time and change-over time."""
+
+    start: float
+    end: float
+    length: float
+
+
+@dataclass(frozen=True)
+class Reach:
+    time: float
+    fits: bool
+    """The orders fill the horizon exactly, each run with its length."""
+    runs: Schedule
+    spans: Mapping[str, Sequence[Span]]
+    """One for each step that is reached. A run that there is no room for has no length."""
+    replay: Replay
+    tanks: Collection[str]
+    """The tanks whose stocks the orders decide. Another stage, with no order yet, has a hand in the rest."""
+    faults: Sequence[Fault] = ()
+    stop: Stop | None = None
+    exhaustive: bool = True
+
+    @property
+    def is_valid(self) -> bool:
+        return self.fits and not self.faults
+
+
+def reach_of_schedule(sheet: Flowsheet, orders: Orders, schedule: Schedule) -> Reach | None:
+    """A schedule with these orders as it stands, if it is valid."""
+    plant, replayed = sheet.plant, replay(sheet.plant, schedule)
+    if replayed.faults:
+        return None
+    spans = _spans(sheet, sheet.orders_from(orders), sheet.timings_from(schedule))
+    return Reach(plant.horizon, True, schedule, spans, replayed, list(plant.tanks))
+
+
+def reach_of(sheet: Flowsheet, orders: Orders, tanks: list[str], guess: Schedule, thorough: bool = True) -> Reach:
+    """Only these tanks are looked at."""
+    plant, watched = sheet.plant, set(tanks)
+    sheet = sheet.watching({number for number, name in enumerate(plant.tanks) if name in watched})
+    entries = sheet.orders_from(orders)
+    found = _retimed(sheet, entries, sheet.timings_from(guess), thorough)
+    time, runs = found.timing.end * plant.horizon, sheet.schedule_from(found.timing.stages)
+    replayed = replay(plant, runs, time)
+    unordered = [stage for stage in plant.stages if stage.name not in orders]
+    undecided = {name for stage in unordered for name in (*stage.products, *stage.raw_materials)}
+    decided = [name for name in tanks if name not in undecided]
+    # While runs have no room, the replay sees neither their lengths nor their succession as they are meant.
+    faults = [fault for fault in replayed.faults if fault.tank in decided or (found.fits and fault.stage in orders)]
+    faults = faults if found.fits else [*_forbidden(sheet, entries), *faults]
+    spans, stop = _spans(sheet, entries, found.timing.stages), _stop(sheet, found.timing, replayed)
+    return Reach(time, found.fits, runs, spans, replayed, decided, faults, stop, found.exhaustive)
+
+
+def _retimed(sheet: Flowsheet, orders: Sequence[Order], guess: Timings, thorough: bool) -> Retimed:
+    """A stage that may idle either does so after its last run, or lets the horizon cut that short of its min_run."""
+    lines = sheet.lines
+    open_ended = {at for at, order in enumerate(orders) if lines[at].idle and order and order[-1].scheme != REST}
+    in_doubt = {at for at in open_ended if lines[at].run_limits[orders[at][-1].scheme][0] > SHORTEST_RUN}
+    likely = {at for at in in_doubt if at in guess and guess[at].schemes[-1] == orders[at][-1].scheme}
+    tries = []
+    for cut in [likely, *(likely ^ {at} for at in sorted(in_doubt) if thorough)]:
+        ended = [(*order, Entry(REST)) if at in open_ended - cut else order for at, order in enumerate(orders)]
+        phases = [line.phases(order) for line, order in zip(lines, ended, strict=True)]
+        if sheet.broken_at_start:
+            stages = {at: Timed((order[0].scheme,), (0.0, 0.0)) for at, order in enumerate(phases) if order}
+            return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
+        found = retime(sheet, phases, guess, thorough)
+        if not found.fits and found.timing.complete and (sheet.final or sheet.jumps[-1]):
+            nearest = SequenceLP(sheet, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
+            found = Retimed(nearest or found.timing, False, found.exhaustive)
+        tries.append(found)
+    return min(tries, key=lambda one: (not one.fits, -round(one.timing.end, 9), sheet.cost_of(one.timing.stages)))
+
+
+def _forbidden(sheet: Flowsheet, orders: Sequence[Order]) -> Iterator[Fault]:
+    for stage, line, order in zip(sheet.plant.stages, sheet.lines, orders, strict=True):
+        names, runs = list(stage.schemes), [entry.scheme for entry in order if entry.scheme != REST]
+        resumes = order and order[0].scheme == line.running
+        for before, after in pairwise(runs if resumes else [line.running, *runs]):
+            if not line.may_follow(before, after):
+                message = f"stage {stage.name}: {names[after]} may not follow {names[before]}"
+                yield Fault("forbidden", 0.0, message, stage=stage.name)
+
+
+def _stop(sheet: Flowsheet, timing: Timing, replayed: Replay) -> Stop | None:
+    horizon, period = sheet.plant.horizon, timing.layout.count(PERIOD_END)
+    if timing.complete:
+        return None
+    if sheet.broken_at_start:
+        tank = sheet.broken_at_start[0]
+        return Stop(sheet.tank_name(tank), sheet.jumps[0][tank] > 0, 0.0, by_shipment=True)
+    if timing.end >= sheet.period_ends[period] - INSTANT and (jumps := sheet.jumps[period + 1]):
+
+        def excess(tank: int) -> float:
+            name, unit = sheet.tank_name(tank), sheet.amount_units[tank]
+            stock, limits = replayed.tanks[name].stock[-1] + jumps[tank] * unit, sheet.plant.tanks[name]
+            return max(stock - limits.max, limits.min - stock) / unit
+
+        tank = max(jumps, key=excess)
+        return Stop(sheet.tank_name(tank), jumps[tank] > 0, timing.end * horizon, by_shipment=True)
+    limit = timing.limit
+    return Stop(sheet.tank_name(limit.tank), limit.full, limit.time * horizon) if limit else None
+
+
+def _spans(sheet: Flowsheet, orders: Sequence[Order], timings: Timings) -> dict[str, list[Span]]:
+    horizon, spans = sheet.plant.horizon, dict[str, list[Span]]()
+    for stage, (schemes, moments, _) in timings.items():
+        line, order, at = sheet.lines[stage], orders[stage], 0
+        of_stage = spans[sheet.plant.stages[stage].name] = []
+        setups = [line.running, *(entry.scheme for entry in order), REST]
+        for entry, before, after in zip(order, setups, setups[2:], strict=False):
+            at += entry.scheme != REST and schemes[at : at + 1] == (REST,)
+            if at < len(schemes):
+                start, end = moments[at : at + 2]
+                length = line.clock(end) - line.clock(start)
+                length -= line.changeover_time[before][after] if entry.scheme == REST and after != REST else 0.0
+                of_stage.append(Span(start * horizon, end * horizon, length * horizon if length > INSTANT else 0.0))
+            at += 1
+    return spans
