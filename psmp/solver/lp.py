@@ -9,6 +9,7 @@ import highspy
 import numpy as np
 
 TOLERANCE = 1e-9
+ENTRIES_PER_UNIT = 500
 PRESOLVE_FROM_ROWS = 400  # presolving a smaller program takes longer than solving it
 _STATUS = highspy.HighsModelStatus
 
@@ -29,6 +30,7 @@ class _Engine(threading.local):
     """Making a HiGHS object costs as much as a small solve, so each thread keeps one."""
 
     def __init__(self) -> None:
+        self.work = 0.0
         self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("simplex_scale_strategy", 0)
@@ -39,6 +41,11 @@ class _Engine(threading.local):
 _engine = _Engine()
 
 
+def work_done() -> float:
+    """By this thread so far. A small program is one unit, and a larger one counts by its size."""
+    return _engine.work
+
+
 class LinearProgram:
     """Built a column and a row at a time. Its objective must be bounded, and its numbers near 1."""
 
@@ -46,7 +53,7 @@ class LinearProgram:
         self.low: list[float] = []
         self.high: list[float] = []
         self.row_low: list[float] = []
-        self._row_high: list[float] = []
+        self.row_high: list[float] = []
         self._starts = [0]
         self._columns: list[int] = []
         self._weights: list[float] = []
@@ -65,12 +72,13 @@ class LinearProgram:
         self._weights += weights
         self._starts.append(len(self._columns))
         self.row_low.append(low)
-        self._row_high.append(high)
+        self.row_high.append(high)
         return len(self.row_low) - 1
 
     def minimise(self, objective: Mapping[int, float], then_largest: Sequence[int] = ()) -> Optimum | None:
         """The optimum, or None if there provably is none. Ties go to the largest of each given column in turn."""
         highs = _engine.highs
+        _engine.work += max(self.size / ENTRIES_PER_UNIT, 1.0)
         self._load(highs, objective)
         if not _run(highs, presolve=len(self.row_low) >= PRESOLVE_FROM_ROWS):
             return None
@@ -95,7 +103,7 @@ class LinearProgram:
             np.array(self.low),
             np.array(self.high),
             np.array(self.row_low),
-            np.array(self._row_high),
+            np.array(self.row_high),
             np.array(self._starts, np.int32),
             np.array(self._columns, np.int32),
             np.array(self._weights, np.float64),

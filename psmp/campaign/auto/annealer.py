@@ -44,6 +44,7 @@ class Annealer:
         self.threads = ThreadPoolExecutor(core_count())
         self.moves_per_second = 5e5 * self.cores
         self.runs = 1
+        self.confirmations = 0
 
     def run(self, start: Timings, may_compile: bool) -> None:
         probe = self._chain(start)
@@ -109,6 +110,7 @@ class Annealer:
         self.runs = first.size if self.runs == 1 else self.runs
         wanted = self._moves_in(until - budget.spent) / (MOVES_PER_CHAIN * self.runs)
         count = self.cores * max(min(round(wanted / self.cores), ceil(MOST_CHAINS / self.cores)), 1)
+        best_before = findings.pool.best_cost
         chains = [first, *(self._chain(start) for _ in range(count - 1))]
         begun = WARM if start else 0.0
         for done in range(ROUNDS):
@@ -130,6 +132,7 @@ class Annealer:
         best = min(chains, key=lambda chain: chain.best_cost)
         if best.best_cost < findings.pool.best_cost * 1.05 and until < LAST_LOOK - 0.02 and findings.goes_on():
             findings.polish(best.best())
+        self.confirmations += abs(best.best_cost - best_before) < 0.003 * findings.pool.best_cost
 
     def _harvest(self, chain: Chain) -> None:
         if self.findings.pool.would_keep(chain.best_cost) and chain.best_cost < chain.harvested:
@@ -171,17 +174,18 @@ class Annealer:
         return sum(later) / len(later) if later else inf
 
     def _share_of_proof(self) -> float:
-        """The nearer the bound is to the best schedule, the likelier is a proof."""
+        """It grows as the bound nears the best schedule, and as one cooling after another ends at that cost."""
         proof, gap = self.findings.proof, self.findings.gap
-        return 0.0 if proof.is_over else 0.12 if proof.is_bounding else 0.3 if gap < 0.06 else 0.02
+        if proof.is_over or proof.is_bounding:
+            return 0.0 if proof.is_over else 0.12
+        return min(0.02 + 0.25 * (gap < 0.06) + 0.15 * self.confirmations, 0.9 / self.cores)
 
-    def _prove(self, moves: float) -> int:
+    def _prove(self, moves: float) -> float:
         """For as long as so many moves would take. Returns the work done."""
-        findings, steps = self.findings, 0
+        findings, work = self.findings, 0.0
         deadline = monotonic() + moves * self.cores / self.moves_per_second
         while not (findings.proof.is_over or findings.is_settled or self.budget.is_interrupted()):
-            if monotonic() >= deadline if self.budget.is_timed else steps >= moves / MOVES_PER_UNIT:
+            if monotonic() >= deadline if self.budget.is_timed else work >= moves / MOVES_PER_UNIT:
                 break
-            findings.step_proof()
-            steps += 1
-        return steps
+            work += findings.step_proof()
+        return work

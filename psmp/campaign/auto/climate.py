@@ -42,7 +42,7 @@ def repairing(kinds: Ints, runs: int) -> Climate:
 
 
 def cooling(kinds: Ints, runs: int, progress: float) -> Climate:
-    """A limit's price rises while it is broken and falls otherwise, so that it is broken for a set share of the time."""
+    """A limit's price rises while it is broken and falls otherwise, which keeps it broken a set share of the time."""
     cooled, settled = min(progress / (1 - SETTLING), 1.0), min(max(progress - 1 + SETTLING, 0.0) / SETTLING, 1.0)
 
     def between(first: float, last: float) -> float:

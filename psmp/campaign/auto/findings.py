@@ -5,13 +5,14 @@ from math import inf
 
 from psmp.campaign.auto.budget import Budget
 from psmp.campaign.auto.polish import polished
-from psmp.campaign.auto.pool import Pool
+from psmp.campaign.auto.pool import OFFERED, Pool
 from psmp.campaign.auto.proof import Proof
 from psmp.campaign.timing.flowsheet import Flowsheet, Timings
 from psmp.campaign.timing.line import Order
+from psmp.solver.lp import work_done
 
 PROVED_GAP = 1e-7
-WORK_OF_POLISHING = 5
+WORK_FOR_RUNNERS_UP = 150.0
 
 
 class Findings:
@@ -38,14 +39,29 @@ class Findings:
     def goes_on(self, until: float = 1.0) -> bool:
         return not self.is_settled and self.budget.lasts(until)
 
-    def step_proof(self) -> None:
-        self.proof.cutoff = self.pool.best_cost * (1 - PROVED_GAP / 2)
-        self.proof.step()
+    def step_proof(self) -> float:
+        self.proof.cutoff = self.pool.best_cost
+        return self.proof.step()
+
+    def prove(self, until: float, most_work: float) -> None:
+        """With nothing else going on, until that share of the budget is spent."""
+        last = self.budget.work + most_work
+        while self.goes_on(until) and not self.proof.is_over and self.budget.work < last:
+            self.budget.work += self.step_proof()
+            self.report("proving")
+
+    def find_runners_up(self) -> None:
+        """A proof passes over all but the best, so it goes on for a little with an eye for the next best."""
+        self.proof.cutoff = self.pool.best_cost * 1.25
+        left = WORK_FOR_RUNNERS_UP if len(self.pool.varied()) < OFFERED else 0.0
+        while left > 0 and not (self.proof.is_over or self.budget.is_interrupted()):
+            left -= self.proof.step()
 
     def polish(self, timings: Timings, mend: bool = False) -> None:
-        self.budget.work += WORK_OF_POLISHING
+        before = work_done()
         if better := polished(self.sheet, self.fixed, timings, self.budget.is_interrupted, mend):
             self.pool.add(better)
+        self.budget.work += work_done() - before
 
     def report(self, activity: str) -> None:
         best, bound = (

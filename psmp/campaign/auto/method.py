@@ -13,9 +13,10 @@ from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal, Schedule
 from psmp.campaign.timing.flowsheet import Flowsheet
 from psmp.solver.control import Control
+from psmp.solver.lp import work_done
 
 MOST_RUNS_TO_PROVE_FIRST = 20
-PROOF_FIRST = 4000  # LPs
+PROOF_FIRST = 3000  # units of work
 CLASSIC_FIRST = 600
 SECONDS_TO_POLISH_A_RUN = 6e-4
 
@@ -45,6 +46,9 @@ def solve_auto(plant: Plant, search: Search, control: Control) -> Outcome:
         _solve_small(findings, search)
     if plan and findings.goes_on():
         _anneal(findings, plan, search)
+        findings.prove(0.9, inf)  # only where the annealer was not ready
+    if findings.is_settled and findings.pool.best() and not search.any_will_do:
+        findings.find_runners_up()
     _polish_offers(findings)
     return _outcome(findings)
 
@@ -55,13 +59,14 @@ def _solve_small(findings: Findings, search: Search) -> None:
     if not (rules_beyond_classic(sheet.plant) or findings.is_settled):
         work = min(CLASSIC_FIRST, (budget.control.work_limit or inf) / 4)
         classic = replace(budget.control, work_limit=work, watcher=None)
-        for proposal in solve_classic(sheet.plant, Keep(), search.fixed, classic).proposals:
+        before = work_done()
+        proposals = solve_classic(sheet.plant, Keep(), search.fixed, classic).proposals
+        budget.work += work_done() - before
+        for proposal in proposals:
             findings.polish(sheet.timings_from(proposal.schedule))
-        budget.work += work / 2
-    while findings.goes_on(0.5) and not findings.proof.is_over and findings.proof.steps < PROOF_FIRST:
-        findings.step_proof()
-        budget.work += 1
-        findings.report("proving")
+    findings.prove(0.15, PROOF_FIRST / 10)
+    if findings.pool.best():  # without a schedule in hand, finding one comes first
+        findings.prove(0.5, PROOF_FIRST)
 
 
 def _anneal(findings: Findings, plan: Plan, search: Search) -> None:

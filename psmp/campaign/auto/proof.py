@@ -16,7 +16,7 @@ from psmp.campaign.auto.stage_orders import StageOrder, StageOrders
 from psmp.campaign.timing.flowsheet import Flowsheet, Timings
 from psmp.campaign.timing.line import Order
 from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import UndecidedError, work_done
 
 MOST_STEPS = 200_000  # beyond this the search would need much memory and gain little
 NO_EXCESS = 1e-8
@@ -44,23 +44,24 @@ class Proof:
         """No schedule that this search has not met costs less. Infinite once there is none."""
         self.cheapest = inf
         self.cutoff = inf
-        """Schedules that cost this much are of no interest."""
+        """Schedules that cost this much are passed over, so it must be the cost of one that is known, or more."""
         self.is_bounding, self.is_over = True, False
         self.steps = 0
         self._search = self._raise_bound()
 
     @property
     def bound(self) -> float:
-        return min(self.untried, self.cheapest, self.cutoff)
+        return min(self.untried, self.cheapest)
 
-    def step(self) -> None:
-        """About one LP."""
-        self.steps += 1
+    def step(self) -> float:
+        """About one LP. Returns the work that it took."""
+        self.steps, before = self.steps + 1, work_done()
         try:
             next(self._search)
             self.is_over = self.steps >= MOST_STEPS
         except (StopIteration, UndecidedError):
             self.is_over = True
+        return work_done() - before + 0.05
 
     def _raise_bound(self) -> Iterator[None]:
         blend = BlendLP(self.sheet)
@@ -127,12 +128,12 @@ class Proof:
         if timing is None or (cost := self.sheet.cost_of(timing.stages)) >= self.cutoff:
             return
         excess = _excess_by_period(self.sheet, timing.stages) if loose else [0.0]
-        worst = max(range(len(excess)), key=lambda at: excess[at] * bool(periods[at].undecided))
-        if excess[worst] < NO_EXCESS or not periods[worst].undecided:
+        broken = [at for at, amount in enumerate(excess) if amount >= NO_EXCESS and periods[at].undecided]
+        if broken:
+            yield from self._decide(chosen, periods, min(broken, key=lambda at: len(periods[at].undecided)), cost)
+        else:
             self.cheapest = min(self.cheapest, cost)
             self.on_schedule(timing.stages)
-            return
-        yield from self._decide(chosen, periods, worst, cost)
 
     def _decide(self, chosen: list[StageOrder], periods: list[_Period], at: int, least: float) -> Iterator[None]:
         for stage in dict.fromkeys(periods[at].undecided):

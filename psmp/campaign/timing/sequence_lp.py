@@ -8,12 +8,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from math import inf
 from typing import NamedTuple
 
 from psmp.campaign.timing.flowsheet import Flowsheet
 from psmp.campaign.timing.line import ANY, INSTANT, REST, Phases, Rates, Timed
 from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
 
+MOST_TERMS = 14  # a stock with more gets a column of its own, which keeps a long horizon's matrix sparse
 PERIOD_END = -1
 Layout = tuple[int, ...]
 """What happens at each moment in turn: that stage goes on to its next phase, or a period ends."""
@@ -71,11 +73,12 @@ class SequenceLP:
         self._fixed_cost = 0.0
         self._switches = {stage: [0] for stage, order in enumerate(orders) if order}
         self._periods = list(accumulate((chain == PERIOD_END for chain in (0, *layout, 0)), initial=0))
-        self._stocks: dict[int, tuple[int, int]] = {}  # column -> tank, moment
+        self._limits: dict[int, tuple[int, int]] = {}  # row -> tank, moment
         self._successions: set[tuple[int, int]] = set()
         self._excess: dict[int, float] | None = {} if elastic else None
         self._last_phases: list[tuple[int, float]] = []
         self._level_shares: defaultdict[int, list[tuple[int, dict[int, float]]]] = defaultdict(list)
+        self._is_partly_loose = bool(loose)
         self._add_balances(loose or ())
         if loose is not None:
             self._keep_in_periods(loose)
@@ -109,14 +112,15 @@ class SequenceLP:
     def _close(self) -> None:
         """Reach the horizon, with the stocks that are due there."""
         self.program.low[self._end] = 1.0
-        for tank, (stock, _) in self._settled.items():
-            column = next(iter(stock))
-            self.program.low[column], self.program.high[column] = self.sheet.limits_at_end(self._period, tank)
+        for row, (tank, moment) in self._limits.items() if self.sheet.final or self.sheet.jumps[-1] else ():
+            if moment == self._end:
+                self.program.row_low[row], self.program.row_high[row] = self.sheet.limits_at_end(self._period, tank)
 
     def _add_balances(self, loose: Collection[int]) -> None:
         sheet = self.sheet
         self._slope: defaultdict[int, float] = defaultdict(float, sheet.outside[0])
-        self._settled: dict[int, tuple[dict[int, float], int]] = {}  # tank -> its latest stock, and when
+        self._stock: defaultdict[int, dict[int, float]] = defaultdict(dict)  # tank -> the terms of its latest stock
+        self._settled: dict[int, int] = {}  # tank -> the moment of that
         self._unsettled: defaultdict[int, dict[int, float]] = defaultdict(dict)  # tank -> switches since then
         self._firm: defaultdict[int, Rates] = defaultdict(dict)  # stage -> its flows, where it has no choice
         self._blended: dict[int, int] = {}  # stage -> the phase in which it has a choice
@@ -169,7 +173,12 @@ class SequenceLP:
         for tank in postponed:
             self._unsettled[tank][moment] = -shifts[tank]
         if moment:
-            self._settle(moment, [*(tank for tank in shifts if tank not in postponed), *due])
+            # A stock that goes on rising or falling is not at its extreme.
+            is_plain = not (self._blended or due or self._is_partly_loose or self._excess is not None)
+            passing = [
+                tank for tank in shifts if is_plain and self._slope[tank] * (self._slope[tank] + shifts[tank]) > 0
+            ]
+            self._settle(moment, [*(tank for tank in shifts if tank not in postponed), *due], passing)
         for tank, shift in shifts.items():
             self._slope[tank] += shift
         self._blended = {stage: scheme for stage, scheme in self._blended.items() if stage not in stages} | choosing
@@ -180,28 +189,39 @@ class SequenceLP:
             self._successions.add((start, end))
             self._successions.update(pair for at in range(start + 1, end) for pair in ((start, at), (at, end)))
 
-    def _settle(self, moment: int, tanks: Iterable[int]) -> None:
-        """Give each tank a stock at this moment: its last one, and what has flowed since."""
+    def _settle(self, moment: int, tanks: Iterable[int], passing: Collection[int] = ()) -> None:
+        """Bring these stocks up to this moment, and hold them within their limits unless they are only `passing`."""
         blend_flows, period = self._blend(moment), self._periods[moment]
         low, high = self.sheet.limits[period]
         ends_period = self._periods[moment + 1] > period
         for tank in dict.fromkeys([*tanks, *blend_flows]):
-            limits = self.sheet.limits_at_end(period, tank) if ends_period else (low[tank], high[tank])
-            stock = self.program.column(*limits)
-            now, terms = {stock: 1.0}, {stock: -1.0}
-            if self._excess is not None:
-                over, under = self.program.column(), self.program.column()
-                now, terms = {stock: 1.0, over: 1.0, under: -1.0}, {stock: -1.0, over: -1.0, under: 1.0}
-                self._excess[over] = self._excess[under] = 1.0
-            last_stock, last_moment = self._settled.get(tank, ({}, 0))
-            terms |= last_stock | blend_flows.get(tank, {})
-            slope, switches = self._slope[tank], self._unsettled.pop(tank, {})
-            for at, weight in (*switches.items(), (moment, slope), (last_moment, -slope - sum(switches.values()))):
-                if abs(weight) > TOLERANCE:
-                    terms[at] = weight
-            self.program.row(terms, terms.values(), 0.0, 0.0)
-            self._settled[tank], self._stocks[stock] = (now, moment), (tank, moment)
+            stock, last_moment, slope = self._stock[tank], self._settled.get(tank, 0), self._slope[tank]
+            if tank in self._unsettled:
+                switches = self._unsettled.pop(tank)
+                stock |= switches
+                stock[last_moment] = stock.get(last_moment, 0.0) - sum(switches.values())
+            if slope:
+                stock[last_moment], stock[moment] = stock.get(last_moment, 0.0) - slope, slope
+            if tank in blend_flows:
+                stock |= blend_flows[tank]
+            self._settled[tank] = moment
             self._successions.add((last_moment, moment))
+            if tank not in passing:
+                self._hold(
+                    tank, moment, *(self.sheet.limits_at_end(period, tank) if ends_period else (low[tank], high[tank]))
+                )
+
+    def _hold(self, tank: int, moment: int, low: float, high: float) -> None:
+        terms, program = self._stock[tank], self.program
+        if len(terms) > MOST_TERMS:
+            stock = program.column(-inf)
+            program.row([stock, *terms], [-1.0, *terms.values()], 0.0, 0.0)
+            terms = self._stock[tank] = {stock: 1.0}
+        if self._excess is not None:
+            over, under = program.column(), program.column()
+            terms = {**terms, over: -1.0, under: 1.0}
+            self._excess[over] = self._excess[under] = 1.0
+        self._limits[program.row(terms, terms.values(), low, high)] = tank, moment
 
     def _blend(self, moment: int) -> dict[int, dict[int, float]]:
         """Share the time since the last moment among the modes of each stage that has a choice."""
@@ -283,8 +303,8 @@ class SequenceLP:
         """The last limit that has a price."""
         priced = [
             (round(times[moment], 7), abs(price), Limit(tank, price < 0, times[moment]))
-            for column, (tank, moment) in self._stocks.items()
-            if abs(price := optimum.reduced_costs[column]) > TOLERANCE
+            for row, (tank, moment) in self._limits.items()
+            if abs(price := optimum.duals[row]) > TOLERANCE
         ]
         return max(priced)[-1] if priced else None
 
