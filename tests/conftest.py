@@ -80,3 +80,10 @@ def commands(shell):
 @pytest.fixture
 def anyio_backend():
     return "asyncio"
+
+
+@pytest.fixture
+def annealer_alone(monkeypatch):
+    """The default method without its exact search, its bound and its classic start."""
+    monkeypatch.setattr("psmp.campaign.auto.proof.Proof._raise_bound", lambda _: iter(()))
+    monkeypatch.setattr("psmp.campaign.auto.method.MOST_RUNS_TO_PROVE_FIRST", 0)

@@ -24,6 +24,8 @@ MOST_CHAINS = 16
 MOVES_PER_CHAIN = 12_000  # for each run of the schedule: with fewer, a chain is better not started
 MOVES_PER_COOLING = 400_000  # for each run: with more, two coolings do better than one
 LONGEST_CALL = 50_000  # moves between two looks at the clock
+NEAR_MISS = 0.1  # in tanks, summed over all that break a limit
+MENDING = 0.06  # the most of the work that goes on near misses
 WARM = 0.55  # how far a known schedule counts as cooled
 LAST_LOOK = 0.97  # of the budget; the rest is for the LP
 
@@ -45,6 +47,7 @@ class Annealer:
         self.moves_per_second = 5e5 * self.cores
         self.runs = 1
         self.confirmations = 0
+        self.mending, self.mended = 0.0, set[int]()
 
     def run(self, start: Timings, may_compile: bool) -> None:
         probe = self._chain(start)
@@ -102,7 +105,7 @@ class Annealer:
             breach, timings = nearest.breach, nearest.current()
             findings.closest = min(findings.closest, (breach, timings), key=lambda pair: pair[0])
             if breach < 1 and not self.budget.is_interrupted():
-                findings.polish(timings, mend=True)
+                self.budget.work += findings.polish(timings, mend=True)
 
     def _cool(self, start: Timings, until: float) -> None:
         budget, findings = self.budget, self.findings
@@ -131,7 +134,7 @@ class Annealer:
         self._mend(chains)
         best = min(chains, key=lambda chain: chain.best_cost)
         if best.best_cost < findings.pool.best_cost * 1.05 and until < LAST_LOOK - 0.02 and findings.goes_on():
-            findings.polish(best.best())
+            self.budget.work += findings.polish(best.best())
         self.confirmations += abs(best.best_cost - best_before) < 0.003 * findings.pool.best_cost
 
     def _harvest(self, chain: Chain) -> None:
@@ -144,20 +147,20 @@ class Annealer:
         findings, began, share = self.findings, monotonic(), self._share_of_proof()
         per_pricing = climates[0].moves_per_pricing
         pricings = max(round(moves * (1 - share) / (len(chains) * len(climates) * per_pricing)), 1)
-        proving = self.threads.submit(self._prove, moves * share)
+        solving = self.threads.submit(self._solve_lps, self._near_misses(chains), moves * share)
         tasks: list[Callable[[], float]] = [partial(self._advance, chain, climates, pricings) for chain in chains]
         energies = []
         for future in [self.threads.submit(task) for task in tasks]:
             energies.append(future.result())
             findings.report(activity)
         made = pricings * per_pricing * len(chains) * len(climates)
-        self.budget.work += made / MOVES_PER_UNIT + proving.result()
+        self.budget.work += made / MOVES_PER_UNIT + solving.result()
         self.moves_per_second = (self.moves_per_second * made / (1 - share) / (monotonic() - began + 1e-4)) ** 0.5
         best = min(chains, key=lambda chain: chain.best_cost)
         if best.best_cost < min(findings.pool.best_cost * 1.05, best.harvested):
             self._harvest(best)
             if findings.gap < 0.02 and findings.goes_on():
-                findings.polish(best.best())
+                self.budget.work += findings.polish(best.best())
         findings.report(activity)
         return energies
 
@@ -180,8 +183,24 @@ class Annealer:
             return 0.0 if proof.is_over else 0.12
         return min(0.02 + 0.25 * (gap < 0.06) + 0.15 * self.confirmations, 0.9 / self.cores)
 
+    def _near_misses(self, chains: Sequence[Chain]) -> list[Timings]:
+        """Schedules that would be the best, but for limits that they only just break. Each order is offered once."""
+        misses = {}
+        for chain in chains if self.mending < MENDING * self.budget.work else ():
+            if chain.cost < self.findings.pool.best_cost - 0.1 and chain.breach < NEAR_MISS:
+                timings = chain.current()
+                misses[hash(tuple(timed.schemes for timed in timings.values()))] = timings
+        fresh = [orders for orders in misses if orders not in self.mended][:2]
+        self.mended.update(fresh)
+        return [misses[orders] for orders in fresh]
+
+    def _solve_lps(self, near_misses: list[Timings], moves: float) -> float:
+        """Mend, and then go on with the proof for as long as so many moves would take. Returns the work done."""
+        mending = sum(self.findings.polish(timings, mend=True) for timings in near_misses)
+        self.mending += mending
+        return mending + self._prove(moves)
+
     def _prove(self, moves: float) -> float:
-        """For as long as so many moves would take. Returns the work done."""
         findings, work = self.findings, 0.0
         deadline = monotonic() + moves * self.cores / self.moves_per_second
         while not (findings.proof.is_over or findings.is_settled or self.budget.is_interrupted()):

@@ -55,6 +55,10 @@ class Chain:
         return float(excess + 1e3 * self.state.totals[0]["fault"])
 
     @property
+    def cost(self) -> float:
+        return float(self.state.totals[0]["cost"])
+
+    @property
     def best_cost(self) -> float:
         """Of the valid schedules that it has passed through."""
         return float(self.state.totals[0]["best_cost"])

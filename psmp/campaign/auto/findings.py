@@ -57,11 +57,12 @@ class Findings:
         while left > 0 and not (self.proof.is_over or self.budget.is_interrupted()):
             left -= self.proof.step()
 
-    def polish(self, timings: Timings, mend: bool = False) -> None:
+    def polish(self, timings: Timings, mend: bool = False) -> float:
+        """Returns the work that it took."""
         before = work_done()
         if better := polished(self.sheet, self.fixed, timings, self.budget.is_interrupted, mend):
             self.pool.add(better)
-        self.budget.work += work_done() - before
+        return work_done() - before
 
     def report(self, activity: str) -> None:
         best, bound = (

@@ -41,7 +41,7 @@ def solve_auto(plant: Plant, search: Search, control: Control) -> Outcome:
     plan = None if findings.is_settled else BlendLP(sheet).steady_plan()
     start = sheet.timings_from(search.start)
     if plan and start:
-        findings.polish(start, mend=True)
+        budget.work += findings.polish(start, mend=True)
     if plan and cycle_count(sheet, plan) * sum(len(line.rates) for line in sheet.lines) <= MOST_RUNS_TO_PROVE_FIRST:
         _solve_small(findings, search)
     if plan and findings.goes_on():
@@ -63,7 +63,7 @@ def _solve_small(findings: Findings, search: Search) -> None:
         proposals = solve_classic(sheet.plant, Keep(), search.fixed, classic).proposals
         budget.work += work_done() - before
         for proposal in proposals:
-            findings.polish(sheet.timings_from(proposal.schedule))
+            budget.work += findings.polish(sheet.timings_from(proposal.schedule))
     findings.prove(0.15, PROOF_FIRST / 10)
     if findings.pool.best():  # without a schedule in hand, finding one comes first
         findings.prove(0.5, PROOF_FIRST)
