@@ -37,9 +37,23 @@ Orders = Mapping[str, Sequence[Step]]
 
 
 @dataclass(frozen=True)
+class Remedy:
+    description: str
+    changes: tuple[str, ...]
+    """`PATH=VALUE`, as CGMDAT takes them."""
+    verified: bool
+    """A schedule was found with it, and the replay accepted that."""
+    fixed: Orders | None = None
+    """The runs to fix by hand instead, if it is those that change."""
+
+
+@dataclass(frozen=True)
 class Diagnosis:
     message: str
     tanks: tuple[str, ...] = ()
+    remedies: tuple[Remedy, ...] = ()
+    least_bad: Schedule | None = None
+    """It is broken, and no solution."""
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from psmp.campaign.auto.method import Search, solve_auto
-from psmp.campaign.classic.method import solve_classic
+from psmp.campaign.classic.method import rules_beyond_classic, solve_classic
 from psmp.campaign.classic.stage_search import Keep
+from psmp.campaign.diagnosis import Case, diagnose, is_hopeless
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
+from psmp.campaign.replay import replay
 from psmp.campaign.result import Result, Status, accept
-from psmp.campaign.schedule import Orders, Schedule
+from psmp.campaign.schedule import Orders, Outcome, Proposal, Schedule
 from psmp.errors import PsmpError, unknown
 from psmp.solver.control import Control
 
@@ -24,6 +26,8 @@ class Options:
     seed: int = 1
     fixed: Orders = field(default_factory=dict)
     start: Schedule = field(default_factory=dict)
+    with_remedies: bool = True
+    """If there is no schedule, look for remedies and the least bad schedule as well as the cause."""
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -36,20 +40,41 @@ class Options:
 
 
 def solve(plant: Plant, options: Options, control: Control) -> Result:
+    is_classic, case = options.method == "classic", Case(plant, options.fixed)
+    if not is_classic and control.time_limit is None and control.work_limit is None:
+        control.time_limit = DEFAULT_SECONDS
+    settings, outcome = _settings(options, control), _search(case, options, control)
+    if outcome.proposals:
+        first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in outcome.proposals)
+        return replace(first, alternatives=others)
+    if is_classic and not outcome.proved_infeasible:
+        return Result(plant, "not_found", diagnosis=outcome.diagnosis, settings=settings)
+    diagnosis = diagnose(case, outcome, options.seed, control, options.with_remedies)
+    if diagnosis.least_bad and not (replayed := replay(plant, diagnosis.least_bad)).faults:
+        if not options.fixed:  # the search for a nearly valid schedule came upon a valid one
+            return accept(plant, Proposal(diagnosis.least_bad, replayed.cost), settings, outcome.bound)
+        diagnosis = replace(diagnosis, least_bad=None)
+    status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
+    return Result(plant, status, bound=outcome.bound, diagnosis=diagnosis, settings=settings)
+
+
+def _search(case: Case, options: Options, control: Control) -> Outcome:
+    is_classic = options.method == "classic"
+    is_refused = is_classic and rules_beyond_classic(case.plant)
+    if not is_refused and is_hopeless(case, control, ask_blend=is_classic):  # auto begins with the blend anyway
+        return Outcome(proved_infeasible=True)
+    if is_classic:
+        return solve_classic(case.plant, options.keep, options.fixed, control)
+    return solve_auto(case.plant, Search(options.seed, options.fixed, options.start), control)
+
+
+def _settings(options: Options, control: Control) -> dict[str, Any]:
     settings: dict[str, Any] = {"method": options.method}
     if options.method == "classic":
         settings["keep"] = list(options.keep)
-        outcome = solve_classic(plant, options.keep, options.fixed, control)
     else:
-        if control.time_limit is None and control.work_limit is None:
-            control.time_limit = DEFAULT_SECONDS
         limits = {"time_limit": control.time_limit, "work_limit": control.work_limit}
         settings |= {"seed": options.seed} | {name: limit for name, limit in limits.items() if limit}
-        outcome = solve_auto(plant, Search(options.seed, options.fixed, options.start), control)
     if options.fixed:
         settings["fixed"] = {stage: spell_order(order, ",") for stage, order in options.fixed.items()}
-    if not outcome.proposals:
-        status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
-        return Result(plant, status, bound=outcome.bound, diagnosis=outcome.diagnosis, settings=settings)
-    first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in outcome.proposals)
-    return replace(first, alternatives=others)
+    return settings

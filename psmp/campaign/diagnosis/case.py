@@ -1,0 +1,45 @@
+"""A plant with its hand-fixed runs, as it is or with a change that is being tried."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from psmp.campaign.changes import change
+from psmp.campaign.plant import Plant
+from psmp.campaign.schedule import Orders
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import Order
+from psmp.campaign.validation import build_plant
+from psmp.files.paths import Data, spell
+
+
+@dataclass(frozen=True)
+class Case:
+    plant: Plant
+    fixed: Orders
+    changes: tuple[str, ...] = ()
+    """The assignments that led here from the user's plant."""
+
+    @cached_property
+    def sheet(self) -> Flowsheet:
+        return Flowsheet.of(self.plant)
+
+    @cached_property
+    def pins(self) -> list[Order]:
+        return self.sheet.pins_from(self.fixed)
+
+    @cached_property
+    def _data(self) -> Data:
+        return self.plant.model_dump(exclude_defaults=True)
+
+    def path(self, *location: str | int) -> str:
+        return spell(self._data, location)
+
+    def changed(self, changes: Sequence[str]) -> "Case":
+        """By the same route as CGMDAT, so that what is tried is what the user will paste."""
+        if not changes:
+            return self
+        return Case(build_plant(change(self._data, changes)[0], "remedy"), self.fixed, (*self.changes, *changes))
+
+    def fixing(self, fixed: Orders) -> "Case":
+        return replace(self, fixed={stage: order for stage, order in fixed.items() if order})

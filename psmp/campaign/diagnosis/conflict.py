@@ -1,0 +1,112 @@
+"""The fewest tank limits that no blend of schemes can keep together, and by when."""
+
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from psmp.campaign.diagnosis.effort import Effort, culprits
+from psmp.campaign.diagnosis.relaxation import Bound, NearestBlend, has_blend, until
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import INSTANT
+
+AT_START = -1
+"""In place of a period: shipments at time 0."""
+MOST_CONFLICTS = 3
+MOST_TRIED_ALONE = 12
+JUST_BEFORE = 1e-7
+HALVINGS = 14
+
+
+@dataclass(frozen=True)
+class Conflict:
+    bounds: Sequence[Bound]
+    """For each tank, the last of its limits that is in the way."""
+    at_fault: Sequence[Bound]
+    """Those that are not in trouble merely because another is."""
+    time: float
+    is_sudden: bool
+    """All is well until a shipment or a closing stock is due."""
+
+    @property
+    def tanks(self) -> list[int]:
+        return [bound.tank for bound in self.bounds]
+
+
+def conflicts(sheet: Flowsheet, effort: Effort) -> Iterator[Conflict]:
+    """They have no tank in common, so each needs a remedy of its own."""
+    left = set(range(len(sheet.low)))
+    for _ in range(MOST_CONFLICTS):
+        watched = sheet.watching(left)
+        if has_blend(watched):
+            return
+        conflict = _too_large_a_shipment(watched) or _conflict(watched, left, effort)
+        if conflict is None:
+            return
+        yield conflict
+        left -= set(conflict.tanks)
+        effort.check()
+
+
+def _too_large_a_shipment(sheet: Flowsheet) -> Conflict | None:
+    """One that breaks a limit whatever the stages do."""
+    for period, (time, jumps) in enumerate(zip([0.0, *sheet.period_ends], sheet.jumps, strict=True), AT_START):
+        for tank, jump in jumps.items():
+            if period == AT_START:
+                is_too_large = tank in sheet.broken_at_start
+            else:
+                low, high = sheet.limits_at_end(period, tank)
+                is_too_large = low > high + INSTANT
+            if is_too_large:
+                bounds = [Bound(period, tank, jump > 0)]
+                return Conflict(bounds, bounds, time, is_sudden=True)
+    return None
+
+
+def _conflict(sheet: Flowsheet, tanks: Collection[int], effort: Effort) -> Conflict | None:
+    def fails(some: Collection[int], time: float = 1.0) -> bool:
+        effort.check()
+        return not has_blend(until(sheet.watching(some), min(time, sheet.period_ends[-1])))
+
+    def first_failure(some: Collection[int]) -> float:
+        ends = sheet.period_ends
+        return ends[min(bisect_left(ends, True, key=lambda end: fails(some, end)), len(ends) - 1)]
+
+    # A tank that fails on its own passes a limit in every blend, so also in the nearest.
+    passed = list(dict.fromkeys(bound.tank for bound in NearestBlend(sheet, tanks).excess))
+    if alone := [tank for tank in passed[:MOST_TRIED_ALONE] if fails([tank])]:
+        chosen = [min(alone, key=lambda tank: first_failure([tank]))]
+    else:
+        due = first_failure(tanks)
+        nearest = NearestBlend(until(sheet, due), tanks)
+        suspects = sorted({bound.tank for bound in nearest.in_the_way})
+        if not fails(suspects, due):
+            suspects = sorted(tanks)
+        near = _neighbours(sheet, {bound.tank for bound in nearest.excess})
+        chosen = culprits(sorted(suspects, key=near.__contains__), lambda some: fails(some, due))
+    end = first_failure(chosen)
+    last = {bound.tank: bound for bound in NearestBlend(until(sheet, end), chosen).in_the_way}
+    if not last:
+        return None
+    start, time = max((edge for edge in sheet.period_ends if edge < end), default=0.0), end
+    is_sudden = not fails(chosen, max(end - JUST_BEFORE, (start + end) / 2))
+    for _ in range(0 if is_sudden else HALVINGS):
+        middle = (start + time) / 2
+        start, time = (start, middle) if fails(chosen, middle) else (middle, time)
+    bounds = [last[tank] for tank in sorted(last)]
+    at_fault = [bound for bound in bounds if not _is_passed_on(sheet, bound, bounds)]
+    return Conflict(bounds, at_fault or bounds, time, is_sudden)
+
+
+def _neighbours(sheet: Flowsheet, tanks: set[int]) -> set[int]:
+    return tanks.union(*(rates for line in sheet.lines for rates in line.rates if tanks & rates.keys()))
+
+
+def _is_passed_on(sheet: Flowsheet, bound: Bound, bounds: Sequence[Bound]) -> bool:
+    """Whether a scheme that would relieve the tank is held back by another tank of the conflict."""
+    relieving = [
+        rates
+        for line in sheet.lines
+        for rates in line.rates
+        if bound.tank in rates and (rates[bound.tank] < 0) == bound.full
+    ]
+    return any(other.tank in rates and (rates[other.tank] > 0) == other.full for rates in relieving for other in bounds)

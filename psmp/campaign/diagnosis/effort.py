@@ -1,0 +1,53 @@
+"""How long a diagnosis may take, and the search for a least set of culprits."""
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import TypeVar
+
+from psmp.solver.control import Control
+
+T = TypeVar("T")
+OVERTIME = 1.04  # of the time limit: a search that gives up has used nearly all of it
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class Effort:
+    """Under a work limit only counts of LPs and of trials end a diagnosis, so that it repeats."""
+
+    def __init__(self, control: Control, activity: str, seconds: float, at_least: float = 0.0) -> None:
+        self.control, self.activity, self._began = control, activity, control.elapsed
+        self._deadline = max(OVERTIME * (control.time_limit or inf), self._began + at_least)
+        self.shorten(seconds)
+
+    def shorten(self, seconds: float) -> None:
+        """To so many seconds in all."""
+        if self.control.work_limit is None:
+            self._deadline = min(self._deadline, self._began + seconds)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - self.control.elapsed
+
+    def is_over(self) -> bool:
+        return self.control.cancel.is_set() or self.seconds_left <= 0
+
+    def check(self) -> None:
+        if self.is_over():
+            raise OutOfTimeError
+        self.control.report(self.activity)
+
+
+def culprits(suspects: Sequence[T], are_enough: Callable[[list[T]], bool]) -> list[T]:
+    """A part of the suspects that is enough, and from which none can be left out. Earlier ones are let off first."""
+    kept, size = list(suspects), len(suspects)
+    while kept:
+        at, size = 0, max(size // 2, 1)
+        while at < len(kept):
+            fewer = kept[:at] + kept[at + size :]
+            kept, at = (fewer, at) if are_enough(fewer) else (kept, at + size)
+        if size == 1:
+            break
+    return kept

@@ -1,0 +1,36 @@
+"""A quick proof that a scheme which is needed has a min_run that the tanks cannot take."""
+
+from typing import NamedTuple
+
+from psmp.campaign.auto.blend import BlendLP, most_work
+from psmp.campaign.diagnosis.effort import Effort
+from psmp.campaign.diagnosis.relaxation import until
+from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.timing.flowsheet import Flowsheet
+
+MARGIN = 1e-5  # wider than what the replay lets pass
+
+
+class ShortRun(NamedTuple):
+    stage: int
+    scheme: int
+    longest: float
+
+
+def run_too_short(sheet: Flowsheet, effort: Effort) -> ShortRun | None:
+    """Such a scheme can only go on from time 0, or be cut off by the horizon. Is that enough of it?"""
+    for stage, line in enumerate(sheet.lines):
+        for scheme in line.schemes:
+            least, lowest = line.run_limits[scheme][0], line.levels[scheme][0]
+            if least <= SHORTEST_RUN or not lowest:
+                continue
+            effort.check()
+            work = most_work(sheet, stage, [scheme]) + MARGIN
+            last_run = line.clock(1.0) - work / lowest
+            if work / lowest < least and last_run > MARGIN:
+                blend = BlendLP(until(sheet, min(line.time_at(last_run), sheet.period_ends[-1])))
+                terms = blend.work(stage, [scheme])
+                blend.program.row(terms, terms.values(), high=work if line.running == scheme else MARGIN)
+                if blend.program.minimise({}) is None:
+                    return ShortRun(stage, scheme, (work - MARGIN) / lowest)
+    return None

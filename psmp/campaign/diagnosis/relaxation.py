@@ -1,0 +1,74 @@
+"""Questions to the blending LP. What no blend of schemes can do, no schedule can."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from psmp.campaign.auto.blend import BlendLP
+from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import INSTANT
+
+NOTICEABLE = 1e-8
+
+
+class Bound(NamedTuple):
+    """A tank's upper or lower limit at the end of one of the flowsheet's periods."""
+
+    period: int
+    tank: int
+    full: bool
+
+
+def has_blend(sheet: Flowsheet) -> bool:
+    return BlendLP(sheet).program.minimise({}) is not None
+
+
+def until(sheet: Flowsheet, time: float) -> Flowsheet:
+    """The plant with nothing asked of it after this time."""
+    period = bisect_left(sheet.period_ends, time)
+    jumps = sheet.jumps[period + 1] if time == sheet.period_ends[period] else {}
+    return replace(
+        sheet,
+        period_ends=[*sheet.period_ends[:period], time],
+        outside=sheet.outside[: period + 1],
+        jumps=[*sheet.jumps[: period + 1], jumps],
+        final=sheet.final if time > 1 - INSTANT else {},
+    )
+
+
+class NearestBlend:
+    """The blend that passes the limits of these tanks least, each at its weight. Other tanks have no limits."""
+
+    def __init__(
+        self, sheet: Flowsheet, tanks: Collection[int], weight: Callable[[Bound], float] = lambda _: 1.0
+    ) -> None:
+        low, high = sheet.limits[0]  # with the shipments at time 0, which no blend can do anything about
+        self.sheet = replace(sheet, low=low, high=high, jumps=[{}, *sheet.jumps[1:]])
+        self._blend = BlendLP(self.sheet)
+        program, rows, slacks = self._blend.program, {}, {}
+        for period, stocks in enumerate(self._blend.stocks):
+            for tank, stock in enumerate(stocks):
+                for full, sign, limit in ((False, -1.0, program.low[stock]), (True, 1.0, program.high[stock])):
+                    if tank in tanks:
+                        bound = Bound(period, tank, full)
+                        slacks[bound] = program.column()
+                        rows[bound] = program.row((stock, slacks[bound]), (sign, -1.0), high=sign * limit)
+                program.low[stock], program.high[stock] = -inf, inf
+        optimum = program.minimise({slack: weight(bound) for bound, slack in slacks.items()})
+        assert optimum, "every limit may be passed"
+        self._values = optimum.values
+        self.excess = {bound: optimum.values[at] for bound, at in slacks.items() if optimum.values[at] > INSTANT / 10}
+        self.in_the_way = [bound for bound, row in rows.items() if abs(optimum.duals[row]) > NOTICEABLE]
+        """In time order. These limits alone leave no blend."""
+
+    def moved(self, tank: int, periods: range, into: bool) -> float:
+        """What the stages put into a tank, or take from it, in the user's units."""
+        flows = (
+            line.flows(*mode).get(tank, 0.0) * self._values[time]
+            for period in periods
+            for line, times in zip(self.sheet.lines, self._blend.times[period], strict=True)
+            for mode, time in times.items()
+        )
+        return sum(abs(flow) for flow in flows if (flow > 0) == into) * self.sheet.amount_units[tank]

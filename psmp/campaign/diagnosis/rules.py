@@ -1,0 +1,140 @@
+"""Which rules and tanks leave no schedule, where a blend of schemes would have been enough."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import inf
+
+from psmp.campaign.auto.proof import Proof
+from psmp.campaign.diagnosis.case import Case
+from psmp.campaign.diagnosis.effort import Effort, culprits
+from psmp.campaign.diagnosis.fixed_runs import blame, shortest_starts
+from psmp.campaign.diagnosis.levers import Lever, moved, put
+from psmp.campaign.diagnosis.long_runs import run_too_short
+from psmp.campaign.diagnosis.wording import duration, listed, named
+from psmp.campaign.schedule import Diagnosis, Orders
+from psmp.campaign.timing.flowsheet import Flowsheet
+
+MOST_STEPS = 500
+SPARE_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    stage: str
+    lever: Lever
+    """At size 1 the rule is gone."""
+
+
+@dataclass(frozen=True)
+class Deadlock:
+    """Together, these leave no schedule."""
+
+    starts: Orders
+    rules: Sequence[Rule]
+    tanks: Sequence[str]
+    remark: str = ""
+
+    @property
+    def diagnosis(self) -> Diagnosis:
+        tanks, rules = f"{listed(self.tanks)} within limits", listed(rule.name for rule in self.rules)
+        stages = named("stage", dict.fromkeys(rule.stage for rule in self.rules))
+        if self.starts:
+            kept = listed([*[tanks] * bool(self.tanks), *[f"to {rules}"] * bool(rules)]) or "the stages running"
+            message = f"{blame(self.starts)}: no runs after that keep {kept}."
+        elif self.rules and self.tanks:
+            message = f"No order of runs keeps {tanks}: the capacity is there, but {stages} must keep to {rules}."
+        elif self.rules:
+            message = f"No order of runs lasts to the horizon: {stages} must keep to {rules}, and may not idle."
+        else:
+            message = f"No order of runs keeps {tanks}: there is too little room to run one scheme at a time."
+        return Diagnosis(message + self.remark, tuple(self.tanks))
+
+
+def rules_of(case: Case) -> Iterator[Rule]:
+    plant = case.plant
+    for at, stage in enumerate(plant.stages):
+        for name, scheme in stage.schemes.items():
+            for key, length, way in (("min_run", scheme.min_run, -1), ("max_run", scheme.max_run, 1)):
+                if length:
+                    label = f"a {'longer' if way > 0 else 'shorter'} {key} of {name} on stage {stage.name}"
+                    lever = _eased(label, case.path("stages", at, "schemes", name, key), length, way)
+                    yield Rule(f"the {key} of {name} ({duration(plant, length)})", stage.name, lever)
+        for before, barred in stage.forbidden.items():
+            if barred:
+                label, path = f"{listed(barred, 'or')} after {before}", case.path("stages", at, "forbidden", before)
+                lever = Lever.switch(f"allow {label} on stage {stage.name}", [f"{path}="])
+                yield Rule(f"the ban on {label}", stage.name, lever)
+        if any(time for row in stage.changeover_time.values() for time in row.values()):
+            yield Rule("its change-over times", stage.name, _quicker_changeovers(case, at))
+        if stage.running is not None:
+            lever = Lever.switch(
+                f"a free first set-up on stage {stage.name}", [f"{case.path('stages', at, 'running')}="]
+            )
+            yield Rule(f"its start on {stage.running}", stage.name, lever)
+
+
+def all_eased(rules: Sequence[Rule]) -> Lever:
+    stages = named("stage", dict.fromkeys(rule.stage for rule in rules))
+    return Lever(f"ease the rules of {stages}", lambda size: [c for rule in rules for c in rule.lever.changes(size)])
+
+
+def _eased(description: str, path: str, length: float, way: int) -> Lever:
+    return Lever(description, lambda size: [put(path, moved(length, way * size * length)) if size < 1 else f"{path}="])
+
+
+def _quicker_changeovers(case: Case, at: int) -> Lever:
+    stage = case.plant.stages[at]
+    times = {
+        case.path("stages", at, "changeover_time", before, after): time
+        for before, row in stage.changeover_time.items()
+        for after, time in row.items()
+        if time
+    }
+
+    def changes(size: float) -> list[str]:
+        if size >= 1:
+            return [f"{case.path('stages', at, 'changeover_time')}="]
+        return [put(path, moved(time, -size * time)) for path, time in times.items()]
+
+    return Lever(f"quicker change-overs on stage {stage.name}", changes)
+
+
+def deadlock(case: Case, effort: Effort) -> Deadlock | None:
+    """Proves it again, with ever less of the plant. None if the proof is too long for that."""
+    every_tank = list(case.plant.tanks)
+    if (needed := _steps_to_refute(case, every_tank, MOST_STEPS, effort)) is None:
+        return None
+
+    def fails(variant: Case, tanks: Sequence[str]) -> bool:
+        return _steps_to_refute(variant, tanks, 2 * needed + SPARE_STEPS, effort) is not None
+
+    case = case.fixing(shortest_starts(case.fixed, lambda starts: fails(case.fixing(starts), every_tank)))
+    rules = list(rules_of(case))
+
+    def keeping(kept: Sequence[Rule]) -> Case:
+        return case.changed([change for rule in rules if rule not in kept for change in rule.lever.changes(1.0)])
+
+    binding = culprits(rules, lambda kept: fails(keeping(kept), every_tank))
+    eased = keeping(binding)
+    tanks = culprits(every_tank, lambda some: fails(eased, some))
+    remark = ""
+    if short := run_too_short(_watching(eased, tanks), effort):
+        scheme = list(case.plant.stages[short.stage].schemes)[short.scheme]
+        remark = f" No run of {scheme} can last more than {duration(case.plant, short.longest * case.plant.horizon)}."
+    return Deadlock(case.fixed, binding, tanks, remark)
+
+
+def _watching(case: Case, tanks: Sequence[str]) -> Flowsheet:
+    return case.sheet.watching({number for number, name in enumerate(case.plant.tanks) if name in tanks})
+
+
+def _steps_to_refute(case: Case, tanks: Sequence[str], most: int, effort: Effort) -> int | None:
+    sheet = _watching(case, tanks)
+    if run_too_short(sheet, effort):
+        return 0
+    proof = Proof(sheet, case.pins, lambda _: None)
+    while proof.steps < most and not proof.is_over and proof.cheapest == inf and proof.bound < inf:
+        effort.check()
+        proof.step()
+    return proof.steps if proof.bound == inf else None

@@ -1,0 +1,103 @@
+"""Solving a changed plant just far enough to know that it has a schedule."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import dropwhile, pairwise
+from math import ceil, inf
+
+from psmp.campaign.auto.blend import BlendLP, Plan
+from psmp.campaign.auto.first_guess import cycle_count
+from psmp.campaign.auto.method import Search, solve_auto
+from psmp.campaign.auto.polish import polished
+from psmp.campaign.diagnosis.case import Case
+from psmp.campaign.diagnosis.effort import Effort
+from psmp.campaign.diagnosis.fixed_runs import bad_start
+from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.replay import replay
+from psmp.campaign.schedule import Schedule
+from psmp.campaign.timing.flowsheet import Flowsheet, Timings
+from psmp.campaign.timing.line import REST, Line, Order, Piece
+from psmp.solver.control import Control
+
+MOST_SEARCHES = 10
+WORK_PER_SCHEME = 60
+MOST_RUNS_LAID_OUT = 160
+CYCLE_FACTORS = (1, 2, 4)
+
+
+class RefutedError(Exception):
+    """The changed plant provably has no schedule either."""
+
+
+@dataclass
+class Trials:
+    effort: Effort
+    seed: int
+    found: list[Schedule] = field(default_factory=list)
+    """The schedules of all trials so far."""
+    searches: int = 0
+
+    def schedule_for(self, case: Case, search: bool = True, start: Schedule | None = None) -> Schedule | None:
+        """One that the replay accepts. Without a `search`, only the LP is asked."""
+        self.effort.check()
+        plan = BlendLP(case.sheet).steady_plan()
+        if plan is None or bad_start(case, self.effort):
+            raise RefutedError
+        for schedule in self._attempts(case, plan, search, start):
+            if not replay(case.plant, schedule).faults:
+                self.found.append(schedule)
+                return schedule
+        return None
+
+    def _attempts(self, case: Case, plan: Plan, search: bool, start: Schedule | None) -> Iterator[Schedule]:
+        sheet = case.sheet
+        for guess in [sheet.timings_from(start)] if start else cycles_of(case, plan):
+            self.effort.check()
+            if timings := polished(sheet, case.pins, guess, self.effort.is_over, mend=True):
+                yield sheet.schedule_from(timings)
+        if not search or self.searches >= MOST_SEARCHES:
+            return
+        self.effort.check()
+        self.searches += 1
+        outer, seconds = self.effort.control, self.effort.seconds_left
+        work = min(WORK_PER_SCHEME * max(sum(len(line.rates) for line in sheet.lines), 6), outer.work_limit or inf)
+        control = Control(seconds if seconds < inf else None, work, outer.cancel)
+        settings = Search(self.seed, case.fixed, start or {}, any_will_do=True, may_compile=False)
+        outcome = solve_auto(case.plant, settings, control)
+        if outcome.proved_infeasible:
+            raise RefutedError
+        yield from (proposal.schedule for proposal in outcome.proposals)
+
+
+def cycles_of(case: Case, plan: Plan) -> Iterator[Timings]:
+    """The plan with each period cut into ever more rounds of its schemes, which comes ever nearer to the blend."""
+    sheet = case.sheet
+    lengths, cycles = [end - start for start, end in pairwise([0.0, *sheet.period_ends])], cycle_count(sheet, plan)
+    for rounds in dict.fromkeys(tuple(ceil(f * cycles * length) for length in lengths) for f in CYCLE_FACTORS):
+        timings = {
+            stage: line.timed(_after(line, case.pins[stage], list(_pieces(sheet, plan, stage, rounds))))
+            for stage, line in enumerate(sheet.lines)
+        }
+        if sum(len(timed.schemes) for timed in timings.values()) > MOST_RUNS_LAID_OUT:
+            return
+        yield timings
+
+
+def _after(line: Line, pins: Order, pieces: list[Piece]) -> list[Piece]:
+    """The fixed runs, and then those pieces that they leave time for."""
+    clock, fixed = 0.0, []
+    for scheme, length in pins:
+        start, clock = clock, min(clock + (length or 1 / (len(pieces) + len(pins))), 1.0)
+        fixed += [Piece(scheme, start, clock, line.levels[scheme][1])] if scheme != REST else []
+    later = [piece._replace(start=max(piece.start, clock)) for piece in pieces if piece.end > clock]
+    return [*fixed, *dropwhile(lambda piece: bool(pins) and piece.scheme == pins[-1].scheme, later)]
+
+
+def _pieces(sheet: Flowsheet, plan: Plan, stage: int, rounds: Sequence[int]) -> Iterator[Piece]:
+    for clock, shares, count in zip([0.0, *sheet.period_ends], plan, rounds, strict=False):
+        for (scheme, level), time in list(shares[stage].items()) * count:
+            if scheme != REST and time / count > SHORTEST_RUN:
+                yield Piece(scheme, clock, clock + time / count, level)
+                clock += time / count
+            elif sheet.lines[stage].idle:
+                clock += time / count
