@@ -22,6 +22,9 @@ DataDir = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="The data folder. [default: $PSMP_DATA, ./datafiles if it exists, or .]"),
 ]
+WorkLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")]
+Seed = Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")]
+Changes = Annotated[list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")]
 
 
 def _session(context: typer.Context, data_dir: Path | None) -> "Session":
@@ -65,11 +68,9 @@ def run(
     method: Annotated[str | None, typer.Option(metavar="auto|classic", help="[default: auto]")] = None,
     keep: Annotated[str | None, typer.Option(metavar="Q,R,W", help="What classic keeps. [default: 4,2,3]")] = None,
     time_limit: Annotated[str | None, typer.Option(metavar="SECONDS", help="[default: 10; none for classic]")] = None,
-    work_limit: Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")] = None,
-    seed: Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")] = None,
-    changes: Annotated[
-        list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")
-    ] = None,
+    work_limit: WorkLimit = None,
+    seed: Seed = None,
+    changes: Changes = None,
     fix: Annotated[
         list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")
     ] = None,
@@ -85,10 +86,31 @@ def run(
     from psmp.console.shell import run_file
 
     options = RunOptions(start=start, began=BEGAN, fixes=fix or [], changes=changes or [])
-    for name, value in {"method": method, "keep": keep, "time": time_limit, "work": work_limit, "seed": seed}.items():
-        if value is not None:
-            options.set(name, value)
+    options.set_given(method=method, keep=keep, time=time_limit, work=work_limit, seed=seed)
     run_file(_session(context, data_dir), file, options, as_json, output)
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    file: File,
+    swept: Annotated[str, typer.Argument(metavar="PATH=FROM..TO", help="Such as tanks.P1.max=1200..2400.")],
+    points: Annotated[str | None, typer.Option(metavar="N", help="[default: 5]")] = None,
+    time_limit: Annotated[str | None, typer.Option(metavar="SECONDS", help="For each point. [default: 2]")] = None,
+    work_limit: WorkLimit = None,
+    seed: Seed = None,
+    changes: Changes = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Solve over a range of one value, and show what it would save."""
+    from psmp.console.commands import insight, memory
+    from psmp.console.run_options import RunOptions
+
+    options = RunOptions(changes=changes or [])
+    options.set_given(time=time_limit, work=work_limit, seed=seed)
+    session = _session(context, data_dir)
+    memory.load_file(session, file)
+    insight.sweep_memory(session, swept, points, options)
 
 
 @app.command()

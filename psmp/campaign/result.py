@@ -1,16 +1,19 @@
 """Results: what a method found once the replay has accepted it, and the file that holds it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import isclose, isfinite
 from typing import Any, Literal
 
+from psmp.campaign.orders import parse_fixes, spell_order
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
-from psmp.campaign.schedule import Diagnosis, Proposal, Run, Schedule
+from psmp.campaign.schedule import Diagnosis, Orders, Proposal, Remedy, Run, Schedule
 from psmp.campaign.validation import build_plant
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.paths import Data, value_at
+from psmp.files.quoting import quote
 from psmp.files.schema import FORMAT
 
 Status = Literal["optimal", "feasible", "infeasible", "not_found"]
@@ -65,11 +68,48 @@ def result_data(result: Result) -> Data:
             for name, cost in replayed.costs.items()
         ]
         data["cost"] = vars(replayed.split)
-        data["stocks"] = {name: {"time": tank.times, "stock": tank.stock} for name, tank in replayed.tanks.items()}
+        data["stocks"] = _stocks_data(replayed)
     if result.diagnosis:
-        data["diagnosis"] = {"message": result.diagnosis.message, "tanks": list(result.diagnosis.tanks)}
+        data["diagnosis"] = _diagnosis_data(result.plant, result.diagnosis)
     plant = result.plant.model_dump(exclude_defaults=True)
     return data | {"settings": dict(result.settings), "plant": plant}
+
+
+def _stocks_data(replayed: Replay) -> Data:
+    return {name: {"time": tank.times, "stock": tank.stock} for name, tank in replayed.tanks.items()}
+
+
+def _diagnosis_data(plant: Plant, diagnosis: Diagnosis) -> Data:
+    remedies = [
+        {"description": r.description, "command": command_for(r), "changes": list(r.changes), "verified": r.verified}
+        for r in diagnosis.remedies
+    ]
+    data: Data = {"message": diagnosis.message, "tanks": list(diagnosis.tanks), "remedies": remedies, "least_bad": None}
+    if diagnosis.least_bad:
+        replayed, stages = replay(plant, diagnosis.least_bad), diagnosis.least_bad.items()
+        data["least_bad"] = {
+            "faults": [fault.message for fault in replayed.faults],
+            "stages": [{"name": name, "runs": [run._asdict() for run in runs]} for name, runs in stages],
+            "stocks": _stocks_data(replayed),
+        }
+    return data
+
+
+def command_for(remedy: Remedy) -> str:
+    return " ".join(["CGMDAT", *remedy.changes] if remedy.fixed is None else ["RUN", *fix_options(remedy.fixed)])
+
+
+def fix_options(fixed: Orders) -> list[str]:
+    return ["fix=" + quote(f"{quote(stage)}={spell_order(order, ',')}") for stage, order in fixed.items()]
+
+
+def fixed_runs_of(result: Result) -> Orders:
+    """Those that the result was solved with. A stored result may have been edited, and then has none."""
+    spelt = result.settings.get("fixed")
+    with suppress(PsmpError):
+        if isinstance(spelt, dict):
+            return parse_fixes(result.plant, [f"{quote(stage)}={order}" for stage, order in spelt.items()])
+    return {}
 
 
 def result_from(data: Data, source: str) -> Result:

@@ -171,8 +171,8 @@ def _down_times(data: Data) -> Iterator[Mistake]:
         for (start, end), place in sorted(windows):
             if end <= start:
                 yield Mistake(place, f"the down time from {start} to {end} must end after it starts")
-            elif end > horizon * (1 + ROUNDING):
-                yield Mistake(place, f"the down time from {start} to {end} goes past the horizon, {horizon:.12g}")
+            elif start >= horizon * (1 - ROUNDING):
+                yield Mistake(place, f"the down time from {start} to {end} is past the horizon, {horizon:.12g}")
             elif start < latest[1]:
                 yield Mistake(
                     place, f"the down time from {start} to {end} overlaps that from {latest[0]} to {latest[1]}"

@@ -37,6 +37,11 @@ class RunOptions:
                 options.set(SPELLINGS.get(name.casefold(), name.casefold()), unquote(value))
         return options
 
+    def set_given(self, **values: str | None) -> None:
+        for name, value in values.items():
+            if value is not None:
+                self.set(name, value)
+
     def set(self, name: str, value: str) -> None:
         match name:
             case "method":

@@ -40,7 +40,7 @@ def run_file(session: Session, name: str, options: RunOptions, as_json: bool, ou
         present(session, solved)
     if output:
         replace_file(output, text.encode())
-    solved.raise_if_short()
+    solved.raise_if_short(is_presented=not as_json)
 
 
 def preload(workspace: Workspace, name: str) -> None:

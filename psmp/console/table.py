@@ -52,6 +52,11 @@ RUN_OPTIONS = """\
   fix="batch=A,B:7.5,C"         the stage starts with these runs
   start=2                       begin from a stored solution, or a result file
   tanks.P1.max=1500             a change for this run only"""
+SWEEP_OPTIONS = """\
+  SWEEP tanks.P1.max=1200..2400
+  SWEEP periods.2.demand.P3=40..80 points=9 time=1
+There are 5 points unless points= says otherwise. The options are RUN's, with
+time and work for each point: 2 s by default. Nothing is changed or stored."""
 ORDERS = """\
   MANUAL batch A B:7.5 C    B lasts 7.5; the LP finds the other lengths
   MANUAL mill A idle:2 A    stand still for 2, where the stage may
@@ -81,6 +86,9 @@ COMMANDS = (
     Command("COMPLETE", ("finish",), "[option=value ...]", "Solve what MANUAL left open", "rework.complete",
             "Each stage that was ordered by hand starts with those runs. The options are RUN's."),
     Command("KEEP", ("store",), "", "Store the hand-made schedule", "rework.keep"),
+    Command("WHY", ("explain",), "[file] [number]", "What ends each run, what costs", "insight.why",
+            "After a RUN that found no schedule, it repeats the cause and the remedies."),
+    Command("SWEEP", ("vary",), "[file] path=from..to", "Cost against one value", "insight.sweep", SWEEP_OPTIONS),
     Command("CHECK", ("verify",), "file [result.json]", "Check a file, or a schedule", "solutions.check"),
     Command("LOAD", ("open",), "file", "Read a file into memory", "memory.load"),
     Command("SAVE", ("write",), "[file]", "Write memory to a file", "memory.save",

@@ -25,7 +25,7 @@ class Terminal:
         self.err = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
 
     def show(self, renderable: RenderableType) -> None:
-        self.out.print(renderable)
+        self.out.print(renderable, crop=False)
 
     def warn(self, message: str) -> None:
         self.err.print(Text.assemble(("warning: ", "yellow"), message))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from psmp.files.store import Shelf
 if TYPE_CHECKING:  # the screen paints before any of these is loaded
     from psmp.campaign.document import Document
     from psmp.campaign.manual import Draft
+    from psmp.campaign.plant import Plant
     from psmp.campaign.result import Result
 
 MOST_UNDO_STEPS = 500
@@ -25,6 +26,21 @@ class Solution:
     name: str
     number: int | None
     """None if it could not be stored."""
+
+
+@dataclass(frozen=True)
+class Impasse:
+    """A run that found no schedule."""
+
+    result: Result
+    memory: Plant
+    """The data in memory at the time, which the remedies are for."""
+    remedies: Sequence[Sequence[str]]
+    """For each, the commands that apply it and solve again."""
+
+    @property
+    def commands(self) -> list[str]:
+        return [lines[0] for lines in self.remedies]
 
 
 @dataclass(frozen=True)
@@ -52,6 +68,8 @@ class Workspace:
     memory: Memory = field(default_factory=Memory)
     solution: Solution | None = None
     """The one that was last found or printed."""
+    last_impasse: Impasse | None = None
+    """Until another solution is found or printed."""
     on_disk: dict[Path, str] = field(default_factory=dict)
     """Each file's text as it was when it was last read or written."""
     transcript: list[str] = field(default_factory=list)
@@ -74,6 +92,15 @@ class Workspace:
     def solution_is_current(self) -> bool:
         document = self.memory.document
         return bool(self.solution and document and self.solution.result.plant == document.plant)
+
+    @property
+    def impasse(self) -> Impasse | None:
+        """The last one, while the data in memory are those that led to it."""
+        impasse, document = self.last_impasse, self.memory.document
+        return impasse if impasse and document and impasse.memory == document.plant else None
+
+    def take_up(self, solution: Solution) -> None:
+        self.solution, self.last_impasse = solution, None
 
     @property
     def draft(self) -> Draft:

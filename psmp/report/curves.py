@@ -58,15 +58,15 @@ class Plot:
             for (row, column), dots in self._dots(series, axis, height).items():
                 grid[row][column] = (chr(BRAILLE + dots), series.style)
         if self.target and axis.shows(self.target[0]):
-            grid[self._level(self.target[1], height) // 4][axis.column(self.target[0])] = (TARGET, TOUCH)
+            grid[self.level(self.target[1], height) // 4][axis.column(self.target[0])] = (TARGET, TOUCH)
         for mark in self.marks:
             if axis.shows(mark.time):
                 cell: Cell = ("!", ALARM) if mark.beyond else ("▲" if mark.upper else "▼", TOUCH)
-                grid[self._level(mark.value, height) // 4][axis.column(mark.time)] = cell
+                grid[self.level(mark.value, height) // 4][axis.column(mark.time)] = cell
         notes = [self.notes[1], *[""] * (height - 2), self.notes[0]]
         return [Row("" if at else self.name, grid[at], notes[at]) for at in range(height)]
 
-    def _level(self, value: float, height: int) -> int:
+    def level(self, value: float, height: int) -> int:
         """The row of dots, counted from the top."""
         share = (self.top - value) / (self.top - self.bottom) if self.top > self.bottom else 0.5
         return round(min(max(share, 0.0), 1.0) * (4 * height - 1))
@@ -80,7 +80,7 @@ class Plot:
                 continue
             corners = values[bisect_left(times, start) : bisect_right(times, end)]
             inner = [_value_at(series, start + (end - start) * share) for share in (0.15, 0.85)]
-            levels = [self._level(value, height) for value in (*inner, *corners)]
+            levels = [self.level(value, height) for value in (*inner, *corners)]
             for down in range(min(levels), max(levels) + 1):
                 cell = (down // 4, across // 2)
                 dots[cell] = dots.get(cell, 0) | DOTS[across % 2][down % 4]

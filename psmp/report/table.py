@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderResult
+from rich.segment import Segment
 from rich.text import Text
 
 GAP = "  "
@@ -36,6 +37,16 @@ def heading(title: str) -> Text:
 def pad(text: str, width: int, right: bool = False) -> str:
     spaces = " " * (width - cell_len(text))
     return spaces + text if right else text + spaces
+
+
+@dataclass(frozen=True)
+class Unbroken:
+    """A line that is to be copied, so that no line break may get into it."""
+
+    text: str
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        yield from (Segment(self.text), Segment.line())
 
 
 @dataclass(frozen=True)

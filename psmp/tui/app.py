@@ -33,7 +33,7 @@ SHOWN_AFTER = {
     "Schedule": ("RUN", "PRFSOL"),
     "Manual": ("MANUAL", "REWORK", "COMPLETE"),
     "Files": ("LTFILE",),
-    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO"),
+    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP"),
 }
 
 
@@ -115,14 +115,20 @@ class Workbench(OrderedKeysApp):
         if outcome.stop:
             self.exit()
             return
-        name = outcome.command.name if outcome.command else ""
+        command = BY_NAME.get(outcome.line.split()[0].casefold())  # known even if it failed
+        name = command.name if command else ""
         tab = tab or next((tab for tab, commands in SHOWN_AFTER.items() if name in commands), None)
         if outcome.error:
             stopped_solver = (
                 isinstance(outcome.error, CancelledError) and outcome.output and self.tabs.active != "Manual"
             )
-            tab = "Schedule" if stopped_solver else None
+            tab = "Log" if name == "SWEEP" and outcome.output else "Schedule" if stopped_solver else None
         self._report(outcome)
+        if (impasse := self.workspace.impasse) and outcome.output and outcome.error and name in ("RUN", "COMPLETE"):
+            tab = "Schedule"
+            if impasse.remedies:
+                keys = "Its number" if self.view.has_focus_within else "F3 and then its number"
+                self.message.tell(f"No schedule. {keys} applies a remedy and solves again.", "error")
         await self.show("Data" if outcome.opens_editor else tab or self.tabs.active, outcome.opens_editor)
 
     def at_once(self, line: str) -> Outcome:

@@ -38,6 +38,8 @@ class Banner(Widget):
 
     def _solution_standing(self) -> str:
         solution = self.workspace.solution
+        if impasse := self.workspace.impasse:
+            return impasse.result.status.replace("_", " ")
         if not solution or solution.name != self.workspace.document.name or solution.result.objective is None:
             return "not solved"
         result = solution.result

@@ -16,7 +16,9 @@ ABOUT = {
     "cursor. A wrong value is marked ✗ and stays out of the data. A new name is followed everywhere.",
     "Schedule": "The runs of each stage above the stock of each tank. The figures on the left are read at the cursor; "
     "the limits are on the right. ▲ marks a full tank, ▼ one at its minimum and ◆ a least closing stock. "
-    "A lane shows a change-over as ▒, idling as ·, down time as ╳ and a reduced level as ~.",
+    "A lane shows a change-over as ▒, idling as ·, down time as ╳ and a reduced level as ~. "
+    "When a run finds no schedule, this tab shows the cause, the remedies and the least bad schedule, in which ! marks "
+    "a tank beyond its limit.",
     "Manual": "You give each stage's order, and after every key the LP finds the lengths. An order that does not reach "
     "the horizon says how long it lasts and why. Completing keeps the stages that you changed (✎) as they begin.",
     "Files": "The data folder and the examples, with the solutions stored for each.",

@@ -72,6 +72,9 @@ SCHEDULE = (
     Key("n", "n", "next_solution(1)", "The next stored solution", "Next"),
     Key("p", "p", "next_solution(-1)", "The stored solution before"),
     Key("m", "m", "rework", "Rework this solution by hand", "Rework"),
+    Key("y", "y", "app.command('WHY')", "Why this schedule: what ends each run, and what holds the cost up", "Why"),
+    Key("s", "s", "app.command('SWEEP')", "Sweep one value over a range"),
+    Key("1-4", "1,2,3,4", "remedy", "With no schedule: apply that remedy and solve again"),
     *CHART,
 )
 MANUAL = (

@@ -7,8 +7,8 @@ from functools import cached_property
 from psmp.campaign.changes import change
 from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Orders
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.line import Order
+from psmp.campaign.timing.flowsheet import Flowsheet, Timings
+from psmp.campaign.timing.line import Order, Phases
 from psmp.campaign.validation import build_plant
 from psmp.files.paths import Data, spell
 
@@ -31,6 +31,15 @@ class Case:
     @cached_property
     def _data(self) -> Data:
         return self.plant.model_dump(exclude_defaults=True)
+
+    def phases_of(self, timings: Timings) -> list[Phases]:
+        """Those of a schedule that starts as was fixed, with the fixed lengths."""
+        phases = []
+        for stage, line in enumerate(self.sheet.lines):
+            pins = list(self.pins[stage])
+            order = (pins.pop(0) if pins and pins[0].scheme == each.scheme else each for each in timings[stage].order)
+            phases.append(line.phases(tuple(order)))
+        return phases
 
     def path(self, *location: str | int) -> str:
         return spell(self._data, location)

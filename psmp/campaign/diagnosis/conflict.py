@@ -39,7 +39,7 @@ def conflicts(sheet: Flowsheet, effort: Effort) -> Iterator[Conflict]:
         watched = sheet.watching(left)
         if has_blend(watched):
             return
-        conflict = _too_large_a_shipment(watched) or _conflict(watched, left, effort)
+        conflict = _too_large_a_shipment(watched) or _Search(watched, effort).conflict(left)
         if conflict is None:
             return
         yield conflict
@@ -62,39 +62,57 @@ def _too_large_a_shipment(sheet: Flowsheet) -> Conflict | None:
     return None
 
 
-def _conflict(sheet: Flowsheet, tanks: Collection[int], effort: Effort) -> Conflict | None:
-    def fails(some: Collection[int], time: float = 1.0) -> bool:
-        effort.check()
-        return not has_blend(until(sheet.watching(some), min(time, sheet.period_ends[-1])))
+@dataclass(frozen=True)
+class _Search:
+    sheet: Flowsheet
+    effort: Effort
 
-    def first_failure(some: Collection[int]) -> float:
-        ends = sheet.period_ends
-        return ends[min(bisect_left(ends, True, key=lambda end: fails(some, end)), len(ends) - 1)]
+    def conflict(self, tanks: Collection[int]) -> Conflict | None:
+        # A tank that fails on its own passes a limit in every blend, so also in the nearest.
+        passed = list(dict.fromkeys(bound.tank for bound in NearestBlend(self.sheet, tanks).excess))
+        if alone := [tank for tank in passed[:MOST_TRIED_ALONE] if self._fails([tank], self.sheet.period_ends[-1])]:
+            return self._among([min(alone, key=lambda tank: self._failing_end([tank]))])
+        conflict = self._among(self._fewest(tanks, self._failing_end(tanks)))
+        if conflict and len(conflict.at_fault) > 1:
+            # Tanks that compete for a stage: some of them may fail just barely, but together they fail soonest.
+            return self._among(self._fewest(tanks, self._failing_time(tanks))) or conflict
+        return conflict
 
-    # A tank that fails on its own passes a limit in every blend, so also in the nearest.
-    passed = list(dict.fromkeys(bound.tank for bound in NearestBlend(sheet, tanks).excess))
-    if alone := [tank for tank in passed[:MOST_TRIED_ALONE] if fails([tank])]:
-        chosen = [min(alone, key=lambda tank: first_failure([tank]))]
-    else:
-        due = first_failure(tanks)
-        nearest = NearestBlend(until(sheet, due), tanks)
+    def _fails(self, tanks: Collection[int], time: float) -> bool:
+        self.effort.check()
+        return not has_blend(until(self.sheet.watching(tanks), time))
+
+    def _failing_end(self, tanks: Collection[int]) -> float:
+        ends = self.sheet.period_ends
+        return ends[bisect_left(ends, True, hi=len(ends) - 1, key=lambda end: self._fails(tanks, end))]
+
+    def _failing_time(self, tanks: Collection[int]) -> float:
+        time = self._failing_end(tanks)
+        start = max((end for end in self.sheet.period_ends if end < time), default=0.0)
+        for _ in range(0 if self._is_sudden(tanks, time) else HALVINGS):
+            middle = (start + time) / 2
+            start, time = (start, middle) if self._fails(tanks, middle) else (middle, time)
+        return time
+
+    def _is_sudden(self, tanks: Collection[int], time: float) -> bool:
+        return not self._fails(tanks, time * (1 - JUST_BEFORE))
+
+    def _fewest(self, tanks: Collection[int], time: float) -> list[int]:
+        nearest = NearestBlend(until(self.sheet, time), tanks)
         suspects = sorted({bound.tank for bound in nearest.in_the_way})
-        if not fails(suspects, due):
+        if not self._fails(suspects, time):
             suspects = sorted(tanks)
-        near = _neighbours(sheet, {bound.tank for bound in nearest.excess})
-        chosen = culprits(sorted(suspects, key=near.__contains__), lambda some: fails(some, due))
-    end = first_failure(chosen)
-    last = {bound.tank: bound for bound in NearestBlend(until(sheet, end), chosen).in_the_way}
-    if not last:
-        return None
-    start, time = max((edge for edge in sheet.period_ends if edge < end), default=0.0), end
-    is_sudden = not fails(chosen, max(end - JUST_BEFORE, (start + end) / 2))
-    for _ in range(0 if is_sudden else HALVINGS):
-        middle = (start + time) / 2
-        start, time = (start, middle) if fails(chosen, middle) else (middle, time)
-    bounds = [last[tank] for tank in sorted(last)]
-    at_fault = [bound for bound in bounds if not _is_passed_on(sheet, bound, bounds)]
-    return Conflict(bounds, at_fault or bounds, time, is_sudden)
+        near = _neighbours(self.sheet, {bound.tank for bound in nearest.excess})
+        return culprits(sorted(suspects, key=near.__contains__), lambda some: self._fails(some, time))
+
+    def _among(self, tanks: Collection[int]) -> Conflict | None:
+        nearest = NearestBlend(until(self.sheet, self._failing_end(tanks)), tanks)
+        last = {bound.tank: bound for bound in nearest.in_the_way}
+        if not last:
+            return None
+        bounds, time = [last[tank] for tank in sorted(last)], self._failing_time(tanks)
+        at_fault = [bound for bound in bounds if not _is_passed_on(self.sheet, bound, bounds)]
+        return Conflict(bounds, at_fault or bounds, time, self._is_sudden(tanks, time))
 
 
 def _neighbours(sheet: Flowsheet, tanks: set[int]) -> set[int]:

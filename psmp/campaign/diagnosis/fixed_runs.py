@@ -62,7 +62,8 @@ def blame(starts: Orders) -> str:
 def _stopped_by(sheet: Flowsheet, starts: Orders, names: Sequence[str]) -> str | None:
     """The limit that is met before the fixed runs are over, if there is one."""
     orders = _phases(sheet, starts)
-    reach = retime(sheet, orders, {}, thorough=False).timing
+    retimed = retime(sheet, orders, {}, thorough=False)
+    reach, when = retimed.timing, "by" if retimed.exhaustive else "around"
     is_cut_short = any(
         len(timed.schemes) < len(orders[stage]) or reach.end - timed.moments[-2] < orders[stage][-1].least - SLACK
         for stage, timed in reach.stages.items()
@@ -71,7 +72,7 @@ def _stopped_by(sheet: Flowsheet, starts: Orders, names: Sequence[str]) -> str |
         return None
     name, time = sheet.tank_name(reach.limit.tank), moment(sheet.plant, reach.end * sheet.plant.horizon)
     others = listed((other for other in names if other != name), "or")
-    event = f"{name} {'overflows' if reach.limit.full else 'runs dry'} by {time}"
+    event = f"{name} {'overflows' if reach.limit.full else 'runs dry'} {when} {time}"
     return f"{event}, unless {others} passes a limit first" if others else event
 
 

@@ -28,6 +28,7 @@ from psmp.solver.lp import UndecidedError
 NOT_FOUND = "The search found no schedule, but one may exist."
 MOST_REMEDIES = 4
 MOST_LADDERS = 12
+MOST_CHANGES_FOR_ROOM = 4
 TIGHTER = (0.5, 0.7)
 SECONDS_BEFORE_SEARCH = 0.5
 SECONDS_FOR_CAUSE = 3.0
@@ -93,10 +94,7 @@ class _Inquiry:
             self.starts, self.rules, self.cause = found.starts, found.rules, found.diagnosis
 
     def find_remedies(self, trials: Trials) -> None:
-        if self.troubles:
-            ladders = sized_ladders(self.case, self.troubles, trials.effort)
-        else:
-            ladders = self._guesses()
+        ladders = sized_ladders(self.case, self.troubles, trials.effort) if self.troubles else self._guesses()
         steps: list[Callable[[], None]] = [
             lambda: self._climb(ladders, trials, most=1),  # its schedule may well be the least bad
             lambda: self._find_least_bad(trials),
@@ -173,7 +171,8 @@ class _Inquiry:
             yield from (guessed_ladder(case, rule.lever) for rule in rules_of(case))
 
     def conclusion(self) -> Diagnosis:
-        needs_room = not self._has_verified() or not self.troubles
+        is_modest = self.room and not self.troubles and len(self.room.changes) <= MOST_CHANGES_FOR_ROOM
+        needs_room = is_modest or not self._has_verified()
         found = [*self.remedies.values(), *([self.room] if self.room and needs_room else [])]
         remedies = sorted(found, key=lambda remedy: not remedy.verified)[:MOST_REMEDIES]
         faults = replay(self.case.plant, self.nearest).faults if self.nearest else []

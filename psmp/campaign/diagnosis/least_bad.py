@@ -11,13 +11,13 @@ from psmp.campaign.diagnosis.relaxation import NearestBlend
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
 from psmp.campaign.schedule import Schedule
-from psmp.campaign.timing.line import Entry, Order
 from psmp.campaign.timing.retime import descend, layout_of
 from psmp.solver.lp import UndecidedError
 
 Excesses = Mapping[str, tuple[float, float]]
 """By tank, how far it goes below and above its limits at the worst."""
-MARGINS = (0.1, 0.5, 4.0)  # of a tank's usable range
+MARGINS = ((0.1, 0.0), (0.6, 0.0), (4.0, 0.0), (1.0, 0.5), (4.0, 4.0))
+"""In usable ranges of a tank: for those that need room, and for the others."""
 SPARED = 20.0  # the weight of a tank that is not at fault
 
 
@@ -53,11 +53,11 @@ def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
     for tank in sheet.broken_at_start:
         full = high[tank] < 0
         needed[names[tank], full] = max(needed.get((names[tank], full), 0.0), -high[tank] if full else low[tank])
-    for margin in MARGINS:
+    for for_needy, for_others in MARGINS:
         passed = {}
         for name, unit in zip(names, sheet.amount_units, strict=True):
             under, over = (needed.get((name, full), 0.0) for full in (False, True))
-            if under or over or name in at_fault or margin > MARGINS[0]:
+            if margin := for_needy if under or over or name in at_fault else for_others:
                 passed[name] = ((under + margin) * unit, (over + margin) * unit)
         if passed:
             yield widened(case, passed)
@@ -98,17 +98,12 @@ def _starts_as_fixed(case: Case, schedule: Schedule) -> bool:
     return True
 
 
-def _pinned(order: Order, pins: list[Entry]) -> Order:
-    return tuple(pins.pop(0) if pins and pins[0].scheme == entry.scheme else entry for entry in order)
-
-
 def _retimed(case: Case, schedule: Schedule, effort: Effort) -> Schedule | None:
     sheet = case.sheet
     if effort.is_over():
         return None
     timings = sheet.timings_from(schedule)
-    orders = [line.phases(_pinned(timings[at].order, list(case.pins[at]))) for at, line in enumerate(sheet.lines)]
     with suppress(UndecidedError):
-        if timing := descend(sheet, orders, layout_of(sheet, timings), effort.is_over, elastic=True):
+        if timing := descend(sheet, case.phases_of(timings), layout_of(sheet, timings), effort.is_over, elastic=True):
             return sheet.schedule_from(timing.stages)
     return None

@@ -1,16 +1,36 @@
 """The way of the materials, from feeds through stages and tanks to demand."""
 
+from dataclasses import dataclass
 from itertools import zip_longest
 
 from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from psmp.campaign.plant import Plant, Stage
 from psmp.report.table import counted, pad
 
 
-def flow_diagram(plant: Plant) -> Text:
-    """A box for each stage, with what it draws on its left, and on its right what it fills and who takes that."""
+@dataclass(frozen=True)
+class FittedFlow:
+    """The diagram, more compact where the page is too narrow for it."""
+
+    plant: Plant
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        for is_compact in (False, True):
+            diagram = flow_diagram(self.plant, is_compact)
+            if max(map(cell_len, diagram.plain.splitlines())) <= options.max_width:
+                break
+        diagram.no_wrap = False
+        yield diagram
+
+
+def flow_diagram(plant: Plant, is_compact: bool = False) -> Text:
+    """A box for each stage, with what it draws on its left, and on its right what it fills and who takes that.
+
+    If it is compact, the takers are listed under the boxes.
+    """
     takers: dict[str, list[str]] = {name: [] for name in plant.tanks}
     for stage in plant.stages:
         for name in plant.tanks_among(stage.raw_materials):
@@ -35,7 +55,7 @@ def flow_diagram(plant: Plant) -> Text:
             diagram.append("│", "dim").append(pad(f" {label or ''}", inner), "dim" if at else "bold").append("│", "dim")
             if made:
                 onward = f"─▶ {', '.join(takers[made])}" if takers.get(made) else "stays" if made in takers else ""
-                diagram.append(f"─▶ {pad(vessel(made), right)} {onward}")
+                diagram.append(f"─▶ {pad(vessel(made), right)} {'' if is_compact else onward}".rstrip())
             diagram.append("\n")
         diagram.append(f"{margin}╰{'─' * inner}╯\n", "dim")
     touched = {name for stage in plant.stages for name in (*stage.products, *stage.raw_materials)}
@@ -43,6 +63,8 @@ def flow_diagram(plant: Plant) -> Text:
         onward = f"─▶ {', '.join(takers[name])}" if takers[name] else ""
         if name in delivered:
             diagram.append(f"deliveries ─▶ {vessel(name)} {onward}\n")
+        elif is_compact and name in touched:
+            diagram.append(f"{vessel(name)} {onward or 'stays'}\n")
         elif name not in touched:
             diagram.append(f"{vessel(name)} {f'{onward}; nothing fills it' if onward else 'is not used'}\n")
     return diagram.append("Tanks are in brackets; other materials are feeds.", "dim")

@@ -27,7 +27,7 @@ def print_solution(session: Session, words: list[str]) -> None:
     if (now := _plant_now(session, name)) and now != result.plant:
         session.say("The data file has changed since, or was changed for this run; this is the plant that was solved.")
     session.display.show(Group(total(result), tables(result), figures(result)))
-    session.workspace.solution = solution
+    session.workspace.take_up(solution)
 
 
 def choose_solution(session: Session, names: list[str]) -> tuple[str, Solution]:

@@ -1,23 +1,27 @@
 """RUN: solve, store and print."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rich.console import Group
 from rich.text import Text
 
 from psmp.campaign.advice import token_runs
 from psmp.campaign.document import Document
+from psmp.campaign.listings.no_schedule import cause_listing, least_bad_listing
 from psmp.campaign.listings.solution import summary
 from psmp.campaign.orders import parse_fixes
-from psmp.campaign.result import Result, result_data, schedule_from
-from psmp.campaign.schedule import Orders, Schedule
+from psmp.campaign.result import Result, fix_options, result_data, schedule_from
+from psmp.campaign.schedule import Orders, Remedy, Schedule
 from psmp.console.catalogue import stored_file
 from psmp.console.commands.memory import load_file
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
-from psmp.console.workspace import Memory, Solution
+from psmp.console.workspace import Impasse, Memory, Solution
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
+from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote
 from psmp.files.store import read_json
 from psmp.report.table import Table, figure, titled
@@ -31,12 +35,21 @@ class Solved:
     solutions: list[Solution]
     cancelled: bool
 
-    def raise_if_short(self) -> None:
+    def raise_if_short(self, is_presented: bool = True) -> None:
         if self.cancelled:
             raise CancelledError("stopped early; the best schedule so far is kept" if self.solutions else "stopped")
         if not self.solutions:
             assert self.result.diagnosis
-            raise NoScheduleError(f"{self.document.name}: {self.result.status}: {self.result.diagnosis.message}")
+            message = self.result.diagnosis.message
+            if is_presented and _is_diagnosed(self.result):
+                message = re.split(r"[:.]\s", message)[0]
+            raise NoScheduleError(f"{self.document.name}: {self.result.status}: {message}")
+
+
+def _is_diagnosed(result: Result) -> bool:
+    """Whether there is more to say than fits an error's line."""
+    diagnosis = result.diagnosis
+    return bool(diagnosis and (diagnosis.remedies or diagnosis.least_bad))
 
 
 def run(session: Session, words: list[str]) -> None:
@@ -59,7 +72,7 @@ def solve_memory(
     document = workspace.document.changed(options.changes)
     fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
     method = options.method or ("classic" if options.keep else "auto")
-    start = _starting_schedule(session, options.start) if options.start else start if method == "auto" else None
+    start = starting_schedule(session, options.start) if options.start else start if method == "auto" else None
     settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
     control = Control(options.time_limit, options.work_limit)
     if options.began is not None:  # the limit is on the whole command, as far as that leaves time to search
@@ -67,6 +80,9 @@ def solve_memory(
     with session.display.watching(control):
         result = solve(document.plant, settings, control)
     solutions = store(session, [result, *result.alternatives]) if result.replay else []
+    if result.diagnosis and (result.status == "infeasible" or not control.cancel.is_set()):
+        remedies = [_commands_for(remedy, options, fixed) for remedy in result.diagnosis.remedies]
+        workspace.last_impasse = Impasse(result, workspace.document.plant, remedies)
     if solutions and workspace.memory.draft and not workspace.memory.draft.by_hand:
         workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
     for warning in token_runs(document.plant, result.schedule):
@@ -74,7 +90,18 @@ def solve_memory(
     return Solved(document, result, solutions, control.cancel.is_set())
 
 
-def _starting_schedule(session: Session, name: str) -> Schedule:
+def _commands_for(remedy: Remedy, options: RunOptions, fixed: Orders) -> list[str]:
+    """The changes that were made for this run only come first, since the remedy builds on them."""
+    limits = {"time": options.time_limit, "work": options.work_limit, "seed": options.seed != 1 and options.seed}
+    again = ["RUN", *(f"{name}={limit:.15g}" for name, limit in limits.items() if limit)]
+    if remedy.fixed is not None:
+        return [" ".join([*again, *options.changes, *fix_options(remedy.fixed)])]
+    replaced = {split_assignment(change)[0] for change in remedy.changes if ".+=" not in change}
+    kept = [change for change in options.changes if split_assignment(change)[0] not in replaced]
+    return [" ".join(["CGMDAT", *kept, *remedy.changes]), " ".join([*again, *fix_options(fixed)])]
+
+
+def starting_schedule(session: Session, name: str) -> Schedule:
     workspace = session.workspace
     path = stored_file(workspace.shelf(workspace.document), int(name)) if name.isdecimal() else Path(name)
     schedule = schedule_from(read_json(path), str(path))
@@ -92,12 +119,20 @@ def store(session: Session, results: list[Result]) -> list[Solution]:
         solutions = [replace(solution, number=shelf.add(result_data(solution.result))) for solution in solutions]
     except PsmpError as error:
         session.display.warn(f"the schedule is not stored: {error}")
-    workspace.solution = solutions[0]
+    workspace.take_up(solutions[0])
     return solutions
+
+
+def present_impasse(session: Session, impasse: Impasse) -> None:
+    result = impasse.result
+    session.display.show(Group(*least_bad_listing(result), cause_listing(result, impasse.commands)))
 
 
 def present(session: Session, solved: Solved) -> None:
     if not solved.solutions:
+        impasse = session.workspace.impasse
+        if impasse and impasse.result is solved.result and (solved.cancelled or _is_diagnosed(solved.result)):
+            present_impasse(session, impasse)
         return
     first, plant = solved.solutions[0], solved.document.plant
     session.display.show(Text(f"{solved.document.title} ({first.result.settings['method']} method)", "bold"))

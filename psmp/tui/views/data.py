@@ -13,7 +13,7 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import OptionList, Static
 
 from psmp.campaign.document import Document
-from psmp.campaign.listings.flow import flow_diagram
+from psmp.campaign.listings.flow import FittedFlow
 from psmp.campaign.sheets.cells import Cell, Sheet
 from psmp.campaign.sheets.editing import assignment, block_changes
 from psmp.campaign.sheets.tables import sheet, sheet_names
@@ -69,7 +69,7 @@ class DataView(View):
         self.sheet = sheet(document.plant, document.data, self.number) if names[self.number] != FLOW else None
         self.grid.display, self.flow.display = self.sheet is not None, self.sheet is None
         if self.sheet is None:
-            self.flow.set_parts([flow_diagram(document.plant)])
+            self.flow.set_parts([FittedFlow(document.plant)])
         self.caption.update(Text(self.sheet.caption if self.sheet else "From feeds to demand", "dim"), layout=False)
         self._fill()
         if is_other_sheet:

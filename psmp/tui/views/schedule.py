@@ -1,19 +1,27 @@
 """The Schedule tab."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.widgets import Static
 
 from psmp.campaign.listings.charts import CUMULATIVE_LEGEND, STOCK_LEGEND, cumulative_plot, lanes, stock_plot
+from psmp.campaign.listings.no_schedule import BROKEN, BROKEN_LEGEND, broken_first, cause_listing, least_bad_listing
 from psmp.campaign.listings.solution import cost_split, standing, tables
-from psmp.campaign.result import Result
+from psmp.campaign.plant import Plant
+from psmp.campaign.replay import Replay, replay
+from psmp.campaign.schedule import Schedule
 from psmp.console.catalogue import find_shelf
-from psmp.console.workspace import Solution
+from psmp.console.workspace import Impasse, Solution
 from psmp.errors import PsmpError
 from psmp.files.quoting import quote
+from psmp.report.axis import ALARM
+from psmp.tui.dialogs import Choose
+from psmp.tui.impasse_panel import impasse_panel
 from psmp.tui.keys import SCHEDULE, bindings
 from psmp.tui.pager import Pager
 from psmp.tui.time_chart import Picture, TimeChart
@@ -22,41 +30,58 @@ from psmp.tui.views.view import View
 PAGES = {"Stocks": STOCK_LEGEND, "Tables": "", "Cumulative": CUMULATIVE_LEGEND}
 
 
-def picture_of(result: Result, cumulative: bool) -> Picture:
-    assert result.replay
-    plant, tanks = result.plant, result.replay.tanks
+def picture_of(plant: Plant, schedule: Schedule, replayed: Replay, cumulative: bool) -> Picture:
+    """Tanks that pass a limit come first."""
+    tanks = {name: replayed.tanks[name] for name in broken_first(replayed)}
     plots = [(cumulative_plot if cumulative else stock_plot)(plant, name, history) for name, history in tanks.items()]
     readouts = {name: history.supplied_at if cumulative else history.stock_at for name, history in tanks.items()}
-    drawn = lanes(plant, result.schedule)
+    drawn = lanes(plant, schedule)
     return Picture(plant.horizon, plant.units.time, drawn, plots, readouts, least_plot_height=5 if cumulative else 2)
 
 
 class ScheduleView(View):
     BINDINGS: ClassVar[list[BindingType]] = bindings(SCHEDULE)
     page_name = "Stocks"
-    drawn: tuple[Solution | None, str] = (None, "")
+    drawn: tuple[Solution | Impasse | None, str] = (None, "")
 
     def compose(self) -> ComposeResult:
-        self.caption, self.pages = Static(classes="caption"), Static(classes="caption")
+        self.cause, self.caption, self.pages = Static(id="cause"), Static(classes="caption"), Static(classes="caption")
         self.chart, self.pager = TimeChart(), Pager()
-        yield from (self.caption, self.chart, self.pager, self.pages)
+        yield from (self.cause, self.caption, self.chart, self.pager, self.pages)
 
     def update(self) -> None:
-        solution, had_focus = self.workspace.solution, self.has_focus_within
-        self.chart.display = solution is not None and self.page_name != "Tables"
-        self.pager.display = not self.chart.display
-        if solution is not self.drawn[0] or self.page_name != self.drawn[1]:
-            self.drawn = solution, self.page_name
-            if solution is None:
-                self.pager.set_parts([Text("No schedule yet. Press F5, or type run.\nFiles (F4) has the stored ones.")])
-            elif self.page_name == "Tables":
-                self.pager.set_parts([tables(solution.result)])
-            else:
-                self.chart.show(picture_of(solution.result, self.page_name == "Cumulative"))
-        self.caption.update(self._caption(solution) if solution else "", layout=False)
-        self.pages.update(self._page_line(solution) if solution else "", layout=False)
+        shown, had_focus = self.workspace.impasse or self.workspace.solution, self.has_focus_within
+        if shown is not self.drawn[0] or self.page_name != self.drawn[1] or shown is None:
+            if isinstance(shown, Impasse) and shown is not self.drawn[0]:
+                self.page_name = "Stocks"
+            self.drawn = shown, self.page_name
+            self._draw(shown)
+        if isinstance(shown, Impasse):
+            caption, pages = Text(BROKEN if self.chart.display else "", ALARM), self._page_line(None)
+        else:
+            caption, pages = (self._caption(shown), self._page_line(shown)) if shown else (Text(), Text())
+        self.caption.update(caption, layout=False)
+        self.pages.update(pages, layout=False)
         if had_focus:
             self.take_focus()
+
+    def _draw(self, shown: Solution | Impasse | None) -> None:
+        result = shown and shown.result
+        schedule = result and (result.diagnosis.least_bad if result.diagnosis else result.schedule)
+        self.chart.display = bool(schedule) and self.page_name != "Tables"
+        self.pager.display = not self.chart.display
+        self.cause.display = isinstance(shown, Impasse) and self.chart.display
+        if isinstance(shown, Impasse):
+            self.cause.update(impasse_panel(shown))
+        if result and schedule and self.chart.display:
+            replayed = result.replay or replay(result.plant, schedule)
+            self.chart.show(picture_of(result.plant, schedule, replayed, self.page_name == "Cumulative"))
+        elif isinstance(shown, Impasse):
+            self.pager.set_parts([cause_listing(shown.result, shown.commands, Text), *least_bad_listing(shown.result)])
+        elif shown:
+            self.pager.set_parts([tables(shown.result)])
+        else:
+            self.pager.set_parts([Text("No schedule yet. Press F5, or type run.\nFiles (F4) has the stored ones.")])
 
     def _caption(self, solution: Solution) -> Text:
         result, document = solution.result, self.workspace.memory.document
@@ -66,7 +91,7 @@ class ScheduleView(View):
         details = f"  {standing(result)}"
         return Text.assemble((f"{title}  ", "bold"), cost_split(result.plant, result.replay.split), (details, "dim"))
 
-    def _page_line(self, solution: Solution) -> Text:
+    def _page_line(self, solution: Solution | None) -> Text:
         line = Text()
         for name in PAGES:
             line.append(
@@ -74,6 +99,8 @@ class ScheduleView(View):
             )
             line.append(" ")
         document = self.workspace.memory.document
+        if solution is None:
+            return line.append(f"  {BROKEN_LEGEND if self.page_name == 'Stocks' else PAGES[self.page_name]}", "dim")
         if document and document.name == solution.name and not self.workspace.solution_is_current:
             return line.append("  ! solved for other data; F5 solves again", "bold")
         return line.append(f"  {PAGES[self.page_name]}", "dim")
@@ -125,6 +152,25 @@ class ScheduleView(View):
             following = numbers[(numbers.index(solution.number) + step) % len(numbers)]
             self.bench.at_once(f"PRFSOL {quote(solution.name)} {following}")
 
+    def on_key(self, event: events.Key) -> None:
+        impasse = self.workspace.impasse
+        if impasse and event.key in "123456789"[: len(impasse.remedies)] and not self.bench.runner.pending:
+            event.stop()
+            self._apply(impasse.remedies[int(event.key) - 1])
+
+    def action_remedy(self) -> None:
+        """From the palette, or by a number that has no remedy."""
+        impasse = self.workspace.impasse
+        if not (impasse and impasse.remedies) or self.bench.runner.pending:
+            return
+        choices = {f"{number} {lines[0]}": lines for number, lines in enumerate(impasse.remedies, 1)}
+        dialog = Choose("Which remedy?", list(choices))
+        self.bench.open_dialog(dialog, lambda choice: self._apply(choices.get(choice, ())))
+
+    def _apply(self, lines: Sequence[str]) -> None:
+        for line in lines:
+            self.bench.submit(line)
+
     def action_rework(self) -> None:
-        if (solution := self.workspace.solution) and solution.number:
+        if (solution := self.workspace.solution) and solution.number and not self.workspace.impasse:
             self.bench.submit(f"REWORK {quote(solution.name)} {solution.number}")

@@ -1,0 +1,1 @@
+"""Questions about a plant that has a schedule: why this one, and what if a value were different."""

@@ -1,0 +1,97 @@
+"""What holds a schedule's cost up: the change-overs that tanks force on a stage, and the prices of tank limits."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import nan
+
+from psmp.campaign.auto.blend import most_work
+from psmp.campaign.auto.bound import ChangeoverBound
+from psmp.campaign.diagnosis import Case
+from psmp.campaign.schedule import Schedule
+from psmp.campaign.timing.retime import layout_of
+from psmp.campaign.timing.sequence_lp import SequenceLP
+from psmp.errors import CancelledError
+from psmp.solver.control import Control
+from psmp.solver.lp import UndecidedError
+
+MOST_STEPS = 300  # of a stage's bound, which holds after any number of them
+ROOM = 1e-3  # of a tank's usable range
+NO_PRICE = 1e-5
+NEARLY = 1.02
+
+Prices = Mapping[tuple[str, bool], float]
+"""By tank, and by whether it is the upper limit: what one more unit of room saves."""
+
+
+@dataclass(frozen=True)
+class ForcedRuns:
+    scheme: str
+    fewest: int
+    longest: float
+    tank: str | None
+    """The one that keeps a run so short, unless that takes several."""
+    is_max_run: bool
+
+
+@dataclass(frozen=True)
+class StageFloor:
+    """What no schedule can avoid."""
+
+    changeover_cost: float
+    runs: Sequence[ForcedRuns]
+
+
+def stage_floors(case: Case, control: Control) -> dict[str, StageFloor]:
+    floors = {}
+    for number, stage in enumerate(case.plant.stages):
+        bound = ChangeoverBound(case.sheet, number, case.pins[number])
+        with suppress(UndecidedError):
+            for _ in islice(bound.improve(), MOST_STEPS):
+                _check(control, f"stage {stage.name}")
+        floors[stage.name] = StageFloor(bound.value * case.sheet.cost_unit, list(_forced_runs(case, bound, control)))
+    return floors
+
+
+def _check(control: Control, subject: str) -> None:
+    if control.cancel.is_set():
+        raise CancelledError("stopped")
+    control.report(f"weighing {subject}")
+
+
+def _forced_runs(case: Case, bound: ChangeoverBound, control: Control) -> Iterator[ForcedRuns]:
+    sheet, line, stage = case.sheet, bound.line, case.plant.stages[bound.stage]
+    for scheme, name in enumerate(stage.schemes):
+        if bound.least_runs[scheme] < 2:
+            continue
+        _check(control, f"stage {stage.name}")
+        longest, cause = bound.longest[scheme], None
+        if not (is_max_run := line.run_limits[scheme][1] <= longest * (1 + 1e-4)):
+            enough = NEARLY * most_work(sheet, bound.stage, [scheme])
+            tanks = dict.fromkeys([*line.rates[scheme], *sorted(line.tanks)])
+            alone = (tank for tank in tanks if most_work(sheet.watching({tank}), bound.stage, [scheme]) <= enough)
+            cause = next(map(sheet.tank_name, alone), None)
+        yield ForcedRuns(name, bound.least_runs[scheme], longest * case.plant.horizon, cause, is_max_run)
+
+
+def limit_prices(case: Case, schedule: Schedule, limits: Iterable[tuple[str, bool]], control: Control) -> Prices:
+    """By timing the same orders again with a little more room, so they count operating cost alone."""
+    sheet, names, prices = case.sheet, list(case.plant.tanks), {}
+    timings = sheet.timings_from(schedule)
+    phases, layout = case.phases_of(timings), layout_of(sheet, timings)
+
+    def cost_with(tank: int, full: bool, room: float) -> float:
+        _check(control, "the tanks")
+        low, high = list(sheet.low), list(sheet.high)
+        high[tank], low[tank] = (high[tank] + room, low[tank]) if full else (high[tank], low[tank] - room)
+        timing = SequenceLP(replace(sheet, low=low, high=high), phases, layout).cheapest()
+        return timing.objective if timing else nan
+
+    with suppress(UndecidedError):
+        cost = cost_with(0, True, 0.0)
+        for name, full in limits:
+            tank = names.index(name)
+            if (price := (cost - cost_with(tank, full, ROOM)) / ROOM) > NO_PRICE:
+                prices[name, full] = price * sheet.cost_unit / sheet.amount_units[tank]
+    return prices

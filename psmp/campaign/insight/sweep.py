@@ -1,0 +1,46 @@
+"""Solving a row of plants that differ in one value, each from the schedule of the one before."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from psmp.campaign.plant import Plant
+from psmp.campaign.replay import replay
+from psmp.campaign.result import Result, accept
+from psmp.campaign.schedule import Proposal
+from psmp.campaign.solve import Options, solve
+from psmp.solver.control import Control, Progress
+
+
+def sweep(plants: Sequence[Plant], options: Options, control: Control) -> list[Result]:
+    """The control's limits hold for each plant. If it is cancelled, the results so far."""
+    results = list(_solved(plants, options, control))
+    return [_best_for(result, results) for result in results]
+
+
+def _solved(plants: Sequence[Plant], options: Options, control: Control) -> Iterator[Result]:
+    for number, plant in enumerate(plants, 1):
+
+        def watch(progress: Progress, point: str = f"point {number} of {len(plants)}") -> None:
+            if control.watcher:
+                activity = progress.activity if progress.is_notice else point
+                control.watcher(replace(progress, elapsed=control.elapsed, activity=activity))
+
+        watch(Progress(0.0, ""))
+        own = Control(control.time_limit, control.work_limit, control.cancel, watch)
+        result = solve(plant, replace(options, with_remedies=False), own)
+        if control.cancel.is_set():
+            return
+        options = replace(options, start=result.schedule or options.start)
+        yield result
+
+
+def _best_for(result: Result, results: Sequence[Result]) -> Result:
+    """A schedule that was found for another point may fit this one too, and be cheaper."""
+    for other in results:
+        if other.replay and result.status in ("feasible", "not_found"):
+            replayed = replay(result.plant, other.schedule)
+            is_cheaper = result.objective is None or replayed.cost < result.objective
+            if is_cheaper and not replayed.faults:
+                bound = None if result.bound is None else min(result.bound, replayed.cost)
+                result = accept(result.plant, Proposal(other.schedule, replayed.cost), result.settings, bound)
+    return result

@@ -1,0 +1,46 @@
+"""Why this schedule? What ends each run, and which stages and tanks hold the cost up."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from psmp.campaign.diagnosis import Case
+from psmp.campaign.insight.cost_drivers import Prices, StageFloor, limit_prices, stage_floors
+from psmp.campaign.insight.run_ends import RunEnd, run_ends, touches
+from psmp.campaign.plant import Plant
+from psmp.campaign.replay import Replay
+from psmp.campaign.result import Result, fixed_runs_of
+from psmp.solver.control import Control
+
+MOST_TANKS = 10
+
+
+@dataclass(frozen=True)
+class Reasons:
+    plant: Plant
+    replay: Replay
+    ends: Mapping[str, Sequence[RunEnd]]
+    floors: Mapping[str, StageFloor]
+    prices: Prices
+    tanks: Sequence[str]
+    """Those that end a run or have a price, the tightest first."""
+
+
+def reasons_for(result: Result, control: Control) -> Reasons:
+    assert result.replay
+    plant, case = result.plant, Case(result.plant, fixed_runs_of(result))
+    tight = touches(plant, result.replay)
+    ends, floors = run_ends(plant, result.replay, tight, case.fixed), stage_floors(case, control)
+    # A tank weighs as much as the change-overs after the runs that it ends.
+    weights = {touch.tank: 0.0 for touch in tight}
+    for of_stage in ends.values():
+        for end, following in pairwise(of_stage):
+            if end.touch:
+                weights[end.touch.tank] += following.run.changeover_cost
+    forcing = {forced.tank for floor in floors.values() for forced in floor.runs}
+    ranked = sorted(weights, key=lambda name: (name not in forcing, -weights[name]))[:MOST_TANKS]
+    limits = dict.fromkeys((touch.tank, touch.side == "max") for touch in tight if touch.tank in ranked)
+    prices = limit_prices(case, result.schedule, limits, control)
+    telling = {end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch}
+    telling.update(name for name, _ in prices)
+    return Reasons(plant, result.replay, ends, floors, prices, [name for name in ranked if name in telling])

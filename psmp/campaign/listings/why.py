@@ -1,0 +1,122 @@
+"""WHY: what ends each run, and what holds the cost up."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from psmp.campaign.diagnosis.wording import listed
+from psmp.campaign.insight.cost_drivers import Prices, StageFloor
+from psmp.campaign.insight.run_ends import RunEnd, Touch
+from psmp.campaign.insight.why import Reasons
+from psmp.campaign.plant import Plant
+from psmp.campaign.replay import Replay
+from psmp.files.quoting import quote
+from psmp.report.table import Table, figure, titled, with_unit
+
+Ends = Mapping[str, Sequence[RunEnd]]
+STATES = {"max": "is full", "min": "is at its min", "final": "is at its closing stock"}
+MOST_NAMED = 3
+
+
+def why_listing(reasons: Reasons) -> Group:
+    plant, replayed, floors, tanks = reasons.plant, reasons.replay, reasons.floors, reasons.tanks
+    return Group(
+        Text(_in_short(plant, replayed, floors, tanks)),
+        _stage_table(plant, replayed, floors),
+        *_forced_table(plant, replayed, floors),
+        *_tank_table(plant, reasons.ends, reasons.prices, tanks),
+        *(_run_table(plant, name, of_stage) for name, of_stage in reasons.ends.items()),
+        *_next_question(plant, tanks),
+    )
+
+
+def _in_short(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloor], tanks: Sequence[str]) -> str:
+    split, unit = replayed.split, plant.units.cost
+    if not split.total:
+        return "This schedule costs nothing."
+    dearest = max(replayed.costs, key=lambda name: replayed.costs[name].total)
+    parts = [f"Change-overs are {split.changeover / split.total:.0%} of the cost of {with_unit(split.total, unit)}"]
+    if floor := sum(each.changeover_cost for each in floors.values()):
+        parts[0] += f", and no schedule can spend less than {with_unit(floor, unit)} on them"
+    if len(plant.stages) > 1:
+        parts.append(f"Stage {dearest} costs most, {replayed.costs[dearest].total / split.total:.0%} of the total")
+    if tanks:
+        parts.append(f"The tightest {'tanks are' if tanks[1:] else 'tank is'} {listed(tanks[:MOST_NAMED])}")
+    return ". ".join(parts if tanks else [*parts, "No tank's limit ends a run"]) + "."
+
+
+def _stage_table(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloor]) -> Table:
+    rows = [
+        (
+            name,
+            len(replayed.timelines[name].runs),
+            cost.operating + 0.0,
+            cost.changeover + 0.0,
+            floors[name].changeover_cost,
+        )
+        for name, cost in replayed.costs.items()
+    ]
+    header = ["Stage", "Runs", "Operating", "Change-overs", "Of these unavoidable"]
+    return Table(titled("Where the cost is", plant.units.cost), header, rows)
+
+
+def _forced_table(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloor]) -> Iterator[Table]:
+    rows = [
+        (
+            name,
+            forced.scheme,
+            sum(run.scheme == forced.scheme for run in replayed.timelines[name].runs),
+            forced.fewest,
+            forced.longest,
+            f"tank {forced.tank}" if forced.tank else "its max_run" if forced.is_max_run else "several tanks",
+        )
+        for name, floor in floors.items()
+        for forced in floor.runs
+    ]
+    if rows:
+        header = ["Stage", "Scheme", "Runs", "At least", titled("Longest", plant.units.time), "Kept short by"]
+        yield Table("Schemes that need several runs in any schedule", header, rows)
+
+
+def _tank_table(plant: Plant, ends: Ends, prices: Prices, tanks: Sequence[str]) -> Iterator[RenderableType]:
+    counts = Counter((e.touch.tank, e.touch.side == "max") for of_stage in ends.values() for e in of_stage if e.touch)
+    rows = [
+        (name, counts[name, True], counts[name, False], *(_price(prices.get((name, full))) for full in (True, False)))
+        for name in tanks
+    ]
+    if rows:
+        header = ["Tank", "Runs ended: full", "low", "Saving: max + 1", "min - 1"]
+        yield Table(titled("Tanks that hold the cost up", plant.units.cost), header, rows)
+        yield Text("  A saving is in operating cost, with these orders. A lower min lowers final too.", "dim")
+
+
+def _price(price: float | None) -> str:
+    return f"{price:.3g}" if price else "-"
+
+
+def _run_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:
+    rows = [
+        (
+            number,
+            end.run.scheme,
+            end.run.start + 0.0,
+            end.run.end + 0.0,
+            _spelt(end.touch, end) if end.touch else end.reason,
+        )
+        for number, end in enumerate(ends, 1)
+    ]
+    title = titled(f"What ends each run of stage {stage}", plant.units.time)
+    return Table(title, ["Run", "Scheme", "Start", "End", "Ended by"], rows)
+
+
+def _spelt(touch: Touch, end: RunEnd) -> str:
+    later = f" later, at {figure(touch.time)}" if figure(touch.time) != figure(end.run.end) else ""
+    return f"{touch.tank} {STATES[touch.side]}{later}"
+
+
+def _next_question(plant: Plant, tanks: Sequence[str]) -> Iterator[Text]:
+    if tanks and (size := plant.tanks[tanks[0]].max):
+        line = f"SWEEP tanks.{quote(tanks[0], '.')}.max={size:.12g}..{2 * size:.12g}"
+        yield Text(f"\nWhat would a larger tank save, with other orders too? Try\n  {line}")

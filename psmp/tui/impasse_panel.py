@@ -1,0 +1,24 @@
+"""The cause and the remedies, above the least bad schedule on the Schedule tab."""
+
+from rich.console import Group
+from rich.text import Text
+
+from psmp.campaign.listings.no_schedule import VERDICTS
+from psmp.console.workspace import Impasse
+from psmp.report.axis import ALARM
+
+
+def impasse_panel(impasse: Impasse) -> Group:
+    """One line for each remedy; the Tables page has them in full."""
+    diagnosis = impasse.result.diagnosis
+    assert diagnosis
+    first, *others = diagnosis.message.splitlines()
+    more = f" (And {len(others)} more: v shows all.)" if others else ""
+    lines = [Text.assemble((f"{VERDICTS[impasse.result.status]}. ", ALARM), first, more)]
+    for number, (remedy, (command, *_)) in enumerate(zip(diagnosis.remedies, impasse.remedies, strict=True), 1):
+        standing = ("✓ verified", "green") if remedy.verified else ("? not verified", "yellow")
+        parts = ((f" {number} ", "bold reverse"), " ", standing, f" {remedy.description}  ")
+        lines.append(
+            Text.assemble(*parts, (" ".join(remedy.changes) or command, "dim"), no_wrap=True, overflow="ellipsis")
+        )
+    return Group(*lines)
