@@ -1,7 +1,8 @@
 """Linear programs, handed to HiGHS as matrices."""
 
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
 
@@ -9,7 +10,8 @@ import highspy
 import numpy as np
 
 TOLERANCE = 1e-9
-ENTRIES_PER_UNIT = 500
+ENTRIES_PER_UNIT = 400
+STOPPABLE_FROM_ENTRIES = 5000  # asking whether to stop would slow a smaller program, which is soon over anyway
 PRESOLVE_FROM_ROWS = 400  # presolving a smaller program takes longer than solving it
 _STATUS = highspy.HighsModelStatus
 
@@ -31,6 +33,7 @@ class _Engine(threading.local):
 
     def __init__(self) -> None:
         self.work = 0.0
+        self.should_stop: Callable[[], bool] | None = None
         self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("simplex_scale_strategy", 0)
@@ -41,9 +44,24 @@ class _Engine(threading.local):
 _engine = _Engine()
 
 
+def work_of(entries: float) -> float:
+    """A small program is one unit of work. The time for a larger one grows faster than its matrix."""
+    return float(max(entries / ENTRIES_PER_UNIT, 1.0) ** 1.7)
+
+
 def work_done() -> float:
-    """By this thread so far. A small program is one unit, and a larger one counts by its size."""
+    """By this thread so far."""
     return _engine.work
+
+
+@contextmanager
+def stopping_when(should_stop: Callable[[], bool]) -> Iterator[None]:
+    """Meanwhile this thread's large programs can be given up half way, with an `UndecidedError`."""
+    before, _engine.should_stop = _engine.should_stop, should_stop
+    try:
+        yield
+    finally:
+        _engine.should_stop = before
 
 
 class LinearProgram:
@@ -78,10 +96,17 @@ class LinearProgram:
     def minimise(self, objective: Mapping[int, float], then_largest: Sequence[int] = ()) -> Optimum | None:
         """The optimum, or None if there provably is none. Ties go to the largest of each given column in turn."""
         highs = _engine.highs
-        _engine.work += max(self.size / ENTRIES_PER_UNIT, 1.0)
+        _engine.work += work_of(self.size)
         self._load(highs, objective)
-        if not _run(highs, presolve=len(self.row_low) >= PRESOLVE_FROM_ROWS):
-            return None
+        should_stop = _engine.should_stop if self.size >= STOPPABLE_FROM_ENTRIES else None
+        if should_stop:
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        try:
+            if not _run(highs, presolve=len(self.row_low) >= PRESOLVE_FROM_ROWS):
+                return None
+        finally:
+            if should_stop:
+                highs.cbSimplexInterrupt.clear()  # type: ignore[no-untyped-call]
         solution = highs.getSolution()
         best = Optimum(highs.getObjectiveValue(), solution.col_value, solution.col_dual, solution.row_dual)
         return self._break_ties(highs, best, then_largest) if then_largest else best

@@ -51,7 +51,7 @@ class Annealer:
 
     def run(self, start: Timings, may_compile: bool) -> None:
         probe = self._chain(start)
-        arguments = probe.state, climate.repairing(self.kinds, 1)
+        arguments = probe.state, climate.repairing(self.kinds, 1, 0.0)
         if not is_compiled(*arguments):
             if not may_compile:
                 return
@@ -82,15 +82,15 @@ class Annealer:
 
     def _find_any(self, start: Timings) -> None:
         """Repair first guesses, with more patience and other numbers of cycles each time, until one is valid."""
-        findings, patience = self.findings, 12.0
+        findings, patience = self.findings, 16.0
         stretches = [1.0, 1.5]
         while findings.pool.best_cost == inf and findings.goes_on():
             chains = [self._chain(start if at == 0 else {}, stretches[at % len(stretches)]) for at in range(self.cores)]
             self.runs = max(chain.size for chain in chains)
-            for _ in range(int(patience)):
+            for done in range(rounds := int(patience)):
                 if findings.pool.best_cost == inf and findings.goes_on():
-                    moves = min(400 * max(self.runs, 25) * len(chains), self._moves_in(0.02))
-                    self._round(chains, [climate.repairing(self.kinds, self.runs)], moves, "looking for a schedule")
+                    climates = [climate.repairing(self.kinds, self.runs, done / rounds)]
+                    self._round(chains, climates, 250 * max(self.runs, 25) * len(chains), "looking for a schedule")
             self._mend(chains)
             start, patience = {}, patience * 1.3
             stretches = [2 ** self.random.uniform(-0.7, 2.0) for _ in chains]

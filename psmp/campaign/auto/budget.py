@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from psmp.solver.control import Control
 
-MOVES_PER_UNIT = 1000  # a unit of work is this many moves, or one LP
+MOVES_PER_UNIT = 1000  # a unit of work is this many moves, or one small LP
+UNITS_PER_SECOND = 2000  # roughly
 USABLE = 0.97  # of the time limit; the rest is for replaying, storing and printing
 
 
@@ -29,6 +30,10 @@ class Budget:
     @property
     def seconds(self) -> float:
         return USABLE * (self.control.time_limit or float("inf"))
+
+    @property
+    def whole_work(self) -> float:
+        return self.control.work_limit or self.seconds * UNITS_PER_SECOND
 
     def is_interrupted(self) -> bool:
         """Safe to ask from any thread."""

@@ -36,9 +36,9 @@ def kinds_for(sheet: Flowsheet) -> Ints:
     return np.repeat(list(frequencies), list(frequencies.values())).astype(np.int64)
 
 
-def repairing(kinds: Ints, runs: int) -> Climate:
-    """For finding any valid schedule."""
-    return Climate(0.1, 1.1, 0.995, 5.0, 1e4, 0.4, _moves_per_pricing(runs), kinds)
+def repairing(kinds: Ints, runs: int, progress: float) -> Climate:
+    """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
+    return Climate(0.1, 1.1, 0.995, 5.0 * 100**progress, 1e4, 0.5, _moves_per_pricing(runs), kinds)
 
 
 def cooling(kinds: Ints, runs: int, progress: float) -> Climate:

@@ -9,9 +9,12 @@ from psmp.campaign.auto.pool import OFFERED, Pool
 from psmp.campaign.auto.proof import Proof
 from psmp.campaign.timing.flowsheet import Flowsheet, Timings
 from psmp.campaign.timing.line import Order
-from psmp.solver.lp import work_done
+from psmp.solver.lp import stopping_when, work_done, work_of
 
 PROVED_GAP = 1e-7
+ENTRIES_PER_PHASE = 35
+LARGEST_LP = 0.003  # of all the work
+SMALL_LP = 30.0
 WORK_FOR_RUNNERS_UP = 150.0
 
 
@@ -41,7 +44,8 @@ class Findings:
 
     def step_proof(self) -> float:
         self.proof.cutoff = self.pool.best_cost
-        return self.proof.step()
+        with stopping_when(self.budget.is_interrupted):
+            return self.proof.step()
 
     def prove(self, until: float, most_work: float) -> None:
         """With nothing else going on, until that share of the budget is spent."""
@@ -58,9 +62,14 @@ class Findings:
             left -= self.proof.step()
 
     def polish(self, timings: Timings, mend: bool = False) -> float:
-        """Returns the work that it took."""
+        """Returns the work that it took. On a large plant the LP gains little for its time, and is left out."""
+        phases = sum(len(timed.schemes) for timed in timings.values())
+        if work_of(ENTRIES_PER_PHASE * phases) > max(LARGEST_LP * self.budget.whole_work, SMALL_LP):
+            return 0.0
         before = work_done()
-        if better := polished(self.sheet, self.fixed, timings, self.budget.is_interrupted, mend):
+        with stopping_when(self.budget.is_interrupted):
+            better = polished(self.sheet, self.fixed, timings, self.budget.is_interrupted, mend)
+        if better:
             self.pool.add(better)
         return work_done() - before
 

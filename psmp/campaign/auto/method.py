@@ -18,7 +18,6 @@ from psmp.solver.lp import work_done
 MOST_RUNS_TO_PROVE_FIRST = 20
 PROOF_FIRST = 3000  # units of work
 CLASSIC_FIRST = 600
-SECONDS_TO_POLISH_A_RUN = 6e-4
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,9 @@ def solve_auto(plant: Plant, search: Search, control: Control) -> Outcome:
         findings.prove(0.9, inf)  # only where the annealer was not ready
     if findings.is_settled and findings.pool.best() and not search.any_will_do:
         findings.find_runners_up()
-    _polish_offers(findings)
+    for timings in findings.pool.varied():
+        if not (budget.is_interrupted() or search.any_will_do):
+            findings.polish(timings)
     return _outcome(findings)
 
 
@@ -73,17 +74,6 @@ def _anneal(findings: Findings, plan: Plan, search: Search) -> None:
     from psmp.campaign.auto.annealer import Annealer  # importing Numba takes as long as a small plant does
 
     Annealer(findings, plan, search.seed).run(findings.sheet.timings_from(search.start), search.may_compile)
-
-
-def _polish_offers(findings: Findings) -> None:
-    budget = findings.budget
-    for timings in findings.pool.varied()[findings.is_settled :]:
-        needed = SECONDS_TO_POLISH_A_RUN * sum(len(timed.schemes) for timed in timings.values())
-        if (
-            not (budget.control.cancel.is_set() or findings.any_will_do)
-            and budget.control.elapsed + needed < budget.seconds
-        ):
-            findings.polish(timings)
 
 
 def _outcome(findings: Findings) -> Outcome:

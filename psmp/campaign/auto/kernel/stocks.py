@@ -4,6 +4,7 @@ from psmp.campaign.auto.kernel.arrays import State
 from psmp.campaign.auto.kernel.basics import IMPOSSIBLE, below, index, inlined
 
 NOTHING = 1e-11
+HARMLESS = 3e-9  # an excess within the LP's tolerance, so that its schedules count as valid
 STEEPNESS = 3.0  # a penalty grows faster than the excess, so that no tank is given up for lost
 
 
@@ -14,7 +15,7 @@ def _stretch_of(state: State, time: float) -> int:
 
 @inlined
 def _penalty(state: State, number: int, time: float, excess: float) -> float:
-    if excess <= NOTHING:
+    if excess <= HARMLESS:
         return 0.0
     return float(excess * (1 + STEEPNESS * excess) * state.weight[number, index(_stretch_of(state, time))])
 
@@ -115,7 +116,7 @@ def reprice(state: State, rise: float, fall: float, least: float, most: float) -
         for at in range(tank.base, tank.base + tank.points):
             point = state.curve[at]
             excess, stretch = max(point.stock - tank.high, tank.low - point.stock), _stretch_of(state, point.time)
-            if excess > NOTHING and stretch != raised:
+            if excess > HARMLESS and stretch != raised:
                 weight[stretch] = min(weight[stretch] * rise / fall, most)
                 raised, troubles = stretch, troubles + 1
                 tank.trouble = point.time if below(state, troubles) == 0 else tank.trouble
