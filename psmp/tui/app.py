@@ -127,8 +127,8 @@ class Workbench(OrderedKeysApp):
         if (impasse := self.workspace.impasse) and outcome.output and outcome.error and name in ("RUN", "COMPLETE"):
             tab = "Schedule"
             if impasse.remedies:
-                keys = "Its number" if self.view.has_focus_within else "F3 and then its number"
-                self.message.tell(f"No schedule. {keys} applies a remedy and solves again.", "error")
+                keys = "its number" if self.view.has_focus_within else "F3 and its number"
+                self.message.tell(f"No schedule. To apply a remedy and solve again, press {keys}.", "error")
         await self.show("Data" if outcome.opens_editor else tab or self.tabs.active, outcome.opens_editor)
 
     def at_once(self, line: str) -> Outcome:

@@ -15,10 +15,9 @@ def impasse_panel(impasse: Impasse) -> Group:
     first, *others = diagnosis.message.splitlines()
     more = f" (And {len(others)} more: v shows all.)" if others else ""
     lines = [Text.assemble((f"{VERDICTS[impasse.result.status]}. ", ALARM), first, more)]
-    for number, (remedy, (command, *_)) in enumerate(zip(diagnosis.remedies, impasse.remedies, strict=True), 1):
+    for number, (remedy, command) in enumerate(zip(diagnosis.remedies, impasse.commands, strict=True), 1):
         standing = ("✓ verified", "green") if remedy.verified else ("? not verified", "yellow")
         parts = ((f" {number} ", "bold reverse"), " ", standing, f" {remedy.description}  ")
-        lines.append(
-            Text.assemble(*parts, (" ".join(remedy.changes) or command, "dim"), no_wrap=True, overflow="ellipsis")
-        )
+        changes = (" ".join(remedy.changes) or command, "dim")
+        lines.append(Text.assemble(*parts, changes, no_wrap=True, overflow="ellipsis"))
     return Group(*lines)

@@ -13,7 +13,7 @@ from psmp.campaign.timing.line import ANY, Phase, Phases
 from psmp.campaign.timing.retime import retime
 from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP
 
-MOST_LAYOUTS = 100
+MOST_EFFORT = 25_000  # matrix entries over all the LPs of one proof
 SLACK = 1e-7
 
 
@@ -114,19 +114,20 @@ def _is_impossible(sheet: Flowsheet, starts: Orders, effort: Effort) -> bool:
     """Tries each succession of the fixed switches and the periods' ends. Too many of them prove nothing."""
     orders, periods = _phases(sheet, starts), len(sheet.period_ends)
     waiting: list[Layout] = [()]
-    for _ in range(MOST_LAYOUTS):
+    entries = 0
+    while waiting and entries < MOST_EFFORT:
         effort.check()
         layout = waiting.pop()
         unfinished = [stage for stage, order in enumerate(orders) if layout.count(stage) < len(order)]
         ends_to_come = [PERIOD_END] * (periods - 1 - layout.count(PERIOD_END))
         relaxed = [_then_blending(sheet, stage, order, layout) for stage, order in enumerate(orders)]
-        if SequenceLP(sheet, relaxed, (*layout, *unfinished, *ends_to_come)).cheapest():
+        lp = SequenceLP(sheet, relaxed, (*layout, *unfinished, *ends_to_come))
+        entries += lp.program.size
+        if lp.cheapest():
             if not unfinished:
                 return False
             waiting += [(*layout, chain) for chain in (*ends_to_come[:1], *unfinished)]
-        if not waiting:
-            return True
-    return False
+    return not waiting
 
 
 def _then_blending(sheet: Flowsheet, stage: int, order: Phases, layout: Layout) -> Phases:

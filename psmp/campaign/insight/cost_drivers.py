@@ -5,14 +5,20 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import nan
+from typing import NamedTuple
 
 from psmp.campaign.auto.blend import most_work
 from psmp.campaign.auto.bound import ChangeoverBound
+from psmp.campaign.auto.method import Search, solve_auto
 from psmp.campaign.diagnosis import Case
+from psmp.campaign.diagnosis.levers import moved, put
+from psmp.campaign.replay import replay
+from psmp.campaign.result import Result
 from psmp.campaign.schedule import Schedule
 from psmp.campaign.timing.retime import layout_of
 from psmp.campaign.timing.sequence_lp import SequenceLP
 from psmp.errors import CancelledError
+from psmp.files.schema import LARGEST_NUMBER
 from psmp.solver.control import Control
 from psmp.solver.lp import UndecidedError
 
@@ -20,6 +26,9 @@ MOST_STEPS = 300  # of a stage's bound, which holds after any number of them
 ROOM = 1e-3  # of a tank's usable range
 NO_PRICE = 1e-5
 NEARLY = 1.02
+LARGER = 0.25  # of a tank's max
+WORK_FOR_A_TANK = 400
+SECONDS_FOR_A_TANK = 1.5
 
 Prices = Mapping[tuple[str, bool], float]
 """By tank, and by whether it is the upper limit: what one more unit of room saves."""
@@ -41,6 +50,11 @@ class StageFloor:
 
     changeover_cost: float
     runs: Sequence[ForcedRuns]
+
+
+class Enlarged(NamedTuple):
+    max: float
+    saving: float
 
 
 def stage_floors(case: Case, control: Control) -> dict[str, StageFloor]:
@@ -95,3 +109,22 @@ def limit_prices(case: Case, schedule: Schedule, limits: Iterable[tuple[str, boo
             if (price := (cost - cost_with(tank, full, ROOM)) / ROOM) > NO_PRICE:
                 prices[name, full] = price * sheet.cost_unit / sheet.amount_units[tank]
     return prices
+
+
+def savings_with_room(case: Case, result: Result, tanks: Sequence[str], control: Control) -> dict[str, Enlarged]:
+    """By a short search from this schedule. What such a search gains on the plant as it is does not count."""
+
+    def cost_on(variant: Case, subject: str) -> float:
+        _check(control, subject)
+        search = Search(fixed=case.fixed, start=result.schedule, may_compile=False)
+        outcome = solve_auto(variant.plant, search, Control(SECONDS_FOR_A_TANK, WORK_FOR_A_TANK, control.cancel))
+        replays = (replay(variant.plant, proposal.schedule) for proposal in outcome.proposals[:1])
+        return min([result.objective or 0.0, *(replayed.cost for replayed in replays if not replayed.faults)])
+
+    cost = (result.objective or 0.0) if result.status == "optimal" or not tanks else cost_on(case, "the schedule")
+    savings = {}
+    for name in tanks:
+        size = moved(case.plant.tanks[name].max, LARGER * case.plant.tanks[name].max, LARGEST_NUMBER)
+        larger = case.changed([put(case.path("tanks", name, "max"), size)])
+        savings[name] = Enlarged(size, max(cost - cost_on(larger, f"tank {name}"), 0.0))
+    return savings

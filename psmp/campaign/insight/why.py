@@ -5,14 +5,22 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from psmp.campaign.diagnosis import Case
-from psmp.campaign.insight.cost_drivers import Prices, StageFloor, limit_prices, stage_floors
+from psmp.campaign.insight.cost_drivers import (
+    Enlarged,
+    Prices,
+    StageFloor,
+    limit_prices,
+    savings_with_room,
+    stage_floors,
+)
 from psmp.campaign.insight.run_ends import RunEnd, run_ends, touches
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay
-from psmp.campaign.result import Result, fixed_runs_of
+from psmp.campaign.result import CLOSED_GAP, Result, fixed_runs_of
 from psmp.solver.control import Control
 
 MOST_TANKS = 10
+MOST_ENLARGED = 5
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,7 @@ class Reasons:
     ends: Mapping[str, Sequence[RunEnd]]
     floors: Mapping[str, StageFloor]
     prices: Prices
+    enlarged: Mapping[str, Enlarged]
     tanks: Sequence[str]
     """Those that end a run or have a price, the tightest first."""
 
@@ -43,4 +52,11 @@ def reasons_for(result: Result, control: Control) -> Reasons:
     prices = limit_prices(case, result.schedule, limits, control)
     telling = {end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch}
     telling.update(name for name, _ in prices)
-    return Reasons(plant, result.replay, ends, floors, prices, [name for name in ranked if name in telling])
+    full = [name for name in ranked if (name, True) in limits]
+    enlarged, noticeable = (
+        savings_with_room(case, result, full[:MOST_ENLARGED], control),
+        CLOSED_GAP * result.replay.cost,
+    )
+    savings = {name: larger.saving for name, larger in enlarged.items() if larger.saving > noticeable}
+    tanks = sorted((name for name in ranked if name in telling or name in savings), key=lambda n: -savings.get(n, 0.0))
+    return Reasons(plant, result.replay, ends, floors, prices, enlarged, tanks)

@@ -12,6 +12,7 @@ from psmp.report.gantt import Bar, Gap, Lane, Part
 STOCK_LEGEND = "dotted: the limits   ▲ full   ▼ at its minimum"
 CUMULATIVE_LEGEND = "solid: supply  dashed: demand  dotted: + limits"
 TOUCHING = 1e-5  # of the range that is drawn
+STEPS_BEYOND = 200
 FAR_LIMIT = 20  # a max this many times the highest stock would flatten the curve, and is left out
 
 
@@ -69,8 +70,13 @@ def _drawn_limits(tank: Tank, history: History) -> list[float]:
 
 
 def _marks(tank: Tank, history: History, near: float) -> Iterator[Mark]:
-    for time, stock in zip(history.times, history.stock, strict=True):
-        if stock >= tank.max - near:
-            yield Mark(time, stock, upper=True, beyond=stock > tank.max + near)
-        elif stock <= tank.min + near:
-            yield Mark(time, stock, upper=False, beyond=stock < tank.min - near)
+    """At the corners, and all along a stretch beyond a limit. Those beyond come last, so that they stay in sight."""
+    corners = list(zip(history.times, history.stock, strict=True))
+    for time, stock in corners:
+        if min(abs(stock - tank.max), abs(stock - tank.min)) <= near:
+            yield Mark(time, stock, upper=stock >= tank.max - near)
+    if max(history.stock) > tank.max + near or min(history.stock) < tank.min - near:
+        times = (history.times[-1] * step / STEPS_BEYOND for step in range(STEPS_BEYOND))
+        for time, stock in (*corners, *((time, history.stock_at(time)) for time in times)):
+            if not tank.min - near <= stock <= tank.max + near:
+                yield Mark(time, stock, upper=stock > tank.max, beyond=True)

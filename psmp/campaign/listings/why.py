@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.campaign.diagnosis.wording import listed
-from psmp.campaign.insight.cost_drivers import Prices, StageFloor
+from psmp.campaign.insight.cost_drivers import StageFloor
 from psmp.campaign.insight.run_ends import RunEnd, Touch
 from psmp.campaign.insight.why import Reasons
 from psmp.campaign.plant import Plant
@@ -15,8 +15,12 @@ from psmp.campaign.replay import Replay
 from psmp.files.quoting import quote
 from psmp.report.table import Table, figure, titled, with_unit
 
-Ends = Mapping[str, Sequence[RunEnd]]
 STATES = {"max": "is full", "min": "is at its min", "final": "is at its closing stock"}
+TANK_NOTES = (
+    "  Full, Low: the runs that it ends.",
+    "  max + 1, min - 1: what that saves with the same order of runs.",
+    "  Saves: what a short search saved with the larger tank.",
+)
 MOST_NAMED = 3
 
 
@@ -26,9 +30,9 @@ def why_listing(reasons: Reasons) -> Group:
         Text(_in_short(plant, replayed, floors, tanks)),
         _stage_table(plant, replayed, floors),
         *_forced_table(plant, replayed, floors),
-        *_tank_table(plant, reasons.ends, reasons.prices, tanks),
+        *_tank_table(reasons),
         *(_run_table(plant, name, of_stage) for name, of_stage in reasons.ends.items()),
-        *_next_question(plant, tanks),
+        *_next_question(reasons),
     )
 
 
@@ -80,20 +84,18 @@ def _forced_table(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloo
         yield Table("Schemes that need several runs in any schedule", header, rows)
 
 
-def _tank_table(plant: Plant, ends: Ends, prices: Prices, tanks: Sequence[str]) -> Iterator[RenderableType]:
-    counts = Counter((e.touch.tank, e.touch.side == "max") for of_stage in ends.values() for e in of_stage if e.touch)
-    rows = [
-        (name, counts[name, True], counts[name, False], *(_price(prices.get((name, full))) for full in (True, False)))
-        for name in tanks
-    ]
+def _tank_table(reasons: Reasons) -> Iterator[RenderableType]:
+    touches = [end.touch for of_stage in reasons.ends.values() for end in of_stage if end.touch]
+    counts, rows = Counter((touch.tank, touch.side == "max") for touch in touches), []
+    for name in reasons.tanks:
+        prices = (f"{price:.3g}" if (price := reasons.prices.get((name, full))) else "" for full in (True, False))
+        larger = reasons.enlarged.get(name)
+        trial = (f"{larger.max:.12g}", larger.saving) if larger else ("", "")
+        rows.append((name, counts[name, True], counts[name, False], *prices, *trial))
     if rows:
-        header = ["Tank", "Runs ended: full", "low", "Saving: max + 1", "min - 1"]
-        yield Table(titled("Tanks that hold the cost up", plant.units.cost), header, rows)
-        yield Text("  A saving is in operating cost, with these orders. A lower min lowers final too.", "dim")
-
-
-def _price(price: float | None) -> str:
-    return f"{price:.3g}" if price else "-"
+        header = ["Tank", "Full", "Low", "max + 1", "min - 1", *["With max", "Saves"] * bool(reasons.enlarged)]
+        yield Table(titled("Tanks that hold the cost up", reasons.plant.units.cost), header, rows)
+        yield Text("\n".join(TANK_NOTES[: 2 + bool(reasons.enlarged)]), "dim")
 
 
 def _run_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:
@@ -116,7 +118,10 @@ def _spelt(touch: Touch, end: RunEnd) -> str:
     return f"{touch.tank} {STATES[touch.side]}{later}"
 
 
-def _next_question(plant: Plant, tanks: Sequence[str]) -> Iterator[Text]:
-    if tanks and (size := plant.tanks[tanks[0]].max):
-        line = f"SWEEP tanks.{quote(tanks[0], '.')}.max={size:.12g}..{2 * size:.12g}"
-        yield Text(f"\nWhat would a larger tank save, with other orders too? Try\n  {line}")
+def _next_question(reasons: Reasons) -> Iterator[Text]:
+    for name in reasons.tanks[:1]:
+        tank, is_full = reasons.plant.tanks[name], name in reasons.enlarged
+        key, first, last = ("max", tank.max, 2 * tank.max) if is_full else ("initial", tank.initial, tank.max)
+        if first < last:
+            line = f"SWEEP tanks.{quote(name, '.')}.{key}={first:.12g}..{last:.12g}"
+            yield Text(f"\nTo see more of what {name} is worth:\n  {line}")
