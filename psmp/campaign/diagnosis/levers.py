@@ -113,7 +113,7 @@ def _less_demand(case: Case, trouble: Trouble) -> Iterator[Lever]:
             rates = {(at, name): plant.periods[at].demand.get(name) for at in periods for name in names}
             dials = [(case.path("periods", at, "demand", name), r, 0.0) for (at, name), r in rates.items() if r]
             if dials:
-                when = f" in period {now + 1}" if len(periods) < len(plant.periods) else ""
+                when = f" in period {now + 1}" if len(periods) == 1 else " in every period"
                 yield _dials(f"less demand for {listed(names)}{when}", *dials)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from math import inf
+from math import inf, isclose
 from typing import Literal, NamedTuple
 
 from psmp.campaign.plant import SHORTEST_RUN, Plant, Stage
@@ -60,7 +60,7 @@ def _ends(plant: Plant, stage: Stage, replayed: Replay, tight: list[Touch], fixe
             yield RunEnd(run, reason="the horizon")
         elif run.length >= (scheme.max_run or inf) - near:
             yield RunEnd(run, reason="its max_run")
-        elif touch := _first_in_the_way(stage, run, taking_over, tight, near):
+        elif touch := _first_in_the_way(stage, run, taking_over, tight, replayed, near):
             yield RunEnd(run, touch)
         elif taking_over and taking_over.length <= (stage.schemes[taking_over.scheme].min_run or 0.0) + near:
             yield RunEnd(run, reason=f"the min_run of {taking_over.scheme}, which follows")
@@ -75,16 +75,22 @@ def _ends(plant: Plant, stage: Stage, replayed: Replay, tight: list[Touch], fixe
 
 
 def _first_in_the_way(
-    stage: Stage, run: WholeRun, following: WholeRun | None, tight: list[Touch], near: float
+    stage: Stage, run: WholeRun, following: WholeRun | None, tight: list[Touch], replayed: Replay, near: float
 ) -> Touch | None:
     gained, lost = _flows(stage, run.pieces[-1]), _flows(stage, following.pieces[0]) if following else {}
-    for touch in tight:
-        if touch.time >= run.end - near:
-            is_delayed = following and touch.time >= following.start - near
-            change = gained.get(touch.tank, 0.0) - (lost.get(touch.tank, 0.0) if is_delayed else 0.0)
-            if change and (change > 0) == (touch.side == "max"):
-                return touch
+    resumed = following.start if following else inf
+    for touch in (touch for touch in tight if touch.time >= run.end - near):
+        change = gained.get(touch.tank, 0.0) - (lost.get(touch.tank, 0.0) if touch.time >= resumed - near else 0.0)
+        if change and abs(touch.time - resumed) <= near and not _is_reached(replayed, touch, near):
+            continue  # a tank that merely rests at a limit until the next run can wait longer for it
+        if change and (change > 0) == (touch.side == "max"):
+            return touch
     return None
+
+
+def _is_reached(replayed: Replay, touch: Touch, near: float) -> bool:
+    history = replayed.tanks[touch.tank]
+    return not isclose(history.stock_at(touch.time - 2 * near), history.stock_at(touch.time), rel_tol=1e-12)
 
 
 def _flows(stage: Stage, piece: Run) -> Mapping[str, float]:

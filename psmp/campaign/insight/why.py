@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from psmp.campaign.diagnosis import Case
 from psmp.campaign.insight.cost_drivers import (
+    LARGER,
     Enlarged,
     Prices,
     StageFloor,
@@ -32,7 +33,7 @@ class Reasons:
     prices: Prices
     enlarged: Mapping[str, Enlarged]
     tanks: Sequence[str]
-    """Those that end a run or have a price, the tightest first."""
+    """Those that end a run or cost something, the tightest first."""
 
 
 def reasons_for(result: Result, control: Control) -> Reasons:
@@ -50,13 +51,14 @@ def reasons_for(result: Result, control: Control) -> Reasons:
     ranked = sorted(weights, key=lambda name: (name not in forcing, -weights[name]))[:MOST_TANKS]
     limits = dict.fromkeys((touch.tank, touch.side == "max") for touch in tight if touch.tank in ranked)
     prices = limit_prices(case, result.schedule, limits, control)
-    telling = {end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch}
-    telling.update(name for name, _ in prices)
     full = [name for name in ranked if (name, True) in limits]
-    enlarged, noticeable = (
-        savings_with_room(case, result, full[:MOST_ENLARGED], control),
-        CLOSED_GAP * result.replay.cost,
-    )
-    savings = {name: larger.saving for name, larger in enlarged.items() if larger.saving > noticeable}
-    tanks = sorted((name for name in ranked if name in telling or name in savings), key=lambda n: -savings.get(n, 0.0))
-    return Reasons(plant, result.replay, ends, floors, prices, enlarged, tanks)
+    enlarged = savings_with_room(case, result, full[:MOST_ENLARGED], control)
+
+    def worth(name: str) -> float:
+        """Of the same share more room at either limit."""
+        lower = prices.get((name, False), 0.0) * LARGER * (plant.tanks[name].final or plant.tanks[name].min)
+        return max(lower, enlarged[name].saving if name in enlarged else 0.0)
+
+    ending = {end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch}
+    tanks = [name for name in ranked if name in ending or worth(name) > CLOSED_GAP * result.replay.cost]
+    return Reasons(plant, result.replay, ends, floors, prices, enlarged, sorted(tanks, key=worth, reverse=True))

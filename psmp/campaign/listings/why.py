@@ -18,7 +18,7 @@ from psmp.report.table import Table, figure, titled, with_unit
 STATES = {"max": "is full", "min": "is at its min", "final": "is at its closing stock"}
 TANK_NOTES = (
     "  Full, Low: the runs that it ends.",
-    "  max + 1, min - 1: what that saves with the same order of runs.",
+    "  max + 1, min - 1: what that saves with the same orders; final counts as min.",
     "  Saves: what a short search saved with the larger tank.",
 )
 MOST_NAMED = 3
@@ -122,6 +122,8 @@ def _next_question(reasons: Reasons) -> Iterator[Text]:
     for name in reasons.tanks[:1]:
         tank, is_full = reasons.plant.tanks[name], name in reasons.enlarged
         key, first, last = ("max", tank.max, 2 * tank.max) if is_full else ("initial", tank.initial, tank.max)
+        if tank.final and (name, False) in reasons.prices and not is_full:
+            key, first, last = "final", tank.min, tank.final
         if first < last:
             line = f"SWEEP tanks.{quote(name, '.')}.{key}={first:.12g}..{last:.12g}"
             yield Text(f"\nTo see more of what {name} is worth:\n  {line}")
