@@ -116,7 +116,7 @@ def _pack(
         for tank, rate in flows.items():
             sources[tank].append((rate, scheme))
     room = 3 * max(map(len, stints)) + 64
-    downs = _table(arrays.DOWN, [[(0.0, 0.0), *((line.clock(a), b) for a, b in line.down)] for line in lines])
+    downs = _table(arrays.DOWN, [[(line.clock(start), end) for start, end in line.down] for line in lines])
     uses = np.bincount([numbered(at, s.scheme) for at, row in enumerate(stints) for s in row], minlength=len(rates))
     curves = _curves(sheet)
     rooms = [
@@ -160,7 +160,7 @@ def _pack(
         new_curve=curve.copy(),
         pieces=_records(arrays.PIECE, most_pieces),
         changes=_records(arrays.CHANGE, 2 * most_pieces + 1),
-        touched_schemes=np.zeros(len(rates), np.int64),
+        touched_schemes=np.zeros(len(rates) + 1, np.int64),
         touched_tanks=np.zeros(len(curves), np.int64),
     )
 

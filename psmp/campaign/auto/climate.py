@@ -1,6 +1,6 @@
 """How the annealer is cooled and pressed to keep the limits. Temperatures are in typical change-overs."""
 
-from math import exp
+from math import exp, inf
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def kinds_for(sheet: Flowsheet) -> Ints:
 
 def repairing(kinds: Ints, runs: int, progress: float) -> Climate:
     """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
-    return Climate(0.1, 1.1, 0.995, 5.0 * 100**progress, 1e4, 0.5, _moves_per_pricing(runs), kinds)
+    return Climate(0.1, 1.1, 0.995, 5.0 * 100**progress, 1e4, 0.5, inf, _moves_per_pricing(runs), kinds)
 
 
 def cooling(kinds: Ints, runs: int, progress: float) -> Climate:
@@ -53,9 +53,10 @@ def cooling(kinds: Ints, runs: int, progress: float) -> Climate:
         temperature=between(0.27, 0.09) * (1 - 0.8 * settled),
         rise=exp(pace * (1 - broken)),
         fall=exp(-pace * broken),
-        least_weight=between(1.0, 2.5),
+        least_weight=between(1.0, 2.5) * 100 ** (settled**2),
         most_weight=between(5.0, 40.0) * 100**settled,
-        focus=0.2,
+        focus=0.2 + 0.3 * settled,
+        most_gain=2.0 * 100**settled,
         moves_per_pricing=_moves_per_pricing(runs),
         kinds=kinds,
     )

@@ -26,18 +26,20 @@ class Climate(NamedTuple):
     most_weight: float
     focus: float
     """The chance that a move is aimed at a broken limit."""
+    most_gain: float
+    """The penalty that an aimed move is trusted to shed; any other, a tenth of that."""
     moves_per_pricing: int
     kinds: Ints
     """Each kind of move, as often as it should be drawn."""
 
 
 @inlined
-def _propose(state: State, climate: Climate) -> tuple[float, float, int]:
+def _propose(state: State, climate: Climate, is_aimed: bool) -> tuple[float, float, int]:
     """Rewrite a window on one stage or several. Returns the growth in cost and faults, and the scheme it is about."""
     totals, stages = state.totals[0], len(state.stages)
     for stage in range(stages):
         state.stages[stage].replaced = 0
-    stage, run = troubled_run(state) if uniform(state) < climate.focus else (0, -1)
+    stage, run = troubled_run(state) if is_aimed else (0, -1)
     is_start = totals.unstarted > 0
     if is_start:
         totals.unstarted -= 1
@@ -89,12 +91,13 @@ def _list_tanks(state: State, foremost: int) -> float:
 def _try_move(state: State, climate: Climate) -> None:
     totals = state.totals[0]
     welcome = 1e200 if totals.unstarted else 0.0
-    cost, fault, scheme = _propose(state, climate)
+    is_aimed = uniform(state) < climate.focus
+    cost, fault, scheme = _propose(state, climate, is_aimed)
     if cost >= IMPOSSIBLE:
         return
     # The Metropolis threshold is drawn first, so that most moves are refused before all their tanks are replayed.
     allowed = welcome - climate.temperature * log(uniform(state) + 1e-300) - cost - FAULT_WEIGHT * fault
-    if allowed + totals.penalty < 0:
+    if allowed + min(totals.penalty, climate.most_gain * (1.0 if is_aimed else 0.1)) < 0:
         return
     unseen = _list_tanks(state, scheme)
     for at in range(totals.tanks):

@@ -1,5 +1,7 @@
 """A window on a stage's stints: copied out for a move to rewrite, costed, and perhaps written back."""
 
+from typing import Any
+
 from psmp.campaign.auto.kernel.arrays import State
 from psmp.campaign.auto.kernel.basics import IMPOSSIBLE, ROUNDING, index, inlined
 from psmp.campaign.auto.kernel.rules import apply_rules, widened
@@ -83,56 +85,55 @@ def close_window(state: State, number: int) -> tuple[float, float]:
 
 
 @inlined
-def _add_pieces(state: State, number: int, is_new: bool, at: int) -> None:
-    """Note a stint's running time, the latest part first, between the stage's down times."""
-    stage, totals = state.stages[number], state.totals[0]
-    stints = state.window[number] if is_new else state.stints[number]
-    stint = stints[index(at)]
-    scheme, start, end = state.schemes[index(stint.scheme)], stint.moment + stint.lead, stints[index(at + 1)].moment
-    for down in range(stage.downs, -1, -1):
-        # Down times are kept on the stage's clock, with the real time at which each ends.
+def _add_piece(state: State, stint: Any, start: float, end: float, sign: int) -> None:
+    totals, scheme = state.totals[0], state.schemes[index(stint.scheme)]
+    state.touched_schemes[index(totals.schemes)] = stint.scheme
+    totals.schemes += scheme.first_piece < 0
+    piece = state.pieces[index(totals.pieces)]
+    piece.start, piece.end, piece.level, piece.sign, piece.next = start, end, stint.level, sign, scheme.first_piece
+    scheme.first_piece = totals.pieces
+    totals.pieces += 1
+
+
+@inlined
+def _add_pieces(state: State, number: int, downs: int, stint: Any, end: float, sign: int) -> None:
+    """Note a stint's running time, the latest part first. A down time has its start on the clock and its real end."""
+    start = stint.moment + stint.lead
+    for down in range(downs - 1, -1, -1):
         stop = state.downs[number, index(down)]
-        if stop.start < end and stint.scheme != stage.rest:
-            if scheme.first_piece < 0:
-                state.touched_schemes[index(totals.schemes)] = stint.scheme
-                totals.schemes += 1
-            piece, since = state.pieces[index(totals.pieces)], max(start, stop.start)
-            piece.start, piece.end = min(since - stop.start + stop.end, 1.0), min(end - stop.start + stop.end, 1.0)
-            piece.level, piece.sign, piece.next = stint.level, 1 if is_new else -1, scheme.first_piece
-            scheme.first_piece, end = totals.pieces, since
-            totals.pieces += 1
-            if since == start:
-                break
+        if end > max(start, stop.start):
+            since, shift = max(start, stop.start), stop.end - stop.start
+            _add_piece(state, stint, min(since + shift, 1.0), min(end + shift, 1.0), sign)
+            end = since
+    if end > start:
+        _add_piece(state, stint, start, end, sign)
 
 
 @inlined
 def list_pieces(state: State, number: int) -> None:
     """Lay the window out in time, and note the stints that differ from before, the latest first."""
     stage, was, now = state.stages[number], state.stints[number], state.window[number]
-    first, end, old = stage.first, stage.first + stage.replaced, stage.first
-    now[0].moment = was[first].moment
-    for at in range(stage.size):
+    first, end, size, downs = stage.first, stage.first + stage.replaced, stage.size, stage.downs
+    old, time = first, was[index(first)].moment
+    for at in range(size):
         stint = now[index(at)]
-        time = stint.moment + stint.lead + stint.length
+        stint.moment, time = time, time + stint.lead + stint.length
         while old < end and was[index(old)].moment < time - ROUNDING:
             old += 1
-        now[index(at + 1)].moment = was[index(old)].moment if abs(was[index(old)].moment - time) < ROUNDING else time
-    now[stage.size].moment = was[end].moment
-    old, new = end - 1, stage.size - 1
+        time = was[index(old)].moment if abs(was[index(old)].moment - time) < ROUNDING else time
+    now[index(size)].moment = old_end = new_end = was[index(end)].moment
+    old, new = end - 1, size - 1
     while old >= first or new >= 0:
         before, after, both = was[index(max(old, 0))], now[index(max(new, 0))], old >= first and new >= 0
-        is_same = before.scheme == after.scheme and before.level == after.level and before.lead == after.lead
-        if (
-            both
-            and is_same
-            and before.moment == after.moment
-            and was[index(old + 1)].moment == now[index(new + 1)].moment
-        ):
-            old, new = old - 1, new - 1
-            continue
-        is_new = new >= 0 and not (both and before.moment >= after.moment)
-        _add_pieces(state, number, is_new, new if is_new else old)
-        old, new = (old, new - 1) if is_new else (old - 1, new)
+        is_in_place = both and before.moment == after.moment and old_end == new_end
+        if is_in_place and (before.scheme, before.level, before.lead) == (after.scheme, after.level, after.lead):
+            old, new, old_end, new_end = old - 1, new - 1, before.moment, after.moment
+        elif new < 0 or (both and before.moment >= after.moment):
+            _add_pieces(state, number, downs, before, old_end, -1)
+            old, old_end = old - 1, before.moment
+        else:
+            _add_pieces(state, number, downs, after, new_end, 1)
+            new, new_end = new - 1, after.moment
 
 
 @inlined
