@@ -29,6 +29,10 @@ class Case:
         return self.sheet.pins_from(self.fixed)
 
     @cached_property
+    def scheme_count(self) -> int:
+        return sum(len(stage.schemes) for stage in self.plant.stages)
+
+    @cached_property
     def _data(self) -> Data:
         return self.plant.model_dump(exclude_defaults=True)
 

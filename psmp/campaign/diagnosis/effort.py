@@ -7,7 +7,8 @@ from typing import TypeVar
 from psmp.solver.control import Control
 
 T = TypeVar("T")
-OVERTIME = 1.04  # of the time limit: a search that gives up has used nearly all of it
+# In shares of the time limit. A search that gives up has used nearly all of it, and then a little more is taken.
+USABLE, EXTRA, AT_MOST = 0.9, 0.08, 1.05
 
 
 class OutOfTimeError(Exception):
@@ -19,7 +20,9 @@ class Effort:
 
     def __init__(self, control: Control, activity: str, seconds: float, at_least: float = 0.0) -> None:
         self.control, self.activity, self._began = control, activity, control.elapsed
-        self._deadline = max(OVERTIME * (control.time_limit or inf), self._began + at_least)
+        limit = control.time_limit or inf
+        overtime = min(self._began + EXTRA * limit, AT_MOST * limit)
+        self._deadline = max(USABLE * limit, overtime, self._began + at_least)
         self.shorten(seconds)
 
     def shorten(self, seconds: float) -> None:

@@ -23,7 +23,7 @@ from psmp.campaign.replay import replay
 from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Remedy, Schedule
 from psmp.errors import PsmpError
 from psmp.solver.control import Control
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import UndecidedError, stopping_when
 
 NOT_FOUND = "The search found no schedule, but one may exist."
 MOST_REMEDIES = 4
@@ -34,6 +34,7 @@ SECONDS_BEFORE_SEARCH = 0.3
 SECONDS_FOR_CAUSE = 3.0
 LEAST_SECONDS_FOR_CAUSE = 0.3  # however short the time limit: a verdict without its cause is of no use
 SECONDS_FOR_FIRST_REMEDY = 5.0
+SECONDS_PER_SCHEME = 0.15
 SECONDS_FOR_REMEDIES = 2.0
 GIVING_UP = (OutOfTimeError, UndecidedError, PsmpError)  # the last for a trial plant with numbers out of all range
 
@@ -41,7 +42,7 @@ GIVING_UP = (OutOfTimeError, UndecidedError, PsmpError)  # the last for a trial 
 def is_hopeless(case: Case, control: Control, ask_blend: bool) -> bool:
     """Whether a quick proof shows that there is no schedule."""
     effort = Effort(control, "looking for a quick proof", min(SECONDS_BEFORE_SEARCH, (control.time_limit or inf) / 10))
-    with suppress(*GIVING_UP):
+    with suppress(*GIVING_UP), stopping_when(effort.is_over):
         return bool(
             (ask_blend and not has_blend(case.sheet))
             or (case.fixed and bad_start(case, effort))
@@ -54,11 +55,12 @@ def diagnose(case: Case, outcome: Outcome, seed: int, control: Control, with_rem
     """For an outcome without a schedule."""
     inquiry = _Inquiry(case, outcome)
     if outcome.proved_infeasible:
-        with suppress(*GIVING_UP):
-            activity = "there is no schedule; finding the cause"
-            inquiry.find_cause(Effort(control, activity, SECONDS_FOR_CAUSE, LEAST_SECONDS_FOR_CAUSE))
+        effort = Effort(control, "no schedule; finding the cause", SECONDS_FOR_CAUSE, LEAST_SECONDS_FOR_CAUSE)
+        with suppress(*GIVING_UP), stopping_when(effort.is_over):
+            inquiry.find_cause(effort)
     if with_remedies:
-        inquiry.find_remedies(Trials(Effort(control, "no schedule; trying remedies", SECONDS_FOR_FIRST_REMEDY), seed))
+        seconds = max(SECONDS_FOR_FIRST_REMEDY, SECONDS_PER_SCHEME * case.scheme_count)
+        inquiry.find_remedies(Trials(Effort(control, "no schedule; trying remedies", seconds), seed))
     return inquiry.conclusion()
 
 
@@ -105,7 +107,7 @@ class _Inquiry:
             lambda: self._make_room(trials),
         ]
         for step in steps[not (self.troubles or self.starts) :]:
-            with suppress(*GIVING_UP):
+            with suppress(*GIVING_UP), stopping_when(trials.effort.is_over):
                 step()
 
     def _has_verified(self) -> bool:

@@ -16,7 +16,9 @@ from psmp.files.edits import split_assignment
 
 SIZES = (1 / 16, 1 / 4, 1 / 2, 3 / 4, 1, 2, 4, 16, 64, 256)
 HALVINGS = 6
-MARGINS = ((1.02, 0.0), (1.1, 0.02), (1.2, 0.15), (1.4, 0.5))  # a factor and a step on the size that a blend needs
+MOST_SCHEMES_FROM_BELOW = 15  # in a larger plant a failed search takes so long that the widest margin comes first
+MARGINS = ((1.02, 0.0, 0.1), (1.1, 0.02, 0.3), (1.2, 0.15, 0.55), (1.4, 0.5, 0.8))
+"""On the size that a blend needs: a factor, a step, and the most of the way that is left to the lever's extreme."""
 GUESSES = (0.1, 0.25, 0.5, 0.75, 1.0)  # the sizes to try where no LP can tell
 
 
@@ -32,15 +34,16 @@ class Ladder(NamedTuple):
 def remedies_on(ladder: Ladder, original: Case, trials: Trials) -> Iterator[Remedy]:
     """Ever better knowledge of the remedy: the last is the one to give."""
     low, high, is_known = 0, len(ladder.rungs) - 1, False
+    is_large = original.scheme_count > MOST_SCHEMES_FROM_BELOW
     while low <= high:
-        at = low if ladder.is_promising else (low + high) // 2
+        at = (low + high) // 2 if not ladder.is_promising else high if is_large else low
         case = ladder.rungs[at]
         is_edge = ladder.is_promising and at == 0 < high  # of what a blend can do, where a search has little hope
         try:
             is_solved, is_refuted = trials.schedule_for(case, search=not is_edge) is not None, False
         except RefutedError:
             is_solved, is_refuted = False, True
-        if is_solved or (ladder.is_promising and not is_refuted and not (is_known and at > 1)):
+        if is_solved or (ladder.is_promising and not is_refuted and not (is_known and (at > 1 or is_large))):
             is_known = True
             yield Remedy(
                 ladder.description, case.changes, is_solved, None if case.fixed == original.fixed else case.fixed
@@ -56,11 +59,12 @@ def sized_ladders(case: Case, troubles: Sequence[Trouble], effort: Effort) -> It
             mended = case.changed([change for lever, size in chosen for change in lever.changes(size)])
             if not has_blend(mended.sheet.watching(_watched(case, troubles[at + 1 :]))):
                 chosen += islice(_working_levers(mended, troubles[at:], effort), 1)
-        changes = [
-            [change for lever, size in chosen for change in lever.changes(min(size * factor + step, lever.most))]
-            for factor, step in MARGINS
-        ]
+        changes = [[c for lever, size in chosen for c in _with_margin(lever, size, *margin)] for margin in MARGINS]
         yield Ladder("; ".join(dict.fromkeys(lever.description for lever, _ in chosen)), _rungs(case, changes), True)
+
+
+def _with_margin(lever: Lever, size: float, factor: float, step: float, way: float) -> list[str]:
+    return lever.changes(min(size * factor + step, size + way * (lever.most - size)))
 
 
 def guessed_ladder(case: Case, lever: Lever) -> Ladder:

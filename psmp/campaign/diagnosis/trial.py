@@ -34,7 +34,7 @@ class Trials:
     effort: Effort
     seed: int
     found: list[Schedule] = field(default_factory=list)
-    """The schedules of all trials so far."""
+    """The schedules of the trials so far, and the nearest misses of those that failed."""
     searches: int = 0
 
     def schedule_for(self, case: Case, search: bool = True, start: Schedule | None = None) -> Schedule | None:
@@ -60,12 +60,13 @@ class Trials:
         self.effort.check()
         self.searches += 1
         outer, seconds = self.effort.control, self.effort.seconds_left
-        work = min(WORK_PER_SCHEME * max(sum(len(line.rates) for line in sheet.lines), 6), outer.work_limit or inf)
+        work = min(WORK_PER_SCHEME * max(case.scheme_count, 6), outer.work_limit or inf)
         control = Control(seconds if seconds < inf else None, work, outer.cancel)
         settings = Search(self.seed, case.fixed, start or {}, any_will_do=True, may_compile=False)
         outcome = solve_auto(case.plant, settings, control)
         if outcome.proved_infeasible:
             raise RefutedError
+        self.found += [outcome.closest] if outcome.closest else []
         yield from (proposal.schedule for proposal in outcome.proposals)
 
 

@@ -1,6 +1,6 @@
 """What holds a schedule's cost up: the change-overs that tanks force on a stage, and the prices of tank limits."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -89,7 +89,7 @@ def _forced_runs(case: Case, bound: ChangeoverBound, control: Control) -> Iterat
         yield ForcedRuns(name, bound.least_runs[scheme], longest * case.plant.horizon, cause, is_max_run)
 
 
-def limit_prices(case: Case, schedule: Schedule, limits: Iterable[tuple[str, bool]], control: Control) -> Prices:
+def limit_prices(case: Case, schedule: Schedule, limits: Collection[tuple[str, bool]], control: Control) -> Prices:
     """By timing the same orders again with a little more room, so they count operating cost alone."""
     sheet, names, prices = case.sheet, list(case.plant.tanks), {}
     timings = sheet.timings_from(schedule)
@@ -103,7 +103,7 @@ def limit_prices(case: Case, schedule: Schedule, limits: Iterable[tuple[str, boo
         return timing.objective if timing else nan
 
     with suppress(UndecidedError):
-        cost = cost_with(0, True, 0.0)
+        cost = cost_with(0, True, 0.0) if limits else nan
         for name, full in limits:
             tank = names.index(name)
             if (price := (cost - cost_with(tank, full, ROOM)) / ROOM) > NO_PRICE:

@@ -22,6 +22,7 @@ from psmp.solver.control import Control
 
 MOST_TANKS = 10
 MOST_ENLARGED = 5
+MOST_RUNS_PRICED = 250  # the LP of a longer schedule takes seconds
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ def reasons_for(result: Result, control: Control) -> Reasons:
     forcing = {forced.tank for floor in floors.values() for forced in floor.runs}
     ranked = sorted(weights, key=lambda name: (name not in forcing, -weights[name]))[:MOST_TANKS]
     limits = dict.fromkeys((touch.tank, touch.side == "max") for touch in tight if touch.tank in ranked)
+    if sum(map(len, ends.values())) > MOST_RUNS_PRICED:
+        limits = {}
     prices = limit_prices(case, result.schedule, limits, control)
     full = [name for name in ranked if (name, True) in limits]
     enlarged = savings_with_room(case, result, full[:MOST_ENLARGED], control)

@@ -84,8 +84,12 @@ def _forced_table(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloo
         yield Table("Schemes that need several runs in any schedule", header, rows)
 
 
+def _touches(reasons: Reasons) -> list[Touch]:
+    return [end.touch for of_stage in reasons.ends.values() for end in of_stage if end.touch]
+
+
 def _tank_table(reasons: Reasons) -> Iterator[RenderableType]:
-    touches = [end.touch for of_stage in reasons.ends.values() for end in of_stage if end.touch]
+    touches = _touches(reasons)
     counts, rows = Counter((touch.tank, touch.side == "max") for touch in touches), []
     for name in reasons.tanks:
         prices = (f"{price:.3g}" if (price := reasons.prices.get((name, full))) else "" for full in (True, False))
@@ -93,9 +97,10 @@ def _tank_table(reasons: Reasons) -> Iterator[RenderableType]:
         trial = (f"{larger.max:.12g}", larger.saving) if larger else ("", "")
         rows.append((name, counts[name, True], counts[name, False], *prices, *trial))
     if rows:
-        header = ["Tank", "Full", "Low", "max + 1", "min - 1", *["With max", "Saves"] * bool(reasons.enlarged)]
+        detail = 2 if reasons.enlarged else 1 if reasons.prices else 0
+        header = ["Tank", "Full", "Low", "max + 1", "min - 1", "With max", "Saves"][: 3 + 2 * detail]
         yield Table(titled("Tanks that hold the cost up", reasons.plant.units.cost), header, rows)
-        yield Text("\n".join(TANK_NOTES[: 2 + bool(reasons.enlarged)]), "dim")
+        yield Text("\n".join(TANK_NOTES[: 1 + detail]), "dim")
 
 
 def _run_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:
@@ -120,7 +125,8 @@ def _spelt(touch: Touch, end: RunEnd) -> str:
 
 def _next_question(reasons: Reasons) -> Iterator[Text]:
     for name in reasons.tanks[:1]:
-        tank, is_full = reasons.plant.tanks[name], name in reasons.enlarged
+        tank, is_full = reasons.plant.tanks[name], any(t.tank == name and t.side == "max" for t in _touches(reasons))
+        is_full = is_full or name in reasons.enlarged
         key, first, last = ("max", tank.max, 2 * tank.max) if is_full else ("initial", tank.initial, tank.max)
         if tank.final and (name, False) in reasons.prices and not is_full:
             key, first, last = "final", tank.min, tank.final
