@@ -11,7 +11,7 @@ from psmp.campaign.diagnosis.causes import describe
 from psmp.campaign.diagnosis.conflict import Conflict, conflicts
 from psmp.campaign.diagnosis.effort import Effort, OutOfTimeError
 from psmp.campaign.diagnosis.fixed_runs import bad_start, blame, explain_start
-from psmp.campaign.diagnosis.least_bad import excesses, least_bad, roomier_cases, tighter_case, widened
+from psmp.campaign.diagnosis.least_bad import excesses, least_bad, retimed_cycles, roomier_cases, tighter_case, widened
 from psmp.campaign.diagnosis.levers import Trouble, levers_for
 from psmp.campaign.diagnosis.long_runs import run_too_short
 from psmp.campaign.diagnosis.relaxation import has_blend
@@ -127,6 +127,7 @@ class _Inquiry:
         self.nearest = least_bad(self.case, schedules, self.at_fault, trials.effort)
 
     def _find_least_bad(self, trials: Trials) -> None:
+        trials.found += retimed_cycles(self.case, trials.effort)
         self._choose_least_bad(trials)
         if self.nearest and not any(fault.stage for fault in replay(self.case.plant, self.nearest).faults):
             return

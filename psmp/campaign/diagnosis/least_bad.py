@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from operator import itemgetter
 
+from psmp.campaign.auto.blend import BlendLP
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort
 from psmp.campaign.diagnosis.levers import moved, put
 from psmp.campaign.diagnosis.relaxation import NearestBlend
+from psmp.campaign.diagnosis.trial import cycles_of
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
 from psmp.campaign.schedule import Schedule
@@ -76,6 +78,14 @@ def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[st
     ranked = sorted((each for each in schedules if _starts_as_fixed(case, each)), key=badness)[:2]
     retimed = [better for schedule in ranked if (better := _retimed(case, schedule, effort))]
     return min([*ranked, *retimed], key=badness, default=None)
+
+
+def retimed_cycles(case: Case, effort: Effort) -> Iterator[Schedule]:
+    """Many short runs leave the LP the most freedom to keep near the limits."""
+    plan = BlendLP(case.sheet).steady_plan()
+    for timings in cycles_of(case, plan) if plan else ():
+        if schedule := _retimed(case, case.sheet.schedule_from(timings), effort):
+            yield schedule
 
 
 def tighter_case(case: Case, schedule: Schedule, share: float) -> Case:
