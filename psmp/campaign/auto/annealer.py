@@ -16,16 +16,20 @@ from psmp.campaign.auto.compiling import compile_kernel, is_compiled
 from psmp.campaign.auto.findings import Findings
 from psmp.campaign.auto.first_guess import cycle_count, cyclic, stints_of, with_fixed_start
 from psmp.campaign.auto.kernel.anneal import Climate
+from psmp.campaign.auto.tours import tours
 from psmp.campaign.timing.flowsheet import Timings
 
 ROUNDS = 30
 STEPS = 5  # of a round; the climate changes from one to the next
 MOST_CHAINS = 16
-MOVES_PER_CHAIN = 12_000  # for each run of the schedule: with fewer, a chain is better not started
+MOVES_PER_CHAIN = 5000  # for each run of the schedule: with fewer, a chain is better not started
 MOVES_PER_COOLING = 400_000  # for each run: with more, two coolings do better than one
 LONGEST_CALL = 50_000  # moves between two looks at the clock
 NEAR_MISS = 0.1  # in tanks, summed over all that break a limit
 MENDING = 0.06  # the most of the work that goes on near misses
+STRETCHES = 3  # of each cycle, in which limits are priced apart
+CYCLES = (0.55, 0.9)
+LAST_REPAIRS = 6
 WARM = 0.55  # how far a known schedule counts as cooled
 LAST_LOOK = 0.97  # of the budget; the rest is for the LP
 
@@ -68,12 +72,10 @@ class Annealer:
     def _chain(self, start: Timings, stretch: float = 1.0) -> Chain:
         sheet, fixed, cycles = self.sheet, self.findings.fixed, max(round(self.cycles * stretch), 1)
         stints = []
-        for stage, line in enumerate(sheet.lines):
+        for stage, (line, tour) in enumerate(zip(sheet.lines, tours(sheet, self.random), strict=True)):
             known = stints_of(line, start[stage]) if stage in start else []
-            stints.append(
-                with_fixed_start(line, known or cyclic(sheet, self.plan, stage, cycles, self.random), fixed[stage])
-            )
-        return Chain.starting(sheet, fixed, stints, self.cycles, self.random.getrandbits(63))
+            stints.append(with_fixed_start(line, known or cyclic(sheet, self.plan, stage, cycles, tour), fixed[stage]))
+        return Chain.starting(sheet, fixed, stints, round(STRETCHES * self.cycles), self.random.getrandbits(63))
 
     def _moves_in(self, share: float) -> float:
         if self.budget.control.work_limit:
@@ -109,12 +111,12 @@ class Annealer:
 
     def _cool(self, start: Timings, until: float) -> None:
         budget, findings = self.budget, self.findings
-        first = self._chain(start)
+        first = self._chain(start, self.random.uniform(*CYCLES))
         self.runs = first.size if self.runs == 1 else self.runs
         wanted = self._moves_in(until - budget.spent) / (MOVES_PER_CHAIN * self.runs)
         count = self.cores * max(min(round(wanted / self.cores), ceil(MOST_CHAINS / self.cores)), 1)
         best_before = findings.pool.best_cost
-        chains = [first, *(self._chain(start) for _ in range(count - 1))]
+        chains = [first, *(self._chain(start, self.random.uniform(*CYCLES)) for _ in range(count - 1))]
         begun = WARM if start else 0.0
         for done in range(ROUNDS):
             if not findings.goes_on():
@@ -129,6 +131,12 @@ class Annealer:
             for at in range(max(count // 4, 1) if done < ROUNDS - 1 and count > 1 else 0):
                 self._harvest(chains[-1 - at])
                 chains[-1 - at] = chains[at].copy(self.random.getrandbits(63))
+        for done in range(LAST_REPAIRS):  # a large plant can come out of the cooling with a limit still just broken
+            if chains[0].cost < findings.pool.best_cost - 0.5 and findings.goes_on():
+                climates = [
+                    climate.repairing(self.kinds, self.runs, 1 + done / LAST_REPAIRS)._replace(temperature=0.02)
+                ]
+                self._round(chains[: self.cores], climates, self._moves_in(0.004), "searching")
         for chain in chains:
             self._harvest(chain)
         self._mend(chains)

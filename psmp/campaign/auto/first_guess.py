@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from math import ceil
-from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -47,10 +46,10 @@ def _so_far(line: Line, plan: Plan, stage: int) -> tuple[Floats, Floats]:
     return times.cumsum(axis=0), work.cumsum(axis=0)
 
 
-def cyclic(sheet: Flowsheet, plan: Plan, stage: int, cycles: int, random: Random) -> list[Stint]:
+def cyclic(sheet: Flowsheet, plan: Plan, stage: int, cycles: int, tour: Sequence[int]) -> list[Stint]:
     line = sheet.lines[stage]
     so_far, uptime = _so_far(line, plan, stage), line.clock(1.0)
-    tour = _tour(line, [scheme for scheme in line.schemes if so_far[0][-1, scheme] > SHORTEST_RUN], random)
+    tour = [scheme for scheme in tour if so_far[0][-1, scheme] > SHORTEST_RUN]
     gaps = sum(line.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
     shortest = gaps + sum(line.run_limits[scheme][0] for scheme in tour)
     cycles = max(min(cycles, int(0.7 * uptime / (shortest + INSTANT)), int(0.3 * uptime / (gaps + INSTANT))), 1)
@@ -69,15 +68,6 @@ def cyclic(sheet: Flowsheet, plan: Plan, stage: int, cycles: int, random: Random
     stints = [stint for stint in stints if stint.length > SHORTEST_RUN]
     first = max(line.running, 0)
     return stints or [Stint(REST, uptime) if line.idle else Stint(first, uptime, line.levels[first][1])]
-
-
-def _tour(line: Line, left: list[int], random: Random) -> list[int]:
-    """A cheap way round these schemes."""
-    tour = [line.running if line.running in left else random.choice(left)] if left else []
-    while left := [scheme for scheme in left if scheme != tour[-1]]:
-        costs = {b: line.changeover_cost[tour[-1]][b] * random.uniform(1, 1.2) for b in left}
-        tour.append(min(left, key=lambda b: ((tour[-1], b) in line.forbidden, costs[b])))
-    return tour
 
 
 def stints_of(line: Line, timed: Timed) -> list[Stint]:
