@@ -14,9 +14,11 @@ import highspy
 import pulp
 
 from psmp.campaign.auto.bound import ChangeoverBound
+from psmp.campaign.classic.method import rules_beyond_classic
 from psmp.campaign.plant import SHORTEST_RUN, Plant
 from psmp.campaign.timing.flowsheet import Flowsheet
 from psmp.campaign.timing.line import Timed
+from psmp.errors import PsmpError
 
 
 class SlotModel:
@@ -93,6 +95,8 @@ def _chosen(switches):
 def solve(plant: Plant, seconds: float, on_cost):
     """The cheaper schedule of two models, or None. Building them is not counted against the limit."""
     sheet = Flowsheet.of(plant)
+    if rules_beyond_classic(plant) or sheet.has_levels or any(line.can_rest or line.forbidden for line in sheet.lines):
+        raise PsmpError("the slot model has no operating rules")
     bounds = [ChangeoverBound(sheet, stage, ()) for stage in range(len(sheet.lines))]
     for bound in bounds:
         list(bound.improve())

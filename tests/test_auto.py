@@ -103,7 +103,8 @@ def test_any_layout_gets_a_schedule_below_its_witness(layout):
 def test_a_seed_repeats_under_a_work_limit_on_any_number_of_cores(monkeypatch):
     plant, _ = generate(1, stages=2, schemes=5, periods=3)
     first = psmp.solve(plant, work_limit=500, seed=7)
-    monkeypatch.setattr("psmp.campaign.auto.annealer.core_count", lambda: 5)
+    for module in ("annealer", "rounds"):
+        monkeypatch.setattr(f"psmp.campaign.auto.{module}.core_count", lambda: 5)
     assert psmp.solve(plant, work_limit=500, seed=7) == first
     assert psmp.solve(plant, work_limit=500, seed=8).schedule != first.schedule
 

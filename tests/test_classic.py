@@ -37,8 +37,8 @@ def test_falls_back_when_the_cheapest_candidate_starves_the_stage_before(hasebe,
 
 def test_giving_up_names_stage_time_tank_and_remedy(hasebe):
     hasebe.periods[1].demand["P3"] = 260
-    result = psmp.solve(hasebe, method="classic")
-    assert (result.status, result.objective) == ("not_found", None)
+    result = solve_classic(hasebe, Keep(), {}, Control())
+    assert not (result.proposals or result.proved_infeasible)
     for part in ("stage batch", " of 60 day", f"tank {result.diagnosis.tanks[0]}", "--keep"):
         assert part in result.diagnosis.message
 
@@ -48,7 +48,13 @@ def test_a_stall_is_detected():
     schemes = {name: {"produces": {name: 18}} for name in "PQ"}
     periods = [{"length": 100, "demand": {"P": 10, "Q": 10}}]
     plant = build_plant({"tanks": tanks, "stages": [{"name": "s", "schemes": schemes}], "periods": periods}, "")
-    assert "stalled on stage s at 59." in psmp.solve(plant, method="classic").diagnosis.message
+    assert "stalled on stage s at 59." in solve_classic(plant, Keep(), {}, Control()).diagnosis.message
+
+
+def test_giving_up_on_a_plant_that_has_a_schedule_is_not_found():
+    plant, _ = generate(5, stages=3, schemes=4, periods=3, slack=1.05, layout="parallel")
+    result = psmp.solve(plant, method="classic")
+    assert (result.status, result.objective) == ("not_found", None)
 
 
 def test_fixed_runs_come_first(hasebe):

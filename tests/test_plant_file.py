@@ -74,7 +74,7 @@ def shipment(key, tank, time):
         (*in_batch('forbidden = { A = ["B", "Z"] }'), "forbidden.A.2: unknown scheme 'Z'"),
         (*in_batch("down = [[4, 3]]"), "down.1: the down time from 4 to 3 must end after it starts"),
         (*in_batch("down = [[5, 8], [3, 6]]"), "down.1: the down time from 5 to 8 overlaps that from 3 to 6"),
-        (*in_batch("down = [[59, 61]]"), "down.1: the down time from 59 to 61 goes past the horizon, 60"),
+        (*in_batch("down = [[60, 61]]"), "is past the horizon, 60"),
         (*in_batch("down = [[1, 2, 3]]"), "down.1: must be a pair of numbers"),
         (*in_batch(f"down = {[[1, 2]] * 501}"), "501 down times are more than the limit of 500"),
         (*shipment("orders", "P11", 3), "orders.1.tank: unknown tank 'P11'; did you mean 'P1'"),

@@ -27,7 +27,7 @@ def test_check_fails_a_schedule_that_the_plant_cannot_run(shell, write_plant):
 
 def test_no_schedule_is_exit_code_1_with_a_diagnosis(shell):
     ran = shell("run", "hasebe", "--method", "classic", "--set", "periods.2.demand.P3=260", "--json")
-    assert (ran.code, json.loads(ran.out)["status"]) == (1, "not_found")
+    assert (ran.code, json.loads(ran.out)["status"]) == (1, "infeasible")
     assert json.loads(ran.out)["diagnosis"]["message"] in ran.err
 
 

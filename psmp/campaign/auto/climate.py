@@ -9,8 +9,6 @@ from psmp.campaign.auto.kernel.anneal import Climate
 from psmp.campaign.auto.kernel.arrays import Ints
 from psmp.campaign.timing.flowsheet import Flowsheet
 
-T = (0.27, 0.09)
-L = (1.0, 2.5)
 SETTLING = 0.12  # the last share of a cooling, in which the limits are enforced ever more strictly
 MOVES_PER_RUN = 6.4  # between two pricings of the limits
 FREQUENCIES = {
@@ -40,7 +38,13 @@ def kinds_for(sheet: Flowsheet) -> Ints:
 
 def repairing(kinds: Ints, runs: int, progress: float) -> Climate:
     """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
-    return Climate(0.1, 1.1, 0.995, 5.0 * 100**progress, 1e4 * 10**progress, 0.5, inf, _moves_per_pricing(runs), kinds)
+    return Climate(0.1, 1.1, 0.995, 5.0 * 100**progress, 1e4, 0.5, inf, _moves_per_pricing(runs), kinds)
+
+
+def quenching(kinds: Ints, runs: int, progress: float) -> Climate:
+    """For making a schedule valid with as little change as will do."""
+    least = 10.0 * 1000**progress
+    return Climate(0.04, 1.2, 1.0, least, 100 * least, 0.7, inf, _moves_per_pricing(runs), kinds)
 
 
 def cooling(kinds: Ints, runs: int, progress: float) -> Climate:
@@ -52,10 +56,10 @@ def cooling(kinds: Ints, runs: int, progress: float) -> Climate:
 
     broken, pace = between(0.3, 0.15) * (1 - settled) ** 2, 0.1 if settled else between(0.08, 0.03)
     return Climate(
-        temperature=between(*T) * (1 - 0.8 * settled),
+        temperature=between(0.31, 0.1) * (1 - 0.8 * settled),
         rise=exp(pace * (1 - broken)),
         fall=exp(-pace * broken),
-        least_weight=between(*L) * 100 ** (settled**2),
+        least_weight=between(1.3, 3.0) * 100 ** (settled**2),
         most_weight=between(5.0, 40.0) * 100**settled,
         focus=0.2 + 0.3 * settled,
         most_gain=2.0 * 100**settled,

@@ -54,7 +54,15 @@ class Findings:
             self.budget.work += self.step_proof()
             self.report("proving")
 
-    def find_runners_up(self) -> None:
+    def finish(self) -> None:
+        """Make the most of the schedules that will be offered."""
+        if self.is_settled and self.pool.best():
+            self._find_runners_up()
+        for timings in self.pool.varied():
+            if not self.budget.is_interrupted():
+                self.polish(timings)
+
+    def _find_runners_up(self) -> None:
         """A proof passes over all but the best, so it goes on for a little with an eye for the next best."""
         self.proof.cutoff = self.pool.best_cost * 1.25
         left = WORK_FOR_RUNNERS_UP if len(self.pool.varied()) < OFFERED else 0.0
@@ -73,8 +81,8 @@ class Findings:
             self.pool.add(better)
         return work_done() - before
 
-    def report(self, activity: str) -> None:
+    def report(self, activity: str = "") -> None:
         best, bound = (
             cost * self.sheet.cost_unit if cost < inf else None for cost in (self.pool.best_cost, self.bound)
         )
-        self.budget.control.report(activity, best, bound)
+        self.budget.control.report(activity or ("looking for a schedule" if best is None else "searching"), best, bound)

@@ -1,5 +1,6 @@
 """The default method: all stages at once, by annealing and by exact search, whichever gets there first."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
 
@@ -13,7 +14,7 @@ from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal, Schedule
 from psmp.campaign.timing.flowsheet import Flowsheet
 from psmp.solver.control import Control
-from psmp.solver.lp import work_done
+from psmp.solver.lp import UndecidedError, stopping_when, work_done
 
 MOST_RUNS_TO_PROVE_FIRST = 20
 PROOF_FIRST = 3000  # units of work
@@ -36,22 +37,26 @@ def solve_auto(plant: Plant, search: Search, control: Control) -> Outcome:
     """The control must have a limit on time or work."""
     sheet, budget = Flowsheet.of(plant), Budget(control)
     findings = Findings(sheet, sheet.pins_from(search.fixed), budget, search.any_will_do)
-    findings.step_proof()
-    plan = None if findings.is_settled else BlendLP(sheet).steady_plan()
-    start = sheet.timings_from(search.start)
-    if plan and start:
-        budget.work += findings.polish(start, mend=True)
-    if plan and cycle_count(sheet, plan) * sum(len(line.rates) for line in sheet.lines) <= MOST_RUNS_TO_PROVE_FIRST:
-        _solve_small(findings, search)
-    if plan and findings.goes_on():
-        _anneal(findings, plan, search)
-        findings.prove(0.9, inf)  # only where the annealer was not ready
-    if findings.is_settled and findings.pool.best() and not search.any_will_do:
-        findings.find_runners_up()
-    for timings in findings.pool.varied():
-        if not (budget.is_interrupted() or search.any_will_do):
-            findings.polish(timings)
+    with stopping_when(budget.is_interrupted), suppress(UndecidedError):
+        findings.step_proof()
+        if not findings.is_settled and (plan := BlendLP(sheet).steady_plan()):
+            _search(findings, plan, search)
+    if not search.any_will_do:
+        findings.finish()
     return _outcome(findings)
+
+
+def _search(findings: Findings, plan: Plan, search: Search) -> None:
+    sheet = findings.sheet
+    if start := sheet.timings_from(search.start):
+        findings.budget.work += findings.polish(start, mend=True)
+    if cycle_count(sheet, plan) * sum(len(line.rates) for line in sheet.lines) <= MOST_RUNS_TO_PROVE_FIRST:
+        _solve_small(findings, search)
+    if findings.goes_on():
+        from psmp.campaign.auto.annealer import anneal  # importing Numba takes as long as a small plant does
+
+        anneal(findings, plan, start, search.seed, search.may_compile)
+        findings.prove(0.9, inf)  # only where the annealer was not ready
 
 
 def _solve_small(findings: Findings, search: Search) -> None:
@@ -68,12 +73,6 @@ def _solve_small(findings: Findings, search: Search) -> None:
     findings.prove(0.15, PROOF_FIRST / 10)
     if findings.pool.best():  # without a schedule in hand, finding one comes first
         findings.prove(0.5, PROOF_FIRST)
-
-
-def _anneal(findings: Findings, plan: Plan, search: Search) -> None:
-    from psmp.campaign.auto.annealer import Annealer  # importing Numba takes as long as a small plant does
-
-    Annealer(findings, plan, search.seed).run(findings.sheet.timings_from(search.start), search.may_compile)
 
 
 def _outcome(findings: Findings) -> Outcome:

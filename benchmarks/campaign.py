@@ -1,0 +1,129 @@
+"""The default method beside the classic one and a slot MILP: python -m benchmarks.campaign [PLANT ...]
+
+Each solve has a process and the machine to itself. Prints a Markdown table, and plots cost against time.
+"""
+
+import argparse
+import csv
+import multiprocessing
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import mean, median
+
+import psmp
+from benchmarks import slot_milp
+from psmp.campaign.replay import replay
+from psmp.campaign.solve import Options, solve
+from psmp.solver.control import Control
+
+PLANTS = Path(__file__).parent / "plants"
+GRACE = 3  # times the limit; a MILP that is still being built by then has found nothing
+
+
+@dataclass
+class Trial:
+    cost: float | None = None
+    gap: float | None = None
+    history: list[tuple[float, float]] = field(default_factory=list)
+    """Each better cost, and when it was found."""
+    megabytes: float | None = None
+    excuse: str = "none"
+
+    def note(self, seconds, cost):
+        if cost is not None and (not self.history or cost < self.history[-1][1]):
+            self.history.append((seconds, cost))
+
+
+def try_method(name, method, seconds, seed):
+    plant, trial = psmp.load(name if name == "hasebe" else PLANTS / f"{name}.toml"), Trial()
+    try:
+        if method == "milp":
+            schedule = slot_milp.solve(plant, seconds, trial.note)
+            replayed = schedule and replay(plant, schedule)
+            trial.cost = replayed.cost if replayed and not replayed.faults else None
+        else:
+            control = Control(seconds, watcher=lambda progress: trial.note(progress.elapsed, progress.best))
+            result = solve(plant, Options(method, seed=seed, with_remedies=False), control)
+            trial.cost, trial.gap = result.objective, result.gap
+            trial.note(control.elapsed, result.objective)
+    except psmp.PsmpError:
+        trial.excuse = "n/a"
+    if sys.platform == "linux":
+        import resource
+
+        trial.megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return trial
+
+
+def apart(name, method, seconds, seed=1):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            patience = None if method == "auto" else GRACE * seconds + 10
+            return pool.apply_async(try_method, (name, method, seconds, seed)).get(patience)
+        except multiprocessing.TimeoutError:
+            return Trial()
+
+
+def row(name, reference, trials, peers):
+    found = [trial for trial in trials if trial.cost is not None]
+    if not found:
+        return f"| {name} | none |"
+    costs, first = [trial.cost for trial in found], median(trial.history[0][0] for trial in found)
+    cells = [name, f"{mean(costs):.2f}" + (f" ({len(found)} of {len(trials)})" if found != trials else "")]
+    cells.append(" / ".join(f"{cost / reference - 1:+.1%}" for cost in (min(costs), mean(costs), max(costs))))
+    cells += [
+        f"{mean(trial.gap for trial in found):.0%}",
+        f"{first:.1f}",
+        f"{max(t.megabytes or 0 for t in found):.0f}",
+    ]
+    cells += [
+        f"{peer.cost / mean(costs):.2f}× ({peer.history[0][0]:.1f})" if peer.cost else peer.excuse for peer in peers
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def plot(histories, path):
+    from matplotlib import pyplot
+
+    pyplot.rcParams["svg.fonttype"] = "none"
+    columns = min(len(histories), 4)
+    rows = -(-len(histories) // columns)
+    figure, grid = pyplot.subplots(
+        rows, columns, figsize=(3 * columns, 2.2 * rows), squeeze=False, layout="constrained"
+    )
+    for axes in grid.flat[len(histories) :]:
+        axes.remove()
+    for axes, (name, (seconds, trials)) in zip(grid.flat, histories.items(), strict=False):
+        for method, trial in trials.items():
+            points = [*trial.history, (seconds, trial.cost)] if trial.cost else []
+            axes.step([time for time, _ in points], [cost for _, cost in points], where="post", label=method)
+        axes.set(title=name, xlim=(0, seconds))
+    grid[0, 0].legend()
+    figure.supxlabel("seconds")
+    figure.supylabel("cost of the best schedule")
+    figure.savefig(path, metadata={"Date": None})
+
+
+def main():
+    with (PLANTS / "references.csv").open(encoding="utf-8") as file:
+        references = {entry["plant"]: entry for entry in csv.DictReader(file)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("plants", nargs="*", default=list(references), metavar="PLANT")
+    parser.add_argument("--seeds", type=int, default=5, help="for plants of 10 s; longer ones get two at most")
+    parser.add_argument("--plot", type=Path, default=Path("cost-against-time.svg"))
+    arguments, histories = parser.parse_args(), {}
+    print("| Plant | auto | Against the reference: best / mean / worst | Gap | First (s) | MB | classic | MILP |")
+    print("|---" * 8 + "|")
+    for name in arguments.plants:
+        seconds, reference = float(references[name]["seconds"]), float(references[name]["cost"])
+        seeds = arguments.seeds if seconds <= 10 else min(arguments.seeds, 2)
+        trials = [apart(name, "auto", seconds, seed) for seed in range(1, seeds + 1)]
+        peers = {method: apart(name, method, seconds) for method in ("classic", "milp")}
+        print(row(name, reference, trials, peers.values()), flush=True)
+        histories[name] = seconds, {"auto": trials[0], **peers}
+    plot(histories, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
