@@ -56,6 +56,7 @@ class Chain:
 
     @property
     def cost(self) -> float:
+        """With the kernel's own charge for free restarts and changes of level."""
         return float(self.state.totals[0]["cost"])
 
     @property

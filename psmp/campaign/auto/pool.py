@@ -1,56 +1,60 @@
 """The good schedules found so far, kept apart from one another."""
 
+from itertools import groupby
 from math import inf
-from threading import Lock
 
 import numpy as np
 
 from psmp.campaign.timing.flowsheet import Flowsheet, Timings
+from psmp.campaign.timing.line import REST, Timed
 
-MOST_KEPT = 40
+MOST_KEPT = 8
 OFFERED = 4
 MOST_ALIKE = 0.8
 DEAREST_ALTERNATIVE = 1.5  # times the best cost
 
 
 class Pool:
+    """Of schedules that are much alike it keeps only the cheapest."""
+
     def __init__(self, sheet: Flowsheet) -> None:
         self.sheet = sheet
-        self._by_orders: dict[tuple[tuple[int, ...], ...], tuple[float, Timings]] = {}
-        self._lock = Lock()
-        self.best_cost = inf
+        self._kept: list[tuple[float, Timings]] = []
 
-    def add(self, timings: Timings) -> None:
-        cost, orders = self.sheet.cost_of(timings), tuple(timings[stage].schemes for stage in sorted(timings))
-        with self._lock:
-            if cost < self._by_orders.get(orders, (inf,))[0]:
-                self._by_orders[orders] = cost, timings
-                self.best_cost = min(self.best_cost, cost)
-            if len(self._by_orders) > 2 * MOST_KEPT:
-                self._by_orders = dict(self._ranked()[:MOST_KEPT])
+    @property
+    def best_cost(self) -> float:
+        return self._kept[0][0] if self._kept else inf
 
     def would_keep(self, cost: float) -> bool:
-        return cost < inf and cost <= self.best_cost * DEAREST_ALTERNATIVE
+        has_room = len(self._kept) < MOST_KEPT or cost < self._kept[-1][0]
+        return has_room and cost < inf and cost <= self.best_cost * DEAREST_ALTERNATIVE
 
-    def _ranked(self) -> list[tuple[tuple[tuple[int, ...], ...], tuple[float, Timings]]]:
-        return sorted(self._by_orders.items(), key=lambda entry: (entry[1][0], entry[0]))
+    def add(self, timings: Timings) -> None:
+        if not self.would_keep(cost := self.sheet.cost_of(timings)):
+            return
+        kept = [(cost, timings)]
+        for other_cost, other in self._kept:
+            if likeness(timings, other) <= MOST_ALIKE:
+                kept.append((other_cost, other))
+            elif other_cost <= cost:
+                return
+        self._kept = sorted(kept, key=lambda entry: entry[0])[:MOST_KEPT]
 
     def best(self) -> Timings | None:
-        return next((timings for _, (_, timings) in self._ranked()), None)
+        return self._kept[0][1] if self._kept else None
 
     def varied(self) -> list[Timings]:
-        """The best, and then the best of those that are really different from all before them."""
-        chosen: list[Timings] = []
-        for _, (cost, timings) in self._ranked():
-            if len(chosen) == OFFERED or cost > self.best_cost * DEAREST_ALTERNATIVE:
-                break
-            if all(likeness(timings, other) <= MOST_ALIKE for other in chosen):
-                chosen.append(timings)
-        return chosen
+        return [timings for cost, timings in self._kept[:OFFERED] if cost <= self.best_cost * DEAREST_ALTERNATIVE]
+
+
+def _setups(timed: Timed) -> list[int]:
+    return [scheme for scheme, _ in groupby(scheme for scheme in timed.schemes if scheme != REST)]
 
 
 def likeness(first: Timings, second: Timings) -> float:
-    """The share of the horizon in which stages run the same scheme in both."""
+    """The share of the horizon in which stages run the same scheme in both; or 1 if they change over alike."""
+    if all(_setups(timed) == _setups(second[stage]) for stage, timed in first.items()):
+        return 1.0
     same = 0.0
     for stage, timed in first.items():
         moments = np.union1d(timed.moments, second[stage].moments)

@@ -10,7 +10,7 @@ from psmp.campaign.plant import SHORTEST_RUN
 
 TOKEN = 1e-10  # the length of a rest that only stands for a restart
 BRIEFEST = 2e-6
-LEVEL_CHANGE_COST = 0.15  # in typical change-overs; free changes would shred the runs
+FUSS = 0.04  # in typical change-overs: free restarts and changes of level would shred the runs
 
 
 @inlined
@@ -52,9 +52,10 @@ def _change_over(state: State, number: int) -> float:
         elif stint.scheme != setup or has_rested:
             changeover = state.changeovers[index(setup), index(stint.scheme - stage.first_scheme)]
             stint.lead, stint.charge, stint.fault = changeover.time, changeover.cost, changeover.fault
+            stint.charge = max(stint.charge, FUSS * (stint.scheme == setup))
             setup, has_rested = stint.scheme, False
         elif size > 0:
-            stint.charge = LEVEL_CHANGE_COST
+            stint.charge = FUSS
         over -= stint.lead + stint.length
         window[index(size)] = stint
         size += 1
