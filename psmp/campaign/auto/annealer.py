@@ -45,6 +45,7 @@ class _Annealer:
         self.schemes = sum(len(line.rates) for line in self.sheet.lines)
         self.runs = self.cycles * self.schemes
         """About how many a schedule has, which sets the scale of the effort."""
+        self.more_cycles = 1.0
 
     def run(self, start: Timings) -> None:
         findings, budget = self.findings, self.budget
@@ -99,10 +100,10 @@ class _Annealer:
 
     def _population(self, start: Timings, until: float) -> list[Chain]:
         """A cheap schedule has fewer cycles than the tanks seem to ask for, or than the first valid one had."""
-        cores, cycles = self.rounds.cores, max(self.cycles, 0.8 * self.runs / self.schemes)
+        cores, cycles = self.rounds.cores, max(self.cycles, 0.8 * self.runs / self.schemes) * self.more_cycles
         affordable = self.rounds.moves_in(until - self.budget.spent) / (MOVES_PER_CHAIN * max(self.runs, 60) ** 2)
         count = cores * max(min(round(affordable / cores), ceil(MOST_CHAINS / cores)), 1)
-        return [self.chain(start, cycles * self.random.uniform(0.55, 0.9)) for _ in range(count)]
+        return [self.chain(start, cycles * (0.55 + 0.35 * (at + self.random.random()) / count)) for at in range(count)]
 
     def _cool(self, start: Timings, until: float) -> None:
         """One cooling, which lasts until that share of the budget is spent."""
@@ -120,10 +121,14 @@ class _Annealer:
             energies = rounds.play(chains, climates, rounds.moves_in(until - budget.spent) / (ROUNDS - done))
             chains = [chains[at] for at in sorted(range(len(chains)), key=energies.__getitem__)]
             self.runs = chains[0].size
-            if done in QUENCH_AFTER:
-                self._quench(chains, 0.015 * whole)
-        for _ in range(5):  # a large plant can come out of the cooling with a limit still just broken
-            self._quench(chains, 0.005)
+            quenched = self._quenched(chains, 0.015 * whole) if done in QUENCH_AFTER else []
+            if quenched and quenched[0].breach > max(chains[0].breach / 2, 0.2):
+                self.more_cycles *= 1.3  # in a rigid plant no small move can add the cycle that is lacking
+                if self.more_cycles < 2.5 and done == QUENCH_AFTER[0]:
+                    return
+        quenched = chains
+        for _ in range(6):  # a large plant can come out of the cooling with a limit still just broken
+            quenched = quenched and self._quenched(quenched, 0.005)
         for chain in chains:
             rounds.harvest(chain)
         self._mend(chains)
@@ -132,9 +137,11 @@ class _Annealer:
             budget.work += findings.polish(best.best())
         rounds.confirmations += abs(best.best_cost - best_before) < 0.003 * findings.pool.best_cost
 
-    def _quench(self, chains: Sequence[Chain], share: float) -> None:
-        """Force copies of the leading chains to be valid, if that may give the best schedule."""
-        if chains[0].cost < self.findings.pool.best_cost - 0.5 and self.findings.goes_on():
-            copies = [chain.copy(self.random.getrandbits(63)) for chain in chains[: self.rounds.cores]]
-            climates = [climate.quenching(self.kinds, self.runs, step / STEPS) for step in range(STEPS)]
-            self.rounds.play(copies, climates, self.rounds.moves_in(share))
+    def _quenched(self, chains: Sequence[Chain], share: float) -> list[Chain]:
+        """Copies of the leading chains, forced towards validity, the nearest first. None unless they are cheap."""
+        if chains[0].cost > self.findings.pool.best_cost - 0.5 or not self.findings.goes_on():
+            return []
+        copies = [chain.copy(self.random.getrandbits(63)) for chain in chains[: self.rounds.cores]]
+        climates = [climate.quenching(self.kinds, self.runs, step / STEPS) for step in range(STEPS)]
+        self.rounds.play(copies, climates, self.rounds.moves_in(share))
+        return sorted(copies, key=lambda copy: copy.breach)

@@ -19,6 +19,7 @@ FREQUENCIES = {
     moves.DISSOLVE: 16,
     moves.RELOCATE: 48,
     moves.SPLIT: 26,
+    moves.WEDGE: 5,
     moves.EXCHANGE: 15,
     moves.REVERSE: 11,
     moves.SWAP: 7,

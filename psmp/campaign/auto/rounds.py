@@ -31,6 +31,7 @@ class Rounds:
         self.confirmations = 0
         """How many coolings have ended at the cost that was already the best."""
         self._moves_per_second = 7e5 * self.cores
+        self._proof_credit = 0.0
         self._mending, self._mended = 0.0, set[int]()
 
     def moves_in(self, share: float) -> float:
@@ -52,7 +53,7 @@ class Rounds:
         made = pricings * moves_per_pricing
         self.budget.work += made / MOVES_PER_UNIT + solving.result()
         pace = made / (1 - share) / (monotonic() - began + 1e-4)
-        self._moves_per_second = (self._moves_per_second * pace) ** 0.5
+        self._moves_per_second = max((self._moves_per_second * pace) ** 0.5, 0.8 * self._moves_per_second)
         best = min(chains, key=lambda chain: chain.best_cost)
         if best.best_cost < findings.pool.best_cost * 1.05 and self.harvest(best) and findings.gap < 0.02:
             self.budget.work += findings.polish(best.best())  # which may be all that the proof lacks
@@ -101,9 +102,12 @@ class Rounds:
         findings, proving = self.findings, 0.0
         mending = sum(findings.polish(timings, mend=True) for timings in near_misses)
         self._mending += mending
-        deadline = monotonic() + moves * self.cores / self._moves_per_second
-        while not (findings.proof.is_over or findings.is_settled or self.budget.is_interrupted()):
-            if monotonic() >= deadline if self.budget.is_timed else proving >= moves / MOVES_PER_UNIT:
-                break
-            proving += findings.step_proof()
+        self._proof_credit += moves  # one step can take longer than many rounds allow
+        while self._proof_credit > 0 and not (
+            findings.proof.is_over or findings.is_settled or self.budget.is_interrupted()
+        ):
+            began, work = monotonic(), findings.step_proof()
+            timed = (monotonic() - began) * self._moves_per_second / self.cores
+            self._proof_credit -= timed if self.budget.is_timed else work * MOVES_PER_UNIT
+            proving += work
         return mending + proving

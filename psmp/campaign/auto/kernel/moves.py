@@ -16,13 +16,14 @@ from psmp.campaign.auto.kernel.windows import exchange, insert, open_window, rev
     DISSOLVE,  # share the run out between its scheme's runs before and after
     RELOCATE,  # move the run elsewhere
     SPLIT,  # move part of it elsewhere
+    WEDGE,  # move part of it into the middle of another run
     EXCHANGE,  # exchange two neighbouring blocks of runs
     REVERSE,  # reverse a block
     SWAP,  # swap two runs
     INTRUDE,  # give an end of the run, or all of it, to any scheme
     CUT,  # give a part of its middle to any scheme
     RELEVEL,  # change the level of the run, or of one end
-) = range(13)
+) = range(14)
 SMALLEST_SHIFT = 0.006  # of a typical run
 FARTHEST_MOVE = 1.6  # in turns through a stage's schemes
 
@@ -64,7 +65,7 @@ def _partners(state: State, number: int, run: int, move: Move) -> tuple[int, int
         return twin, second if second >= 0 and (kind == TWIN or uniform(state) < 0.7) else twin, run
     if kind >= INTRUDE:
         return run if kind != RELEVEL or state.schemes[scheme].low < state.schemes[scheme].high else -1, run, run
-    if kind in (PASS, REVERSE, SWAP):
+    if kind in (PASS, REVERSE, SWAP, WEDGE):
         other = stint_at(state, number, (start + end) / 2 + direction * move.near)
         return other if other != run else -1, run, run
     edge = end if direction > 0 else start
@@ -97,7 +98,7 @@ def _relevel(state: State, number: int, run: int, move: Move) -> float:
 
 @inlined
 def _give_away(state: State, number: int, run: int, switch: int, move: Move) -> None:
-    """Make a new stint of some of the run's time."""
+    """Make a new stint of some of the run's time, at that switch or within the stint that follows it."""
     stage, stint, kind = state.stages[number], state.window[number, run], move.kind
     scheme, level, share = stint.scheme, stint.level, 1.0 if kind == RELOCATE else move.share
     if kind == RELEVEL:
@@ -114,12 +115,13 @@ def _give_away(state: State, number: int, run: int, switch: int, move: Move) -> 
         level = state.schemes[scheme].high
     amount = stint.length * share
     stint.length -= amount
-    if kind >= INTRUDE:
-        switch = run + int(move.direction > 0 or kind == CUT)
-    if kind == CUT:
-        later = stint.length * move.share
-        stint.length -= later
-        insert(state, number, switch, stint.scheme, later, stint.level)
+    if kind in (CUT, WEDGE):
+        host, switch = state.window[number, switch], switch + 1
+        later = host.length * uniform(state)
+        host.length -= later
+        insert(state, number, switch, host.scheme, later, host.level)
+    elif kind >= INTRUDE:
+        switch = run + int(move.direction > 0)
     insert(state, number, switch, scheme, amount, level)
 
 
