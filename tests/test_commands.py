@@ -87,8 +87,8 @@ def test_datain_asks_about_the_rules_that_are_picked(commands):
     ("answers", "complaint"),
     [
         (
-            ["down", "10-99"],
-            "line 25: Rules of stage 1: stage1, Down times, such as 10-12, 30-31: the down time from 10",
+            ["down", "40-99"],
+            "line 25: Rules of stage 1: stage1, Down times, such as 10-12, 30-31: the down time from 40",
         ),
         (["orders", "P9 1 1"], "unknown tank 'P9'"),
         (["down, levls"], "unknown rule 'levls'; did you mean 'levels'"),

@@ -39,7 +39,7 @@ def kinds_for(sheet: Flowsheet) -> Ints:
 
 def repairing(kinds: Ints, runs: int, progress: float) -> Climate:
     """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
-    return Climate(0.1, 1.1, 0.995, 5.0 * 100**progress, 1e4, 0.5, inf, _moves_per_pricing(runs), kinds)
+    return Climate(0.1, 1.1, 0.995, min(20.0 * 1000**progress, 1e4), 1e4, 0.7, inf, _moves_per_pricing(runs), kinds)
 
 
 def quenching(kinds: Ints, runs: int, progress: float) -> Climate:

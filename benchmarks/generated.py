@@ -1,0 +1,28 @@
+"""Whether the default method misses plants that mix all the rules: python -m benchmarks.generated"""
+
+from statistics import median
+
+from psmp.campaign.auto.method import Search, solve_auto
+from psmp.campaign.replay import replay
+from psmp.solver.control import Control
+from tests.generated import generate_with_rules
+
+PLANTS = 100
+SECONDS = 10
+
+
+def main():
+    times, missed = [], []
+    for seed in range(PLANTS):
+        plant, _ = generate_with_rules(seed)
+        control = Control(SECONDS)
+        proposals = solve_auto(plant, Search(any_will_do=True), control).proposals
+        times.append(control.elapsed)
+        if not proposals or replay(plant, proposals[0].schedule).faults:
+            missed.append(seed)
+    print(f"missed {len(missed)} of {PLANTS} {missed or ''}")
+    print(f"seconds to the first schedule: median {median(times):.2f}, worst {max(times):.2f}")
+
+
+if __name__ == "__main__":
+    main()
