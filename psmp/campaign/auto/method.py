@@ -17,7 +17,7 @@ from psmp.solver.control import Control
 from psmp.solver.lp import UndecidedError, stopping_when, work_done
 
 MOST_RUNS_TO_PROVE_FIRST = 20
-PROOF_FIRST = 3000  # units of work
+PROOF_FIRST = 4000  # units of work
 CLASSIC_FIRST = 600
 
 

@@ -157,7 +157,7 @@ def _excess_by_period(sheet: Flowsheet, timings: Timings) -> list[float]:
     for moment in sorted({*sheet.period_ends, *(moment for timed in timings.values() for moment in timed.moments[1:])}):
         period += clock >= sheet.period_ends[period]
         working = [(sheet.lines[at], timed) for at, timed in timings.items() if at not in sheet.down[period]]
-        flows = [line.flows(*line.modes(timed.scheme_at(clock))[0]) for line, timed in working]
+        flows = [line.firm_flows[timed.scheme_at(clock)] for line, timed in working]
         for rates in (sheet.outside[period], *flows):
             stocks = [
                 stock + rates.get(tank, 0.0) * (moment - clock) for tank, stock in zip(tanks, stocks, strict=True)

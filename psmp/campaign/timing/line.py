@@ -118,8 +118,14 @@ class Line:
             return {}
         return self.rates[scheme] if level == 1 else {tank: rate * level for tank, rate in self.rates[scheme].items()}
 
+    @cached_property
+    def firm_flows(self) -> dict[int, Rates]:
+        """Of each phase that leaves the stage no choice."""
+        schemes = [scheme for scheme in (*self.schemes, REST) if not self.is_flexible(scheme)]
+        return {scheme: self.flows(*self.modes(scheme)[0]) for scheme in schemes}
+
     def clock(self, time: float) -> float:
-        return time - sum(min(time, end) - start for start, end in self.down if start < time)
+        return time - sum(min(time, end) - start for start, end in self.down if start < time) if self.down else time
 
     def time_at(self, clock: float) -> float:
         """The first time at which the stage's clock shows this."""

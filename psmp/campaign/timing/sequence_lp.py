@@ -44,6 +44,14 @@ class Timing:
         return self.end >= 1 - INSTANT
 
 
+def _difference(before: Rates, after: Rates) -> dict[int, float]:
+    shifts = {tank: -rate for tank, rate in before.items() if rate != after.get(tank)}
+    for tank, rate in after.items():
+        if rate != before.get(tank):
+            shifts[tank] = shifts.get(tank, 0.0) + rate
+    return shifts
+
+
 class SequenceLP:
     """The last moment, the end, lies in the period that the layout has reached.
 
@@ -155,33 +163,29 @@ class SequenceLP:
         is_loose: bool = False,
     ) -> None:
         """Settle the tanks whose flows change as these stages go on to these schemes."""
-        changes, choosing = [(outside_before, outside_after)], {}
+        shifts, slope, choosing = _difference(outside_before, outside_after), self._slope, {}
         for stage, scheme in stages.items():
             line = self.sheet.lines[stage]
-            if scheme == ANY or line.is_flexible(scheme):
-                choosing[stage] = scheme
+            if (flows := line.firm_flows.get(scheme)) is None:
+                flows, choosing[stage] = {}, scheme
                 due = [*due, *(line.tanks if scheme == ANY else line.rates[scheme])]
-            flows = {} if stage in choosing else line.flows(*line.modes(scheme)[0])
-            changes.append((self._firm[stage], flows))
+            for tank, shift in _difference(self._firm[stage], flows).items():
+                shifts[tank] = shifts.get(tank, 0.0) + shift
             self._firm[stage] = flows
-        shifts: defaultdict[int, float] = defaultdict(float)
-        for before, after in changes:
-            for tank in {**before, **after}:
-                if shift := after.get(tank, 0.0) - before.get(tank, 0.0):
-                    shifts[tank] += shift
-        postponed = self.sheet.shared_tanks.intersection(shifts) if is_loose else ()
+        postponed = self.sheet.shared_tanks.intersection(shifts) if is_loose else set()
         for tank in postponed:
             self._unsettled[tank][moment] = -shifts[tank]
         if moment:
             # A stock that goes on rising or falling is not at its extreme.
-            is_plain = not (self._blended or due or self._is_partly_loose or self._excess is not None)
-            passing = [
-                tank for tank in shifts if is_plain and self._slope[tank] * (self._slope[tank] + shifts[tank]) > 0
-            ]
+            is_plain = not (self._blended or due or self._excess is not None)
+            passing = [tank for tank, shift in shifts.items() if is_plain and slope[tank] * (slope[tank] + shift) > 0]
+            if self._is_partly_loose:
+                passing = [tank for tank in passing if tank not in self.sheet.shared_tanks]
             self._settle(moment, [*(tank for tank in shifts if tank not in postponed), *due], passing)
         for tank, shift in shifts.items():
-            self._slope[tank] += shift
-        self._blended = {stage: scheme for stage, scheme in self._blended.items() if stage not in stages} | choosing
+            slope[tank] += shift
+        if self._blended or choosing:
+            self._blended = {stage: phase for stage, phase in self._blended.items() if stage not in stages} | choosing
 
     def _keep_in_periods(self, loose: Collection[int]) -> None:
         firm = [moment for moment in self._moments if moment - 1 not in loose]
@@ -191,7 +195,7 @@ class SequenceLP:
 
     def _settle(self, moment: int, tanks: Iterable[int], passing: Collection[int] = ()) -> None:
         """Bring these stocks up to this moment, and hold them within their limits unless they are only `passing`."""
-        blend_flows, period = self._blend(moment), self._periods[moment]
+        blend_flows, period = self._blend(moment) if self._blended else {}, self._periods[moment]
         low, high = self.sheet.limits[period]
         ends_period = self._periods[moment + 1] > period
         for tank in dict.fromkeys([*tanks, *blend_flows]):
