@@ -29,5 +29,12 @@ def main() -> None:
         sys.exit(error.exit_code)
 
 
+def program() -> None:
+    try:
+        main()
+    finally:
+        gc.freeze()  # on the way out Python would spend a third of a second collecting among Numba's objects
+
+
 if __name__ == "__main__":
-    main()
+    program()

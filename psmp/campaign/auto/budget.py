@@ -1,12 +1,14 @@
 """How much of its time or work a search has used."""
 
 from dataclasses import dataclass
+from math import inf
 
 from psmp.solver.control import Control
 
 MOVES_PER_UNIT = 1000  # a unit of work is this many moves, or one small LP
 UNITS_PER_SECOND = 2000  # roughly
-USABLE = 0.97  # of the time limit; the rest is for replaying, storing and printing
+USABLE = 0.98  # of the time limit; the rest, and some seconds more, are for replaying, storing and printing
+WINDING_UP = 0.1
 
 
 @dataclass
@@ -29,7 +31,8 @@ class Budget:
 
     @property
     def seconds(self) -> float:
-        return USABLE * (self.control.time_limit or float("inf"))
+        limit = self.control.time_limit or inf
+        return max(USABLE * limit - WINDING_UP, 0.8 * limit)
 
     @property
     def whole_work(self) -> float:

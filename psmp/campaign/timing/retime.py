@@ -16,11 +16,12 @@ import numpy as np
 from psmp.campaign.timing.flowsheet import Flowsheet
 from psmp.campaign.timing.line import INSTANT, Phases, Timed
 from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP, Timing
+from psmp.solver.lp import work_of
 
 MOST_LAYOUTS_TRIED = 300
-MOST_EFFORT = 400_000  # matrix entries over all the LPs of one climb: a second or two
+MOST_EFFORT = 2000  # units of work over all the LPs of one climb: a second or two
 MOST_RESTARTS = 24
-MOST_EFFORT_RESTARTING = 40_000
+MOST_EFFORT_RESTARTING = 120
 PATIENCE = 3  # exchanges in a row that gain nothing
 
 
@@ -90,10 +91,10 @@ def descend(
     elastic: bool = False,
 ) -> Timing | None:
     """The cheapest lengths in a full layout, or in a neighbouring one; if elastic, those that break limits least."""
-    best, effort = None, 0
+    best, effort = None, 0.0
     while effort < MOST_EFFORT:
         lp = SequenceLP(sheet, orders, layout, elastic=elastic)
-        timing, effort = lp.cheapest(), effort + lp.program.size
+        timing, effort = lp.cheapest(), effort + work_of(lp.program.size)
         if timing is None or (best and timing.objective > best.objective - INSTANT):
             break
         best, layout = timing, timing.relaxed
@@ -123,7 +124,7 @@ class _Search:
 
     def __init__(self, sheet: Flowsheet, orders: Sequence[Phases]) -> None:
         self.sheet, self.orders = sheet, orders
-        self.effort = 0
+        self.effort = 0.0
 
     def is_full(self, layout: Layout) -> bool:
         return len(layout) == len(self.sheet.period_ends) - 1 + sum(len(order) - 1 for order in self.orders if order)
@@ -133,7 +134,7 @@ class _Search:
 
     def _longest(self, layout: Layout, preference: Layout = ()) -> Timing | None:
         lp = SequenceLP(self.sheet, self.orders, self._with_free_runs(layout, preference), skipping=True)
-        self.effort += lp.program.size
+        self.effort += work_of(lp.program.size)
         return lp.longest()
 
     def _with_free_runs(self, layout: Layout, preference: Layout) -> Layout:
