@@ -93,7 +93,7 @@ def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until
     line = decided_timeline(plant, stage, runs, until)
     working: list[tuple[Any, ...]] = []
     for number, run in enumerate(line.runs, 1):
-        where = _periods(plant, run.pieces)
+        where = _periods(plant, run.pieces, with_shares=not line.pauses)  # their names leave no room for the shares
         working.append((number, run.scheme, run.start, run.end, run.length, run.mean_level, run.changeover_cost, where))
         if len({figure(piece.level) for piece in run.pieces}) > 1:
             working += [("", "  part", part.start, part.end, part.length, part.level, "", "") for part in run.pieces]
@@ -109,8 +109,8 @@ def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until
     return Table(title, [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
 
 
-def _periods(plant: Plant, pieces: Sequence[Run]) -> str:
-    """The periods that a run lies in, with its time in each if they are few."""
+def _periods(plant: Plant, pieces: Sequence[Run], with_shares: bool) -> str:
+    """The periods that a run lies in, and perhaps its time in each, if they are few."""
     shares = {
         at: share
         for at, (start, end) in enumerate(pairwise([0.0, *plant.period_ends]), 1)
@@ -118,7 +118,7 @@ def _periods(plant: Plant, pieces: Sequence[Run]) -> str:
         > TOLERANCE * plant.horizon
     }
     where = "-".join(dict.fromkeys(map(str, [*shares][:1] + [*shares][-1:])))
-    return f"{where} ({' + '.join(map(figure, shares.values()))})" if 1 < len(shares) <= 3 else where
+    return f"{where} ({' + '.join(map(figure, shares.values()))})" if with_shares and 1 < len(shares) <= 3 else where
 
 
 def _stock_tables(plant: Plant, replayed: Replay, tanks: list[str], switches: list[float]) -> Iterator[Table]:
