@@ -102,6 +102,7 @@ def test_the_classic_method_refuses_by_name(name):
         (CASES["final"][0], "off on off", "tank T"),
         (CASES["max_run"][0], "on off on", "lasts 9.00 of 10.00"),
         (CASES["max_run"][0], "off on:4 off", "max_run"),
+        (CASES["min_run"][0], "off:2 on off", "off is fixed at less than its min_run"),
         (paper_plant(orders=shipment(0, 21)), "on", "lasts 0.00 of 10.00: T cannot fill its order"),
     ],
 )
@@ -109,6 +110,14 @@ def test_an_order_by_hand_is_told_which_rule_stops_it(plant, order, words):
     draft = draft_of(plant, order)
     assert not draft.is_schedule
     assert words in verdict(plant, draft.whole)
+
+
+def test_a_fixed_run_below_its_min_run_can_only_be_the_last():
+    plant = CASES["min_run cut off"][0]
+    fixed = {"unit": parse_order(plant, plant.stages[0], ["on:1"])}
+    assert solve_auto(plant, Search(fixed=fixed), Control(work_limit=500)).proposals[0].schedule["unit"][0].end == 3
+    fixed = {"unit": parse_order(plant, plant.stages[0], ["on:0.5"])}
+    assert solve_auto(plant, Search(fixed=fixed), Control(work_limit=500)).proved_infeasible
 
 
 def test_idling_can_be_fixed_by_hand():

@@ -72,7 +72,7 @@ def reach_of(sheet: Flowsheet, orders: Orders, tanks: list[str], guess: Schedule
     decided = [name for name in tanks if name not in undecided]
     # While runs have no room, the replay sees neither their lengths nor their succession as they are meant.
     faults = [fault for fault in replayed.faults if fault.tank in decided or (found.fits and fault.stage in orders)]
-    faults = faults if found.fits else [*_forbidden(sheet, entries), *faults]
+    faults = faults if found.fits else [*_against_rules(sheet, entries), *faults]
     spans, stop = _spans(sheet, entries, found.timing.stages), _stop(sheet, found.timing, replayed)
     return Reach(time, found.fits, runs, spans, replayed, decided, faults, stop, found.exhaustive)
 
@@ -98,14 +98,23 @@ def _retimed(sheet: Flowsheet, orders: Sequence[Order], guess: Timings, thorough
     return min(tries, key=lambda one: (not one.fits, -round(one.timing.end, 9), sheet.cost_of(one.timing.stages)))
 
 
-def _forbidden(sheet: Flowsheet, orders: Sequence[Order]) -> Iterator[Fault]:
+def _against_rules(sheet: Flowsheet, orders: Sequence[Order]) -> Iterator[Fault]:
+    """What no timing of these orders could put right."""
     for stage, line, order in zip(sheet.plant.stages, sheet.lines, orders, strict=True):
         names, runs = list(stage.schemes), [entry.scheme for entry in order if entry.scheme != REST]
         resumes = order and order[0].scheme == line.running
-        for before, after in pairwise(runs if resumes else [line.running, *runs]):
-            if not line.may_follow(before, after):
-                message = f"stage {stage.name}: {names[after]} may not follow {names[before]}"
-                yield Fault("forbidden", 0.0, message, stage=stage.name)
+        causes = [
+            ("forbidden", f"{names[after]} may not follow {names[before]}")
+            for before, after in pairwise(runs if resumes else [line.running, *runs])
+            if not line.may_follow(before, after)
+        ]
+        phases = line.phases(order)
+        for at, (scheme, least, most, fixed) in enumerate(phases, 1):
+            if fixed > most:
+                causes.append(("long run", f"{names[scheme]} is fixed at more than its max_run"))
+            elif least > most and at < len(phases):
+                causes.append(("short run", f"{names[scheme]} is fixed at less than its min_run"))
+        yield from (Fault(rule, 0.0, f"stage {stage.name}: {cause}", stage=stage.name) for rule, cause in causes)
 
 
 def _stop(sheet: Flowsheet, timing: Timing, replayed: Replay) -> Stop | None:

@@ -24,7 +24,6 @@ class UndecidedError(ArithmeticError):
 class Optimum:
     objective: float
     values: list[float]
-    reduced_costs: list[float]
     duals: list[float]
 
 
@@ -108,7 +107,7 @@ class LinearProgram:
             if should_stop:
                 highs.cbSimplexInterrupt.clear()  # type: ignore[no-untyped-call]
         solution = highs.getSolution()
-        best = Optimum(highs.getObjectiveValue(), solution.col_value, solution.col_dual, solution.row_dual)
+        best = Optimum(highs.getObjectiveValue(), solution.col_value, solution.row_dual)
         return self._break_ties(highs, best, then_largest) if then_largest else best
 
     def _costs(self, objective: Mapping[int, float]) -> "np.typing.NDArray[np.float64]":
@@ -144,7 +143,7 @@ class LinearProgram:
             if highs.getModelStatus() != _STATUS.kOptimal:
                 break
             values = highs.getSolution().col_value
-        return Optimum(best.objective, values, best.reduced_costs, best.duals)
+        return Optimum(best.objective, values, best.duals)
 
 
 def _hold_optimum(highs: highspy.Highs) -> None:

@@ -47,12 +47,7 @@ class ChangeoverBound:
         if line.can_rest:
             rest = {at: -line.changeover_time[a][b] for (a, b), at in self._flow.items() if line.changeover_time[a][b]}
             rest[self._blend.times[0][stage][REST, 0.0]] = 1.0
-            self._program.row(rest, rest.values(), 0.0, inf if line.idle else MARGIN + self._rest_for_restarts())
-
-    def _rest_for_restarts(self) -> float:
-        """A restart that takes less than the shortest pause rests for longer than its change-over."""
-        line = self.line
-        return float(any(0 < line.changeover_time[at][at] < line.least_gap(at, at) for at in line.schemes))
+            self._program.row(rest, rest.values(), 0.0, inf if line.idle else MARGIN)
 
     def improve(self) -> Iterator[None]:
         """Raises `value` step by step; a step is an LP or two."""

@@ -43,6 +43,4 @@ def _phases(line: Line, timed: Timed | None, fixed: Order) -> Phases:
     successions = pairwise(runs if timed.schemes[0] == line.running else [line.running, *runs])
     if pins or not all(line.may_follow(before, after) for before, after in successions):
         return ()
-    phases = line.phases(tuple(order))
-    limits = [line.run_limits[phase.scheme] if phase.scheme != REST else (0.0, phase.most) for phase in phases]
-    return phases if all(phase.most <= most + INSTANT for phase, (_, most) in zip(phases, limits, strict=True)) else ()
+    return line.phases(tuple(order))

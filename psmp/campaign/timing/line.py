@@ -137,7 +137,7 @@ class Line:
         return any(start <= time < end for start, end in self.down)
 
     def may_follow(self, before: int, after: int) -> bool:
-        can_stop = before != after or self.idle or self.changeover_time[before][after] > 0
+        can_stop = before != after or self.idle or self.changeover_time[before][after] >= SHORTEST_RUN
         return can_stop and (before, after) not in self.forbidden
 
     def least_gap(self, before: int, after: int) -> float:
@@ -161,7 +161,7 @@ class Line:
             elif gap or pause or self.idle:
                 phases.append(Phase(REST, gap, inf if self.idle else gap, gap))
             if entry.length:
-                phases.append(Phase(entry.scheme, entry.length, entry.length, entry.length))
+                phases.append(Phase(entry.scheme, max(entry.length, least), min(entry.length, most), entry.length))
             else:
                 phases.append(Phase(entry.scheme, least, most, min(least, SHORTEST_RUN)))
             setup, pause = entry.scheme, None
