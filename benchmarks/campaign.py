@@ -18,7 +18,7 @@ from psmp.campaign.solve import Options, solve
 from psmp.solver.control import Control
 
 PLANTS = Path(__file__).parent / "plants"
-GRACE = 3  # times the limit; a MILP that is still being built by then has found nothing
+GRACE = 2  # times the limit; a MILP that is still being built by then has found nothing
 
 
 @dataclass
@@ -71,7 +71,9 @@ def row(name, reference, trials, peers):
         return f"| {name} | none |"
     costs, first = [trial.cost for trial in found], median(trial.history[0][0] for trial in found)
     cells = [name, f"{mean(costs):.2f}" + (f" ({len(found)} of {len(trials)})" if found != trials else "")]
-    cells.append(" / ".join(f"{cost / reference - 1:+.1%}" for cost in (min(costs), mean(costs), max(costs))))
+    cells.append(
+        " / ".join(f"{round(cost / reference - 1, 3) + 0.0:+.1%}" for cost in (min(costs), mean(costs), max(costs)))
+    )
     cells += [
         f"{mean(trial.gap for trial in found):.0%}",
         f"{first:.1f}",

@@ -72,7 +72,7 @@ def key_times(folder: str) -> dict[str, float]:
             times["manual edit"].append(repaint(child, key, "P3"))
         child.send(RIGHT if at % 3 == 2 else "")
     type_command(child, f"load '{Path(__file__).parent / 'plants' / 'x1.toml'}'", "Loaded")
-    child.send(F2 + ">>")
+    child.send(F2 + ">>>>")  # past demand, orders and deliveries
     times["x1: cursor move in a table"] = [repaint(child, DOWN, "G[0-9]") for _ in range(ROUNDS)]
     times["x1: changing a value"] = [repaint(child, f"7.{at}1\r", "was") for at in range(ROUNDS)]
     child.terminate(force=True)

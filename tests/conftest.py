@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 import psmp
 from psmp.__main__ import main
 from psmp.files.folder import example_folder
+from tests.generated import generate
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -87,3 +88,9 @@ def annealer_alone(monkeypatch):
     """The default method without its exact search, its bound and its classic start."""
     monkeypatch.setattr("psmp.campaign.auto.proof.Proof._raise_bound", lambda _: iter(()))
     monkeypatch.setattr("psmp.campaign.auto.method.MOST_RUNS_TO_PROVE_FIRST", 0)
+
+
+def pytest_sessionstart(session):
+    """Compile the annealer once, before the workers start, so that no test waits for it."""
+    if not hasattr(session.config, "workerinput"):
+        psmp.solve(generate(1, schemes=8, periods=4)[0], work_limit=50)

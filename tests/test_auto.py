@@ -148,6 +148,30 @@ def test_cancelling_returns_the_best_so_far():
     assert solve(plant, Options(), control).status == "feasible"
 
 
+FIRST_RUN = """
+import psmp
+from psmp.campaign.solve import Options, solve
+from psmp.solver.control import Control
+
+def cancel_on_notice(progress):
+    if progress.is_notice:
+        print(progress.activity)
+        control.cancel.set()
+
+control = Control(watcher=cancel_on_notice)
+print(solve(psmp.load("large.toml"), Options(), control).status)
+"""
+
+
+def test_the_first_compilation_is_announced_and_can_be_cancelled(monkeypatch, folder):
+    psmp.save(generate(1, schemes=8, periods=4)[0], "large.toml")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "empty cache"))
+    printed = subprocess.run([sys.executable, "-c", FIRST_RUN], capture_output=True, text=True, check=True).stdout
+    assert printed.startswith("compiling")
+    assert printed.endswith("not_found\n")
+    assert not list(folder.rglob("*.nbc"))
+
+
 def test_a_start_is_never_lost():
     plant, _ = generate(4, stages=2, schemes=6, periods=4)
     good = psmp.solve(plant, work_limit=1500)
