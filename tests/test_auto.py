@@ -172,6 +172,15 @@ def test_the_first_compilation_is_announced_and_can_be_cancelled(monkeypatch, fo
     assert not list(folder.rglob("*.nbc"))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_start_may_be_broken_in_any_way(seed):
+    plant, witness = generate(seed, stages=2, schemes=5, periods=3)
+    first, second = witness["stage1"][:2]
+    broken = [first._replace(end=first.end / 2), second._replace(scheme=first.scheme), *witness["stage1"][4:]]
+    start = {"stage1": broken, "stage2": [] if seed % 2 else [first._replace(end=1e-5), second]}
+    assert solve(plant, Options(start=start), Control(work_limit=600)).status == "feasible"
+
+
 def test_a_start_is_never_lost():
     plant, _ = generate(4, stages=2, schemes=6, periods=4)
     good = psmp.solve(plant, work_limit=1500)

@@ -1,7 +1,6 @@
 """How a caller limits, stops and watches a method."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
 from time import monotonic
@@ -32,13 +31,8 @@ class Control:
     def should_stop(self) -> bool:
         return self.cancel.is_set() or (self.time_limit is not None and self.elapsed >= self.time_limit)
 
-    @contextmanager
-    def clock_stopped(self) -> Iterator[None]:
-        began = monotonic()
-        try:
-            yield
-        finally:
-            self.started += monotonic() - began
+    def set_clock(self, elapsed: float) -> None:
+        self.started = monotonic() - elapsed
 
     def announce(self, notice: str) -> None:
         if self.watcher:

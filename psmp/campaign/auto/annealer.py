@@ -26,7 +26,8 @@ WARM = 0.55  # how far a known schedule counts as cooled
 LAST_LOOK = 0.975  # of the budget; the rest is for repairs and the LP
 
 
-def anneal(findings: Findings, plan: Plan, start: Timings, seed: int, may_compile: bool) -> None:
+def anneal(findings: Findings, plan: Plan, start: Timings, seed: int, may_compile: bool, before_loading: float) -> None:
+    """A run that must compile gets its clock set back to `before_loading`, as its imports were slow too."""
     with ThreadPoolExecutor(core_count()) as threads:
         annealer = _Annealer(Rounds(findings, threads), plan, Random(seed))
         sample = annealer.chain({}, 1).state, climate.repairing(annealer.kinds, 1, 0.0)
@@ -34,6 +35,7 @@ def anneal(findings: Findings, plan: Plan, start: Timings, seed: int, may_compil
             if not may_compile:
                 return
             compile_kernel(*sample, findings.budget.control)
+            findings.budget.control.set_clock(before_loading)
         annealer.run(start)
 
 

@@ -40,7 +40,7 @@ def is_compiled(state: State, climate: Climate) -> bool:
 
 def compile_kernel(state: State, climate: Climate, control: Control) -> None:
     """Returns early if it is cancelled."""
-    with control.clock_stopped(), TemporaryFile() as arguments:
+    with TemporaryFile() as arguments:
         control.announce(NOTICE)
         pickle.dump((state, climate), arguments)
         arguments.seek(0)

@@ -53,9 +53,10 @@ def _search(findings: Findings, plan: Plan, search: Search) -> None:
     if cycle_count(sheet, plan) * sum(len(line.rates) for line in sheet.lines) <= MOST_RUNS_TO_PROVE_FIRST:
         _solve_small(findings, search)
     if findings.goes_on():
+        before_loading = findings.budget.control.elapsed
         from psmp.campaign.auto.annealer import anneal  # importing Numba takes as long as a small plant does
 
-        anneal(findings, plan, start, search.seed, search.may_compile)
+        anneal(findings, plan, start, search.seed, search.may_compile, before_loading)
         findings.prove(0.9, inf)  # only where the annealer was not ready
 
 
