@@ -26,7 +26,7 @@ def obstacle(plant: Plant, reach: Reach) -> str:
             f" at {figure(stop.time)}" if figure(stop.time) != figure(reach.time) else ""
         )
     if reach.time < plant.horizon:
-        return "the runs can be no longer"
+        return "the runs can be no longer" if reach.exhaustive else "no timing that goes further was found"
     return "" if reach.fits else "not every run has room for its length"
 
 
