@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from psmp.campaign.plant import SHORTEST_RUN
@@ -101,11 +100,10 @@ def _retimed(sheet: Flowsheet, orders: Sequence[Order], guess: Timings, thorough
 def _against_rules(sheet: Flowsheet, orders: Sequence[Order]) -> Iterator[Fault]:
     """What no timing of these orders could put right."""
     for stage, line, order in zip(sheet.plant.stages, sheet.lines, orders, strict=True):
-        names, runs = list(stage.schemes), [entry.scheme for entry in order if entry.scheme != REST]
-        resumes = order and order[0].scheme == line.running
+        names = list(stage.schemes)
         causes = [
             ("forbidden", f"{names[after]} may not follow {names[before]}")
-            for before, after in pairwise(runs if resumes else [line.running, *runs])
+            for before, after in line.changeovers(entry.scheme for entry in order)
             if not line.may_follow(before, after)
         ]
         phases = line.phases(order)

@@ -7,7 +7,6 @@ every set tried is a bound; the sets worth trying are those within which the las
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 from math import ceil, inf
 
 import numpy as np
@@ -31,8 +30,7 @@ class ChangeoverBound:
         self._totals, self._blend = BlendLP(sheet, pooled=True), BlendLP(sheet, pooled=True)
         line, self._program = self.line, self._blend.program
         # The flow starts from the set-up at time 0, which counts as a first run that may have no length.
-        setups = [line.running, *(entry.scheme for entry in fixed if entry.scheme != REST)]
-        given = Counter(pairwise(setups[1:] if fixed and fixed[0].scheme == line.running else setups))
+        given = Counter(line.changeovers(entry.scheme for entry in fixed))
         self._flow = {
             (before, after): self._program.column(given[before, after])
             for before in [*line.schemes, *[REST] * (line.running == REST)]

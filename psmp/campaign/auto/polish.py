@@ -1,7 +1,6 @@
 """The whole-plant LP, applied to a schedule that was found some other way."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 
 from psmp.campaign.timing.flowsheet import Flowsheet, Timings
 from psmp.campaign.timing.line import INSTANT, REST, Entry, Line, Order, Phases, Timed
@@ -39,8 +38,6 @@ def _phases(line: Line, timed: Timed | None, fixed: Order) -> Phases:
         if pins and not is_pinned and (entry.scheme != REST or (not order and pins[0].scheme == line.running)):
             return ()
         order.append(pins.pop(0) if is_pinned else entry)
-    runs = [scheme for scheme in timed.schemes if scheme != REST]
-    successions = pairwise(runs if timed.schemes[0] == line.running else [line.running, *runs])
-    if pins or not all(line.may_follow(before, after) for before, after in successions):
+    if pins or not all(line.may_follow(before, after) for before, after in line.changeovers(timed.schemes)):
         return ()
     return line.phases(tuple(order))

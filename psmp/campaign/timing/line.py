@@ -195,14 +195,17 @@ class Line:
             if self.may_follow(setup, added[-1].scheme) or (not order and added[0].scheme == setup)
         ]
 
-    def cost_of_changeovers(self, schemes: Iterable[int]) -> float:
-        cost, setup, has_rested = 0.0, self.running, False
+    def changeovers(self, schemes: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """From which set-up to which scheme, restarts included. A run that goes on from time 0 has none."""
+        setup, has_rested = self.running, False
         for scheme in schemes:
-            if scheme != REST:
-                cost += self.changeover_cost[setup][scheme] if scheme != setup or has_rested else 0.0
+            if scheme != REST and (scheme != setup or has_rested):
+                yield setup, scheme
                 setup = scheme
             has_rested = scheme == REST
-        return cost
+
+    def cost_of_changeovers(self, schemes: Iterable[int]) -> float:
+        return sum((self.changeover_cost[before][after] for before, after in self.changeovers(schemes)), 0.0)
 
     def cost_of(self, timed: Timed) -> float:
         running = sum(
