@@ -5,14 +5,13 @@ from pathlib import Path
 
 from psmp.campaign import solve as solving
 from psmp.campaign.classic.stage_search import Keep
-from psmp.campaign.document import Document
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result
 from psmp.campaign.validation import build_plant
+from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder
-from psmp.files.schema import FORMAT
 from psmp.files.writing import replace_file
 from psmp.solver.control import Control
 
@@ -25,8 +24,7 @@ def load(file: str | PathLike[str]) -> Plant:
 
 
 def save(plant: Plant, path: str | PathLike[str]) -> None:
-    data = {"format": FORMAT, "kind": plant.kind, **plant.model_dump(exclude_defaults=True)}
-    replace_file(Path(path), Document.new(data).content)
+    replace_file(Path(path), Document.new(plant.as_data()).content)
 
 
 def solve(

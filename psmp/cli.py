@@ -33,6 +33,16 @@ def _session(context: typer.Context, data_dir: Path | None) -> "Session":
     return unattended_session(data_dir or context.obj)
 
 
+def _execute(
+    context: typer.Context, data_dir: Path | None, command: str, names: list[str], **options: str | None
+) -> None:
+    from psmp.console.table import find_command
+    from psmp.files.quoting import quote
+
+    given = [f"{name}={quote(value)}" for name, value in options.items() if value is not None]
+    find_command(command).run(_session(context, data_dir), [*map(quote, names), *given])
+
+
 @app.callback(invoke_without_command=True)
 def start(
     context: typer.Context,
@@ -125,6 +135,19 @@ def check(
     from psmp.files.quoting import quote
 
     solutions.check(_session(context, data_dir), [quote(name) for name in (file, result) if name is not None])
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    names: Annotated[
+        list[str], typer.Argument(metavar="FILE [N] OUT", help="A data file and its solution, or a result file.")
+    ],
+    what: Annotated[str | None, typer.Option(metavar="data", help="Write the data and not a solution.")] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Write a solution as .html, .xlsx, .csv, .svg, .png, .lp, .mps or .json."""
+    _execute(context, data_dir, "EXPORT", names, what=what)
 
 
 @app.command()

@@ -5,7 +5,7 @@ import pytest
 import tomlkit
 
 import psmp
-from psmp.campaign.document import Document
+from psmp.document import Document
 from tests.conftest import HASEBE
 
 RESHAPINGS = [

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from psmp.campaign.document import Document
 from psmp.campaign.plant import Period, Plant, Scheme, Shipment, Stage, Tank
 from psmp.console.table import COMMANDS
+from psmp.document import Document
 from psmp.tui.keys import EVERYWHERE, PROMPT, VIEWS
 from tests.screen import workbench
 

@@ -3,11 +3,22 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from psmp.campaign.entry.answers import parse_windows
-from psmp.campaign.validation import EVERY, MATERIAL_USES, SCHEME_USES, SCHEME_VALUES, TANK_USES, TANK_VALUES, matching
+from psmp.campaign.validation import MATERIAL_USES, SCHEME_USES, SCHEME_VALUES, TANK_USES, TANK_VALUES
 from psmp.errors import PsmpError, unknown
-from psmp.files.edits import ANSWERS, Edit, Put, Remove, Rename, apply_to_data, copied, parse_value, split_assignment
-from psmp.files.paths import Data, Location, children, locate, spell, value_at
+from psmp.files.answers import parse_windows
+from psmp.files.edits import (
+    ANSWERS,
+    Edit,
+    Put,
+    Remove,
+    Rename,
+    apply_to_data,
+    copied,
+    parse_value,
+    removal,
+    split_assignment,
+)
+from psmp.files.paths import EVERY, Data, Location, children, locate, matching, spell, value_at
 from psmp.files.quoting import split_outside_quotes, unquote
 
 # The lists that a file may leave out, and that a path may yet lead into.
@@ -77,13 +88,11 @@ def _implied_entry(data: Data, location: Location) -> dict[Location, str]:
 def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
     old = value_at(data, location)
     if not text:
-        if old is None:
-            known = map(str, children(value_at(data, location[:-1])))
-            raise PsmpError(f"{spell(data, location)}: cannot be removed: {unknown('entry', str(location[-1]), known)}")
+        itself = removal(data, location)
         if len(location) == 4 and location[2] == "schemes":
             yield from map(Remove, reversed(_mentions(data, location)))
             yield from map(Remove, _uses(data, location, str(location[-1])))
-        yield Remove(location)
+        yield itself
         return
     name = unquote(text)
     match location:

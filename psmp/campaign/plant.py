@@ -5,22 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from psmp.files.schema import Amount, Label, Length, Name, Table
+from psmp.dates import Calendar, span_of
+from psmp.files.schema import Amount, Length, Moment, Name, Problem, Table
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
 
 
 Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
-
-
-class Units(Table):
-    time: Label = ""
-    amount: Label = ""
-    cost: Label = ""
-
-    def per_time(self, unit: str) -> str:
-        return f"{unit}/{self.time}" if unit and self.time else ""
 
 
 class Tank(Table):
@@ -77,19 +69,22 @@ class Shipment(Table):
     amount: Amount
 
 
-class Plant(Table):
+class Plant(Problem):
     """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
 
-    format: Literal[1] = 1
     kind: Literal["campaign"] = "campaign"
-    name: Label = ""
-    units: Units = Units()
+    start: Moment | None = None
     feeds: list[Name] = Field(default_factory=list)
     tanks: Annotated[dict[Name, Tank], Field(min_length=1)]
     stages: Annotated[list[Stage], Field(min_length=1)]
     periods: Annotated[list[Period], Field(min_length=1)]
     orders: list[Shipment] = Field(default_factory=list)
     deliveries: list[Shipment] = Field(default_factory=list)
+
+    @property
+    def calendar(self) -> Calendar | None:
+        span = span_of(self.units.time)
+        return Calendar(self.start, span) if self.start and span else None
 
     @property
     def period_ends(self) -> list[float]:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from math import isclose, isfinite
-from typing import Any, Literal
+from math import isclose
+from typing import Any
 
 from psmp.campaign.orders import parse_fixes, spell_order
 from psmp.campaign.plant import Plant
@@ -14,10 +14,8 @@ from psmp.campaign.validation import build_plant
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.paths import Data, value_at
 from psmp.files.quoting import quote
+from psmp.files.results import CLOSED_GAP, Status, check_format, number_at
 from psmp.files.schema import FORMAT
-
-Status = Literal["optimal", "feasible", "infeasible", "not_found"]
-CLOSED_GAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,10 @@ class Result:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The method and its options."""
     alternatives: Sequence["Result"] = ()
+
+    @property
+    def problem(self) -> Plant:
+        return self.plant
 
     @property
     def objective(self) -> float | None:
@@ -71,7 +73,7 @@ def result_data(result: Result) -> Data:
         data["stocks"] = _stocks_data(replayed)
     if result.diagnosis:
         data["diagnosis"] = _diagnosis_data(result.plant, result.diagnosis)
-    plant = result.plant.model_dump(exclude_defaults=True)
+    plant = result.plant.as_data()
     return data | {"settings": dict(result.settings), "plant": plant}
 
 
@@ -118,19 +120,25 @@ def result_from(data: Data, source: str) -> Result:
     if not isinstance(data.get("plant"), dict):
         raise PsmpError(f"{source}: plant: is required but missing")
     plant, settings = build_plant(data["plant"], f"{source}, plant"), data.get("settings")
-    proposal = Proposal(schedule, _number(data, "objective", source))
-    bound = None if data.get("bound") is None else _number(data, "bound", source)
+    proposal = Proposal(schedule, number_at(data, "objective", source))
+    bound = None if data.get("bound") is None else number_at(data, "bound", source)
     try:
         return accept(plant, proposal, settings if isinstance(settings, dict) else {}, bound)
     except NoScheduleError as error:
         raise NoScheduleError(f"{source}: {error}") from error
 
 
+def faults_in(plant: Plant, data: Data, source: str) -> tuple[Replay, list[str]]:
+    """Replay anyone's result file."""
+    replayed = replay(plant, schedule_from(data, source))
+    faults, claimed = [fault.message for fault in replayed.faults], data.get("objective")
+    if isinstance(claimed, int | float) and not abs(claimed - replayed.cost) <= CLOSED_GAP * replayed.cost + 1e-12:
+        faults.append(f"its cost is given as {claimed:.10g}, but its runs cost {replayed.cost:.10g}")
+    return replayed, faults
+
+
 def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:
-    version = data.get("format", FORMAT)
-    if version != FORMAT:
-        remedy = "; upgrade PSMP" if isinstance(version, int) and version > FORMAT else ""
-        raise PsmpError(f"{source}: format: this PSMP reads format {FORMAT}, not {version!r}{remedy}")
+    check_format(data, source)
     if not isinstance(data.get("stages"), list) or not data["stages"]:
         raise PsmpError(f"{source}: stages: the file holds no schedule")
     schedule: dict[str, list[Run]] = {}
@@ -145,12 +153,5 @@ def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:
 def _run(entry: Any, place: str) -> Run:
     if not isinstance(value_at(entry, ("scheme",)), str):
         raise PsmpError(f"{place}: needs a scheme, a start and an end")
-    level = _number(entry, "level", place) if "level" in entry else 1.0
-    return Run(entry["scheme"], _number(entry, "start", place), _number(entry, "end", place), level)
-
-
-def _number(table: Data, key: str, place: str) -> float:
-    value = table.get(key)
-    if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) > 1e300 or not isfinite(value):
-        raise PsmpError(f"{place}: {key}: must be a finite number, but is {value!r}")
-    return float(value)
+    level = number_at(entry, "level", place) if "level" in entry else 1.0
+    return Run(entry["scheme"], number_at(entry, "start", place), number_at(entry, "end", place), level)

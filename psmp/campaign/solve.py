@@ -10,13 +10,13 @@ from psmp.campaign.diagnosis import Case, diagnose, is_hopeless
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import replay
-from psmp.campaign.result import Result, Status, accept
+from psmp.campaign.result import Result, accept
 from psmp.campaign.schedule import Orders, Outcome, Proposal, Schedule
 from psmp.errors import PsmpError, unknown
+from psmp.files.results import Status
 from psmp.solver.control import Control
 
 METHODS = ("auto", "classic")
-DEFAULT_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Options:
 
 def solve(plant: Plant, options: Options, control: Control) -> Result:
     is_classic, case = options.method == "classic", Case(plant, options.fixed)
-    if not is_classic and control.time_limit is None and control.work_limit is None:
-        control.time_limit = DEFAULT_SECONDS
+    if not is_classic:
+        control.limit_by_default()
     settings, outcome = _settings(options, control), _search(case, options, control)
     if outcome.proposals:
         first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in outcome.proposals)
@@ -73,8 +73,7 @@ def _settings(options: Options, control: Control) -> dict[str, Any]:
     if options.method == "classic":
         settings["keep"] = list(options.keep)
     else:
-        limits = {"time_limit": control.time_limit, "work_limit": control.work_limit}
-        settings |= {"seed": options.seed} | {name: limit for name, limit in limits.items() if limit}
+        settings |= {"seed": options.seed, **control.limits}
     if options.fixed:
         settings["fixed"] = {stage: spell_order(order, ",") for stage, order in options.fixed.items()}
     return settings

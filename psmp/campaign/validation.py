@@ -12,11 +12,10 @@ from pydantic import ValidationError
 from psmp.campaign.plant import Plant
 from psmp.errors import unknown
 from psmp.files.mistakes import DataError, Mistake
-from psmp.files.paths import Data, Location, children, value_at
-from psmp.files.schema import FORMAT, LARGEST_NUMBER, explain
+from psmp.files.paths import EVERY, Data, Location, children, matching, value_at
+from psmp.files.schema import LARGEST_NUMBER, explain, format_mistakes
 
 LIMITS = {"stages": 50, "tanks": 2000, "periods": 2000, "schemes": 200, "orders": 5000, "deliveries": 5000, "down": 500}
-EVERY = "*"
 SHIPMENTS = ("orders", "deliveries")
 ROUNDING = 1e-12  # periods of 0.7 and 0.1 add up to a little less than 0.8
 
@@ -53,25 +52,9 @@ def mistakes_in(data: Data) -> Sequence[Mistake]:
     return ()
 
 
-def matching(node: Any, pattern: tuple[str, ...], above: Location = ()) -> Iterator[tuple[Location, Any]]:
-    """Each location that fits a pattern, with its value."""
-    if not pattern:
-        yield above, node
-        return
-    for key in children(node):
-        if pattern[0] in (EVERY, key):
-            yield from matching(node[key], pattern[1:], (*above, key))
-
-
 def _unreadable(data: Data) -> Iterator[Mistake]:
     """Reasons to look no further."""
-    version, kind = data.get("format", FORMAT), data.get("kind", "campaign")
-    if type(version) is int and version > FORMAT:
-        yield Mistake(("format",), f"format {version} is newer than this PSMP, which reads {FORMAT}; upgrade PSMP")
-    elif type(version) is not int or version != FORMAT:
-        yield Mistake(("format",), f"must be {FORMAT}, but is {version!r}")
-    elif kind != "campaign":
-        yield Mistake(("kind",), unknown("kind", str(kind), ["campaign"]))
+    yield from format_mistakes(data)
     for pattern in [("stages", EVERY, key) if key in ("schemes", "down") else (key,) for key in LIMITS]:
         for location, entries in matching(data, pattern):
             size, limit = len(children(entries)), LIMITS[pattern[-1]]

@@ -79,9 +79,15 @@ def stored_file(shelf: Shelf, number: int) -> Path:
     return shelf.file(number)
 
 
+def result_file(workspace: Workspace, name: str) -> Path:
+    """A path, or the number of a solution of the file in memory."""
+    return stored_file(workspace.shelf(workspace.document), int(name)) if name.isdecimal() else Path(name)
+
+
 def stored_solution(shelf: Shelf, number: int) -> Solution:
-    from psmp.campaign.result import result_from  # listing files needs no model
+    from psmp.kinds import kind_of  # listing files needs no model
 
     path = stored_file(shelf, number)
     name = shelf.name.rpartition(ELSEWHERE)[0] or shelf.name
-    return Solution(result_from(read_json(path), str(path)), name, number)
+    data = read_json(path)
+    return Solution(kind_of(data, str(path)).result_from(data, str(path)), name, number)

@@ -45,7 +45,12 @@ def _options(workspace: Workspace, words: list[str], start: str) -> Iterable[str
         case ("DO", []):
             return map(quote, folder.names(SCRIPT_SUFFIX))
         case ("RUN" | "COMPLETE", _) if start.casefold().startswith("method="):
-            return ["method=auto", "method=classic"]
+            methods = document.study.methods if document and document.is_study else ("auto", "classic")
+            return [f"method={method}" for method in methods]
+        case ("DATAIN", _):
+            from psmp.kinds import kind_names
+
+            return [f"kind={name}" for name in kind_names()]
         case ("RUN" | "COMPLETE", before):
             files = map(quote, folder.names()) if not before and words[0].casefold() != "complete" else ()
             paths = _paths(document.data, start) if document and start else ()
@@ -59,9 +64,9 @@ def _options(workspace: Workspace, words: list[str], start: str) -> Iterable[str
             return _paths(parse_toml(read_text(folder.find(unquote(name)))[0], name), start)
         case ("CGMDAT", _) if document:
             return _paths(document.data, start)
-        case ("MANUAL", []) if document:
+        case ("MANUAL", []) if document and not document.is_study:
             return map(quote, document.plant.stage_names)
-        case ("MANUAL", [name, *_]) if document:
+        case ("MANUAL", [name, *_]) if document and not document.is_study:
             stage = match_name(unquote(name), document.plant.stage_names)
             return [quote(scheme, ":,") for scheme in document.plant.stage(stage).schemes] if stage else []
     return []

@@ -1,5 +1,6 @@
 """The `NAME=VALUE` words of RUN, which the shell's flags are turned into as well."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import isfinite
 
@@ -7,6 +8,7 @@ from psmp.console.session import whole_number
 from psmp.errors import PsmpError, unknown
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import unquote
+from psmp.solver.control import DEFAULT_SECONDS, Control
 
 OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "start", "set")
 SPELLINGS = {"time-limit": "time", "time_limit": "time", "work-limit": "work", "work_limit": "work"}
@@ -27,15 +29,22 @@ class RunOptions:
     changes: list[str] = field(default_factory=list)
 
     @classmethod
-    def parse(cls, words: list[str]) -> "RunOptions":
+    def parse(cls, words: list[str], keys: Collection[str] = ()) -> "RunOptions":
+        """`keys` are the data file's own, which are changes although their paths have no dot."""
         options = cls()
         for word in words:
             name, value = split_assignment(word)
-            if "." in name:
+            if "." in name or (name in keys and name.casefold() not in OPTIONS):
                 options.changes.append(word)
             else:
                 options.set(SPELLINGS.get(name.casefold(), name.casefold()), unquote(value))
         return options
+
+    def control(self) -> Control:
+        control = Control(self.time_limit, self.work_limit)
+        if self.began is not None:  # the limit is on the whole command, as far as that leaves time to search
+            control.started -= min(control.started - self.began, (self.time_limit or DEFAULT_SECONDS) / 4)
+        return control
 
     def set_given(self, **values: str | None) -> None:
         for name, value in values.items():

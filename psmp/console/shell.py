@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from psmp.campaign.result import result_data
 from psmp.console.catalogue import title_of
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solving import present, solve_memory
@@ -33,7 +32,7 @@ def run_file(session: Session, name: str, options: RunOptions, as_json: bool, ou
     if output and document.path and output.resolve() == document.path.resolve():
         raise PsmpError(f"{output}: is the data file itself; give the result another name")
     solved = solve_memory(session, options)
-    text = json_text(result_data(solved.result))
+    text = json_text(document.kind.result_data(solved.result))
     if as_json:
         sys.stdout.write(text)
     else:

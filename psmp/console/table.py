@@ -62,12 +62,21 @@ ORDERS = """\
   MANUAL mill A idle:2 A    stand still for 2, where the stage may
   MANUAL batch -            take the stage's order away
 The other stages keep the orders of the current solution, if there is one."""
+EXPORTS = """\
+The ending of the last name says what is written:
+  .html         a page with charts, costs and run lists
+  .xlsx  .csv   runs and stocks
+  .svg  .png    the chart
+  .lp  .mps     the optimisation model
+  .json         the result file
+EXPORT [file] out.xlsx what=data writes the data, one sheet a table, for LOAD."""
 
 # fmt: off
 COMMANDS = (
-    Command("DATAIN", ("new", "enter"), "[file]", "Enter a new plant, stage by stage", "memory.datain",
+    Command("DATAIN", ("new", "enter"), "[file] [kind=...]", "Enter a new plant or study", "memory.datain",
             "Enter takes the default, < goes back a step, and - stands for none.\n"
-            "In a command file the answers follow, one on each line."),
+            "In a command file the answers follow, one on each line.\n"
+            "kind=flowshop, or any other kind, enters a study in place of a campaign plant."),
     Command("LTFDAT", ("list",), "file", "List a file's data", "data.list_file_data"),
     Command("LTMDAT", ("show",), "", "List the data in memory", "data.list_memory_data"),
     Command("CGFDAT", ("change",), "file [path=value ...]", "Change a file", "data.change_file_data", PATHS),
@@ -90,6 +99,8 @@ COMMANDS = (
             "After a RUN that found no schedule, it repeats the cause and the remedies."),
     Command("SWEEP", ("vary",), "[file] path=from..to", "Cost against one value", "insight.sweep", SWEEP_OPTIONS),
     Command("CHECK", ("verify",), "file [result.json]", "Check a file, or a schedule", "solutions.check"),
+    Command("EXPORT", ("send",), "[file] [number] out.html", "Write a page, sheet or chart", "exporting.export",
+            EXPORTS),
     Command("LOAD", ("open",), "file", "Read a file into memory", "memory.load"),
     Command("SAVE", ("write",), "[file]", "Write memory to a file", "memory.save",
             "If the file has changed on disk, a command file needs overwrite=yes."),

@@ -2,7 +2,8 @@
 
 import re
 
-from psmp.errors import PsmpError
+from psmp.errors import PsmpError, pick
+from psmp.files.edits import split_assignment
 from psmp.files.quoting import QUOTED, QUOTES, split_outside_quotes, unquote
 
 _QUOTED = re.compile(QUOTED)
@@ -42,6 +43,11 @@ def split_arguments(words: list[str]) -> tuple[list[str], list[str]]:
     if "=" in words or any(word.startswith("=") for word in words):
         raise PsmpError("write NAME=VALUE with no spaces around the =")
     return [unquote(word) for word in words if not is_assignment(word)], list(filter(is_assignment, words))
+
+
+def named_options(assignments: list[str], *known: str) -> dict[str, str]:
+    """`NAME=VALUE` words by name."""
+    return {pick("option", name, known): unquote(value) for name, value in map(split_assignment, assignments)}
 
 
 def without_comment(answer: str) -> str:

@@ -12,31 +12,50 @@ from psmp.files.folder import DataFolder
 from psmp.files.store import Shelf
 
 if TYPE_CHECKING:  # the screen paints before any of these is loaded
-    from psmp.campaign.document import Document
     from psmp.campaign.manual import Draft
-    from psmp.campaign.plant import Plant
     from psmp.campaign.result import Result
+    from psmp.document import Document
+    from psmp.files.schema import Problem
+    from psmp.kinds import AnyResult
 
 MOST_UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
 class Solution:
-    result: Result
+    result: AnyResult
     name: str
     number: int | None
     """None if it could not be stored."""
+
+    @property
+    def campaign(self) -> Result:
+        """The result, for what only a campaign plant can do."""
+        from psmp.campaign.result import Result
+
+        if not isinstance(self.result, Result):
+            raise PsmpError(f"{self.name} is a {self.result.problem.kind} study, and this is for campaign plants only")
+        return self.result
 
 
 @dataclass(frozen=True)
 class Impasse:
     """A run that found no schedule."""
 
-    result: Result
-    memory: Plant
+    result: AnyResult
+    memory: Problem
     """The data in memory at the time, which the remedies are for."""
     remedies: Sequence[Sequence[str]]
     """For each, the commands that apply it and solve again."""
+
+    @property
+    def cause(self) -> str:
+        diagnosis = self.result.diagnosis
+        return diagnosis if isinstance(diagnosis, str) else diagnosis.message if diagnosis else ""
+
+    @property
+    def campaign(self) -> Result:
+        return Solution(self.result, "this", None).campaign
 
     @property
     def commands(self) -> list[str]:
@@ -91,13 +110,13 @@ class Workspace:
     @property
     def solution_is_current(self) -> bool:
         document = self.memory.document
-        return bool(self.solution and document and self.solution.result.plant == document.plant)
+        return bool(self.solution and document and self.solution.result.problem == document.problem)
 
     @property
     def impasse(self) -> Impasse | None:
         """The last one, while the data in memory are those that led to it."""
         impasse, document = self.last_impasse, self.memory.document
-        return impasse if impasse and document and impasse.memory == document.plant else None
+        return impasse if impasse and document and impasse.memory == document.problem else None
 
     def take_up(self, solution: Solution) -> None:
         self.solution, self.last_impasse = solution, None
@@ -110,8 +129,8 @@ class Workspace:
         document, solution = self.document, self.solution
         if self.memory.draft:
             return self.memory.draft
-        if solution and solution.name == document.name:
-            return Draft.from_schedule(document.plant, solution.result.schedule, solution.result.objective)
+        if solution and solution.name == document.name and solution.result.problem.kind == document.plant.kind:
+            return Draft.from_schedule(document.plant, solution.campaign.schedule, solution.result.objective)
         return Draft(document.plant)
 
     def shelf(self, document: Document) -> Shelf:
@@ -120,7 +139,7 @@ class Workspace:
     def with_document(self, document: Document) -> Memory:
         """The memory with other data. A draft stays for as long as it is the same file."""
         old, draft = self.memory.document, self.memory.draft
-        if not (old and draft and old.name == document.name):
+        if not (old and draft and old.name == document.name) or document.is_study:
             return Memory(document)
         return Memory(document, draft if draft.plant == document.plant else draft.on(document.plant))
 

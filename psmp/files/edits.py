@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from psmp.errors import PsmpError
-from psmp.files.paths import Data, Location, children
+from psmp.errors import PsmpError, unknown
+from psmp.files.paths import Data, Location, children, spell, value_at
 from psmp.files.quoting import QUOTED, split_outside_quotes, unquote
 
 ANSWERS = {"yes": True, "no": False, "true": True, "false": False}
@@ -40,6 +40,13 @@ def split_assignment(assignment: str) -> tuple[str, str]:
     if not value:
         raise PsmpError(f"'{assignment}' is not a change; write PATH=VALUE, such as tanks.P1.max=1500")
     return path.strip(), "=".join(value).strip()
+
+
+def removal(data: Data, location: Location) -> Remove:
+    if value_at(data, location) is None:
+        known = map(str, children(value_at(data, location[:-1])))
+        raise PsmpError(f"{spell(data, location)}: cannot be removed: {unknown('entry', str(location[-1]), known)}")
+    return Remove(location)
 
 
 def parse_value(text: str) -> Any:

@@ -10,6 +10,10 @@ Data = dict[str, Any]
 Location = tuple[str | int, ...]
 """Keys and zero-based indices, from the top of the file down to a value."""
 
+Pattern = tuple[str, ...]
+"""A location in which EVERY may stand for any key or index."""
+
+EVERY = "*"
 APPEND = "+"
 
 
@@ -88,6 +92,16 @@ def children(node: Any) -> list[str | int]:
     if isinstance(node, dict):
         return list(node)
     return list(range(len(node))) if isinstance(node, list) else []
+
+
+def matching(node: Any, pattern: Pattern, above: Location = ()) -> Iterator[tuple[Location, Any]]:
+    """Each location that fits a pattern, with its value."""
+    if not pattern:
+        yield above, node
+        return
+    for key in children(node):
+        if pattern[0] in (EVERY, key):
+            yield from matching(node[key], pattern[1:], (*above, key))
 
 
 def leaves(node: Any, location: Location = ()) -> Iterator[Location]:

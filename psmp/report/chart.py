@@ -9,6 +9,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.segment import Segment
 from rich.text import Text
 
+from psmp.dates import Calendar
 from psmp.report.axis import Axis, Row, label_width, segments
 from psmp.report.curves import TARGET, Plot
 from psmp.report.gantt import Lane, lane_legend
@@ -31,6 +32,7 @@ class Chart:
     plots: Sequence[Plot] = ()
     plot_height: int = 4
     legend: str = ""
+    calendar: Calendar | None = None
 
     @property
     def gutter(self) -> int:

@@ -52,6 +52,10 @@ class Plot:
     def jump_times(self) -> set[float]:
         return {time for series in self.series for time, later in pairwise(series.times) if time == later}
 
+    def value_at(self, time: float) -> float:
+        """Of the last series, which is the main one."""
+        return _value_at(self.series[-1], time)
+
     def rows(self, axis: Axis, height: int) -> list[Row]:
         grid = [axis.blank() for _ in range(height)]
         for series in self.series:

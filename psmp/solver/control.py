@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
 from threading import Event
 from time import monotonic
+
+DEFAULT_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,19 @@ class Control:
     @property
     def elapsed(self) -> float:
         return monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return inf if self.time_limit is None else max(self.time_limit - self.elapsed, 0.0)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        given = {"time_limit": self.time_limit, "work_limit": self.work_limit}
+        return {name: limit for name, limit in given.items() if limit}
+
+    def limit_by_default(self) -> None:
+        if not self.limits:
+            self.time_limit = DEFAULT_SECONDS
 
     def should_stop(self) -> bool:
         return self.cancel.is_set() or (self.time_limit is not None and self.elapsed >= self.time_limit)

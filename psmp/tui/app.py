@@ -19,7 +19,7 @@ from textual.widgets import Static
 from psmp.console.history import recall, remember
 from psmp.console.table import BY_NAME
 from psmp.console.workspace import Workspace
-from psmp.errors import CancelledError
+from psmp.errors import CancelledError, NoScheduleError
 from psmp.tui.frame import Banner, KeyBar, MessageLine, TabBar
 from psmp.tui.keys import EVERYWHERE, VIEWS, bindings, footer_keys
 from psmp.tui.ordered_keys import OrderedKeysApp
@@ -35,6 +35,7 @@ SHOWN_AFTER = {
     "Files": ("LTFILE",),
     "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP"),
 }
+FOR_A_STUDY = {"Schedule": "Answer", "Manual": "Typed"}
 
 
 class Workbench(OrderedKeysApp):
@@ -83,9 +84,15 @@ class Workbench(OrderedKeysApp):
     def _view_for(self, tab: str) -> View:
         has_content = self.workspace.memory.document or (tab == "Schedule" and self.workspace.solution)
         name = tab if has_content or tab in ("Files", "Log") else "Welcome"
+        name = FOR_A_STUDY.get(name, name) if self._is_study(name) else name
         if name not in self._views:
             self._views[name] = getattr(import_module(f"psmp.tui.views.{name.lower()}"), f"{name}View")(self)
         return self._views[name]
+
+    def _is_study(self, tab: str) -> bool:
+        workspace, document = self.workspace, self.workspace.memory.document
+        shown = (workspace.impasse or workspace.solution) if tab == "Schedule" else None
+        return shown.result.problem.kind != "campaign" if shown else bool(document and document.is_study)
 
     async def show(self, tab: str, take_focus: bool = False) -> None:
         """Bring a tab to the front and up to date."""
@@ -118,13 +125,15 @@ class Workbench(OrderedKeysApp):
         command = BY_NAME.get(outcome.line.split()[0].casefold())  # known even if it failed
         name = command.name if command else ""
         tab = tab or next((tab for tab, commands in SHOWN_AFTER.items() if name in commands), None)
+        tab = "Schedule" if name == "MANUAL" and self._is_study("Manual") else tab
         if outcome.error:
             stopped_solver = (
                 isinstance(outcome.error, CancelledError) and outcome.output and self.tabs.active != "Manual"
             )
             tab = "Log" if name == "SWEEP" and outcome.output else "Schedule" if stopped_solver else None
         self._report(outcome)
-        if (impasse := self.workspace.impasse) and outcome.output and outcome.error and name in ("RUN", "COMPLETE"):
+        is_answered = outcome.output or isinstance(outcome.error, NoScheduleError)
+        if (impasse := self.workspace.impasse) and is_answered and outcome.error and name in ("RUN", "COMPLETE"):
             tab = "Schedule"
             if impasse.remedies:
                 keys = "its number" if self.view.has_focus_within else "F3 and its number"

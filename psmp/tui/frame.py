@@ -11,7 +11,6 @@ from textual.widgets import Static
 
 from psmp.console.workspace import Workspace
 from psmp.report.axis import shortened
-from psmp.report.table import counted, with_unit
 from psmp.tui.keys import EVERYWHERE, VIEWS, Key
 
 
@@ -29,14 +28,16 @@ class Banner(Widget):
         line = Text.assemble((" PSMP ", "bold reverse"), " ")
         if document is None:
             return line.append("no plant loaded", "dim")
-        plant, standing = document.plant, f"{self.standing or self._solution_standing()} "
+        standing = f"{self.standing or self._solution_standing()} "
         room = self.size.width - line.cell_len - cell_len(standing)
         name = shortened(document.name, max(room - 3, 6)) + "*" * workspace.unsaved
-        facts = f"  {counted(len(plant.stages), 'stage')} · {plant.horizon:g} {plant.units.time}"
+        facts = f"  {document.kind.facts(document.problem)}"
         line.append(name, "bold").append(facts if cell_len(name + facts) < room else "", "dim")
         return line.append(" " * max(self.size.width - line.cell_len - cell_len(standing), 1)).append(standing, "bold")
 
     def _solution_standing(self) -> str:
+        from psmp.kinds import kind_named  # the first paint needs no model
+
         solution = self.workspace.solution
         if impasse := self.workspace.impasse:
             return impasse.result.status.replace("_", " ")
@@ -44,7 +45,7 @@ class Banner(Widget):
             return "not solved"
         result = solution.result
         status = result.status if self.workspace.solution_is_current else "for other data"
-        return f"{with_unit(solution.result.objective, result.plant.units.cost)} · {status}"
+        return f"{kind_named(result.problem.kind).objective(result)} · {status}"
 
 
 class _Buttons(Widget):

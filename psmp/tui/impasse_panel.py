@@ -10,11 +10,11 @@ from psmp.report.axis import ALARM
 
 def impasse_panel(impasse: Impasse) -> Group:
     """One line for each remedy; the Tables page has them in full."""
-    diagnosis = impasse.result.diagnosis
+    diagnosis = impasse.campaign.diagnosis
     assert diagnosis
     first, *others = diagnosis.message.splitlines()
     more = f" (And {len(others)} more: v shows all.)" if others else ""
-    lines = [Text.assemble((f"{VERDICTS[impasse.result.status]}. ", ALARM), first, more)]
+    lines = [Text.assemble((f"{VERDICTS[impasse.campaign.status]}. ", ALARM), first, more)]
     for number, (remedy, command) in enumerate(zip(diagnosis.remedies, impasse.commands, strict=True), 1):
         standing = ("✓ verified", "green") if remedy.verified else ("? not verified", "yellow")
         parts = ((f" {number} ", "bold reverse"), " ", standing, f" {remedy.description}  ")

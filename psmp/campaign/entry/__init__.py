@@ -3,20 +3,17 @@
 from collections.abc import Collection
 from functools import partial
 
-from psmp.campaign.entry.answers import Section, parse_label, parse_length, parse_number, parse_numbers
 from psmp.campaign.entry.rules import enter_rules
 from psmp.campaign.validation import LIMITS
 from psmp.errors import PsmpError
+from psmp.files.answers import Section, parse_length, parse_number, parse_numbers
 from psmp.files.paths import Data
-from psmp.files.schema import FORMAT
 from psmp.interview import Ask
 
 
 def enter_plant(ask: Ask) -> Data:
     section = Section(ask, "Plant")
-    title = section.ask("Title", "New plant", parse_label)
-    defaults = {"time": "day", "amount": "t", "cost": "$"}
-    units = {key: section.ask(f"Unit of {key}", unit, parse_label) for key, unit in defaults.items()}
+    head = section.head("campaign", "New plant", time="day", amount="t", cost="$")
     names = section.names("Stages, from first to last", ["stage1"], most=LIMITS["stages"])
     tanks: Data = {}
     stages: list[Data] = []
@@ -32,8 +29,7 @@ def enter_plant(ask: Ask) -> Data:
     consumed = [name for stage in stages for scheme in stage["schemes"].values() for name in scheme["consumes"]]
     periods = _periods(Section(ask, "Demand"), tanks, [name for name in tanks if name not in consumed])
     feeds = [name for name in dict.fromkeys(consumed) if name not in tanks]
-    head = {"format": FORMAT, "kind": "campaign", "name": title, "units": units, "feeds": feeds}
-    data = head | {"tanks": tanks, "stages": stages, "periods": periods}
+    data = head | {"feeds": feeds, "tanks": tanks, "stages": stages, "periods": periods}
     enter_rules(ask, data)
     return data
 

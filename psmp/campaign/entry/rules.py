@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from psmp.campaign.entry.answers import NONE, Section, parse_number, parse_numbers, parse_windows, split_names
 from psmp.campaign.validation import SHIPMENTS, mistakes_in
 from psmp.errors import PsmpError, pick
+from psmp.files.answers import NONE, Section, parse_number, parse_numbers, parse_windows, split_names
 from psmp.files.edits import ANSWERS, Put, apply_to_data, copied
 from psmp.files.paths import Data, Location
 from psmp.files.quoting import split_outside_quotes, unquote

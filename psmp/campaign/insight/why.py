@@ -17,7 +17,8 @@ from psmp.campaign.insight.cost_drivers import (
 from psmp.campaign.insight.run_ends import RunEnd, run_ends, touches
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay
-from psmp.campaign.result import CLOSED_GAP, Result, fixed_runs_of
+from psmp.campaign.result import Result, fixed_runs_of
+from psmp.files.results import CLOSED_GAP
 from psmp.solver.control import Control
 
 MOST_TANKS = 10

@@ -20,6 +20,7 @@ from psmp.campaign.plant import Plant, Stage
 from psmp.campaign.replay import TOLERANCE, History, Replay, StageCost
 from psmp.campaign.result import Result
 from psmp.campaign.schedule import Run
+from psmp.report.blocks import Report
 from psmp.report.chart import Chart
 from psmp.report.table import Table, figure, heading, titled, with_unit
 
@@ -86,6 +87,18 @@ def figures(result: Result) -> Group:
             CUMULATIVE_LEGEND,
         ),
     )
+
+
+def report(result: Result) -> Report:
+    """For a page or a workbook: the charts first, then the costs, and each stage's runs and stocks."""
+    plant, replayed = result.plant, result.replay
+    assert replayed
+    stocks, totals = (chart for chart in figures(result).renderables if isinstance(chart, Chart))
+    splits = [*replayed.costs.items(), ("Total", replayed.split)]
+    rows = [(name, cost.operating, cost.changeover, cost.total) for name, cost in splits]
+    costs = Table(titled("Costs", plant.units.cost), ["Stage", "Operating", "Change-over", "Total"], rows)
+    runs = [run_table(plant, s, result.schedule.get(s.name, ()), f"Runs of stage {s.name}") for s in plant.stages]
+    return Report([stocks, costs, *runs], [totals, next(_stock_tables(plant, replayed, list(plant.tanks), []))])
 
 
 def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until: float | None = None) -> Table:

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from psmp.campaign.document import Document
-from psmp.campaign.listings.data import data_listing
 from psmp.console.commands.memory import home_of, write_undoably
 from psmp.console.session import Session, at_most
 from psmp.console.table import execute
 from psmp.console.words import split_arguments
+from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
@@ -16,18 +15,18 @@ from psmp.files.quoting import quote, unquote
 
 def list_file_data(session: Session, words: list[str]) -> None:
     document = Document.read(session.workspace.folder.find(session.file_name(at_most(1, words))))
-    session.display.show(data_listing(document.plant, _caption(document)))
+    session.display.show(document.kind.data_listing(document.problem, _caption(document)))
 
 
 def list_memory_data(session: Session, words: list[str]) -> None:
     at_most(0, words)
     document = session.workspace.document
     state = ", with unsaved changes" if session.workspace.unsaved else ""
-    session.display.show(data_listing(document.plant, _caption(document) + state))
+    session.display.show(document.kind.data_listing(document.problem, _caption(document) + state))
 
 
 def _caption(document: Document) -> str:
-    return f"{document.name}: {document.plant.name}" if document.plant.name else document.name
+    return f"{document.name}: {document.problem.name}" if document.problem.name else document.name
 
 
 def change_memory_data(session: Session, words: list[str]) -> None:
@@ -50,8 +49,9 @@ def change_file_data(session: Session, words: list[str]) -> None:
     document = Document.read(workspace.folder.find(name))
     path = home_of(workspace, document)
     if path != document.path and path.exists():
-        raise PsmpError(f"{document.path} is an example, and {path} exists already; change that one")
-    changed = replace(document.changed(_assignments(assignments)), path=path)
+        what = "not a TOML file" if document.is_converted else "an example"
+        raise PsmpError(f"{document.path} is {what}, and {path} exists already; change that one")
+    changed = replace(document.changed(_assignments(assignments)), path=path, is_converted=False)
     held = workspace.memory.document
     is_held = bool(held and held.path and document.path and held.path.resolve() == document.path.resolve())
     follows = is_held and not workspace.unsaved
@@ -61,7 +61,7 @@ def change_file_data(session: Session, words: list[str]) -> None:
         workspace.on_disk[path] = changed.text
     elif is_held:
         session.display.warn("the data in memory have unsaved changes, and stay as they are")
-    copied = ", a copy of the example" if path != document.path else ""
+    copied = f", a copy of {document.path if document.is_converted else 'the example'}" if path != document.path else ""
     session.say(f"{_account(document, changed, assignments)}\nWritten to {path}{copied}.")
 
 

@@ -1,5 +1,6 @@
 """Commands that question a schedule: WHY and SWEEP."""
 
+from collections.abc import Sequence
 from math import isfinite
 
 from rich.text import Text
@@ -9,13 +10,16 @@ from psmp.campaign.insight.why import reasons_for
 from psmp.campaign.listings.sweep import sweep_listing
 from psmp.campaign.listings.why import why_listing
 from psmp.campaign.orders import parse_fixes
+from psmp.campaign.result import Result
 from psmp.campaign.solve import Options
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
 from psmp.console.commands.solving import present_impasse, starting_schedule
-from psmp.console.run_options import RunOptions
+from psmp.console.commands.studying import sweep_study
+from psmp.console.run_options import OPTIONS, RunOptions
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.words import split_arguments, split_words
+from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
@@ -35,7 +39,7 @@ def why(session: Session, words: list[str]) -> None:
     solution = workspace.solution if workspace.solution and not names else choose_solution(session, names)[1]
     control = Control()
     with session.display.watching(control):
-        reasons = reasons_for(solution.result, control)
+        reasons = reasons_for(solution.campaign, control)
     title = f"solution {solution.number}" if solution.number else "this schedule"
     session.display.show(Text(f"Why {title} of {solution.name}?", "bold"))
     session.display.show(why_listing(reasons))
@@ -47,43 +51,49 @@ def sweep(session: Session, words: list[str]) -> None:
         raise PsmpError(f"a range needs its path and an equals sign, such as {EXAMPLE}")
     if at_most(1, names) or session.workspace.memory.document is None:
         load_file(session, session.file_name(names))
-    if not any("." in split_assignment(word)[0] for word in assignments):
+    keys = session.workspace.document.kind.model.model_fields
+    if not any("." in name or name in keys for name, _ in map(split_assignment, assignments)):
         session.said.arguments.append(session.respondent.ask(f"What to sweep, such as {EXAMPLE}"))
         assignments += split_words(session.said.arguments[-1])
     counts = [word for word in assignments if split_assignment(word)[0].casefold() == "points"]
     ranges = list(filter(_is_range, assignments))
     if len(ranges) != 1:
         raise PsmpError(f"SWEEP takes one range, such as {EXAMPLE}, but has {len(ranges)}")
-    options = RunOptions.parse([word for word in assignments if word not in (*counts, *ranges)])
+    options = RunOptions.parse([word for word in assignments if word not in (*counts, *ranges)], keys)
     sweep_memory(session, ranges[0], split_assignment(counts[-1])[1] if counts else None, options)
 
 
 def sweep_memory(session: Session, swept: str, points: str | None, options: RunOptions) -> None:
-    if options.keep or options.method not in (None, "auto"):
-        raise PsmpError("SWEEP solves each point from the last schedule, which only the method auto can")
-    workspace, (path, values) = session.workspace, _values(swept, points)
-    document = workspace.document.changed(options.changes)
-    plants = [document.changed([f"{path}={value:.12g}"]).plant for value in values]
-    present = value_at(document.plant.model_dump(), locate(document.data, path))
-    in_hand = (
-        workspace.solution.result.schedule if workspace.solution and workspace.solution.name == document.name else {}
-    )
-    start = starting_schedule(session, options.start) if options.start else in_hand
-    settings = Options(seed=options.seed, fixed=parse_fixes(document.plant, options.fixes), start=start)
+    (path, values), document = _values(swept, points), session.workspace.document.changed(options.changes)
+    changed = {value: document.changed([f"{path}={value:.12g}"]) for value in values}
     control = Control(options.time_limit or (None if options.work_limit else SECONDS_FOR_A_POINT), options.work_limit)
-    with session.display.watching(control):
-        results = solve_each(plants, settings, control)
-    if results:
-        session.display.show(sweep_listing(path, values, results, present))
+    results = (sweep_study if document.is_study else _sweep_plant)(session, path, changed, options, control)
     if len(results) < len(values):
         raise CancelledError(f"stopped after {len(results)} of {len(values)} points")
-    if not any(result.replay for result in results):
+    if not any(result.objective is not None for result in results):
         raise NoScheduleError(f"{document.name}: no point has a schedule; RUN {path}={values[-1]:.12g} says why")
+
+
+def _sweep_plant(
+    session: Session, path: str, points: dict[float, Document], options: RunOptions, control: Control
+) -> Sequence[Result]:
+    if options.keep or options.method not in (None, "auto"):
+        raise PsmpError("SWEEP solves each point from the last schedule, which only the method auto can")
+    document, solution = session.workspace.document.changed(options.changes), session.workspace.solution
+    present = value_at(document.plant.model_dump(), locate(document.data, path))
+    in_hand = solution.campaign.schedule if solution and solution.name == document.name else {}
+    start = starting_schedule(session, options.start) if options.start else in_hand
+    settings = Options(seed=options.seed, fixed=parse_fixes(document.plant, options.fixes), start=start)
+    with session.display.watching(control):
+        results = solve_each([point.plant for point in points.values()], settings, control)
+    if results:
+        session.display.show(sweep_listing(path, list(points), results, present))
+    return results
 
 
 def _is_range(word: str) -> bool:
     name, value = split_assignment(word)
-    return "." in name and ".." in value
+    return name.casefold() not in OPTIONS and ".." in value
 
 
 def _values(swept: str, points: str | None) -> tuple[str, list[float]]:

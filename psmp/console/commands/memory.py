@@ -4,24 +4,23 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from psmp.campaign.document import Document
-from psmp.campaign.entry import enter_plant
-from psmp.campaign.entry.answers import NONE
-from psmp.campaign.listings.data import outline
 from psmp.console.session import Said, Session, StopRequested, at_most
-from psmp.console.words import split_arguments
+from psmp.console.words import named_options, split_arguments
 from psmp.console.workspace import Memory, Workspace
-from psmp.errors import CancelledError, PsmpError, unknown
+from psmp.document import Document
+from psmp.errors import CancelledError, PsmpError, pick, unknown
+from psmp.files.answers import NONE
 from psmp.files.paths import Data
 from psmp.files.quoting import quote, unquote
 from psmp.files.text import GUESSED_ENCODINGS, decode, read_bytes
 from psmp.files.writing import replace_file
 from psmp.interview import Ask, Question, noting
+from psmp.kinds import CAMPAIGN, kind_named, kind_names
 
 
 def load(session: Session, words: list[str]) -> None:
     document = load_file(session, session.file_name(at_most(1, words)))
-    session.say(f"Loaded {document.name}: {outline(document.plant)}.")
+    session.say(f"Loaded {document.name}: {document.kind.outline(document.problem)}.")
 
 
 def load_file(session: Session, name: str) -> Document:
@@ -94,6 +93,8 @@ def save(session: Session, words: list[str]) -> None:
 def home_of(workspace: Workspace, document: Document) -> Path:
     """Where changes to a file go: an example is copied to the data folder."""
     assert document.path
+    if document.is_converted:
+        return workspace.folder.destination(document.name)
     return workspace.folder.path / document.path.name if workspace.folder.is_example(document.path) else document.path
 
 
@@ -103,7 +104,7 @@ def write_document(session: Session, document: Document, path: Path, label: str,
         if not confirmed and session.respondent.choose(f"{path} exists.", ("cancel", "overwrite")) == "cancel":
             raise CancelledError("not saved")
         _back_up(session, path)
-    memory = replace(session.workspace.memory, document=replace(document, path=path))
+    memory = replace(session.workspace.memory, document=replace(document, path=path, is_converted=False))
     write_undoably(session.workspace, label, path, document.content, memory)
     session.workspace.on_disk[path] = document.text
     session.say(f"Saved {path}.")
@@ -141,7 +142,9 @@ def _back_up(session: Session, path: Path) -> None:
 
 def datain(session: Session, words: list[str]) -> None:
     workspace = session.workspace
-    paths = [workspace.folder.destination(name) for name in at_most(1, words)]
+    names, options = split_arguments(words)
+    paths = [workspace.folder.destination(name) for name in at_most(1, list(map(quote, names)))]
+    kind = kind_named(pick("kind", named_options(options, "kind").get("kind", CAMPAIGN), kind_names()))
 
     def destination(answer: str) -> Path | None:
         return None if answer == NONE else workspace.folder.destination(unquote(answer))
@@ -149,14 +152,14 @@ def datain(session: Session, words: list[str]) -> None:
     def interview(respond: Ask) -> tuple[Data, Path | None]:
         session.said.lines = []
         ask = noting(respond, session.said.lines)
-        data, free = enter_plant(ask), _free_name(workspace)
+        data, free = kind.enter(ask), _free_name(workspace)
         return data, paths[0] if paths else ask(Question("Save", f"File name, or {NONE} for none", free, destination))
 
     offer_to_save(session, "are set aside; UNDO brings them back")
     data, path = session.respondent.interview(interview)
     document = Document.new(data)
     workspace.record("entering a plant", Memory(document))
-    session.say(f"Entered {outline(document.plant)}.")
+    session.say(f"Entered {document.kind.outline(document.problem)}.")
     if path:
         write_document(session, document, path, f"saving {path.stem}")
 

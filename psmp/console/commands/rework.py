@@ -22,6 +22,9 @@ def manual(session: Session, words: list[str]) -> None:
         name = unquote(session.respondent.ask("The data file", session.workspace.folder.names()))
         load_file(session, name)
         session.workspace.transcript.append(f"LOAD {quote(name)}")
+    if session.workspace.document.is_study:
+        _manual_study(session, words)
+        return
     draft = session.workspace.draft
     plant = draft.plant
     typed = words[0] if words else session.ask_name("The stage", plant.stage_names)
@@ -34,6 +37,18 @@ def manual(session: Session, words: list[str]) -> None:
         session.display.show(DraftListing(draft, stage.name))
     else:
         session.say(f"Stage {stage.name} has no order now.")
+
+
+def _manual_study(session: Session, words: list[str]) -> None:
+    """What is given by hand holds for this run only."""
+    document = session.workspace.document
+    if not words and document.study.by_hand:
+        example = document.study.by_hand_help.partition("  ")[0].removeprefix("MANUAL ")
+        session.said.arguments.append(session.respondent.ask(f"What to fix, such as {example}"))
+        words = split_words(session.said.arguments[-1])
+    solved = solve_memory(session, RunOptions(fixes=[",".join(words)]))
+    present(session, solved)
+    solved.raise_if_short()
 
 
 def _stage_name(draft: Draft, typed: str) -> str:
@@ -51,7 +66,7 @@ def rework(session: Session, words: list[str]) -> None:
     name, solution = choose_solution(session, names)
     if workspace.memory.document is None or workspace.document.name != solution.name:
         load_file(session, name)
-    draft = Draft.from_schedule(workspace.document.plant, solution.result.schedule, solution.result.objective)
+    draft = Draft.from_schedule(workspace.document.plant, solution.campaign.schedule, solution.result.objective)
     workspace.set_draft(f"starting from solution {solution.number}", draft)
     workspace.solution = solution
     orders = [f"  {stage}: {spell_order(order)}" for stage, order in draft.orders.items()]
@@ -62,7 +77,7 @@ def complete(session: Session, words: list[str]) -> None:
     draft = session.workspace.draft
     solved = solve_memory(session, RunOptions.parse(words), draft.fixed, draft.nearest_schedule)
     if solved.solutions:
-        session.workspace.set_draft("completing the draft", draft.completed(solved.result.schedule))
+        session.workspace.set_draft("completing the draft", draft.completed(solved.solutions[0].campaign.schedule))
     present(session, solved)
     solved.raise_if_short()
 

@@ -2,31 +2,29 @@
 
 from pathlib import Path
 
-from rich.console import Group
 from rich.text import Text
 
-from psmp.campaign.document import Document
-from psmp.campaign.listings.data import outline
-from psmp.campaign.listings.solution import cost_split, figures, tables, total
-from psmp.campaign.plant import Plant
-from psmp.campaign.replay import replay
-from psmp.campaign.result import CLOSED_GAP, schedule_from
 from psmp.console.catalogue import find_shelf, stored_solution, stored_summary
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.workspace import Solution
+from psmp.document import Document
 from psmp.errors import NoScheduleError, PsmpError
+from psmp.files.schema import Problem
 from psmp.files.store import Shelf, read_json
+from psmp.kinds import kind_named
 from psmp.report.table import figure
 
 
 def print_solution(session: Session, words: list[str]) -> None:
     name, solution = choose_solution(session, at_most(2, words))
     result = solution.result
-    title = f"Solution {solution.number} of {solution.name}" + (f": {result.plant.name}" if result.plant.name else "")
+    title = f"Solution {solution.number} of {solution.name}" + (
+        f": {result.problem.name}" if result.problem.name else ""
+    )
     session.display.show(Text(title, "bold"))
-    if (now := _plant_now(session, name)) and now != result.plant:
+    if (now := _problem_now(session, name)) and now != result.problem:
         session.say("The data file has changed since, or was changed for this run; this is the plant that was solved.")
-    session.display.show(Group(total(result), tables(result), figures(result)))
+    session.display.show(kind_named(result.problem.kind).solution_listing(result))
     session.workspace.take_up(solution)
 
 
@@ -57,12 +55,12 @@ def _default_number(session: Session, shelf: Shelf) -> int:
     return number
 
 
-def _plant_now(session: Session, name: str) -> Plant | None:
+def _problem_now(session: Session, name: str) -> Problem | None:
     document = session.workspace.memory.document
     try:
         if document and document.name.casefold() == name.casefold():
-            return Document.read(document.path).plant if document.path else document.plant
-        return Document.read(session.workspace.folder.find(name)).plant
+            return Document.read(document.path).problem if document.path else document.problem
+        return Document.read(session.workspace.folder.find(name)).problem
     except PsmpError:
         session.say("The data file has changed since: it is gone or has mistakes. This is the plant that was solved.")
         return None
@@ -72,14 +70,9 @@ def check(session: Session, words: list[str]) -> None:
     names = at_most(2, words)
     document = Document.read(session.workspace.folder.find(session.file_name(names)))
     if len(names) < 2:
-        session.say(f"{document.name} is valid: {outline(document.plant)}.")
+        session.say(f"{document.name} is valid: {document.kind.outline(document.problem)}.")
         return
-    data = read_json(Path(names[1]))
-    replayed = replay(document.plant, schedule_from(data, names[1]))
-    faults, claimed = [fault.message for fault in replayed.faults], data.get("objective")
-    if isinstance(claimed, int | float) and not abs(claimed - replayed.cost) <= CLOSED_GAP * replayed.cost + 1e-12:
-        faults.append(f"its cost is given as {claimed:.10g}, but its runs cost {replayed.cost:.10g}")
-    cost = f"Cost {cost_split(document.plant, replayed.split)}"
-    session.say("\n".join([f"{names[1]} is {'broken' if faults else 'valid'}. {cost}", *faults]))
+    objective, faults = document.kind.judge(document.problem, read_json(Path(names[1])), names[1])
+    session.say("\n".join([f"{names[1]} is {'broken' if faults else 'valid'}. {objective}", *faults]))
     if faults:
         raise NoScheduleError(f"{names[1]}: does not pass the replay")

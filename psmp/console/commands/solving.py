@@ -1,25 +1,26 @@
 """RUN: solve, store and print."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich.console import Group
 from rich.text import Text
 
 from psmp.campaign.advice import token_runs
-from psmp.campaign.document import Document
 from psmp.campaign.listings.no_schedule import cause_listing, least_bad_listing
 from psmp.campaign.listings.solution import summary
 from psmp.campaign.orders import parse_fixes
-from psmp.campaign.result import Result, fix_options, result_data, schedule_from
+from psmp.campaign.result import Result, fix_options, schedule_from
 from psmp.campaign.schedule import Orders, Remedy, Schedule
-from psmp.console.catalogue import stored_file
+from psmp.console.catalogue import result_file
 from psmp.console.commands.memory import load_file
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
 from psmp.console.workspace import Impasse, Memory, Solution
+from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote
@@ -27,11 +28,14 @@ from psmp.files.store import read_json
 from psmp.report.table import Table, figure, titled
 from psmp.solver.control import Control
 
+if TYPE_CHECKING:
+    from psmp.kinds import AnyResult
+
 
 @dataclass(frozen=True)
 class Solved:
     document: Document
-    result: Result
+    result: "AnyResult"
     solutions: list[Solution]
     cancelled: bool
 
@@ -39,25 +43,23 @@ class Solved:
         if self.cancelled:
             raise CancelledError("stopped early; the best schedule so far is kept" if self.solutions else "stopped")
         if not self.solutions:
-            assert self.result.diagnosis
-            message = self.result.diagnosis.message
+            message = Impasse(self.result, self.result.problem, ()).cause
             if is_presented and _is_diagnosed(self.result):
                 message = re.split(r"[:.]\s", message)[0]
             raise NoScheduleError(f"{self.document.name}: {self.result.status}: {message}")
 
 
-def _is_diagnosed(result: Result) -> bool:
+def _is_diagnosed(result: "AnyResult") -> bool:
     """Whether there is more to say than fits an error's line."""
-    diagnosis = result.diagnosis
+    diagnosis = result.diagnosis if isinstance(result, Result) else None
     return bool(diagnosis and (diagnosis.remedies or diagnosis.least_bad))
 
 
 def run(session: Session, words: list[str]) -> None:
     names, assignments = split_arguments(words)
-    options = RunOptions.parse(assignments)
     if at_most(1, names) or session.workspace.memory.document is None:
         load_file(session, session.file_name(names))
-    solved = solve_memory(session, options)
+    solved = solve_memory(session, RunOptions.parse(assignments, session.workspace.document.kind.model.model_fields))
     present(session, solved)
     solved.raise_if_short()
 
@@ -66,20 +68,19 @@ def solve_memory(
     session: Session, options: RunOptions, fixed: Orders | None = None, start: Schedule | None = None
 ) -> Solved:
     from psmp.campaign.classic.stage_search import Keep  # listing and changing data need no solver
-    from psmp.campaign.solve import DEFAULT_SECONDS, Options, solve
+    from psmp.campaign.solve import Options, solve
 
-    workspace = session.workspace
+    workspace, control = session.workspace, options.control()
     document = workspace.document.changed(options.changes)
+    if document.is_study:
+        return _solve_study(session, document, options, control)
     fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
     method = options.method or ("classic" if options.keep else "auto")
     start = starting_schedule(session, options.start) if options.start else start if method == "auto" else None
     settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
-    control = Control(options.time_limit, options.work_limit)
-    if options.began is not None:  # the limit is on the whole command, as far as that leaves time to search
-        control.started -= min(control.started - options.began, (options.time_limit or DEFAULT_SECONDS) / 4)
     with session.display.watching(control):
         result = solve(document.plant, settings, control)
-    solutions = store(session, [result, *result.alternatives]) if result.replay else []
+    solutions = store(session, [replace(result, alternatives=()), *result.alternatives]) if result.replay else []
     if result.diagnosis and (result.status == "infeasible" or not control.cancel.is_set()):
         remedies = [_commands_for(remedy, options, fixed) for remedy in result.diagnosis.remedies]
         workspace.last_impasse = Impasse(result, workspace.document.plant, remedies)
@@ -88,6 +89,17 @@ def solve_memory(
     for warning in token_runs(document.plant, result.schedule):
         session.display.warn(warning)
     return Solved(document, result, solutions, control.cancel.is_set())
+
+
+def _solve_study(session: Session, document: Document, options: RunOptions, control: Control) -> Solved:
+    from psmp.console.commands.studying import solve_study, with_fixes
+
+    document = with_fixes(document, options.fixes)
+    with session.display.watching(control):
+        result = solve_study(session, document, options, control)
+    if result.answer is None and not control.cancel.is_set():
+        session.workspace.last_impasse = Impasse(result, session.workspace.document.problem, ())
+    return Solved(document, result, store(session, [result]) if result.answer else [], control.cancel.is_set())
 
 
 def _commands_for(remedy: Remedy, options: RunOptions, fixed: Orders) -> list[str]:
@@ -103,20 +115,22 @@ def _commands_for(remedy: Remedy, options: RunOptions, fixed: Orders) -> list[st
 
 def starting_schedule(session: Session, name: str) -> Schedule:
     workspace = session.workspace
-    path = stored_file(workspace.shelf(workspace.document), int(name)) if name.isdecimal() else Path(name)
+    path = result_file(workspace, name)
     schedule = schedule_from(read_json(path), str(path))
     if not schedule.keys() & set(workspace.document.plant.stage_names):
         raise PsmpError(f"{path}: none of its stages is one of {workspace.document.name}")
     return schedule
 
 
-def store(session: Session, results: list[Result]) -> list[Solution]:
+def store(session: Session, results: Sequence["AnyResult"]) -> list[Solution]:
     """Store results of the plant in memory, and make the first the current solution."""
     workspace, document = session.workspace, session.workspace.document
-    solutions = [Solution(replace(result, alternatives=()), document.name, None) for result in results]
+    solutions = [Solution(result, document.name, None) for result in results]
     try:
         shelf = workspace.shelf(document)
-        solutions = [replace(solution, number=shelf.add(result_data(solution.result))) for solution in solutions]
+        solutions = [
+            replace(solution, number=shelf.add(document.kind.result_data(solution.result))) for solution in solutions
+        ]
     except PsmpError as error:
         session.display.warn(f"the schedule is not stored: {error}")
     workspace.take_up(solutions[0])
@@ -124,7 +138,10 @@ def store(session: Session, results: list[Result]) -> list[Solution]:
 
 
 def present_impasse(session: Session, impasse: Impasse) -> None:
-    result = impasse.result
+    if session.workspace.document.is_study:
+        session.say(impasse.cause)
+        return
+    result = impasse.campaign
     session.display.show(Group(*least_bad_listing(result), cause_listing(result, impasse.commands)))
 
 
@@ -134,12 +151,17 @@ def present(session: Session, solved: Solved) -> None:
         if impasse and impasse.result is solved.result and (solved.cancelled or _is_diagnosed(solved.result)):
             present_impasse(session, impasse)
         return
+    if solved.document.is_study:
+        from psmp.console.commands.studying import present_study
+
+        present_study(session, solved.document, solved.solutions[0])
+        return
     first, plant = solved.solutions[0], solved.document.plant
     session.display.show(Text(f"{solved.document.title} ({first.result.settings['method']} method)", "bold"))
-    session.display.show(summary(first.result))
+    session.display.show(summary(first.campaign))
     if first.number is None:
         return
-    costs = {solution.number or 0: solution.result.replay for solution in solved.solutions}
+    costs = {solution.number or 0: solution.campaign.replay for solution in solved.solutions}
     rows = [
         (number, replay.cost, *(cost.total for cost in replay.costs.values()))
         for number, replay in costs.items()

@@ -12,12 +12,10 @@ from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import OptionList, Static
 
-from psmp.campaign.document import Document
-from psmp.campaign.listings.flow import FittedFlow
-from psmp.campaign.sheets.cells import Cell, Sheet
-from psmp.campaign.sheets.editing import assignment, block_changes
-from psmp.campaign.sheets.tables import sheet, sheet_names
+from psmp.console.editing import assignment, block_changes
+from psmp.document import Document
 from psmp.errors import PsmpError
+from psmp.files.cells import Cell, Sheet
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Location, spell
 from psmp.report.table import counted
@@ -26,8 +24,6 @@ from psmp.tui.keys import DATA, bindings
 from psmp.tui.pager import Pager
 from psmp.tui.views.grid import STARTS_A_VALUE, CellEditor, Grid
 from psmp.tui.views.view import View
-
-FLOW = "Flow"
 
 
 @dataclass(frozen=True)
@@ -57,7 +53,9 @@ class DataView(View):
         document = self.workspace.document
         if document is self._drawn[0] and self.number == self._drawn[1]:
             return
-        names = [*sheet_names(document.plant), FLOW]
+        kind, overview = document.kind, document.kind.overview(document.problem)
+        tables = kind.sheet_names(document.problem, document.data)
+        names = [*tables, overview[0]] if overview else tables
         if names != self.names:
             if len(names) != len(self.names) and self.names:
                 self.number = names.index(self.names[self.number]) if self.names[self.number] in names else 0
@@ -66,11 +64,12 @@ class DataView(View):
         is_other_sheet = self._drawn[0] is None or (self._drawn[0].name, self._drawn[1]) != (document.name, self.number)
         self.tables.highlighted, self._drawn, self.wrong = self.number, (document, self.number), {}
         had_focus = self.grid.has_focus or self.flow.has_focus
-        self.sheet = sheet(document.plant, document.data, self.number) if names[self.number] != FLOW else None
+        self.sheet = kind.sheet(document.problem, document.data, self.number) if self.number < len(tables) else None
         self.grid.display, self.flow.display = self.sheet is not None, self.sheet is None
+        _, caption, drawing = overview or ("", "", "")
         if self.sheet is None:
-            self.flow.set_parts([FittedFlow(document.plant)])
-        self.caption.update(Text(self.sheet.caption if self.sheet else "From feeds to demand", "dim"), layout=False)
+            self.flow.set_parts([drawing])
+        self.caption.update(Text(self.sheet.caption if self.sheet else caption, "dim"), layout=False)
         self._fill()
         if is_other_sheet:
             self.grid.move_cursor(row=0, column=1)

@@ -12,7 +12,7 @@ from textual.coordinate import Coordinate
 from textual.message import Message
 from textual.widgets import DataTable, Input
 
-from psmp.campaign.sheets.cells import Cell, Sheet
+from psmp.files.cells import Cell, Sheet
 from psmp.files.paths import Location
 
 NARROWEST_COLUMN = 6

@@ -11,7 +11,7 @@ from textual.widgets import Static
 
 from psmp.campaign.listings.charts import CUMULATIVE_LEGEND, STOCK_LEGEND, cumulative_plot, lanes, stock_plot
 from psmp.campaign.listings.no_schedule import BROKEN, BROKEN_LEGEND, broken_first, cause_listing, least_bad_listing
-from psmp.campaign.listings.solution import cost_split, standing, tables
+from psmp.campaign.listings.solution import tables
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
 from psmp.campaign.schedule import Schedule
@@ -19,6 +19,7 @@ from psmp.console.catalogue import find_shelf
 from psmp.console.workspace import Impasse, Solution
 from psmp.errors import PsmpError
 from psmp.files.quoting import quote
+from psmp.kinds import kind_named
 from psmp.report.axis import ALARM
 from psmp.tui.dialogs import Choose
 from psmp.tui.impasse_panel import impasse_panel
@@ -27,7 +28,8 @@ from psmp.tui.pager import Pager
 from psmp.tui.time_chart import Picture, TimeChart
 from psmp.tui.views.view import View
 
-PAGES = {"Stocks": STOCK_LEGEND, "Tables": "", "Cumulative": CUMULATIVE_LEGEND}
+TABLES = "Tables"
+PAGES = {"Stocks": STOCK_LEGEND, TABLES: "", "Cumulative": CUMULATIVE_LEGEND}
 
 
 def picture_of(plant: Plant, schedule: Schedule, replayed: Replay, cumulative: bool) -> Picture:
@@ -41,7 +43,7 @@ def picture_of(plant: Plant, schedule: Schedule, replayed: Replay, cumulative: b
 
 class ScheduleView(View):
     BINDINGS: ClassVar[list[BindingType]] = bindings(SCHEDULE)
-    page_name = "Stocks"
+    page_name, legends = "Stocks", PAGES
     drawn: tuple[Solution | Impasse | None, str] = (None, "")
 
     def compose(self) -> ComposeResult:
@@ -54,8 +56,8 @@ class ScheduleView(View):
         if shown is not self.drawn[0] or self.page_name != self.drawn[1] or shown is None:
             if isinstance(shown, Impasse) and shown is not self.drawn[0]:
                 self.page_name = "Stocks"
-            self.drawn = shown, self.page_name
             self._draw(shown)
+            self.drawn = shown, self.page_name
         if isinstance(shown, Impasse):
             caption, pages = Text(BROKEN if self.chart.display else "", ALARM), self._page_line(None)
         else:
@@ -66,9 +68,9 @@ class ScheduleView(View):
             self.take_focus()
 
     def _draw(self, shown: Solution | Impasse | None) -> None:
-        result = shown and shown.result
+        result = shown and shown.campaign
         schedule = result and (result.diagnosis.least_bad if result.diagnosis else result.schedule)
-        self.chart.display = bool(schedule) and self.page_name != "Tables"
+        self.chart.display = bool(schedule) and self.page_name != TABLES
         self.pager.display = not self.chart.display
         self.cause.display = isinstance(shown, Impasse) and self.chart.display
         if isinstance(shown, Impasse):
@@ -77,33 +79,36 @@ class ScheduleView(View):
             replayed = result.replay or replay(result.plant, schedule)
             self.chart.show(picture_of(result.plant, schedule, replayed, self.page_name == "Cumulative"))
         elif isinstance(shown, Impasse):
-            self.pager.set_parts([cause_listing(shown.result, shown.commands, Text), *least_bad_listing(shown.result)])
+            self.pager.set_parts(
+                [cause_listing(shown.campaign, shown.commands, Text), *least_bad_listing(shown.campaign)]
+            )
         elif shown:
-            self.pager.set_parts([tables(shown.result)])
+            self.pager.set_parts([tables(shown.campaign)])
         else:
             self.pager.set_parts([Text("No schedule yet. Press F5, or type run.\nFiles (F4) has the stored ones.")])
 
     def _caption(self, solution: Solution) -> Text:
         result, document = solution.result, self.workspace.memory.document
-        assert result.replay
+        objective, standing = kind_named(result.problem.kind).headline(result)
         title = f"Solution {solution.number}" if solution.number else "Not stored"
         title += "" if document and document.name == solution.name else f" of {solution.name}"
-        details = f"  {standing(result)}"
-        return Text.assemble((f"{title}  ", "bold"), cost_split(result.plant, result.replay.split), (details, "dim"))
+        return Text.assemble((f"{title}  ", "bold"), objective.removeprefix("Total "), (f"  {standing}", "dim"))
 
     def _page_line(self, solution: Solution | None) -> Text:
         line = Text()
-        for name in PAGES:
+        for name in self.legends:
             line.append(
                 f"▸{name}" if name == self.page_name else f" {name}", "bold" if name == self.page_name else "dim"
             )
             line.append(" ")
         document = self.workspace.memory.document
         if solution is None:
-            return line.append(f"  {BROKEN_LEGEND if self.page_name == 'Stocks' else PAGES[self.page_name]}", "dim")
+            return line.append(
+                f"  {BROKEN_LEGEND if self.page_name == 'Stocks' else self.legends[self.page_name]}", "dim"
+            )
         if document and document.name == solution.name and not self.workspace.solution_is_current:
             return line.append("  ! solved for other data; F5 solves again", "bold")
-        return line.append(f"  {PAGES[self.page_name]}", "dim")
+        return line.append(f"  {self.legends[self.page_name]}", "dim")
 
     def page(self, pages: int) -> None:
         (self.chart if self.chart.display else self.pager).page(pages)
@@ -137,7 +142,7 @@ class ScheduleView(View):
         self.page(pages)
 
     def action_next_page(self) -> None:
-        names = list(PAGES)
+        names = list(self.legends)
         self.page_name = names[(names.index(self.page_name) + 1) % len(names)]
         self.update()
 

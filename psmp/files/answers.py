@@ -5,14 +5,15 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import TypeVar
 
-from psmp.campaign.validation import LIMITS
 from psmp.errors import PsmpError, unknown
+from psmp.files.paths import Data
 from psmp.files.quoting import quote, split_outside_quotes, unquote
-from psmp.files.schema import LARGEST_NUMBER, check_label, check_name
+from psmp.files.schema import FORMAT, LARGEST_NUMBER, check_label, check_name
 from psmp.interview import Ask, Question
 
 T = TypeVar("T")
 NONE = "-"
+MOST_NAMES = 200
 
 
 class Section:
@@ -22,12 +23,18 @@ class Section:
     def ask(self, prompt: str, default: str, parse: Callable[[str], T]) -> T:
         return self._ask(Question(self._title, prompt, default, parse))
 
+    def head(self, kind: str, title: str, **units: str) -> Data:
+        """The keys that every data file begins with. The arguments are the defaults."""
+        name = self.ask("Title", title, parse_label)
+        labels = {key: self.ask(f"Unit of {key}", unit, parse_label) for key, unit in units.items()}
+        return {"format": FORMAT, "kind": kind, "name": name, "units": labels}
+
     def names(
         self,
         prompt: str,
         default: list[str],
         least: int = 1,
-        most: int = LIMITS["schemes"],
+        most: int = MOST_NAMES,
         among: Collection[str] = (),
         what: str = "tank",
     ) -> list[str]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
-from psmp.campaign.entry.answers import NONE, split_names
+from psmp.files.answers import NONE, split_names
 from psmp.files.paths import Location
+from psmp.files.quoting import quote
 
 
 def as_text(text: str) -> str:
@@ -35,6 +37,17 @@ def as_level(text: str) -> str:
 
 def as_names(text: str) -> str:
     return ",".join(map(as_text, split_names(text)))
+
+
+def as_value(text: str) -> str:
+    """A table or a list in brackets, or else entries with commas or spaces between them."""
+    if text.startswith(("{", "[")):
+        return text
+    return ",".join(quote(part, ",") for part in split_names(text))
+
+
+def unused(stem: str, taken: Sequence[str]) -> str:
+    return next(name for number in count(len(taken) + 1) if (name := f"{stem}{number}") not in taken)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """The sheets of a plant."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 
 from psmp.campaign.changes import uses_of_material
-from psmp.campaign.entry.answers import spell_names
 from psmp.campaign.plant import Plant
-from psmp.campaign.sheets.cells import (
+from psmp.campaign.validation import SHIPMENTS
+from psmp.files.answers import spell_names
+from psmp.files.cells import (
     Cell,
     Row,
     Sheet,
@@ -18,8 +18,8 @@ from psmp.campaign.sheets.cells import (
     as_optional_text,
     as_restart,
     as_text,
+    unused,
 )
-from psmp.campaign.validation import SHIPMENTS
 from psmp.files.paths import Data, Location, spell, value_at
 from psmp.files.quoting import quote
 from psmp.files.toml_text import inline
@@ -50,10 +50,6 @@ def _builders(plant: Plant, data: Data) -> dict[str, Callable[[str], Sheet]]:
     return builders | {"Stages": sheets.stages, "Feeds": sheets.feeds, "Title and units": sheets.general}
 
 
-def _unused(stem: str, taken: Sequence[str]) -> str:
-    return next(name for number in count(len(taken) + 1) if (name := f"{stem}{number}") not in taken)
-
-
 @dataclass
 class _Sheets:
     plant: Plant
@@ -75,7 +71,7 @@ class _Sheets:
             )
             for tank in self.plant.tanks
         ]
-        new = f"tanks.{_unused('T', [*self.plant.tanks, *self.plant.feeds])}={{min=0,max=1000,initial=0}}"
+        new = f"tanks.{unused('T', [*self.plant.tanks, *self.plant.feeds])}={{min=0,max=1000,initial=0}}"
         return Sheet(
             name,
             titled("Limits, opening and least closing stocks", self.plant.units.amount),
@@ -136,7 +132,7 @@ class _Sheets:
             )
             for at, stage in enumerate(self.plant.stages)
         ]
-        new = f'stages.+={{name="{_unused("stage", self.plant.stage_names)}",schemes={{A={{cost=0}}}}}}'
+        new = f'stages.+={{name="{unused("stage", self.plant.stage_names)}",schemes={{A={{cost=0}}}}}}'
         return Sheet(
             name,
             "Upstream first. Down times are like 10-12, 30-31",
@@ -151,7 +147,7 @@ class _Sheets:
             Row([self.cell("feeds", at, spell=as_text)], [*uses.get(feed, ()), ("feeds", at)])
             for at, feed in enumerate(self.plant.feeds)
         ]
-        new = f"feeds.+={_unused('feed', [*self.plant.feeds, *self.plant.tanks])}"
+        new = f"feeds.+={unused('feed', [*self.plant.feeds, *self.plant.tanks])}"
         return Sheet(name, "Materials in unlimited supply", ["Feed"], rows, new)
 
     def general(self, name: str) -> Sheet:
@@ -172,7 +168,7 @@ class _StageSheets(_Sheets):
         ]
 
     def _new_scheme(self) -> str:
-        name = _unused("S", list(self.plant.stages[self.number].schemes))
+        name = unused("S", list(self.plant.stages[self.number].schemes))
         return f"{spell(self.data, ('stages', self.number, 'schemes', name))}={{cost=0}}"
 
     def schemes(self, name: str) -> Sheet:

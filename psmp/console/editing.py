@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 
-from psmp.campaign.changes import change
-from psmp.campaign.document import Document
-from psmp.campaign.sheets.cells import Cell
-from psmp.campaign.sheets.tables import sheet
-from psmp.campaign.validation import build_plant
+from psmp.document import Document
 from psmp.errors import PsmpError
+from psmp.files.cells import Cell
 from psmp.files.paths import Data, spell, value_at
 
 MOST_ROWS_PASTED = 400
@@ -27,9 +24,9 @@ def block_changes(
     document: Document, number: int, corner: tuple[int, int], block: Sequence[Sequence[str]]
 ) -> tuple[list[str], list[tuple[Cell, str]]]:
     """The assignments that paste a block into a sheet, adding rows as needed, and what goes into which cell."""
-    top, left = corner
+    (top, left), kind = corner, document.kind
     added: list[str] = []
-    data, target = document.data, sheet(document.plant, document.data, number)
+    data, target = document.data, kind.sheet(document.problem, document.data, number)
     width = max((at for row in block for at, text in enumerate(row, 1) if text.strip()), default=0)
     if left + width > len(target.header):
         raise PsmpError(
@@ -39,8 +36,8 @@ def block_changes(
         if target.new_row is None or len(added) == MOST_ROWS_PASTED:
             raise PsmpError(f"the block has {len(block)} rows, too many for this table")
         added.append(target.new_row)
-        data = change(data, added[-1:])[0]
-        target = sheet(build_plant(data, document.name), data, number)
+        data = kind.change(data, added[-1:])[0]
+        target = kind.sheet(kind.build(data, document.name), data, number)
     typed = [
         (cell, text)
         for row, texts in zip(target.rows[top:], block, strict=False)

@@ -1,0 +1,45 @@
+"""A report, as blocks that the terminal, the screen, a page and a workbook each show in their own way."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from rich.console import Console, ConsoleOptions, Group, RenderResult
+from rich.text import Text
+
+from psmp.report.chart import Chart
+from psmp.report.table import Table, Unbroken
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Lines that are drawn with characters, and must stay as they are."""
+
+    title: str
+    lines: Sequence[str]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        yield Text(f"\n{self.title}", "bold")
+        yield from map(Unbroken, self.lines)
+
+
+Block = Table | Chart | Diagram | str
+"""A string is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Report:
+    summary: Sequence[Block]
+    """What RUN prints."""
+    details: Sequence[Block] = ()
+    """What PRFSOL adds."""
+
+    def __iter__(self) -> Iterator[Block]:
+        return iter([*self.summary, *self.details])
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [block for block in self if isinstance(block, Chart)]
+
+
+def printed(blocks: Sequence[Block] | Report) -> Group:
+    return Group(*(Text(f"\n{block}") if isinstance(block, str) else block for block in blocks))

@@ -1,0 +1,16 @@
+"""From a study's problem to a result."""
+
+from typing import Any
+
+from psmp.errors import PsmpError, unknown
+from psmp.solver.control import Control
+from psmp.studies.result import StudyResult, accept
+from psmp.studies.study import A, Options, P, Study
+
+
+def solve(study: Study[P, A], problem: P, options: Options[A], control: Control) -> StudyResult:
+    if options.method not in study.methods:
+        raise PsmpError(unknown("method", options.method, study.methods))
+    control.limit_by_default()
+    settings: dict[str, Any] = {"method": options.method, "seed": options.seed, **control.limits}
+    return accept(study, problem, study.solve(problem, options, control), settings)

@@ -1,0 +1,96 @@
+"""The seam: all that a kind of study must supply for every command, the screen and the exports to serve it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any, Generic, TypeVar
+
+from psmp.files.mistakes import Mistake
+from psmp.files.paths import Data, Pattern
+from psmp.files.schema import Problem, Table
+from psmp.interview import Ask
+from psmp.report.blocks import Block, Report
+from psmp.solver.control import Control
+
+P = TypeVar("P", bound=Problem)
+A = TypeVar("A", bound=Table)
+
+
+@dataclass(frozen=True)
+class Options(Generic[A]):
+    method: str = "auto"
+    seed: int = 1
+    start: A | None = None
+    """An earlier answer to begin from. It may be for other data."""
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[A]):
+    """What a solver comes back with. No check has seen it yet."""
+
+    answer: A | None = None
+    objective: float | None = None
+    bound: float | None = None
+    """Proved to hold for every answer."""
+    proved_infeasible: bool = False
+    cause: str = ""
+    """With no answer: which requirement cannot be met, or why the search gave up."""
+    notes: Sequence[str] = ()
+    """What the solver chose on the user's behalf."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the independent check makes of an answer."""
+
+    objective: float
+    faults: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Goal:
+    name: str
+    unit: str = ""
+    is_maximised: bool = False
+
+
+@dataclass(frozen=True)
+class Study(Generic[P, A]):
+    problem: type[P]
+    answer: type[A]
+    """Its fields stand at the top of the result file."""
+    mistakes: Callable[[P], Iterable[Mistake]]
+    """Those between entries, which the model's types cannot catch."""
+    outline: Callable[[P], str]
+    """A few words, such as `6 products, 4 stages`."""
+    goal: Callable[[P], Goal]
+    enter: Callable[[Ask], Data]
+    """DATAIN's questions."""
+    solve: Callable[[P, Options[A], Control], Outcome[A]]
+    check: Callable[[P, A], Verdict]
+    """Takes any answer that fits the model, however wrong."""
+    report: Callable[[P, A], Report]
+    methods: Sequence[str] = ("auto",)
+    references: Mapping[str, Sequence[Pattern]] = field(default_factory=dict)
+    """For a table of named entries: where else those names stand, as keys or values, and so follow a renaming."""
+    remarks: Callable[[P], Sequence[Block]] | None = None
+    """What the data's listing shows after its tables."""
+    by_hand: Callable[[P, Sequence[str]], Sequence[str]] | None = None
+    """The words of MANUAL or `--fix`, as `PATH=VALUE` changes for one run."""
+    by_hand_help: str = ""
+    """Examples of MANUAL, a line each."""
+    from_sheet: Callable[[P, Any], Sequence[str]] | None = None
+    """A spreadsheet's table, as `PATH=VALUE` changes."""
+    from_text: Callable[[str, str], Data | None] | None = None
+    """The data in a text of some foreign format, given with its source; None if it is not of that format."""
+    model: Callable[[P, A], Any] | None = None
+    """The PuLP problem that EXPORT writes."""
+    follow_up: Callable[[P, A], Data] | None = None
+    """The answer as a data file of another kind, which EXPORT writes as TOML."""
+
+
+def lazily(target: str) -> Callable[..., Any]:
+    """`module:function`, imported when it is first called, so that listing and editing load no solver."""
+
+    module, function = target.split(":")
+    return lambda *arguments: getattr(import_module(module), function)(*arguments)
