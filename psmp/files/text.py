@@ -54,15 +54,17 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> tuple[str, TextStyle]:
     return decode(read_bytes(path, limit), str(path))
 
 
-def decode(data: bytes, source: str) -> tuple[str, TextStyle]:
-    """The text with plain newlines, and the style that it was saved in."""
-    encoding = _encoding_of(data)
+def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, TextStyle]:
+    """The text with plain newlines, and the style that it was saved in. A mark overrules a given encoding."""
     mark = next((mark for mark in MARKS if data.startswith(mark)), b"")
+    encoding = encoding if encoding and not mark else _encoding_of(data)
     try:
         text = data[len(mark) :].decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise PsmpError(f"{source}, line {line}: is not readable text; save the file as UTF-8") from error
+    except (LookupError, ValueError) as error:
+        raise PsmpError(f"unknown encoding '{encoding}'; try utf-8, utf-16, cp1252, cp1250 or cp932") from error
     text = text.rstrip("\0\x1a")  # the end-of-file marks of old editors
     if "\0" in text:
         raise PsmpError(f"{source}: is not a text file")

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Data, Pattern
 from psmp.files.schema import Problem, Table
+from psmp.files.spreadsheet import Worksheet
 from psmp.interview import Ask
 from psmp.report.blocks import Block, Report
 from psmp.solver.control import Control
@@ -79,8 +80,8 @@ class Study(Generic[P, A]):
     """The words of MANUAL or `--fix`, as `PATH=VALUE` changes for one run."""
     by_hand_help: str = ""
     """Examples of MANUAL, a line each."""
-    from_sheet: Callable[[P, Any], Sequence[str]] | None = None
-    """A spreadsheet's table, as `PATH=VALUE` changes."""
+    from_sheet: Callable[[P, Worksheet], Sequence[str]] | None = None
+    """IMPORT: a sheet as `PATH=VALUE` changes. Its `table` finds the header, and its cells word the errors."""
     from_text: Callable[[str, str], Data | None] | None = None
     """The data in a text of some foreign format, given with its source; None if it is not of that format."""
     model: Callable[[P, A], Any] | None = None

@@ -1,0 +1,45 @@
+"""What the user says about a sheet where the file itself does not."""
+
+from dataclasses import dataclass, replace
+
+from psmp.errors import PsmpError, pick
+from psmp.files.edits import ANSWERS
+
+SHEET_OPTIONS = ("totals", "decimal", "dates", "sheet", "encoding", "ignore")
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+@dataclass(frozen=True)
+class SheetOptions:
+    totals: bool = False
+    """Demand is given as amounts for the whole period, and not as rates."""
+    decimal: str | None = None
+    """The mark itself."""
+    dates: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    ignore: tuple[str, ...] = ()
+    """Headings of columns to leave out."""
+
+    def with_option(self, name: str, value: str) -> "SheetOptions":
+        match pick("option", name, SHEET_OPTIONS):
+            case "totals":
+                if value.casefold() not in ANSWERS:
+                    raise PsmpError(f"totals must be yes or no, but is '{value}'")
+                return replace(self, totals=ANSWERS[value.casefold()])
+            case "decimal":
+                is_mark = value in DECIMAL_MARKS.values()
+                mark = value if is_mark else DECIMAL_MARKS[pick("decimal mark", value, DECIMAL_MARKS)]
+                return replace(self, decimal=mark)
+            case "dates":
+                return replace(self, dates=pick("date order", value, DATE_ORDERS))
+            case "sheet":
+                return replace(self, sheet=value)
+            case "encoding":
+                return replace(self, encoding=value)
+        return replace(self, ignore=(*self.ignore, value, *value.split(",")))
+
+
+def how_to_say(option: str, *values: str) -> str:
+    return f"{' or '.join(f'{option}={value}' for value in values)} (in the shell: --{option} {values[0]})"

@@ -1,0 +1,68 @@
+"""A spreadsheet file, known by its content and not by its name, and the choice among its sheets."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from psmp.errors import PsmpError, match_name, unknown
+from psmp.files.quoting import quote
+from psmp.files.spreadsheet.delimited import read_delimited
+from psmp.files.spreadsheet.limits import LARGEST_SPREADSHEET
+from psmp.files.spreadsheet.options import SheetOptions, how_to_say
+from psmp.files.spreadsheet.table import heading_key
+from psmp.files.spreadsheet.worksheet import Worksheet
+from psmp.files.spreadsheet.xlsx import Workbook
+from psmp.files.text import read_bytes
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_spreadsheet(path: Path) -> bool:
+    return path.suffix.casefold() in (*SHEET_SUFFIXES, *WORKBOOK_SUFFIXES)
+
+
+class Spreadsheet:
+    """A workbook, or a text file as a workbook of one sheet. A sheet is read when it is first asked for."""
+
+    def __init__(self, path: Path, options: SheetOptions | None = None) -> None:
+        self.path, self.options = path, options or SheetOptions()
+        data = read_bytes(path, LARGEST_SPREADSHEET)
+        if data.startswith(OLD_EXCEL_MARK):
+            raise PsmpError(f"{path}: is an old .xls workbook or has a password; save it as a plain .xlsx or as CSV")
+        self._book = Workbook(data, str(path)) if data.startswith(ZIP_MARK) else None
+        self._read = {} if self._book else {path.stem: read_delimited(data, path, self.options)}
+        self.names = self._book.shown if self._book else [path.stem]
+        """Without the hidden sheets."""
+
+    @property
+    def is_workbook(self) -> bool:
+        return self._book is not None
+
+    def sheet(self, name: str) -> Worksheet:
+        if self._book and name not in self._read:
+            source = f"{self.path}, sheet {name}"
+            self._read[name] = Worksheet(source, name, self._book.values(name, source), self.options)
+        return self._read[name]
+
+    def named(self, *titles: str) -> Worksheet | None:
+        """The sheet with the first of these titles that is there, whatever its case."""
+        by_key = {heading_key(name): name for name in self.names}
+        return next((self.sheet(by_key[key]) for key in map(heading_key, titles) if key in by_key), None)
+
+    def choose(self, *titles: str, known: Iterable[str] = ()) -> Worksheet:
+        """The sheet that the user named, else one with such a title, else the only one with the known headings."""
+        if self._book and (wanted := self.options.sheet):
+            if (name := match_name(wanted, self._book.names)) is None:
+                raise PsmpError(f"{self.path}: {unknown('sheet', wanted, self._book.names)}")
+            return self.sheet(name)
+        if titled := self.named(*titles):
+            return titled
+        sheets, headings = [sheet for sheet in map(self.sheet, self.names) if sheet.values], list(known)
+        if not sheets:
+            raise PsmpError(f"{self.path}: is empty")
+        fitting = [sheet for sheet in sheets if len(sheet.headings(headings)) > 1] or sheets
+        if len(fitting) > 1:
+            names, option = ", ".join(sheet.name for sheet in fitting[:20]), how_to_say("sheet", quote(fitting[0].name))
+            raise PsmpError(f"{self.path}: has the sheets {names}; choose one: {option}")
+        return fitting[0]

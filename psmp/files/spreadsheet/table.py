@@ -1,0 +1,98 @@
+"""A header and the rows below it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from psmp.errors import PsmpError, unknown
+from psmp.files.quoting import quote
+from psmp.files.spreadsheet.cell import SheetCell
+from psmp.files.spreadsheet.options import how_to_say
+from psmp.files.spreadsheet.spellings import plain
+
+WITH_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
+
+
+def heading_key(text: str) -> str:
+    """What is left of a heading when case and spacing do not count."""
+    return plain(text.replace("_", " "))
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The key of a heading such as `Length (day)`, and its unit."""
+    key = heading_key(text)
+    found = WITH_UNIT.fullmatch(key[:300])
+    return (found[1], found[2]) if found else (key, "")
+
+
+class Names:
+    """Finds the name that a cell means, whatever its case and spacing, as long as only one fits."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = dict.fromkeys(names)
+        self._by_key: dict[str, list[str]] = {}
+        for name in self.names:
+            self._by_key.setdefault(heading_key(name), []).append(name)
+
+    def find(self, cell: SheetCell) -> str | None:
+        for spelling in (cell.value, cell.text):
+            if spelling in self.names:
+                return str(spelling)
+        # A CSV file guards a name such as =A with an apostrophe.
+        alike = self._by_key.get(heading_key(cell.text)) or self._by_key.get(heading_key(cell.text).removeprefix("'"))
+        return alike[0] if alike and len(alike) == 1 else None
+
+    def find_heading(self, cell: SheetCell) -> str | None:
+        """It may have a unit in brackets."""
+        alike = self._by_key.get(split_unit(cell.text)[0], [])
+        return self.find(cell) or (alike[0] if len(alike) == 1 else None)
+
+    def pick(self, what: str, cell: SheetCell) -> str:
+        if (name := self.find(cell)) is None:
+            raise cell.error(unknown(what, cell.text[:100], self.names) if cell.text else f"the {what} is missing")
+        return name
+
+
+@dataclass(frozen=True)
+class SheetTable:
+    """Empty rows and columns are left out, and each row has a cell for each heading."""
+
+    source: str
+    header: Sequence[SheetCell]
+    rows: Sequence[Sequence[SheetCell]]
+
+    def error(self, cause: str) -> PsmpError:
+        return PsmpError(f"{self.source}: {cause}")
+
+    def column(self, *names: str) -> int | None:
+        """The place in a row of the column with the first of these headings that is there."""
+        for name in names:
+            wanted = Names([name])
+            found = [at for at, cell in enumerate(self.header) if wanted.find_heading(cell)]
+            if len(found) > 1:
+                raise self.repeated(found[0], found[1])
+            if found:
+                return found[0]
+        return None
+
+    def required(self, *names: str) -> int:
+        if (column := self.column(*names)) is None:
+            present = ", ".join(cell.text[:30] for cell in self.header[:12])
+            raise self.error(f"needs a column '{names[0]}', but row {self.header[0].row + 1} has only: {present}")
+        return column
+
+    def repeated(self, first: int, second: int) -> PsmpError:
+        cell = self.header[second]
+        return cell.error(f"the column '{cell.text}' is there already, in cell {self.header[first].address}")
+
+    def refuse_others(self, used: Iterable[int | None], known: Iterable[str]) -> None:
+        """Name every column but these, so that none is dropped in silence."""
+        taken, names = set(used), list(known)
+        others = [cell for at, cell in enumerate(self.header) if at not in taken][:10]
+        if others:
+            lines = [
+                f"{cell.place}: " + (unknown("column", cell.text[:100], names) if cell.text else "has no heading")
+                for cell in others
+            ]
+            example = quote(others[0].text[:100] or others[0].address.rstrip("0123456789"))
+            raise PsmpError("\n".join([*lines, f"To leave a column out, give {how_to_say('ignore', example)}"]))

@@ -1,0 +1,115 @@
+"""Excel workbooks. A formula counts as the value that was stored with it."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import Any
+
+from psmp.errors import PsmpError
+from psmp.files.spreadsheet.cell import Unreadable, Value
+from psmp.files.spreadsheet.limits import LARGEST_UNPACKED, check_size
+from psmp.files.spreadsheet.worksheet import Rows, filled
+from psmp.files.text import MEGABYTE
+
+LAST_ROW = 1_048_576
+NOT_WORKED_OUT = Unreadable("is a formula with no stored value; open the workbook in a spreadsheet program and save it")
+
+
+class Workbook:
+    def __init__(self, data: bytes, source: str) -> None:
+        self._data, self._source = data, source
+        self._has_formulas = self._awaits_calculation = False
+        with self._reading():
+            self._inspect()
+            self._book = self._load(data_only=True)
+        self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
+        self.shown: list[str] = [sheet.title for sheet in self._book.worksheets if sheet.sheet_state == "visible"]
+
+    def values(self, name: str, source: str) -> Rows:
+        rows: dict[int, dict[int, Value]] = {}
+        with self._reading():
+            unknown = self._not_worked_out(name, source)
+            for row, cells in _rows(self._book[name], source):
+                values = (NOT_WORKED_OUT if (row, at) in unknown else _value(cell) for at, cell in enumerate(cells))
+                if found := filled(values):
+                    rows[row] = found
+                    check_size(source, "rows", len(rows))
+                    check_size(source, "columns", max(found) + 1)
+        return rows
+
+    def _not_worked_out(self, name: str, source: str) -> set[tuple[int, int]]:
+        if not self._has_formulas:
+            return set()
+        both = zip(_rows(self._formulas[name], source), _rows(self._book[name], source), strict=True)
+        stored = {
+            (row, column): cell
+            for (row, formulas), (_, cells) in both
+            for column, (formula, cell) in enumerate(zip(formulas, cells, strict=True))
+            if formula.data_type == "f"
+        }
+        if self._awaits_calculation and not any(cell.value for cell in stored.values()):
+            return set(stored)  # programs that cannot calculate store 0 for every formula
+        return {place for place, cell in stored.items() if cell.value is None and cell.data_type != "str"}
+
+    @cached_property
+    def _formulas(self) -> Any:
+        return self._load(data_only=False)
+
+    def _load(self, data_only: bool) -> Any:
+        from openpyxl import load_workbook
+
+        return load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False)
+
+    def _inspect(self) -> None:
+        """Hold the archive to the limits before any of it is parsed."""
+        with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
+            parts, cells = archive.infolist(), 0
+            if sum(part.file_size for part in parts) > LARGEST_UNPACKED:
+                raise PsmpError(f"{self._source}: unpacks to more than the limit of {LARGEST_UNPACKED // MEGABYTE} MB")
+            for part in parts:
+                if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise zipfile.BadZipFile
+                with archive.open(part) as file:
+                    content = file.read(part.file_size + 1)  # a size that is understated fails its checksum here
+                cells += content.count(b"</c>") + content.count(b":c>")
+                self._has_formulas |= bool(re.search(rb"[<:]f[ >]", content))
+                self._awaits_calculation |= b'fullCalcOnLoad="1"' in content
+            check_size(self._source, "cells", cells)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
+                yield
+        except PsmpError:
+            raise
+        except Exception as error:  # openpyxl passes on whatever a damaged part happens to raise
+            raise PsmpError(f"{self._source}: is damaged, or is not an .xlsx workbook; save it as one") from error
+
+
+def _rows(sheet: Any, source: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+    spanned = 0
+    for row, cells in enumerate(sheet.iter_rows()):
+        spanned += len(cells)
+        check_size(source, "cells", spanned // 4)  # with the empty ones that are only formatted
+        if row >= LAST_ROW:
+            check_size(source, "rows", row)
+        if cells:
+            yield row, cells
+
+
+def _value(cell: Any) -> Value:
+    value = cell.value
+    if cell.data_type == "e":
+        return Unreadable(f"holds the error {value}")
+    if isinstance(value, time | timedelta):
+        return str(value)
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return datetime.combine(value, time())
+    return float(value) if type(value) is int else value
