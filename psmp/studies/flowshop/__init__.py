@@ -1,0 +1,37 @@
+"""The order of batches in a multiproduct plant, after Birewar and Grossmann (1987)."""
+
+from psmp.report.table import counted
+from psmp.studies.flowshop.answer import Schedule
+from psmp.studies.flowshop.by_hand import HELP, by_hand
+from psmp.studies.flowshop.check import check
+from psmp.studies.flowshop.entry import enter
+from psmp.studies.flowshop.mistakes import mistakes
+from psmp.studies.flowshop.problem import FlowShop
+from psmp.studies.flowshop.report import report
+from psmp.studies.flowshop.taillard import read_taillard
+from psmp.studies.study import Goal, Study, lazily
+
+STUDY = Study(
+    problem=FlowShop,
+    answer=Schedule,
+    mistakes=mistakes,
+    outline=lambda shop: f"{counted(len(shop.products), 'product')}, {counted(len(shop.stages), 'stage')}",
+    goal=lambda shop: Goal("makespan" if shop.objective == "makespan" else "cycle time", shop.units.time),
+    enter=enter,
+    solve=lazily("psmp.studies.flowshop.solver.method:solve"),
+    check=check,
+    report=report,
+    references={
+        "products": [
+            ("order", "*"),
+            ("cleanup", "*"),
+            ("cleanup", "*", "*"),
+            ("cleanup_at", "*", "*"),
+            ("cleanup_at", "*", "*", "*"),
+        ],
+        "stages": [(key, "*") for key in ("storage_after", "places", "parallel", "cleanup_at")],
+    },
+    by_hand=by_hand,
+    by_hand_help=HELP,
+    from_text=read_taillard,
+)

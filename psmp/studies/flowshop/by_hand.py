@@ -1,0 +1,35 @@
+"""MANUAL's words, as an order."""
+
+from collections.abc import Sequence
+
+from psmp.errors import PsmpError, match_name, pick
+from psmp.files.quoting import split_outside_quotes, unquote
+from psmp.studies.flowshop.mistakes import order_mistakes
+from psmp.studies.flowshop.problem import MOST_BATCHES, FlowShop
+
+HELP = "MANUAL C A B      one cycle in this order\nMANUAL A:2 B A    two batches of A, then B, then A"
+
+
+def by_hand(shop: FlowShop, words: Sequence[str]) -> list[str]:
+    from psmp.files.toml_text import inline  # solving a file needs no tomlkit
+
+    order: list[str] = []
+    for word in words:
+        for part in [word] if match_name(word, shop.products) else filter(None, split_outside_quotes(word, ",")):
+            order += _batches(shop, part.strip())
+            if len(order) > MOST_BATCHES:
+                raise PsmpError(f"an order may have at most {MOST_BATCHES} batches")
+    if causes := list(order_mistakes(shop, order)):
+        raise PsmpError("\n".join(causes))
+    return [f"order={inline(order)}"]
+
+
+def _batches(shop: FlowShop, word: str) -> list[str]:
+    if name := match_name(word, shop.products) or match_name(unquote(word), shop.products):
+        return [name]
+    name, colon, count = word.rpartition(":")
+    if not colon:
+        return [pick("product", unquote(word), shop.products)]
+    if not (count.isdecimal() and len(count) < 6 and int(count)):
+        raise PsmpError(f"{word}: after the colon comes a number of batches, such as {name}:2")
+    return [pick("product", unquote(name), shop.products)] * int(count)

@@ -1,0 +1,95 @@
+"""A flow shop's data file: every batch passes through the same stages, in one order."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from psmp.files.schema import Name, Problem, Table, along
+
+MOST_STAGES = 100
+MOST_PRODUCTS = 1000
+MOST_BATCHES = 50_000
+MOST_UNITS = 20
+MOST_PLACES = 50
+LONGEST_TIME = 1e12
+
+Policy = Literal["unlimited", "none", "zero-wait"]
+Time = Annotated[float, Field(ge=0, le=LONGEST_TIME, allow_inf_nan=False)]
+Count = Annotated[int, Field(ge=1, le=MOST_BATCHES)]
+Cleanups = dict[str, dict[str, Time]]
+
+
+class Product(Table):
+    times: list[Time] = Field(json_schema_extra=along("stages"))
+    batches: Count = 1
+
+
+class FlowShop(Problem):
+    kind: Literal["flowshop"] = "flowshop"
+    stages: list[Name] = Field(min_length=1, max_length=MOST_STAGES, description="in the order that a batch meets them")
+    products: dict[Name, Product] = Field(
+        min_length=1, max_length=MOST_PRODUCTS, description="A batch's time on each stage, and the batches in a cycle"
+    )
+    storage: Policy = Field("unlimited", description="unlimited, none or zero-wait")
+    cycles: Count = Field(1, description="how often the order is repeated")
+    objective: Literal["makespan", "cycle"] = Field("makespan", description="makespan or cycle")
+    campaigns: Literal["mixed", "single"] = Field("mixed", description="mixed, or single: one for each product")
+    order: list[str] = Field([], max_length=MOST_BATCHES, description="one cycle, by hand; empty to search")
+    storage_after: dict[str, Policy] = Field({}, description="by stage, where it differs from storage")
+    places: dict[str, Annotated[int, Field(ge=0, le=MOST_PLACES)]] = Field(
+        {}, description="by stage: batches that can wait after it"
+    )
+    parallel: dict[str, Annotated[int, Field(ge=1, le=MOST_UNITS)]] = Field(
+        {}, description="by stage: units that take batches in turn"
+    )
+    cleanup: Cleanups = Field(
+        {}, description="Clean-up time of a unit between two products", json_schema_extra=along("products")
+    )
+    cleanup_at: dict[str, Cleanups] = Field({}, description="by stage, where it differs from cleanup")
+
+    @property
+    def repeats(self) -> int:
+        """Single-product campaigns gather the batches of all cycles into one."""
+        return self.cycles if self.campaigns == "mixed" else 1
+
+    @property
+    def batches_per_cycle(self) -> dict[str, int]:
+        return {name: product.batches * self.cycles // self.repeats for name, product in self.products.items()}
+
+    @property
+    def batch_count(self) -> int:
+        return self.cycles * sum(product.batches for product in self.products.values())
+
+    @property
+    def given_sequence(self) -> list[str]:
+        """`order`, batch by batch. A product that is named once has all its batches there."""
+        due = self.batches_per_cycle
+        if self.campaigns == "single":
+            return [name for name in dict.fromkeys(self.order) for _ in range(due[name])]
+        once = {name for name in due if self.order.count(name) == 1}
+        return [name for name in self.order for _ in range(due[name] if name in once else 1)]
+
+    def units_at(self, stage: str) -> int:
+        return self.parallel.get(stage, 1)
+
+    def storage_behind(self, stage: str) -> Policy | int:
+        """A policy, or a number of places from 1 up."""
+        if stage in self.places:
+            return self.places[stage] or "none"
+        return self.storage_after.get(stage, self.storage)
+
+    def cleanup_time(self, stage: str, before: str, after: str) -> float:
+        own = self.cleanup_at.get(stage, {}).get(before, {})
+        return own[after] if after in own else self.cleanup.get(before, {}).get(after, 0.0)
+
+    @property
+    def steady_operations(self) -> int:
+        """How many must be timed to be sure of an order's cycle time: a cycle for each unit, place and stage."""
+        remembered = sum(self.units_at(stage) + max(self.places.get(stage, 1), 1) for stage in self.stages)
+        return (remembered + 1) * len(self.stages) * self.batch_count // self.repeats
+
+    @property
+    def is_rigid(self) -> bool:
+        """Zero wait throughout, with one unit at each stage."""
+        waits = any(self.storage_behind(stage) != "zero-wait" for stage in self.stages[:-1])
+        return not waits and all(count == 1 for count in self.parallel.values())

@@ -1,0 +1,57 @@
+"""The best order and bound so far, and whether there is reason and leave to go on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import inf
+
+from psmp.solver.control import Control
+from psmp.studies.flowshop.solver.bounds import rounded_up
+from psmp.studies.flowshop.solver.line import Line
+from psmp.studies.flowshop.solver.timing import Board, value
+
+STEPS_PER_UNIT = 100_000  # a unit of work is this many operations timed
+USABLE = 0.97  # of the time limit; the rest is for checking, storing and printing
+SECONDS_PER_OPERATION = 2e-5  # that those take
+
+
+@dataclass
+class Findings:
+    line: Line
+    board: Board
+    tick: Fraction
+    control: Control
+    bound: float
+    order: list[int] = field(default_factory=list)
+    best: float = inf
+    steps: float = 0.0
+
+    def offer(self, order: Sequence[int]) -> None:
+        if (found := value(self.line, self.board, order, 0)) < self.best:
+            self.order, self.best = list(order), found
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, rounded_up(self.line, min(bound, self.best)))
+
+    @property
+    def is_proved(self) -> bool:
+        return self.best - self.bound < self.line.least_gain
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.control.time_limit or inf
+        usable = max(USABLE * limit - SECONDS_PER_OPERATION * len(self.board.start), 0.5 * limit)
+        return usable - self.control.elapsed
+
+    @property
+    def spent(self) -> float:
+        """From 0 to 1. Under a work limit it does not depend on the clock."""
+        if self.control.work_limit:
+            return self.steps / (STEPS_PER_UNIT * self.control.work_limit)
+        elapsed = self.control.elapsed
+        return elapsed / (elapsed + max(self.seconds_left, 1e-9))
+
+    def goes_on(self, activity: str) -> bool:
+        self.control.report(activity, self.best * float(self.tick), self.bound * float(self.tick))
+        is_over = self.control.cancel.is_set() or self.seconds_left <= 0
+        return not (self.is_proved or is_over or (self.control.work_limit and self.spent >= 1))
