@@ -1,0 +1,56 @@
+"""A schedule as tidy tables, one fact a row and at full precision."""
+
+from collections.abc import Iterator, Sequence
+
+from psmp.campaign.replay import Replay
+from psmp.campaign.result import Result
+from psmp.dates import Calendar, When
+from psmp.report.table import Table
+
+
+def tidy_tables(result: Result) -> list[Table]:
+    """Times are numbers, so that the runs replay exactly. A plant with a start has the dates beside them."""
+    replayed, calendar = result.replay, result.plant.calendar
+    assert replayed
+    span = ["start", "end"]
+    runs = Table("Runs", ["stage", "scheme", *span, "level", "length", "run", "cost"], list(_runs(result, replayed)))
+    stocks = [
+        (name, time, stock, supplied, result.plant.tanks[name].min, result.plant.tanks[name].max)
+        for name, tank in replayed.tanks.items()
+        for time, stock, supplied in zip(tank.times, tank.stock, tank.supplied, strict=True)
+    ]
+    costs = [(name, cost.operating, cost.changeover, cost.total) for name, cost in replayed.costs.items()]
+    pauses = [
+        (name, kind, start, end, end - start, scheme)
+        for name, line in replayed.timelines.items()
+        for kind, start, end, scheme in line.pauses
+    ]
+    dated_span = {"start": "starts on", "end": "ends on"}
+    tables = [
+        _dated(runs, dated_span, calendar),
+        _dated(
+            Table("Stocks", ["tank", "time", "stock", "supplied", "min", "max"], stocks), {"time": "date"}, calendar
+        ),
+        Table("Costs", ["stage", "operating", "change-over", "total"], costs),
+    ]
+    if pauses:
+        tables.append(_dated(Table("Pauses", ["stage", "pause", *span, "length", "for"], pauses), dated_span, calendar))
+    return tables
+
+
+def _runs(result: Result, replayed: Replay) -> Iterator[Sequence[object]]:
+    """A run's first piece bears the cost of the change-over, so that the column adds up to the total."""
+    for stage in result.plant.stages:
+        for number, run in enumerate(replayed.timelines[stage.name].runs, 1):
+            for at, piece in enumerate(run.pieces):
+                operating = stage.schemes[piece.scheme].cost * piece.level * piece.length
+                yield stage.name, *piece, piece.length, number, operating + (0.0 if at else run.changeover_cost)
+
+
+def _dated(table: Table, dates: dict[str, str], calendar: Calendar | None) -> Table:
+    """With one more column for each column of times."""
+    if calendar is None:
+        return table
+    columns = [table.header.index(name) for name in dates]
+    rows = [[*row, *(When(calendar, float(str(row[at]))) for at in columns)] for row in table.rows]
+    return Table(table.title, [*table.header, *dates.values()], rows)

@@ -1,0 +1,69 @@
+"""Exported files reach the disk without replacing data, and without losing what was there."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+from psmp.console.session import Session
+from psmp.document import Document
+from psmp.errors import CancelledError, PsmpError
+from psmp.files.folder import DATA_SUFFIX
+from psmp.files.store import SHELF_SUFFIX
+from psmp.files.writing import replace_file
+
+
+def deliver(session: Session, files: Mapping[Path, bytes], source: Path | None) -> None:
+    """Every file is looked at before the first is written."""
+    try:
+        changed = {path: content for path, content in files.items() if not _holds(path, content)}
+        for path in changed:
+            _refuse_precious(path, source)
+        if taken := [path for path in changed if path.exists()]:
+            _set_aside(session, taken)
+    except OSError as error:
+        raise PsmpError(f"{error.filename or next(iter(files))}: cannot be written: {error.strerror}") from error
+    for path, content in changed.items():
+        replace_file(path, content)
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+
+
+def _refuse_precious(path: Path, source: Path | None) -> None:
+    if path.resolve().parent.suffix.casefold() == SHELF_SUFFIX:
+        cause = "is among the stored solutions"
+    elif not path.exists():
+        return
+    elif not path.is_file():
+        cause = "is not an ordinary file"
+    elif source and source.exists() and path.samefile(source):
+        cause = "is the file that is being exported"
+    elif _is_data_file(path):
+        cause = "is a data file, which EXPORT never replaces"
+    elif not os.access(path, os.W_OK):
+        cause = "is read-only"
+    else:
+        return
+    raise PsmpError(f"{path}: {cause}; give another name")
+
+
+def _is_data_file(path: Path) -> bool:
+    if DATA_SUFFIX in (path.suffix.casefold(), path.resolve().suffix.casefold()):
+        return True
+    try:
+        Document.read(path)
+    except PsmpError:
+        return False
+    return True
+
+
+def _set_aside(session: Session, paths: list[Path]) -> None:
+    listed, is_one = ", ".join(map(str, paths)), len(paths) == 1
+    if session.respondent.choose(f"{listed} {'exists' if is_one else 'exist'}.", ("cancel", "overwrite")) == "cancel":
+        raise CancelledError("not exported")
+    bin_ = session.workspace.folder.new_bin(f"old {paths[0].name}")
+    for path in paths:
+        shutil.copy2(path, bin_)
+        session.display.warn(f"{path} is replaced; what it held is kept in {bin_ / path.name}")

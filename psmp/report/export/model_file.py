@@ -1,0 +1,35 @@
+"""A PuLP model as an LP or MPS file, with a head that says what it is."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from textwrap import wrap
+from typing import Any
+
+import pulp
+
+from psmp.errors import PsmpError
+
+LINE = 118
+
+
+def model_bytes(model: Any, suffix: str, head: Sequence[str]) -> bytes:
+    if model.objective is not None and (constant := model.objective.constant):  # PuLP's writers would drop it
+        model.setObjective(model.objective - constant + constant * model.add_variable("objective_constant", 1, 1))
+    try:
+        with TemporaryDirectory() as folder:
+            path = Path(folder) / f"model{suffix}"
+            (model.writeLP if suffix == ".lp" else model.writeMPS)(str(path))
+            text = path.read_text()
+    except OSError as error:
+        raise PsmpError(f"the model cannot be written to a temporary file: {error.strerror}") from error
+    if suffix == ".mps" and model.sense == pulp.LpMaximize:  # PuLP says so only in a comment
+        text = re.sub(r"^ROWS$", "OBJSENSE\n    MAX\nROWS", text, count=1, flags=re.MULTILINE)
+    mark = "\\" if suffix == ".lp" else "*"
+    lines = (
+        line
+        for paragraph in head
+        for line in wrap(paragraph, LINE, subsequent_indent="  ", break_on_hyphens=False) or [""]
+    )
+    return ("".join(f"{mark} {line}".rstrip() + "\n" for line in lines) + text).encode(errors="replace")

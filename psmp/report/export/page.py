@@ -1,0 +1,110 @@
+"""A report as one HTML page, which has no script and loads nothing."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from importlib.resources import files
+
+from rich.cells import cell_len
+
+from psmp.dates import When
+from psmp.report.blocks import Block, Diagram
+from psmp.report.chart import Chart
+from psmp.report.export import Handout
+from psmp.report.export.canvas import Canvas
+from psmp.report.export.picture import legend, panels
+from psmp.report.table import Table, figure
+
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+PRINTED_WIDTH = 105  # characters of a table that fit across A4 or Letter
+WIDEST_COLUMN = 24  # longer text wraps
+NARROW_TABLE = 4  # columns, which do not spread over the page
+SHORT_TABLE = 25  # rows, which are kept on one page
+FEWEST_SECTIONS_LISTED = 4
+MOST_SECTIONS_LISTED = 60
+
+
+def page(handout: Handout) -> str:
+    blocks = {f"s{number}": block for number, block in enumerate(handout.report, 1)}
+    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
+        f"<title>{escape(handout.title)}</title>\n<style>\n{style}</style>\n</head>\n<body>",
+        f'<header>\n<p class="origin">{escape(handout.origin)}</p>\n<h1>{escape(handout.title)}</h1>',
+        f'<p class="objective">{escape(handout.objective)}</p>',
+        f'<p class="standing">Status: {escape(handout.standing)}</p>',
+        *_contents(blocks),
+        "</header>\n<main>",
+        *(line for anchor, block in blocks.items() for line in _section(block, anchor)),
+        "</main>\n<footer>Made with PSMP</footer>\n</body>\n</html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _contents(blocks: dict[str, Block]) -> Iterator[str]:
+    titles = {anchor: block.title for anchor, block in blocks.items() if not isinstance(block, str) and block.title}
+    if FEWEST_SECTIONS_LISTED <= len(titles) <= MOST_SECTIONS_LISTED:
+        links = (f'<a href="#{anchor}">{escape(title)}</a>' for anchor, title in titles.items())
+        yield from ("<nav>", *links, "</nav>")
+
+
+def _section(block: Block, anchor: str) -> Iterator[str]:
+    if isinstance(block, str):
+        yield f'<p class="text">{escape(block)}</p>'
+        return
+    is_short = isinstance(block, Table) and len(block.rows) <= SHORT_TABLE
+    yield f'<section id="{anchor}" class="{"short" if is_short else "long"}">'
+    if block.title:
+        yield f"<h2>{escape(block.title)}</h2>"
+    if isinstance(block, Diagram):
+        yield _diagram(block)
+    else:
+        yield from _chart(block, anchor) if isinstance(block, Chart) else _table(block)
+    yield "</section>"
+
+
+def _diagram(diagram: Diagram) -> str:
+    """Its letters shrink until the longest line fits; one is about 0.6 of its size wide."""
+    share = 95 / 0.62 / max([1, *map(cell_len, diagram.lines)])
+    text = escape("\n".join(diagram.lines))
+    return f'<div class="diagram"><pre style="font-size: min(0.85rem, {share:.2f}cqw)">\n{text}</pre></div>'
+
+
+def _chart(chart: Chart, anchor: str) -> Iterator[str]:
+    if signs := legend(chart):
+        yield f'<p class="legend">{escape(signs)}</p>'
+    for number, panel in enumerate(panels(chart), 1):
+        canvas = Canvas()
+        panel.draw(canvas)
+        yield f"<figure>{canvas.svg(chart.title, f'{anchor}-{number}-')}</figure>"
+
+
+def _table(table: Table) -> Iterator[str]:
+    values = [[row[at] for row in table.rows] for at in range(len(table.header))]
+    texts = [[figure(value) if isinstance(value, float) else str(value) for value in column] for column in values]
+    widths = [min(max(map(cell_len, [*texts[at], name])), WIDEST_COLUMN) for at, name in enumerate(table.header)]
+    classes = [_class_of(column) for column in values]
+    for fold in _folds(widths):
+        header = "".join(f'<th scope="col"{classes[at]}>{escape(table.header[at])}</th>' for at in fold)
+        yield f'<div class="table{" wide" * (len(fold) > NARROW_TABLE)}"><table>\n<thead><tr>{header}</tr></thead>\n<tbody>'
+        for row in range(len(table.rows)):
+            yield "<tr>" + "".join(f"<td{classes[at]}>{escape(texts[at][row])}</td>" for at in fold) + "</tr>"
+        yield "</tbody></table></div>"
+
+
+def _class_of(column: Sequence[object]) -> str:
+    if all(isinstance(value, str) for value in column):
+        return ""
+    return ' class="date"' if any(isinstance(value, When) for value in column) else ' class="number"'
+
+
+def _folds(widths: list[int]) -> Iterator[list[int]]:
+    """The columns in groups that fit the paper, each with the first one."""
+    fold = [0][: len(widths)]
+    for at in range(1, len(widths)):
+        if len(fold) > 1 and sum(widths[column] + 2 for column in [*fold, at]) > PRINTED_WIDTH:
+            yield fold
+            fold = [0]
+        fold.append(at)
+    yield fold

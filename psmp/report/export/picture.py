@@ -1,0 +1,119 @@
+"""A chart, cut into panels that each have a time axis and fit a printed page, and those as one picture."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from math import ceil
+
+from psmp.report.chart import Chart
+from psmp.report.curves import TARGET, Plot
+from psmp.report.export import Handout, lanes
+from psmp.report.export.canvas import INK, MUTED, TEXT_SIZE, WIDTH, Canvas
+from psmp.report.export.lettering import BOLD_WIDENING, fitted, text_width, wrapped
+from psmp.report.export.plots import draw_plot, plot_height
+from psmp.report.export.time_scale import SMALL, TimeScale
+from psmp.report.gantt import Lane
+
+TALLEST_PANEL = 660.0
+NARROWEST_GUTTER, WIDEST_GUTTER = 48.0, 150.0
+MOST_STRETCHES = 12
+MOST_ROWS = 200
+"""Of lanes, and of curves, in one chart."""
+
+
+@dataclass
+class Panel:
+    chart: Chart
+    scale: TimeScale
+    lanes: list[Lane] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    caption: str = ""
+
+    @property
+    def height(self) -> float:
+        return len(self.lanes) * lanes.HEIGHT + len(self.plots) * plot_height(self.chart.plot_height)
+
+    def draw(self, canvas: Canvas) -> None:
+        if self.caption:
+            canvas.text((self.scale.left, canvas.height + 8), self.caption, MUTED, SMALL, weight="bold")
+            canvas.height += 16
+        else:
+            lanes.draw_key(canvas, self.lanes, self.scale.left)
+        for lane in self.lanes:
+            lanes.draw_lane(canvas, self.scale, lane)
+        canvas.height += 2
+        for plot in self.plots:
+            draw_plot(canvas, self.scale, plot, self.chart.plot_height)
+        self.scale.draw(canvas)
+
+
+def legend(chart: Chart) -> str:
+    signs = [chart.legend, f"{TARGET} final" * any(plot.target for plot in chart.plots)]
+    for rows, noun in ((chart.lanes, "lanes"), (chart.plots, "curves")):
+        if len(rows) > MOST_ROWS:
+            signs.append(f"Only the first {MOST_ROWS} of {len(rows)} {noun} are drawn.")
+    return "   ".join(filter(None, signs))
+
+
+def panels(chart: Chart) -> Iterator[Panel]:
+    """The whole horizon first. Crowded lanes then come again in stretches, so that their bars have room for names."""
+    shown, plots, scale = chart.lanes[:MOST_ROWS], chart.plots[:MOST_ROWS], _scale(chart)
+    yield from _paged(Panel(chart, scale), shown, plots)
+    room = scale.right - scale.left
+    crowded = [lane for lane in shown if lanes.room_needed(lane, scale.end) > room]
+    needed = max((lanes.room_needed(lane, scale.end) for lane in crowded), default=0.0)
+    stretches = min(ceil(needed / room), MOST_STRETCHES)
+    for number in range(stretches):
+        part = replace(scale, start=scale.end * number / stretches, end=scale.end * (number + 1) / stretches)
+        yield from _paged(Panel(chart, part, caption=f"In detail, {number + 1} of {stretches}"), shown, ())
+
+
+def _scale(chart: Chart) -> TimeScale:
+    names = max((text_width(lane.name, TEXT_SIZE) for lane in chart.lanes), default=0.0)
+    notes = max((text_width(note, SMALL) for plot in chart.plots for note in plot.notes), default=0.0)
+    left, right = min(max(names + 8, NARROWEST_GUTTER), WIDEST_GUTTER), WIDTH - min(notes + 10, WIDEST_GUTTER)
+    return TimeScale(0.0, chart.horizon or 1.0, left, right, chart.time_unit, chart.calendar)
+
+
+def _paged(panel: Panel, shown: Sequence[Lane], plots: Sequence[Plot]) -> Iterator[Panel]:
+    rows: list[Lane | Plot] = [*shown, *plots]
+    for row in rows:
+        height = lanes.HEIGHT if isinstance(row, Lane) else plot_height(panel.chart.plot_height)
+        if panel.height and panel.height + height > TALLEST_PANEL:
+            yield panel
+            panel = replace(panel, lanes=[], plots=[])
+        if isinstance(row, Lane):
+            panel.lanes.append(row)
+        else:
+            panel.plots.append(row)
+    yield panel
+
+
+def main_charts(handout: Handout) -> list[Chart]:
+    """Those of the summary, if it has any."""
+    return [block for block in handout.report.summary if isinstance(block, Chart)] or handout.report.charts
+
+
+def picture(handout: Handout) -> Canvas:
+    canvas = Canvas()
+    canvas.height = 6.0
+    _heading(canvas, handout.title, 13.0)
+    _paragraph(canvas, f"{handout.objective}; {handout.standing}. {handout.origin}.", INK, TEXT_SIZE)
+    for chart in main_charts(handout):
+        canvas.height += 6
+        _heading(canvas, chart.title, 10.0)
+        _paragraph(canvas, legend(chart), MUTED, SMALL)
+        canvas.height += 4
+        for panel in panels(chart):
+            panel.draw(canvas)
+    return canvas
+
+
+def _heading(canvas: Canvas, text: str, size: float) -> None:
+    canvas.text((8, canvas.height + size), fitted(text, (WIDTH - 16) / BOLD_WIDENING, size), INK, size, weight="bold")
+    canvas.height += 1.9 * size
+
+
+def _paragraph(canvas: Canvas, text: str, colour: str, size: float) -> None:
+    for line in wrapped(text, WIDTH - 16, size) if text else ():
+        canvas.text((8, canvas.height + 0.7 * size), line, colour, size)
+        canvas.height += 1.5 * size

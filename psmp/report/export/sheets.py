@@ -1,0 +1,54 @@
+"""Tables as a workbook or as CSV, with real numbers and dates."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from psmp.dates import When
+from psmp.report.export import Handout
+from psmp.report.table import Table
+
+FORMULA_SIGNS = ("=", "+", "-", "@")
+LONGEST_SUFFIX = 40
+
+Rows = list[Sequence[object]]
+
+
+def workbook_sheets(handout: Handout, objective: float | None, tables: Sequence[Table]) -> list[tuple[str, Rows]]:
+    """A sheet for each table, and a last one that says what they are of. A sheet's name is too short for a title."""
+    about: Rows = [("item", "value"), ("title", handout.title), ("source", handout.origin)]
+    about += [("result", handout.objective), ("objective", objective), ("status", handout.standing)]
+    about += [("note", block) for block in handout.report if isinstance(block, str)]
+    about += [(f"sheet {number}", table.title) for number, table in enumerate(tables, 1)]
+    sheets = [(table.title or "Table", [table.header, *table.rows]) for table in tables]
+    return [*sheets, ("About", about)]
+
+
+def csv_files(tables: Sequence[Table]) -> dict[str, bytes]:
+    """Each table by what its file's name adds to that of the first."""
+    files: dict[str, bytes] = {}
+    for number, table in enumerate(tables, 1):
+        words = re.findall(r"[^\W_]+", table.title.partition(" (")[0].casefold())
+        suffix = "-" + ("-".join(words)[:LONGEST_SUFFIX].strip("-") or "table") if files else ""
+        while suffix in files:
+            suffix += f"-{number}"
+        text = io.StringIO()
+        csv.writer(text).writerows(map(_field, row) for row in [table.header, *table.rows])
+        files[suffix] = text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel misreads names
+    return files
+
+
+def _field(value: object) -> object:
+    if isinstance(value, When):
+        return _to_the_second(value.moment)
+    if isinstance(value, int | float):
+        return value
+    text = str(value)
+    return f"'{text}" if text.lstrip().startswith(FORMULA_SIGNS) and text.strip() != "-" else text
+
+
+def _to_the_second(moment: datetime) -> str:
+    half = timedelta(seconds=0.5)
+    return (min(moment, datetime.max - half) + half).isoformat(" ", "seconds")

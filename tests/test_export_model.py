@@ -1,0 +1,191 @@
+"""The exported MILP, read back from its file by HiGHS and set against the replay."""
+
+import re
+from itertools import accumulate
+
+import highspy
+import pulp
+import pytest
+
+import psmp
+from psmp.campaign.export import model as exported
+from psmp.campaign.export.model import campaign_model
+from psmp.campaign.replay import replay
+from psmp.campaign.schedule import Run
+from psmp.campaign.validation import build_plant
+from psmp.errors import PsmpError
+from psmp.report.export.model_file import model_bytes
+from tests.generated import RULES, generate, generate_with_rules
+
+OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+
+
+def read(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 1e-8)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    return highs
+
+
+def reread(folder, plant, schedule, slots=None, suffix=".lp"):
+    model, head = campaign_model(plant, schedule, slots)
+    (folder / f"model{suffix}").write_bytes(model_bytes(model, suffix, head))
+    return read(folder / f"model{suffix}"), "\n".join(head)
+
+
+def columns(highs):
+    """Each as its family and its keys."""
+    names = (re.fullmatch(r"(\w+)\((.*)\)", name) for name in highs.getLp().col_names_)
+    return [(name[1], *name[2].split(",")) if name else ("",) for name in names]
+
+
+def cost_in_model(folder, plant, schedule, suffix=".lp"):
+    """With the slots laid over the schedule and its runs fixed. None if the model does not allow it."""
+    highs, head = reread(folder, plant, schedule, suffix=suffix)
+    times = {round(time, 10) for runs in schedule.values() for run in runs for time in (run.start, run.end)}
+    spans = {}
+    for start, end, first, last in re.findall(r"from (\S+) to (\S+): slots (\d+) to (\d+)", head):
+        edges = [float(start), *sorted(t for t in times if float(start) + 1e-7 < t < float(end) - 1e-7), float(end)]
+        assert len(edges) - 1 <= int(last) - int(first) + 1
+        for at, slot in enumerate(range(int(first), int(last) + 1)):
+            spans[str(slot)] = edges[at : at + 2] if at + 1 < len(edges) else None
+    for column, (family, *keys) in enumerate(columns(highs)):
+        if family == "length":
+            start, end = spans[keys[0]] or (0, 0)
+            highs.changeColBounds(column, end - start, end - start)
+        elif family in ("run", "work") and spans[keys[2]]:
+            start, end = spans[keys[2]]
+            runs = [
+                run for run in schedule[keys[0]] if run.scheme == keys[1] and run.start < (start + end) / 2 < run.end
+            ]
+            value = len(runs) if family == "run" else sum(run.level * (end - start) for run in runs)
+            highs.changeColBounds(column, value, value)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-5)
+    highs.run()
+    assert highs.getModelStatus() in (OPTIMAL, INFEASIBLE)
+    return highs.getObjectiveValue() if highs.getModelStatus() == OPTIMAL else None
+
+
+def optimum(highs, plant):
+    highs.run()
+    assert highs.getModelStatus() == OPTIMAL
+    values = dict(zip(columns(highs), highs.getSolution().col_value, strict=True))
+    slots = sorted(int(key[1]) for key in values if key[0] == "length")
+    ends = [0.0, *accumulate(values["length", str(slot)] for slot in slots)]
+    schedule = {stage.name: [] for stage in plant.stages}
+    for slot in slots:
+        for stage in plant.stages:
+            for name, scheme in stage.schemes.items():
+                keys, length = (stage.name, name, str(slot)), ends[slot] - ends[slot - 1]
+                if values.get(("run", *keys), 0) > 0.5 and length > 1e-7:
+                    level = values.get(("work", *keys), scheme.level[0] * length) / length
+                    schedule[stage.name].append(Run(name, ends[slot - 1], ends[slot], level))
+    return highs.getObjectiveValue(), schedule
+
+
+def one_stage(length=10, demand=None, **stage):
+    """Two schemes that fill a tank each."""
+    schemes = {name: {"produces": {f"T{name}": 2}, "cost": 1, **stage.pop(name, {})} for name in "AB"}
+    tanks = {f"T{name}": {"max": 100, "initial": 50} for name in "AB"}
+    periods = [{"length": length, "demand": demand or {}}]
+    return build_plant({"tanks": tanks, "stages": [{"name": "s", "schemes": schemes, **stage}], "periods": periods}, "")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_schedule_with_any_rules_is_feasible_at_its_cost(folder, seed):
+    plant, witness = generate_with_rules(seed, stages=1 + seed % 2, schemes=2 + seed % 2, cycles=1 + seed % 3 // 2)
+    suffix = (".lp", ".mps")[seed // 2 % 2]
+    assert cost_in_model(folder, plant, witness, suffix) == pytest.approx(replay(plant, witness).cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["hasebe", "milk"])
+def test_a_solvers_schedule_at_the_limits_is_feasible_at_its_cost(folder, name):
+    result = psmp.solve(psmp.load(name), work_limit=100)
+    assert cost_in_model(folder, result.plant, result.schedule) == pytest.approx(result.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize(("seed", "rules"), enumerate([*((rule,) for rule in RULES), RULES, RULES, RULES]))
+def test_the_optimum_passes_the_replay(folder, seed, rules):
+    plant, witness = generate_with_rules(seed, rules, stages=1, schemes=2, periods=1, cycles=1)
+    cost, schedule = optimum(reread(folder, plant, witness)[0], plant)
+    replayed = replay(plant, schedule)
+    assert replayed.faults == []
+    assert cost == pytest.approx(replayed.cost, rel=1e-6, abs=1e-6)
+    assert cost <= replay(plant, witness).cost + 1e-6
+
+
+def test_slots_chosen_without_a_solution_reach_the_proved_optimum(folder):
+    plant, _ = generate(3, stages=2, schemes=2, periods=1)
+    result, (highs, head) = psmp.solve(plant, work_limit=2000), reread(folder, plant, None)
+    cost, schedule = optimum(highs, plant)
+    assert (result.status, replay(plant, schedule).faults) == ("optimal", [])
+    assert cost == pytest.approx(result.objective, rel=1e-6)
+    assert "no schedule is known to fit" in head
+
+
+SWITCH = {"A": {"B": 1}}
+RULE_CASES = {
+    "idling": ({}, [("A", 0, 4), ("B", 5, 10)], {"idle": True}),
+    "a late start": ({}, [("A", 1, 10)], {"idle": True}),
+    "ending in a change-over": ({"changeover_time": SWITCH}, [("A", 0, 9)], {"idle": True}),
+    "a short change-over": ({"changeover_time": SWITCH}, [("A", 0, 4.5), ("B", 5, 10)], {"changeover_time": {"A": {"B": 0.5}}}),
+    "a long change-over": ({"changeover_time": SWITCH}, [("A", 0, 3), ("B", 5, 10)], {"idle": True}),
+    "a change-over into down time": ({"changeover_time": SWITCH, "down": [[4.5, 6]]}, [("A", 0, 4), ("B", 6, 10)], {"changeover_time": {"A": {"B": 0.5}}}),
+    "the opening change-over": ({"changeover_time": SWITCH, "running": "A"}, [("B", 0, 10)], {"running": "B"}),
+    "a forbidden succession": ({"forbidden": {"A": ["B"]}, "idle": True}, [("A", 0, 4), ("B", 5, 10)], {"forbidden": {}}),
+    "a forbidden restart": ({"forbidden": {"A": ["A"]}, "idle": True}, [("A", 0, 4), ("A", 5, 10)], {"forbidden": {}}),
+    "a short pause": ({"idle": True}, [("A", 0, 4), ("A", 4.0005, 10)], {"length": 10, "down": [[4, 4.0005]]}),
+    "a short first run": ({"A": {"min_run": 5}}, [("A", 0, 4), ("B", 4, 10)], {"running": "A"}),
+    "a short later run": ({"A": {"min_run": 2}, "running": "A"}, [("A", 0, 1), ("B", 1, 4), ("A", 4, 5), ("B", 5, 10)], {"A": {}}),
+    "a short last run": ({"B": {"min_run": 5}, "idle": True}, [("A", 0, 6), ("B", 6, 9)], {"length": 9}),
+    "a long run over down time": ({"A": {"max_run": 7}, "down": [[4, 6]]}, [("A", 0, 4), ("A", 6, 10)], {"A": {"max_run": 8}}),
+    "a low level": ({"A": {"level": [0.8, 1]}}, [("A", 0, 10, 0.7)], {"A": {"level": [0.7, 1]}}),
+    "a tank that runs dry": ({"demand": {"TB": 6}}, [("A", 0, 9), ("B", 9, 10)], {"demand": {"TB": 5}}),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("strict", "runs", "leave"), RULE_CASES.values(), ids=RULE_CASES)
+def test_the_model_refuses_what_the_replay_refuses(folder, strict, runs, leave):
+    schedule, plant, lenient = {"s": [Run(*run) for run in runs]}, one_stage(**strict), one_stage(**strict | leave)
+    assert replay(plant, schedule).faults and cost_in_model(folder, plant, schedule) is None
+    assert not replay(lenient, schedule).faults
+    assert cost_in_model(folder, lenient, schedule) == pytest.approx(replay(lenient, schedule).cost)
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_names_that_look_alike_stay_apart(folder, suffix):
+    names = ["R-1", "R 1", "R_1", "R_1.2", "白", "黒", "é" * 100, "é" * 99, "e1", "a,b)\\"]
+    schemes = {name: {"cost": 10 - at, "produces": {name: 1}} for at, name in enumerate(names)}
+    tanks = {name: {"max": 5, "initial": 0} for name in names}
+    plant = build_plant(
+        {"tanks": tanks, "stages": [{"name": "白", "schemes": schemes}], "periods": [{"length": 9}]}, ""
+    )
+    highs, head = reread(folder, plant, None, 2, suffix)
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(5 * 1 + 4 * 2)
+    assert len({keys[1] for family, *keys in columns(highs) if family == "run"}) == len(names)
+    assert 'R_1.2 stands for "R-1"' in head
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_the_sense_and_the_constant_of_an_objective_are_kept(folder, suffix):
+    model = pulp.LpProblem("study", pulp.LpMaximize)
+    batches = model.add_variable("batches", 0, None, pulp.LpInteger)
+    model += 2 * batches + 7
+    model += batches <= 3.5
+    (folder / f"m{suffix}").write_bytes(model_bytes(model, suffix, ["A head\nof two lines"]))
+    highs = read(folder / f"m{suffix}")
+    highs.run()
+    assert highs.getObjectiveValue() == 13
+
+
+def test_a_key_that_the_model_does_not_know_is_refused_by_name(hasebe, monkeypatch):
+    monkeypatch.setitem(exported.COVERED, ("tanks", exported.EVERY), "max initial")
+    with pytest.raises(PsmpError, match=r"tanks\.I1\.min: the exported model cannot"):
+        campaign_model(hasebe, None)
+
+
+def test_an_oversized_model_is_refused(hasebe):
+    with pytest.raises(PsmpError, match="more than the limit of 500,000"):
+        campaign_model(hasebe, None, 10**17)
