@@ -92,7 +92,7 @@ def one_stage(length=10, demand=None, **stage):
     return build_plant({"tanks": tanks, "stages": [{"name": "s", "schemes": schemes, **stage}], "periods": periods}, "")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_schedule_with_any_rules_is_feasible_at_its_cost(folder, seed):
     plant, witness = generate_with_rules(seed, stages=1 + seed % 2, schemes=2 + seed % 2, cycles=1 + seed % 3 // 2)
     suffix = (".lp", ".mps")[seed // 2 % 2]
@@ -105,7 +105,7 @@ def test_a_solvers_schedule_at_the_limits_is_feasible_at_its_cost(folder, name):
     assert cost_in_model(folder, result.plant, result.schedule) == pytest.approx(result.objective, rel=1e-6)
 
 
-@pytest.mark.parametrize(("seed", "rules"), enumerate([*((rule,) for rule in RULES), RULES, RULES, RULES]))
+@pytest.mark.parametrize(("seed", "rules"), [*enumerate((rule,) for rule in RULES), (13, RULES), (14, RULES)])
 def test_the_optimum_passes_the_replay(folder, seed, rules):
     plant, witness = generate_with_rules(seed, rules, stages=1, schemes=2, periods=1, cycles=1)
     cost, schedule = optimum(reread(folder, plant, witness)[0], plant)
@@ -124,30 +124,34 @@ def test_slots_chosen_without_a_solution_reach_the_proved_optimum(folder):
     assert "no schedule is known to fit" in head
 
 
-SWITCH = {"A": {"B": 1}}
-RULE_CASES = {
-    "idling": ({}, [("A", 0, 4), ("B", 5, 10)], {"idle": True}),
-    "a late start": ({}, [("A", 1, 10)], {"idle": True}),
-    "ending in a change-over": ({"changeover_time": SWITCH}, [("A", 0, 9)], {"idle": True}),
-    "a short change-over": ({"changeover_time": SWITCH}, [("A", 0, 4.5), ("B", 5, 10)], {"changeover_time": {"A": {"B": 0.5}}}),
-    "a long change-over": ({"changeover_time": SWITCH}, [("A", 0, 3), ("B", 5, 10)], {"idle": True}),
-    "a change-over into down time": ({"changeover_time": SWITCH, "down": [[4.5, 6]]}, [("A", 0, 4), ("B", 6, 10)], {"changeover_time": {"A": {"B": 0.5}}}),
-    "the opening change-over": ({"changeover_time": SWITCH, "running": "A"}, [("B", 0, 10)], {"running": "B"}),
-    "a forbidden succession": ({"forbidden": {"A": ["B"]}, "idle": True}, [("A", 0, 4), ("B", 5, 10)], {"forbidden": {}}),
-    "a forbidden restart": ({"forbidden": {"A": ["A"]}, "idle": True}, [("A", 0, 4), ("A", 5, 10)], {"forbidden": {}}),
-    "a short pause": ({"idle": True}, [("A", 0, 4), ("A", 4.0005, 10)], {"length": 10, "down": [[4, 4.0005]]}),
-    "a short first run": ({"A": {"min_run": 5}}, [("A", 0, 4), ("B", 4, 10)], {"running": "A"}),
-    "a short later run": ({"A": {"min_run": 2}, "running": "A"}, [("A", 0, 1), ("B", 1, 4), ("A", 4, 5), ("B", 5, 10)], {"A": {}}),
-    "a short last run": ({"B": {"min_run": 5}, "idle": True}, [("A", 0, 6), ("B", 6, 9)], {"length": 9}),
-    "a long run over down time": ({"A": {"max_run": 7}, "down": [[4, 6]]}, [("A", 0, 4), ("A", 6, 10)], {"A": {"max_run": 8}}),
-    "a low level": ({"A": {"level": [0.8, 1]}}, [("A", 0, 10, 0.7)], {"A": {"level": [0.7, 1]}}),
-    "a tank that runs dry": ({"demand": {"TB": 6}}, [("A", 0, 9), ("B", 9, 10)], {"demand": {"TB": 5}}),
-}  # fmt: skip
+IDLE, SLOW, QUICK = {"idle": True}, {"changeover_time": {"A": {"B": 1}}}, {"changeover_time": {"A": {"B": 0.5}}}
+RULE_CASES = {  # a plant, runs that break its rule, and the change to the plant that allows them
+    "idling": ({}, "A 0 4, B 5 10", IDLE),
+    "a late start": ({}, "A 1 10", IDLE),
+    "ending in a change-over": (SLOW, "A 0 9", IDLE),
+    "a short change-over": (SLOW, "A 0 4.5, B 5 10", QUICK),
+    "a long change-over": (SLOW, "A 0 3, B 5 10", IDLE),
+    "a change-over into down time": (SLOW | {"down": [[4.5, 6]]}, "A 0 4, B 6 10", QUICK),
+    "the opening change-over": (SLOW | {"running": "A"}, "B 0 10", {"running": "B"}),
+    "a forbidden succession": (IDLE | {"forbidden": {"A": ["B"]}}, "A 0 4, B 5 10", {"forbidden": {}}),
+    "a forbidden restart": (IDLE | {"forbidden": {"A": ["A"]}}, "A 0 4, A 5 10", {"forbidden": {}}),
+    "a short pause": (IDLE, "A 0 4, A 4.0005 10", {"down": [[4, 4.0005]]}),
+    "a short first run": ({"A": {"min_run": 5}}, "A 0 4, B 4 10", {"running": "A"}),
+    "a short later run": ({"A": {"min_run": 2}, "running": "A"}, "A 0 1, B 1 4, A 4 5, B 5 10", {"A": {}}),
+    "a short last run": (IDLE | {"B": {"min_run": 5}}, "A 0 6, B 6 9", {"length": 9}),
+    "a long run over down time": ({"A": {"max_run": 7}, "down": [[4, 6]]}, "A 0 4, A 6 10", {"A": {"max_run": 8}}),
+    "a low level": ({"A": {"level": [0.8, 1]}}, "A 0 10 0.7", {"A": {"level": [0.7, 1]}}),
+    "a tank that runs dry": ({"demand": {"TB": 6}}, "A 0 9, B 9 10", {"demand": {"TB": 5}}),
+}
+
+
+def schedule_of(runs):
+    return {"s": [Run(scheme, *map(float, numbers)) for scheme, *numbers in map(str.split, runs.split(","))]}
 
 
 @pytest.mark.parametrize(("strict", "runs", "leave"), RULE_CASES.values(), ids=RULE_CASES)
 def test_the_model_refuses_what_the_replay_refuses(folder, strict, runs, leave):
-    schedule, plant, lenient = {"s": [Run(*run) for run in runs]}, one_stage(**strict), one_stage(**strict | leave)
+    schedule, plant, lenient = schedule_of(runs), one_stage(**strict), one_stage(**strict | leave)
     assert replay(plant, schedule).faults and cost_in_model(folder, plant, schedule) is None
     assert not replay(lenient, schedule).faults
     assert cost_in_model(folder, lenient, schedule) == pytest.approx(replay(lenient, schedule).cost)

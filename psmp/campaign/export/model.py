@@ -20,9 +20,9 @@ MOST_COLUMNS = 500_000
 COVERED = {
     (): "format kind name units start feeds tanks stages periods orders deliveries",
     ("tanks", EVERY): "min max initial final",
-    ("stages", EVERY): "name schemes changeover_cost changeover_time forbidden running idle down",
+    ("stages", EVERY): "name schemes changeover_cost changeover_time forbidden running idle down down_every",
     ("stages", EVERY, "schemes", EVERY): "cost consumes produces level min_run max_run",
-    ("periods", EVERY): "length demand",
+    ("periods", EVERY): "name length demand",
     ("orders", EVERY): "tank time amount",
     ("deliveries", EVERY): "tank time amount",
 }
@@ -65,8 +65,9 @@ def campaign_model(plant: Plant, schedule: Schedule | None, slots: int | None = 
                     flows += [(tank, -rate * work) for tank, rate in scheme.consumes.items()]
             tanks.add_slot(slot, flows)
         tanks.ship(stretch.end, stretch.slots[-1])
-    for part in (*stages, tanks):
-        part.finish()
+    for stage in stages:
+        stage.finish()
+    tanks.finish()
     model.problem += lpSum(cost for stage in stages for cost in stage.costs), "cost"
     return model.problem, [*_description(plant, stretches, schedule is not None), *model.glossary()]
 

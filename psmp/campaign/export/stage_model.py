@@ -61,7 +61,7 @@ class StageModel:
         leaving: defaultdict[State, dict[State, Any]] = defaultdict(dict)
         entering: defaultdict[State, list[Any]] = defaultdict(list)
         for before, after in (move for move in self.moves if move[0] in self._present):
-            keys = [name, *before.keys, *after.keys, slot]
+            keys: list[str | int] = [name, *before.keys, *after.keys, slot]
             move = leaving[before][after] = model.column(f"{before.word}_to_{after.word}", *keys, high=1)
             entering[after].append(move)
             if after.is_running and before.scheme is not None and after.scheme is not None:

@@ -46,7 +46,7 @@ class Subject:
 
 
 def subject_of(workspace: Workspace, names: list[str], wants_data: bool) -> Subject:
-    """From `[file] [number]` or `RESULT.json`. The data are those in memory or in the file, unless a number is given."""
+    """From `[file] [number]` or `RESULT.json`. With no number, the data are those in memory or in the file."""
     if names and names[0].casefold().endswith(RESULT_SUFFIX):
         if names[1:]:
             raise PsmpError(f"{names[0]} holds one solution, and takes no number")
@@ -102,15 +102,15 @@ def _in_hand_or_latest(workspace: Workspace, name: str) -> Solution | None:
 
 
 def _latest(shelf: Shelf) -> int:
-    """The best of the last RUN, which for a campaign plant stores its runners-up after it."""
-    *earlier, best = shelf.numbers()
-    data = read_json(shelf.file(best))
+    """The one that the last RUN printed. A campaign plant's others are stored after it, dearer unless by classic."""
+    *earlier, printed = shelf.numbers()
+    data = read_json(shelf.file(printed))
     with suppress(PsmpError, TypeError, KeyError):
+        is_classic = data["settings"]["method"] == "classic"
         for number in reversed(earlier):
             before = read_json(shelf.file(number))
             is_alike = all(before[key] == data[key] for key in ("plant", "settings"))
-            if not is_alike or before["objective"] > data["objective"]:
+            if not is_alike or (before["objective"] > data["objective"] and not is_classic):
                 break
-            if before["objective"] < data["objective"]:
-                best, data = number, before
-    return best
+            printed, data = number, before
+    return printed

@@ -12,19 +12,22 @@ from psmp.report.chart import Chart
 from psmp.report.export import Handout
 from psmp.report.export.canvas import Canvas
 from psmp.report.export.picture import legend, panels
-from psmp.report.table import Table, figure
+from psmp.report.table import Table, counted, figure
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 PRINTED_WIDTH = 105  # characters of a table that fit across A4 or Letter
 WIDEST_COLUMN = 24  # longer text wraps
 NARROW_TABLE = 4  # columns, which do not spread over the page
 SHORT_TABLE = 25  # rows, which are kept on one page
+MOST_CELLS_OPEN = 1000
+MOST_CELLS = 200_000
 FEWEST_SECTIONS_LISTED = 4
 MOST_SECTIONS_LISTED = 60
 
 
 def page(handout: Handout) -> str:
     blocks = {f"s{number}": block for number, block in enumerate(handout.report, 1)}
+    summary = len(handout.report.summary)
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -36,7 +39,7 @@ def page(handout: Handout) -> str:
         f'<p class="standing">Status: {escape(handout.standing)}</p>',
         *_contents(blocks),
         "</header>\n<main>",
-        *(line for anchor, block in blocks.items() for line in _section(block, anchor)),
+        *(line for at, (anchor, block) in enumerate(blocks.items()) for line in _section(block, anchor, at >= summary)),
         "</main>\n<footer>Made with PSMP</footer>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
@@ -49,7 +52,7 @@ def _contents(blocks: dict[str, Block]) -> Iterator[str]:
         yield from ("<nav>", *links, "</nav>")
 
 
-def _section(block: Block, anchor: str) -> Iterator[str]:
+def _section(block: Block, anchor: str, is_detail: bool) -> Iterator[str]:
     if isinstance(block, str):
         yield f'<p class="text">{escape(block)}</p>'
         return
@@ -59,8 +62,15 @@ def _section(block: Block, anchor: str) -> Iterator[str]:
         yield f"<h2>{escape(block.title)}</h2>"
     if isinstance(block, Diagram):
         yield _diagram(block)
+    elif isinstance(block, Chart):
+        yield from _chart(block, anchor)
+    elif (cells := len(block.rows) * len(block.header)) > MOST_CELLS:
+        yield f"<p>This table has {cells:,} cells, too many for a page. The workbook holds the figures.</p>"
+    elif is_detail and cells > MOST_CELLS_OPEN:
+        yield f"<details><summary>{counted(len(block.rows), 'row')}, printed only when opened</summary>"
+        yield from (*_table(block), "</details>")
     else:
-        yield from _chart(block, anchor) if isinstance(block, Chart) else _table(block)
+        yield from _table(block)
     yield "</section>"
 
 
@@ -81,22 +91,24 @@ def _chart(chart: Chart, anchor: str) -> Iterator[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    values = [[row[at] for row in table.rows] for at in range(len(table.header))]
-    texts = [[figure(value) if isinstance(value, float) else str(value) for value in column] for column in values]
-    widths = [min(max(map(cell_len, [*texts[at], name])), WIDEST_COLUMN) for at, name in enumerate(table.header)]
-    classes = [_class_of(column) for column in values]
-    for fold in _folds(widths):
-        header = "".join(f'<th scope="col"{classes[at]}>{escape(table.header[at])}</th>' for at in fold)
-        yield f'<div class="table{" wide" * (len(fold) > NARROW_TABLE)}"><table>\n<thead><tr>{header}</tr></thead>\n<tbody>'
-        for row in range(len(table.rows)):
-            yield "<tr>" + "".join(f"<td{classes[at]}>{escape(texts[at][row])}</td>" for at in fold) + "</tr>"
-        yield "</tbody></table></div>"
+    columns = [_column(name, [row[at] for row in table.rows]) for at, name in enumerate(table.header)]
+    for fold in _folds([width for width, _ in columns]):
+        header, *rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*(columns[at][1] for at in fold), strict=True))
+        yield f'<div class="table {"wide" if len(fold) > NARROW_TABLE else "narrow"}"><table>'
+        yield from (f"<thead>{header}</thead>\n<tbody>", *rows, "</tbody></table></div>")
 
 
-def _class_of(column: Sequence[object]) -> str:
-    if all(isinstance(value, str) for value in column):
-        return ""
-    return ' class="date"' if any(isinstance(value, When) for value in column) else ' class="number"'
+def _column(name: str, values: Sequence[object]) -> tuple[int, list[str]]:
+    """Its width in characters, and its cells. Text may wrap, and numbers and dates may not."""
+    texts = [figure(value) if isinstance(value, float) else str(value) for value in values]
+    is_text = all(isinstance(value, str | When) for value in values)
+    side = "" if is_text else ' class="right"'
+    whole = ' class="whole"' if is_text else ' class="right whole"'
+    cells = [
+        f"<td{side if isinstance(value, str) else whole}>{escape(text)}</td>"
+        for value, text in zip(values, texts, strict=True)
+    ]
+    return min(max(map(cell_len, [name, *texts])), WIDEST_COLUMN), [f"<th{side}>{escape(name)}</th>", *cells]
 
 
 def _folds(widths: list[int]) -> Iterator[list[int]]:
@@ -107,4 +119,5 @@ def _folds(widths: list[int]) -> Iterator[list[int]]:
             yield fold
             fold = [0]
         fold.append(at)
-    yield fold
+    if fold:
+        yield fold

@@ -16,6 +16,7 @@ from psmp.report.gantt import Lane
 TALLEST_PANEL = 660.0
 NARROWEST_GUTTER, WIDEST_GUTTER = 48.0, 150.0
 MOST_STRETCHES = 12
+OVERLAP = 0.03  # so that a short bar at the end of a stretch is whole
 MOST_ROWS = 200
 """Of lanes, and of curves, in one chart."""
 
@@ -63,7 +64,8 @@ def panels(chart: Chart) -> Iterator[Panel]:
     needed = max((lanes.room_needed(lane, scale.end) for lane in crowded), default=0.0)
     stretches = min(ceil(needed / room), MOST_STRETCHES)
     for number in range(stretches):
-        part = replace(scale, start=scale.end * number / stretches, end=scale.end * (number + 1) / stretches)
+        end = min((number + 1 + OVERLAP) / stretches, 1.0)
+        part = replace(scale, start=scale.end * number / stretches, end=scale.end * end)
         yield from _paged(Panel(chart, part, caption=f"In detail, {number + 1} of {stretches}"), shown, ())
 
 
