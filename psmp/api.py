@@ -37,10 +37,10 @@ def solve(
     seed: int = 1,
 ) -> Result:
     """Find a schedule. Finding none is no error: see the result's `status` and `diagnosis`."""
-    plant = build_plant(plant.model_dump(exclude_defaults=True), "plant")  # its tables may have been changed
+    plant = build_plant(plant.as_data(), "plant")  # its tables may have been changed
     return solving.solve(plant, solving.Options(method, Keep(*keep), seed), Control(time_limit, work_limit))
 
 
 def check(plant: Plant, result: Result) -> list[str]:
     """The rules that a result's schedule breaks in this plant, in words."""
-    return [fault.message for fault in replay(plant, result.schedule).faults]
+    return [fault.message for fault in replay(plant, result.schedule, facts=result.facts).faults]

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from psmp.campaign.validation import MATERIAL_USES, SCHEME_USES, SCHEME_VALUES, TANK_USES, TANK_VALUES
+from psmp.campaign.windows import parse_down, parse_recurrences
 from psmp.errors import PsmpError, unknown
-from psmp.files.answers import parse_windows
 from psmp.files.edits import (
     ANSWERS,
     Edit,
@@ -28,6 +28,7 @@ OPTIONAL_LISTS = [
     ("deliveries",),
     ("stages", EVERY, "down"),
     ("stages", EVERY, "down", EVERY),
+    ("stages", EVERY, "down_every"),
     ("stages", EVERY, "forbidden", EVERY),
     ("stages", EVERY, "schemes", EVERY, "level"),
 ]
@@ -109,19 +110,22 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
         case (
             ("name",)
             | ("units", _)
-            | ("stages", _, "name" | "running")
+            | ("stages", _, "name" | "running" | "changing_to")
+            | ("periods", _, "name")
             | ("orders" | "deliveries", _, "tank")
             | ("stages", _, "forbidden", _, _)
         ):
             yield Put(location, name)
+        case ("stages", _, "down_every") if not text.startswith("["):
+            yield Put(location, parse_recurrences(name))
         case ("stages", _, "forbidden", _):
             yield Put(location, _scheme_list(text))
         case ("stages", _, "down") if not text.startswith("["):
             try:
-                yield Put(location, parse_windows(name))
+                yield Put(location, parse_down(name))
             except PsmpError as error:
                 raise PsmpError(f"{spell(data, location)}: {error}") from error
-        case ("stages", _, "idle"):
+        case ("stages", _, "idle" | "min_run_waived"):
             yield Put(location, ANSWERS.get(name.casefold(), parse_value(text)))
         case ("stages", _, "schemes", _, "level", 0 | 1) if value_at(data, location[:-1]) is None:
             yield Put(location[:-1], [parse_value(text) if end == location[-1] else 1 for end in (0, 1)])

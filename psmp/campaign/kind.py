@@ -8,7 +8,7 @@ from psmp.campaign.listings import solution
 from psmp.campaign.listings.data import data_listing, outline
 from psmp.campaign.listings.flow import FittedFlow
 from psmp.campaign.plant import Plant
-from psmp.campaign.result import Result, faults_in, result_data, result_from
+from psmp.campaign.result import Result, plan_from, result_data, result_from
 from psmp.campaign.validation import build_plant
 from psmp.files.cells import Sheet
 from psmp.files.paths import Data
@@ -54,5 +54,4 @@ class Campaign:
         return Group(solution.total(result), solution.tables(result), solution.figures(result))
 
     def judge(self, plant: Plant, data: Data, source: str) -> tuple[str, list[str]]:
-        replayed, faults = faults_in(plant, data, source)
-        return f"Cost {solution.cost_split(plant, replayed.split)}", faults
+        return solution.verdict(plant, plan_from(data, source))

@@ -1,15 +1,19 @@
 """The plant, as its file describes it."""
 
 from itertools import accumulate
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
+from typing_extensions import TypedDict
 
+from psmp.campaign.dating import joined, recurrences
 from psmp.dates import Calendar, span_of
-from psmp.files.schema import Amount, Length, Moment, Name, Problem, Table
+from psmp.files.paths import Data
+from psmp.files.schema import Amount, Label, Length, Moment, Name, Problem, Table
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
+STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
 
 
 Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
@@ -20,6 +24,7 @@ class Tank(Table):
     max: Amount
     initial: Amount
     final: Amount | None = None
+    recover_by: Amount | None = None
 
 
 class Scheme(Table):
@@ -31,6 +36,9 @@ class Scheme(Table):
     max_run: Length | None = None
 
 
+Recurrence = TypedDict("Recurrence", {"every": Any, "from": Any, "to": Any})
+
+
 class Stage(Table):
     name: Name
     schemes: Annotated[dict[Name, Scheme], Field(min_length=1)]
@@ -38,8 +46,19 @@ class Stage(Table):
     changeover_time: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
     forbidden: dict[Name, list[Name]] = Field(default_factory=dict)
     running: Name | None = None
+    running_for: Amount | None = None
+    min_run_waived: bool = False
+    changing_to: Name | None = None
+    stopped_for: Amount | None = None
     idle: bool = False
     down: list[Range] = Field(default_factory=list)
+    """With those of `down_every` among them."""
+    down_every: list[Recurrence] = Field(default_factory=list)
+
+    @property
+    def is_stopped(self) -> bool:
+        """At time 0."""
+        return self.changing_to is not None or self.stopped_for is not None
 
     def cost_of_changeover(self, before: str, after: str) -> float:
         return self.changeover_cost.get(before, {}).get(after, 0.0)
@@ -57,6 +76,7 @@ class Stage(Table):
 
 
 class Period(Table):
+    name: Label = ""
     length: Length
     demand: dict[Name, Amount] = Field(default_factory=dict)
 
@@ -85,6 +105,27 @@ class Plant(Problem):
     def calendar(self) -> Calendar | None:
         span = span_of(self.units.time)
         return Calendar(self.start, span) if self.start and span else None
+
+    @property
+    def clock_unit(self) -> str:
+        """Of moments, as against lengths. Dates need none."""
+        return "" if self.start else self.units.time
+
+    def spell_time(self, time: float) -> str:
+        calendar = self.calendar
+        return calendar.spell(time) if calendar else f"{time:.2f}"
+
+    def as_data(self) -> Data:
+        """Without the down times that `down_every` gives."""
+        data = super().as_data()
+        for stage, entry in zip(self.stages, data["stages"], strict=True):
+            rules = stage.down_every
+            recurring = joined(
+                [w for rule in rules for w in recurrences(rule, self.calendar, self.horizon)], self.horizon
+            )
+            if rules and (own := [window for window in entry.pop("down", ()) if window not in recurring]):
+                entry["down"] = own
+        return data
 
     @property
     def period_ends(self) -> list[float]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from psmp.campaign.orders import parse_fixes, spell_order
 from psmp.campaign.plant import Plant
-from psmp.campaign.replay import Replay, replay
+from psmp.campaign.replay import NO_FACTS, Facts, Measurement, Replay, replay
 from psmp.campaign.schedule import Diagnosis, Orders, Proposal, Remedy, Run, Schedule
 from psmp.campaign.validation import build_plant
 from psmp.errors import NoScheduleError, PsmpError
@@ -29,6 +29,7 @@ class Result:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The method and its options."""
     alternatives: Sequence["Result"] = ()
+    facts: Facts = NO_FACTS
 
     @property
     def problem(self) -> Plant:
@@ -46,9 +47,22 @@ class Result:
         return 1 - self.bound / self.objective if self.objective else 0.0
 
 
-def accept(plant: Plant, proposal: Proposal, settings: Mapping[str, Any], bound: float | None = None) -> Result:
+@dataclass(frozen=True)
+class Plan:
+    """Anyone's schedule, as a file gives it. It may be broken."""
+
+    schedule: Schedule
+    facts: Facts = NO_FACTS
+    plant: Plant | None = None
+    """The one that it was made for, if the file says."""
+    claimed_cost: float | None = None
+
+
+def accept(
+    plant: Plant, proposal: Proposal, settings: Mapping[str, Any], bound: float | None = None, facts: Facts = NO_FACTS
+) -> Result:
     """The only way from a schedule to a result."""
-    replayed = replay(plant, proposal.schedule)
+    replayed = replay(plant, proposal.schedule, facts=facts)
     faults, cost = [fault.message for fault in replayed.faults], replayed.cost
     if not isclose(cost, proposal.cost, rel_tol=CLOSED_GAP, abs_tol=1e-12):
         faults.append(f"its cost is given as {proposal.cost:.10g}, but its runs cost {cost:.10g}")
@@ -58,7 +72,9 @@ def accept(plant: Plant, proposal: Proposal, settings: Mapping[str, Any], bound:
         raise NoScheduleError("\n".join(["the replay refuses this schedule:", *faults]))
     proved = bound is not None and bound >= cost * (1 - CLOSED_GAP)
     bound = None if bound is None else min(bound, cost)
-    return Result(plant, "optimal" if proved else "feasible", proposal.schedule, replayed, bound, settings=settings)
+    return Result(
+        plant, "optimal" if proved else "feasible", proposal.schedule, replayed, bound, settings=settings, facts=facts
+    )
 
 
 def result_data(result: Result) -> Data:
@@ -71,6 +87,10 @@ def result_data(result: Result) -> Data:
         ]
         data["cost"] = vars(replayed.split)
         data["stocks"] = _stocks_data(replayed)
+    if result.facts.measured:
+        data["measured"] = [vars(one) for one in result.facts.measured]
+    if result.facts.excused_until:
+        data["excused_until"] = result.facts.excused_until
     if result.diagnosis:
         data["diagnosis"] = _diagnosis_data(result.plant, result.diagnosis)
     plant = result.plant.as_data()
@@ -123,18 +143,36 @@ def result_from(data: Data, source: str) -> Result:
     proposal = Proposal(schedule, number_at(data, "objective", source))
     bound = None if data.get("bound") is None else number_at(data, "bound", source)
     try:
-        return accept(plant, proposal, settings if isinstance(settings, dict) else {}, bound)
+        return accept(plant, proposal, settings if isinstance(settings, dict) else {}, bound, _facts(data, source))
     except NoScheduleError as error:
         raise NoScheduleError(f"{source}: {error}") from error
 
 
-def faults_in(plant: Plant, data: Data, source: str) -> tuple[Replay, list[str]]:
-    """Replay anyone's result file."""
-    replayed = replay(plant, schedule_from(data, source))
-    faults, claimed = [fault.message for fault in replayed.faults], data.get("objective")
-    if isinstance(claimed, int | float) and not abs(claimed - replayed.cost) <= CLOSED_GAP * replayed.cost + 1e-12:
+def plan_from(data: Data, source: str) -> Plan:
+    if data.get("kind", "campaign") != "campaign":
+        raise PsmpError(f"{source}: is the result of a {data['kind']} study, and no schedule of a campaign plant")
+    schedule, claimed = schedule_from(data, source), data.get("objective")
+    plant = build_plant(data["plant"], f"{source}, plant") if isinstance(data.get("plant"), dict) else None
+    return Plan(schedule, _facts(data, source), plant, claimed if isinstance(claimed, int | float) else None)
+
+
+def faults_in(plant: Plant, plan: Plan) -> tuple[Replay, list[str]]:
+    replayed, claimed = replay(plant, plan.schedule, facts=plan.facts), plan.claimed_cost
+    faults = [fault.message + f" ({plant.spell_time(fault.time)})" * bool(plant.start) for fault in replayed.faults]
+    if claimed is not None and not abs(claimed - replayed.cost) <= CLOSED_GAP * replayed.cost + 1e-12:
         faults.append(f"its cost is given as {claimed:.10g}, but its runs cost {replayed.cost:.10g}")
     return replayed, faults
+
+
+def _facts(data: Data, source: str) -> Facts:
+    entries, measured = data.get("measured", []), []
+    for number, entry in enumerate(entries if isinstance(entries, list) else [None], 1):
+        place = f"{source}: measured.{number}"
+        if not isinstance(value_at(entry, ("tank",)), str) or number_at(entry, "time", place) < 0:
+            raise PsmpError(f"{place}: needs a tank, a time from 0 on, and an amount")
+        due = None if entry.get("recover_by") is None else number_at(entry, "recover_by", place)
+        measured.append(Measurement(entry["tank"], float(entry["time"]), number_at(entry, "amount", place), due))
+    return Facts(tuple(measured), number_at(data, "excused_until", source) if "excused_until" in data else 0.0)
 
 
 def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:

@@ -7,6 +7,7 @@ from functools import partial
 from psmp.campaign.changes import uses_of_material
 from psmp.campaign.plant import Plant
 from psmp.campaign.validation import SHIPMENTS
+from psmp.campaign.windows import spell_down, spell_recurrences, spell_time
 from psmp.files.answers import spell_names
 from psmp.files.cells import (
     Cell,
@@ -18,6 +19,7 @@ from psmp.files.cells import (
     as_optional_text,
     as_restart,
     as_text,
+    as_time,
     unused,
 )
 from psmp.files.paths import Data, Location, spell, value_at
@@ -57,10 +59,11 @@ class _Sheets:
 
     def cell(self, *location: str | int, spell: Callable[[str], str] = as_number) -> Cell:
         value = value_at(self.data, location)
-        return Cell("" if value is None else value if isinstance(value, str) else f"{value:.12g}", location, spell)
+        return Cell("" if value is None else spell_time(value), location, spell)
 
     def tanks(self, name: str) -> Sheet:
-        keys, uses = ("min", "max", "initial", "final"), uses_of_material(self.data)
+        keys, uses = ["min", "max", "initial", "final"], uses_of_material(self.data)
+        keys += ["recover_by"] * any(tank.recover_by for tank in self.plant.tanks.values())
         for key in SHIPMENTS:  # the last first, so that a removal leaves the others' numbers as they are
             for at, shipment in reversed(list(enumerate(getattr(self.plant, key)))):
                 uses.setdefault(shipment.tank, []).append((key, at))
@@ -87,7 +90,7 @@ class _Sheets:
         rows = [
             Row(
                 [
-                    Cell(str(at + 1)),
+                    Cell(plant.periods[at].name or str(at + 1)),
                     self.cell("periods", at, "length"),
                     *(self.cell("periods", at, "demand", tank) for tank in tanks),
                 ],
@@ -97,14 +100,18 @@ class _Sheets:
         ]
         caption = titled("Rate drawn from each tank", plant.units.per_time(plant.units.amount))
         more = {tank: f"periods.1.demand.{quote(tank, '.')}=0" for tank in plant.tanks if tank not in tanks}
-        new = f"periods.+={inline(self.data['periods'][-1])}"
+        new = f"periods.+={inline({key: value for key, value in self.data['periods'][-1].items() if key != 'name'})}"
         return Sheet(name, caption, ["Period", "length", *tanks], rows, new, more)
 
     def shipments(self, key: str, name: str) -> Sheet:
         plant, entries = self.plant, self.data.get(key, [])
         rows = [
             Row(
-                [self.cell(key, at, "tank", spell=as_text), self.cell(key, at, "time"), self.cell(key, at, "amount")],
+                [
+                    self.cell(key, at, "tank", spell=as_text),
+                    self.cell(key, at, "time", spell=as_time),
+                    self.cell(key, at, "amount"),
+                ],
                 [(key, at)],
             )
             for at in range(len(entries))
@@ -123,9 +130,11 @@ class _Sheets:
                     self.cell("stages", at, "name", spell=as_text),
                     self.cell("stages", at, "running", spell=as_optional_text),
                     Cell("yes" if stage.idle else "no", ("stages", at, "idle"), as_optional_text),
-                    Cell(
-                        ", ".join(f"{a:.12g}-{b:.12g}" for a, b in stage.down), ("stages", at, "down"), as_optional_text
-                    ),
+                    Cell(spell_down(self.data["stages"][at].get("down", ())), ("stages", at, "down"), as_optional_text),
+                    Cell(spell_recurrences(stage.down_every), ("stages", at, "down_every"), as_optional_text),
+                    self.cell("stages", at, "running_for"),
+                    self.cell("stages", at, "changing_to", spell=as_optional_text),
+                    self.cell("stages", at, "stopped_for"),
                     Cell(" ".join(stage.schemes)),
                 ],
                 [("stages", at)],
@@ -135,8 +144,18 @@ class _Sheets:
         new = f'stages.+={{name="{unused("stage", self.plant.stage_names)}",schemes={{A={{cost=0}}}}}}'
         return Sheet(
             name,
-            "Upstream first. Down times are like 10-12, 30-31",
-            ["Stage", "running\nat 0", "may\nidle", "down", "schemes"],
+            "Upstream first. Down: 10-12, 30-31. Every: week Sat..Mon",
+            [
+                "Stage",
+                "running\nat 0",
+                "may\nidle",
+                "down",
+                "down\nevery",
+                "running\nfor",
+                "changing\nto",
+                "stopped\nfor",
+                "schemes",
+            ],
             rows,
             new,
         )
@@ -153,6 +172,7 @@ class _Sheets:
     def general(self, name: str) -> Sheet:
         entries = {"Title": ("name",), **{f"Unit of {key}": ("units", key) for key in ("time", "amount", "cost")}}
         rows = [Row([Cell(label), self.cell(*location, spell=as_text)]) for label, location in entries.items()]
+        rows.append(Row([Cell("Start date"), self.cell("start", spell=as_time)]))
         return Sheet(name, "Units are labels; nothing is converted", ["", "text"], rows)
 
 

@@ -9,6 +9,7 @@ from psmp.campaign.classic.stage_search import Keep
 from psmp.campaign.diagnosis import Case, diagnose, is_hopeless
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
+from psmp.campaign.recovery import recovering, within_limits
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result, accept
 from psmp.campaign.schedule import Orders, Outcome, Proposal, Schedule
@@ -40,10 +41,12 @@ class Options:
 
 
 def solve(plant: Plant, options: Options, control: Control) -> Result:
+    if recovering(plant) and options.method != "classic":
+        return _unproved(plant, solve(within_limits(plant), replace(options, with_remedies=False), control))
     is_classic, case = options.method == "classic", Case(plant, options.fixed)
     if not is_classic:
         control.limit_by_default()
-    settings, outcome = _settings(options, control), _search(case, options, control)
+    settings, outcome = settings_of(options, control), _search(case, options, control)
     if outcome.proposals:
         first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in outcome.proposals)
         return replace(first, alternatives=others)
@@ -58,6 +61,18 @@ def solve(plant: Plant, options: Options, control: Control) -> Result:
     return Result(plant, status, bound=outcome.bound, diagnosis=diagnosis, settings=settings)
 
 
+def _unproved(plant: Plant, result: Result) -> Result:
+    """The result of a stricter plant, as one of this plant."""
+    if result.objective is None:
+        assert result.diagnosis
+        return Result(plant, "not_found", diagnosis=replace(result.diagnosis, least_bad=None), settings=result.settings)
+    first, *others = (
+        accept(plant, Proposal(each.schedule, each.objective or 0.0), each.settings)
+        for each in (result, *result.alternatives)
+    )
+    return replace(first, alternatives=others)
+
+
 def _search(case: Case, options: Options, control: Control) -> Outcome:
     is_classic = options.method == "classic"
     is_refused = is_classic and rules_beyond_classic(case.plant)
@@ -68,7 +83,7 @@ def _search(case: Case, options: Options, control: Control) -> Outcome:
     return solve_auto(case.plant, Search(options.seed, options.fixed, options.start), control)
 
 
-def _settings(options: Options, control: Control) -> dict[str, Any]:
+def settings_of(options: Options, control: Control) -> dict[str, Any]:
     settings: dict[str, Any] = {"method": options.method}
     if options.method == "classic":
         settings["keep"] = list(options.keep)

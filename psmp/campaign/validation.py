@@ -9,13 +9,23 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from psmp.campaign.plant import Plant
-from psmp.errors import unknown
+from psmp.campaign.dating import MOST_DOWN_TIMES, in_numbers, joined, recurrences
+from psmp.campaign.plant import STATE_KEYS, Plant
+from psmp.errors import PsmpError, unknown
 from psmp.files.mistakes import DataError, Mistake
 from psmp.files.paths import EVERY, Data, Location, children, matching, value_at
 from psmp.files.schema import LARGEST_NUMBER, explain, format_mistakes
 
-LIMITS = {"stages": 50, "tanks": 2000, "periods": 2000, "schemes": 200, "orders": 5000, "deliveries": 5000, "down": 500}
+LIMITS = {
+    "stages": 50,
+    "tanks": 2000,
+    "periods": 2000,
+    "schemes": 200,
+    "orders": 5000,
+    "deliveries": 5000,
+    "down": MOST_DOWN_TIMES,
+    "down_every": 20,
+}
 SHIPMENTS = ("orders", "deliveries")
 ROUNDING = 1e-12  # periods of 0.7 and 0.1 add up to a little less than 0.8
 
@@ -27,21 +37,42 @@ SCHEME_USES = [
     *((key, *below) for key in ("changeover_cost", "changeover_time") for below in ((EVERY, EVERY), (EVERY,))),
     ("forbidden", EVERY),
 ]
-SCHEME_VALUES = [("forbidden", EVERY, EVERY), ("running",)]
+SCHEME_VALUES = [("forbidden", EVERY, EVERY), ("running",), ("changing_to",)]
 
 
 def build_plant(data: Data, source: str, text: str | None = None) -> Plant:
     mistakes = list(_unreadable(data))
     if not mistakes:
-        checks = (_tank_limits, _materials, _stages, _scheme_limits, _down_times, _shipments)
-        mistakes = [mistake for check in checks for mistake in check(data)]
+        numbers, mistakes = in_numbers(data)
+    if not mistakes:
+        checks = (_tank_limits, _materials, _stages, _scheme_limits, _down_times, _shipments, _states)
+        mistakes = [mistake for check in checks for mistake in check(numbers)]
         try:
-            plant = Plant.model_validate(data)
+            plant = Plant.model_validate(numbers)
         except ValidationError as error:
             mistakes += explain(error, Plant)
+        else:
+            plant = _with_recurrences(plant, mistakes)
     if mistakes:
         raise DataError(source, data, mistakes, text)
     return plant
+
+
+def _with_recurrences(plant: Plant, mistakes: list[Mistake]) -> Plant:
+    stages = list(plant.stages)
+    for number, stage in enumerate(stages):
+        windows = list(stage.down)
+        for at, rule in enumerate(stage.down_every):
+            try:
+                windows += recurrences(rule, plant.calendar, plant.horizon)
+            except PsmpError as error:
+                mistakes.append(Mistake(("stages", number, "down_every", at), str(error)))
+        if stage.down_every:
+            stages[number] = stage.model_copy(update={"down": joined(windows, plant.horizon)})
+            if (count := len(stages[number].down)) > MOST_DOWN_TIMES:
+                cause = f"{count} down times are more than the limit of {MOST_DOWN_TIMES}"
+                mistakes.append(Mistake(("stages", number, "down_every"), cause))
+    return plant.model_copy(update={"stages": stages})
 
 
 def mistakes_in(data: Data) -> Sequence[Mistake]:
@@ -55,7 +86,7 @@ def mistakes_in(data: Data) -> Sequence[Mistake]:
 def _unreadable(data: Data) -> Iterator[Mistake]:
     """Reasons to look no further."""
     yield from format_mistakes(data)
-    for pattern in [("stages", EVERY, key) if key in ("schemes", "down") else (key,) for key in LIMITS]:
+    for pattern in [("stages", EVERY, key) if key in ("schemes", "down", "down_every") else (key,) for key in LIMITS]:
         for location, entries in matching(data, pattern):
             size, limit = len(children(entries)), LIMITS[pattern[-1]]
             if size > limit:
@@ -67,6 +98,7 @@ def _tank_limits(data: Data) -> Iterator[Mistake]:
     for location, tank in matching(data, ("tanks", EVERY)):
         low, high, initial = (value_at(tank, (key,)) for key in ("min", "max", "initial"))
         low, high, initial = _amount(low) or 0, _amount(high), _amount(initial)
+        initial = None if value_at(tank, ("recover_by",)) else initial
         if high is not None and high < low:
             yield Mistake((*location, "max"), f"max {high} is below min {low}")
         elif initial is not None and initial < low:
@@ -132,6 +164,17 @@ def _stages(data: Data) -> Iterator[Mistake]:
                 for use, scheme in matching(stage, pattern, location):
                     if isinstance(scheme, str) and scheme not in schemes:
                         yield Mistake(use, unknown("scheme", scheme, schemes))
+
+
+def _states(data: Data) -> Iterator[Mistake]:
+    for location, stage in matching(data, ("stages", EVERY)):
+        given = [key for key in STATE_KEYS[1:] if value_at(stage, (key,)) is not None]
+        if given and value_at(stage, ("running",)) is None:
+            yield Mistake((*location, given[0]), "needs running, the scheme that the stage was last set up for")
+        elif "running_for" in given and given[1:]:
+            yield Mistake(
+                (*location, given[1]), "cannot stand beside running_for: the stage either runs or has stopped"
+            )
 
 
 def _scheme_limits(data: Data) -> Iterator[Mistake]:

@@ -1,5 +1,6 @@
 """What a sheet is made of, and how the text typed into a cell becomes a value."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
@@ -24,6 +25,11 @@ def as_number(text: str) -> str:
     except ValueError:
         return as_optional_text(text)
     return text
+
+
+def as_time(text: str) -> str:
+    """A number or a date."""
+    return text.replace(" ", "T") if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:]+)?", text) else as_number(text)
 
 
 def as_restart(text: str) -> str:
@@ -64,7 +70,7 @@ class Cell:
 
     @property
     def is_number(self) -> bool:
-        return self.location is not None and self.spell in (as_number, as_restart, as_level)
+        return self.location is not None and self.spell in (as_number, as_time, as_restart, as_level)
 
 
 @dataclass(frozen=True)

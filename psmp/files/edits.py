@@ -13,6 +13,7 @@ from psmp.files.quoting import QUOTED, split_outside_quotes, unquote
 ANSWERS = {"yes": True, "no": False, "true": True, "false": False}
 # The P1 of {tank=P1}: a word outside quotes that starts with a letter and ends a value.
 BARE_WORD_IN_TABLE = rf"{QUOTED}|(?<=[=,\[\s])(?P<word>[^\W\d][\w.-]*)(?=\s*[,\]}}])"
+MINUTE = r"(?P<minute>\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(?![:\d])"  # TOML wants the seconds too
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def parse_value(text: str) -> Any:
     """A TOML value. Anything else is text, so that names need no quotes."""
     if unquote(text) != text:
         return unquote(text)
+    text = re.sub(rf"{QUOTED}|{MINUTE}", lambda found: found[0] + ":00" * bool(found["minute"]), text)
     for spelling in (text, re.sub(BARE_WORD_IN_TABLE, _in_quotes, text) if text.startswith(("{", "[")) else text):
         with suppress(ValueError, RecursionError):
             return tomllib.loads(f"value = {spelling}")["value"]

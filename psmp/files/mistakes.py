@@ -45,6 +45,8 @@ def parse_toml(text: str, source: str) -> Data:
         line = min(int(found[1]), len(lines)) if found else len(lines)
         cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
         quoted = "".join(filter(str.isprintable, lines[line - 1].strip()[:200]))
+        if re.search(r"""(?<!["'\d:])(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d(?![:\d"'])""", quoted):
+            cause += "; a time of day needs its seconds, as in 06:00:00, or else quotes"
         raise PsmpError(f"{source}, line {line}: not valid TOML: {cause}\n    {quoted}") from error
     except (RecursionError, ValueError) as error:
         raise PsmpError(f"{source}: not valid TOML: a value is too long or too deeply nested") from error

@@ -10,6 +10,8 @@ from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 
+from psmp.dates import Calendar
+from psmp.report.date_ticks import date_ticks
 from psmp.report.table import pad
 
 PLAIN = Style()
@@ -33,6 +35,7 @@ class Axis:
     start: float
     end: float
     width: int
+    calendar: Calendar | None = None
 
     def position(self, time: float) -> float:
         return (time - self.start) / (self.end - self.start) * self.width
@@ -51,18 +54,25 @@ class Axis:
 
     def scale(self, label: str = "") -> Row:
         """Round times, each just right of its tick."""
-        least = (self.end - self.start) * max(8, len(f"{self.end:.0f}") + 4) / self.width
-        power = 10 ** floor(log10(least))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
         cells, free = self.blank(), 0
-        for count in range(ceil(self.start / step - 1e-9), floor(self.end / step + 1e-9) + 1):
-            text, column = f"{count * step:.10g}", self.column(count * step)
+        for time, text in self._ticks():
+            column = self.column(time)
             fits = column + len(text) < self.width
             text, column = (f"╵{text}", column) if fits else (f"{text}╵", column - len(text))
             if column >= free:
                 write(cells, column, text, FAINT)
                 free = column + len(text) + 1
-        return Row(label, cells)
+        return Row("" if self.calendar else label, cells)
+
+    def _ticks(self) -> list[tuple[float, str]]:
+        column = (self.end - self.start) / self.width
+        if self.calendar:
+            return date_ticks(self.calendar, self.start, self.end, 9 * column)
+        least = column * max(8, len(f"{self.end:.0f}") + 4)
+        power = 10 ** floor(log10(least))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+        counts = range(ceil(self.start / step - 1e-9), floor(self.end / step + 1e-9) + 1)
+        return [(count * step, f"{count * step:.10g}") for count in counts]
 
 
 def write(cells: list[Cell], column: int, text: str, style: Style, end: int | None = None) -> None:

@@ -1,7 +1,7 @@
 """Gantt lanes and curves on one time axis, for the printed page."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 from rich.cells import cell_len
@@ -44,7 +44,7 @@ class Chart:
             yield Text(legend, "dim")
         gutter = self.gutter
         notes = max((cell_len(note) + 1 for plot in self.plots for note in plot.notes), default=0)
-        axis = Axis(0.0, self.horizon, max(options.max_width - gutter - notes - 1, NARROWEST))
+        axis = Axis(0.0, self.horizon, max(options.max_width - gutter - notes - 1, NARROWEST), self.calendar)
         for row in self._rows(axis, coloured=console.color_system is not None and not console.no_color):
             yield from segments(row, gutter)
             yield Segment.line()
@@ -54,7 +54,7 @@ class Chart:
         needed = max(map(_columns_needed, self.lanes), default=0)
         stretches = ceil(needed / axis.width)
         for stretch in range(stretches):
-            part = Axis(self.horizon * stretch / stretches, self.horizon * (stretch + 1) / stretches, axis.width)
+            part = replace(axis, start=self.horizon * stretch / stretches, end=self.horizon * (stretch + 1) / stretches)
             yield from (lane.row(part, coloured) for lane in self.lanes)
             yield part.scale(self.time_unit)
         for number, plot in enumerate(self.plots, 1):

@@ -1,6 +1,7 @@
 """How a caller limits, stops and watches a method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
 from threading import Event
@@ -43,6 +44,21 @@ class Control:
     def limit_by_default(self) -> None:
         if not self.limits:
             self.time_limit = DEFAULT_SECONDS
+
+    @contextmanager
+    def part(self, share: float) -> Iterator["Control"]:
+        """A share of the limits. Only notices get through, and time that the part does not count is not counted."""
+        before = self.elapsed
+        seconds = self.time_limit and max(min(share * self.time_limit, self.remaining), 0.01)
+        part = Control(seconds, self.work_limit and share * self.work_limit, self.cancel, self._pass_notice)
+        try:
+            yield part
+        finally:
+            self.set_clock(before + part.elapsed)
+
+    def _pass_notice(self, progress: Progress) -> None:
+        if progress.is_notice:
+            self.announce(progress.activity)
 
     def should_stop(self) -> bool:
         return self.cancel.is_set() or (self.time_limit is not None and self.elapsed >= self.time_limit)

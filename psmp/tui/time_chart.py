@@ -11,6 +11,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
+from psmp.dates import Calendar
 from psmp.report.axis import FAINT, Axis, Row, label_width, segments, shortened
 from psmp.report.chart import occasional_legend
 from psmp.report.curves import Plot
@@ -31,6 +32,7 @@ class Picture:
     readouts: Mapping[str, Callable[[float], float | None]] = field(default_factory=dict)
     """For each plot, its value at a time."""
     least_plot_height: int = 2
+    calendar: Calendar | None = None
 
     @property
     def switches(self) -> set[float]:
@@ -74,6 +76,8 @@ class TimeChart(Widget, can_focus=True):
         self._name_width = min(label_width(names), max(width // 7, 4))
         longest = max((lane.longest_reading for lane in picture.lanes), default=0)
         self._readout_width = max(min(longest, width // 7), READOUT_WIDTH)
+        if picture.calendar:  # the cursor's date takes the place of both a name and a readout
+            self._readout_width = max(self._readout_width, len(picture.calendar.spell(0)) - self._name_width - 1)
         self._gutter = self._name_width + self._readout_width + 2
         self._pinned = min(len(picture.lanes), max(height // 2, 1))
         self._legend = occasional_legend(picture.lanes, picture.plots) if height > self._pinned + 3 else ""
@@ -81,7 +85,7 @@ class TimeChart(Widget, can_focus=True):
         fitting = self._room // max(len(picture.plots), 1)
         self._plot_height = min(max(fitting, picture.least_plot_height), TALLEST_PLOT)
         notes = [cell_len(note) for plot in picture.plots for note in plot.notes]
-        self.axis = Axis(*self.window, max(width - self._gutter - max(notes, default=0) - 3, 4))
+        self.axis = Axis(*self.window, max(width - self._gutter - max(notes, default=0) - 3, 4), picture.calendar)
         self._plot_rows = {}
         self.scroll_rows(0)
 
@@ -138,6 +142,8 @@ class TimeChart(Widget, can_focus=True):
         number, line = divmod(below - (len(picture.lanes) - self._pinned), self._plot_height)
         if y == self._pinned:
             row = self._labelled(self.axis.scale(picture.time_unit or "time"), figure(self.cursor))
+            if picture.calendar:
+                row = row._replace(label=f" {picture.calendar.spell(self.cursor)}")
             row = row._replace(note="↑" * (self._top > 0) + "↓" * (self._top < self._hidden))
         elif y < self._pinned or number < 0:
             row = self._lane_row(y if y < self._pinned else self._pinned + below)

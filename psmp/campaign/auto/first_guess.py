@@ -66,7 +66,7 @@ def cyclic(sheet: Flowsheet, plan: Plan, stage: int, cycles: int, tour: Sequence
             stints += [Stint(scheme, of_times[scheme] * shrink, level), Stint(REST, rest / len(runs))]
         stints += [] if runs else [Stint(REST, rest)]
     stints = [stint for stint in stints if stint.length > SHORTEST_RUN]
-    first = max(line.running, 0)
+    first = line.likely_first
     return stints or [Stint(REST, uptime) if line.idle else Stint(first, uptime, line.levels[first][1])]
 
 

@@ -104,13 +104,13 @@ def pack(
 
 def _stage(line: Line, first: int, fixed: Order, stints: Sequence[Stint]) -> tuple[float, ...]:
     rest = first + len(line.rates)
-    has_rules = bool(fixed or line.can_rest or line.forbidden or line.running != REST) or any(
+    has_rules = bool(fixed or line.can_rest or line.forbidden or not line.starts_freely) or any(
         line.is_flexible(scheme) or line.run_limits[scheme] != (SHORTEST_RUN, inf) for scheme in line.schemes
     )
     has_rules |= any(stint.scheme == REST or stint.length < SHORTEST_RUN for stint in stints)  # a start to put right
     running = rest if line.running == REST else first + line.running
     rules = (line.idle, line.can_rest, has_rules, len(fixed), len(line.down))
-    return max(line.clock(1.0), TOKEN), first, rest, running, *rules, 1, 0, 0, 0, len(stints)
+    return max(line.clock(1.0), TOKEN), *line.still_to_run, first, rest, running, *rules, 1, 0, 0, 0, len(stints)
 
 
 def _schemes(line: Line, stage: int) -> list[tuple[float, ...]]:

@@ -39,7 +39,7 @@ class StageOrders:
         self._cheapest_entry = costs.min(axis=0).tolist()
         # The least cost of the runs after each scheme that could fill so many bins of the stage's time.
         self._longest = [
-            longest + max((line.least_gap(a, b) for a in line.schemes if line.may_follow(a, b)), default=0.0)
+            longest + max((line.least_gap(a, b) for a in (*line.schemes, REST) if line.may_follow(a, b)), default=0.0)
             for b, longest in enumerate(bound.longest)
         ]
         filled = np.array([ceil(longest * BINS) for longest in self._longest])

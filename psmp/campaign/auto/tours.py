@@ -11,6 +11,7 @@ import numpy as np
 
 from psmp.campaign.auto.kernel.arrays import Floats
 from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.timing.line import REST
 
 FORBIDDEN = 20.0  # in typical change-overs
 TRIES = 1500
@@ -23,7 +24,8 @@ def tours(sheet: Flowsheet, random: Random) -> list[list[int]]:
     for line, of_stage in zip(sheet.lines, families, strict=True):
         own = np.minimum(line.changeover_cost[:-1], FORBIDDEN)
         for before, after in line.forbidden:
-            own[before, after] = FORBIDDEN
+            if before != REST:
+                own[before, after] = FORBIDDEN
         members = np.eye(count)[of_stage] / np.bincount(of_stage)[of_stage, None]
         costs += members.T @ own @ members
         own_costs.append(own)
@@ -31,7 +33,7 @@ def tours(sheet: Flowsheet, random: Random) -> list[list[int]]:
     orders = []
     for line, of_stage, own in zip(sheet.lines, families, own_costs, strict=True):
         order = sorted(_tour(own, random), key=[place[family] for family in of_stage].__getitem__)
-        first = order.index(line.running) if line.running in order else 0
+        first = 0 if line.starts_freely else order.index(line.likely_first)
         orders.append(order[first:] + order[:first])
     return orders
 

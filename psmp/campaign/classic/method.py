@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from psmp.campaign.classic.stage_search import Keep, StageSearch
-from psmp.campaign.plant import Plant
+from psmp.campaign.plant import STATE_KEYS, Plant
+from psmp.campaign.recovery import recovering
 from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal
 from psmp.campaign.timing.flowsheet import Flowsheet
 from psmp.campaign.timing.line import Timed
@@ -24,6 +25,8 @@ def rules_beyond_classic(plant: Plant) -> list[str]:
         "orders": plant.orders,
         "deliveries": plant.deliveries,
         **{f"tanks.{name}.final": tank.final and tank.final > tank.min for name, tank in plant.tanks.items()},
+        **{f"tanks.{name}.recover_by": True for name in recovering(plant)},
+        **{f"stages.{s.name}.{key}": getattr(s, key) is not None for s in plant.stages for key in STATE_KEYS[1:]},
         **{f"stages.{stage.name}.idle": stage.idle for stage in plant.stages},
         **{f"stages.{stage.name}.down": stage.down for stage in plant.stages},
     }

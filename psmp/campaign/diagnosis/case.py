@@ -34,7 +34,7 @@ class Case:
 
     @cached_property
     def _data(self) -> Data:
-        return self.plant.model_dump(exclude_defaults=True)
+        return self.plant.as_data()
 
     def phases_of(self, timings: Timings) -> list[Phases]:
         """Those of a schedule that starts as was fixed, with the fixed lengths."""

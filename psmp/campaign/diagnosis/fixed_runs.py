@@ -89,7 +89,12 @@ def _broken_on(case: Case, stage: Stage, steps: Sequence[Step]) -> Iterator[tupl
         if (scheme := stage.schemes.get(name)) is None:
             continue
         goes_on = count == 1 and name == stage.running
-        if setup is not None and not goes_on and name in stage.forbidden.get(setup, ()):
+        if (
+            setup is not None
+            and not goes_on
+            and (count > 1 or name != stage.changing_to)
+            and name in stage.forbidden.get(setup, ())
+        ):
             yield count, f"{name} may not follow {setup}"
         if length and scheme.max_run and length > scheme.max_run + near:
             yield count, f"the max_run of {name} is {duration(plant, scheme.max_run)}"

@@ -11,6 +11,7 @@ from psmp.campaign.diagnosis.fixed_runs import blame, shortest_starts
 from psmp.campaign.diagnosis.levers import Lever, moved, put
 from psmp.campaign.diagnosis.long_runs import run_too_short
 from psmp.campaign.diagnosis.wording import duration, listed, named
+from psmp.campaign.plant import STATE_KEYS
 from psmp.campaign.schedule import Diagnosis, Orders
 from psmp.campaign.timing.flowsheet import Flowsheet
 
@@ -68,9 +69,9 @@ def rules_of(case: Case) -> Iterator[Rule]:
         if any(time for row in stage.changeover_time.values() for time in row.values()):
             yield Rule("its change-over times", stage.name, _quicker_changeovers(case, at))
         if stage.running is not None:
-            lever = Lever.switch(
-                f"a free first set-up on stage {stage.name}", [f"{case.path('stages', at, 'running')}="]
-            )
+            keys = [key for key in STATE_KEYS if getattr(stage, key) is not None]
+            removals = [f"{case.path('stages', at, key)}=" for key in keys]
+            lever = Lever.switch(f"a free first set-up on stage {stage.name}", removals)
             yield Rule(f"its start on {stage.running}", stage.name, lever)
 
 

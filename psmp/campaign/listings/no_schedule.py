@@ -35,7 +35,7 @@ def least_bad_listing(result: Result) -> Iterator[RenderableType]:
     broken = broken_first(replayed)[: min(len({fault.tank for fault in faults} - {None}), MOST_PLOTS)]
     plots = [stock_plot(plant, name, replayed.tanks[name]) for name in broken]
     title, axis = titled(BROKEN, plant.units.amount), (plant.horizon, plant.units.time)
-    yield Chart(title, *axis, lanes(plant, schedule), plots, 5, BROKEN_LEGEND)
+    yield Chart(title, *axis, lanes(plant, schedule), plots, 5, BROKEN_LEGEND, plant.calendar)
     yield from (Text.assemble(("  ! ", ALARM), fault.message) for fault in faults[:MOST_FAULTS])
     if more := len(faults[MOST_FAULTS:]):
         yield Text(f"    and {more} more")

@@ -1,6 +1,7 @@
 """A schedule, as in Tables 6-4 and 6-5 of the thesis."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from heapq import merge
 from itertools import pairwise
 from typing import Any
@@ -17,12 +18,15 @@ from psmp.campaign.listings.charts import (
     stock_plot,
 )
 from psmp.campaign.plant import Plant, Stage
-from psmp.campaign.replay import TOLERANCE, History, Replay, StageCost
-from psmp.campaign.result import Result
-from psmp.campaign.schedule import Run
+from psmp.campaign.replay import TOLERANCE, Facts, History, Replay, StageCost, replay
+from psmp.campaign.result import Plan, Result, faults_in
+from psmp.campaign.schedule import Run, Schedule
+from psmp.dates import when
 from psmp.report.blocks import Report
 from psmp.report.chart import Chart
 from psmp.report.table import Table, figure, heading, titled, with_unit
+
+MOST_EXCUSED = 3
 
 
 def cost_split(plant: Plant, cost: StageCost) -> str:
@@ -36,10 +40,37 @@ def standing(result: Result) -> str:
     return f"{result.status}, lower bound {figure(result.bound)}, gap {result.gap:.1%}"
 
 
+def taken_as_given(plant: Plant, schedule: Schedule, facts: Facts) -> Iterator[str]:
+    """A replanned schedule's measured stocks, and what its past is excused."""
+    for one in (one for one in facts.measured if one.tank in plant.tanks):
+        tank, amount = plant.tanks[one.tank], with_unit(one.amount, plant.units.amount)
+        reading = f"Tank {one.tank} is taken to hold {amount} at {plant.spell_time(one.time)}"
+        if one.recover_by is None:
+            yield f"{reading}."
+        else:
+            limit = f"above its max of {tank.max:g}" if one.amount > tank.max else f"below its min of {tank.min:g}"
+            yield f"{reading}, {limit}; it is back at {plant.spell_time(one.recover_by)}."
+    if facts.excused_until:
+        faults = replay(plant, schedule, facts=replace(facts, excused_until=0.0)).faults
+        past = [fault.message for fault in faults if fault.time < facts.excused_until]
+        more = f", and {len(past) - MOST_EXCUSED} more" * (len(past) > MOST_EXCUSED)
+        yield f"Kept from before {plant.spell_time(facts.excused_until)}, although {'; '.join(past[:MOST_EXCUSED]) or 'it is not judged'}{more}."
+
+
+def verdict(plant: Plant, plan: Plan) -> tuple[str, list[str]]:
+    """What CHECK says of anyone's schedule, and the rules that it breaks."""
+    replayed, faults = faults_in(plant, plan)
+    return "\n".join(
+        [f"Cost {cost_split(plant, replayed.split)}", *taken_as_given(plant, plan.schedule, plan.facts)]
+    ), faults
+
+
 def total(result: Result) -> Text:
     assert result.replay
     return Text.assemble(
-        (f"\nTotal {cost_split(result.plant, result.replay.split)}", "bold"), f"\nStatus: {standing(result)}"
+        (f"\nTotal {cost_split(result.plant, result.replay.split)}", "bold"),
+        f"\nStatus: {standing(result)}",
+        *(f"\n{line}" for line in taken_as_given(result.plant, result.schedule, result.facts)),
     )
 
 
@@ -51,7 +82,9 @@ def summary(result: Result) -> Group:
         run_table(plant, stage, result.schedule.get(stage.name, ()), f"Stage {stage.name}: {cost_split(plant, cost)}")
         for stage, cost in zip(plant.stages, replayed.costs.values(), strict=True)
     ]
-    gantt = Chart("Gantt chart", plant.horizon, plant.units.time, lanes(plant, result.schedule))
+    gantt = Chart(
+        "Gantt chart", plant.horizon, plant.units.time, lanes(plant, result.schedule), calendar=plant.calendar
+    )
     return Group(*tables, gantt, total(result))
 
 
@@ -63,10 +96,15 @@ def tables(result: Result) -> Group:
         runs, cost = result.schedule.get(stage.name, ()), replayed.costs[stage.name]
         parts += [heading(f"Stage {number}: {stage.name}"), Text(f"Cost {cost_split(plant, cost)}")]
         parts.append(run_table(plant, stage, runs, titled("Runs", plant.units.time)))
-        parts += _stock_tables(plant, replayed, plant.tanks_among(stage.products), [run.start for run in runs])
+        parts += _stock_tables(
+            plant, replayed, plant.tanks_among(stage.products), [run.start for run in runs], result.facts
+        )
     filled = {name for stage in plant.stages for name in stage.products}
     if unfilled := [name for name in plant.tanks if name not in filled]:
-        parts += [heading("Tanks that no stage fills"), next(_stock_tables(plant, replayed, unfilled, []))]
+        parts += [
+            heading("Tanks that no stage fills"),
+            next(_stock_tables(plant, replayed, unfilled, [], result.facts)),
+        ]
     return Group(*parts)
 
 
@@ -77,7 +115,15 @@ def figures(result: Result) -> Group:
     totals = [cumulative_plot(plant, name, history) for name, history in replayed.tanks.items()]
     axis, amount = (plant.horizon, plant.units.time), plant.units.amount
     return Group(
-        Chart(titled("Gantt chart and stocks", amount), *axis, lanes(plant, result.schedule), stocks, 4, STOCK_LEGEND),
+        Chart(
+            titled("Gantt chart and stocks", amount),
+            *axis,
+            lanes(plant, result.schedule),
+            stocks,
+            4,
+            STOCK_LEGEND,
+            plant.calendar,
+        ),
         Chart(
             titled(f"{_supply(plant)}, against demand", amount),
             *axis,
@@ -85,6 +131,7 @@ def figures(result: Result) -> Group:
             totals,
             6,
             CUMULATIVE_LEGEND,
+            plant.calendar,
         ),
     )
 
@@ -98,7 +145,10 @@ def report(result: Result) -> Report:
     rows = [(name, cost.operating, cost.changeover, cost.total) for name, cost in splits]
     costs = Table(titled("Costs", plant.units.cost), ["Stage", "Operating", "Change-over", "Total"], rows)
     runs = [run_table(plant, s, result.schedule.get(s.name, ()), f"Runs of stage {s.name}") for s in plant.stages]
-    return Report([stocks, costs, *runs], [totals, next(_stock_tables(plant, replayed, list(plant.tanks), []))])
+    return Report(
+        [stocks, *taken_as_given(plant, result.schedule, result.facts), costs, *runs],
+        [totals, next(_stock_tables(plant, replayed, list(plant.tanks), [], result.facts))],
+    )
 
 
 def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until: float | None = None) -> Table:
@@ -118,7 +168,9 @@ def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until
     header = ["Run", "Scheme", "Start", "End", "Length", "Level", "Change-over", "Period"]
     has_levels = any(scheme.level != [1, 1] for scheme in stage.schemes.values())
     shown = [at for at, name in enumerate(header) if has_levels or name != "Level"]
-    rows = merge(working, pauses, key=lambda row: row[header.index("Start")])
+    timed = merge(working, pauses, key=lambda row: row[header.index("Start")])
+    rows = [(*row[:2], *(when(plant.calendar, time) for time in row[2:4]), *row[4:]) for row in timed]
+    shown = shown[:-1] if plant.start else shown  # dates need the room, and say as much
     return Table(title, [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
 
 
@@ -134,11 +186,13 @@ def _periods(plant: Plant, pieces: Sequence[Run], with_shares: bool) -> str:
     return f"{where} ({' + '.join(map(figure, shares.values()))})" if with_shares and 1 < len(shares) <= 3 else where
 
 
-def _stock_tables(plant: Plant, replayed: Replay, tanks: list[str], switches: list[float]) -> Iterator[Table]:
+def _stock_tables(
+    plant: Plant, replayed: Replay, tanks: list[str], switches: list[float], facts: Facts
+) -> Iterator[Table]:
     """An order or a delivery has a row for before it and a row for after."""
     if not tanks:
         return
-    histories, events = [replayed.tanks[name] for name in tanks], _shipments(plant, tanks)
+    histories, events = [replayed.tanks[name] for name in tanks], _shipments(plant, tanks, facts)
     near, moments = TOLERANCE * plant.horizon, sorted({*switches, *(t for history in histories for t in history.times)})
     readings: list[tuple[float, bool]] = []
     for time, after in pairwise([*moments, 2 * plant.horizon]):
@@ -149,11 +203,15 @@ def _stock_tables(plant: Plant, replayed: Replay, tanks: list[str], switches: li
 
     def rows(value: Callable[[History, float, bool], float]) -> list[list[object]]:
         return [
-            [time, *(value(history, time, before) for history in histories), "" if before else events.get(time, "")]
+            [
+                when(plant.calendar, time),
+                *(value(history, time, before) for history in histories),
+                "" if before else events.get(time, ""),
+            ]
             for time, before in readings
         ]
 
-    header = [titled("Time", plant.units.time), *tanks, *["After"] * bool(events)]
+    header = [titled("Time", plant.clock_unit), *tanks, *["After"] * bool(events)]
     stocks, finals = rows(History.stock_at), [plant.tanks[name].final for name in tanks]
     if any(finals):
         stocks.append(["final ≥", *(final or "" for final in finals), ""])
@@ -161,8 +219,10 @@ def _stock_tables(plant: Plant, replayed: Replay, tanks: list[str], switches: li
     yield Table(titled(_supply(plant), plant.units.amount), header, rows(History.supplied_at))
 
 
-def _shipments(plant: Plant, tanks: list[str]) -> dict[float, str]:
+def _shipments(plant: Plant, tanks: list[str], facts: Facts) -> dict[float, str]:
     events: dict[float, list[str]] = {}
+    for one in (one for one in facts.measured if one.tank in tanks):
+        events.setdefault(one.time, []).append(f"measured {one.tank}")
     for what, sign, shipments in (("delivery", "+", plant.deliveries), ("order", "-", plant.orders)):
         for shipment in (shipment for shipment in shipments if shipment.tank in tanks):
             event = f"{what} {shipment.tank} {sign}{shipment.amount:.10g}"

@@ -10,17 +10,21 @@ from itertools import pairwise
 from math import inf
 
 from psmp.campaign.plant import Plant
+from psmp.campaign.replay.facts import NO_FACTS, Facts, Measurement
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 from psmp.campaign.replay.stage_rules import stage_faults
-from psmp.campaign.replay.stocks import Flow, History, Jump, final_stock_faults, history, limit_faults
+from psmp.campaign.replay.stocks import Flow, History, Jump, final_stock_faults, history, limit_faults, waivers
 from psmp.campaign.replay.timeline import Pause, Timeline, WholeRun, is_draft, timeline
 from psmp.campaign.schedule import Schedule
 from psmp.errors import unknown
 
 __all__ = [
+    "NO_FACTS",
     "TOLERANCE",
+    "Facts",
     "Fault",
     "History",
+    "Measurement",
     "Pause",
     "Replay",
     "StageCost",
@@ -58,7 +62,7 @@ class Replay:
         return self.split.total
 
 
-def replay(plant: Plant, schedule: Schedule, until: float | None = None) -> Replay:
+def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: Facts = NO_FACTS) -> Replay:
     """Replay the whole horizon, or only its beginning for a schedule that is still being drafted.
 
     A draft is not held to final stocks, to orders and deliveries from `until` on, or to how its last run or gap ends.
@@ -75,12 +79,18 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None) -> Repl
         pieces = schedule.get(stage.name, ())
         timelines[stage.name] = timeline(stage, pieces, horizon, end)
         runs = timelines[stage.name].runs
-        faults += stage_faults(stage, pieces, runs, horizon, end)
+        broken = stage_faults(stage, pieces, runs, horizon, end)
+        faults += [
+            fault for fault in broken if not 0 <= fault.time < facts.excused_until or fault.rule == "unknown scheme"
+        ]
         costs[stage.name] = StageCost(sum(run.operating_cost for run in runs), sum(run.changeover_cost for run in runs))
     flows, jumps = _flows(plant, timelines), _jumps(plant, before=end - TOLERANCE * horizon if end < horizon else inf)
-    tanks = {name: history(tank, flows[name], jumps[name], end) for name, tank in plant.tanks.items()}
+    tanks = {}
     for name, tank in plant.tanks.items():
-        faults += limit_faults(name, tank, tanks[name])
+        measured = [one for one in facts.measured if one.tank == name]
+        waived = waivers(tank, measured, facts.excused_until)
+        tanks[name] = history(tank, flows[name], jumps[name], end, measured, [until for *_, until in waived])
+        faults += limit_faults(name, tank, tanks[name], waived)
         if end == horizon:
             faults += final_stock_faults(name, tank, tanks[name])
     return Replay(costs, tanks, sorted(faults, key=lambda fault: fault.time), timelines)

@@ -127,7 +127,8 @@ def _short_pause(case: _Case) -> Iterator[Breach]:
 
 def _forbidden(case: _Case) -> Iterator[Breach]:
     for run in case.runs:
-        if run.follows is not None and not run.carried_over and run.scheme in case.stage.forbidden.get(run.follows, ()):
+        is_begun = run.carried_over or (run is case.runs[0] and run.scheme == case.stage.changing_to)
+        if run.follows is not None and not is_begun and run.scheme in case.stage.forbidden.get(run.follows, ()):
             yield run.start, f"{run.scheme} at {run.start:.2f} may not follow {run.follows}"
 
 
@@ -145,11 +146,24 @@ def _short_run(case: _Case) -> Iterator[Breach]:
 
 def _long_run(case: _Case) -> Iterator[Breach]:
     for run, scheme in case.with_schemes():
-        if scheme.max_run is not None and run.length > scheme.max_run + case.slack:
-            yield (
-                run.start,
-                f"{run.scheme} at {run.start:.2f} lasts {run.length:.4g}; its max_run is {scheme.max_run:g}",
-            )
+        length = run.length + (case.stage.running_for or 0.0) * run.carried_over
+        if scheme.max_run is not None and length > scheme.max_run + case.slack:
+            yield run.start, f"{run.scheme} at {run.start:.2f} lasts {length:.4g}; its max_run is {scheme.max_run:g}"
+
+
+def _broken_off(case: _Case) -> Iterator[Breach]:
+    """What is in progress at time 0 must be seen through."""
+    stage, first = case.stage, next(iter(case.runs), None)
+    if first and stage.changing_to not in (None, first.scheme):
+        yield 0.0, f"it is changing over to {stage.changing_to} at time 0, but runs {first.scheme} first"
+    if stage.running is None or stage.running_for is None or stage.min_run_waived:
+        return
+    goes_on, least = first if first and first.carried_over else None, stage.schemes[stage.running].min_run
+    length = stage.running_for + (goes_on.length if goes_on else 0.0)
+    is_cut_off = working_time(stage, goes_on.end if goes_on else 0.0, case.end) <= case.slack
+    if length < (case.shortest if least is None else least) - case.slack and not is_cut_off:
+        cause = f"lasts {length:.4g} in all; its min_run is {least or case.shortest:g}"
+        yield 0.0, f"{stage.running}, in progress at time 0, {cause}"
 
 
 RULES: dict[str, Callable[[_Case], Iterator[Breach]]] = {
@@ -165,4 +179,5 @@ RULES: dict[str, Callable[[_Case], Iterator[Breach]]] = {
     "forbidden": _forbidden,
     "short run": _short_run,
     "long run": _long_run,
+    "broken off": _broken_off,
 }

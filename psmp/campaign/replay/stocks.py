@@ -6,12 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from psmp.campaign.plant import Tank
+from psmp.campaign.replay.facts import Measurement
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 
 Flow = tuple[float, float, float]
 """Start, end and rate; a draw has a negative rate."""
 Jump = tuple[float, float]
 """Time and amount; an order has a negative amount."""
+Waiver = tuple[int, float, float]
+"""1 for the upper limit or -1 for the lower, and from when until when it does not hold."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,16 @@ class History:
         return values[after - 1] + share * (values[after] - values[after - 1])
 
 
-def history(tank: Tank, flows: Sequence[Flow], jumps: Sequence[Jump], end: float) -> History:
+def history(
+    tank: Tank,
+    flows: Sequence[Flow],
+    jumps: Sequence[Jump],
+    end: float,
+    measured: Sequence[Measurement] = (),
+    knots: Sequence[float] = (),
+) -> History:
+    """`knots` are further times that get a corner."""
+    readings = {one.time: one.amount for one in measured if one.time <= end}
     changes: defaultdict[float, list[float]] = defaultdict(lambda: [0.0, 0.0])
     for start, stop, rate in flows:
         changes[min(max(start, 0.0), end)][rate < 0] += rate
@@ -49,10 +61,13 @@ def history(tank: Tank, flows: Sequence[Flow], jumps: Sequence[Jump], end: float
     for time, amount in jumps:
         shipped[min(time, end)][amount < 0] += amount
     points, inflow, outflow = [(0.0, tank.initial, tank.initial)], 0.0, 0.0
-    for time in sorted({0.0, end, *changes, *shipped}):
+    for time in sorted({0.0, end, *changes, *shipped, *readings, *(time for time in knots if time < end)}):
         clock, stock, supplied = points[-1]
         if time > clock:
             stock, supplied = stock + (inflow + outflow) * (time - clock), supplied + inflow * (time - clock)
+            points.append((time, stock, supplied))
+        if time in readings:
+            stock, supplied = readings[time], supplied + readings[time] - stock
             points.append((time, stock, supplied))
         if time in shipped:
             points.append((time, stock + sum(shipped[time]), supplied + shipped[time][0]))
@@ -60,8 +75,19 @@ def history(tank: Tank, flows: Sequence[Flow], jumps: Sequence[Jump], end: float
     return History(*map(list, zip(*points, strict=True)))
 
 
+def waivers(tank: Tank, measured: Sequence[Measurement], excused_until: float) -> list[Waiver]:
+    """A stock that is found beyond a limit has until its `recover_by`."""
+    found = [(0.0, tank.initial, tank.recover_by), *((one.time, one.amount, one.recover_by) for one in measured)]
+    allowed = [
+        (1 if stock > tank.max else -1, time, due)
+        for time, stock, due in found
+        if due is not None and not tank.min <= stock <= tank.max
+    ]
+    return allowed + [(sign, 0.0, excused_until) for sign in (1, -1) if excused_until]
+
+
 def _slack(tank: Tank, history: History) -> float:
-    moved = 2 * history.supplied[-1] - history.stock[-1]
+    moved = abs(2 * history.supplied[-1] - history.stock[-1])
     return TOLERANCE * (min(tank.max, moved) + TOLERANCE * moved)
 
 
@@ -69,7 +95,7 @@ def _spelt(amount: float) -> str:
     return f"{amount:.2f}" if amount >= 0.005 else f"{amount:.2g}"
 
 
-def limit_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
+def limit_faults(name: str, tank: Tank, history: History, waivers: Sequence[Waiver] = ()) -> Iterator[Fault]:
     """One fault for each stretch of time that the tank spends beyond a limit."""
     slack = _slack(tank, history)
     for rule, verb, side, limit, sign in (
@@ -77,6 +103,11 @@ def limit_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
         ("shortage", "runs dry", "below its min", tank.min, -1),
     ):
         excess = [sign * (stock - limit) for stock in history.stock]
+        for waived, start, end in waivers:
+            if sign == waived:
+                span = range(bisect_left(history.times, start), bisect_right(history.times, end))
+                for at in span if end > history.times[-1] else span[:-1]:
+                    excess[at] = min(excess[at], 0.0)
         for first in range(1, len(excess)):
             if excess[first] > slack >= excess[first - 1]:
                 last = next((at for at in range(first, len(excess)) if excess[at] <= slack), len(excess))

@@ -107,7 +107,7 @@ def _whole_runs(stage: Stage, pieces: Sequence[Run], slack: float) -> list[Whole
     clock, setup = 0.0, stage.running
     for piece in pieces:
         gap = working_time(stage, clock, piece.start)
-        goes_on = piece.scheme == setup and gap <= slack
+        goes_on = piece.scheme == setup and gap <= slack and bool(groups or not stage.is_stopped)
         if not (goes_on and groups):
             time = cost = 0.0
             if setup is not None and not goes_on:
@@ -115,6 +115,8 @@ def _whole_runs(stage: Stage, pieces: Sequence[Run], slack: float) -> list[Whole
                     stage.time_of_changeover(setup, piece.scheme),
                     stage.cost_of_changeover(setup, piece.scheme),
                 )
+            if not groups and piece.scheme == stage.changing_to:  # it was charged when it began
+                time, cost = max(time - (stage.stopped_for or 0.0), 0.0), 0.0
             heads.append(WholeRun((), setup, gap, goes_on, time, cost))
             groups.append([])
         groups[-1].append(piece)

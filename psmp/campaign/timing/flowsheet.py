@@ -10,8 +10,10 @@ from math import inf
 from typing import NamedTuple
 
 from psmp.campaign.plant import SHORTEST_RUN, Plant, Scheme, Stage
+from psmp.campaign.recovery import within_limits
 from psmp.campaign.schedule import IDLE, Orders, Run, Schedule, Step
 from psmp.campaign.timing.line import INSTANT, REST, UNNOTICED, Entry, Line, Order, Piece, Rates, Timed
+from psmp.campaign.timing.opening import opened
 
 Timings = Mapping[int, Timed]
 
@@ -47,6 +49,7 @@ class Flowsheet:
 
     @classmethod
     def of(cls, plant: Plant) -> "Flowsheet":
+        plant = within_limits(plant)
         horizon, index = plant.horizon, {name: number for number, name in enumerate(plant.tanks)}
         scale = _tank_scales(plant)
         cost_unit = max(_typical_cost(stage, horizon) for stage in plant.stages) or 1.0
@@ -70,7 +73,7 @@ class Flowsheet:
         tanks = plant.tanks.items()
         return cls(
             plant,
-            [_line(stage, horizon, cost_unit, rates) for stage in plant.stages],
+            [opened(_line(stage, horizon, cost_unit, rates), stage, horizon) for stage in plant.stages],
             ends,
             [demands[bisect_right(demand_ends, (start + end) / 2)] for start, end in pairwise(starts)],
             jumps,
@@ -171,7 +174,12 @@ class Flowsheet:
         return converted
 
     def pins_from(self, fixed: Orders) -> list[Order]:
-        return [line.essential(order) for line, order in zip(self.lines, self.orders_from(fixed), strict=True)]
+        """A run in progress that has not had its min_run comes first."""
+        pins = []
+        for line, order in zip(self.lines, self.orders_from(fixed), strict=True):
+            is_missing = line.still_to_run[0] and not (order and order[0].scheme == line.running)
+            pins.append(line.essential((Entry(line.running), *order) if is_missing else order))
+        return pins
 
     def steps_of(self, timings: Timings) -> dict[str, tuple[Step, ...]]:
         orders = {}

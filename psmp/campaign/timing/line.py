@@ -86,11 +86,13 @@ class Line:
     run_limits: Sequence[tuple[float, float]]
     changeover_cost: Sequence[Sequence[float]]
     changeover_time: Sequence[Sequence[float]]
-    """Like the costs, it ends in a row of zeros for the set-up `REST`."""
+    """Like the costs, it ends in a row for the set-up `REST`: zeros, unless the stage has stopped by time 0."""
     forbidden: frozenset[tuple[int, int]]
     running: int
     idle: bool
     down: Sequence[tuple[float, float]]
+    still_to_run: tuple[float, float] = (0.0, inf)
+    """What `running` must and may yet last, if it has run before time 0."""
 
     @cached_property
     def schemes(self) -> range:
@@ -103,6 +105,20 @@ class Line:
     @cached_property
     def can_rest(self) -> bool:
         return self.idle or any(map(any, self.changeover_time))
+
+    @cached_property
+    def likely_first(self) -> int:
+        """The scheme in progress, or else the one that is cheapest to begin with."""
+        if self.running != REST:
+            return self.running
+        return min(
+            self.schemes, key=lambda after: (not self.may_follow(REST, after), self.changeover_cost[REST][after])
+        )
+
+    @property
+    def starts_freely(self) -> bool:
+        is_barred = any(before == REST for before, _ in self.forbidden)
+        return self.running == REST and not (is_barred or any(self.changeover_cost[REST]))
 
     def is_flexible(self, scheme: int) -> bool:
         return scheme >= 0 and self.levels[scheme][0] < self.levels[scheme][1]
@@ -154,7 +170,7 @@ class Line:
             least, most = self.run_limits[entry.scheme]
             gap = self.least_gap(setup, entry.scheme)
             if entry.scheme == setup and not (phases or pause):
-                least = min(least, 2 * UNNOTICED)
+                least, most = max(self.still_to_run[0], 2 * UNNOTICED), min(most, self.still_to_run[1])
             elif pause and pause.length:
                 gap = self.changeover_time[setup][entry.scheme] + pause.length
                 phases.append(Phase(REST, gap, gap, gap))

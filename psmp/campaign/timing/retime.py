@@ -108,13 +108,16 @@ def _cheap_then_late(timing: Timing) -> tuple[float, list[float]]:
     return round(timing.objective, 9), moments
 
 
+def matching_moments(schemes: Sequence[int], before: Timed) -> dict[int, float]:
+    """When each phase but the first began in an earlier timing, for those that it shares with this order."""
+    blocks = SequenceMatcher(None, before.schemes, schemes, autojunk=False).get_matching_blocks()
+    return {new + at: before.moments[old + at] for old, new, size in blocks for at in range(size) if new + at}
+
+
 def _aligned(order: Phases, before: Timed | None) -> Timed:
     """A guess at an order's times: runs that it shares with the earlier timing start as they did."""
     schemes = tuple(phase.scheme for phase in order)
-    known = {0: 0.0, len(order): 1.0}
-    if before:
-        for old, new, size in SequenceMatcher(None, before.schemes, schemes, autojunk=False).get_matching_blocks():
-            known |= {new + at: before.moments[old + at] for at in range(size) if new + at}
+    known = {0: 0.0, len(order): 1.0} | (matching_moments(schemes, before) if before else {})
     places = sorted(known)
     return Timed(schemes, tuple(np.interp(range(len(order) + 1), places, [known[at] for at in places]).tolist()))
 

@@ -5,7 +5,7 @@ linear in them. A tank has rows only at the moments that change its own flow, an
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from math import inf
@@ -16,6 +16,7 @@ from psmp.campaign.timing.line import ANY, INSTANT, REST, Phases, Rates, Timed
 from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
 
 MOST_TERMS = 14  # a stock with more gets a column of its own, which keeps a long horizon's matrix sparse
+TIE_BREAK = 1e-5
 PERIOD_END = -1
 Layout = tuple[int, ...]
 """What happens at each moment in turn: that stage goes on to its next phase, or a period ends."""
@@ -110,12 +111,26 @@ class SequenceLP:
         """The run lengths of least operating cost that last until then. Ties go to the longest early runs."""
         self.program.low[self._end] = min(until, self.program.high[self._end])
         if until >= 1:
-            self._close()
-            for row, least in self._last_phases:
-                self.program.row_low[row] = least
+            self._finish()
         latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
         optimum = self.program.minimise(self._excess or self._cost, latest)
         return self._timing(optimum, 0.0 if self._excess else self._fixed_cost)
+
+    def nearest(self, targets: Mapping[int, Mapping[int, float]]) -> Timing | None:
+        """The run lengths with which each stage's phases begin closest to these times. Ties go to the cheapest."""
+        self._finish()
+        objective = {column: TIE_BREAK * cost for column, cost in self._cost.items()}
+        for stage, times in targets.items():
+            for phase, time in times.items():
+                early, late = self.program.column(), self.program.column()
+                self.program.row((self._switches[stage][phase], early, late), (1.0, 1.0, -1.0), time, time)
+                objective[early] = objective[late] = 1.0
+        return self._timing(self.program.minimise(objective))
+
+    def _finish(self) -> None:
+        self._close()
+        for row, least in self._last_phases:
+            self.program.row_low[row] = least
 
     def _close(self) -> None:
         """Reach the horizon, with the stocks that are due there."""

@@ -22,7 +22,7 @@ def picture_of(draft: Draft) -> Picture:
     plant = draft.plant
     if not (draft.orders and (reach := draft.timed)):
         empty = [replace(lane, remark="no order yet") for lane in lanes(plant, {})]
-        return Picture(plant.horizon, plant.units.time, empty)
+        return Picture(plant.horizon, plant.units.time, empty, calendar=plant.calendar)
     ending = "" if reach.time >= plant.horizon else obstacle(plant, reach)
     drawn = [
         replace(lane, remark=ending if lane.name in draft.orders else "no order yet")
@@ -34,7 +34,7 @@ def picture_of(draft: Draft) -> Picture:
         alarm = Mark(stop.time, histories[stop.tank].stock_at(stop.time), stop.full, beyond=True)
         plots[stop.tank] = replace(plots[stop.tank], marks=[*plots[stop.tank].marks, alarm])
     readouts = {name: partial(_stock_within_reach, history) for name, history in histories.items()}
-    return Picture(plant.horizon, plant.units.time, drawn, list(plots.values()), readouts)
+    return Picture(plant.horizon, plant.units.time, drawn, list(plots.values()), readouts, calendar=plant.calendar)
 
 
 def _stock_within_reach(history: History, time: float) -> float | None:

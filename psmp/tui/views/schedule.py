@@ -38,7 +38,7 @@ def picture_of(plant: Plant, schedule: Schedule, replayed: Replay, cumulative: b
     plots = [(cumulative_plot if cumulative else stock_plot)(plant, name, history) for name, history in tanks.items()]
     readouts = {name: history.supplied_at if cumulative else history.stock_at for name, history in tanks.items()}
     drawn = lanes(plant, schedule)
-    return Picture(plant.horizon, plant.units.time, drawn, plots, readouts, least_plot_height=5 if cumulative else 2)
+    return Picture(plant.horizon, plant.units.time, drawn, plots, readouts, 5 if cumulative else 2, plant.calendar)
 
 
 class ScheduleView(View):

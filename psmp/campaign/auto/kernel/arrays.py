@@ -37,7 +37,7 @@ SCHEME = _record("cost low high least most", "stage flows_from flows_to first_pi
 # Its last scheme is `rest`, which as a set-up means none. A move rewrites `replaced` of its stints from `first` on
 # as `size` others.
 STAGE = _record(
-    "uptime",
+    "uptime first_least first_most",
     "first_scheme rest running idle can_rest has_rules pins downs stints best_stints first replaced size",
 )
 # The last `unstarted` stages still have their first schedule waiting in their windows.

@@ -77,7 +77,9 @@ def _limit_lengths(state: State, number: int) -> bool:
         is_rest, scheme = stint.scheme == stage.rest, state.schemes[index(stint.scheme)]
         least, most = scheme.least, scheme.most
         if stage.first + since == 0 and stint.scheme == stage.running:
-            least = 0.0
+            least, most = stage.first_least, min(most, stage.first_most)
+            if at + 1 == stage.size and stage.first + stage.replaced == stage.stints:
+                least = 0.0
         elif at + 1 == stage.size and stage.first + stage.replaced == stage.stints:
             least = min(least, SHORTEST_RUN)
         if pin < stage.pins:

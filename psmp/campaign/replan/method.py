@@ -1,0 +1,180 @@
+"""From an old schedule and the plant as it is now to a whole new result."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import Any
+
+from psmp.campaign.auto.method import Search, solve_auto
+from psmp.campaign.differences import differences, distance
+from psmp.campaign.plant import Plant
+from psmp.campaign.recovery import recovering
+from psmp.campaign.replan.measurements import carried_on, is_beyond, with_returns
+from psmp.campaign.replan.remainder import periods_left, remainder
+from psmp.campaign.replan.seam import Seam, between, seam_at, sewn
+from psmp.campaign.replan.soonest import due_by, soonest
+from psmp.campaign.replan.steady import steady_plans
+from psmp.campaign.replay import Facts, replay
+from psmp.campaign.result import Plan, Result, accept
+from psmp.campaign.schedule import Diagnosis, Orders, Proposal, Remedy, Schedule, Step
+from psmp.campaign.solve import Options, settings_of, solve
+from psmp.errors import NoScheduleError, PsmpError
+from psmp.files.edits import split_assignment
+from psmp.solver.control import Control
+
+SHARE_OF_A_TRIAL = 0.06
+SHARE_FOR_RECOVERY = 0.55
+
+
+@dataclass(frozen=True)
+class Request:
+    at: float
+    stocks: Mapping[str, float] = field(default_factory=dict)
+    frozen_until: float = 0.0
+    fewest_changes: bool = False
+
+
+def present_state(plant: Plant, old: Plan, request: Request) -> tuple[Seam, Facts]:
+    """The end of what is kept. A stock that the past has left beyond a limit counts as measured there."""
+    at, planned_for = request.at, old.plant or plant
+    facts = carried_on(plant, old.facts, at, request.stocks)
+    seam = seam_at(plant, old.schedule, planned_for, at, facts)
+    if unknown := [f.message for f in seam.replayed.faults if f.rule == "unknown scheme"]:
+        raise PsmpError(f"the old schedule does not fit the plant: {unknown[0]}")
+    beyond = {name: stock for name, stock in seam.stocks.items() if is_beyond(plant.tanks[name], stock)}
+    facts = replace(carried_on(plant, old.facts, at, {**request.stocks, **beyond}), excused_until=at)
+    if request.frozen_until <= at:
+        return seam, facts
+    kept = between(plant, old.schedule, 0.0, request.frozen_until)
+    facts = with_returns(plant, facts, replay(plant, kept, request.frozen_until, facts), {})
+    seam = seam_at(plant, old.schedule, planned_for, request.frozen_until, facts)
+    for fault in seam.replayed.faults[:1]:
+        advice = f"freeze it to before {plant.spell_time(fault.time)} only"
+        raise NoScheduleError(f"the frozen stretch breaks a rule: {fault.message}; {advice}")
+    return seam, facts
+
+
+def replan(plant: Plant, old: Plan, request: Request, options: Options, control: Control) -> Result:
+    if options.method != "auto":
+        raise PsmpError("only the default method, auto, can replan")
+    control.limit_by_default()
+    settings = settings_of(options, control) | {"replanned_at": request.at}
+    settings |= {"frozen_until": request.frozen_until} if request.frozen_until else {}
+    settings |= {"changes": "fewest"} if request.fewest_changes else {}
+    seam, facts = present_state(plant, old, request)
+    work = _Replanning(plant, seam, facts, settings, options, control)
+    return work.result(old.schedule, request.fewest_changes)
+
+
+@dataclass
+class _Replanning:
+    plant: Plant
+    seam: Seam
+    facts: Facts
+    settings: Mapping[str, Any]
+    options: Options
+    control: Control
+    deadlines: dict[str, float] = field(default_factory=dict)
+
+    def result(self, old: Schedule, fewest_changes: bool) -> Result:
+        rest, planned = remainder(self.plant, self.seam), between(self.plant, old, self.seam.time)
+        fixed, spares = self._fixed(rest), [] if self.options.fixed else [planned]
+        if recovering(rest):
+            self.deadlines, found = soonest(rest, self.seam.time, self._attempt)
+            rest, spares = due_by(rest, self.seam.time, self.deadlines), [*spares, *filter(None, [found])]
+        candidates = [whole for schedule in spares if (whole := self._whole_if_valid(schedule))]
+        if fewest_changes and not (candidates and self._distance(old, candidates[0]) == (0, 0.0)):
+            plans = steady_plans(rest, fixed, planned, self.options.seed, self.control)
+            candidates += [whole for schedule in plans if (whole := self._whole_if_valid(schedule))]
+        if fewest_changes and candidates:
+            return min(candidates, key=lambda each: (*self._distance(old, each), each.objective))
+        start = self.options.start or (spares[-1] if spares else planned)
+        solved = solve(rest, replace(self.options, fixed=fixed, start=start), self.control)
+        bound = None if solved.bound is None or self.deadlines else solved.bound + self.seam.cost
+        found_now = [each for each in (solved, *solved.alternatives) if each.objective is not None]
+        results = [self._whole(each.schedule, (each.objective or 0.0) + self.seam.cost) for each in found_now]
+        if not (results or candidates):
+            return self._no_schedule(solved)
+        cheapest = min((each.objective or 0.0 for each in results), default=inf)
+        results = [each for each in candidates if (each.objective or 0.0) <= cheapest * (1 + 1e-9)][:1] + results[:1]
+        return self._with_bound(results[0], bound)
+
+    def _fixed(self, rest: Plant) -> Orders:
+        """A stage that could idle to the end must still make the run that its change-over has been paid for."""
+        begun = {s.name: (Step(s.changing_to),) for s in rest.stages if s.idle and s.changing_to}
+        return {**begun, **self.options.fixed}
+
+    def _attempt(self, plant: Plant, start: Schedule | None) -> Schedule | None:
+        control = self.control
+        if control.cancel.is_set() or control.elapsed > SHARE_FOR_RECOVERY * (control.time_limit or inf):
+            return None
+        control.report("bringing the stocks back")
+        search = Search(self.options.seed, self._fixed(plant), start or {}, any_will_do=True)
+        with control.part(SHARE_OF_A_TRIAL) as part:
+            return next((proposal.schedule for proposal in solve_auto(plant, search, part).proposals), None)
+
+    def _distance(self, old: Schedule, result: Result) -> tuple[int, float]:
+        assert result.replay
+        count, shift = distance(differences(replay(self.plant, old), result.replay, self.plant.horizon))
+        return count, round(shift / self.plant.horizon, 6)
+
+    def _whole(self, rest: Schedule, cost: float | None) -> Result:
+        """The past is excused only if it needs to be."""
+        schedule = sewn(self.seam, rest, self.plant.horizon)
+        replayed = replay(self.plant, schedule, facts=self.facts)
+        facts = with_returns(self.plant, self.facts, replayed, self.deadlines)
+        if not replay(self.plant, schedule, facts=replace(facts, excused_until=0.0)).faults:
+            facts = replace(facts, excused_until=0.0)
+        return accept(
+            self.plant, Proposal(schedule, replayed.cost if cost is None else cost), self.settings, None, facts
+        )
+
+    def _whole_if_valid(self, rest: Schedule) -> Result | None:
+        with suppress(NoScheduleError):
+            result = self._whole(rest, None)
+            late = 1e-6 * self.plant.horizon
+            if all((one.recover_by or 0) <= self.deadlines.get(one.tank, inf) + late for one in result.facts.measured):
+                return result
+        return None
+
+    def _with_bound(self, result: Result, bound: float | None) -> Result:
+        cost = result.objective or 0.0
+        if bound is None or bound > cost * (1 + 1e-6):  # the old plan may keep a limit only to within rounding
+            return result
+        return accept(self.plant, Proposal(result.schedule, cost), self.settings, bound, result.facts)
+
+    def _no_schedule(self, solved: Result) -> Result:
+        assert solved.diagnosis
+        message, tanks = solved.diagnosis.message, solved.diagnosis.tanks
+        if self.deadlines:
+            names = ", ".join(self.deadlines)
+            message = (
+                f"No schedule was found that brings {names} back within limits and keeps the other tanks in theirs."
+            )
+            return Result(
+                self.plant, "not_found", diagnosis=Diagnosis(message, (*self.deadlines,)), settings=self.settings
+            )
+        message += (
+            f" That is for the time from {self.plant.spell_time(self.seam.time)} on, with the stocks as they are then."
+        )
+        diagnosis = Diagnosis(message, tanks, tuple(self._applicable(solved.diagnosis.remedies)))
+        return Result(self.plant, solved.status, diagnosis=diagnosis, settings=self.settings)
+
+    def _applicable(self, remedies: tuple[Remedy, ...]) -> Iterator[Remedy]:
+        """Those that leave the past as it is, and whose paths mean the same in the real plant."""
+        current = min(periods_left(self.plant, self.seam.time))
+
+        def is_safe(path: str) -> bool:
+            first, *middle, last = path.split(".")
+            if first == "periods":
+                return current > 0 and not (middle[0].isdecimal() and int(middle[0]) <= current + 1)
+            return (
+                last in ("max", "min", "final", "idle", "max_run", "min_run")
+                or first == "orders"
+                or "forbidden" in middle
+            )
+
+        for remedy in remedies:
+            if remedy.changes and all(is_safe(split_assignment(change)[0]) for change in remedy.changes):
+                yield remedy
