@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from psmp.api import Plant, PsmpError, Result, check, load, save, solve
+    from psmp.api import Plant, Problem, PsmpError, Result, StudyResult, check, load, save, solve
 
-__all__ = ["Plant", "PsmpError", "Result", "check", "load", "save", "solve"]
+__all__ = ["Plant", "Problem", "PsmpError", "Result", "StudyResult", "check", "load", "save", "solve"]
 
 
 def __getattr__(name: str) -> Any:

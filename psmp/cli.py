@@ -1,10 +1,12 @@
 """The command line. It imports the rest only when it is needed, so that --help answers at once."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from psmp.errors import PsmpError
 from psmp.start import BEGAN, converse
 
 if TYPE_CHECKING:
@@ -25,6 +27,9 @@ DataDir = Annotated[
 WorkLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")]
 Seed = Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")]
 Changes = Annotated[list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")]
+Fixes = Annotated[list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")]
+Output = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")]
 
 
 def _session(context: typer.Context, data_dir: Path | None) -> "Session":
@@ -81,14 +86,12 @@ def run(
     work_limit: WorkLimit = None,
     seed: Seed = None,
     changes: Changes = None,
-    fix: Annotated[
-        list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")
-    ] = None,
+    fix: Fixes = None,
     start: Annotated[
         str | None, typer.Option(metavar="N|RESULT.json", help="Begin from a stored solution or a result file.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")] = False,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")] = None,
+    as_json: AsJson = False,
+    output: Output = None,
     data_dir: DataDir = None,
 ) -> None:
     """Find a schedule, print it and store it."""
@@ -98,6 +101,58 @@ def run(
     options = RunOptions(start=start, began=BEGAN, fixes=fix or [], changes=changes or [])
     options.set_given(method=method, keep=keep, time=time_limit, work=work_limit, seed=seed)
     run_file(_session(context, data_dir), file, options, as_json, output)
+
+
+@app.command()
+def replan(
+    context: typer.Context,
+    file: File,
+    old: Annotated[str, typer.Argument(metavar="RESULT.json", help="The old plan: a file, or a solution's number.")],
+    at: Annotated[str, typer.Option(metavar="TIME", help="What lies before stays as it was. A number or a date.")],
+    stock: Annotated[list[str] | None, typer.Option(metavar="TANK=AMOUNT", help="A stock measured at TIME.")] = None,
+    freeze: Annotated[str | None, typer.Option(metavar="UNTIL|+LENGTH", help="Keep the old plan this far.")] = None,
+    fewest_changes: Annotated[bool, typer.Option("--fewest-changes", help="Stay close to the old plan.")] = False,
+    roll: Annotated[str | None, typer.Option(metavar="FILE", help="Only write the plant that starts at TIME.")] = None,
+    method: Annotated[str | None, typer.Option(metavar="auto")] = None,
+    time_limit: Annotated[str | None, typer.Option(metavar="SECONDS", help="[default: 10]")] = None,
+    work_limit: WorkLimit = None,
+    seed: Seed = None,
+    changes: Changes = None,
+    fix: Fixes = None,
+    as_json: AsJson = False,
+    output: Output = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Keep a schedule up to a time, and solve the rest for the plant as it is now."""
+    from psmp.console.commands import memory, replanning
+    from psmp.console.run_options import RunOptions
+    from psmp.console.shell import run_file
+
+    options = RunOptions(began=BEGAN, fixes=fix or [], changes=changes or [])
+    options.set_given(method=method, time=time_limit, work=work_limit, seed=seed)
+    session, asked = (
+        _session(context, data_dir),
+        replanning.Replanning(old, at, stock or [], freeze, fewest_changes, roll),
+    )
+    if not roll:
+        run_file(session, file, options, as_json, output, partial(replanning.replan_memory, asked))
+    elif as_json or output:
+        raise PsmpError("--roll writes a plant and no result, so it takes neither --json nor --output")
+    else:
+        memory.load_file(session, file)
+        replanning.roll_forward(session, asked, options)
+
+
+@app.command()
+def compare(
+    context: typer.Context,
+    names: Annotated[
+        list[str], typer.Argument(metavar="FILE N [FILE] M", help="A result file may stand for a number.")
+    ],
+    data_dir: DataDir = None,
+) -> None:
+    """Set two solutions side by side."""
+    _execute(context, data_dir, "COMPARE", names)
 
 
 @app.command()

@@ -69,9 +69,6 @@ class Kind(Protocol):
     def result_from(self, data: Data, source: str, /) -> AnyResult:
         """A stored result, checked again on the problem that it carries."""
 
-    def judge(self, problem: Any, data: Data, source: str, /) -> tuple[str, list[str]]:
-        """The objective of anyone's result file in this problem, and the rules that it breaks."""
-
 
 def kind_names() -> list[str]:
     return [CAMPAIGN, *(module.name for module in iter_modules(studies.__path__) if module.ispkg)]

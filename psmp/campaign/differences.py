@@ -11,6 +11,7 @@ LONGEST_ALIGNED = 600  # runs of one stage; the exact alignment takes their numb
 
 class Difference(NamedTuple):
     stage: str
+    what: str
     before: WholeRun | None
     after: WholeRun | None
 
@@ -21,30 +22,23 @@ class Difference(NamedTuple):
         return abs(self.after.start - self.before.start) + abs(self.after.end - self.before.end)
 
     @property
-    def what(self) -> str:
-        return (
-            "added"
-            if not self.before
-            else "dropped"
-            if not self.after
-            else "moved"
-            if self.shift > 1e-4 * self.after.length
-            else "new level"
-        )
+    def scheme(self) -> str:
+        return next(run.scheme for run in (self.before, self.after) if run)
 
 
 def differences(before: Replay, after: Replay, horizon: float) -> list[Difference]:
     found = []
     for stage in dict.fromkeys([*before.timelines, *after.timelines]):
         old, new = (side.timelines[stage].runs if stage in side.timelines else () for side in (before, after))
-        for pair in _aligned(old, new, horizon):
-            one, (first, second) = Difference(stage, *pair), pair
-            if (
-                not (first and second)
-                or one.shift > 10 * TOLERANCE * horizon
-                or abs(first.mean_level - second.mean_level) > 1e-4
-            ):
-                found.append(one)
+        for was, now in _aligned(old, new, horizon):
+            if not (was and now):
+                found.append(Difference(stage, "added" if now else "dropped", was, now))
+            elif (moved := Difference(stage, "moved", was, now)).shift > 10 * TOLERANCE * horizon:
+                found.append(moved)
+            elif abs(was.length - now.length) > 10 * TOLERANCE * horizon:
+                found.append(Difference(stage, "interrupted", was, now))
+            elif abs(was.mean_level - now.mean_level) > 1e-4:
+                found.append(Difference(stage, "new level", was, now))
     return found
 
 

@@ -8,7 +8,7 @@ from psmp.campaign.listings import solution
 from psmp.campaign.listings.data import data_listing, outline
 from psmp.campaign.listings.flow import FittedFlow
 from psmp.campaign.plant import Plant
-from psmp.campaign.result import Result, plan_from, result_data, result_from
+from psmp.campaign.result import Result, result_data, result_from
 from psmp.campaign.validation import build_plant
 from psmp.files.cells import Sheet
 from psmp.files.paths import Data
@@ -52,6 +52,3 @@ class Campaign:
 
     def solution_listing(self, result: Result) -> RenderableType:
         return Group(solution.total(result), solution.tables(result), solution.figures(result))
-
-    def judge(self, plant: Plant, data: Data, source: str) -> tuple[str, list[str]]:
-        return solution.verdict(plant, plan_from(data, source))

@@ -166,7 +166,7 @@ def faults_in(plant: Plant, plan: Plan) -> tuple[Replay, list[str]]:
 
 def _facts(data: Data, source: str) -> Facts:
     entries, measured = data.get("measured", []), []
-    for number, entry in enumerate(entries if isinstance(entries, list) else [None], 1):
+    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
         place = f"{source}: measured.{number}"
         if not isinstance(value_at(entry, ("tank",)), str) or number_at(entry, "time", place) < 0:
             raise PsmpError(f"{place}: needs a tank, a time from 0 on, and an amount")

@@ -55,10 +55,30 @@ def _options(workspace: Workspace, words: list[str], start: str) -> Iterable[str
             files = map(quote, folder.names()) if not before and words[0].casefold() != "complete" else ()
             paths = _paths(document.data, start) if document and start else ()
             return [*files, *(f"{name}=" for name in OPTIONS), *paths]
+        case ("REPLAN", before):
+            tanks = document.plant.tanks if document and start.casefold().startswith("stock=") else ()
+            options = ["at=", "stock=", "freeze=", "changes=fewest", "roll=", "time=", "work=", "seed=", "fix="]
+            return [f"stock={quote(tank)}=" for tank in tanks] or [
+                *(() if before else map(quote, folder.names())),
+                *options,
+            ]
         case ("SWEEP", before):
             subjects = _paths(document.data, start) if document else map(quote, folder.names())
             return [*subjects, *(f"{name}=" for name in ("points", "time", "work", "seed") if before)]
-        case ("WHY" | "LTFDAT" | "CGFDAT" | "DLFILE" | "PRFSOL" | "REWORK" | "CHECK" | "LOAD" | "SAVE", []):
+        case (
+            "WHY"
+            | "LTFDAT"
+            | "CGFDAT"
+            | "DLFILE"
+            | "PRFSOL"
+            | "REWORK"
+            | "CHECK"
+            | "COMPARE"
+            | "EXPORT"
+            | "LOAD"
+            | "SAVE",
+            [],
+        ):
             return map(quote, folder.names())
         case ("CGFDAT", [name, *_]):
             return _paths(parse_toml(read_text(folder.find(unquote(name)))[0], name), start)

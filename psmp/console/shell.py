@@ -2,12 +2,12 @@
 
 import codecs
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from psmp.console.catalogue import title_of
 from psmp.console.commands.memory import load_file
-from psmp.console.commands.solving import present, solve_memory
+from psmp.console.commands.solving import Solved, present, solve_memory
 from psmp.console.frontend import Unattended
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session
@@ -27,11 +27,18 @@ def unattended_session(data_dir: Path | None) -> Session:
     return Session(Workspace(DataFolder.choose(data_dir)), Terminal(), Unattended())
 
 
-def run_file(session: Session, name: str, options: RunOptions, as_json: bool, output: Path | None) -> None:
+def run_file(
+    session: Session,
+    name: str,
+    options: RunOptions,
+    as_json: bool,
+    output: Path | None,
+    solve: Callable[[Session, RunOptions], Solved] = solve_memory,
+) -> None:
     document = load_file(session, name)
     if output and document.path and output.resolve() == document.path.resolve():
         raise PsmpError(f"{output}: is the data file itself; give the result another name")
-    solved = solve_memory(session, options)
+    solved = solve(session, options)
     text = json_text(document.kind.result_data(solved.result))
     if as_json:
         sys.stdout.write(text)

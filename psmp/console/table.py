@@ -62,6 +62,13 @@ ORDERS = """\
   MANUAL mill A idle:2 A    stand still for 2, where the stage may
   MANUAL batch -            take the stage's order away
 The other stages keep the orders of the current solution, if there is one."""
+REPLAN_OPTIONS = """\
+  at=25  at=2027-03-04T06:00    what lies before stays as it was
+  stock=P1=430                  a stock measured at that time
+  freeze=30  freeze=+5          keep the old plan that far as well
+  changes=fewest                stay close to the old plan, whatever it costs
+  roll=april                    only write the plant that starts at that time
+A result file may stand for the number. RUN's options apply too."""
 EXPORTS = """\
 The ending of the last name says what is written:
   .html         a page with charts, costs and run lists
@@ -91,7 +98,7 @@ COMMANDS = (
     Command("STOP", ("quit", "exit"), "", "Leave", "memory.stop"),
     Command("MANUAL", ("order",), "stage A B:7.5 C", "Give a stage's order by hand", "rework.manual", ORDERS),
     Command("REWORK", ("from",), "[file] [number]", "Start MANUAL from a solution", "rework.rework",
-            "REWORK - starts from nothing."),
+            "A result file, or a schedule in a sheet, may stand for the number.\nREWORK - starts from nothing."),
     Command("COMPLETE", ("finish",), "[option=value ...]", "Solve what MANUAL left open", "rework.complete",
             "Each stage that was ordered by hand starts with those runs. The options are RUN's."),
     Command("KEEP", ("store",), "", "Store the hand-made schedule", "rework.keep"),
@@ -99,6 +106,11 @@ COMMANDS = (
             "After a RUN that found no schedule, it repeats the cause and the remedies."),
     Command("SWEEP", ("vary",), "[file] path=from..to", "Cost against one value", "insight.sweep", SWEEP_OPTIONS),
     Command("CHECK", ("verify",), "file [result.json]", "Check a file, or a schedule", "solutions.check"),
+    Command("REPLAN", ("update",), "[file] [number] at=time", "Solve again from a time on", "replanning.replan_command",
+            REPLAN_OPTIONS),
+    Command("COMPARE", ("diff",), "[file] 1 [file] 2", "Two solutions side by side", "comparing.compare",
+            "A result file, or a schedule in a sheet, may stand for a number.\n"
+            "One number is compared with the solution in hand."),
     Command("EXPORT", ("send",), "[file] [number] out.html", "Write a page, sheet or chart", "exporting.export",
             EXPORTS),
     Command("LOAD", ("open",), "file", "Read a file into memory", "memory.load"),

@@ -80,7 +80,7 @@ class Problem(Table):
 
     def as_data(self) -> Data:
         """What a file of it would hold."""
-        return {"format": FORMAT, "kind": self.kind, **self.model_dump(exclude_defaults=True)}
+        return {"format": FORMAT, "kind": self.kind, **self.model_dump(exclude_defaults=True, warnings=False)}
 
 
 def format_mistakes(data: Data) -> Iterator[Mistake]:

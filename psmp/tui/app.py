@@ -30,10 +30,10 @@ from psmp.tui.views.view import View
 
 SHOWN_AFTER = {
     "Data": ("DATAIN", "LOAD"),
-    "Schedule": ("RUN", "PRFSOL"),
+    "Schedule": ("RUN", "PRFSOL", "REPLAN"),
     "Manual": ("MANUAL", "REWORK", "COMPLETE"),
     "Files": ("LTFILE",),
-    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP"),
+    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP", "COMPARE"),
 }
 FOR_A_STUDY = {"Schedule": "Answer", "Manual": "Typed"}
 
@@ -133,7 +133,12 @@ class Workbench(OrderedKeysApp):
             tab = "Log" if name == "SWEEP" and outcome.output else "Schedule" if stopped_solver else None
         self._report(outcome)
         is_answered = outcome.output or isinstance(outcome.error, NoScheduleError)
-        if (impasse := self.workspace.impasse) and is_answered and outcome.error and name in ("RUN", "COMPLETE"):
+        if (
+            (impasse := self.workspace.impasse)
+            and is_answered
+            and outcome.error
+            and name in ("RUN", "COMPLETE", "REPLAN")
+        ):
             tab = "Schedule"
             if impasse.remedies:
                 keys = "its number" if self.view.has_focus_within else "F3 and its number"
@@ -162,6 +167,13 @@ class Workbench(OrderedKeysApp):
             self.message.tell("\n".join(outcome.warnings), "warning")
         else:
             self.message.tell(outcome.summary(self.workspace))
+
+    def propose(self, line: str, hint: str) -> None:
+        """Leave the beginning of a command at the prompt."""
+        self.prompt.value = line
+        self.prompt.cursor_position = len(line)
+        self.action_prompt()
+        self.message.tell(hint)
 
     def open_dialog(self, dialog: ModalScreen[Any], then: Callable[[Any], None]) -> None:
         self.push_screen(dialog, then)

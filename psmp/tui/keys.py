@@ -74,6 +74,9 @@ SCHEDULE = (
     Key("m", "m", "rework", "Rework this solution by hand", "Rework"),
     Key("y", "y", "app.command('WHY')", "Why this schedule: what ends each run, and what holds the cost up", "Why"),
     Key("s", "s", "app.command('SWEEP')", "Sweep one value over a range"),
+    Key("R", "R", "replan", "Replan from the cursor on"),
+    Key("c", "c", "compare", "Compare with another stored solution"),
+    Key("e", "e", "app.command('EXPORT')", "Export as a page, a sheet or a picture", "Export"),
     Key("1-4", "1,2,3,4", "remedy", "With no schedule: apply that remedy and solve again"),
     *CHART,
 )

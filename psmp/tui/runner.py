@@ -47,7 +47,7 @@ class Outcome:
             return "Enter edits a cell, and w saves the file."
         if self.command and self.command.name in ("MANUAL", "REWORK", "PRFSOL"):
             return ""
-        if self.command and self.command.name in ("RUN", "COMPLETE"):
+        if self.command and self.command.name in ("RUN", "COMPLETE", "REPLAN") and self.output[1:]:
             said = [part.plain.strip() for part in self.output if isinstance(part, Text) and "cheaper" in part.plain]
             stored = workspace.solution and workspace.solution.number
             return " ".join([f"Stored as solution {stored}." if stored else "", *said])

@@ -161,6 +161,10 @@ def _idling(case: Case, trouble: Trouble) -> Iterator[Lever]:
 def _down_times(case: Case, trouble: Trouble) -> Iterator[Lever]:
     for at in dict.fromkeys([*_stages_moving(case, trouble.dry, True), *_stages_moving(case, trouble.full, False)]):
         stage = case.plant.stages[at]
+        if stage.down_every:
+            removal = f"{case.path('stages', at, 'down_every')}="
+            yield Lever.switch(f"work through the recurring stops of stage {stage.name}", [removal])
+            continue
         for start, end in sorted(window for window in stage.down if window[0] < trouble.time)[-1:]:
             path = case.path("stages", at, "down", stage.down.index([start, end]), 1)
             yield _dials(f"a shorter stop of stage {stage.name}", (path, end, moved(start, (end - start) / 20)))

@@ -16,8 +16,10 @@ from psmp.campaign.insight.cost_drivers import (
 )
 from psmp.campaign.insight.run_ends import RunEnd, run_ends, touches
 from psmp.campaign.plant import Plant
+from psmp.campaign.recovery import recovering
 from psmp.campaign.replay import Replay
 from psmp.campaign.result import Result, fixed_runs_of
+from psmp.errors import PsmpError
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.control import Control
 
@@ -40,6 +42,8 @@ class Reasons:
 
 def reasons_for(result: Result, control: Control) -> Reasons:
     assert result.replay
+    if result.facts or recovering(result.plant):
+        raise PsmpError("WHY needs stocks that follow from the plant's file and keep within limits from the start")
     plant, case = result.plant, Case(result.plant, fixed_runs_of(result))
     tight = touches(plant, result.replay)
     ends, floors = run_ends(plant, result.replay, tight, case.fixed), stage_floors(case, control)

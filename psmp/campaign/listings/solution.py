@@ -22,6 +22,7 @@ from psmp.campaign.replay import TOLERANCE, Facts, History, Replay, StageCost, r
 from psmp.campaign.result import Plan, Result, faults_in
 from psmp.campaign.schedule import Run, Schedule
 from psmp.dates import when
+from psmp.files.results import CLOSED_GAP
 from psmp.report.blocks import Report
 from psmp.report.chart import Chart
 from psmp.report.table import Table, figure, heading, titled, with_unit
@@ -40,21 +41,22 @@ def standing(result: Result) -> str:
     return f"{result.status}, lower bound {figure(result.bound)}, gap {result.gap:.1%}"
 
 
-def taken_as_given(plant: Plant, schedule: Schedule, facts: Facts) -> Iterator[str]:
+def taken_as_given(plant: Plant, schedule: Schedule, facts: Facts, troubles_only: bool = False) -> Iterator[str]:
     """A replanned schedule's measured stocks, and what its past is excused."""
     for one in (one for one in facts.measured if one.tank in plant.tanks):
         tank, amount = plant.tanks[one.tank], with_unit(one.amount, plant.units.amount)
         reading = f"Tank {one.tank} is taken to hold {amount} at {plant.spell_time(one.time)}"
-        if one.recover_by is None:
-            yield f"{reading}."
-        else:
+        if one.recover_by is not None:
             limit = f"above its max of {tank.max:g}" if one.amount > tank.max else f"below its min of {tank.min:g}"
             yield f"{reading}, {limit}; it is back at {plant.spell_time(one.recover_by)}."
+        elif not troubles_only:
+            yield f"{reading}."
     if facts.excused_until:
         faults = replay(plant, schedule, facts=replace(facts, excused_until=0.0)).faults
         past = [fault.message for fault in faults if fault.time < facts.excused_until]
-        more = f", and {len(past) - MOST_EXCUSED} more" * (len(past) > MOST_EXCUSED)
-        yield f"Kept from before {plant.spell_time(facts.excused_until)}, although {'; '.join(past[:MOST_EXCUSED]) or 'it is not judged'}{more}."
+        past[MOST_EXCUSED:] = [f"and {len(past) - MOST_EXCUSED} more"] * (len(past) > MOST_EXCUSED)
+        kept = f"What happened before {plant.spell_time(facts.excused_until)} is kept, and not judged"
+        yield f"{kept}: {'; '.join(past)}." if past else f"{kept}."
 
 
 def verdict(plant: Plant, plan: Plan) -> tuple[str, list[str]]:
@@ -63,6 +65,20 @@ def verdict(plant: Plant, plan: Plan) -> tuple[str, list[str]]:
     return "\n".join(
         [f"Cost {cost_split(plant, replayed.split)}", *taken_as_given(plant, plan.schedule, plan.facts)]
     ), faults
+
+
+def against_start(result: Result, plan: Plan) -> str:
+    assert result.objective is not None
+    replayed, unit = replay(result.plant, plan.schedule), result.plant.units.cost
+    start, saving = (
+        f"\nThe schedule to start from costs {with_unit(replayed.cost, unit)}",
+        replayed.cost - result.objective,
+    )
+    if replayed.faults:
+        return f"{start}, but is broken: {replayed.faults[0].message}."
+    if saving <= CLOSED_GAP * replayed.cost:
+        return f"{start}; this one is no cheaper."
+    return f"{start}; this one is cheaper by {with_unit(saving, unit)} ({saving / replayed.cost:.1%})."
 
 
 def total(result: Result) -> Text:

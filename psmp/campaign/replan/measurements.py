@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from math import inf
 
 from psmp.campaign.plant import Plant, Tank
@@ -47,6 +48,6 @@ def _returns(tank: Tank, found: Measurement, history: History) -> list[float]:
     points = [(time, sign * (stock - limit)) for time, stock in zip(history.times, history.stock, strict=True)]
     return [
         time + (later - time) * min(excess / (excess - following), 1.0)
-        for (time, excess), (later, following) in zip(points, points[1:], strict=False)
+        for (time, excess), (later, following) in pairwise(points)
         if time >= found.time and excess > near >= following
     ]

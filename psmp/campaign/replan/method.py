@@ -79,7 +79,8 @@ class _Replanning:
 
     def result(self, old: Schedule, fewest_changes: bool) -> Result:
         rest, planned = remainder(self.plant, self.seam), between(self.plant, old, self.seam.time)
-        fixed, spares = self._fixed(rest), [] if self.options.fixed else [planned]
+        fixed = self._fixed(rest)
+        spares: list[Schedule] = [] if self.options.fixed else [planned]
         if recovering(rest):
             self.deadlines, found = soonest(rest, self.seam.time, self._attempt)
             rest, spares = due_by(rest, self.seam.time, self.deadlines), [*spares, *filter(None, [found])]
@@ -89,7 +90,7 @@ class _Replanning:
             candidates += [whole for schedule in plans if (whole := self._whole_if_valid(schedule))]
         if fewest_changes and candidates:
             return min(candidates, key=lambda each: (*self._distance(old, each), each.objective))
-        start = self.options.start or (spares[-1] if spares else planned)
+        start = spares[-1] if spares else planned
         solved = solve(rest, replace(self.options, fixed=fixed, start=start), self.control)
         bound = None if solved.bound is None or self.deadlines else solved.bound + self.seam.cost
         found_now = [each for each in (solved, *solved.alternatives) if each.objective is not None]

@@ -14,8 +14,9 @@ from psmp.campaign.result import Result
 from psmp.campaign.solve import Options
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
-from psmp.console.commands.solving import present_impasse, starting_schedule
+from psmp.console.commands.solving import present_impasse
 from psmp.console.commands.studying import sweep_study
+from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import OPTIONS, RunOptions
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.words import split_arguments, split_words
@@ -82,7 +83,7 @@ def _sweep_plant(
     document, solution = session.workspace.document.changed(options.changes), session.workspace.solution
     present = value_at(document.plant.model_dump(), locate(document.data, path))
     in_hand = solution.campaign.schedule if solution and solution.name == document.name else {}
-    start = starting_schedule(session, options.start) if options.start else in_hand
+    start = plan_for_memory(session.workspace, options.start).schedule if options.start else in_hand
     settings = Options(seed=options.seed, fixed=parse_fixes(document.plant, options.fixes), start=start)
     with session.display.watching(control):
         results = solve_each([point.plant for point in points.values()], settings, control)

@@ -110,6 +110,15 @@ def write_document(session: Session, document: Document, path: Path, label: str,
     session.say(f"Saved {path}.")
 
 
+def write_beside(session: Session, path: Path, content: bytes, label: str) -> None:
+    """Write a file that is not the one in memory. What it replaces is kept."""
+    if path.exists() and read_bytes(path) != content:
+        if session.respondent.choose(f"{path} exists.", ("cancel", "overwrite")) == "cancel":
+            raise CancelledError("not written")
+        _back_up(session, path)
+    write_undoably(session.workspace, label, path, content, session.workspace.memory)
+
+
 def write_undoably(workspace: Workspace, label: str, path: Path, content: bytes, memory: Memory) -> None:
     def exchange(old: bytes | None, new: bytes | None) -> None:
         if (read_bytes(path) if path.exists() else None) != old:

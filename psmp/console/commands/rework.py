@@ -3,11 +3,13 @@
 from psmp.campaign.listings.draft import DraftListing, cost_against_start, verdict
 from psmp.campaign.manual import Draft
 from psmp.campaign.orders import parse_order, spell_order, step_names
+from psmp.campaign.replay import replay
 from psmp.campaign.result import accept
 from psmp.campaign.schedule import Proposal
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
 from psmp.console.commands.solving import present, solve_memory, store
+from psmp.console.plans import is_plan_file, plan_for_memory
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
@@ -63,14 +65,38 @@ def rework(session: Session, words: list[str]) -> None:
         workspace.set_draft("starting from nothing", Draft(workspace.document.plant))
         session.say("Starting from nothing. MANUAL gives a stage its order.")
         return
+    if names and is_plan_file(names[-1]):
+        _rework_file(session, names)
+        return
     name, solution = choose_solution(session, names)
     if workspace.memory.document is None or workspace.document.name != solution.name:
         load_file(session, name)
     draft = Draft.from_schedule(workspace.document.plant, solution.campaign.schedule, solution.result.objective)
     workspace.set_draft(f"starting from solution {solution.number}", draft)
     workspace.solution = solution
+    _say_orders(session, f"solution {solution.number} of {solution.name}", draft)
+    if solution.campaign.facts:
+        session.display.warn(
+            "the draft knows nothing of this solution's measured stocks; REPLAN roll= starts from them"
+        )
+
+
+def _rework_file(session: Session, names: list[str]) -> None:
+    workspace = session.workspace
+    if names[1:] or workspace.memory.document is None:
+        load_file(session, session.file_name(names[:-1]))
+    plant, plan = workspace.document.plant, plan_for_memory(workspace, names[-1])
+    replayed = replay(plant, plan.schedule)
+    draft = Draft.from_schedule(plant, plan.schedule, replayed.cost)
+    workspace.set_draft(f"starting from {names[-1]}", draft)
+    _say_orders(session, names[-1], draft)
+    for fault in replayed.faults[:1]:
+        session.display.warn(f"as it is timed there, it is broken: {fault.message}")
+
+
+def _say_orders(session: Session, origin: str, draft: Draft) -> None:
     orders = [f"  {stage}: {spell_order(order)}" for stage, order in draft.orders.items()]
-    session.say("\n".join([f"Starting from solution {solution.number} of {solution.name}:", *orders]))
+    session.say("\n".join([f"Starting from {origin}:", *orders]))
 
 
 def complete(session: Session, words: list[str]) -> None:

@@ -1,10 +1,10 @@
 """Commands that look at a schedule: PRFSOL and CHECK."""
 
-from pathlib import Path
-
 from rich.text import Text
 
-from psmp.console.catalogue import find_shelf, stored_solution, stored_summary
+from psmp.campaign.listings.solution import verdict
+from psmp.console.catalogue import find_shelf, stored_file, stored_solution, stored_summary
+from psmp.console.plans import located, read_plan
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.workspace import Solution
 from psmp.document import Document
@@ -13,6 +13,7 @@ from psmp.files.schema import Problem
 from psmp.files.store import Shelf, read_json
 from psmp.kinds import kind_named
 from psmp.report.table import figure
+from psmp.studies.kind import StudyKind
 
 
 def print_solution(session: Session, words: list[str]) -> None:
@@ -72,7 +73,17 @@ def check(session: Session, words: list[str]) -> None:
     if len(names) < 2:
         session.say(f"{document.name} is valid: {document.kind.outline(document.problem)}.")
         return
-    objective, faults = document.kind.judge(document.problem, read_json(Path(names[1])), names[1])
+    is_stored = names[1].isdecimal()
+    path = (
+        stored_file(find_shelf(session.workspace, names[0]), int(names[1]))
+        if is_stored
+        else located(session.workspace, names[1])
+    )
+    if isinstance(document.kind, StudyKind):
+        objective, faults = document.kind.judge(document.problem, read_json(path), str(path))
+    else:
+        objective, faults = verdict(document.plant, read_plan(document.plant, path))
+    names[1] = f"Solution {names[1]}" if is_stored else names[1]
     session.say("\n".join([f"{names[1]} is {'broken' if faults else 'valid'}. {objective}", *faults]))
     if faults:
         raise NoScheduleError(f"{names[1]}: does not pass the replay")

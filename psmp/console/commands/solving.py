@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from rich.console import Group
+from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.campaign.advice import token_runs
 from psmp.campaign.listings.no_schedule import cause_listing, least_bad_listing
-from psmp.campaign.listings.solution import summary
+from psmp.campaign.listings.solution import against_start, summary
 from psmp.campaign.orders import parse_fixes
-from psmp.campaign.result import Result, fix_options, schedule_from
+from psmp.campaign.result import Result, fix_options
 from psmp.campaign.schedule import Orders, Remedy, Schedule
-from psmp.console.catalogue import result_file
 from psmp.console.commands.memory import load_file
+from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
@@ -24,7 +24,6 @@ from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote
-from psmp.files.store import read_json
 from psmp.report.table import Table, figure, titled
 from psmp.solver.control import Control
 
@@ -38,6 +37,8 @@ class Solved:
     result: "AnyResult"
     solutions: list[Solution]
     cancelled: bool
+    remarks: RenderableType | None = None
+    """What follows the schedule when it is printed."""
 
     def raise_if_short(self, is_presented: bool = True) -> None:
         if self.cancelled:
@@ -64,31 +65,51 @@ def run(session: Session, words: list[str]) -> None:
     solved.raise_if_short()
 
 
+def changed_for_run(session: Session, options: RunOptions) -> Document:
+    return session.workspace.document.changed(options.changes)
+
+
 def solve_memory(
     session: Session, options: RunOptions, fixed: Orders | None = None, start: Schedule | None = None
 ) -> Solved:
     from psmp.campaign.classic.stage_search import Keep  # listing and changing data need no solver
     from psmp.campaign.solve import Options, solve
 
-    workspace, control = session.workspace, options.control()
-    document = workspace.document.changed(options.changes)
+    control = options.control()
+    document = changed_for_run(session, options)
     if document.is_study:
         return _solve_study(session, document, options, control)
     fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
     method = options.method or ("classic" if options.keep else "auto")
-    start = starting_schedule(session, options.start) if options.start else start if method == "auto" else None
+    plan = plan_for_memory(session.workspace, options.start) if options.start else None
+    start = plan.schedule if plan else start if method == "auto" else None
     settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
     with session.display.watching(control):
         result = solve(document.plant, settings, control)
+    solved = concluded(session, document, result, control.cancel.is_set(), options, ["RUN"], fixed)
+    return replace(solved, remarks=Text(against_start(result, plan))) if plan and result.replay else solved
+
+
+def concluded(
+    session: Session,
+    document: Document,
+    result: Result,
+    cancelled: bool,
+    options: RunOptions,
+    again: list[str],
+    fixed: Orders,
+) -> Solved:
+    """Store a plant's result, or keep its remedies, each with the command that tries `again`."""
+    workspace = session.workspace
     solutions = store(session, [replace(result, alternatives=()), *result.alternatives]) if result.replay else []
-    if result.diagnosis and (result.status == "infeasible" or not control.cancel.is_set()):
-        remedies = [_commands_for(remedy, options, fixed) for remedy in result.diagnosis.remedies]
+    if result.diagnosis and (result.status == "infeasible" or not cancelled):
+        remedies = [_commands_for(remedy, options, again, fixed) for remedy in result.diagnosis.remedies]
         workspace.last_impasse = Impasse(result, workspace.document.plant, remedies)
     if solutions and workspace.memory.draft and not workspace.memory.draft.by_hand:
         workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
     for warning in token_runs(document.plant, result.schedule):
         session.display.warn(warning)
-    return Solved(document, result, solutions, control.cancel.is_set())
+    return Solved(document, result, solutions, cancelled)
 
 
 def _solve_study(session: Session, document: Document, options: RunOptions, control: Control) -> Solved:
@@ -102,24 +123,15 @@ def _solve_study(session: Session, document: Document, options: RunOptions, cont
     return Solved(document, result, store(session, [result]) if result.answer else [], control.cancel.is_set())
 
 
-def _commands_for(remedy: Remedy, options: RunOptions, fixed: Orders) -> list[str]:
+def _commands_for(remedy: Remedy, options: RunOptions, command: list[str], fixed: Orders) -> list[str]:
     """The changes that were made for this run only come first, since the remedy builds on them."""
     limits = {"time": options.time_limit, "work": options.work_limit, "seed": options.seed != 1 and options.seed}
-    again = ["RUN", *(f"{name}={limit:.15g}" for name, limit in limits.items() if limit)]
+    again = [*command, *(f"{name}={limit:.15g}" for name, limit in limits.items() if limit)]
     if remedy.fixed is not None:
         return [" ".join([*again, *options.changes, *fix_options(remedy.fixed)])]
     replaced = {split_assignment(change)[0] for change in remedy.changes if ".+=" not in change}
     kept = [change for change in options.changes if split_assignment(change)[0] not in replaced]
     return [" ".join(["CGMDAT", *kept, *remedy.changes]), " ".join([*again, *fix_options(fixed)])]
-
-
-def starting_schedule(session: Session, name: str) -> Schedule:
-    workspace = session.workspace
-    path = result_file(workspace, name)
-    schedule = schedule_from(read_json(path), str(path))
-    if not schedule.keys() & set(workspace.document.plant.stage_names):
-        raise PsmpError(f"{path}: none of its stages is one of {workspace.document.name}")
-    return schedule
 
 
 def store(session: Session, results: Sequence["AnyResult"]) -> list[Solution]:
@@ -159,6 +171,8 @@ def present(session: Session, solved: Solved) -> None:
     first, plant = solved.solutions[0], solved.document.plant
     session.display.show(Text(f"{solved.document.title} ({first.result.settings['method']} method)", "bold"))
     session.display.show(summary(first.campaign))
+    if solved.remarks:
+        session.display.show(solved.remarks)
     if first.number is None:
         return
     costs = {solution.number or 0: solution.campaign.replay for solution in solved.solutions}

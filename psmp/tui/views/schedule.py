@@ -176,6 +176,22 @@ class ScheduleView(View):
         for line in lines:
             self.bench.submit(line)
 
+    def action_replan(self) -> None:
+        """The line is left at the prompt, for measured stocks and other options to be added."""
+        if (solution := self.workspace.solution) and solution.number and not self.workspace.impasse:
+            calendar, time = self.chart.picture.calendar, self.chart.cursor
+            at = calendar.spell(time).replace(" ", "T") if calendar else f"{time:.4g}"
+            self.bench.propose(
+                f"REPLAN {solution.number} at={at} ",
+                "Add stock=TANK=AMOUNT, freeze=+LENGTH or changes=fewest, or press Enter.",
+            )
+
+    def action_compare(self) -> None:
+        if (solution := self.workspace.solution) and solution.number:
+            self.bench.propose(
+                f"COMPARE {quote(solution.name)} {solution.number} ", "Add a solution's number, or a file."
+            )
+
     def action_rework(self) -> None:
         if (solution := self.workspace.solution) and solution.number and not self.workspace.impasse:
             self.bench.submit(f"REWORK {quote(solution.name)} {solution.number}")

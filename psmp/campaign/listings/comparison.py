@@ -1,0 +1,72 @@
+"""Two schedules side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from psmp.campaign.differences import Difference, differences
+from psmp.campaign.listings.charts import lanes
+from psmp.campaign.plant import Plant
+from psmp.campaign.replay import Replay, StageCost, WholeRun, replay
+from psmp.campaign.schedule import Schedule
+from psmp.dates import when
+from psmp.report.blocks import Block
+from psmp.report.chart import Chart
+from psmp.report.comparison import SIDES, interleaved, shifted
+from psmp.report.table import Table, counted, titled
+
+MOST_RUNS_LISTED = 60
+
+
+@dataclass(frozen=True)
+class Played:
+    plant: Plant
+    schedule: Schedule
+    replay: Replay
+
+
+def comparison(first: Played, second: Played) -> list[Block]:
+    """Plants that start on different dates are laid on the first one's calendar."""
+    calendar, later = first.plant.calendar, second.plant.start
+    offset = calendar.time(later) if calendar and later and second.plant.units.time == first.plant.units.time else 0.0
+    horizon, origin = max(first.plant.horizon, second.plant.horizon + offset), min(offset, 0.0)
+    moved = {
+        name: [run._replace(start=run.start + offset, end=run.end + offset) for run in runs]
+        for name, runs in second.schedule.items()
+    }
+    found = differences(first.replay, replay(second.plant, moved) if offset else second.replay, horizon)
+    drawn = interleaved(
+        [shifted(lane, -origin) for lane in lanes(first.plant, first.schedule)],
+        [shifted(lane, offset - origin) for lane in lanes(second.plant, second.schedule)],
+    )
+    calendar = replace(calendar, start=calendar.moment(origin)) if calendar else second.plant.calendar
+    chart = Chart("Gantt charts", horizon - origin, first.plant.units.time, drawn, calendar=calendar)
+    dated = first.plant if first.plant.start else second.plant
+    return [_costs(first, second), *moved_runs(dated, found, "Runs that differ"), chart]
+
+
+def _costs(first: Played, second: Played) -> Table:
+    sides, none = (first.replay, second.replay), StageCost(0.0, 0.0)
+    pairs = {
+        f"{stage}: {label}": [getattr(side.costs.get(stage, none), part) for side in sides]
+        for stage in dict.fromkeys([*first.replay.costs, *second.replay.costs])
+        for label, part in (("operating", "operating"), ("change-over", "changeover"))
+    }
+    pairs["All operating"] = [side.split.operating for side in sides]
+    pairs["All change-overs"] = [side.split.changeover for side in sides]
+    pairs["Total"] = [side.cost for side in sides]
+    rows = [(label, float(a), float(b), float(b - a)) for label, (a, b) in pairs.items()]
+    return Table(titled("Costs", first.plant.units.cost), ["", *SIDES, " - ".join(reversed(SIDES))], rows)
+
+
+def moved_runs(plant: Plant, found: Sequence[Difference], title: str) -> list[Block]:
+    if not found:
+        return [f"{title}: none."]
+
+    def span(run: WholeRun | None) -> tuple[object, object]:
+        return (when(plant.calendar, run.start), run.length) if run else ("", "")
+
+    rows = [(one.stage, one.scheme, one.what, *span(one.before), *span(one.after)) for one in found[:MOST_RUNS_LISTED]]
+    kinds = [one.what for one in found]
+    tally = ", ".join(f"{kinds.count(what)} {what}" for what in dict.fromkeys(kinds))
+    table = Table(f"{title}: {tally}", ["Stage", "Scheme", "Change", "Was from", "for", "Is from", "for"], rows)
+    return [table, *[f"And {counted(len(found) - len(rows), 'more run')}."] * (len(found) > len(rows))]
