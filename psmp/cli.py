@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psmp.errors import PsmpError
+from psmp.errors import PsmpError, pick
 from psmp.start import BEGAN, converse
 
 if TYPE_CHECKING:
@@ -217,6 +217,16 @@ def script(
     run_script(session, session.workspace.folder.find(file, SCRIPT_SUFFIX))
     if session.workspace.unsaved:
         session.display.warn(f"the unsaved changes to {session.workspace.document.name} are not kept; SAVE writes them")
+
+
+@app.command()
+def schema(kind: Annotated[str, typer.Argument(metavar="[KIND]")] = "campaign") -> None:
+    """Print the JSON Schema of a plant file, or of a kind of study."""
+    from psmp.console.json_schema import json_schema
+    from psmp.files.store import json_text
+    from psmp.kinds import kind_names
+
+    print(json_text(json_schema(pick("kind", kind, kind_names()))), end="")
 
 
 @app.command()

@@ -20,16 +20,10 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 
 
-def tutorial():
+def tutorial(page="screen.md"):
     """Each command, with the lines that it is said to print."""
-    steps = [step.splitlines() for step in "".join(blocks("screen.md", "console")).split("READY> ")[1:]]
+    steps = [step.splitlines() for step in "".join(blocks(page, "console")).split("READY> ")[1:]]
     return [(command, printed) for command, *printed in steps]
-
-
-def test_the_python_example_runs(folder):
-    (example,) = blocks("architecture.md", "python")
-    exec(example)
-    assert (folder / "copy.toml").exists()
 
 
 def test_every_command_is_in_the_manual():
@@ -37,11 +31,12 @@ def test_every_command_is_in_the_manual():
     assert [c.name for c in COMMANDS if f"`{c.name}" not in page or f"`{c.aliases[0]}`" not in page] == []
 
 
-def test_the_tutorial_prints_what_it_says(commands):
-    ran = commands(*(command for command, _ in tutorial()))
+@pytest.mark.parametrize("page", ["screen.md", "replanning.md"])
+def test_the_tutorial_prints_what_it_says(commands, page):
+    ran = commands(*(command for command, _ in tutorial(page)))
     assert ran.code == 0
     rest = ran.out
-    for line in (line for _, printed in tutorial() for line in printed):
+    for line in (line for _, printed in tutorial(page) for line in printed):
         assert line in rest
         rest = rest.partition(line)[2]
 

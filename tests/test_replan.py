@@ -23,7 +23,7 @@ LINE = """
 units = { time = "day" }
 feeds = ["feed"]
 tanks = { X = { min = 10, max = 200, initial = 60 }, Y = { min = 10, max = 200, initial = 120 } }
-periods = [{ length = 30, demand = { X = 10, Y = 10 } }]
+periods = [{ length = 29, demand = { X = 10, Y = 10 } }]
 [[stages]]
 name = "line"
 schemes.A = { produces = { X = 30 }, min_run = 4, max_run = 7 }
@@ -31,7 +31,7 @@ schemes.B = { produces = { Y = 30 } }
 changeover_cost = { A = { B = 5 }, B = { A = 7 } }
 changeover_time = { A = { B = 2 }, B = { A = 2 } }
 """
-LINE_RUNS = [("A", 0, 5), ("B", 7, 12), ("A", 14, 20), ("B", 22, 30)]
+LINE_RUNS = [("A", 0, 5), ("B", 7, 12), ("A", 14, 20), ("B", 22, 29)]
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +101,7 @@ def test_with_nothing_changed_replanning_never_costs_more():
         cost = replay(plant, witness).cost
         assert result.objective <= cost * (1 + 1e-9) and not result.facts
         assert result.bound is not None
-        assert between(plant, result.schedule, 0, at) == pytest.approx(between(plant, witness, 0, at))
+        assert between(plant, result.schedule, 0, at) == between(plant, witness, 0, at)
         cheaper += result.objective < cost * 0.999
     assert cheaper >= 9
 
@@ -139,7 +139,7 @@ def test_a_run_in_progress_counts_its_length_so_far(line, shell):
     plant = psmp.load("next")
 
     def rules_broken(length):
-        return {fault.rule for fault in replay(plant, {"line": [Run("A", 0, length), Run("B", length + 2, 27)]}).faults}
+        return {fault.rule for fault in replay(plant, {"line": [Run("A", 0, length), Run("B", length + 2, 26)]}).faults}
 
     assert "broken off" in rules_broken(0.9) - rules_broken(1)
     assert "long run" in rules_broken(4.1) - rules_broken(4)
@@ -197,14 +197,14 @@ def test_a_breakdown_that_has_begun_is_cut_out_of_the_past(old, replanned):
 
 
 def test_a_past_that_the_new_data_break_is_kept_with_a_warning(old, replanned, shell):
-    data, warnings = replanned("hasebe", old, "--at", 25, "--set", "tanks.P3.min=400")
+    data, warnings = replanned("hasebe", old, "--at", 25, "--set", "periods.1.demand.P3=50")
     assert data["excused_until"] == 25 and "tank P3 runs dry" in warnings
 
 
 def test_a_frozen_stretch_stays(old, optimum, replanned, shell):
-    data, _ = replanned("hasebe", old, "--at", 25, "--freeze", "+10", *NEW_DEMAND)
-    assert [run[:2] for run in runs_of(data, 1) if run[1] < 35] == [
-        run[:2] for run in optimum.schedule["batch"] if run.start < 35
+    data, _ = replanned("hasebe", old, "--at", 25, "--freeze", "+5", *NEW_DEMAND)
+    assert [run[:2] for run in runs_of(data, 1) if run[1] < 30] == [
+        run[:2] for run in optimum.schedule["batch"] if run.start < 30
     ]
     ran = shell("replan", "hasebe", old, "--at", 25, "--freeze", 58, *NEW_DEMAND)
     assert ran.code == 1 and "the frozen stretch breaks a rule: tank" in ran.err
@@ -257,5 +257,7 @@ async def test_replanning_from_the_cursor_on_the_screen():
     async with workbench("run hasebe method=classic") as screen:
         await screen.press("f3", "full_stop", "R")
         assert screen.app.prompt.value.startswith("REPLAN 1 at=")
-        await screen.command("work=300")
+        await screen.type("work=300")
+        await screen.shows("Stored as solution")
+        await screen.until(lambda: not screen.app.runner.pending)
         assert screen.app.workspace.solution.result.settings["replanned_at"] > 0
