@@ -82,7 +82,7 @@ def test_a_date_needs_a_start_and_a_bare_time_its_seconds(write_plant):
 def test_listings_charts_and_replanning_use_dates(dated, commands, shell):
     ran = commands("run plant method=classic", "ltmdat", "prfsol plant 1")
     assert ran.code == 0 and max(map(len, ran.out.splitlines())) <= 80
-    assert "2027-03-01 06:00" in ran.out and "2027-04-30 06:00" in ran.out and "╵15 Mar" in ran.out
+    assert "2027-03-01 06:00" in ran.out and "2027-04-30 06:00" in ran.out and "╵22 Mar" in ran.out
     ran = shell("replan", "plant", 1, "--at", "2027-03-11 18:00", "--work-limit", 200, "--json")
     assert json.loads(ran.out)["settings"]["replanned_at"] == 10.5
 

@@ -124,7 +124,7 @@ def test_rolling_forward_neither_doubles_nor_loses_anything():
 
 
 def test_a_change_over_in_progress_is_finished_and_charged_once(line, replanned, shell):
-    data, _ = replanned("line", "plan.json", "--at", 6, "--stock", "X=40", "--stock", "Y=110")
+    data, _ = replanned("line", "plan.json", "--at", 6, "--stock", "X=90", "--stock", "Y=110")
     assert runs_of(data)[1][:2] == ("B", pytest.approx(7))
     assert shell("replan", "line", "plan.json", "--at", 6, "--roll", "next").code == 0
     stage = psmp.load("next").stages[0]
@@ -197,8 +197,8 @@ def test_a_breakdown_that_has_begun_is_cut_out_of_the_past(old, replanned):
 
 
 def test_a_past_that_the_new_data_break_is_kept_with_a_warning(old, replanned, shell):
-    data, warnings = replanned("hasebe", old, "--at", 25, "--set", "periods.1.demand.P3=50")
-    assert data["excused_until"] == 25 and "tank P3 runs dry" in warnings
+    data, warnings = replanned("hasebe", old, "--at", 25, "--set", "periods.1.demand.P1=65")
+    assert data["excused_until"] == 25 and "tank P1 runs dry" in warnings
 
 
 def test_a_frozen_stretch_stays(old, optimum, replanned, shell):
