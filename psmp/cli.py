@@ -30,6 +30,17 @@ Changes = Annotated[list[str] | None, typer.Option("--set", metavar="PATH=VALUE"
 Fixes = Annotated[list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")]
 Output = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")]
+Demand = Annotated[str | None, typer.Option(metavar="SHEET", help="Demand for this run, from CSV, TSV or xlsx.")]
+Totals = Annotated[bool, typer.Option("--totals", help="The sheet's demand is in amounts, not rates.")]
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The sheet's decimal mark.")]
+Dates = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in the sheet's dates.")]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a CSV file, such as cp1250.")]
+Ignore = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column of the sheet out.")]
+
+
+def _sheet_options(totals: bool, ignore: list[str] | None, **others: str | None) -> dict[str, str | None]:
+    return {"totals": "yes" if totals else None, "ignore": ",".join(ignore) if ignore else None, **others}
 
 
 def _session(context: typer.Context, data_dir: Path | None) -> "Session":
@@ -38,14 +49,18 @@ def _session(context: typer.Context, data_dir: Path | None) -> "Session":
     return unattended_session(data_dir or context.obj)
 
 
+def _words(names: list[str], **options: str | None) -> list[str]:
+    from psmp.files.quoting import quote
+
+    return [*map(quote, names), *(f"{name}={quote(value)}" for name, value in options.items() if value is not None)]
+
+
 def _execute(
     context: typer.Context, data_dir: Path | None, command: str, names: list[str], **options: str | None
 ) -> None:
     from psmp.console.table import find_command
-    from psmp.files.quoting import quote
 
-    given = [f"{name}={quote(value)}" for name, value in options.items() if value is not None]
-    find_command(command).run(_session(context, data_dir), [*map(quote, names), *given])
+    find_command(command).run(_session(context, data_dir), _words(names, **options))
 
 
 @app.callback(invoke_without_command=True)
@@ -90,6 +105,13 @@ def run(
     start: Annotated[
         str | None, typer.Option(metavar="N|RESULT.json", help="Begin from a stored solution or a result file.")
     ] = None,
+    demand: Demand = None,
+    totals: Totals = False,
+    decimal: Decimal = None,
+    dates: Dates = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
+    ignore: Ignore = None,
     as_json: AsJson = False,
     output: Output = None,
     data_dir: DataDir = None,
@@ -99,7 +121,8 @@ def run(
     from psmp.console.shell import run_file
 
     options = RunOptions(start=start, began=BEGAN, fixes=fix or [], changes=changes or [])
-    options.set_given(method=method, keep=keep, time=time_limit, work=work_limit, seed=seed)
+    options.set_given(method=method, keep=keep, time=time_limit, work=work_limit, seed=seed, demand=demand)
+    options.set_given(**_sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
     run_file(_session(context, data_dir), file, options, as_json, output)
 
 
@@ -190,6 +213,30 @@ def check(
     from psmp.files.quoting import quote
 
     solutions.check(_session(context, data_dir), [quote(name) for name in (file, result) if name is not None])
+
+
+@app.command("import")
+def import_sheet(
+    context: typer.Context,
+    file: File,
+    spreadsheet: Annotated[str, typer.Argument(metavar="SHEET", help="A CSV, TSV or xlsx file.")],
+    save: Annotated[bool, typer.Option("--save", help="Write the changes to FILE.")] = False,
+    what: Annotated[str | None, typer.Option(metavar="TABLE", help="demand, orders, deliveries or stocks.")] = None,
+    totals: Totals = False,
+    decimal: Decimal = None,
+    dates: Dates = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
+    ignore: Ignore = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Show what a spreadsheet changes in a file, and with --save change it."""
+    from psmp.console.commands.importing import import_words
+
+    options = _sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    session = _session(context, data_dir)
+    if import_words(session, _words([file, spreadsheet], what=what, save="yes" if save else None, **options)):
+        session.say("\nNothing is saved yet: add --save to write these changes.")
 
 
 @app.command()

@@ -11,6 +11,7 @@ from psmp.files.folder import DATA_SUFFIX
 from psmp.files.mistakes import DataError, parse_toml
 from psmp.files.paths import Data
 from psmp.files.schema import Problem
+from psmp.files.spreadsheet import WORKBOOK_SUFFIXES
 from psmp.files.text import TextStyle, read_text
 from psmp.kinds import Kind, build_problem, foreign_data, kind_named
 
@@ -32,6 +33,10 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> "Document":
+        if path.suffix.casefold() in WORKBOOK_SUFFIXES:
+            from psmp.campaign.workbook import plant_from_workbook
+
+            return cls.converted(plant_from_workbook(path), path)
         text, style = read_text(path)
         if path.suffix.casefold() != DATA_SUFFIX and (foreign := foreign_data(text, str(path))):
             return cls.converted(foreign, path)

@@ -11,6 +11,7 @@ from psmp.files.folder import SCRIPT_SUFFIX
 from psmp.files.mistakes import parse_toml
 from psmp.files.paths import Data, children, locate, spell, value_at
 from psmp.files.quoting import quote, split_outside_quotes, unquote
+from psmp.files.spreadsheet.options import IMPORT_OPTIONS
 from psmp.files.text import read_text
 
 
@@ -47,6 +48,11 @@ def _options(workspace: Workspace, words: list[str], start: str) -> Iterable[str
         case ("RUN" | "COMPLETE", _) if start.casefold().startswith("method="):
             methods = document.study.methods if document and document.is_study else ("auto", "classic")
             return [f"method={method}" for method in methods]
+        case ("RUN" | "COMPLETE", _) if start.casefold().startswith("demand="):
+            return [f"demand={quote(name)}" for name in folder.sheet_names()]
+        case ("IMPORT", before):
+            names = [*folder.sheet_names(), *(() if before else folder.names())]
+            return [*map(quote, names), *(f"{name}=" for name in IMPORT_OPTIONS if before)]
         case ("DATAIN", _):
             from psmp.kinds import kind_names
 

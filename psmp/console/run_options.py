@@ -8,9 +8,10 @@ from psmp.console.session import whole_number
 from psmp.errors import PsmpError, unknown
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import unquote
+from psmp.files.spreadsheet.options import SHEET_OPTIONS, SheetOptions
 from psmp.solver.control import DEFAULT_SECONDS, Control
 
-OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "start", "set")
+OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "start", "set", "demand", *SHEET_OPTIONS)
 SPELLINGS = {"time-limit": "time", "time_limit": "time", "work-limit": "work", "work_limit": "work"}
 
 
@@ -27,6 +28,9 @@ class RunOptions:
     """When the program was started, if that was for this run alone."""
     fixes: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
+    demand: str | None = None
+    """A spreadsheet, for this run only."""
+    sheet: SheetOptions = field(default_factory=SheetOptions)
 
     @classmethod
     def parse(cls, words: list[str], keys: Collection[str] = ()) -> "RunOptions":
@@ -76,6 +80,10 @@ class RunOptions:
                 self.start = value
             case "set":
                 self.changes.append(value)
+            case "demand":
+                self.demand = value
+            case _ if name in SHEET_OPTIONS:
+                self.sheet = self.sheet.with_option(name, value)
             case _:
                 raise PsmpError(unknown("option", name, OPTIONS))
 

@@ -51,7 +51,21 @@ RUN_OPTIONS = """\
   seed=1                        for the random search
   fix="batch=A,B:7.5,C"         the stage starts with these runs
   start=2                       begin from a stored solution, or a result file
-  tanks.P1.max=1500             a change for this run only"""
+  tanks.P1.max=1500             a change for this run only
+  demand=week12.csv             demand for this run only; see HELP IMPORT"""
+IMPORTS = """\
+The sheet is CSV, TSV or xlsx, and its header says what it replaces:
+  demand               length (or start and end), and a column for each tank
+  orders, deliveries   tank, time, amount
+  stocks               tank, initial
+  what=deliveries      say which of these it is
+  totals=yes           demand is in amounts for the period, not in rates
+  decimal=comma        or point, where the file does not settle 1,250
+  dates=dmy            or mdy or ymd, where it does not settle 03/04/2027
+  sheet=Week12         which sheet of a workbook
+  encoding=cp1250      of a text file, if names look wrong
+  ignore=note,customer columns to leave out
+  save=yes             also write the file; otherwise only memory changes"""
 SWEEP_OPTIONS = """\
   SWEEP tanks.P1.max=1200..2400
   SWEEP periods.2.demand.P3=40..80 points=9 time=1
@@ -111,6 +125,8 @@ COMMANDS = (
     Command("COMPARE", ("diff",), "[file] 1 [file] 2", "Two solutions side by side", "comparing.compare",
             "A result file, or a schedule in a sheet, may stand for a number.\n"
             "One number is compared with the solution in hand."),
+    Command("IMPORT", ("take",), "[file] sheet [option=value]", "Read demand, orders or stocks",
+            "importing.import_sheet", IMPORTS),
     Command("EXPORT", ("send",), "[file] [number] out.html", "Write a page, sheet or chart", "exporting.export",
             EXPORTS),
     Command("LOAD", ("open",), "file", "Read a file into memory", "memory.load"),

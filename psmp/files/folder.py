@@ -9,6 +9,7 @@ from psmp.errors import PsmpError, unknown
 
 DATA_SUFFIX = ".toml"
 SCRIPT_SUFFIX = ".psmp"
+SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 TRASH = ".trash"
 
 
@@ -56,6 +57,11 @@ class DataFolder:
     def names(self, suffix: str = DATA_SUFFIX) -> list[str]:
         """Every file that can be opened by its name alone."""
         return list(dict.fromkeys(path.stem for path in [*self.files(suffix), *examples(suffix)]))
+
+    def sheet_names(self) -> list[str]:
+        """The spreadsheets of the current folder and of this one."""
+        found = (path for folder in (Path(), self.path) for end in SHEET_SUFFIXES for path in files_in(folder, end))
+        return sorted({path.name for path in found})
 
     def find(self, name: str, suffix: str = DATA_SUFFIX) -> Path:
         """Look a name up as a path, then in the data folder, then among the examples."""

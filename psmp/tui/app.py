@@ -33,7 +33,7 @@ SHOWN_AFTER = {
     "Schedule": ("RUN", "PRFSOL", "REPLAN"),
     "Manual": ("MANUAL", "REWORK", "COMPLETE"),
     "Files": ("LTFILE",),
-    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP", "COMPARE"),
+    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP", "COMPARE", "IMPORT"),
 }
 FOR_A_STUDY = {"Schedule": "Answer", "Manual": "Typed"}
 

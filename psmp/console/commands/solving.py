@@ -15,6 +15,7 @@ from psmp.campaign.orders import parse_fixes
 from psmp.campaign.result import Result, fix_options
 from psmp.campaign.schedule import Orders, Remedy, Schedule
 from psmp.console.commands.memory import load_file
+from psmp.console.imported import with_run_options
 from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
@@ -66,7 +67,7 @@ def run(session: Session, words: list[str]) -> None:
 
 
 def changed_for_run(session: Session, options: RunOptions) -> Document:
-    return session.workspace.document.changed(options.changes)
+    return with_run_options(session.workspace.document, options, session)
 
 
 def solve_memory(

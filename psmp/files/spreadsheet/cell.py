@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time
 from math import isfinite
 
 from psmp.dates import EXAMPLE, Calendar, spell_moment, time_of
 from psmp.errors import PsmpError
 from psmp.files.edits import ANSWERS
+from psmp.files.quoting import unquote
 from psmp.files.spreadsheet.notation import Notation
 from psmp.files.spreadsheet.spellings import INVISIBLE, dates_in, numbers_in, plain
 
@@ -34,6 +35,10 @@ def text_of(value: Value) -> str:
     return "" if value is None else "?" if isinstance(value, Unreadable) else f"{value:.15g}"
 
 
+def shortest(moment: datetime) -> date:
+    return moment.date() if moment.time() == time() else moment
+
+
 def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
@@ -57,13 +62,19 @@ class SheetCell:
         return f"{self.source}, cell {self.address}"
 
     def error(self, cause: str) -> PsmpError:
-        return PsmpError(f"{self.place}: {cause}")
+        shown = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], cause)  # it may quote the cell
+        return PsmpError(f"{self.place}: {shown}")
 
     @property
     def text(self) -> str:
         if isinstance(self.value, Unreadable):
             raise self.error(self.value.cause)
         return text_of(self.value)
+
+    @property
+    def name(self) -> str:
+        """The text without quotes, which keep the spaces around a name."""
+        return unquote(self.text) if self.text.startswith('"') else self.text
 
     @property
     def is_empty(self) -> bool:
@@ -106,6 +117,10 @@ class SheetCell:
             return self.notation.moment(self.text)
         except ValueError as error:
             raise self.error(str(error)) from None
+
+    def number_or_date(self) -> float | date:
+        """As a data file holds it."""
+        return shortest(self.moment()) if self.is_date else self.number()
 
     def time(self, calendar: Calendar | None) -> float:
         """A number, or a date on the plant's calendar."""

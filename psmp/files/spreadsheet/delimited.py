@@ -10,10 +10,10 @@ from pathlib import Path
 
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet.limits import check_size
-from psmp.files.spreadsheet.options import SheetOptions
+from psmp.files.spreadsheet.options import SheetOptions, how_to_say
 from psmp.files.spreadsheet.spellings import numbers_in
 from psmp.files.spreadsheet.worksheet import ROWS_SEARCHED, Worksheet, filled
-from psmp.files.text import decode
+from psmp.files.text import GUESSED_ENCODINGS, decode
 
 DELIMITERS = ",;\t|"
 SAMPLE = 100_000
@@ -21,7 +21,7 @@ SAMPLE = 100_000
 
 def read_delimited(data: bytes, path: Path, options: SheetOptions) -> Worksheet:
     source = str(path)
-    text, _ = decode(data, source, options.encoding)
+    text, style = decode(data, source, options.encoding)
     check_size(source, "rows", text.rstrip().count("\n"))
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
@@ -35,7 +35,9 @@ def read_delimited(data: bytes, path: Path, options: SheetOptions) -> Worksheet:
         check_size(source, "columns", len(cells))
         if values := filled(map(_unwrapped, cells)):
             rows[row] = values
-    return Worksheet(source, path.stem, rows, options, delimiter)
+    guess = None if options.encoding else GUESSED_ENCODINGS.get(style.encoding)
+    doubt = f"{source} is read as {guess}; if its names look wrong, give {how_to_say('encoding', 'cp1250')} or the like"
+    return Worksheet(source, path.stem, rows, options, delimiter, doubt if guess else "")
 
 
 def _records(text: str, delimiter: str, source: str) -> Iterator[list[str]]:

@@ -6,6 +6,7 @@ from psmp.errors import PsmpError, pick
 from psmp.files.edits import ANSWERS
 
 SHEET_OPTIONS = ("totals", "decimal", "dates", "sheet", "encoding", "ignore")
+IMPORT_OPTIONS = ("what", "save", *SHEET_OPTIONS)
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 

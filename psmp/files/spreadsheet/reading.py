@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from psmp.errors import PsmpError, match_name, unknown
+from psmp.files.folder import SHEET_SUFFIXES
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet.delimited import read_delimited
 from psmp.files.spreadsheet.limits import LARGEST_SPREADSHEET
@@ -14,7 +15,6 @@ from psmp.files.spreadsheet.xlsx import Workbook
 from psmp.files.text import read_bytes
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 

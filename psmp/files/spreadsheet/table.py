@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from psmp.errors import PsmpError, unknown
 from psmp.files.quoting import quote
-from psmp.files.spreadsheet.cell import SheetCell
+from psmp.files.spreadsheet.cell import SheetCell, column_letters
 from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.spellings import plain
 
 WITH_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
+SUMS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "合計", "計"}
 
 
 def heading_key(text: str) -> str:
@@ -35,7 +36,7 @@ class Names:
             self._by_key.setdefault(heading_key(name), []).append(name)
 
     def find(self, cell: SheetCell) -> str | None:
-        for spelling in (cell.value, cell.text):
+        for spelling in (cell.name, cell.value):
             if spelling in self.names:
                 return str(spelling)
         # A CSV file guards a name such as =A with an apostrophe.
@@ -60,6 +61,8 @@ class SheetTable:
     source: str
     header: Sequence[SheetCell]
     rows: Sequence[Sequence[SheetCell]]
+    doubt: str = ""
+    """What to say if the encoding had to be guessed."""
 
     def error(self, cause: str) -> PsmpError:
         return PsmpError(f"{self.source}: {cause}")
@@ -81,18 +84,36 @@ class SheetTable:
             raise self.error(f"needs a column '{names[0]}', but row {self.header[0].row + 1} has only: {present}")
         return column
 
+    def check_length(self, what: str, limit: int) -> None:
+        if len(self.rows) > limit:
+            raise self.error(f"{len(self.rows)} {what} are more than the limit of {limit}")
+
+    def without_footer(self, names: Names) -> tuple["SheetTable", list[str]]:
+        """Without the sums and remarks below the last row, and a note on each. A row that starts with a name stays."""
+        rows, notes = list(self.rows), list[str]()
+        while len(rows) > 1 and (cells := [cell for cell in rows[-1] if not cell.is_empty]):
+            is_remark = len(cells) == 1 < len(self.header) and " " in cells[0].text and not cells[0].is_number
+            if names.find(cells[0]) or not (is_remark or plain(cells[0].text).rstrip(":") in SUMS):
+                break
+            notes.insert(0, f"{cells[0].place}: the row {cells[0].text[:40]!r} is left out")
+            rows.pop()
+        return replace(self, rows=rows), notes
+
     def repeated(self, first: int, second: int) -> PsmpError:
         cell = self.header[second]
         return cell.error(f"the column '{cell.text}' is there already, in cell {self.header[first].address}")
 
-    def refuse_others(self, used: Iterable[int | None], known: Iterable[str]) -> None:
+    def refuse_others(self, used: Iterable[int | None], known: Iterable[str], can_ignore: bool = True) -> None:
         """Name every column but these, so that none is dropped in silence."""
         taken, names = set(used), list(known)
         others = [cell for at, cell in enumerate(self.header) if at not in taken][:10]
         if others:
             lines = [
-                f"{cell.place}: " + (unknown("column", cell.text[:100], names) if cell.text else "has no heading")
+                str(cell.error(unknown("column", cell.text[:100], names) if cell.text else "has no heading"))
                 for cell in others
             ]
-            example = quote(others[0].text[:100] or others[0].address.rstrip("0123456789"))
-            raise PsmpError("\n".join([*lines, f"To leave a column out, give {how_to_say('ignore', example)}"]))
+            heading = others[0].text
+            example = quote(heading) if heading.isprintable() and heading else column_letters(others[0].column)
+            advice = [f"To leave a column out, give {how_to_say('ignore', example)}"] if can_ignore else []
+            doubts = [self.doubt] if self.doubt and not all(cell.text.isascii() for cell in others) else []
+            raise PsmpError("\n".join([*lines, *doubts, *advice]))

@@ -32,6 +32,8 @@ class Worksheet:
     values: Rows
     options: SheetOptions
     delimiter: str = ""
+    doubt: str = ""
+    """What to say if the encoding had to be guessed."""
 
     def table(self, known: Iterable[str] = ()) -> SheetTable:
         """The header is the row with most of the known headings, or else the first about as wide as the rest.
@@ -50,7 +52,7 @@ class Worksheet:
             for row, cells in {top: headings, **body}.items()
             if row == top or not cells.keys().isdisjoint(columns)
         )
-        return SheetTable(self.source, header, rows)
+        return SheetTable(self.source, header, rows, self.doubt)
 
     def headings(self, known: Iterable[str] = ()) -> set[str]:
         """Those of the known headings that the header has, as keys."""
@@ -72,7 +74,9 @@ class Worksheet:
         headings, ignored = self.values[top], set(map(heading_key, self.options.ignore))
         used = sorted({column for cells in (headings, *body.values()) for column in cells})
         names = {column: text_of(headings.get(column)) or column_letters(column) for column in used}
-        kept = [at for at in used if ignored.isdisjoint((heading_key(names[at]), split_unit(names[at])[0]))]
+        keys = {at: {heading_key(name), split_unit(name)[0]} for at, name in names.items()}
+        letters = ignored.difference(*keys.values())  # a heading comes before a column of that letter
+        kept = [at for at in used if ignored.isdisjoint(keys[at]) and column_letters(at).casefold() not in letters]
         for column in kept:
             if column not in headings and column != used[0]:
                 row = next(row for row, cells in body.items() if column in cells)
