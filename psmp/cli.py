@@ -142,6 +142,13 @@ def replan(
     seed: Seed = None,
     changes: Changes = None,
     fix: Fixes = None,
+    demand: Demand = None,
+    totals: Totals = False,
+    decimal: Decimal = None,
+    dates: Dates = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
+    ignore: Ignore = None,
     as_json: AsJson = False,
     output: Output = None,
     data_dir: DataDir = None,
@@ -152,7 +159,8 @@ def replan(
     from psmp.console.shell import run_file
 
     options = RunOptions(began=BEGAN, fixes=fix or [], changes=changes or [])
-    options.set_given(method=method, time=time_limit, work=work_limit, seed=seed)
+    options.set_given(method=method, time=time_limit, work=work_limit, seed=seed, demand=demand)
+    options.set_given(**_sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
     session, asked = (
         _session(context, data_dir),
         replanning.Replanning(old, at, stock or [], freeze, fewest_changes, roll),

@@ -275,3 +275,11 @@ def test_exported_runs_are_read_back_exactly(commands, write_plant, name):
     assert schedule_from_sheet(plant, Path(name)) == schedule
     with pytest.raises(PsmpError, match="but cell C2 means 2027-03-02"):
         schedule_from_sheet(plant.model_copy(update={"start": datetime(2027, 3, 2)}), Path(name))
+
+
+def test_a_remedy_keeps_the_demand_of_its_run(commands):
+    sheet("length;P1\n30;4800")
+    ran = commands("run hasebe demand=sheet.csv totals=yes decimal=comma work=50")
+    remedy = next(line.strip() for line in ran.out.splitlines() if line.strip().startswith("RUN "))
+    assert ran.code == 1 and "demand=sheet.csv totals=yes decimal=," in remedy
+    assert commands("load hasebe", remedy).code == 0

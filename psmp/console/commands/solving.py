@@ -128,10 +128,13 @@ def _commands_for(remedy: Remedy, options: RunOptions, command: list[str], fixed
     """The changes that were made for this run only come first, since the remedy builds on them."""
     limits = {"time": options.time_limit, "work": options.work_limit, "seed": options.seed != 1 and options.seed}
     again = [*command, *(f"{name}={limit:.15g}" for name, limit in limits.items() if limit)]
+    again += [f"demand={quote(options.demand)}", *options.sheet.words()] if options.demand else []
     if remedy.fixed is not None:
         return [" ".join([*again, *options.changes, *fix_options(remedy.fixed)])]
     replaced = {split_assignment(change)[0] for change in remedy.changes if ".+=" not in change}
     kept = [change for change in options.changes if split_assignment(change)[0] not in replaced]
+    if options.demand:  # the remedy is for the sheet's periods, which memory does not hold
+        return [" ".join([*again, *kept, *remedy.changes, *fix_options(fixed)])]
     return [" ".join(["CGMDAT", *kept, *remedy.changes]), " ".join([*again, *fix_options(fixed)])]
 
 

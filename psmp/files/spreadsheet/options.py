@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from psmp.errors import PsmpError, pick
 from psmp.files.edits import ANSWERS
+from psmp.files.quoting import quote
 
 SHEET_OPTIONS = ("totals", "decimal", "dates", "sheet", "encoding", "ignore")
 IMPORT_OPTIONS = ("what", "save", *SHEET_OPTIONS)
@@ -39,7 +40,13 @@ class SheetOptions:
                 return replace(self, sheet=value)
             case "encoding":
                 return replace(self, encoding=value)
-        return replace(self, ignore=(*self.ignore, value, *value.split(",")))
+        return replace(self, ignore=tuple(dict.fromkeys([*self.ignore, value, *value.split(",")])))
+
+    def words(self) -> list[str]:
+        """As they are typed."""
+        values = {**vars(self), "totals": "yes" * self.totals, "ignore": None}
+        given = [*values.items(), *(("ignore", heading) for heading in self.ignore)]
+        return [f"{name}={quote(value)}" for name, value in given if value]
 
 
 def how_to_say(option: str, *values: str) -> str:
