@@ -176,6 +176,11 @@ def test_a_stock_beyond_a_limit_comes_back_as_soon_as_it_can(line, replanned, sh
     assert (data["status"], data["bound"], shell("check", "line", "new.json").code) == ("feasible", None, 0)
 
 
+def test_a_stock_that_cannot_be_back_in_time_still_gets_a_plan(line, replanned, shell):
+    _, warnings = replanned("line", "plan.json", "--at", 26, "--stock", "X=400")
+    assert "it is not back by the horizon" in warnings and shell("check", "line", "new.json").code == 0
+
+
 def test_the_replay_holds_a_recovery_to_its_time(line, replanned, shell, folder):
     data, _ = replanned("line", "plan.json", "--at", 2, "--stock", "X=0")
     data["measured"][0]["recover_by"] = 2.3

@@ -24,7 +24,7 @@ def within_limits(plant: Plant, since: float = 0.0) -> Plant:
     for name in names:
         tank = tanks[name]
         is_low, due = tank.initial < tank.min, min(tank.recover_by or 0.0, plant.horizon)
-        loan, steps = _loan(tank, _worst_drift(plant, name, is_low, since, due))
+        loan, steps = _loan(tank, worst_drift(plant, name, is_low, since, due))
         initial = min(max(tank.initial + (loan if is_low else -loan), tank.min), tank.max)
         tanks[name] = tank.model_copy(update={"initial": initial, "recover_by": None})
         times = [due - (due - since) * step / steps for step in range(steps)]
@@ -41,7 +41,7 @@ def _loan(tank: Tank, drift: float) -> tuple[float, int]:
     return loan, min(ceil(loan / (room / 2)), 100)
 
 
-def _worst_drift(plant: Plant, name: str, is_low: bool, since: float, due: float) -> float:
+def worst_drift(plant: Plant, name: str, is_low: bool, since: float, due: float) -> float:
     """How much further beyond its limit the stock could get by then."""
     rate = max(period.demand.get(name, 0.0) for period in plant.periods) * is_low
     for stage in plant.stages:

@@ -48,7 +48,8 @@ def taken_as_given(plant: Plant, schedule: Schedule, facts: Facts, troubles_only
         reading = f"Tank {one.tank} is taken to hold {amount} at {plant.spell_time(one.time)}"
         if one.recover_by is not None:
             limit = f"above its max of {tank.max:g}" if one.amount > tank.max else f"below its min of {tank.min:g}"
-            yield f"{reading}, {limit}; it is back at {plant.spell_time(one.recover_by)}."
+            back = f"it is back at {plant.spell_time(one.recover_by)}"
+            yield f"{reading}, {limit}; {back if one.recover_by <= plant.horizon else 'it is not back by the horizon'}."
         elif not troubles_only:
             yield f"{reading}."
     if facts.excused_until:

@@ -37,7 +37,11 @@ def with_returns(plant: Plant, facts: Facts, replayed: Replay, deadlines: Mappin
         if one.recover_by == inf:
             returns = _returns(plant.tanks[one.tank], one, replayed.tanks[one.tank])
             in_time = [time for time in returns if time <= deadlines.get(one.tank, -inf) + 1e-6 * plant.horizon]
-            one = replace(one, recover_by=[*in_time[-1:], *returns, deadlines.get(one.tank, inf)][0])
+            due = deadlines.get(one.tank, inf)
+            stays_out = plant.horizon < due < inf and is_beyond(
+                plant.tanks[one.tank], replayed.tanks[one.tank].stock[-1]
+            )
+            one = replace(one, recover_by=due if stays_out else [*in_time[-1:], *returns, due][0])
         measured.append(one)
     return replace(facts, measured=tuple(measured))
 

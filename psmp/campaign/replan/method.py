@@ -13,7 +13,7 @@ from psmp.campaign.recovery import recovering
 from psmp.campaign.replan.measurements import carried_on, is_beyond, with_returns
 from psmp.campaign.replan.remainder import periods_left, remainder
 from psmp.campaign.replan.seam import Seam, between, seam_at, sewn
-from psmp.campaign.replan.soonest import due_by, soonest
+from psmp.campaign.replan.soonest import soonest
 from psmp.campaign.replan.steady import steady_plans
 from psmp.campaign.replay import Facts, replay
 from psmp.campaign.result import Plan, Result, accept
@@ -75,15 +75,16 @@ class _Replanning:
     settings: Mapping[str, Any]
     options: Options
     control: Control
-    deadlines: dict[str, float] = field(default_factory=dict)
+    deadlines: Mapping[str, float] = field(default_factory=dict)
 
     def result(self, old: Schedule, fewest_changes: bool) -> Result:
         rest, planned = remainder(self.plant, self.seam), between(self.plant, old, self.seam.time)
         fixed = self._fixed(rest)
         spares: list[Schedule] = [] if self.options.fixed else [planned]
         if recovering(rest):
-            self.deadlines, found = soonest(rest, self.seam.time, self._attempt)
-            rest, spares = due_by(rest, self.seam.time, self.deadlines), [*spares, *filter(None, [found])]
+            recovery = soonest(rest, self.seam.time, self._attempt)
+            rest, self.deadlines = recovery.plant, recovery.deadlines
+            spares += [recovery.schedule] if recovery.schedule else []
         candidates = [whole for schedule in spares if (whole := self._whole_if_valid(schedule))]
         if fewest_changes and not (candidates and self._distance(old, candidates[0]) == (0, 0.0)):
             plans = steady_plans(rest, fixed, planned, self.options.seed, self.control)
@@ -149,10 +150,9 @@ class _Replanning:
         assert solved.diagnosis
         message, tanks = solved.diagnosis.message, solved.diagnosis.tanks
         if self.deadlines:
-            names = ", ".join(self.deadlines)
-            message = (
-                f"No schedule was found that brings {names} back within limits and keeps the other tanks in theirs."
-            )
+            names, closing = ", ".join(self.deadlines), any(tank.final for tank in self.plant.tanks.values())
+            kept = "the other limits" + " and the closing stocks" * closing
+            message = f"No schedule was found that keeps {kept}, even with {names} beyond limits for longer."
             return Result(
                 self.plant, "not_found", diagnosis=Diagnosis(message, (*self.deadlines,)), settings=self.settings
             )

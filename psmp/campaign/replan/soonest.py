@@ -1,9 +1,10 @@
 """The earliest times by which stocks that are beyond a limit can be back, found by trial and bisection."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from psmp.campaign.plant import SHORTEST_RUN, Plant
-from psmp.campaign.recovery import recovering, within_limits
+from psmp.campaign.plant import SHORTEST_RUN, Plant, Tank
+from psmp.campaign.recovery import recovering, within_limits, worst_drift
 from psmp.campaign.schedule import Schedule
 
 Attempt = Callable[[Plant, Schedule | None], Schedule | None]
@@ -12,35 +13,74 @@ Attempt = Callable[[Plant, Schedule | None], Schedule | None]
 FIRST_TRIALS = 7
 BISECTIONS = 10
 GROWTH = 2.0
+SHARES_OF_DRIFT = (0.0, 0.03, 0.1, 0.3, 1.0)
 
 
-def due_by(plant: Plant, since: float, deadlines: Mapping[str, float]) -> Plant:
+@dataclass(frozen=True)
+class Recovery:
+    plant: Plant
+    """One that opens within its limits, and whose schedules meet the deadlines."""
+    deadlines: Mapping[str, float]
+    """Beyond the horizon for a stock that cannot be brought back."""
+    schedule: Schedule | None
+
+
+def soonest(plant: Plant, since: float, attempt: Attempt) -> Recovery:
+    """A stock that cannot be back by the horizon is let go further beyond its limit, but not far if that will do."""
+    names = recovering(plant)
+    hopeless = [name for name in names if _earliest(plant, name, since) >= plant.horizon]
+    first = None if hopeless else _bisected(plant, since, attempt)
+    if first and first.schedule:
+        return first
+    for given_up in dict.fromkeys(filter(None, (tuple(hopeless), tuple(names)))):
+        for share in SHARES_OF_DRIFT:
+            found = _bisected(_widened(plant, given_up, since, share), since, attempt)
+            found = replace(found, deadlines={**found.deadlines, **dict.fromkeys(given_up, 2 * plant.horizon)})
+            if found.schedule:
+                return found
+    return first or found
+
+
+def _widened(plant: Plant, names: Sequence[str], since: float, share: float) -> Plant:
+    tanks = dict(plant.tanks)
+    for name in names:
+        tank = tanks[name]
+        room = share * worst_drift(plant, name, tank.initial < tank.min, since, plant.horizon)
+        if tank.initial > tank.max:
+            tanks[name] = tank.model_copy(update={"max": tank.initial + room})
+        else:  # all is lifted, since a limit cannot be negative
+            lift = room - tank.initial
+            final = tank.final + lift if tank.final and tank.final > tank.min else None
+            tanks[name] = Tank(min=0.0, max=tank.max + lift, initial=room, final=final)
+    return plant.model_copy(update={"tanks": tanks})
+
+
+def _due_by(plant: Plant, since: float, deadlines: Mapping[str, float]) -> Plant:
     tanks = {name: tank.model_copy(update={"recover_by": deadlines.get(name)}) for name, tank in plant.tanks.items()}
     return within_limits(plant.model_copy(update={"tanks": tanks}), since)
 
 
-def soonest(plant: Plant, since: float, attempt: Attempt) -> tuple[dict[str, float], Schedule | None]:
-    """The deadlines, and a schedule that meets them. The tank that could be back first is served first."""
-    earliest = {name: _earliest(plant, name, since) for name in recovering(plant)}
-    left = plant.horizon - since
-    delays = [0.0, *(left / GROWTH**power for power in reversed(range(FIRST_TRIALS - 1)))]
+def _bisected(plant: Plant, since: float, attempt: Attempt) -> Recovery:
+    """The tank that could be back first is served first."""
+    earliest, left = {name: _earliest(plant, name, since) for name in recovering(plant)}, plant.horizon - since
+    delays = [0.0, *(left / GROWTH**power for power in reversed(range(FIRST_TRIALS - 1)) if earliest)]
     for delay in delays:
         deadlines = {name: min(time + delay, plant.horizon) for name, time in earliest.items()}
-        if schedule := attempt(due_by(plant, since, deadlines), None):
+        if schedule := attempt(_due_by(plant, since, deadlines), None):
             break
     else:
-        return {name: min(time + left / 4, plant.horizon) for name, time in earliest.items()}, None
-    for name in sorted(earliest, key=earliest.__getitem__):
+        deadlines = {name: min(time + left / 4, plant.horizon) for name, time in earliest.items()}
+    for name in sorted(earliest, key=earliest.__getitem__) if schedule else ():
         too_soon = earliest[name]
         for step in range(BISECTIONS):
             if deadlines[name] - too_soon <= SHORTEST_RUN * plant.horizon:
                 break
             trial = deadlines | {name: too_soon if not step and len(earliest) > 1 else (too_soon + deadlines[name]) / 2}
-            if found := attempt(due_by(plant, since, trial), schedule):
+            if found := attempt(_due_by(plant, since, trial), schedule):
                 deadlines, schedule = trial, found
             else:
                 too_soon = trial[name]
-    return deadlines, schedule
+    return Recovery(_due_by(plant, since, deadlines), deadlines, schedule)
 
 
 def _earliest(plant: Plant, name: str, since: float) -> float:
