@@ -8,12 +8,12 @@ from random import Random
 from psmp.campaign.auto import climate
 from psmp.campaign.auto.blend import Plan
 from psmp.campaign.auto.chain import Chain
-from psmp.campaign.auto.compiling import compile_kernel, is_compiled
 from psmp.campaign.auto.findings import Findings
 from psmp.campaign.auto.first_guess import cycle_count, cyclic, stints_of, with_fixed_start
 from psmp.campaign.auto.rounds import Rounds, core_count
 from psmp.campaign.auto.tours import tours
 from psmp.campaign.timing.flowsheet import Timings
+from psmp.solver.compiling import compile_kernel, is_compiled
 
 ROUNDS = 45
 STEPS = 5  # of a round; the climate changes from one to the next
@@ -30,12 +30,12 @@ def anneal(findings: Findings, plan: Plan, start: Timings, seed: int, may_compil
     """A run that must compile gets its clock set back to `before_loading`, as its imports were slow too."""
     with ThreadPoolExecutor(core_count()) as threads:
         annealer = _Annealer(Rounds(findings, threads), plan, Random(seed))
-        sample = annealer.chain({}, 1).state, climate.repairing(annealer.kinds, 1, 0.0)
-        if not is_compiled(*sample):
+        sample = annealer.chain({}, 1).state, climate.repairing(annealer.kinds, 1, 0.0), 0
+        calls = {"psmp.campaign.auto.kernel.anneal:anneal": sample}
+        if not is_compiled(calls):
             if not may_compile:
                 return
-            compile_kernel(*sample, findings.budget.control)
-            findings.budget.control.set_clock(before_loading)
+            compile_kernel(calls, findings.budget.control, before_loading)
         annealer.run(start)
 
 

@@ -1,19 +1,22 @@
-"""The kernel's first compilation, in a process of its own so that it can be cancelled. Later runs find it cached."""
+"""A kernel's first compilation, in a process of its own so that it can be cancelled. Later runs find it cached."""
 
 import os
 import pickle
 import sys
+from collections.abc import Mapping, Sequence
+from pkgutil import resolve_name
 from subprocess import DEVNULL, Popen
 from tempfile import TemporaryFile
 from typing import Any
 
 from numba.core import event
 
-from psmp.campaign.auto.kernel.anneal import Climate, anneal
-from psmp.campaign.auto.kernel.arrays import State
 from psmp.solver.control import Control
 
 NOTICE = "compiling the search: only this once, and outside the time limit"
+
+Calls = Mapping[str, Sequence[Any]]
+"""For each `module:function` of a kernel, arguments of the right types with which it does no work."""
 
 
 class _NotCachedError(Exception):
@@ -28,21 +31,26 @@ class _Refusal(event.Listener):
         pass
 
 
-def is_compiled(state: State, climate: Climate) -> bool:
+def _call(calls: Calls) -> None:
+    for name, arguments in calls.items():
+        resolve_name(name)(*arguments)
+
+
+def is_compiled(calls: Calls) -> bool:
     """Loads the kernel, if it is cached."""
     try:
         with event.install_listener("numba:compile", _Refusal()):
-            anneal(state, climate, 0)
+            _call(calls)
     except _NotCachedError:
         return False
     return True
 
 
-def compile_kernel(state: State, climate: Climate, control: Control) -> None:
-    """Returns early if it is cancelled."""
+def compile_kernel(calls: Calls, control: Control, elapsed: float) -> None:
+    """Returns early if it is cancelled. The clock is then set back to `elapsed`."""
     with TemporaryFile() as arguments:
         control.announce(NOTICE)
-        pickle.dump((state, climate), arguments)
+        pickle.dump(calls, arguments)
         arguments.seek(0)
         command, environment = (
             [sys.executable, "-P", "-m", __name__],
@@ -55,8 +63,9 @@ def compile_kernel(state: State, climate: Climate, control: Control) -> None:
             finally:
                 child.kill()
         if not control.cancel.is_set():
-            anneal(state, climate, 0)  # compiles here after all, if the child could not leave a cache
+            _call(calls)  # compiles here after all, if the child could not leave a cache
+    control.set_clock(elapsed)
 
 
 if __name__ == "__main__":
-    anneal(*pickle.load(sys.stdin.buffer), 0)
+    _call(pickle.load(sys.stdin.buffer))
