@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 import psmp
 from psmp.__main__ import main
 from psmp.files.folder import example_folder
+from tests.flowshops import compile_kernels
 from tests.generated import generate
 
 settings.register_profile(
@@ -91,6 +92,7 @@ def annealer_alone(monkeypatch):
 
 
 def pytest_sessionstart(session):
-    """Compile the annealer once, before the workers start, so that no test waits for it."""
+    """Compile the searches once, before the workers start, so that no test waits for them."""
     if not hasattr(session.config, "workerinput"):
         psmp.solve(generate(1, schemes=8, periods=4)[0], work_limit=50)
+        compile_kernels()

@@ -33,5 +33,6 @@ STUDY = Study(
     },
     by_hand=by_hand,
     by_hand_help=HELP,
+    from_sheet=lazily("psmp.studies.flowshop.from_sheet:from_sheet"),
     from_text=read_taillard,
 )

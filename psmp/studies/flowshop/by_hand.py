@@ -1,9 +1,9 @@
 """MANUAL's words, as an order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from psmp.errors import PsmpError, match_name, pick
-from psmp.files.quoting import split_outside_quotes, unquote
+from psmp.files.quoting import quote, split_outside_quotes, unquote
 from psmp.studies.flowshop.mistakes import order_mistakes
 from psmp.studies.flowshop.problem import MOST_BATCHES, FlowShop
 
@@ -11,8 +11,6 @@ HELP = "MANUAL C A B      one cycle in this order\nMANUAL A:2 B A    two batches
 
 
 def by_hand(shop: FlowShop, words: Sequence[str]) -> list[str]:
-    from psmp.files.toml_text import inline  # solving a file needs no tomlkit
-
     order: list[str] = []
     for word in words:
         for part in [word] if match_name(word, shop.products) else filter(None, split_outside_quotes(word, ",")):
@@ -21,7 +19,12 @@ def by_hand(shop: FlowShop, words: Sequence[str]) -> list[str]:
                 raise PsmpError(f"an order may have at most {MOST_BATCHES} batches")
     if causes := list(order_mistakes(shop, order)):
         raise PsmpError("\n".join(causes))
-    return [f"order={inline(order)}"]
+    return [f"order={listed(order)}"]
+
+
+def listed(names: Iterable[str]) -> str:
+    """As the value of a change."""
+    return f"[{', '.join(quote(name, ',') for name in names)}]"
 
 
 def _batches(shop: FlowShop, word: str) -> list[str]:

@@ -27,11 +27,15 @@ class Findings:
     steps: float = 0.0
 
     def offer(self, order: Sequence[int]) -> None:
-        if (found := value(self.line, self.board, order, 0)) < self.best:
+        self.take(order, value(self.line, self.board, order, 0))
+
+    def take(self, order: Sequence[int], found: float) -> None:
+        if found < self.best:
             self.order, self.best = list(order), found
 
     def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, rounded_up(self.line, min(bound, self.best)))
+        if bound > self.bound:
+            self.bound = max(self.bound, self.best if bound >= self.best else rounded_up(self.line, bound))
 
     @property
     def is_proved(self) -> bool:

@@ -39,6 +39,17 @@ class Line(NamedTuple):
     """By stage: where its table begins in `cleanup`, or NOTHING."""
     cleanup: Numbers
 
+    @property
+    def is_simple(self) -> bool:
+        """Single units with no clean-up."""
+        return set(self.units) == {1} and set(self.cleanup_from) == {NOTHING}
+
+    @property
+    def is_plain(self) -> bool:
+        """The classic problem: the makespan of one cycle on a simple line, with unlimited storage or none."""
+        is_once = self.repeats == 1 and set(self.run) == {1} and not self.wants_cycle
+        return self.is_simple and is_once and set(self.places) <= {UNLIMITED, 0}
+
 
 def line_of(shop: FlowShop) -> tuple[Line, Fraction]:
     """With the length of a tick. Where the data allow it, all times are whole ticks, so that sums are exact."""

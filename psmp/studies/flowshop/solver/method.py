@@ -14,7 +14,8 @@ from psmp.studies.flowshop.solver.timetable import schedule_of
 from psmp.studies.flowshop.solver.timing import board_for, makespan
 from psmp.studies.study import Options, Outcome
 
-FEW_ORDERS = 4e6
+ORDERS_FOR_PYTHON = 4e6  # with more, trying them all is not begun
+ORDERS_FOR_NUMBA = 1e13
 STEPS_IN_PYTHON = 1_000_000
 STEPS_AT_A_TIME = 20_000
 
@@ -47,7 +48,7 @@ def _entries(shop: FlowShop, sequence: list[str]) -> list[int]:
 
 
 def _first_orders(line: Line) -> list[list[int]]:
-    """Products whose times rise along the line go first (Palmer, 1965): in campaigns, and evenly mixed."""
+    """By Palmer's slope, products whose times rise along the line go first: in campaigns, and evenly mixed."""
     weights = range(line.stages - 1, -line.stages, -2)
     slopes = [sum(w * line.times[p * line.stages + at] for at, w in enumerate(weights)) for p in range(line.products)]
     ranked = sorted(range(line.products), key=slopes.__getitem__)
@@ -59,11 +60,27 @@ def _first_orders(line: Line) -> list[list[int]]:
 
 
 def _search(shop: FlowShop, findings: Findings, seed: int) -> None:
-    if not findings.goes_on("starting"):
-        return
-    entries = findings.line.entries
-    if lgamma(sum(entries) + 1) - sum(lgamma(count + 1) for count in entries) <= log(FEW_ORDERS):
+    """Each search is imported when it is needed: HiGHS and Numba take longer to load than a small case to solve."""
+    line, before_loading = findings.line, findings.control.elapsed
+    orders = lgamma(sum(line.entries) + 1) - sum(lgamma(count + 1) for count in line.entries)  # their logarithm
+    if line.products == 1:
+        findings.raise_bound(findings.best)
+    if shop.is_rigid and findings.goes_on("starting"):
+        from psmp.studies.flowshop.solver.zero_wait import search_rigid
+
+        search_rigid(shop, findings)
+    if orders <= log(ORDERS_FOR_PYTHON):
         _branch_in_python(findings)
+    if findings.goes_on("starting"):
+        from psmp.studies.flowshop.solver.general_search import search_any
+        from psmp.studies.flowshop.solver.plain_search import coarsening, search_plain
+
+        may_prove = orders <= log(ORDERS_FOR_NUMBA)
+        # Only the general search can prove an order best when the times are too fine for 32 bits.
+        if line.is_plain and (coarsening(line) == 1 or not may_prove):
+            search_plain(findings, seed, before_loading)
+        else:
+            search_any(findings, seed, before_loading, may_prove)
 
 
 def _branch_in_python(findings: Findings) -> None:
@@ -72,8 +89,7 @@ def _branch_in_python(findings: Findings) -> None:
     while tree.level[0] != DONE and board.steps[0] < STEPS_IN_PYTHON and findings.goes_on("trying every order"):
         branch(findings.line, board, tree, STEPS_AT_A_TIME)
         findings.steps += STEPS_AT_A_TIME
-        if tree.best[0] < findings.best:
-            findings.offer(tree.best_order)
+        findings.take(tree.best_order, tree.best[0])
     if tree.level[0] == DONE:
         findings.raise_bound(findings.best)
 
@@ -83,7 +99,7 @@ def _quickest_of_its_kind(shop: FlowShop, findings: Findings, seed: int) -> list
     timed = shop.model_copy(update={"objective": "makespan"})
     line, order = line_of(timed)[0], findings.order
     board = board_for(line)
-    if set(line.places) == {UNLIMITED} and set(line.cleanup_from) == {NOTHING} and max(line.units) == 1:
+    if line.is_simple and set(line.places) == {UNLIMITED}:
         second = Findings(line, board, findings.tick, findings.control, lower_bound(line), steps=findings.steps)
         second.offer(order)
         _search(timed, second, seed)

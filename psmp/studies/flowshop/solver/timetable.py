@@ -17,7 +17,8 @@ def schedule_of(shop: FlowShop, line: Line, tick: Fraction, order: Sequence[int]
     made = [product for product in order for _ in range(line.run[product])]
 
     def time(ticks: float) -> float:
-        return max(ticks, 0.0) * tick.numerator / tick.denominator if tick > 1e-30 else max(ticks, 0.0) * float(tick)
+        above, below = max(ticks, 0.0).as_integer_ratio()
+        return above * tick.numerator / (below * tick.denominator)  # rounded once, so three ticks of 0.1 are 0.3
 
     def batches(products: list[int], start: list[float], leave: list[float]) -> list[Batch]:
         rows = []

@@ -114,7 +114,7 @@ def cycle_time(line: Line, board: Board, order: Numbers) -> tuple[float, int]:
 
 
 def _growth(times: Numbers, at: int, span: int, cycles: int) -> float:
-    # Karp's (1978) formula for the greatest cycle mean: the greatest of these is the cycle time.
+    # Karp's formula for the greatest cycle mean: the greatest of these is the cycle time.
     least = inf
     for back in range(1, cycles + 1):
         least = min(least, (times[at] - times[at - back * span]) / back)

@@ -1,0 +1,97 @@
+"""A sheet of processing times, as changes to a flow shop."""
+
+from collections.abc import Iterator
+
+from psmp.files.paths import Data
+from psmp.files.quoting import quote
+from psmp.files.schema import check_name
+from psmp.files.spreadsheet import SheetCell, SheetTable, Worksheet
+from psmp.files.spreadsheet.table import Names, heading_key, split_unit
+from psmp.files.toml_text import inline
+from psmp.studies.flowshop.by_hand import listed
+from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_BATCHES, FlowShop
+
+MOST_SINGLE_CHANGES = 30  # each of which keeps the file's layout, but takes a pass over its text
+UNITS = [{"h", "hr", "hrs", "hour", "hours"}, {"min", "mins", "minutes"}, {"s", "sec", "seconds"}, {"d", "day", "days"}]
+
+
+def from_sheet(shop: FlowShop, sheet: Worksheet) -> list[str]:
+    """The sheet is the whole table: its products and stages take the place of the file's."""
+    table = _upright(shop, sheet.table(["product", "stage", "batches", *shop.stages, *shop.products]))
+    count_at = None if "batches" in shop.stages else table.column("batches")
+    columns = _stage_columns(shop, table, count_at)
+    if not columns or not table.rows:
+        raise table.error("needs the products' names in its first column, and a column of times for each stage")
+    known, products = Names(shop.products), dict[str, Data]()
+    for row in table.rows:
+        name = _new_name("product", row[0], known.find(row[0]) or row[0].text, products)
+        usual = shop.products[name].batches if name in shop.products else 1
+        batches = usual if count_at is None else _batches(row[count_at], usual)
+        products[name] = {"times": [_time(row[at]) for at in columns.values()]}
+        products[name] |= {"batches": batches} if batches != 1 or usual != 1 else {}
+    stages = [f"stages={listed(columns)}"] if list(columns) != shop.stages else []
+    return [*stages, *_changes(shop, products)]
+
+
+def _upright(shop: FlowShop, table: SheetTable) -> SheetTable:
+    """With a row for each product, whichever way round the sheet has them."""
+    stages, corner = Names(shop.stages), split_unit(table.header[0].text)[0]
+    down = sum(bool(stages.find_heading(row[0])) for row in table.rows)
+    across = sum(bool(stages.find_heading(cell)) for cell in table.header[1:])
+    if down > across or (down == across and corner in ("stage", "stages", "machine", "machines")):
+        header, *rows = zip(table.header, *table.rows, strict=True)
+        return SheetTable(table.source, header, rows)
+    return table
+
+
+def _stage_columns(shop: FlowShop, table: SheetTable, count_at: int | None) -> dict[str, int]:
+    known, columns, own_unit = Names(shop.stages), dict[str, int](), heading_key(shop.units.time)
+    for at, cell in enumerate(table.header):
+        if at not in (0, count_at):
+            unit = "" if known.find(cell) else split_unit(cell.text)[1]
+            alike = next((spellings for spellings in UNITS if unit in spellings), {unit} if unit == own_unit else None)
+            if unit and alike and own_unit and own_unit not in alike:
+                raise cell.error(f"the times are in {unit}, but the file's are in {shop.units.time}")
+            text = cell.text[: max(map(cell.text.rfind, "(["))].strip() if unit and alike else cell.text
+            columns[_new_name("stage", cell, known.find_heading(cell) or text, columns)] = at
+    if columns.keys() >= set(shop.stages):  # then any other column is a note or a total
+        columns = {stage: columns[stage] for stage in shop.stages}
+        table.refuse_others([0, count_at, *columns.values()], [*shop.stages, "batches"])
+    return columns
+
+
+def _new_name(what: str, cell: SheetCell, name: str, taken: Data) -> str:
+    if name in taken:
+        raise cell.error(f"the {what} '{name}' is given twice")
+    if heading_key(name) in ("total", "sum"):
+        raise cell.error(f"'{name}' looks like a sum and not a {what}; take it out of the sheet")
+    try:
+        return check_name(name)
+    except ValueError as error:
+        raise cell.error(f"{what}: {error}") from error
+
+
+def _time(cell: SheetCell) -> float:
+    if not 0 <= (time := cell.number()) <= LONGEST_TIME:
+        raise cell.error(f"a time must be from 0 to {LONGEST_TIME:g}, but is {time:g}")
+    return time
+
+
+def _batches(cell: SheetCell, usual: int) -> int:
+    if (count := cell.number(usual)) != int(count) or not 1 <= count <= MOST_BATCHES:
+        raise cell.error(f"batches must be a whole number from 1 to {MOST_BATCHES}, but is {count:g}")
+    return int(count)
+
+
+def _changes(shop: FlowShop, products: Data) -> Iterator[str]:
+    if len(products.keys() ^ shop.products.keys()) > MOST_SINGLE_CHANGES:
+        yield f"products={inline(products)}"
+        return
+    for name, product in products.items():
+        path = f"products.{quote(name, '.')}"
+        if name not in shop.products:
+            yield f"{path}={inline(product)}"
+        else:
+            changed = {key: value for key, value in product.items() if value != getattr(shop.products[name], key)}
+            yield from (f"{path}.{key}={inline(value)}" for key, value in changed.items())
+    yield from (f"products.{quote(name, '.')}=" for name in shop.products if name not in products)

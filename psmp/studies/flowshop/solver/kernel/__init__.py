@@ -1,0 +1,1 @@
+"""The compiled searches. Only `entry.py` is called from Python."""
