@@ -180,10 +180,14 @@ def compare(
     names: Annotated[
         list[str], typer.Argument(metavar="FILE N [FILE] M", help="A result file may stand for a number.")
     ],
+    decimal: Decimal = None,
+    dates: Dates = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
     data_dir: DataDir = None,
 ) -> None:
     """Set two solutions side by side."""
-    _execute(context, data_dir, "COMPARE", names)
+    _execute(context, data_dir, "COMPARE", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
 
 
 @app.command()
@@ -213,14 +217,18 @@ def sweep(
 def check(
     context: typer.Context,
     file: File,
-    result: Annotated[str | None, typer.Argument(metavar="[RESULT.json]", help="A schedule to replay.")] = None,
+    result: Annotated[
+        str | None, typer.Argument(metavar="[RESULT.json]", help="A schedule, or a sheet of runs.")
+    ] = None,
+    decimal: Decimal = None,
+    dates: Dates = None,
+    sheet: SheetName = None,
+    encoding: Encoding = None,
     data_dir: DataDir = None,
 ) -> None:
     """Check a data file, or replay a schedule against it."""
-    from psmp.console.commands import solutions
-    from psmp.files.quoting import quote
-
-    solutions.check(_session(context, data_dir), [quote(name) for name in (file, result) if name is not None])
+    names = [name for name in (file, result) if name is not None]
+    _execute(context, data_dir, "CHECK", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
 
 
 @app.command("import")

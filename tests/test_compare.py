@@ -63,3 +63,28 @@ async def test_comparing_on_the_screen():
         await screen.press("f3", "c")
         await screen.type("2")
         await screen.shows("B  Solution 2 of hasebe")
+
+
+@pytest.fixture
+def today(commands, folder):
+    """The thesis's schedule, as a planner's sheet with decimal commas."""
+    commands(CLASSIC)
+    stages = json.loads((folder / "hasebe.solutions" / "1.json").read_text())["stages"]
+    rows = [f"{s['name']};{run['scheme']};{run['start']:.9f};{run['end']:.9f}" for s in stages for run in s["runs"]]
+    (folder / "today.csv").write_text("\n".join(["Stage;Scheme;Start;End", *rows]).replace(".", ","))
+    return folder / "today.csv"
+
+
+def test_a_schedule_in_a_sheet_is_checked(today, shell):
+    assert "today.csv is valid. Cost 1001.08" in shell("check", "hasebe", "today.csv").out
+    today.write_text("stage,scheme,start,end\ncolumn,A,0,60\nbatch,A,0,50\n")
+    ran = shell("check", "hasebe", "today.csv", "--decimal", "point")
+    assert ran.code == 1 and "stands idle from 50.00 to 60.00" in ran.out
+    assert re.search(r"tank P2 runs dry at [\d.]+, up to [\d.]+ below its min", ran.out)
+
+
+def test_a_schedule_in_a_sheet_starts_a_run_the_manual_mode_and_a_comparison(today, commands):
+    ran = commands("rework hasebe today.csv", "keep", "run start=today.csv work=1500", "compare today.csv")
+    assert ran.code == 0 and "Starting from today.csv" in ran.out
+    assert re.search(r"start from costs 1001.08 M¥; this one is cheaper by \d+", ran.out)
+    assert "Total 1001.08; valid" in ran.out

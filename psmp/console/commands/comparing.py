@@ -10,7 +10,7 @@ from psmp.campaign.listings.comparison import Played, comparison
 from psmp.campaign.plant import Plant
 from psmp.campaign.result import Result, faults_in
 from psmp.console.catalogue import find_shelf, stored_solution
-from psmp.console.plans import SHEET_SUFFIXES, is_plan_file, located, read_plan
+from psmp.console.plans import SHEET_SUFFIXES, is_plan_file, located, read_plan, without_sheet_options
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
 from psmp.console.workspace import Workspace
@@ -18,6 +18,7 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.paths import Data, leaves, spell, value_at
 from psmp.files.schema import Problem
+from psmp.files.spreadsheet.options import SheetOptions
 from psmp.files.store import read_json
 from psmp.kinds import kind_named, kind_of
 from psmp.report.axis import shortened
@@ -42,6 +43,7 @@ class Side:
 
 
 def compare(session: Session, words: list[str]) -> None:
+    words, sheet = without_sheet_options(words)
     pairs = _pairs(session.workspace, at_most(4, words))
     if len(pairs) < 2 and not words:
         session.said.arguments.append(session.respondent.ask("The two solutions, such as 1 2"))
@@ -50,7 +52,7 @@ def compare(session: Session, words: list[str]) -> None:
         raise PsmpError(USAGE)
     sides = [_side(session.workspace, *pair) for pair in pairs]
     first, second = (
-        side or _bare_side(session.workspace, *pair, sides) for side, pair in zip(sides, pairs, strict=True)
+        side or _bare_side(session.workspace, *pair, sides, sheet) for side, pair in zip(sides, pairs, strict=True)
     )
     if first.problem.kind != second.problem.kind:
         raise PsmpError(f"{first.label} is of kind {first.problem.kind}, and {second.label} of {second.problem.kind}")
@@ -66,7 +68,7 @@ def _pairs(workspace: Workspace, names: list[str]) -> list[tuple[str | None, str
     document, solution = workspace.memory.document, workspace.solution
     file, pairs = document.name if document else None, list[tuple[str | None, str]]()
     for name, following in zip(names, [*names[1:], ""], strict=False):
-        if name.isdecimal() or (is_plan_file(name) and (file or not name.casefold().endswith(".xlsx"))):
+        if name.isdecimal() or (is_plan_file(name) and (file or not name.casefold().endswith((".xlsx", ".txt")))):
             pairs.append((file, name))
             continue
         file = name
@@ -108,14 +110,16 @@ def _accepted(label: str, result: "AnyResult") -> Side:
     return Side(label, result.problem, standing, result, played)
 
 
-def _bare_side(workspace: Workspace, file: str | None, name: str, sides: Sequence[Side | None]) -> Side:
+def _bare_side(
+    workspace: Workspace, file: str | None, name: str, sides: Sequence[Side | None], sheet: SheetOptions
+) -> Side:
     """It is replayed on the other side's plant, or else on the file's."""
     plant, document = next((side.problem for side in sides if side), None), workspace.memory.document
     if plant is None and file:
         plant = (document if document and document.name == file else Document.read(workspace.folder.find(file))).problem
     if not isinstance(plant, Plant):
         raise PsmpError(f"{name} does not say which plant it is for; name the plant's file first")
-    plan = read_plan(plant, located(workspace, name))
+    plan = read_plan(plant, located(workspace, name), sheet)
     replayed, faults = faults_in(plant, plan)
     more = f", and {len(faults) - 1} more (CHECK lists them)" * bool(faults[1:])
     standing = f"Total {figure(replayed.cost)}; " + (f"BROKEN: {faults[0]}{more}" if faults else "valid")

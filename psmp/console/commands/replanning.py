@@ -138,7 +138,7 @@ def _solved(session: Session, plant: Plant, old: Plan, request: Request, options
 
 def _prepared(session: Session, asked: Replanning, options: RunOptions) -> tuple[Document, Plan, Request]:
     document = changed_for_run(session, options)
-    plant, old = document.plant, plan_for_memory(session.workspace, asked.old)
+    plant, old = document.plant, plan_for_memory(session.workspace, asked.old, options.sheet)
     at = _time(plant, "at", asked.at, may_be_horizon=bool(asked.roll))
     frozen_until = _time(plant, "freeze", asked.freeze, at) if asked.freeze else 0.0
     if asked.freeze and frozen_until <= at:

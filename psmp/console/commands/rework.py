@@ -9,12 +9,13 @@ from psmp.campaign.schedule import Proposal
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
 from psmp.console.commands.solving import present, solve_memory, store
-from psmp.console.plans import is_plan_file, plan_for_memory
+from psmp.console.plans import is_plan_file, plan_for_memory, without_sheet_options
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
 from psmp.errors import NoScheduleError, PsmpError, pick
 from psmp.files.quoting import quote, unquote
+from psmp.files.spreadsheet.options import SheetOptions
 
 NOTHING = "-"
 
@@ -60,13 +61,14 @@ def _stage_name(draft: Draft, typed: str) -> str:
 
 
 def rework(session: Session, words: list[str]) -> None:
+    words, sheet = without_sheet_options(words)
     workspace, names = session.workspace, at_most(2, words)
     if names == [NOTHING]:
         workspace.set_draft("starting from nothing", Draft(workspace.document.plant))
         session.say("Starting from nothing. MANUAL gives a stage its order.")
         return
-    if names and is_plan_file(names[-1]):
-        _rework_file(session, names)
+    if names and is_plan_file(names[-1]) and not _is_in_memory(session, names[-1]):
+        _rework_file(session, names, sheet)
         return
     name, solution = choose_solution(session, names)
     if workspace.memory.document is None or workspace.document.name != solution.name:
@@ -81,11 +83,17 @@ def rework(session: Session, words: list[str]) -> None:
         )
 
 
-def _rework_file(session: Session, names: list[str]) -> None:
+def _is_in_memory(session: Session, name: str) -> bool:
+    """A workbook may be a plant as well as a schedule."""
+    document = session.workspace.memory.document
+    return bool(document and document.path and document.path.name == name)
+
+
+def _rework_file(session: Session, names: list[str], sheet: SheetOptions) -> None:
     workspace = session.workspace
     if names[1:] or workspace.memory.document is None:
         load_file(session, session.file_name(names[:-1]))
-    plant, plan = workspace.document.plant, plan_for_memory(workspace, names[-1])
+    plant, plan = workspace.document.plant, plan_for_memory(workspace, names[-1], sheet)
     replayed = replay(plant, plan.schedule)
     draft = Draft.from_schedule(plant, plan.schedule, replayed.cost)
     workspace.set_draft(f"starting from {names[-1]}", draft)

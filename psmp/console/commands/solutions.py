@@ -4,7 +4,7 @@ from rich.text import Text
 
 from psmp.campaign.listings.solution import verdict
 from psmp.console.catalogue import find_shelf, stored_file, stored_solution, stored_summary
-from psmp.console.plans import located, read_plan
+from psmp.console.plans import located, read_plan, without_sheet_options
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.workspace import Solution
 from psmp.document import Document
@@ -68,6 +68,7 @@ def _problem_now(session: Session, name: str) -> Problem | None:
 
 
 def check(session: Session, words: list[str]) -> None:
+    words, sheet = without_sheet_options(words)
     names = at_most(2, words)
     document = Document.read(session.workspace.folder.find(session.file_name(names)))
     if len(names) < 2:
@@ -82,7 +83,7 @@ def check(session: Session, words: list[str]) -> None:
     if isinstance(document.kind, StudyKind):
         objective, faults = document.kind.judge(document.problem, read_json(path), str(path))
     else:
-        objective, faults = verdict(document.plant, read_plan(document.plant, path))
+        objective, faults = verdict(document.plant, read_plan(document.plant, path, sheet))
     names[1] = f"Solution {names[1]}" if is_stored else names[1]
     session.say("\n".join([f"{names[1]} is {'broken' if faults else 'valid'}. {objective}", *faults]))
     if faults:

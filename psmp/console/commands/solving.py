@@ -82,7 +82,7 @@ def solve_memory(
         return _solve_study(session, document, options, control)
     fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
     method = options.method or ("classic" if options.keep else "auto")
-    plan = plan_for_memory(session.workspace, options.start) if options.start else None
+    plan = plan_for_memory(session.workspace, options.start, options.sheet) if options.start else None
     start = plan.schedule if plan else start if method == "auto" else None
     settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
     with session.display.watching(control):
