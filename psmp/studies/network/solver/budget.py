@@ -1,0 +1,53 @@
+"""The time and work that are left, and their sharing out among searches."""
+
+from dataclasses import dataclass
+from math import inf
+from time import monotonic
+
+from psmp.solver.control import Control
+from psmp.solver.milp import Effort, Solution
+
+WORK_PER_MILP = 20
+"""Beside its nodes."""
+KEPT_FOR_THE_END = 0.06
+
+
+@dataclass
+class Run:
+    """What all the searches of one run share."""
+
+    control: Control
+    seed: int
+    work_done: float = 0.0
+    best: float | None = None
+    bound: float | None = None
+
+    def budget(self) -> "Budget":
+        seconds = self.control.remaining * (1 - KEPT_FOR_THE_END)
+        return Budget(self, monotonic() + seconds, self.control.work_limit or inf)
+
+    def report(self, activity: str) -> None:
+        self.control.report(activity, self.best, self.bound)
+
+
+@dataclass(frozen=True)
+class Budget:
+    run: Run
+    deadline: float
+    last_work: float
+
+    def is_spent(self) -> bool:
+        return self.run.control.should_stop() or monotonic() >= self.deadline or self.run.work_done >= self.last_work
+
+    def part(self, share: float) -> "Budget":
+        """Of what is left."""
+        now, done = monotonic(), self.run.work_done
+        return Budget(self.run, now + share * (self.deadline - now), done + share * (self.last_work - done))
+
+    def effort(self, nodes: float = inf, **options: float | str | bool) -> Effort:
+        nodes = min(nodes, self.last_work - self.run.work_done)
+        return Effort(self.deadline, max(int(nodes), 1) if nodes < inf else None, self.run.seed, options)
+
+    def charge(self, solution: Solution) -> Solution:
+        self.run.work_done += solution.nodes + WORK_PER_MILP
+        return solution

@@ -1,0 +1,106 @@
+"""What the searches on a grid and in continuous time share: solving one model, and sweeping windows over a plan."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import ceil, inf
+
+from psmp.solver.control import Control
+from psmp.solver.milp import Effort, Program, Solution, Values
+from psmp.studies.network.solver.budget import Budget
+from psmp.studies.network.solver.model import Model
+from psmp.studies.network.solver.plan import Plan, Reading
+from psmp.studies.network.solver.plant import Plant
+from psmp.studies.network.solver.timeline import Slot
+
+Window = tuple[float, float]
+NOWHERE: Window = (-2.0, -1.0)
+NODES_PER_WINDOW = 200
+WIDENING = 1.4
+# A window is solved for a better schedule, not for a proof.
+HASTE: dict[str, float | str | bool] = {"mip_rel_gap": 1e-5, "mip_allow_restart": False, "mip_pscost_minreliable": 1}
+
+
+@dataclass
+class Loaded:
+    model: Model
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.model.problem)
+
+    def choice(self, taken: Mapping[Slot, int]) -> dict[str, float]:
+        return {runs.name: taken.get(slot, 0) for slot, runs in self.model.variables.runs.items()}
+
+    def solve(
+        self,
+        budget: Budget,
+        effort: Effort,
+        activity: str,
+        *,
+        for_goal: bool = True,
+        start: Values | None = None,
+        fixed: Values | None = None,
+    ) -> tuple[Plan | None, Solution]:
+        """For the goal, or else for the least shortfall."""
+        model, run = self.model, budget.run
+        self.program.aim_at(model.goal if for_goal else model.shortfall, for_goal and model.is_maximised)
+        fixed = {**(fixed or {}), **{excuse.name: 0.0 for excuse in model.excuses if for_goal}}
+
+        def watch(best: float | None, _: float | None) -> None:
+            if for_goal and best is not None:
+                run.best = best if run.best is None else (max if model.is_maximised else min)(best, run.best)
+            run.report(activity)
+
+        solution = budget.charge(self.program.solve(run.control, effort, start, fixed, watch))
+        return self.settled(solution, fixed), solution
+
+    def settled(self, solution: Solution, fixed: Values) -> Plan | None:
+        """Solved again with the whole numbers made exact, for a batch that runs one millionth can carry material."""
+        if solution.objective is None:
+            return None
+        whole = {name: round(solution.values[name]) for name in self.program.integers}
+        if any(abs(solution.values[name] - value) > 1e-11 for name, value in whole.items()):
+            solution = self.program.solve(Control(), Effort(), fixed={**fixed, **whole})
+        return None if solution.objective is None else Reading(self.model, solution).plan()
+
+
+class Search(ABC):
+    def __init__(self, plant: Plant, horizon: float, width: float) -> None:
+        self.plant, self.horizon, self.width = plant, horizon, width
+        self.is_maximised = plant.network.goal == "profit"
+
+    @abstractmethod
+    def resolve(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:
+        """Plan a window anew. Outside it the batches stay, but their sizes may change."""
+
+    def adopted(self, plan: Plan, budget: Budget) -> Plan | None:
+        """The best that can be made of a plan's own batches."""
+        return self.resolve(replace(plan, shortfall=0.0), NOWHERE, budget) or self.resolve(plan, NOWHERE, budget)
+
+    def better(self, plan: Plan, other: Plan | None) -> Plan:
+        return other if other and other.beats(plan, self.is_maximised) else plan
+
+    def sweep(self, plan: Plan, budget: Budget, until_valid: bool = False) -> Plan:
+        """Overlapping windows from first to last. From an empty plan this is a rolling horizon."""
+        count = max(ceil(2 * self.horizon / self.width) - 1, 1)
+        for number in range(count):
+            if budget.is_spent() or (until_valid and plan.is_valid):
+                break
+            start = max(self.horizon - self.width, 0.0) * number / max(count - 1, 1)
+            share = min(1.5 / (count - number), 1.0)
+            plan = self.better(plan, self.resolve(plan, (start, start + self.width), budget.part(share)))
+        return plan
+
+    def sweeps(self, plan: Plan, budget: Budget, until_valid: bool = False, widest: float = inf) -> Plan:
+        """Wider whenever a sweep gains nothing."""
+        first_width = self.width
+        while not budget.is_spent() and not (until_valid and plan.is_valid):
+            before, plan = plan, self.sweep(plan, budget.part(0.7), until_valid)
+            if plan is before:
+                if self.width >= min(widest, self.horizon):
+                    break
+                self.width *= WIDENING
+        self.width = first_width
+        return plan
