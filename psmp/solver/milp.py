@@ -17,6 +17,8 @@ from psmp.solver.control import Control
 
 GAP = 1e-7  # well inside what a result may call optimal
 NODES_TO_COMPLETE_A_START = 500
+KEEP_SUMS: dict[str, float | str | bool] = {"presolve_rule_off": 1 << 8 | 1 << 12}
+"""Options for a model with whole-number sums to branch on, which presolving would substitute away."""
 _STATUS = highspy.HighsModelStatus
 
 Values = Mapping[str, float]

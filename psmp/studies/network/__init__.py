@@ -14,8 +14,8 @@ from psmp.studies.study import Goal, Study, lazily
 
 
 def _outline(network: Network) -> str:
-    sizes = {"task": network.tasks, "unit": network.equipment, "material": network.materials}
-    return ", ".join(counted(len(entries), noun) for noun, entries in sizes.items())
+    sizes = {"task": len(network.tasks), "unit": len(network.equipment), "material": len(network.materials)}
+    return ", ".join(counted(size, noun) for noun, size in sizes.items())
 
 
 def _goal(network: Network) -> Goal:

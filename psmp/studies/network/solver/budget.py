@@ -1,5 +1,6 @@
 """The time and work that are left, and their sharing out among searches."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 from time import monotonic
@@ -44,7 +45,7 @@ class Budget:
         now, done = monotonic(), self.run.work_done
         return Budget(self.run, now + share * (self.deadline - now), done + share * (self.last_work - done))
 
-    def effort(self, nodes: float = inf, **options: float | str | bool) -> Effort:
+    def effort(self, nodes: float = inf, options: Mapping[str, float | str | bool] | None = None) -> Effort:
         nodes = min(nodes, self.last_work - self.run.work_done)
         return Effort(self.deadline, max(int(nodes), 1) if nodes < inf else None, self.run.seed, options)
 

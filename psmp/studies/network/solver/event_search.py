@@ -70,7 +70,7 @@ class EventSearch(Search):
         except OutOfTimeError:
             return None
         start = loaded.choice(laid_out.plan.taken)
-        effort, fixed = budget.effort(NODES_PER_WINDOW, **HASTE), kept_outside(loaded.model, laid_out)
+        effort, fixed = budget.effort(NODES_PER_WINDOW, HASTE), kept_outside(loaded.model, laid_out)
         return loaded.solve(budget, effort, "planning windows", for_goal=plan.is_valid, start=start, fixed=fixed)[0]
 
     def _loaded(self, laid_out: Layout, should_stop: Callable[[], bool] = bool) -> Loaded:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import inf
 
+from psmp.solver.milp import KEEP_SUMS
 from psmp.studies.network.answer import Schedule
 from psmp.studies.network.solver.budget import Budget
 from psmp.studies.network.solver.model import Model
@@ -44,7 +45,9 @@ class GridSearch(Search):
 
     def whole(self, plan: Plan, budget: Budget) -> Plan:
         start = self.loaded.choice(plan.taken) if plan.is_valid and plan.taken else None
-        found, solution = self.loaded.solve(budget, budget.effort(), "solving on the grid", start=start)
+        found, solution = self.loaded.solve(
+            budget, budget.effort(options=KEEP_SUMS), "solving on the grid", start=start
+        )
         self.is_settled = solution.status == "infeasible" or (solution.status == "optimal" and found is not None)
         bounds = [bound for bound in (self.bound, solution.bound) if bound is not None]
         self.bound = (min if self.is_maximised else max)(bounds, default=None)
@@ -52,7 +55,7 @@ class GridSearch(Search):
 
     def closest(self, plan: Plan, budget: Budget) -> Plan:
         """The least shortfall, which says what is wrong."""
-        effort = budget.effort(NODES_PER_WINDOW, **HASTE)
+        effort = budget.effort(NODES_PER_WINDOW, HASTE)
         return self.better(plan, self.loaded.solve(budget, effort, "looking for the cause", for_goal=False)[0])
 
     def refine(self, plan: Plan, budget: Budget) -> Plan:
@@ -84,7 +87,7 @@ class GridSearch(Search):
             if not window[0] - EPSILON <= times[slot.first] <= window[1] + EPSILON
         }
         fixed |= {is_open.name: times[at] < self.closing_time for at, is_open in enumerate(v.open)}
-        effort = budget.effort(NODES_PER_WINDOW, **HASTE)
+        effort = budget.effort(NODES_PER_WINDOW, HASTE)
         return self.loaded.solve(budget, effort, "planning windows", for_goal=plan.is_valid, start=start, fixed=fixed)[
             0
         ]

@@ -53,8 +53,6 @@ def rough_grid(plant: Plant, horizon: float) -> Timeline:
     landmarks = plant.landmarks(horizon)
     ends = sorted({*landmarks, horizon})
     times = [
-        start + at * step
-        for start, end in pairwise(ends)
-        for at in range(max(ceil((end - start) / step - 1e-6), 1))
+        start + at * step for start, end in pairwise(ends) for at in range(max(ceil((end - start) / step - 1e-6), 1))
     ]
     return grid([*times, horizon], landmarks)
