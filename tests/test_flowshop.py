@@ -50,9 +50,9 @@ def test_single_product_campaigns():
 
 
 def test_the_slacks_are_those_of_the_papers_table_4():
-    slacks = slack_table(example("three").problem)
+    slacks = slack_table(example("three", "products.C.times.1=4").problem)  # its Table 1 has 3
     pairs = [slacks[a, b].tolist() for a in range(3) for b in range(3) if a != b]
-    assert pairs == [[4, 3, 0], [4, 2, 0], [0, 1, 4], [0, 3, 3], [0, 0, 0], [2, 4, 0]]  # it prints 3 for A, C
+    assert pairs == [[4, 3, 0], [3, 2, 0], [0, 1, 4], [0, 3, 3], [0, 0, 0], [2, 4, 0]]
     assert slack_table(example("three", "cleanup_at.mix.B.A=2").problem)[1, 0].tolist() == [2, 3, 6]
 
 
