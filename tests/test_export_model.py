@@ -87,7 +87,7 @@ def optimum(highs, plant):
 def one_stage(length=10, demand=None, **stage):
     """Two schemes that fill a tank each."""
     schemes = {name: {"produces": {f"T{name}": 2}, "cost": 1, **stage.pop(name, {})} for name in "AB"}
-    tanks = {f"T{name}": {"max": 100, "initial": 50} for name in "AB"}
+    tanks = {f"T{name}": {"max": 100, "initial": 50, **stage.pop(f"T{name}", {})} for name in "AB"}
     periods = [{"length": length, "demand": demand or {}}]
     return build_plant({"tanks": tanks, "stages": [{"name": "s", "schemes": schemes, **stage}], "periods": periods}, "")
 
@@ -125,6 +125,10 @@ def test_slots_chosen_without_a_solution_reach_the_proved_optimum(folder):
 
 
 IDLE, SLOW, QUICK = {"idle": True}, {"changeover_time": {"A": {"B": 1}}}, {"changeover_time": {"A": {"B": 0.5}}}
+UNDER_WAY = {"running": "A", "running_for": 3}
+CHANGING = SLOW | {"running": "A", "changing_to": "B", "changeover_cost": {"A": {"B": 7}}}
+RESTART = {"changeover_time": {"A": {"A": 1}}, "changeover_cost": {"A": {"A": 7}}}
+RECOVERED = {"initial": 5, "min": 10, "recover_by": 3.5}
 RULE_CASES = {  # a plant, runs that break its rule, and the change to the plant that allows them
     "idling": ({}, "A 0 4, B 5 10", IDLE),
     "a late start": ({}, "A 1 10", IDLE),
@@ -141,6 +145,13 @@ RULE_CASES = {  # a plant, runs that break its rule, and the change to the plant
     "a short last run": (IDLE | {"B": {"min_run": 5}}, "A 0 6, B 6 9", {"length": 9}),
     "a long run over down time": ({"A": {"max_run": 7}, "down": [[4, 6]]}, "A 0 4, A 6 10", {"A": {"max_run": 8}}),
     "a low level": ({"A": {"level": [0.8, 1]}}, "A 0 10 0.7", {"A": {"level": [0.7, 1]}}),
+    "a run in progress cut short": (UNDER_WAY | {"A": {"min_run": 5}}, "A 0 1, B 1 10", {"running_for": 4}),
+    "a min_run not waived": (UNDER_WAY | {"A": {"min_run": 5}}, "B 0 10", {"min_run_waived": True}),
+    "a run in progress too long": (UNDER_WAY | {"A": {"max_run": 12}}, "A 0 10", {"running_for": 2}),
+    "a change-over broken off": (CHANGING, "A 0 10", {"changing_to": "A"}),
+    "a change-over in progress cut short": (CHANGING, "B 0.25 10", {"stopped_for": 0.75}),
+    "no restart": (RESTART | {"running": "A", "stopped_for": 1}, "A 0 10", {"changeover_time": {}}),
+    "a late recovery": ({"TB": {"initial": 5, "min": 10, "recover_by": 3}}, "A 0 1, B 1 10", {"TB": RECOVERED}),
     "a tank that runs dry": ({"demand": {"TB": 6}}, "A 0 9, B 9 10", {"demand": {"TB": 5}}),
 }
 

@@ -21,7 +21,7 @@ class NamedModel:
     def _name(self, family: str, keys: tuple[str | int, ...]) -> str:
         return f"{family}({','.join(self._tags[key] if isinstance(key, str) else str(key) for key in keys)})"
 
-    def column(self, family: str, *keys: str | int, low: float = 0.0, high: float | None = None) -> Any:
+    def column(self, family: str, *keys: str | int, low: float | None = 0.0, high: float | None = None) -> Any:
         return self.problem.add_variable(self._name(family, keys), low, high)
 
     def switch(self, family: str, *keys: str | int) -> Any:

@@ -113,8 +113,14 @@ def _model(request: Request) -> Files:
     if subject.solution:
         head[-1] += " {}; {}.".format(*kind_named(problem.kind).headline(subject.solution.result))
     if isinstance(problem, Plant):
-        schedule = subject.solution.campaign.schedule if subject.solution else None
-        model, description = campaign_model(problem, schedule, request.slots)
+        result = subject.solution.campaign if subject.solution else None
+        if result and result.facts:
+            key = "measured" if result.facts.measured else "excused_until"
+            raise PsmpError(
+                f"{key}: the exported model cannot express what this replanned solution takes as given; "
+                "ROLL writes the plant from then on, and that can be exported"
+            )
+        model, description = campaign_model(problem, result.schedule if result else None, request.slots)
     elif study and study.model and (model := study.model(problem, request.answer)) is not None:
         description = [f"The model of a {problem.kind} study. That kind's page of the manual says what it covers."]
     else:

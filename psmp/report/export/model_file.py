@@ -1,6 +1,5 @@
 """A PuLP model as an LP or MPS file, with a head that says what it is."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,8 +14,11 @@ LINE = 118
 
 
 def model_bytes(model: Any, suffix: str, head: Sequence[str]) -> bytes:
+    """The model is changed on the way."""
     if model.objective is not None and (constant := model.objective.constant):  # PuLP's writers would drop it
         model.setObjective(model.objective - constant + constant * model.add_variable("objective_constant", 1, 1))
+    if needs_sense := suffix == ".mps" and model.sense == pulp.LpMaximize:
+        model.sense = pulp.LpMinimize  # or PuLP 4 would negate the costs, and PuLP 3 leave only a comment
     try:
         with TemporaryDirectory() as folder:
             path = Path(folder) / f"model{suffix}"
@@ -24,8 +26,8 @@ def model_bytes(model: Any, suffix: str, head: Sequence[str]) -> bytes:
             text = path.read_text()
     except OSError as error:
         raise PsmpError(f"the model cannot be written to a temporary file: {error.strerror}") from error
-    if suffix == ".mps" and model.sense == pulp.LpMaximize:  # PuLP says so only in a comment
-        text = re.sub(r"^ROWS$", "OBJSENSE\n    MAX\nROWS", text, count=1, flags=re.MULTILINE)
+    if needs_sense:
+        text = text.replace("*SENSE:Minimize", "*SENSE:Maximize").replace("\nROWS\n", "\nOBJSENSE\n    MAX\nROWS\n", 1)
     mark = "\\" if suffix == ".lp" else "*"
     lines = (
         line

@@ -1,15 +1,12 @@
 """The time axis of a picture, in numbers or in dates."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import count, takewhile
 
 from matplotlib.ticker import MaxNLocator
 
 from psmp.dates import Calendar, when
+from psmp.report.date_ticks import date_ticks
 from psmp.report.export.canvas import MUTED, RULE, WIDTH, Canvas, Pen
 from psmp.report.export.lettering import fitted, text_width
 from psmp.report.table import figure
@@ -18,12 +15,7 @@ SMALL = 8.0
 HEIGHT = 32.0
 GRID = Pen(RULE, 0.5)
 MOST_TICKS = 12
-DAY = timedelta(days=1)
-DATE_STEPS = [
-    *(timedelta(**{unit: size}) for unit in ("seconds", "minutes") for size in (1, 2, 5, 10, 15, 30)),
-    *(timedelta(hours=size) for size in (1, 2, 3, 6, 12, 24, 48, 168, 336)),
-]
-MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 600, 1200, 12000)
+MOST_DATES = 14
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
@@ -54,12 +46,9 @@ class TimeScale:
     @cached_property
     def _marking(self) -> tuple[dict[float, str], str]:
         """The label at each tick, and the caption."""
-        if calendar := self.calendar:
-            with suppress(ValueError, OverflowError):  # beyond the year 9999
-                first, last = (calendar.start + time * calendar.unit for time in (self.start, self.end))
-                dates = takewhile(lambda tick: tick[0] <= last, _round_dates(first, (last - first) / MOST_TICKS))
-                ticks = {calendar.time(moment): label for moment, label in dates if moment >= first}
-                return ticks, self.spell(self.start, self.end)
+        if self.calendar:
+            ticks = date_ticks(self.calendar, self.start, self.end, (self.end - self.start) / MOST_DATES)
+            return dict(ticks), self.spell(self.start, self.end)
         return {tick: f"{tick:.10g}" for tick in round_values(self.start, self.end, MOST_TICKS)}, self.unit
 
     def grid(self, canvas: Canvas, top: float, bottom: float) -> None:
@@ -78,18 +67,3 @@ class TimeScale:
         caption = fitted(caption, self.right - self.left, SMALL)
         canvas.text(((self.left + self.right) / 2, top + 22), caption, MUTED, SMALL, ha="center")
         canvas.height += HEIGHT
-
-
-def _round_dates(first: datetime, least_step: timedelta) -> Iterator[tuple[datetime, str]]:
-    """Without end, from just before `first`. Matplotlib's own have uneven steps at a month's end, and no Mondays."""
-    if step := next((step for step in DATE_STEPS if step >= least_step), None):
-        origin = first - (first - datetime.min) % step  # which was a Monday
-        for moment in (origin + number * step for number in count()):
-            if step < DAY and moment.time() != datetime.min.time():
-                yield moment, f"{moment:%H:%M:%S}" if step.seconds < 60 else f"{moment:%H:%M}"
-            else:
-                yield moment, f"{moment:%a} {moment.day}" if step <= 2 * DAY else f"{moment.day} {moment:%b}"
-    months = next(months for months in MONTH_STEPS if 31 * months * DAY >= least_step)
-    for month in count(12 * first.year, months):
-        moment = datetime(month // 12, month % 12 + 1, 1)
-        yield moment, f"{moment:%b}" if moment.month > 1 else str(moment.year)
