@@ -197,6 +197,24 @@ def test_the_data_and_a_model_need_no_solution(commands, folder):
     assert "slots 4 to 6" in (folder / "model.mps").read_text(encoding="utf-8")
 
 
+def test_the_data_go_to_a_workbook_that_is_then_a_data_file(shell, folder, small):
+    assert shell("export", "small", "book.xlsx", "--what", "data").code == 0
+    assert psmp.load("book.xlsx") == small.plant
+    assert "book.xlsx: is a data file" in shell("export", "small", "book.xlsx").err
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
+def test_check_reads_the_runs_back(shell, small, name):
+    shell("export", "small", name)
+    assert f"{name} is valid. Cost 52.50" in shell("check", "small", name).out
+
+
+def test_a_model_refuses_measured_stocks_by_name(shell, folder, small):
+    measured = {"measured": [{"tank": "白", "time": 5, "amount": 12}]}
+    (folder / "r.json").write_text(json.dumps(result_data(small) | measured))
+    assert "measured: the exported model cannot express" in shell("export", "r.json", "model.lp").err
+
+
 def test_a_study_exports_its_report(commands, folder):
     ran = commands("RUN flowshop-three", "EXPORT a.xlsx", "EXPORT a.csv", "EXPORT a.json", "EXPORT a.svg")
     assert ran.code == 0

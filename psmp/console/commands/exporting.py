@@ -36,7 +36,7 @@ def export(session: Session, words: list[str]) -> None:
     deliver(session, files, subject.source)
     if subject.is_outdated and not wants_data:
         session.display.warn("the data have changed since, or were changed for that run; the export is of those solved")
-    origin = subject.origin[0].lower() + subject.origin[1:]
+    origin = f"{'the data of ' * bool(wants_data and subject.solution)}{subject.origin[0].lower()}{subject.origin[1:]}"
     session.say(f"Wrote {', '.join(map(str, files))}: {origin}.")
     if session.said.arguments and not session.scripts:  # an answer may belong before a word that was typed
         session.said.is_replayable = False

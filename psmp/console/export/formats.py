@@ -116,10 +116,8 @@ def _model(request: Request) -> Files:
         result = subject.solution.campaign if subject.solution else None
         if result and result.facts:
             key = "measured" if result.facts.measured else "excused_until"
-            raise PsmpError(
-                f"{key}: the exported model cannot express what this replanned solution takes as given; "
-                "ROLL writes the plant from then on, and that can be exported"
-            )
+            remedy = "REPLAN with roll=NAME writes the plant from then on, and that can be exported"
+            raise PsmpError(f"{key}: the exported model cannot express this key of a replanned solution; {remedy}")
         model, description = campaign_model(problem, result.schedule if result else None, request.slots)
     elif study and study.model and (model := study.model(problem, request.answer)) is not None:
         description = [f"The model of a {problem.kind} study. That kind's page of the manual says what it covers."]
@@ -128,10 +126,16 @@ def _model(request: Request) -> Files:
     return {request.path: model_bytes(model, request.path.suffix.casefold(), [*head, *description])}
 
 
-def _data(request: Request) -> Files:
-    subject = request.subject
-    document = Document.new(subject.problem.as_data()) if subject.solution or not subject.document else subject.document
-    return {request.path: document.content}
+def _data_file(request: Request) -> Files:
+    return {request.path: request.subject.data_file.content}
+
+
+def _data_workbook(request: Request) -> Files:
+    from psmp.campaign.workbook import plant_workbook
+
+    if request.study:
+        raise request.lacking("workbook of its data", "what=data writes it as .toml")
+    return {request.path: plant_workbook(request.subject.data_file.data)}
 
 
 MODELS = (".lp", ".mps")
@@ -146,4 +150,8 @@ WRITERS: dict[str, Callable[[Request], Files]] = {
     ".json": _result,
     ".toml": _follow_up,
 }
-DATA_WRITERS: dict[str, Callable[[Request], Files]] = {".toml": _data, **dict.fromkeys(MODELS, _model)}
+DATA_WRITERS: dict[str, Callable[[Request], Files]] = {
+    ".xlsx": _data_workbook,
+    ".toml": _data_file,
+    **dict.fromkeys(MODELS, _model),
+}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from psmp.console.catalogue import find_shelf, stored_solution
+from psmp.console.plans import located
 from psmp.console.session import whole_number
 from psmp.console.workspace import Solution, Workspace
 from psmp.document import Document
@@ -41,6 +42,11 @@ class Subject:
         return self.solution
 
     @property
+    def data_file(self) -> Document:
+        """With the user's comments and dates, unless other data were solved."""
+        return self.document if self.document and not self.is_outdated else Document.new(self.problem.as_data())
+
+    @property
     def is_outdated(self) -> bool:
         return self.document is not None and self.document.problem != self.problem
 
@@ -50,7 +56,7 @@ def subject_of(workspace: Workspace, names: list[str], wants_data: bool) -> Subj
     if names and names[0].casefold().endswith(RESULT_SUFFIX):
         if names[1:]:
             raise PsmpError(f"{names[0]} holds one solution, and takes no number")
-        return _result_file(workspace, Path(names[0]))
+        return _result_file(located(workspace, names[0]))
     name, number = split_number(names)
     if name is None and number is None and workspace.solution and not wants_data:
         return _with_solution(workspace, workspace.solution.name, workspace.solution)
@@ -69,9 +75,7 @@ def split_number(names: list[str]) -> tuple[str | None, int | None]:
     return next(iter(names), None), None
 
 
-def _result_file(workspace: Workspace, path: Path) -> Subject:
-    if not path.is_file() and (workspace.folder.path / path).is_file():
-        path = workspace.folder.path / path
+def _result_file(path: Path) -> Subject:
     data = read_json(path)
     solution = Solution(kind_of(data, str(path)).result_from(data, str(path)), path.stem, None)
     return Subject(path.stem, None, solution, f"The solution in {path.name}", path)
