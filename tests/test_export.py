@@ -13,6 +13,7 @@ import pytest
 import psmp
 from psmp.campaign.result import result_data
 from psmp.campaign.schedule import Run
+from psmp.campaign.schedule_sheet import schedule_from_sheet
 from psmp.console.session import Session
 from psmp.console.table import execute
 from psmp.console.terminal import Terminal
@@ -204,9 +205,9 @@ def test_the_data_go_to_a_workbook_that_is_then_a_data_file(shell, folder, small
 
 
 @pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
-def test_check_reads_the_runs_back(shell, small, name):
+def test_the_runs_read_back_as_a_schedule(shell, folder, small, name):
     shell("export", "small", name)
-    assert f"{name} is valid. Cost 52.50" in shell("check", "small", name).out
+    assert schedule_from_sheet(small.plant, folder / name) == RUNS
 
 
 def test_a_model_refuses_measured_stocks_by_name(shell, folder, small):
