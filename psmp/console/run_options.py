@@ -1,10 +1,12 @@
 """The `NAME=VALUE` words of RUN, which the shell's flags are turned into as well."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import isfinite
 
 from psmp.console.session import whole_number
+from psmp.dates import ISO_DATE
 from psmp.errors import PsmpError, unknown
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import unquote
@@ -38,7 +40,8 @@ class RunOptions:
         options = cls()
         for word in words:
             name, value = split_assignment(word)
-            if "." in name or (name in keys and name.casefold() not in OPTIONS):
+            is_start_date = name == "start" and re.fullmatch(ISO_DATE, unquote(value))
+            if "." in name or (name in keys and (is_start_date or name.casefold() not in OPTIONS)):
                 options.changes.append(word)
             else:
                 options.set(SPELLINGS.get(name.casefold(), name.casefold()), unquote(value))

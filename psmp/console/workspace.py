@@ -27,6 +27,8 @@ class Solution:
     name: str
     number: int | None
     """None if it could not be stored."""
+    fixed_on: Problem | None = None
+    """A study as it was before part of its answer was given by hand."""
 
     @property
     def campaign(self) -> Result:
@@ -110,7 +112,8 @@ class Workspace:
     @property
     def solution_is_current(self) -> bool:
         document = self.memory.document
-        return bool(self.solution and document and self.solution.result.problem == document.problem)
+        solved = self.solution and (self.solution.fixed_on or self.solution.result.problem)
+        return bool(document and solved == document.problem)
 
     @property
     def impasse(self) -> Impasse | None:

@@ -63,6 +63,7 @@ class Cell:
     """None for a cell that cannot be changed."""
     spell: Callable[[str], str] = as_number
     """The value for a typed text, as a command has it; nothing for the default."""
+    meaning: str = ""
 
     @property
     def is_name(self) -> bool:

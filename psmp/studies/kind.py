@@ -105,7 +105,7 @@ class StudyKind:
 def _listed(sheet: Sheet) -> Table | None:
     """Without the rows and columns that hold nothing."""
     rows = [row.cells for row in sheet.rows if any(cell.text for cell in row.cells if cell.location)]
-    shown = [at for at, name in enumerate(sheet.header) if name != "meaning" and any(row[at].text for row in rows)]
+    shown = [at for at in range(len(sheet.header)) if any(row[at].text for row in rows)]
     header = [sheet.header[at].replace("\n", " ") for at in shown]
     return Table(sheet.name, header, [[_aligned(row[at], sheet) for at in shown] for row in rows]) if rows else None
 
@@ -121,4 +121,4 @@ class _Number:
 
 
 def _aligned(cell: Cell, sheet: Sheet) -> object:
-    return _Number(cell.text) if cell.is_number and "meaning" not in sheet.header else cell.text
+    return _Number(cell.text) if cell.is_number and sheet.header[0] != "Key" else cell.text

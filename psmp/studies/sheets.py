@@ -5,7 +5,7 @@ top-level key gets a column for each entry of that key.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -27,11 +27,11 @@ def sheets(study: Study[Any, Any], problem: Problem, data: Data) -> list[Sheet]:
     fields = [(keys, field) for keys, field in _fields(study.problem) if keys[0] not in ("format", "kind")]
     tables = [sheet for keys, field in fields if _has_rows(field) for sheet in layout.tables(keys, field)]
     rows = [
-        Row([Cell(".".join(keys)), layout.cell(keys), Cell(field.description or "")])
+        Row([Cell(".".join(keys)), layout.cell(keys, field)])
         for keys, field in sorted(fields, key=lambda pair: pair[0][0] in Problem.model_fields)
         if not _has_rows(field)
     ]
-    return [*tables, Sheet(SETTINGS, "An emptied value takes its default", ["Key", "value", "meaning"], rows)]
+    return [*tables, Sheet(SETTINGS, "An emptied value takes its default", ["Key", "value"], rows)]
 
 
 def _fields(model: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], FieldInfo]]:
@@ -77,7 +77,10 @@ class _Layout:
     whole: Data
     """The data with every default filled in."""
 
-    def cell(self, location: Location) -> Cell:
+    def cell(self, location: Location, field: FieldInfo) -> Cell:
+        return replace(self._plain_cell(location), meaning=field.description or "")
+
+    def _plain_cell(self, location: Location) -> Cell:
         kind, given = type_at(self.study.problem, location), value_at(self.data, location)
         value = value_at(self.whole, location) if given is None else given
         if get_origin(kind) is list and bare(get_args(kind)[0]) is str:
@@ -99,12 +102,12 @@ class _Layout:
         if _is_matrix(field):
             names = self.names(_along(field) or "")
             if len(names) <= MOST_COLUMNS:
-                rows = [Row([Cell(a), *(self.cell((*location, a, b)) for b in names)]) for a in names]
+                rows = [Row([Cell(a), *(self._plain_cell((*location, a, b)) for b in names)]) for a in names]
                 yield Sheet(title, field.description or "", ["From", *names], rows)
             return
         fields = list(_fields(_entry_type(field)))
         columns = {
-            label: below
+            label: (below, inner)
             for keys, inner in fields
             if not _has_rows(inner)
             for label, below in self._columns(keys, inner)
@@ -125,12 +128,15 @@ class _Layout:
             return [(label, keys)]
         return [(f"{keys[-1]}\n{name}", (*keys, at if is_list else name)) for at, name in enumerate(names)]
 
-    def _row(self, location: Location, key: str | int, columns: list[Location]) -> Row:
+    def _row(self, location: Location, key: str | int, columns: list[tuple[Location, FieldInfo]]) -> Row:
         entry, is_top = (*location, key), len(location) == 1
         name = key if isinstance(key, str) else value_at(self.whole, (*entry, "name"))
         used = uses(self.study, self.data, str(location[0]), name) if name and is_top else []
         first = Cell(key, (*entry, "name") if is_top else None, as_text) if isinstance(key, str) else Cell(str(key + 1))
-        return Row([first, *(self.cell((*entry, *below)) for below in columns)], [*(use for use, _ in used), entry])
+        return Row(
+            [first, *(self.cell((*entry, *below), field) for below, field in columns)],
+            [*(use for use, _ in used), entry],
+        )
 
     def _new_row(self, location: Location, field: FieldInfo) -> str | None:
         """A copy of the last entry, or else the first of the field's `examples`."""

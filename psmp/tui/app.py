@@ -78,7 +78,7 @@ class Workbench(OrderedKeysApp):
 
     def _show_keys(self) -> None:
         in_view = self.screen_stack[0].focused is not self.prompt and self.view.has_keys
-        self.key_bar.keys = footer_keys(self.tabs.active if in_view else None)
+        self.key_bar.keys = footer_keys(self.tabs.active if in_view else None, self._is_study(self.tabs.active))
         self.key_bar.refresh()
 
     def _view_for(self, tab: str) -> View:

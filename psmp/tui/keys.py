@@ -113,18 +113,20 @@ LOG = (
 )
 # fmt: on
 VIEWS = {"Data": DATA, "Schedule": SCHEDULE, "Manual": MANUAL, "Files": FILES, "Log": LOG}
+FOR_PLANTS_ONLY = ("Rework", "Why", "Column")
 
 
 def bindings(keys: tuple[Key, ...]) -> list[BindingType]:
     return [Binding(key.keys, key.action, key.does, show=False) for key in keys]
 
 
-def footer_keys(view: str | None) -> list[Key]:
+def footer_keys(view: str | None, is_study: bool = False) -> list[Key]:
     """The keys to show while a view has the focus, or the prompt; the most needed first."""
     by_action = {key.action: key for key in EVERYWHERE}
     if view is None:
         return [key for key in EVERYWHERE if key.brief and key.action != "escape"]
     own = [key for key in VIEWS[view] if key.brief and (view == "Schedule" or key not in CHART)]
+    own = [key for key in own if not (is_study and key.brief in FOR_PLANTS_ONLY)]
     undo, save = (
         by_action["at_once('UNDO')"]._replace(brief="Undo"),
         by_action["command('SAVE')"]._replace(brief="Save"),

@@ -116,12 +116,15 @@ def concluded(
 def _solve_study(session: Session, document: Document, options: RunOptions, control: Control) -> Solved:
     from psmp.console.commands.studying import solve_study, with_fixes
 
-    document = with_fixes(document, options.fixes)
+    as_given, document = document.problem, with_fixes(document, options.fixes)
     with session.display.watching(control):
         result = solve_study(session, document, options, control)
     if result.answer is None and not control.cancel.is_set():
         session.workspace.last_impasse = Impasse(result, session.workspace.document.problem, ())
-    return Solved(document, result, store(session, [result]) if result.answer else [], control.cancel.is_set())
+    solutions = store(session, [result]) if result.answer else []
+    if solutions:
+        session.workspace.take_up(replace(solutions[0], fixed_on=as_given))
+    return Solved(document, result, solutions, control.cancel.is_set())
 
 
 def _commands_for(remedy: Remedy, options: RunOptions, command: list[str], fixed: Orders) -> list[str]:

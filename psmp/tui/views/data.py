@@ -113,6 +113,10 @@ class DataView(View):
             event.stop()
             self.action_edit(None if event.key == "enter" else event.character)
 
+    def on_data_table_cell_highlighted(self) -> None:
+        if self.sheet and self.workspace.document.is_study:
+            self.caption.update(Text(self._cell.meaning or self.sheet.caption, "dim"), layout=False)
+
     def on_data_table_cell_selected(self) -> None:
         self.action_edit()
 

@@ -13,7 +13,7 @@ class TypedView(View):
     has_keys = False
 
     def compose(self) -> ComposeResult:
-        yield Static(classes="caption")
+        yield Static(id="hint")
 
     def update(self) -> None:
         hint = self.workspace.document.study.by_hand_help
