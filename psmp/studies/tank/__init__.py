@@ -1,0 +1,20 @@
+"""The smallest tank between two batch sizes, and what a given one absorbs (Hasebe 1984, Chapters 3 and 4)."""
+
+from psmp.studies.study import Goal, Study, lazily
+from psmp.studies.tank.answer import TankPlan
+from psmp.studies.tank.check import check
+from psmp.studies.tank.entry import enter
+from psmp.studies.tank.problem import TankProblem, mistakes, outline
+from psmp.studies.tank.report import report
+
+STUDY = Study(
+    problem=TankProblem,
+    answer=TankPlan,
+    mistakes=mistakes,
+    outline=outline,
+    goal=lambda problem: Goal("volume needed", problem.units.amount),
+    enter=enter,
+    solve=lazily("psmp.studies.tank.solver:solve"),
+    check=check,
+    report=report,
+)
