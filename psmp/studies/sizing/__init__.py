@@ -1,0 +1,23 @@
+"""The cheapest multiproduct batch plant for the way it will be scheduled, after Birewar and Grossmann (1987)."""
+
+from psmp.report.table import counted
+from psmp.studies.sizing.answer import Answer
+from psmp.studies.sizing.check import check
+from psmp.studies.sizing.entry import enter
+from psmp.studies.sizing.flowshop import follow_up
+from psmp.studies.sizing.problem import Sizing, mistakes
+from psmp.studies.sizing.report import report
+from psmp.studies.study import Goal, Study, lazily
+
+STUDY = Study(
+    problem=Sizing,
+    answer=Answer,
+    mistakes=mistakes,
+    outline=lambda plant: f"{counted(len(plant.products), 'product')}, {counted(len(plant.stages), 'stage')}",
+    goal=lambda plant: Goal("capital cost", plant.units.cost),
+    enter=enter,
+    solve=lazily("psmp.studies.sizing.solver.method:solve"),
+    check=check,
+    report=report,
+    follow_up=follow_up,
+)

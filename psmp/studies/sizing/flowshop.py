@@ -1,0 +1,47 @@
+"""A rounded design as a flow shop, which times it, draws it, and can be written out as a file."""
+
+from typing import Any
+
+from psmp.errors import PsmpError
+from psmp.files.paths import Data
+from psmp.files.schema import FORMAT
+from psmp.studies.flowshop.mistakes import MOST_OPERATIONS
+from psmp.studies.flowshop.problem import MOST_BATCHES
+from psmp.studies.sizing.answer import Answer, Cycle
+from psmp.studies.sizing.problem import Sizing
+
+
+def most_scheduled(problem: Sizing) -> int:
+    return min(MOST_BATCHES, MOST_OPERATIONS // len(problem.stages))
+
+
+def bare_shop(problem: Sizing, parallel: dict[str, int]) -> Data:
+    """With one batch of each product, and no order."""
+    return {
+        "format": FORMAT,
+        "kind": "flowshop",
+        "name": problem.name,
+        "stages": problem.stage_names,
+        "storage": "unlimited" if problem.campaigns == "mixed-unlimited" else "zero-wait",
+        "campaigns": "single" if problem.campaigns == "single" else "mixed",
+        "units": problem.units.model_dump(exclude={"volume"}, exclude_defaults=True),
+        "parallel": {stage: count for stage, count in parallel.items() if count > 1},
+        "products": {name: {"times": list(map(_plain, product.times))} for name, product in problem.products.items()},
+    }
+
+
+def shop_of(problem: Sizing, cycle: Cycle) -> Data:
+    shop = bare_shop(problem, cycle.parallel) | {"cycles": cycle.cycles, "order": cycle.order}
+    for name, product in shop["products"].items():
+        product["batches"] = cycle.batches[name]
+    return {key: value for key, value in shop.items() if value}
+
+
+def follow_up(problem: Sizing, answer: Answer) -> Data:
+    if answer.cycle is None:
+        raise PsmpError("this design has no schedule of whole batches to write out; the result's notes say why")
+    return shop_of(problem, answer.cycle)
+
+
+def _plain(time: float) -> Any:
+    return int(time) if time == int(time) else time

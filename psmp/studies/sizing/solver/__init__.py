@@ -1,0 +1,1 @@
+"""The least cost by outer approximation, and its rounding to a cycle."""
