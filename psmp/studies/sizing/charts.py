@@ -15,6 +15,7 @@ from psmp.studies.sizing.flowshop import shop_of
 from psmp.studies.sizing.problem import Sizing
 
 FEWEST_BATCHES_DRAWN = 6
+MOST_BARS_PRINTED = 400
 
 
 def charts(problem: Sizing, cycle: Cycle) -> list[Chart]:
@@ -26,7 +27,7 @@ def charts(problem: Sizing, cycle: Cycle) -> list[Chart]:
     if problem.campaigns == "single":
         return [_campaigns(shop, schedule), first]
     whole = replace([first, *others][-1], title="One cycle" if drawn == 1 else f"First {drawn} cycles")
-    return [first, whole] if others else [whole]
+    return [whole] if len(schedule.batches) * len(shop.stages) <= MOST_BARS_PRINTED else [first, whole]
 
 
 def _campaigns(shop: FlowShop, schedule: Schedule) -> Chart:

@@ -98,7 +98,9 @@ def _time_taken(problem: Sizing, campaigns: Campaigns, design: Design, at: int) 
         return work
     pairs = design.pairs if campaigns == "mixed-zero-wait" else {name: {name: n} for name, n in design.batches.items()}
     return work + sum(
-        count * _slacks(times[first], times[second], units)[at] for first in pairs for second, count in pairs[first].items()
+        count * _slacks(times[first], times[second], units)[at]
+        for first in pairs
+        for second, count in pairs[first].items()
     )
 
 
@@ -106,7 +108,9 @@ def _slacks(first: list[float], second: list[float], units: list[int]) -> list[f
     """Birewar and Grossmann's Appendix I. Parallel units also allow for the second batch being the shorter."""
     gaps = [
         arrives - (arrived + long / count)
-        for arrived, arrives, long, count in zip(accumulate([0, *first]), accumulate([0, *second]), first, units, strict=False)
+        for arrived, arrives, long, count in zip(
+            accumulate([0, *first]), accumulate([0, *second]), first, units, strict=False
+        )
     ]
     allowances = [max(a - b, 0) * (count - 1) / count for a, b, count in zip(first, second, units, strict=True)]
     shift = max(allowance - gap for allowance, gap in zip(allowances, gaps, strict=True))

@@ -18,7 +18,9 @@ def enter(ask: Ask) -> Data:
     plant = Section(ask, "Plant")
     data = plant.head("sizing", "New batch plant", time="h", amount="kg", volume="L", cost="$")
     data["horizon"] = plant.ask("Horizon", "6000", parse_length)
-    data["campaigns"] = plant.ask(f"Campaigns ({', '.join(POLICIES)})", "single", partial(pick, "policy", known=POLICIES))
+    data["campaigns"] = plant.ask(
+        f"Campaigns ({', '.join(POLICIES)})", "single", partial(pick, "policy", known=POLICIES)
+    )
     stages = plant.names("Stages, in order", ["mix", "react", "dry"], most=MOST_STAGES)
     products = plant.names("Products", ["A", "B"], most=MOST_PRODUCTS)
     data["stages"] = [_stage(Section(ask, f"Stage {name}"), name) for name in stages]

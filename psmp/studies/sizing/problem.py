@@ -50,10 +50,8 @@ class Stage(Table):
     fixed_cost: Quantity = Field(0, description="added to the cost of each unit")
     min_volume: Quantity = Field(0, description="of one unit")
     max_volume: Positive | None = Field(None, description="of one unit")
-    min_units: Time = Annotated[Quantity, Field(le=LONGEST_TIME)]
-UnitCount = Field(1, description="in parallel, out of phase")
-    max_units: Time = Annotated[Quantity, Field(le=LONGEST_TIME)]
-UnitCount = Field(1, description="in parallel, out of phase")
+    min_units: UnitCount = Field(1, description="in parallel, out of phase")
+    max_units: UnitCount = Field(1, description="in parallel, out of phase")
     sizes: list[Positive] = Field([], max_length=MOST_SIZES, description="the only volumes that can be bought")
 
     @property

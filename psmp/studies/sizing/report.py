@@ -56,12 +56,16 @@ def _policies(problem: Sizing, answer: Answer) -> Iterator[Block]:
     sized = {other.campaigns: other for other in (*answer.alternatives, own)}
     columns = [sized[policy] for policy in POLICIES if policy in sized]
     single, units = columns[0].cost if "single" in sized else None, problem.units
-    rows: list[list[object]] = [[titled("cost", units.cost), *(it.cost or it.status.replace("_", " ") for it in columns)]]
+    rows: list[list[object]] = [
+        [titled("cost", units.cost), *(it.cost or it.status.replace("_", " ") for it in columns)]
+    ]
     if single:
         rows.append(["saving (%)", *(100 * (1 - it.cost / single) if it.cost else "-" for it in columns)])
     rows.append(["batches", *(sum(it.design.batches.values()) if it.design else "-" for it in columns)])
     for stage in problem.stage_names:
-        rows.append([titled(stage, units.volume), *(_vessels(it.design, stage) if it.design else "-" for it in columns)])
+        rows.append(
+            [titled(stage, units.volume), *(_vessels(it.design, stage) if it.design else "-" for it in columns)]
+        )
     yield Table("The three policies", ["Campaigns", *(it.campaigns for it in columns)], rows)
     remarks = ["Storage tanks are not costed."]
     for other in (other for other in answer.alternatives if other.status == "feasible"):
@@ -89,7 +93,14 @@ def _rounding(problem: Sizing, answer: Answer, cycle: Cycle) -> Iterator[Block]:
     if problem.campaigns != "single":
         header = ["Cycle", "batches", "cycles", titled("cost", units.cost), "extra (%)", titled("ends at", units.time)]
         rows = [
-            ["chosen" if it is cycle else "", len(it.order), it.cycles, it.cost, 100 * (it.cost / least - 1), it.makespan]
+            [
+                "chosen" if it is cycle else "",
+                len(it.order),
+                it.cycles,
+                it.cost,
+                100 * (it.cost / least - 1),
+                it.makespan,
+            ]
             for it in sorted([cycle, *answer.other_cycles], key=lambda it: -len(it.order))
         ]
         yield Table("What rounding costs", header, rows)

@@ -15,7 +15,6 @@ import pulp
 from psmp.solver.milp import Solution
 from psmp.studies.sizing.solver.plant import Array, Arrays
 
-FIRST_TANGENTS = np.arange(-4, 5) * 0.2
 CLOSEST_TANGENTS = 2e-4
 FLATTEST, STEEPEST = log(1e-7), log(10.0)
 
@@ -86,6 +85,11 @@ class Master:
         shares = [self._exponential(batches - log(top)) for batches, top in zip(self._log_batches, most, strict=True)]
         for stage, ladder in enumerate(self._units):
             self.model += _dot(plant.times[:, stage] * most / plant.horizon, shares) - ladder.of(ladder.values) <= 0
+        for stage, ladder in self._sizes.items():  # with standard sizes the batches need no tangents
+            reciprocal = self._column()
+            self.model += reciprocal - ladder.of(ladder.values[-1] / ladder.values) == 0
+            for share, need in zip(shares, plant.bulk[:, stage] / ladder.values[-1] / most, strict=True):
+                self.model += share - float(need) * reciprocal >= 0
         if plant.is_zero_wait and (plant.most_units == 1).any():
             pairs = [[self._column() for _ in shares] for _ in shares]
             for product, share in enumerate(shares):
@@ -124,6 +128,11 @@ class Master:
         units = np.array([ladder.chosen(solution) for ladder in self._units])
         sizes = {stage: float(ladder.chosen(solution)) for stage, ladder in self._sizes.items()}
         return Choice(units, sizes, np.exp([solution[volume] for volume in self._log_volumes]))
+
+    def read_fractions(self, solution: Solution) -> tuple[Array, Array]:
+        """The units and volumes of a relaxed solution."""
+        steps = [np.diff(np.log(it.values)) @ [solution[step] for step in it.steps] for it in self._units]
+        return self.plant.fewest_units * np.exp(steps), self.read(solution).volumes
 
     def exclude(self, solution: Solution) -> None:
         """This choice of units and sizes has been worked out exactly, and need not come up again."""

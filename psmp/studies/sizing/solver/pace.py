@@ -60,7 +60,10 @@ class Pace:
             before, after = np.roll(order, 1), np.roll(order, -1)
             saved = self.delays[before, order] + self.delays[order, after] - self.delays[before, after]
             means = np.maximum(np.bincount(order, saved) / counts, loads.max(axis=1) / 4)
-            return Timed(order, first, float(self.delays[order, after].sum()), means[:, None])
+            period = float(self.delays[order, after].sum())
+            if self.units.max() > 1:  # the delays are cautious there
+                period = min(period, (self.makespan(order, counts, 3) - first) / 2) or period
+            return Timed(order, first, period, means[:, None])
         periods = [_period(plant.times[order, stage].tolist(), units) for stage, units in enumerate(self.units)]
         return Timed(order, first, max(periods), loads * periods / np.maximum(counts @ loads, 1e-300))
 

@@ -14,7 +14,7 @@ from psmp.solver.control import Control
 from psmp.studies.sizing.solver.pace import Pace, Timed
 from psmp.studies.sizing.solver.plant import NOISE, Array, Arrays, Candidate
 
-CYCLE_COUNTS_TRIED = 60
+CYCLE_COUNTS_TRIED = 140
 MOST_TIMED_IN_FULL = 16
 
 
@@ -91,7 +91,9 @@ class Rounding:
         cycles = self._time(counts).cycles_within(self.plant.horizon)
         if cycles < 1 or not (rounded := self._priced(counts, cycles)):
             return None
-        return replace(rounded, cycles=min(int(_whole(self.plant.batches(rounded.plant.volumes) / counts).max()), cycles))
+        return replace(
+            rounded, cycles=min(int(_whole(self.plant.batches(rounded.plant.volumes) / counts).max()), cycles)
+        )
 
     def _fit(self, counts: Array, cycles: int, in_full: bool) -> Rounded | None:
         while True:
@@ -127,7 +129,7 @@ class Rounding:
             options = options[(options <= plant.largest * (1 + NOISE)).all(axis=1)]
             # Larger vessels let other products drop batches too.
             fewer = np.minimum(_whole(plant.batches(options) / cycles), counts)
-            fewer = fewer[excess(fewer) < over]
+            fewer = fewer[(fewer < counts).any(axis=1) & (excess(fewer) < over * (1 - NOISE))]
             if not len(fewer):
                 break
             prices = plant.cost(self.units, plant.volumes(fewer * cycles)) - plant.cost(self.units, volumes)

@@ -10,11 +10,13 @@ import numpy as np
 from psmp.solver.control import Control
 from psmp.solver.lp import UndecidedError
 from psmp.solver.milp import solve_milp
-from psmp.studies.sizing.solver.master import FIRST_TANGENTS, Master
+from psmp.studies.sizing.solver.master import Master
 from psmp.studies.sizing.solver.plant import Array, Arrays, Candidate
 from psmp.studies.sizing.solver.volumes import Sized, cheapest_volumes
 
 CLOSED = 1e-7
+WIDE_TANGENTS = np.arange(-6, 7) * 0.3
+FIRST_TANGENTS = np.array([-0.8, -0.5, -0.3, -0.18, -0.08, 0, 0.08, 0.18, 0.3, 0.5, 0.8])
 # The search brings its own designs, so HiGHS need only branch.
 MILP_OPTIONS: dict[str, float | bool] = {
     "mip_heuristic_effort": 0.0,
@@ -22,7 +24,7 @@ MILP_OPTIONS: dict[str, float | bool] = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
 
@@ -32,14 +34,13 @@ class Search:
 
     def __init__(self, plant: Arrays, control: Control, on_progress: Callable[[float, float], None]) -> None:
         self.plant, self.control, self.on_progress = plant, control, on_progress
-        self.best = Candidate(plant.most_units, plant.largest, inf)
+        self.best = Candidate(plant.most_units, plant.largest, float(plant.cost(plant.most_units, plant.largest)))
         self.bound = float(plant.cost(plant.fewest_units, plant.least_volumes(plant.most_units)))
         self._work = 0
 
     def run(self, earlier: Sequence[Candidate]) -> None:
         """The largest plant must be known to fit. `earlier` are designs under other policies."""
         plant = self.plant
-        self._keep(Candidate(plant.most_units, plant.largest, float(plant.cost(plant.most_units, plant.largest))))
         with suppress(UndecidedError):  # the best design and the bound so far still stand
             first = self._try_units(plant.most_units)
             for candidate in earlier:
@@ -50,17 +51,20 @@ class Search:
                 exact = first if self.plant.is_exact else cheapest_volumes(plant, plant.most_units, {}, relaxed=True)
                 self.bound = max(self.bound, exact.bound)
                 return
-            if not self.plant.is_exact:
-                self._descend()
             self._approximate()
+            if not plant.is_exact:
+                self._descend()
 
     def _should_stop(self) -> bool:
         return self.control.should_stop() or self._work >= (self.control.work_limit or inf)
 
+    def _begin_work(self) -> None:
+        self._work += 1
+        self.on_progress(self.best.cost, min(self.bound, self.best.cost))
+
     def _keep(self, candidate: Candidate | None) -> None:
         if candidate and candidate.cost < self.best.cost:
             self.best = candidate
-            self.on_progress(candidate.cost, min(self.bound, candidate.cost))
 
     def _sizes_of(self, volumes: Array) -> dict[int, float]:
         bought = self.plant.bought(volumes)
@@ -80,12 +84,28 @@ class Search:
             self._size(units, self._sizes_of(free.candidate.volumes))
         return free
 
+    def _centred_master(self) -> Master:
+        """With its tangents near the optimum for fractions of units, which is quickly found."""
+        units, volumes = self.best.units, self.best.volumes
+        for _ in range(2):
+            master = Master(self.plant, self.best.cost)
+            master.touch(units, volumes, WIDE_TANGENTS)
+            solution = solve_milp(master.model, self.control, options={"solve_relaxation": True})
+            if solution.status == "optimal" and solution.objective:
+                self.bound = max(self.bound, solution.objective * master.money)
+                units, volumes = master.read_fractions(solution)
+                for whole in np.unique([np.floor(units + shift) for shift in (0.3, 0.5, 0.7, 0.99)], axis=0):
+                    self._try_units(whole.astype(int))
+        master = Master(self.plant, self.best.cost)
+        master.touch(units, volumes, FIRST_TANGENTS)
+        master.touch(self.best.units, self.best.volumes)
+        return master
+
     def _approximate(self) -> None:
-        master, least_excluded = Master(self.plant, self.best.cost), inf
-        master.touch(self.best.units, self.best.volumes, FIRST_TANGENTS)
+        master, least_excluded = self._centred_master(), inf
         # Where the models differ, the master can only close in on the best of the relaxed one.
         while (target := min(self.best.cost, least_excluded)) * (1 - CLOSED) > self.bound and not self._should_stop():
-            self._work += 1
+            self._begin_work()
             master.stay_below(target)
             solution = solve_milp(master.model, self.control, options=MILP_OPTIONS)
             if solution.status == "infeasible":
@@ -105,7 +125,6 @@ class Search:
             master.exclude(solution)
             master.cut_off(solution)
             master.touch(choice.units, sized.candidate.volumes if sized.candidate else choice.volumes)
-            self.on_progress(self.best.cost, min(self.bound, self.best.cost))
 
     def _descend(self) -> None:
         """Add, drop or move a unit for as long as that pays."""
@@ -118,7 +137,7 @@ class Search:
                     break
                 if units.tobytes() not in tried:
                     tried.add(units.tobytes())
-                    self._work += 1
+                    self._begin_work()
                     self._try_units(units)
 
     def _neighbours(self, units: Array) -> Iterator[Array]:
