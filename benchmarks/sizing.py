@@ -144,7 +144,7 @@ class Peer:
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in ("products", 20), ("stages", 12), ("seconds", 8), ("seed", 1):
+    for name, default in ("products", 20), ("stages", 12), ("seconds", 7), ("seed", 1):
         parser.add_argument(f"--{name}", type=int, default=default)
     given = parser.parse_args()
     print("| Equipment | Campaigns | Cost | Gap | Seconds | Rounding adds | Peer's cost ÷ PSMP's | Peer's seconds |")

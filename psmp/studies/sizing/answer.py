@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from psmp.files.schema import Table
 from psmp.studies.sizing.problem import Campaigns
 
@@ -16,7 +18,7 @@ class Design(Plant):
     """For a long horizon: batches need not be whole, and starting up takes no time."""
 
     batches: dict[str, float]
-    pairs: dict[str, dict[str, float]] = {}
+    pairs: dict[str, dict[str, float]] = Field(default_factory=dict)
     """With zero wait: how often a batch of one product is followed by one of another."""
 
 
@@ -43,5 +45,5 @@ class Alternative(Table):
 
 class Answer(Design):
     cycle: Cycle | None = None
-    other_cycles: list[Cycle] = []
-    alternatives: list[Alternative] = []
+    other_cycles: list[Cycle] = Field(default_factory=list)
+    alternatives: list[Alternative] = Field(default_factory=list)

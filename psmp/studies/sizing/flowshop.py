@@ -31,7 +31,7 @@ def bare_shop(problem: Sizing, parallel: dict[str, int]) -> Data:
 
 
 def shop_of(problem: Sizing, cycle: Cycle) -> Data:
-    shop = bare_shop(problem, cycle.parallel) | {"cycles": cycle.cycles, "order": cycle.order}
+    shop: Data = bare_shop(problem, cycle.parallel) | {"cycles": cycle.cycles, "order": cycle.order}
     for name, product in shop["products"].items():
         product["batches"] = cycle.batches[name]
     return {key: value for key, value in shop.items() if value}

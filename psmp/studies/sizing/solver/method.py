@@ -76,7 +76,7 @@ class _Comparison:
             if policy == self.problem.campaigns:
                 control.report("sizing", cost, bound)
             else:
-                control.report(f"comparing with {POLICIES[policy]}", own and own.cost, own and own.bound)
+                control.report(f"comparing with {POLICIES[policy]}", *((own.cost, own.bound) if own else ()))
 
         limit = control.time_limit and control.elapsed + share * control.remaining
         search = Search(plant, replace(control, time_limit=limit), report)

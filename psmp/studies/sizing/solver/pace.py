@@ -22,7 +22,7 @@ class Timed:
     period: float
     """About what each further cycle adds."""
     loads: Array
-    """Batches × each column is roughly a time that the period cannot go below."""
+    """Each column, weighted by batches, is roughly a time that the period cannot go below."""
 
     def cycles_within(self, horizon: float) -> int:
         return 1 + floor((horizon - self.first) / self.period + NOISE)

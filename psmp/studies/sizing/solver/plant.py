@@ -71,7 +71,7 @@ class Arrays:
         for at, sizes in self.sizes.items():
             needed = volumes[..., at]
             volumes[..., at] = np.append(sizes, 2 * sizes[-1])[np.searchsorted(sizes, needed * (1 - NOISE))]
-        return volumes
+        return np.asarray(volumes)
 
     def most_batches(self, units: Array) -> Array:
         """Of each product, if it had the plant to itself."""
@@ -81,7 +81,7 @@ class Arrays:
         return np.asarray(np.maximum((self.bulk / self.most_batches(units)[:, None]).max(axis=0), self.smallest))
 
     def loads(self, units: Array) -> Array:
-        """Batches × each column must stay within the horizon (Birewar and Grossmann's NLP1, and their Eq. 21)."""
+        """Each column, weighted by batches, must stay within the horizon (Birewar and Grossmann's NLP1 and Eq. 21)."""
         shares = self.times / units
         return np.asarray(shares.max(axis=1, keepdims=True) if self.campaigns == "single" else shares)
 
