@@ -70,7 +70,7 @@ def test_any_entry_can_be_renamed(kind):
     for document in examples_of(kind):
         for number in range(len(document.kind.sheet_names(document.problem, document.data))):
             for row in document.kind.sheet(document.problem, document.data, number).rows[:3]:
-                for cell in (cell for cell in row.cells if cell.is_name and len(cell.location) > 1):
+                for cell in (cell for cell in row.cells if cell.is_name and len(cell.location or ()) > 1):
                     renamed = document.changed([assignment(document.data, cell, "[b]新 name")])
                     assert "[b]新 name" in renamed.text
 
@@ -84,7 +84,7 @@ def test_an_unknown_kind_and_a_command_for_plants_are_named(commands, folder):
 
 
 def test_a_study_can_be_swept(commands):
-    out = commands(f"sweep flowshop-three cycles=1..3 points=3 {WORK}").out
+    out = commands(f"sweep flowshop-three cycles=1..3 storage=unlimited points=3 {WORK}").out
     assert out.splitlines()[-1].split() == ["3.00", "38.00", "optimal"]
 
 
@@ -101,5 +101,6 @@ async def test_a_study_on_the_screen():
         assert "MANUAL A" in screen.text
         await screen.command("manual C B A")
         assert "▸Schedule" in screen.lines[1] and "other data" not in screen.text
+        await screen.command("save")
         await screen.command("run hasebe method=classic")
         assert "▸Stocks" in screen.text
