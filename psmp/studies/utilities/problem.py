@@ -1,0 +1,109 @@
+"""The data file of a utility study: operation trains that repeat every cycle, and what they use."""
+
+from fractions import Fraction
+from typing import Literal
+
+from pydantic import Field
+
+from psmp.files.schema import Amount, Label, Name, Problem, Table, along
+from psmp.studies.exact import ExactAmount, ExactLength, exact
+
+MOST_TRAINS = 60
+MOST_MODULES = 400
+MOST_UTILITIES = 20
+MOST_SHIFTS = 50
+MOST_TICKS = 10**18
+"""Of the greatest common measure of all times, in a cycle."""
+
+
+class Shift(Table):
+    start: ExactAmount
+    end: ExactAmount
+    limit: ExactAmount
+
+    def length(self, cycle: Fraction) -> Fraction:
+        """A shift may run past the end of the cycle."""
+        return (exact(self.end) - exact(self.start)) % cycle or cycle
+
+
+class Utility(Table):
+    unit: Label = ""
+    weight: Amount = 1.0
+    limit: ExactAmount | None = None
+    shifts: list[Shift] = Field(
+        default=[],
+        max_length=MOST_SHIFTS,
+        description="Parts of the cycle with a limit of their own",
+        examples=[[{"start": 0, "end": 1, "limit": 1000}]],
+    )
+
+    def limit_at(self, time: Fraction, cycle: Fraction) -> Fraction | None:
+        during = (shift.limit for shift in self.shifts if (time - exact(shift.start)) % cycle < shift.length(cycle))
+        limit = next(during, self.limit)
+        return None if limit is None else exact(limit)
+
+
+class Equipment(Table):
+    count: int = Field(default=1, ge=1, le=10**6)
+
+
+class Module(Table):
+    name: Label = ""
+    duration: ExactLength
+    use: dict[Name, ExactAmount] = Field(default={}, json_schema_extra=along("utilities"))
+    equipment: list[Name] = Field(default=[])
+
+
+class Train(Table):
+    current: ExactAmount | None = None
+    start: ExactAmount | None = None
+    earliest: ExactAmount | None = None
+    latest: ExactAmount | None = None
+    after: Name | None = None
+    min_wait: ExactAmount = 0.0
+    max_wait: ExactAmount | None = None
+    modules: list[Module] = Field(
+        min_length=1, max_length=MOST_MODULES, description="Its steps, which follow one another with no wait"
+    )
+
+    @property
+    def length(self) -> Fraction:
+        return sum((exact(module.duration) for module in self.modules), Fraction())
+
+    @property
+    def has_window(self) -> bool:
+        return self.earliest is not None or self.latest is not None
+
+
+class Utilities(Problem):
+    kind: Literal["utilities"] = "utilities"
+    cycle: ExactLength = Field(description="The time after which every train repeats")
+    trains: dict[Name, Train] = Field(
+        min_length=1, max_length=MOST_TRAINS, description="current: as it starts today; start: as it must start"
+    )
+    utilities: dict[Name, Utility] = Field(
+        min_length=1, max_length=MOST_UTILITIES, description="The sum of weight times peak is minimised"
+    )
+    equipment: dict[Name, Equipment] = Field(
+        default={},
+        max_length=MOST_UTILITIES,
+        description="Items that serve one module at a time",
+        examples=[{"filter": {"count": 1}}],
+    )
+
+    @property
+    def times(self) -> list[Fraction]:
+        """Every time that the file gives."""
+        given: list[float | str | None] = [self.cycle]
+        for train in self.trains.values():
+            given += [train.current, train.start, train.earliest, train.latest, train.min_wait, train.max_wait]
+            given += [module.duration for module in train.modules]
+        given += [
+            time for each in self.utilities.values() for shift in each.shifts for time in (shift.start, shift.end)
+        ]
+        return [exact(time) for time in given if time]
+
+    @property
+    def current_starts(self) -> dict[str, Fraction]:
+        """What an answer is compared with."""
+        return {name: exact(train.current or 0) % exact(self.cycle) for name, train in self.trains.items()}
