@@ -105,7 +105,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=30, help="of four trains")
     parser.add_argument("--large-cases", type=int, default=3, help="of each larger size")
-    parser.add_argument("--seconds", type=float, default=4.0, help="for each run on a larger case")
+    parser.add_argument("--seconds", type=float, default=3.0, help="for each run on a larger case")
     arguments = parser.parse_args()
     solve(STUDY, draw(0, 12), Options(), Control(work_limit=5))  # compiles the search, if it is not cached
     print(

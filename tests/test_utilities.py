@@ -98,7 +98,7 @@ def test_the_faster_search_can_miss_and_never_claims_the_optimum():
 def test_compiling_changes_nothing_and_a_search_cut_short_is_not_optimal(monkeypatch):
     plain = solved(draw(1, 12))
     monkeypatch.setattr(engine, "STEPS_UNCOMPILED", 0)
-    monkeypatch.setattr(engine, "SLICE", engine.SLICE_UNCOMPILED + 1)
+    monkeypatch.setattr(engine, "SLICE", engine.SLICE_UNCOMPILED)
     assert solved(draw(1, 12)).answer == plain.answer
     longer = solved(draw(1, 12), work=100)
     assert longer.status == "feasible" and longer.bound < longer.objective < plain.objective
@@ -148,6 +148,12 @@ def test_no_answer_names_the_rules_that_clash(problem, cause):
     assert result.status == "infeasible" and cause in result.diagnosis and "window of B" not in result.diagnosis
 
 
+def test_a_search_that_gives_up_names_the_rule_in_its_way():
+    data = draw(1, 12).as_data() | {"utilities": {"steam": {"limit": 192.5}}}
+    result = solved(build_problem(STUDY, data, "test"), work=1)
+    assert result.status == "not_found" and "limit of 192.5 on steam" in result.diagnosis
+
+
 @pytest.mark.parametrize(
     ("starts", "peaks", "fault"),
     [
@@ -156,7 +162,7 @@ def test_no_answer_names_the_rules_that_clash(problem, cause):
         ({"C": 1}, {}, "is given 5"),
         ({"A": 3, "B": 5}, {}, "steam is at 4 at time 5, above its limit of 3"),
         ({"A": 4.5, "B": 7}, {}, "2 of equipment still"),
-        ({"A": 4, "B": 7.5}, {}, "steam is at 2 at time 9, above its limit of 1"),
+        ({"B": 7.5}, {}, "steam is at 2 at time 9, above its limit of 1"),
         ({}, {"steam": 1.0}, "is given as 1, but is 2"),
         ({"X": 0}, {}, "no train X"),
     ],

@@ -6,7 +6,7 @@ from psmp.studies.study import Options, Outcome
 from psmp.studies.utilities.answer import Starts
 from psmp.studies.utilities.problem import Utilities
 from psmp.studies.utilities.solver.demands import Demands, rules_of
-from psmp.studies.utilities.solver.diagnosis import diagnose
+from psmp.studies.utilities.solver.diagnosis import diagnose, obstacles
 from psmp.studies.utilities.solver.engine import Engine
 from psmp.studies.utilities.solver.layout import Layout
 from psmp.studies.utilities.solver.search import Search
@@ -27,7 +27,7 @@ def solve(problem: Utilities, options: Options[Starts], control: Control) -> Out
     if (best := search.best) is None:
         if search.is_hopeless or (search.is_over and (not is_classic or not search.layout.moving)):
             return Outcome(proved_infeasible=True, cause=diagnose(problem, search.engine))
-        return Outcome(cause=CLASSIC_GAVE_UP if search.is_over else "")
+        return Outcome(cause=CLASSIC_GAVE_UP if search.is_over else obstacles(search))
     peaks = demands.peaks(best)
     answer = Starts(
         starts={name: typed(start * demands.tick) for name, start in best.items()},

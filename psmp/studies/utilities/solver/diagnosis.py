@@ -5,10 +5,12 @@ from fractions import Fraction
 
 from psmp.studies.exact import exact
 from psmp.studies.utilities.problem import Utilities
-from psmp.studies.utilities.solver.demands import Demands, Rule, rules_of
+from psmp.studies.utilities.solver.demands import Demands, Rule, added, rules_of
 from psmp.studies.utilities.solver.engine import Engine
 from psmp.studies.utilities.solver.layout import Layout
 from psmp.studies.utilities.solver.search import Search
+
+MOST_NAMED = 3
 
 
 def diagnose(problem: Utilities, engine: Engine) -> str:
@@ -31,6 +33,26 @@ def diagnose(problem: Utilities, engine: Engine) -> str:
             peak = float(lowest.layout.demands.peaks(lowest.best)[rule.name])
             message += f"; the lowest peak of {rule.name} {'is then' if lowest.is_over else 'found is'} {peak:.10g}"
     return message
+
+
+def obstacles(search: Search) -> str:
+    """For a search that was cut short: the rules that its last schedule still broke."""
+    demands, starts = search.layout.demands, search.layout.named(search.state.starts.tolist())
+    total = added(
+        [(demands.withheld, 0), *((demands.trains[name], start) for name, start in starts.items())], demands.cycle
+    )
+    broken = [
+        Rule("equipment" if resource.kind == "equipment" else "limit", resource.name)
+        for at, resource in enumerate(demands.resources)
+        if max(level[at] for level in total.levels) > demands.ceilings[at]
+    ]
+    broken += [
+        Rule("window" if first is None else "wait", second)
+        for first, second, least, slack in demands.links
+        if (starts[second] - starts.get(first or "", 0) - least) % demands.cycle > slack
+    ]
+    rules = " and ".join(_spelt(demands.problem, rule) for rule in broken[:MOST_NAMED]) or "the rules"
+    return f"the search ended before it found start times that keep to {rules}; there may be none, or it needs longer"
 
 
 def _spelt(problem: Utilities, rule: Rule) -> str:

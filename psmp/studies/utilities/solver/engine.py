@@ -32,7 +32,7 @@ def _kernel(version: int = 0) -> Kernel:
 
 
 @cache
-def _compiled() -> Kernel:
+def _compiled() -> Any:
     import numba
     from numba.extending import register_jitable
 
@@ -55,7 +55,7 @@ class _CancelledError(BaseException):
 class Engine:
     def __init__(self, control: Control) -> None:
         self.control, self.steps = control, 0
-        self._run, self._slice = _kernel(), SLICE_UNCOMPILED
+        self._run, self._is_compiled = _kernel(), False
 
     @property
     def is_spent(self) -> bool:
@@ -63,10 +63,10 @@ class Engine:
 
     def run(self, plan: Plan, state: State, steps: int, heat: float = 0.0) -> int:
         """Anneals at a heat, or else goes on with the tree, for a slice of the steps. Returns how many it took."""
-        if self.steps >= STEPS_UNCOMPILED and self._slice == SLICE_UNCOMPILED:
+        if self.steps >= STEPS_UNCOMPILED and not self._is_compiled:
             self._compile(plan, state)
         before = int(state.counters[WORK])
-        self._run(plan, state, before + min(steps, self._slice), heat)
+        self._run(plan, state, before + min(steps, SLICE if self._is_compiled else SLICE_UNCOMPILED), heat)
         taken = int(state.counters[WORK]) - before
         self.steps += taken
         return taken
@@ -95,6 +95,6 @@ class Engine:
                 _compiled()(plan, state, 0, 0.0)
         except _CancelledError:
             return
-        self._run, self._slice = _compiled(), SLICE
+        self._run, self._is_compiled = _compiled(), True
         if watcher.has_announced:
             control.set_clock(elapsed)
