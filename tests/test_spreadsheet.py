@@ -112,9 +112,20 @@ def test_a_formula_counts_as_its_stored_value(read):
     assert numbers(read(repacked(with_formula(), b"<v />", b"<v>60</v>"))) == [[30, 60]]
 
 
-def test_a_workbook_that_unpacks_to_too_much_is_refused(read):
-    with pytest.raises(PsmpError, match="unpacks to more than the limit of 40 MB"):
-        read(repacked(with_formula(), b"<sheetData>", b"<sheetData>" + b" " * 41_000_000))
+@pytest.mark.parametrize(
+    ("filling", "count", "limit"),
+    [
+        (b" ", 41_000_000, "40 MB"),
+        (b"<c/>", 500_001, "500,000 cells"),
+        (b"<a/>", 1_500_001, "1,500,000 XML elements"),
+        (b"<row></row>", 50_001, "50,000 rows"),
+    ],
+)
+def test_an_oversized_workbook_is_refused_before_it_is_parsed(read, monkeypatch, filling, count, limit):
+    content = repacked(with_formula(), b"<sheetData>", b"<sheetData>" + filling * count)
+    monkeypatch.setattr("openpyxl.load_workbook", None)
+    with pytest.raises(PsmpError, match=f"more than the limit of {limit}"):
+        read(content)
 
 
 @pytest.mark.parametrize(

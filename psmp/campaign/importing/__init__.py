@@ -7,11 +7,14 @@ from psmp.campaign.importing.amounts import AMOUNT, STOCK, TANK, TIME, read_ship
 from psmp.campaign.importing.demand import HEADINGS, PREFIX, ROLES, read_periods
 from psmp.campaign.importing.found import Found
 from psmp.campaign.plant import Plant
+from psmp.campaign.validation import LIMITS
+from psmp.errors import PsmpError
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetTable, Spreadsheet, Worksheet
 from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.places import Places
 from psmp.files.spreadsheet.table import Names
+from psmp.files.spreadsheet.worksheet import ROWS_SEARCHED
 
 TITLES = {
     "demand": ("Demand", "Periods"),
@@ -30,10 +33,12 @@ def read_sheets(plant: Plant, book: Spreadsheet, what: str | None, source: str) 
         tables = {kind: sheet for kind, titles in TITLES.items() if (sheet := book.named(*titles))}
     if not tables:
         sheet = book.choose(*TITLES.get(what or "", ()), known=known)
+        _check_size(sheet)
         tables = {what or _content(sheet, sheet.table(known), book, found): sheet}
     elif others := [name for name in book.names if name not in {sheet.name for sheet in tables.values()}]:
         found.notes.append(f"{book.path}: these sheets are not imported: {', '.join(others[:20])}")
     for kind, sheet in tables.items():
+        _check_size(sheet)
         table, notes = sheet.table(known).without_footer(found.tanks)
         found.notes += notes
         if kind == "demand":
@@ -44,6 +49,13 @@ def read_sheets(plant: Plant, book: Spreadsheet, what: str | None, source: str) 
         else:
             found.lists[kind] = read_shipments(table, found, kind)
     return found
+
+
+def _check_size(sheet: Worksheet) -> None:
+    """Before any work is spent on its cells."""
+    if len(sheet.values) > max(LIMITS.values()) + ROWS_SEARCHED:
+        limits = f"{LIMITS['periods']} periods or {LIMITS['orders']} orders"
+        raise PsmpError(f"{sheet.source}: {len(sheet.values)} rows are more than the limit of {limits}")
 
 
 def _content(sheet: Worksheet, table: SheetTable, book: Spreadsheet, found: Found) -> str:

@@ -15,7 +15,6 @@ from psmp.campaign.orders import parse_fixes
 from psmp.campaign.result import Result, fix_options
 from psmp.campaign.schedule import Orders, Remedy, Schedule
 from psmp.console.commands.memory import load_file
-from psmp.console.imported import with_run_options
 from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
@@ -25,6 +24,7 @@ from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote
+from psmp.files.spreadsheet import SheetOptions
 from psmp.report.table import Table, figure, titled
 from psmp.solver.control import Control
 
@@ -67,6 +67,10 @@ def run(session: Session, words: list[str]) -> None:
 
 
 def changed_for_run(session: Session, options: RunOptions) -> Document:
+    if options.demand is None and options.sheet == SheetOptions():
+        return session.workspace.document.changed(options.changes)
+    from psmp.console.imported import with_run_options  # solving a file needs no tomlkit
+
     return with_run_options(session.workspace.document, options, session)
 
 

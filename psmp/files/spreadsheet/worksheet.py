@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from statistics import median_high
 
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet.cell import SheetCell, Value, column_letters, text_of
@@ -65,7 +64,7 @@ class Worksheet:
         if not self.values:
             raise PsmpError(f"{self.source}: is empty")
         rows = dict(islice(self.values.items(), ROWS_SEARCHED))
-        found, usual = self.headings(known), median_high(map(len, rows.values()))
+        found, usual = self.headings(known), sorted(map(len, rows.values()))[len(rows) // 2]
         wide = [row for row, cells in rows.items() if len(cells) >= max(usual - 1, min(usual, 2))]
         fitting = [row for row, cells in rows.items() if found <= _keys(cells)]
         return fitting[0] if len(found) > 1 else next((row for row in wide if row in fitting), wide[0])

@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
@@ -67,8 +66,10 @@ class Workbook:
 
     def _inspect(self) -> None:
         """Hold the archive to the limits before any of it is parsed."""
+        import zipfile  # every command loads this module, and few read a workbook
+
         with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
-            parts, cells = archive.infolist(), 0
+            parts, cells, elements = archive.infolist(), 0, 0
             if sum(part.file_size for part in parts) > LARGEST_UNPACKED:
                 raise PsmpError(f"{self._source}: unpacks to more than the limit of {LARGEST_UNPACKED // MEGABYTE} MB")
             for part in parts:
@@ -76,10 +77,13 @@ class Workbook:
                     raise zipfile.BadZipFile
                 with archive.open(part) as file:
                     content = file.read(part.file_size + 1)  # a size that is understated fails its checksum here
-                cells += content.count(b"</c>") + content.count(b":c>")
+                cells += sum(map(content.count, (b"<c ", b"<c>", b"<c/", b":c ")))
+                elements += content.count(b"<") - content.count(b"</")
+                check_size(self._source, "rows", content.count(b"</row>"))
                 self._has_formulas |= bool(re.search(rb"[<:]f[ >]", content))
                 self._awaits_calculation |= b'fullCalcOnLoad="1"' in content
             check_size(self._source, "cells", cells)
+            check_size(self._source, "XML elements", elements)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -97,7 +101,7 @@ def _rows(sheet: Any, source: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
     spanned = 0
     for row, cells in enumerate(sheet.iter_rows()):
         spanned += len(cells)
-        check_size(source, "cells", spanned // 4)  # with the empty ones that are only formatted
+        check_size(source, "cells", spanned // 4)  # openpyxl fills each row up to its last cell
         if row >= LAST_ROW:
             check_size(source, "rows", row)
         if cells:
