@@ -252,7 +252,7 @@ def import_sheet(
     options = _sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
     session = _session(context, data_dir)
     if import_words(session, _words([file, spreadsheet], what=what, save="yes" if save else None, **options)):
-        session.say("\nNothing is saved yet: add --save to write these changes.")
+        session.say("\nAdd --save to write these changes.")
 
 
 @app.command()

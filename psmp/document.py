@@ -11,7 +11,7 @@ from psmp.files.folder import DATA_SUFFIX
 from psmp.files.mistakes import DataError, parse_toml
 from psmp.files.paths import Data
 from psmp.files.schema import Problem
-from psmp.files.spreadsheet import WORKBOOK_SUFFIXES
+from psmp.files.spreadsheet import WORKBOOK_SUFFIXES, is_spreadsheet
 from psmp.files.text import TextStyle, read_text
 from psmp.kinds import Kind, build_problem, foreign_data, kind_named
 
@@ -40,6 +40,8 @@ class Document:
         text, style = read_text(path)
         if path.suffix.casefold() != DATA_SUFFIX and (foreign := foreign_data(text, str(path))):
             return cls.converted(foreign, path)
+        if is_spreadsheet(path):
+            raise PsmpError(f"{path}: is a sheet and no data file; IMPORT or demand= puts it into a plant")
         data = parse_toml(text, str(path))
         return cls(text, data, build_problem(data, str(path), text), path, style)
 

@@ -211,6 +211,7 @@ def test_demand_for_one_run(shell, write_plant):
     ran = shell("run", "plant", "--demand", "sheet.csv", *options)
     assert json.loads(ran.out)["plant"]["periods"] == [{"length": 30, "demand": {"P1": 50, "P2": 60, "P3": 20}}]
     assert Path("plant.toml").read_bytes() == before
+    assert "is a sheet and no data file" in shell("run", "sheet.csv").err
     assert "no sheet; add demand=" in shell("run", "plant", "--totals").err
 
 
@@ -283,3 +284,11 @@ def test_a_remedy_keeps_the_demand_of_its_run(commands):
     remedy = next(line.strip() for line in ran.out.splitlines() if line.strip().startswith("RUN "))
     assert ran.code == 1 and "demand=sheet.csv totals=yes decimal=," in remedy
     assert commands("load hasebe", remedy).code == 0
+
+
+def test_a_study_takes_its_own_kind_of_sheet(shell):
+    shop = Document.read(DOCS.parent / "datafiles" / "flowshop-three.toml").problem
+    rows = [["product", *shop.stages], *([name, 77, *one.times[1:]] for name, one in shop.products.items())]
+    ran = shell("import", "flowshop-three", sheet(workbook_bytes({"Times": rows}), "times.xlsx"), "--save")
+    assert ran.code == 0 and ran.out.count(".times.1 ") == len(shop.products)
+    assert {one.times[0] for one in Document.read(Path("flowshop-three.toml")).problem.products.values()} == {77}

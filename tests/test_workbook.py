@@ -91,6 +91,7 @@ def test_every_field_of_the_model_is_carried():
     "names",
     [
         ("from", "to", "length", "Start", "feed", "stage"),
+        ("a", "b", "Note", "end", "note", "remarks"),
         ("a", "A", "p", "P", "# a", "-"),
         (" a", "a ", "p ", "p", '"a"', " m"),
         ("1", "01", "1,250", "1", "TRUE", "2027-03-01"),
@@ -130,6 +131,7 @@ def put(sheet, address, value):
         (put("Tanks", "D3", 500), "sheet Tanks, cell D3: tanks.Q.initial: the opening stock 500 is above max"),
         (put("Tanks", "A3", "P"), "sheet Tanks, cell A3: tanks.P is given already, in cell A2"),
         (put("Tanks", "B1", "mni"), "sheet Tanks, cell B1: unknown column 'mni'; did you mean 'min'"),
+        (put("Tanks", "C3", "1,250"), "cell C3: '1,250' may be 1250 or 1.25, .* store it as a number"),
         (put("Flows", "C2", "crud"), "sheet Flows, cell C2: unknown tank or feed 'crud'"),
         (put("Changeovers", "D2", -1), "sheet Changeovers, cell D2: .*may not be negative"),
         (put("Changeovers", "C2", None), "sheet Changeovers, cell C2: the scheme is missing"),
@@ -138,7 +140,7 @@ def put(sheet, address, value):
         (lambda book: setattr(book["Orders"], "title", "Oders"), "unknown sheet 'Oders'; call it 'Orders'"),
         (lambda book: book.remove(book["Tanks"]), "is not a whole plant, since it has no sheet Tanks"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_errors_name_the_sheet_and_the_cell(edit, message):
     with pytest.raises(PsmpError, match=message):
@@ -146,7 +148,11 @@ def test_errors_name_the_sheet_and_the_cell(edit, message):
 
 
 def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):
-    read_back(hasebe.as_data(), lambda book: book.create_sheet("My notes").append(["anything"]))
+    def annotate(book):
+        book.create_sheet("My notes").append(["anything"])
+        book["Tanks"]["H1"], book["Tanks"]["H2"] = "Notes", "leaks"
+
+    read_back(hasebe.as_data(), annotate)
     content = Path("plant.xlsx").read_bytes()
     assert round(json.loads(shell("run", "plant.xlsx", "--method", "classic", "--json").out)["objective"]) == 1001
     assert commands("load plant.xlsx", "save").code == 0

@@ -58,3 +58,5 @@ HEADERS = {
     **{title_of(key): list(columns) for key, columns in PLANT_LISTS.items()},
 }
 REQUIRED = ("Tanks", "Stages", "Schemes", "Periods")
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+"""Headings of columns that are the user's own."""

@@ -16,7 +16,7 @@ from psmp.files.edits import put
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Data, Location, spell, value_at
 from psmp.files.schema import Units, format_mistakes
-from psmp.files.spreadsheet import SheetCell, Spreadsheet
+from psmp.files.spreadsheet import SheetCell, SheetOptions, Spreadsheet
 from psmp.files.spreadsheet.cell import shortest
 from psmp.files.spreadsheet.places import Places
 from psmp.files.spreadsheet.table import Names, heading_key
@@ -28,7 +28,7 @@ NAMING = ("key", "feed", "tank", "stage", "scheme", "material", "from", "to")
 
 def plant_from_workbook(path: Path) -> Data:
     """The data of a valid plant, or an error that names sheets and cells."""
-    reader = _Reader(Spreadsheet(path))
+    reader = _Reader(Spreadsheet(path, SheetOptions(ignore=layout.REMARKS, can_be_given=False)))
     try:
         reader.read()
         build_plant(reader.data, str(path))
@@ -137,7 +137,7 @@ class _Reader:
             return []
         table = sheet.table(header)
         columns = {key: table.required(key) if key in NAMING else table.column(key) for key in header}
-        table.refuse_others(columns.values(), header, can_ignore=False)
+        table.refuse_others(columns.values(), header)
         if title in layout.REQUIRED and not table.rows:
             raise table.error("has no rows below its header")
         return [{key: row[at] for key, at in columns.items() if at is not None} for row in table.rows]

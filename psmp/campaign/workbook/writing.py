@@ -85,6 +85,6 @@ def _guarded(value: Any, heading: str = "") -> Any:
 
 def _demand_headings(tanks: list[str]) -> list[str]:
     """Names that could be taken for another column say what they are."""
-    keys = Counter(map(heading_key, tanks))
-    clear = {name for name in tanks if keys[heading_key(name)] == 1 and split_unit(name)[0] not in demand.HEADINGS}
+    keys, taken = Counter(map(heading_key, tanks)), {*demand.HEADINGS, *layout.REMARKS}
+    clear = {name for name in tanks if keys[heading_key(name)] == 1 and split_unit(name)[0] not in taken}
     return [_guarded(name if name in clear and demand.PREFIX not in name else demand.PREFIX + name) for name in tanks]

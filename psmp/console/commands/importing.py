@@ -23,7 +23,7 @@ from psmp.report.changes import MOST_ROWS, first_rows
 
 def import_sheet(session: Session, words: list[str]) -> None:
     if import_words(session, words):
-        session.say("\nNothing is saved yet: SAVE writes the file, and UNDO takes the import back.")
+        session.say("\nSAVE writes the file, and UNDO takes the import back.")
 
 
 def import_words(session: Session, words: list[str]) -> bool:
@@ -48,7 +48,7 @@ def import_words(session: Session, words: list[str]) -> bool:
         if before != workspace.memory.document:
             workspace.record(f"loading {before.name}", workspace.with_document(before))
         return False
-    session.say(f"{path.name} changes {before.name}:")
+    session.say(f"{path.name} changes {before.name}{'' if save else ', which is not saved yet'}:")
     listing = _differences(before, after) if after.is_study else changes_listing(before.plant, after.plant)
     session.display.show(Group(*listing))
     if save:

@@ -36,7 +36,7 @@ class Notation:
             return readings["."]
         raise ValueError(
             f"'{text}' may be {readings['.']:g} or {readings[',']:g}, and the file does not settle it; "
-            f"give the decimal mark: {how_to_say('decimal', *DECIMAL_MARKS)}"
+            + self._advice("give the decimal mark", "decimal", *DECIMAL_MARKS)
         )
 
     def moment(self, text: str) -> datetime:
@@ -57,8 +57,13 @@ class Notation:
             return readings["dmy"]  # no country puts the month first between points
         raise ValueError(
             f"'{text}' may be {' or '.join(dict.fromkeys(map(spell_moment, readings.values())))}, and the file "
-            f"does not settle it; give the order of day, month and year: {how_to_say('dates', *readings)}"
+            "does not settle it; " + self._advice("give the order of day, month and year", "dates", *readings)
         )
+
+    def _advice(self, request: str, option: str, *values: str) -> str:
+        if self.options.can_be_given:
+            return f"{request}: {how_to_say(option, *values)}"
+        return "store it as a number or a date, and not as text"
 
     @cached_property
     def _marks(self) -> list[str]:

@@ -23,6 +23,8 @@ class SheetOptions:
     encoding: str | None = None
     ignore: tuple[str, ...] = ()
     """Headings of columns to leave out."""
+    can_be_given: bool = True
+    """False where the command takes no options, so that an error recommends none."""
 
     def with_option(self, name: str, value: str) -> "SheetOptions":
         match pick("option", name, SHEET_OPTIONS):
@@ -44,7 +46,7 @@ class SheetOptions:
 
     def words(self) -> list[str]:
         """As they are typed."""
-        values = {**vars(self), "totals": "yes" * self.totals, "ignore": None}
+        values = {name: getattr(self, name) for name in SHEET_OPTIONS} | {"totals": "yes" * self.totals, "ignore": None}
         given = [*values.items(), *(("ignore", heading) for heading in self.ignore)]
         return [f"{name}={quote(value)}" for name, value in given if value]
 

@@ -103,7 +103,7 @@ class SheetTable:
         cell = self.header[second]
         return cell.error(f"the column '{cell.text}' is there already, in cell {self.header[first].address}")
 
-    def refuse_others(self, used: Iterable[int | None], known: Iterable[str], can_ignore: bool = True) -> None:
+    def refuse_others(self, used: Iterable[int | None], known: Iterable[str]) -> None:
         """Name every column but these, so that none is dropped in silence."""
         taken, names = set(used), list(known)
         others = [cell for at, cell in enumerate(self.header) if at not in taken][:10]
@@ -114,6 +114,7 @@ class SheetTable:
             ]
             heading = others[0].text
             example = quote(heading) if heading.isprintable() and heading else column_letters(others[0].column)
+            can_ignore = others[0].notation.options.can_be_given
             advice = [f"To leave a column out, give {how_to_say('ignore', example)}"] if can_ignore else []
             doubts = [self.doubt] if self.doubt and not all(cell.text.isascii() for cell in others) else []
             raise PsmpError("\n".join([*lines, *doubts, *advice]))

@@ -79,10 +79,11 @@ class Worksheet:
         for column in kept:
             if column not in headings and column != used[0]:
                 row = next(row for row, cells in body.items() if column in cells)
-                hint = "a number with a comma in it needs quotes, and " if self.delimiter == "," else ""
+                hint = "; a number with a comma in it needs quotes" if self.delimiter == "," else ""
+                if self.options.can_be_given:
+                    hint += f"; a column is left out with {how_to_say('ignore', names[column])}"
                 raise SheetCell(None, self.source, row, column, Notation(self.options)).error(
-                    f"{text_of(body[row][column])[:60]!r} stands under no heading of row {top + 1}; "
-                    f"{hint}a column is left out with {how_to_say('ignore', names[column])}"
+                    f"{text_of(body[row][column])[:60]!r} stands under no heading of row {top + 1}{hint}"
                 )
         if not kept:
             raise PsmpError(f"{self.source}: every column is ignored")
