@@ -87,6 +87,12 @@ def test_listings_charts_and_replanning_use_dates(dated, commands, shell):
     assert json.loads(ran.out)["settings"]["replanned_at"] == 10.5
 
 
+def test_nightly_stops_do_not_bury_the_runs(dated, commands):
+    out = commands('run plant work=400 stages.batch.down_every="day 23:00..23:30" stages.batch.down=3.1-3.2').out
+    lane = next(line for line in out.splitlines() if line.startswith("batch "))
+    assert out.count("(down)") == 1 and "‹" not in lane[8:] and " " not in lane[7:]
+
+
 def test_rolling_forward_moves_the_start_and_leaves_dates_alone(dated, commands):
     orders = "orders.+={tank=P1,time=2027-04-20,amount=5} orders.+={tank=P1,time=50,amount=5}"
     ran = commands("run plant method=classic", f"replan 1 at=2027-03-11T06:00 roll=next {orders}")

@@ -31,7 +31,7 @@ def test_every_command_is_in_the_manual():
     assert [c.name for c in COMMANDS if f"`{c.name}" not in page or f"`{c.aliases[0]}`" not in page] == []
 
 
-@pytest.mark.parametrize("page", ["screen.md", "replanning.md"])
+@pytest.mark.parametrize("page", ["screen.md", "replanning.md", "studies.md"])
 def test_the_tutorial_prints_what_it_says(commands, page):
     ran = commands(*(command for command, _ in tutorial(page)))
     assert ran.code == 0

@@ -115,15 +115,18 @@ class Plant(Problem):
         calendar = self.calendar
         return calendar.spell(time) if calendar else f"{time:.2f}"
 
+    def single_stops(self, stage: Stage) -> list[list[float]]:
+        """The down times that `down_every` does not give."""
+        windows = [window for rule in stage.down_every for window in recurrences(rule, self.calendar, self.horizon)]
+        recurring = joined(windows, self.horizon)
+        return [window for window in stage.down if window not in recurring]
+
     def as_data(self) -> Data:
-        """Without the down times that `down_every` gives."""
         data = super().as_data()
         for stage, entry in zip(self.stages, data["stages"], strict=True):
-            rules = stage.down_every
-            recurring = joined(
-                [w for rule in rules for w in recurrences(rule, self.calendar, self.horizon)], self.horizon
-            )
-            if rules and (own := [window for window in entry.pop("down", ()) if window not in recurring]):
+            if stage.down_every:
+                entry.pop("down", None)
+            if stage.down_every and (own := self.single_stops(stage)):
                 entry["down"] = own
         return data
 

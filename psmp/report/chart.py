@@ -64,4 +64,6 @@ class Chart:
 
 
 def _columns_needed(lane: Lane) -> int:
-    return max(sum(min(cell_len(bar.label), 4) + 3 for bar in lane.bars) + len(lane.gaps), 1)
+    return max(
+        sum(min(cell_len(bar.label), 4) + 3 for bar in lane.bars) + min(len(lane.gaps), 2 * len(lane.bars) + 8), 1
+    )

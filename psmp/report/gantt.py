@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 from rich.cells import cell_len
@@ -16,6 +17,7 @@ SELECTED = Style(bold=True, underline=True, reverse=True)
 START = "▎"
 FILLS = {"change-over": "▒", "idle": "·", "down": "╳", "reduced level": "~", "raised level": "^"}
 GAP_STYLES = {"change-over": Style(color="#d98a1f"), "idle": FAINT, "down": Style(color="#e5484d")}
+COLUMNS_FOR_A_STOP = 6
 SAME_LEVEL = 5e-4
 
 
@@ -81,7 +83,12 @@ class Lane:
 
     def row(self, axis: Axis, coloured: bool = True, selected: int | None = None) -> Row:
         cells = axis.blank()
-        drawn = [(gap, columns) for gap in self.gaps if (columns := _columns(axis, gap.start, gap.end))]
+        stops = sum(gap.kind == "down" and axis.shows(gap.start) for gap in self.gaps)
+        unseen = 1.0 if stops > axis.width / COLUMNS_FOR_A_STOP else 1e-3  # nightly stops would shred the bars
+        gaps = [
+            gap for gap in self.gaps if gap.kind != "down" or axis.position(gap.end) - axis.position(gap.start) > unseen
+        ]
+        drawn = [(gap, columns) for gap in gaps if (columns := _columns(axis, gap.start, gap.end))]
         spans = [*((bar.start, bar.end) for bar in self.bars), *(gap[1:3] for gap in self.gaps if gap.kind != "down")]
         rest = max((_columns(axis, *span).stop for span in spans), default=0)
         if self.remark:
@@ -90,7 +97,7 @@ class Lane:
             cells[columns.start : columns.stop] = [(FILLS[gap.kind], GAP_STYLES[gap.kind])] * len(columns)
         named: set[int] = set()
         for number, bar in enumerate(self.bars):
-            for parts in _unbroken(bar.parts, axis):
+            for parts in _unbroken(bar.parts, axis, unseen):
                 named.update(_draw(cells, axis, bar, parts, coloured, number == selected))
         for gap, columns in drawn:
             # One that is narrower than a column borrows the end of the bar before it.
@@ -116,10 +123,10 @@ def _columns(axis: Axis, start: float, end: float) -> range:
     return range(first, axis.width if end >= axis.end else max(axis.column(end), first + 1))
 
 
-def _unbroken(parts: Sequence[Part], axis: Axis) -> list[list[Part]]:
+def _unbroken(parts: Sequence[Part], axis: Axis, unseen: float) -> list[list[Part]]:
     stretches: list[list[Part]] = []
     for part in parts:
-        if not stretches or axis.position(part.start) - axis.position(stretches[-1][-1].end) > 1e-3:
+        if not stretches or axis.position(part.start) - axis.position(stretches[-1][-1].end) > unseen:
             stretches.append([])
         stretches[-1].append(part)
     return stretches
@@ -131,8 +138,8 @@ def _draw(cells: list[Cell], axis: Axis, bar: Bar, parts: list[Part], coloured: 
         return columns
     style = BARS[bar.colour % len(BARS)] + (SELECTED if is_selected else None)
     plain = "━" if is_selected else " " if coloured else "─"
-    for part in parts:
-        for column in _columns(axis, part.start, part.end):
+    for part, following in zip_longest(parts, parts[1:]):
+        for column in _columns(axis, part.start, following.start if following else part.end):
             if column in columns:
                 cells[column] = (FILLS.get(part.kind, plain), style)
     room, mark = len(columns), START if axis.start <= bar.start == parts[0].start else "‹"

@@ -99,7 +99,7 @@ def _operating_rules(plant: Plant, stage: Stage) -> Iterator[RenderableType]:
         yield Table("Limits by scheme", ["Scheme", *names], limits)
     if forbidden := [(before, ", ".join(later)) for before, later in stage.forbidden.items() if later]:
         yield Table("Forbidden successions", ["After", "May not follow"], forbidden)
-    if down := plant.as_data()["stages"][plant.stages.index(stage)].get("down") if stage.down_every else stage.down:
+    if down := plant.single_stops(stage):
         rows = [(at, *(when(plant.calendar, edge) for edge in window)) for at, window in enumerate(down, 1)]
         yield Table(titled("Down time", plant.clock_unit), ["No.", "From", "To"], rows)
     remarks = [f"Down every {spell_recurrences([rule])}." for rule in stage.down_every]

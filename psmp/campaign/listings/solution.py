@@ -177,17 +177,19 @@ def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until
         working.append((number, run.scheme, run.start, run.end, run.length, run.mean_level, run.changeover_cost, where))
         if len({figure(piece.level) for piece in run.pieces}) > 1:
             working += [("", "  part", part.start, part.end, part.length, part.level, "", "") for part in run.pieces]
+    stops = {start for start, _ in plant.single_stops(stage)}  # recurring ones would bury the runs
     pauses = [
         ("", f"({kind})", start, end, end - start, "", "", "")
         for kind, start, end, _ in line.pauses
-        if until is None or start < until
+        if (until is None or start < until) and (kind != "down" or start in stops)
     ]
     header = ["Run", "Scheme", "Start", "End", "Length", "Level", "Change-over", "Period"]
     has_levels = any(scheme.level != [1, 1] for scheme in stage.schemes.values())
     shown = [at for at, name in enumerate(header) if has_levels or name != "Level"]
     timed = merge(working, pauses, key=lambda row: row[header.index("Start")])
     rows = [(*row[:2], *(when(plant.calendar, time) for time in row[2:4]), *row[4:]) for row in timed]
-    shown = shown[:-1] if plant.start else shown  # dates need the room, and say as much
+    if plant.start:  # dates need the room
+        shown, header[header.index("Change-over")] = shown[:-1], "Set-up"
     return Table(title, [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
 
 
