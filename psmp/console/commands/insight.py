@@ -14,7 +14,7 @@ from psmp.campaign.result import Result
 from psmp.campaign.solve import Options
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
-from psmp.console.commands.solving import present_impasse
+from psmp.console.commands.solving import changed_for_run, present_impasse
 from psmp.console.commands.studying import sweep_study
 from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import OPTIONS, RunOptions
@@ -25,6 +25,7 @@ from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
 from psmp.solver.control import Control
+from psmp.studies.result import StudyResult
 
 POINTS = 5
 MOST_POINTS = 50
@@ -65,10 +66,14 @@ def sweep(session: Session, words: list[str]) -> None:
 
 
 def sweep_memory(session: Session, swept: str, points: str | None, options: RunOptions) -> None:
-    (path, values), document = _values(swept, points), session.workspace.document.changed(options.changes)
+    (path, values), document = _values(swept, points), changed_for_run(session, options)
     changed = {value: document.changed([f"{path}={value:.12g}"]) for value in values}
     control = Control(options.time_limit or (None if options.work_limit else SECONDS_FOR_A_POINT), options.work_limit)
-    results = (sweep_study if document.is_study else _sweep_plant)(session, path, changed, options, control)
+    results: Sequence[Result | StudyResult]
+    if document.is_study:
+        results = sweep_study(session, path, changed, options, control)
+    else:
+        results = _sweep_plant(session, document, path, changed, options, control)
     if len(results) < len(values):
         raise CancelledError(f"stopped after {len(results)} of {len(values)} points")
     if not any(result.objective is not None for result in results):
@@ -76,11 +81,16 @@ def sweep_memory(session: Session, swept: str, points: str | None, options: RunO
 
 
 def _sweep_plant(
-    session: Session, path: str, points: dict[float, Document], options: RunOptions, control: Control
+    session: Session,
+    document: Document,
+    path: str,
+    points: dict[float, Document],
+    options: RunOptions,
+    control: Control,
 ) -> Sequence[Result]:
     if options.keep or options.method not in (None, "auto"):
         raise PsmpError("SWEEP solves each point from the last schedule, which only the method auto can")
-    document, solution = session.workspace.document.changed(options.changes), session.workspace.solution
+    solution = session.workspace.solution
     present = value_at(document.plant.model_dump(), locate(document.data, path))
     in_hand = solution.campaign.schedule if solution and solution.name == document.name else {}
     start = plan_for_memory(session.workspace, options.start).schedule if options.start else in_hand
