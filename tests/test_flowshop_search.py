@@ -103,6 +103,11 @@ def test_many_batches_of_few_products_are_proved_with_zero_wait():
     assert solved(shop).status == "optimal"
 
 
+def test_times_with_many_digits_are_proved_too():
+    random = Random(2)
+    assert solved(shop_of({f"P{at}": [random.random() for _ in range(4)] for at in range(13)})).status == "optimal"
+
+
 def test_a_prohibitive_clean_up_does_not_blur_the_other_times():
     times = {"A": [1.25, 5], "B": [5, 1.5], "C": [3, 3.125]}
     result = solved(shop_of(times, cleanup={"A": {"C": 1e12}}))

@@ -11,7 +11,7 @@ from psmp.studies.flowshop.problem import FlowShop
 BARS_AT_A_GLANCE = 200
 BATCHES_AT_A_GLANCE = 40
 MOST_BARS = 20_000
-HOLDING = "A unit that is marked idle holds a finished batch, which cannot go on yet."
+HOLDING = "A unit marked idle still holds a finished batch."
 
 
 def charts(shop: FlowShop, schedule: Schedule) -> list[Chart]:

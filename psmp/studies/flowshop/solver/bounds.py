@@ -2,7 +2,7 @@
 
 from math import ceil
 
-from psmp.studies.flowshop.solver.line import NOTHING, ZERO_WAIT, Line
+from psmp.studies.flowshop.solver.line import NOTHING, UNLIMITED, ZERO_WAIT, Line
 
 
 def lower_bound(line: Line) -> float:
@@ -16,7 +16,8 @@ def lower_bound(line: Line) -> float:
         bounds.append(heads[stage] + (work + _cleaning(line, stage, counts, cycles)) / line.units[stage] + tails[stage])
         if line.places[stage] in (0, ZERO_WAIT) and line.units[stage] == line.units[stage + 1] == 1:
             bounds.append(heads[stage] + _lockstep(line, stage, counts) + tails[stage + 1])
-    return rounded_up(line, max(bounds))
+    campaigns = sum(_campaign(line, recipe, run) for recipe, run in zip(recipes, line.run, strict=True))
+    return rounded_up(line, max(*bounds, campaigns + (0.0 if line.wants_cycle else min(map(sum, recipes)))))
 
 
 def rounded_up(line: Line, bound: float) -> float:
@@ -51,6 +52,17 @@ def _cleaning(line: Line, stage: int, counts: list[int], cycles: int) -> float:
     usual, changing = least_cleanups(line, stage, True), least_cleanups(line, stage, units > 1)
     total = sum(cycles * a + (count - cycles) * b for a, b, count in zip(changing, usual, counts, strict=True))
     return total if line.wants_cycle else max(total - units * max(changing), 0.0)
+
+
+def _campaign(line: Line, recipe: list[float], batches: int) -> float:
+    """From the start of its first batch to that of its last: a slow stage sets the pace once the line has filled up."""
+    span, later = 0.0, batches - 1
+    for time, units, places in zip(recipe, line.units, line.places, strict=True):
+        span = max(span, later // units * time)
+        if places == UNLIMITED:
+            break
+        later -= 0 if places == ZERO_WAIT else units + places
+    return span
 
 
 def _lockstep(line: Line, stage: int, counts: list[int]) -> float:

@@ -4,7 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from psmp.studies.flowshop.solver.bounds import least_cleanups
-from psmp.studies.flowshop.solver.line import Line, Numbers
+from psmp.studies.flowshop.solver.line import NOTHING, Line, Numbers
 from psmp.studies.flowshop.solver.timing import Board, place, value
 
 DONE = -1
@@ -90,18 +90,31 @@ def _complete(line: Line, board: Board, tree: Tree) -> None:
 def _bound(line: Line, board: Board, tree: Tree, row: int) -> float:
     """When a stage's units are free, plus the work still to come there, plus the least time from there to the end."""
     stages, bound, later = line.stages, 0.0, 0 if line.wants_cycle else line.repeats - 1
-    for stage in range(1 if line.wants_cycle else stages):
+    for stage in range(stages):
         units, total, tail = line.units[stage], 0.0, inf
-        for back in range(1, units + 1):
-            total += board.leave[(row - back) * stages + stage]
         for product in range(line.products):
             entries = tree.left[product] + later * line.entries[product]
             total += entries * line.run[product] * tree.work[product * stages + stage]
             if tree.left[product] or units > 1:
                 tail = min(tail, tree.tails[product * stages + stage])
         if not line.wants_cycle:
+            for back in range(1, units + 1):
+                total += board.leave[(row - back) * stages + stage]
             bound = max(bound, total / units + tail)
         elif units == 1:
-            bound = total
+            bound = max(bound, total + _taken(line, board, tree, row, stage))
     board.steps[0] += stages * (1 + line.products // 4)
     return bound
+
+
+def _taken(line: Line, board: Board, tree: Tree, row: int, stage: int) -> float:
+    """The least that the batches so far take of a single unit's cycle. Only at the first stage do its waits count."""
+    made, first = board.made, board.made[line.depth] * line.stages + stage
+    taken: float = tree.work[first]
+    if not stage:
+        return taken + float(board.leave[(row - 1) * line.stages] - line.times[first])
+    for at in range(line.depth + 1, row):
+        taken += line.times[made[at] * line.stages + stage]
+        if line.cleanup_from[stage] != NOTHING:
+            taken += line.cleanup[line.cleanup_from[stage] + made[at - 1] * line.products + made[at]]
+    return taken

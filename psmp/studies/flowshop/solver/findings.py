@@ -11,6 +11,7 @@ from psmp.studies.flowshop.solver.line import Line
 from psmp.studies.flowshop.solver.timing import Board, value
 
 STEPS_PER_UNIT = 100_000  # a unit of work is this many operations timed
+NEAR = 3e-7  # for times that are not whole ticks; well inside what a result may call optimal
 USABLE = 0.97  # of the time limit; the rest is for checking, storing and printing
 SECONDS_PER_OPERATION = 2e-5  # that those take
 
@@ -39,7 +40,8 @@ class Findings:
 
     @property
     def is_proved(self) -> bool:
-        return self.best - self.bound < self.line.least_gain
+        is_whole = self.line.least_gain == 1
+        return self.best - self.bound < max(self.line.least_gain, 0.0 if is_whole else NEAR * self.bound)
 
     @property
     def seconds_left(self) -> float:

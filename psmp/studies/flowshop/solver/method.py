@@ -73,14 +73,12 @@ def _search(shop: FlowShop, findings: Findings, seed: int) -> None:
         _branch_in_python(findings)
     if findings.goes_on("starting"):
         from psmp.studies.flowshop.solver.general_search import search_any
-        from psmp.studies.flowshop.solver.plain_search import coarsening, search_plain
+        from psmp.studies.flowshop.solver.plain_search import search_plain
 
-        may_prove = orders <= log(ORDERS_FOR_NUMBA)
-        # Only the general search can prove an order best when the times are too fine for 32 bits.
-        if line.is_plain and (coarsening(line) == 1 or not may_prove):
+        if line.is_plain:
             search_plain(findings, seed, before_loading)
         else:
-            search_any(findings, seed, before_loading, may_prove)
+            search_any(findings, seed, before_loading, may_prove=orders <= log(ORDERS_FOR_NUMBA))
 
 
 def _branch_in_python(findings: Findings) -> None:

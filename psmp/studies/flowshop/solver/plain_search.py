@@ -18,6 +18,7 @@ from psmp.studies.flowshop.solver.line import Line, Numbers
 from psmp.studies.flowshop.solver.workers import thread_count, work
 
 MOST_TICKS = NEVER >> (TIE_BITS + 1)
+MOST_TICKS_IN_A_PROOF = NEVER // 3  # a bound adds up a head, work and a tail
 HOT, COLD = 0.2, 0.04  # times the mean time of an operation
 MOST_REMOVALS = 10
 FEW_BATCHES = 20
@@ -30,22 +31,26 @@ MOST_BATCHES_TO_PROVE = 1000
 MOST_BATCHES_TO_BUILD = 2000
 
 
-def coarsening(line: Line) -> float:
+def _coarsening(line: Line, most: int = MOST_TICKS) -> float:
     """How many of the line's ticks make one of the kernel's."""
     total = float(np.repeat(line.entries, line.stages) @ line.times)
-    return 1.0 if line.least_gain == 1 and total <= MOST_TICKS else total / MOST_TICKS
+    return 1.0 if line.least_gain == 1 and total <= most else total / most
+
+
+def _plain(line: Line, scale: float) -> Plain:
+    """Times are rounded down, so that a bound for them holds for the true ones."""
+    blocked = np.array([False, *(places == 0 for places in line.places[:-1])])
+    return Plain(line.stages, np.floor(np.divide(line.times, scale)).astype(np.int32), blocked)
 
 
 def search_plain(findings: Findings, seed: int, before_loading: float) -> None:
     line, random = findings.line, Random(seed)
-    blocked = np.array([False, *(places == 0 for places in line.places[:-1])])
-    # Rounded down, so that a bound for these times holds for the true ones.
-    plain = Plain(line.stages, np.floor(np.divide(line.times, coarsening(line))).astype(np.int32), blocked)
-    if blocked.sum() > line.stages / 2 and len(findings.order) >= BEAM_FROM_BATCHES:
+    plain = _plain(line, _coarsening(line))
+    if plain.blocked.sum() > line.stages / 2 and len(findings.order) >= BEAM_FROM_BATCHES:
         _begin_with_a_beam(findings, plain)
     searchers = [_Greedy(findings, plain, random) for _ in range(thread_count(findings))]
-    is_provable = len(findings.order) <= (FEW_BATCHES if blocked.any() else MOST_BATCHES_TO_PROVE)
-    work(findings, searchers, _Proof(findings, plain) if is_provable else None, before_loading)
+    is_provable = len(findings.order) <= (FEW_BATCHES if plain.blocked.any() else MOST_BATCHES_TO_PROVE)
+    work(findings, searchers, _Proof(findings) if is_provable else None, before_loading)
 
 
 def _begin_with_a_beam(findings: Findings, plain: Plain) -> None:
@@ -76,7 +81,7 @@ class _Greedy:
         order = np.repeat(np.arange(line.products), line.entries)
         order = order[np.argsort(-totals[order], kind="stable")]
         # It has to compete with the best order so far.
-        known = min(ceil(findings.best / coarsening(line)), NEVER)
+        known = min(ceil(findings.best / _coarsening(line)), NEVER)
         marks, seed = np.array([known, NEVER, 1, 1, NEVER, 0]), np.array([random.randrange(1, MODULUS)])
         if len(order) > MOST_BATCHES_TO_BUILD:
             order, marks[[SIZE, QUIET, TRIAL]] = np.array(findings.order), (len(order), 0, known)
@@ -98,8 +103,9 @@ class _Proof:
 
     kernel = "prove"
 
-    def __init__(self, findings: Findings, plain: Plain) -> None:
-        self.findings, self.plain, self.scale, self.is_spent = findings, plain, coarsening(findings.line), False
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.scale, self.is_spent = findings, _coarsening(findings.line, MOST_TICKS_IN_A_PROOF), False
+        self.plain = plain = _plain(findings.line, self.scale)
         line, size, stages = findings.line._replace(times=plain.times.tolist()), len(findings.order), plain.stages
         blocks = ceil(line.products / WIDTH)
         columns = np.resize(plain.times, (blocks, WIDTH, stages)).transpose(0, 2, 1).flatten()
