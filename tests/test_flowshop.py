@@ -220,6 +220,7 @@ def with_sheet(folder, text):
     "text",
     [
         "Product,mix (h),dry (h),React (h),Batches\nA,1,3,2.5,\nD,4,6,5,2\n",
+        "batches,mix,product,react,dry\n1,1,A,2.5,3\n2,4,D,5,6\n",
         ";A;D\nmix;1;4\nreact;2,5;5\ndry;3;6\nbatches;1;2\n",
     ],
 )
@@ -243,6 +244,7 @@ def test_a_sheet_may_bring_a_whole_new_plant(folder):
         ("product,mix,react,dry,price\nA,1,2,3,9\n", "ignore=price"),
         ("product,mix,react,dry\nA,1,2,3\nTotal,1,2,3\n", "looks like a sum"),
         ("product,mix (min),react,dry\nA,1,2,3\n", "the times are in min, but the file's are in h"),
+        ("mix,react,dry\n1,2,3\n", "cell A1: is a stage"),
         ("product,mix,batches\nA,1,1.5\n", "cell C2: batches must be a whole number"),
     ],
 )

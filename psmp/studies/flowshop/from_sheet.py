@@ -12,6 +12,7 @@ from psmp.studies.flowshop.by_hand import listed
 from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_BATCHES, FlowShop
 
 MOST_SINGLE_CHANGES = 30  # each of which keeps the file's layout, but takes a pass over its text
+STAGE_HEADINGS = ("stage", "stages", "machine", "machines")
 UNITS = [{"h", "hr", "hrs", "hour", "hours"}, {"min", "mins", "minutes"}, {"s", "sec", "seconds"}, {"d", "day", "days"}]
 
 
@@ -34,13 +35,18 @@ def from_sheet(shop: FlowShop, sheet: Worksheet) -> list[str]:
 
 
 def _upright(shop: FlowShop, table: SheetTable) -> SheetTable:
-    """With a row for each product, whichever way round the sheet has them."""
+    """With a row for each product that begins with its name, whichever way round the sheet has them."""
     stages, corner = Names(shop.stages), split_unit(table.header[0].text)[0]
+    if (names_at := table.column("product", "products", "job")) is not None and corner not in STAGE_HEADINGS:
+        header, *rows = ([row[names_at], *row[:names_at], *row[names_at + 1 :]] for row in (table.header, *table.rows))
+        table = SheetTable(table.source, header, rows)
+    elif stages.find_heading(table.header[0]):
+        raise table.header[0].error("is a stage, but the products' names must come first or be headed 'product'")
     down = sum(bool(stages.find_heading(row[0])) for row in table.rows)
     across = sum(bool(stages.find_heading(cell)) for cell in table.header[1:])
-    if down > across or (down == across and corner in ("stage", "stages", "machine", "machines")):
-        header, *rows = zip(table.header, *table.rows, strict=True)
-        return SheetTable(table.source, header, rows)
+    if down > across or (down == across and corner in STAGE_HEADINGS):
+        columns = list(zip(table.header, *table.rows, strict=True))
+        return SheetTable(table.source, columns[0], columns[1:])
     return table
 
 
