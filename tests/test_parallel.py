@@ -97,7 +97,7 @@ def test_the_reduced_domain_holds_the_best_of_the_whole(seed, cycles, monkeypatc
 @pytest.mark.parametrize("seed", range(20))
 def test_given_phases_are_kept_and_their_tanks_are_the_simulated_ones(seed):
     random = Random(seed)
-    data = drawn(seed, [random.choice([2, 3, 4, 5, 6, 9, 10]) for _ in range(4)]).as_data()
+    data = drawn(seed, [random.choice([2, 3, 5, 6, 9, 10, 14, 15, 21, 35]) for _ in range(4)]).as_data()
     phases = [Fraction(random.randrange(200), 8) for _ in range(4)]
     for unit, phase in zip(data["batch_units"].values(), phases, strict=True):
         unit["phases"] = [float(phase)]

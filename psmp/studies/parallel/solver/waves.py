@@ -139,7 +139,8 @@ class Waves:
         units = list(zip(side.waves, phases, self.periods, strict=True))
         rough = self.shortfalls(side, self.scaled([phase % period for _, phase, period in units]))
         closest = [self.moments[at] for at in np.argsort(rough)[:CLOSEST_CRESTS]]
-        times = [phases[at] + side.waves[at].crest + turn * self.periods[at] for at, turn in closest]
+        firsts = [phase % period + wave.crest % period for wave, phase, period in units]
+        times = [firsts[at] + turn * self.periods[at] for at, turn in closest]
         return min(
             sum((wave.shortfall(time - phase, period) for wave, phase, period in units), Fraction()) for time in times
         )
