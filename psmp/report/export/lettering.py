@@ -2,8 +2,10 @@
 
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
-from matplotlib.font_manager import FontProperties, findfont, fontManager
+from matplotlib import get_data_path
+from matplotlib.font_manager import fontManager
 from matplotlib.ft2font import FT2Font
 from rich.cells import cell_len
 
@@ -13,7 +15,7 @@ BOLD_WIDENING = 1.15
 
 @cache
 def _font() -> FT2Font:
-    font = FT2Font(findfont(FontProperties(family=[FAMILY])))
+    font = FT2Font(str(Path(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")))
     font.set_size(100, 72)
     return font
 
