@@ -30,9 +30,8 @@ def export(session: Session, words: list[str]) -> None:
     if out is None:
         out = _ask_output(session, subject, wants_data)
     path = _checked(out, wants_data, slots)
-    files = (DATA_WRITERS if wants_data else WRITERS)[path.suffix.casefold()](
-        Request(subject, path, slots, session.display.warn)
-    )
+    write = (DATA_WRITERS if wants_data else WRITERS)[path.suffix.casefold()]
+    files = write(Request(subject, path, slots, session.display.warn))
     deliver(session, files, subject.source)
     if subject.is_outdated and not wants_data:
         session.display.warn("the data have changed since, or were changed for that run; the export is of those solved")
@@ -75,8 +74,8 @@ def _checked(name: str, wants_data: bool, slots: int | None) -> Path:
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for a name like ~old)
     if not name.isprintable() or len(path.name.encode()) > LONGEST_NAME:
         raise PsmpError(f"{name[:60]!r} cannot be a file's name")
-    ending, known = path.suffix.casefold(), [e for e in (DATA_WRITERS if wants_data else WRITERS) if e != ".htm"]
-    if ending not in (DATA_WRITERS if wants_data else WRITERS):
+    ending, known = path.suffix.casefold(), list(DATA_WRITERS if wants_data else WRITERS)
+    if ending not in known:
         hint = "; for a PDF, print the .html page from a browser" * (ending == ".pdf" and not wants_data)
         endings = f"{', '.join(known[:-1])} or {known[-1]}"
         raise PsmpError(f"'{name}': {'with what=data ' * wants_data}the name to write must end in {endings}{hint}")

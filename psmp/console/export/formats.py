@@ -119,11 +119,19 @@ def _model(request: Request) -> Files:
             remedy = "REPLAN with roll=NAME writes the plant from then on, and that can be exported"
             raise PsmpError(f"{key}: the exported model cannot express this key of a replanned solution; {remedy}")
         model, description = campaign_model(problem, result.schedule if result else None, request.slots)
+    elif request.slots:
+        raise PsmpError("slots= is for the model of a campaign plant")
     elif study and study.model and (model := study.model(problem, request.answer)) is not None:
-        description = [f"The model of a {problem.kind} study. That kind's page of the manual says what it covers."]
+        description = [f"The model of this {problem.kind} study."]
     else:
         raise request.lacking("linear model")
     return {request.path: model_bytes(model, request.path.suffix.casefold(), [*head, *description])}
+
+
+def _data_model(request: Request) -> Files:
+    if request.study and request.study.model and not request.subject.solution:
+        raise PsmpError("a study's model is that of one of its solutions; leave what=data out")
+    return _model(request)
 
 
 def _data_file(request: Request) -> Files:
@@ -141,7 +149,6 @@ def _data_workbook(request: Request) -> Files:
 MODELS = (".lp", ".mps")
 WRITERS: dict[str, Callable[[Request], Files]] = {
     ".html": _page,
-    ".htm": _page,
     ".xlsx": _workbook,
     ".csv": _csv,
     ".svg": _picture,
@@ -153,5 +160,5 @@ WRITERS: dict[str, Callable[[Request], Files]] = {
 DATA_WRITERS: dict[str, Callable[[Request], Files]] = {
     ".xlsx": _data_workbook,
     ".toml": _data_file,
-    **dict.fromkeys(MODELS, _model),
+    **dict.fromkeys(MODELS, _data_model),
 }
