@@ -117,7 +117,7 @@ def test_too_much_demand_names_the_stage_that_is_short(campaigns):
     # 320 batches of 20 h and 360 of 12 h, on three reactors.
     result = sized(data_of("batchdes"), horizon=3000, campaigns=campaigns)
     assert result.status == "infeasible"
-    assert "stage reactor is short by 573.33 h" in result.diagnosis and "4 units at reactor" in result.diagnosis
+    assert re.search("stage reactor is short by (at least )?573.33 h.*4 units at reactor", result.diagnosis)
 
 
 def test_a_policy_that_cannot_meet_the_demand_is_listed_as_such():

@@ -1,9 +1,10 @@
 """The least cost under one policy: outer approximation (Duran and Grossmann), with its bound."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import permutations
+from itertools import permutations, takewhile
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from psmp.studies.sizing.solver.plant import Array, Arrays, Candidate
 from psmp.studies.sizing.solver.volumes import Sized, cheapest_volumes
 
 CLOSED = 1e-7
+ROUNDINGS = (0.3, 0.5, 0.7, 0.99)
 WIDE_TANGENTS = np.arange(-6, 7) * 0.3
 FIRST_TANGENTS = np.array([-0.8, -0.5, -0.3, -0.18, -0.08, 0, 0.08, 0.18, 0.3, 0.5, 0.8])
 # The search brings its own designs, so HiGHS need only branch.
@@ -43,20 +45,24 @@ class Search:
         plant = self.plant
         with suppress(UndecidedError):  # the best design and the bound so far still stand
             first = self._try_units(plant.most_units)
-            for candidate in earlier:
+            for candidate in earlier[:1] if self.control.should_stop() else earlier:
                 self._try_units(candidate.units)
                 if plant.sizes:
                     self._size(candidate.units, self._sizes_of(candidate.volumes))
             if not plant.sizes and (plant.fewest_units == plant.most_units).all():
-                exact = first if self.plant.is_exact else cheapest_volumes(plant, plant.most_units, {}, relaxed=True)
+                exact = first if self.plant.is_exact else self._volumes(plant.most_units, {}, inf, relaxed=True)
                 self.bound = max(self.bound, exact.bound)
                 return
-            self._approximate()
+            if not self.control.should_stop():
+                self._approximate()
             if not plant.is_exact:
                 self._descend()
 
     def _should_stop(self) -> bool:
         return self.control.should_stop() or self._work >= (self.control.work_limit or inf)
+
+    def _in_time(self, steps: Iterable[Any]) -> Iterator[Any]:
+        return takewhile(lambda _: not self.control.should_stop(), steps)
 
     def _begin_work(self) -> None:
         self._work += 1
@@ -70,8 +76,11 @@ class Search:
         bought = self.plant.bought(volumes)
         return {stage: float(bought[stage]) for stage in self.plant.sizes}
 
+    def _volumes(self, units: Array, sizes: dict[int, float], cutoff: float, relaxed: bool = False) -> Sized:
+        return cheapest_volumes(self.plant, units, sizes, cutoff, relaxed, self.control.should_stop)
+
     def _size(self, units: Array, sizes: dict[int, float]) -> Sized:
-        sized = cheapest_volumes(self.plant, units, sizes, self.best.cost)
+        sized = self._volumes(units, sizes, self.best.cost)
         self._keep(sized.candidate)
         return sized
 
@@ -79,7 +88,7 @@ class Search:
         """With volumes as if any could be bought, and then rounded up to standard sizes."""
         if not self.plant.sizes:
             return self._size(units, {})
-        free = cheapest_volumes(self.plant, units, {}, self.best.cost)
+        free = self._volumes(units, {}, self.best.cost)
         if free.candidate and free.bound < self.best.cost:
             self._size(units, self._sizes_of(free.candidate.volumes))
         return free
@@ -87,14 +96,14 @@ class Search:
     def _centred_master(self) -> Master:
         """With its tangents near the optimum for fractions of units, which is quickly found."""
         units, volumes = self.best.units, self.best.volumes
-        for _ in range(2):
+        for _ in self._in_time(range(2)):
             master = Master(self.plant, self.best.cost)
             master.touch(units, volumes, WIDE_TANGENTS)
             solution = solve_milp(master.model, self.control, options={"solve_relaxation": True})
             if solution.status == "optimal" and solution.objective:
                 self.bound = max(self.bound, solution.objective * master.money)
                 units, volumes = master.read_fractions(solution)
-                for whole in np.unique([np.floor(units + shift) for shift in (0.3, 0.5, 0.7, 0.99)], axis=0):
+                for whole in self._in_time(np.unique([np.floor(units + shift) for shift in ROUNDINGS], axis=0)):
                     self._try_units(whole.astype(int))
         master = Master(self.plant, self.best.cost)
         master.touch(units, volumes, FIRST_TANGENTS)
@@ -118,7 +127,7 @@ class Search:
             sized = self._size(choice.units, choice.sizes)
             if not self.plant.is_exact:
                 self._try_units(choice.units)
-                sized = cheapest_volumes(self.plant, choice.units, choice.sizes, target, relaxed=True)
+                sized = self._volumes(choice.units, choice.sizes, target, relaxed=True)
             elif self.plant.sizes and not sized.candidate:
                 self._try_units(choice.units)
             least_excluded = min(least_excluded, sized.bound)

@@ -25,8 +25,9 @@ def shortfall(plant: Arrays, relaxed: bool) -> str:
         return with_unit(value, plant.problem.units.time)
 
     busiest, *others = np.argsort(-loads, kind="stable")
-    short = f"stage {names[busiest]} is short by {time(needed - horizon)}"
-    cause = f"Even in the largest plant, {short}: it needs {time(needed)}, and the horizon is {time(horizon)}."
+    least = "at least " if relaxed and not plant.is_exact else ""
+    short = f"stage {names[busiest]} is short by {least}{time(needed - horizon)}"
+    cause = f"Even in the largest plant, {short}: it needs {least}{time(needed)}, and the horizon is {time(horizon)}."
     if needed > loads[busiest] * (1 + NOISE):
         cause += f" It is the busiest stage, and waits for the others for {time(needed - loads[busiest])} of that."
     if also := [f"{names[at]} by {time(loads[at] - horizon)}" for at in others if loads[at] > horizon]:

@@ -4,12 +4,13 @@ In the reciprocals of the volumes every constraint of the three policies is line
 curves. Tangents to those curves make a linear program whose optimum is both a design and a lower bound.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
-from psmp.solver.lp import LinearProgram
+from psmp.solver.lp import STOPPABLE_FROM_ENTRIES, LinearProgram
 from psmp.studies.sizing.solver.pairs import time_needed
 from psmp.studies.sizing.solver.plant import NOISE, Array, Arrays, Candidate
 
@@ -27,7 +28,12 @@ class Sized:
 
 
 def cheapest_volumes(
-    plant: Arrays, units: Array, fixed: dict[int, float], cutoff: float = inf, relaxed: bool = False
+    plant: Arrays,
+    units: Array,
+    fixed: dict[int, float],
+    cutoff: float = inf,
+    relaxed: bool = False,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> Sized:
     """Stages that are not `fixed` may have any volume within their limits. Gives up once the bound reaches `cutoff`."""
     low, high = plant.least_volumes(units), plant.largest.copy()
@@ -41,7 +47,7 @@ def cheapest_volumes(
     typical = np.clip(low * (plant.batches(low) @ plant.loads(units)).max() / plant.horizon, low, high)
     program = _Program(plant, units, typical, low, high)
     program.hold_to_horizon(relaxed)
-    return program.solve(cutoff)
+    return program.solve(cutoff, should_stop)
 
 
 class _Program:
@@ -79,7 +85,7 @@ class _Program:
         cost = self.weights[stage] * at**-exponent
         self.lp.row([self.costs[stage], self.reciprocals[stage]], [1.0, exponent * cost / at], cost * (1 + exponent))
 
-    def solve(self, cutoff: float) -> Sized:
+    def solve(self, cutoff: float, should_stop: Callable[[], bool]) -> Sized:
         plant, stages = self.plant, len(self.costs)
         for stage in range(stages):
             for at in FIRST_TANGENTS:
@@ -94,7 +100,9 @@ class _Program:
             cost = float(plant.cost(self.units, volumes))
             if best is None or cost < best.cost:
                 best = Candidate(self.units, volumes, cost)
-            if bound >= min(cutoff, best.cost * (1 - CLOSED)):
+            if bound >= min(cutoff, best.cost * (1 - CLOSED)) or (
+                self.lp.size >= STOPPABLE_FROM_ENTRIES and should_stop()
+            ):
                 break
             points = np.maximum(self.typical / volumes, reach / LONGEST_STEP)
             reach = np.minimum(reach, points)
