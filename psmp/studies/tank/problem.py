@@ -27,9 +27,13 @@ class Pumping(Table):
         return Flow(batch, pump, *map(exact, (self.early, self.late, self.under, self.over)))
 
 
-class Side(Pumping):
+class Batches(Table):
     batch_size: Size | None = Field(default=None, description="Amount in one batch")
     continuous: bool = Field(default=False, description="A steady flow, not batches")
+
+
+class Side(Pumping, Batches):
+    """The inflow or the outflow."""
 
 
 class TankProblem(Problem):

@@ -87,8 +87,9 @@ def _stage_faults(problem: TrainProblem, stage: Stage, design: Design) -> Iterat
 
 
 def cycle_time(law: CycleTime, size: Fraction) -> Fraction:
-    power = size if law.exponent == 1 else Fraction(float(size) ** law.exponent) * (1 - ROUNDING)
-    return exact(law.fixed) + exact(law.factor) * power
+    if law.exponent == 1:
+        return exact(law.fixed) + exact(law.factor) * size
+    return (exact(law.fixed) + exact(law.factor) * Fraction(float(size) ** law.exponent)) * (1 - ROUNDING)
 
 
 def _batch_size(design: Design, stage: Stage) -> Fraction | None:

@@ -52,6 +52,8 @@ def _stage(section: Section, name: str, hours: int) -> Data:
         return stage | without_blanks(cost=without_blanks(fixed=section.ask("Cost", "0", parse_number)))
     if RANGES in stage:
         stage[RANGES] = section.ask("Items, least and most batch; and so on", "1 10 15; 2 5 10", _parse_ranges)
+    else:
+        stage |= section.ask(f"Least and most batch size ({NONE} for any)", NONE, _parse_limits)
     stage["cost"] = section.ask(COST_PROMPT, "0 3 0.7", _parse_cost)
     margin = section.ask("Share by which an item exceeds its batch", "0", parse_number)
     return stage | without_blanks(margin=margin)
@@ -64,6 +66,13 @@ def _parse_timing(answer: str) -> Data:
     if not fixed:
         raise PsmpError("the time that any batch takes, T, must be above 0")
     return {"cycle_time": without_blanks(fixed=fixed, factor=factor)}
+
+
+def _parse_limits(answer: str) -> Data:
+    low, high = (0, 0) if answer == NONE else parse_pair(answer)
+    if exact(low) > exact(high):
+        raise PsmpError("give the least size first")
+    return without_blanks(min_size=low, max_size=high)
 
 
 def _parse_ranges(answer: str) -> list[Data]:
