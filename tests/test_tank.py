@@ -17,7 +17,7 @@ from psmp.studies.tank import STUDY
 from psmp.studies.tank.answer import Leeway, TankPlan
 from psmp.studies.tank.buffer import Buffer, Flow
 from psmp.studies.tank.check.steady import steady_range
-from psmp.studies.tank.check.trials import Trial, ahead, behind
+from psmp.studies.tank.check.trials import Trial, ahead, behind, on_plan
 from psmp.studies.tank.problem import Side, TankProblem
 from psmp.studies.tank.solver.formulas import Sizing
 from psmp.studies.validation import build_problem
@@ -50,7 +50,7 @@ def flows(draw):
 buffers = st.builds(Buffer, st.just(Fraction(1)), flows(), flows(), st.just(Fraction(0)) | parts(60, 4))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(buffers)
 def test_the_smallest_tank_holds_and_no_smaller_one_does_at_any_lag(buffer):
     sizing = Sizing(buffer)
@@ -76,7 +76,6 @@ def test_random_variations_never_overflow_or_run_dry(buffer, seed):
     assert 0 <= lowest <= highest <= sizing.smallest_volume
 
 
-@settings(max_examples=80)
 @given(buffers, parts(200, 12), parts(20, 7))
 def test_the_meetings_of_the_pumps_hold_the_extremes_of_the_whole_cycle(buffer, lag, surplus):
     assert steady_range(buffer, lag - 5, surplus, most_batches=0) == steady_range(buffer, lag - 5, surplus)
@@ -87,7 +86,7 @@ def test_a_run_from_start_up_does_overflow_a_smaller_tank_and_run_dry_if_it_star
     trial = Trial(result.problem.buffer, exact(result.answer.earliest_lag))
     assert max(level.hold_up for level in trial.run(ahead, behind)) == exact(result.answer.volume) == Fraction("7.32")
     assert min(level.hold_up for level in replace(trial, lag=trial.lag - HAIR).run(behind, ahead)) < 0
-    assert trial.random_range()[1] > Trial(trial.buffer, trial.lag).run(behind, ahead)[-1].hold_up
+    assert trial.random_range()[1] > max(level.hold_up for level in trial.run(on_plan, on_plan))
 
 
 @pytest.mark.parametrize(

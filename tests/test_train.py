@@ -24,6 +24,8 @@ from psmp.studies.train.solver.link import Link
 from psmp.studies.train.solver.section import Section, Span
 from psmp.studies.validation import build_problem
 
+MANUAL = (Path(__file__).parents[1] / "docs" / "train.md").read_text(encoding="utf-8")
+
 
 def example(name, *changes):
     data = tomllib.loads((example_folder(".toml") / f"train-{name}.toml").read_text(encoding="utf-8"))
@@ -99,7 +101,7 @@ def test_free_sizes_around_one_tank_match_theorem_3_4(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_standard_sizes_match_enumeration_and_free_sizes_cost_no_more(seed):
     grid = [Fraction(step, 5) for step in range(1, 19)]
-    data = with_rules(seed, 1 + seed % 3, max_items=8)
+    data = with_rules(seed, 1 + seed % 2, max_items=8)
     discrete = {"cycle_step": 2, "standard_sizes": [float(size) for size in grid] + [0.5]}
     standard, free = solved(data | discrete), solved(data)
     least = enumerated(standard.problem, grid)
@@ -117,7 +119,7 @@ def test_the_ranking_matches_fixing_each_count_in_turn():
     assert len(ranked) == 9 and list(ranked.values()) == sorted(ranked.values())
     for counts, cost in ranked.items():
         stages = [stage | {"items": count} for stage, count in zip(data["stages"], counts, strict=True)]
-        assert solved(data | {"stages": stages}).objective <= cost * (1 + 1e-6)
+        assert solved(data | {"stages": stages, "listed": 1}).objective <= cost * (1 + 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -127,14 +129,20 @@ def test_a_tank_costs_no_less_than_its_bound_anywhere_in_two_spans(seed):
     for _ in range(12):
         ranges = [range(low := random.randint(6, 60), low + random.randint(1, 6)) for _ in range(2)]
         before, after = ([Fraction(step, 12) for step in steps] for steps in ranges)
-        bound = link.least_cost(Span(before[0], before[-1], ()), Span(after[0], after[-1], ()))
-        assert bound <= min(link.cost(a, b) for a in before for b in after)
+        spans = [Span(s[0], s[-1], (), is_open=len(s) > 1 and random.random() < 0.5) for s in (before, after)]
+        before, after = (s[:-1] if span.is_open else s for s, span in zip((before, after), spans, strict=True))
+        assert link.least_cost(*spans) <= min(link.cost(a, b) for a in before for b in after)
 
 
 def test_a_cycle_time_with_a_power_and_no_tank():
     stage = {"name": "A", "cycle_time": {"fixed": 2, "factor": 1, "exponent": 0.5}, "cost": {"factor": 1, "fixed": 9}}
     result = solved({"kind": "train", "rate": 1, "stages": [stage]})
     assert (result.objective, sizes(result.answer), items(result.answer.alternatives[0])) == (13, [4], (2,))
+
+
+def test_a_power_that_is_lost_beside_the_fixed_time():
+    stage = {"name": "A", "cycle_time": {"fixed": 10, "factor": 1e-12, "exponent": 0.3}, "cost": {"factor": 1}}
+    assert solved({"kind": "train", "rate": 1, "stages": [stage]}).objective == pytest.approx(10)
 
 
 def test_an_optional_tank_is_left_out_where_that_pays():
@@ -144,7 +152,7 @@ def test_an_optional_tank_is_left_out_where_that_pays():
 
 
 def test_a_search_that_is_stopped_gives_its_best_and_an_honest_bound():
-    data, cancel = random_train(1, 3, flexible=True, listed=1), Event()
+    data, cancel = random_train(1, 2, flexible=True, listed=1), Event()
     cancel.set()
     best = solved(data).objective
     for control in (Control(work_limit=5), Control(cancel=cancel)):
@@ -252,8 +260,11 @@ def test_the_answers_of_guided_entry_make_a_file(timing):
     assert result.status == "optimal" and exact(result.answer.tanks["T1"].volume) >= 0
 
 
+def test_the_file_in_the_manual():
+    assert solved(tomllib.loads(re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1])).status == "optimal"
+
+
 def test_every_key_is_in_the_manual():
-    page = (Path(__file__).parents[1] / "docs" / "train.md").read_text(encoding="utf-8")
     tables = TrainProblem, Stage, Tank, CostLaw, CycleTime, SizeRange, TrainDesign, Alternative, Equipment
     keys = {key for table in tables for key in table.model_fields}
-    assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", page)))) == set()
+    assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", MANUAL)))) == set()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from math import isclose
 
@@ -61,9 +62,14 @@ def _design_faults(problem: TrainProblem, design: Design, is_chosen: bool) -> It
             yield f"tank {name}: its volume is {plan.volume}, but the file gives {tank.volume}"
         if most is not None and volume > most:
             yield f"tank {name}: its volume, {spelt(volume)}, is above its max_volume"
-        brief = Trial(buffer, exact(plan.lag), BRIEF)
-        faults = plan_faults(buffer, plan) if is_chosen else worst_case_faults(brief, volume)
+        faults = plan_faults(buffer, plan) if is_chosen else _brief_faults(buffer, exact(plan.lag), volume)
         yield from (f"tank {name}: {fault}" for fault in faults)
+
+
+@lru_cache(maxsize=256)
+def _brief_faults(buffer: Buffer, lag: Fraction, volume: Fraction) -> tuple[str, ...]:
+    """The alternatives of a long train have most of their tanks in common."""
+    return tuple(worst_case_faults(Trial(buffer, lag, BRIEF), volume))
 
 
 def _stage_faults(problem: TrainProblem, stage: Stage, design: Design) -> Iterator[str]:

@@ -94,7 +94,7 @@ def _parse_sizes(answer: str) -> list[float | str]:
 
 
 BY_HAND_HELP = """\
-MANUAL reactor:2.8         batches of 2.8 in that stage, and in those that share its size
+MANUAL reactor:2.8         batches of 2.8 in that stage's section
 MANUAL reactor:2x2.8 T1:8  two items for such batches, and a tank of 8"""
 
 

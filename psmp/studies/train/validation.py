@@ -6,6 +6,7 @@ from itertools import pairwise
 from psmp.errors import unknown
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Location
+from psmp.files.quoting import quote
 from psmp.studies.exact import exact
 from psmp.studies.tank.problem import pumping_mistakes
 from psmp.studies.train.problem import Stage, TrainProblem
@@ -47,15 +48,17 @@ def _order_mistakes(stage: Stage, place: Location) -> Iterator[Mistake]:
 def _tank_mistakes(problem: TrainProblem) -> Iterator[Mistake]:
     neighbours = {before.name: (before, after) for before, after in pairwise(problem.stages)}
     taken: dict[str, str] = {}
+    free = [stage for stage in neighbours if all(tank.after != stage for tank in problem.tanks.values())]
     for name, tank in problem.tanks.items():
         place = ("tanks", name)
+        hint = f"; tanks.{quote(name, '.')}.after={quote(free[0])} puts it in a free place" if free else ""
         if tank.after not in neighbours:
             is_last = tank.after == problem.stages[-1].name
             last = f"'{tank.after}' is the last stage; for a steady draw, add a stage with continuous = true"
             yield Mistake((*place, "after"), last if is_last else unknown("stage", tank.after, list(neighbours)))
             continue
         if taken.setdefault(tank.after, name) != name:
-            yield Mistake((*place, "after"), f"tank '{taken[tank.after]}' stands there already")
+            yield Mistake((*place, "after"), f"tank '{taken[tank.after]}' stands there already{hint}")
         before, after = neighbours[tank.after]
         yield from pumping_mistakes(tank.inflow, (*place, "inflow"), exact(problem.rate), before.continuous)
         yield from pumping_mistakes(tank.outflow, (*place, "outflow"), exact(problem.rate), after.continuous)

@@ -3,7 +3,6 @@
 from itertools import islice
 from math import inf
 
-from psmp.report.table import counted
 from psmp.solver.control import Control
 from psmp.studies.exact import exact, typed
 from psmp.studies.study import Options, Outcome
@@ -35,7 +34,7 @@ def solve(problem: TrainProblem, options: Options[TrainDesign], control: Control
         if stage.cycle_time and not stage.items and chosen.stages[stage.name].items == problem.max_items > 1
     ]
     if len(ranked) < problem.listed and problem.listed > 1 and not search.is_exhausted:
-        notes.append(f"The search reached its limit with {counted(len(ranked), 'count')} of items ranked.")
+        notes.append("The search reached its limit, so the list of other counts of items is cut short.")
     others = [Alternative(**dict(_design(chain, other, is_chosen=False)), cost=other.cost) for other in ranked[1:]]
     answer = TrainDesign(**dict(chosen), alternatives=others)
     return Outcome(answer, best.cost, min(bound, best.cost), notes=notes)

@@ -71,18 +71,24 @@ class Section:
     def _spans(self) -> Iterator[Span]:
         """The thesis's Table 3-2."""
         ends = sorted({end for stage in self._abilities for ability in stage for end in ability[1:]})
-        between = [self._fewest_items((low + high) / 2) for low, high in pairwise(ends)]
-        at_end = {end: self._fewest_items(end) for end in ends}
-        for (low, high), counts in zip(pairwise(ends), between, strict=True):
-            if counts and (span := self._within(low, high, counts, skip_high=at_end[high] != counts)):
+        counts = self._fewest_items(ends)
+        at_ends, between = counts[::2], counts[1::2]
+        for (low, high), items, at_high in zip(pairwise(ends), between, at_ends[1:], strict=True):
+            if items and (span := self._within(low, high, items, skip_high=at_high != items)):
                 yield span
-        for end, before, after in zip(ends, [None, *between], [*between, None], strict=False):
-            if (counts := at_end[end]) and counts not in (before, after) and (span := self._within(end, end, counts)):
+        for end, items, before, after in zip(ends, at_ends, [None, *between], [*between, None], strict=False):
+            if items and items not in (before, after) and (span := self._within(end, end, items)):
                 yield span
 
-    def _fewest_items(self, size: Fraction) -> Counts | None:
-        counts = tuple(next((a.items for a in stage if a.low <= size <= a.high), 0) for stage in self._abilities)
-        return counts if all(counts) else None
+    def _fewest_items(self, ends: Sequence[Fraction]) -> list[Counts | None]:
+        """At the first end, between it and the second, at the second, and so on."""
+        place, columns = {end: 2 * at for at, end in enumerate(ends)}, []
+        for stage in self._abilities:
+            column = [0] * (2 * len(ends) - 1)
+            for items, low, high in reversed(stage):
+                column[place[low] : place[high] + 1] = [items] * (place[high] + 1 - place[low])
+            columns.append(column)
+        return [counts if all(counts) else None for counts in zip(*columns, strict=True)]
 
     def _within(self, low: Fraction, high: Fraction, counts: Counts, skip_high: bool = False) -> Span | None:
         """The sizes on offer in a range. Only where they are discrete can its high end be skipped."""
