@@ -1,7 +1,7 @@
 """The judge: it runs every module through the cycle, and adds up the loads from moment to moment in exact fractions."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from math import isclose, nan
@@ -25,14 +25,15 @@ def running(problem: Utilities, starts: StartTimes, name: str) -> Iterator[tuple
     """Each module of a train, with its start and end."""
     time = starts[name]
     for module in problem.trains[name].modules:
-        yield module, time, time + exact(module.duration)
-        time += exact(module.duration)
+        start, time = time, time + exact(module.duration)
+        yield module, start, time
 
 
-def _simulate(problem: Utilities, starts: StartTimes, need: Callable[[Module], Fraction | int]) -> list[Stretch]:
+def _simulate(
+    problem: Utilities, starts: StartTimes, need: Callable[[Module], Fraction | int], marks: Iterable[Fraction] = ()
+) -> list[Stretch]:
     cycle = exact(problem.cycle)
-    edges = (edge for each in problem.utilities.values() for shift in each.shifts for edge in (shift.start, shift.end))
-    switches = defaultdict(Fraction, dict.fromkeys([Fraction(), cycle, *map(exact, edges)], Fraction()))
+    switches = defaultdict(Fraction, dict.fromkeys([Fraction(), cycle, *marks], Fraction()))
     for name in problem.trains:
         for module, start, end in running(problem, starts, name):
             if rate := need(module):
@@ -47,7 +48,8 @@ def _simulate(problem: Utilities, starts: StartTimes, need: Callable[[Module], F
 
 
 def load_of(problem: Utilities, starts: StartTimes, utility: str) -> list[Stretch]:
-    return _simulate(problem, starts, lambda module: exact(module.use.get(utility, 0)))
+    shifts = problem.utilities[utility].shift_times
+    return _simulate(problem, starts, lambda module: exact(module.use.get(utility, 0)), shifts)
 
 
 def items_in_use(problem: Utilities, starts: StartTimes, item: str) -> list[Stretch]:
@@ -82,8 +84,11 @@ def broken_rules(problem: Utilities, starts: StartTimes) -> Iterator[str]:
     for name in problem.trains:
         yield from (f"train {name} {fault}" for fault in _timing_faults(problem, starts, name))
     for name, utility in problem.utilities.items():
-        for start, _, load in load_of(problem, starts, name):
-            if (limit := utility.limit_at(start, cycle)) is not None and load > limit:
+        loads = load_of(problem, starts, name)
+        for (start, _, load), limit in zip(
+            loads, utility.limits_at((part.start for part in loads), cycle), strict=True
+        ):
+            if limit is not None and load > limit:
                 yield f"{name} is at {float(load):g} at time {float(start):g}, above its limit of {float(limit):g}"
                 break
     for name, item in problem.equipment.items():

@@ -1,5 +1,7 @@
 """The data file of a utility study: operation trains that repeat every cycle, and what they use."""
 
+from bisect import bisect_right
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal
 
@@ -37,10 +39,18 @@ class Utility(Table):
         examples=[[{"start": 0, "end": 1, "limit": 1000}]],
     )
 
-    def limit_at(self, time: Fraction, cycle: Fraction) -> Fraction | None:
-        during = (shift.limit for shift in self.shifts if (time - exact(shift.start)) % cycle < shift.length(cycle))
-        limit = next(during, self.limit)
-        return None if limit is None else exact(limit)
+    @property
+    def shift_times(self) -> set[Fraction]:
+        return {exact(time) for shift in self.shifts for time in (shift.start, shift.end)}
+
+    def limits_at(self, times: Iterable[Fraction], cycle: Fraction) -> list[Fraction | None]:
+        shifts = [(exact(shift.start), shift.length(cycle), exact(shift.limit)) for shift in self.shifts]
+        otherwise, changes = None if self.limit is None else exact(self.limit), sorted({Fraction(), *self.shift_times})
+        limits = [
+            next((limit for start, length, limit in shifts if (change - start) % cycle < length), otherwise)
+            for change in changes
+        ]
+        return [limits[bisect_right(changes, time) - 1] for time in times]
 
 
 class Equipment(Table):
@@ -98,10 +108,8 @@ class Utilities(Problem):
         for train in self.trains.values():
             given += [train.current, train.start, train.earliest, train.latest, train.min_wait, train.max_wait]
             given += [module.duration for module in train.modules]
-        given += [
-            time for each in self.utilities.values() for shift in each.shifts for time in (shift.start, shift.end)
-        ]
-        return [exact(time) for time in given if time]
+        shifts = (time for utility in self.utilities.values() for time in utility.shift_times)
+        return [*shifts, *(exact(time) for time in given if time)]
 
     @property
     def current_starts(self) -> dict[str, Fraction]:

@@ -71,7 +71,7 @@ def _steps(stretches: list[Stretch]) -> tuple[list[float], list[float]]:
 
 def _chart(problem: Utilities, name: str, before: list[Stretch], after: list[Stretch]) -> Chart:
     utility, cycle, highest = problem.utilities[name], exact(problem.cycle), max(peak_of(before), peak_of(after))
-    limits = [utility.limit_at(stretch.start, cycle) for stretch in after]
+    limits = utility.limits_at((stretch.start for stretch in after), cycle)
     shown = [limit for limit in limits if limit is not None and limit <= 2 * highest]
     top = max([highest, *shown]) or Fraction(1)
     ceiling = [

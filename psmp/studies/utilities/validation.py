@@ -37,8 +37,9 @@ def _shift_mistakes(name: str, utility: Utility, cycle: Fraction) -> Iterator[Mi
             yield Mistake((*place, at), f"reaches beyond the end of the cycle, {float(cycle):g}; count on from 0")
         elif exact(shift.start) == exact(shift.end):
             yield Mistake((*place, at), "starts and ends at the same time")
-    for (at, shift), (other_at, other) in permutations(enumerate(utility.shifts), 2):
-        if (exact(shift.start) - exact(other.start)) % cycle < other.length(cycle):
+    spans = [(at, exact(shift.start), shift.length(cycle)) for at, shift in enumerate(utility.shifts)]
+    for (at, start, _), (other_at, other_start, length) in permutations(spans, 2):
+        if (start - other_start) % cycle < length:
             overlapping.add((max(at, other_at), min(at, other_at)))
     for later, earlier in sorted(overlapping):
         yield Mistake((*place, later), f"overlaps shift {earlier + 1}")

@@ -140,17 +140,14 @@ class Demands:
 
     def _withheld(self) -> Steps:
         """The dummy train of section 4-2: it takes up what a shift does not supply."""
-        shifted = [self.problem.utilities[each.name] for each in self.resources if each.kind == "shifts"]
-        edges = (edge for utility in shifted for shift in utility.shifts for edge in (shift.start, shift.end))
-        times = sorted({0, *(self.ticks(edge) % self.cycle for edge in edges)})
-
-        def withheld(at: int, time: int) -> int:
-            if (resource := self.resources[at]).kind != "shifts":
-                return 0
-            limit = self.problem.utilities[resource.name].limit_at(time * self.tick, self.cycle * self.tick)
-            return 0 if limit is None else max(self.ceilings[at] - limit // self.quanta[at], 0)
-
-        return Steps(tuple(times), tuple(tuple(withheld(at, time) for at in range(len(self.quanta))) for time in times))
+        utilities, cycle = self.problem.utilities, self.cycle * self.tick
+        shifted = {at: utilities[each.name] for at, each in enumerate(self.resources) if each.kind == "shifts"}
+        times = sorted({Fraction(), *(time % cycle for utility in shifted.values() for time in utility.shift_times)})
+        levels = [[0] * len(self.resources) for _ in times]
+        for at, utility in shifted.items():
+            for level, limit in zip(levels, utility.limits_at(times, cycle), strict=True):
+                level[at] = 0 if limit is None else max(self.ceilings[at] - limit // self.quanta[at], 0)
+        return Steps(tuple(time // self.tick for time in times), tuple(map(tuple, levels)))
 
     def _links(self) -> Iterator[Link]:
         for name, train in self.problem.trains.items():
