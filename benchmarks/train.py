@@ -68,6 +68,7 @@ def main(most_tanks=20):
     print("| Tanks | Variations | Sizes | Status | Cost | Seconds | Enumeration's cost | Its seconds | Speed ratio |")
     print("|---|---|---|---|---|---|---|---|---|")
     sizes = [Fraction(step, 20) for step in range(1, GRID_SIZES + 1)]
+    timed(random_train(0, 0))  # keeps the first imports out of the figures
     for tanks in (count for count in (1, 3, 8, 20) if count <= most_tanks):
         for flexible in (False, True):
             data = random_train(tanks, tanks, flexible, listed=1)
