@@ -3,7 +3,7 @@
 PuLP's own `solve` is not used: its versions differ, and one of them calls a time-out optimal.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf, isfinite
 from time import monotonic
@@ -17,8 +17,17 @@ from psmp.solver.control import Control
 
 GAP = 1e-7  # well inside what a result may call optimal
 NODES_TO_COMPLETE_A_START = 500
-KEEP_SUMS: dict[str, float | str | bool] = {"presolve_rule_off": 1 << 8 | 1 << 12}
+Settings = Mapping[str, float | str | bool]
+KEEP_SUMS: Settings = {"presolve_rule_off": 1 << 8 | 1 << 12}
 """Options for a model with whole-number sums to branch on, which presolving would substitute away."""
+BRANCH_SOON: Settings = {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+"""Options for a model whose nodes are cheap, so that searching them beats preparing for it."""
 _STATUS = highspy.HighsModelStatus
 
 Values = Mapping[str, float]
@@ -47,7 +56,7 @@ def solve_milp(
     start: Values | None = None,
     seed: int = 1,
     on_progress: Callable[[float | None, float | None], None] | None = None,
-    options: Mapping[str, float | str | bool] | None = None,
+    options: Settings | None = None,
 ) -> Solution:
     """`start` may leave variables out. `on_progress` gets the best objective and bound so far."""
     deadline = monotonic() + seconds
@@ -60,7 +69,7 @@ class Effort:
     """On the monotonic clock."""
     nodes: int | None = None
     seed: int = 1
-    options: Mapping[str, float | str | bool] | None = None
+    options: Settings | None = None
 
 
 class Program:
@@ -136,6 +145,12 @@ class Program:
             return Solution("feasible", first.objective, solution.bound, first.values, solution.nodes)
         return solution
 
+    def relaxation(self, watched: Sequence[str], fixed: Values, should_stop: Callable[[], bool]) -> "Relaxation":
+        highs, _ = self._loaded(fixed)
+        highs.setOptionValue("solve_relaxation", True)
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        return Relaxation(highs, np.array([self._column[name] for name in watched], np.int32))
+
     def _completed(self, control: Control, effort: Effort, start: Values, fixed: Values) -> Solution:
         """HiGHS could do this, but would report that search's bounds as the model's, and start its clock anew."""
         given = {name: round(start[name]) for name in self.integers if name in start}
@@ -168,6 +183,25 @@ class Program:
             is_integer.astype(np.int32),
         )
         return highs, bool(is_integer.any())
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A program without its whole numbers. Each solve goes on from the one before."""
+
+    _highs: highspy.Highs
+    _watched: "np.typing.NDArray[np.int32]"
+
+    def limit(self, place: int, low: float, high: float) -> None:
+        """Of a variable, by its place among those watched."""
+        self._highs.changeColBounds(int(self._watched[place]), low, high)
+
+    def solve(self) -> float | None:
+        self._highs.run()
+        return self._highs.getObjectiveValue() if self._highs.getModelStatus() == _STATUS.kOptimal else None
+
+    def values(self) -> "np.typing.NDArray[np.float64]":
+        return np.asarray(self._highs.getSolution().col_value, np.float64)[self._watched]
 
 
 def _run(highs: highspy.Highs, deadline: float) -> None:

@@ -1,12 +1,11 @@
 """The time and work that are left, and their sharing out among searches."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
 from psmp.solver.control import Control
-from psmp.solver.milp import Effort, Solution
+from psmp.solver.milp import Effort, Settings, Solution
 
 WORK_PER_MILP = 20
 """Beside its nodes."""
@@ -40,12 +39,16 @@ class Budget:
     def is_spent(self) -> bool:
         return self.run.control.should_stop() or monotonic() >= self.deadline or self.run.work_done >= self.last_work
 
+    def left(self) -> float:
+        """In work if that is limited, and otherwise in seconds."""
+        return self.last_work - self.run.work_done if self.last_work < inf else self.deadline - monotonic()
+
     def part(self, share: float) -> "Budget":
         """Of what is left."""
         now, done = monotonic(), self.run.work_done
         return Budget(self.run, now + share * (self.deadline - now), done + share * (self.last_work - done))
 
-    def effort(self, nodes: float = inf, options: Mapping[str, float | str | bool] | None = None) -> Effort:
+    def effort(self, nodes: float = inf, options: Settings | None = None) -> Effort:
         nodes = min(nodes, self.last_work - self.run.work_done)
         return Effort(self.deadline, max(int(nodes), 1) if nodes < inf else None, self.run.seed, options)
 

@@ -45,7 +45,9 @@ class EventSearch(Search):
             if budget.is_spent() or fruitless >= POINTS_WITHOUT_GAIN:
                 break
             loaded = self._loaded(layout(self.plant, empty, self.horizon, (0.0, self.horizon), more))
-            found, _ = loaded.solve(budget, budget.effort(), f"solving with {len(empty.times) + more} event points")
+            found, _ = loaded.solve(
+                budget, budget.effort(options=HASTE), f"solving with {len(empty.times) + more} event points"
+            )
             if found and found.taken:
                 fruitless = 0 if best is None or found.beats(best, self.is_maximised) else fruitless + 1
                 best = self.better(best or found, found)
@@ -56,7 +58,7 @@ class EventSearch(Search):
         if budget.is_spent():
             return None
         budget.run.report("writing a grid to start from")
-        plan = GridSearch(self.plant, rough_grid(self.plant, self.horizon), budget).run(budget.part(0.5))
+        plan = GridSearch(self.plant, rough_grid(self.plant, self.horizon), budget).run(budget.part(0.6))
         return self.better(plan, self.adopted(plan, budget)) if plan.taken and not budget.is_spent() else plan
 
     def resolve(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:

@@ -3,17 +3,21 @@
 from dataclasses import replace
 from math import inf
 
-from psmp.solver.milp import KEEP_SUMS
+from psmp.solver.milp import BRANCH_SOON, KEEP_SUMS, Settings
 from psmp.studies.network.answer import Schedule
 from psmp.studies.network.solver.budget import Budget
+from psmp.studies.network.solver.dive import dive
 from psmp.studies.network.solver.model import Model
 from psmp.studies.network.solver.plan import Plan, idle, placed
 from psmp.studies.network.solver.plant import EPSILON, Plant
 from psmp.studies.network.solver.search import HASTE, NODES_PER_WINDOW, Loaded, Search, Window
 from psmp.studies.network.solver.timeline import Timeline, grid_slots
 
-LONG_FROM_WINDOWS = 5
-FEWEST_WINDOWS, MOST_WINDOWS = 1.5, 25
+FOR_A_PROOF: Settings = {**BRANCH_SOON, **KEEP_SUMS}
+NEAR = 0.03
+LONG_FROM_WINDOWS = 1.8
+ROLLING_FROM_WINDOWS = 5
+FEWEST_WINDOWS, MOST_WINDOWS = 1.3, 25
 
 
 class GridSearch(Search):
@@ -32,22 +36,29 @@ class GridSearch(Search):
         if start:
             plan = self.better(plan, self.adopted(placed(self.plant, start, self.timeline), budget))
         if self.horizon >= LONG_FROM_WINDOWS * self.width:
-            plan = self.sweep(plan, budget.part(0.4))
+            plan = self.better(plan, dive(self.loaded, budget.part(0.4)))
+        if not plan.taken and self.horizon >= ROLLING_FROM_WINDOWS * self.width:
+            plan = self.sweep(plan, budget.part(0.5))
         return self.go_on(plan, budget)
 
     def go_on(self, plan: Plan, budget: Budget) -> Plan:
-        for share in (0.4, 1.0):
-            plan = self.whole(plan, budget.part(share))
-            if self.is_settled or budget.is_spent():
-                break
+        """Branching on the batch counts is the way to a proof, and ignoring them the way out of a poor schedule."""
+        if not self.is_settled:
+            plan = self.whole(plan, budget.part(0.35), FOR_A_PROOF)
+        if not self.is_settled and not self._is_near_its_bound(plan):
+            plan = self.whole(plan, budget.part(0.45), BRANCH_SOON)
+        if not self.is_settled:
             plan = self.refine(plan, budget.part(0.9))
-        return plan
+        return plan if self.is_settled else self.whole(plan, budget, FOR_A_PROOF)
 
-    def whole(self, plan: Plan, budget: Budget) -> Plan:
+    def _is_near_its_bound(self, plan: Plan) -> bool:
+        return plan.is_valid and self.bound is not None and abs(self.bound - plan.value) <= NEAR * abs(self.bound)
+
+    def whole(self, plan: Plan, budget: Budget, settings: Settings) -> Plan:
+        if budget.is_spent():
+            return plan
         start = self.loaded.choice(plan.taken) if plan.is_valid and plan.taken else None
-        found, solution = self.loaded.solve(
-            budget, budget.effort(options=KEEP_SUMS), "solving on the grid", start=start
-        )
+        found, solution = self.loaded.solve(budget, budget.effort(options=settings), "solving on the grid", start=start)
         self.is_settled = solution.status == "infeasible" or (solution.status == "optimal" and found is not None)
         bounds = [bound for bound in (self.bound, solution.bound) if bound is not None]
         self.bound = (min if self.is_maximised else max)(bounds, default=None)

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import ceil, inf
 
 from psmp.solver.control import Control
-from psmp.solver.milp import Effort, Program, Solution, Values
+from psmp.solver.milp import BRANCH_SOON, Effort, Program, Settings, Solution, Values
 from psmp.studies.network.solver.budget import Budget
 from psmp.studies.network.solver.model import Model
 from psmp.studies.network.solver.plan import Plan, Reading
@@ -17,9 +17,10 @@ from psmp.studies.network.solver.timeline import Slot
 Window = tuple[float, float]
 NOWHERE: Window = (-2.0, -1.0)
 NODES_PER_WINDOW = 200
+LEAST_SHARE = 0.2
 WIDENING = 1.4
-# A window is solved for a better schedule, not for a proof.
-HASTE: dict[str, float | str | bool] = {"mip_rel_gap": 1e-5, "mip_allow_restart": False, "mip_pscost_minreliable": 1}
+HASTE: Settings = {**BRANCH_SOON, "mip_rel_gap": 1e-5}
+"""A window is solved for a better schedule, not for a proof."""
 
 
 @dataclass
@@ -85,11 +86,13 @@ class Search(ABC):
     def sweep(self, plan: Plan, budget: Budget, until_valid: bool = False) -> Plan:
         """Overlapping windows from first to last. From an empty plan this is a rolling horizon."""
         count = max(ceil(2 * self.horizon / self.width) - 1, 1)
+        is_rolling = not plan.taken or not plan.is_valid
         for number in range(count):
             if budget.is_spent() or (until_valid and plan.is_valid):
                 break
             start = max(self.horizon - self.width, 0.0) * number / max(count - 1, 1)
-            share = min(1.5 / (count - number), 1.0)
+            # A rolling horizon must reach the end. Later, a few windows well solved beat many that are cut short.
+            share = min(max(1.5 / (count - number), 0.0 if is_rolling else LEAST_SHARE), 1.0)
             plan = self.better(plan, self.resolve(plan, (start, start + self.width), budget.part(share)))
         return plan
 
@@ -97,7 +100,7 @@ class Search(ABC):
         """Wider whenever a sweep gains nothing."""
         first_width = self.width
         while not budget.is_spent() and not (until_valid and plan.is_valid):
-            before, plan = plan, self.sweep(plan, budget.part(0.7), until_valid)
+            before, plan = plan, self.sweep(plan, budget, until_valid)
             if plan is before:
                 if self.width >= min(widest, self.horizon):
                     break
