@@ -48,7 +48,8 @@ def free_sizes(horizon):
 def growing_kondili():
     data = example("kondili", "horizon=8", "tasks.distil.ready=")
     data["materials"] |= {name: {"feed": True} for name in "ABC"}
-    data["materials"] |= {name: {"max": top} for name, top in dict(hotA=100, AB=200, BC=150, impureE=200).items()}
+    stores = {"hotA": 100, "AB": 200, "BC": 150, "impureE": 200}
+    data["materials"] |= {name: {"max": top} for name, top in stores.items()}
     paces = {"heater": [0.00667], "reactor1": [0.01665, 0.01665, 0.00833], "reactor2": [0.02664, 0.02664, 0.01332]}
     for unit, own in (paces | {"still": [0.00666]}).items():
         for duty, pace in zip(data["equipment"][unit]["tasks"].values(), own, strict=True):

@@ -64,7 +64,7 @@ def region_blocks(title: str, buffer: Buffer, plan: TankPlan, units: Units) -> I
     """The thesis's Figure 4-7, and its numbers."""
     lag = exact(plan.lag)
     rows = [(exact(line.surplus), exact(line.earliest_lag) - lag, exact(line.latest_lag) - lag) for line in plan.region]
-    if rows == [(0, 0, 0)]:
+    if len(rows) == 1 and not any(rows[0]):
         yield f"{title}: none. The tank leaves no slack in the plan."
     elif rows:
         yield Diagram(title, list(_region_lines(buffer, rows, units)))
