@@ -1,5 +1,6 @@
 """What there is to open: data files, examples, and the solutions stored for each."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,24 +24,29 @@ class Entry:
 
 def catalogue(folder: DataFolder) -> list[Entry]:
     entries: dict[str, Entry] = {}
-    for place, paths in (("folder", folder.files()), ("example", examples(DATA_SUFFIX))):
-        for path in paths:
-            if path.stem not in entries and (title := title_of(path)) is not None:
-                entries[path.stem] = Entry(path.stem, place, title, Shelf.of(folder, path), path)
+    for place, files in (("folder", _described(folder.files())), ("example", described_examples())):
+        for path, _, title in files:
+            entries.setdefault(path.stem, Entry(path.stem, place, title, Shelf.of(folder, path), path))
     for shelf in Shelf.all_in(folder):
         entries.setdefault(shelf.name, Entry(shelf.name, "elsewhere", "", shelf))
     return list(entries.values())
 
 
-def title_of(path: Path) -> str | None:
-    """None for a TOML file that has nothing to do with PSMP."""
-    try:
-        data = parse_toml(read_text(path)[0], str(path))
-    except PsmpError:
-        return "(cannot be read)"
-    if not data.keys() & {"kind", "tanks", "stages", "periods"}:
-        return None
-    return "".join(filter(str.isprintable, str(data.get("name", ""))))
+def described_examples() -> list[tuple[Path, str, str]]:
+    """Plants come before studies."""
+    return sorted(_described(examples(DATA_SUFFIX)), key=lambda example: example[1] != "campaign")
+
+
+def _described(paths: list[Path]) -> Iterator[tuple[Path, str, str]]:
+    """Each file with its kind and title, but for TOML files that have nothing to do with PSMP."""
+    for path in paths:
+        try:
+            data = parse_toml(read_text(path)[0], str(path))
+        except PsmpError:
+            yield path, "", "(cannot be read)"
+            continue
+        if data.keys() & {"kind", "tanks", "stages", "periods"}:
+            yield path, str(data.get("kind", "campaign")), "".join(filter(str.isprintable, str(data.get("name", ""))))
 
 
 def stored_summary(shelf: Shelf, number: int) -> tuple[float | str, str, str]:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from psmp.console.catalogue import title_of
+from psmp.console.catalogue import described_examples
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solving import Solved, present, solve_memory
 from psmp.console.frontend import Unattended
@@ -73,7 +73,7 @@ def show_examples(session: Session, folder: Path | None) -> None:
             is_new = create_file(folder / path.name, path.read_bytes())
             session.say(f"{'Copied' if is_new else 'Kept the existing'} {folder / path.name}")
         return
-    plants = [(path.stem, title_of(path) or "") for path in data_files]
-    session.display.show(Table("Data files: psmp run NAME", ["Name", "Title"], plants))
+    described = [(path.stem, kind, title) for path, kind, title in described_examples()]
+    session.display.show(Table("Data files: psmp run NAME", ["Name", "Kind", "Title"], described))
     commands = [(path.stem, read_text(path)[0].partition("\n")[0].lstrip("# ")) for path in scripts]
     session.display.show(Table("Command files: psmp script NAME", ["Name", "Does"], commands))

@@ -2,15 +2,31 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from psmp.cli.calls import as_words, execute, session_for
+from psmp.cli.flags import (
+    AsJson,
+    Changes,
+    DataDir,
+    Dates,
+    Decimal,
+    Demand,
+    Encoding,
+    File,
+    Fixes,
+    Ignore,
+    Output,
+    Seed,
+    SheetName,
+    Totals,
+    WorkLimit,
+    sheet_options,
+)
 from psmp.errors import PsmpError, pick
 from psmp.start import BEGAN, converse
-
-if TYPE_CHECKING:
-    from psmp.console.session import Session
 
 app = typer.Typer(
     add_completion=False,
@@ -18,49 +34,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
 )
-
-File = Annotated[str, typer.Argument(metavar="FILE", help="A path, a file of the data folder, or an example.")]
-DataDir = Annotated[
-    Path | None,
-    typer.Option(metavar="FOLDER", help="The data folder. [default: $PSMP_DATA, ./datafiles if it exists, or .]"),
-]
-WorkLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")]
-Seed = Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")]
-Changes = Annotated[list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")]
-Fixes = Annotated[list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")]
-Output = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")]
-Demand = Annotated[str | None, typer.Option(metavar="SHEET", help="Demand for this run, from CSV, TSV or xlsx.")]
-Totals = Annotated[bool, typer.Option("--totals", help="The sheet's demand is in amounts, not rates.")]
-Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The sheet's decimal mark.")]
-Dates = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in the sheet's dates.")]
-SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a CSV file, such as cp1250.")]
-Ignore = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column of the sheet out.")]
-
-
-def _sheet_options(totals: bool, ignore: list[str] | None, **others: str | None) -> dict[str, str | None]:
-    return {"totals": "yes" if totals else None, "ignore": ",".join(ignore) if ignore else None, **others}
-
-
-def _session(context: typer.Context, data_dir: Path | None) -> "Session":
-    from psmp.console.shell import unattended_session
-
-    return unattended_session(data_dir or context.obj)
-
-
-def _words(names: list[str], **options: str | None) -> list[str]:
-    from psmp.files.quoting import quote
-
-    return [*map(quote, names), *(f"{name}={quote(value)}" for name, value in options.items() if value is not None)]
-
-
-def _execute(
-    context: typer.Context, data_dir: Path | None, command: str, names: list[str], **options: str | None
-) -> None:
-    from psmp.console.table import find_command
-
-    find_command(command).run(_session(context, data_dir), _words(names, **options))
 
 
 @app.callback(invoke_without_command=True)
@@ -95,7 +68,9 @@ def open_file(context: typer.Context, file: File, data_dir: DataDir = None) -> N
 def run(
     context: typer.Context,
     file: File,
-    method: Annotated[str | None, typer.Option(metavar="auto|classic", help="[default: auto]")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="auto, classic, or one of a study's. [default: auto]")
+    ] = None,
     keep: Annotated[str | None, typer.Option(metavar="Q,R,W", help="What classic keeps. [default: 4,2,3]")] = None,
     time_limit: Annotated[str | None, typer.Option(metavar="SECONDS", help="[default: 10; none for classic]")] = None,
     work_limit: WorkLimit = None,
@@ -116,14 +91,14 @@ def run(
     output: Output = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Find a schedule, print it and store it."""
+    """Find a schedule, or solve a study; print the result and store it."""
     from psmp.console.run_options import RunOptions
     from psmp.console.shell import run_file
 
     options = RunOptions(start=start, began=BEGAN, fixes=fix or [], changes=changes or [])
     options.set_given(method=method, keep=keep, time=time_limit, work=work_limit, seed=seed, demand=demand)
-    options.set_given(**_sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
-    run_file(_session(context, data_dir), file, options, as_json, output)
+    options.set_given(**sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
+    run_file(session_for(context, data_dir), file, options, as_json, output)
 
 
 @app.command()
@@ -160,11 +135,9 @@ def replan(
 
     options = RunOptions(began=BEGAN, fixes=fix or [], changes=changes or [])
     options.set_given(method=method, time=time_limit, work=work_limit, seed=seed, demand=demand)
-    options.set_given(**_sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
-    session, asked = (
-        _session(context, data_dir),
-        replanning.Replanning(old, at, stock or [], freeze, fewest_changes, roll),
-    )
+    options.set_given(**sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
+    session = session_for(context, data_dir)
+    asked = replanning.Replanning(old, at, stock or [], freeze, fewest_changes, roll)
     if not roll:
         run_file(session, file, options, as_json, output, partial(replanning.replan_memory, asked))
     elif as_json or output:
@@ -187,7 +160,7 @@ def compare(
     data_dir: DataDir = None,
 ) -> None:
     """Set two solutions side by side."""
-    _execute(context, data_dir, "COMPARE", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    execute(context, data_dir, "COMPARE", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
 
 
 @app.command()
@@ -208,7 +181,7 @@ def sweep(
 
     options = RunOptions(changes=changes or [])
     options.set_given(time=time_limit, work=work_limit, seed=seed)
-    session = _session(context, data_dir)
+    session = session_for(context, data_dir)
     memory.load_file(session, file)
     insight.sweep_memory(session, swept, points, options)
 
@@ -228,7 +201,7 @@ def check(
 ) -> None:
     """Check a data file, or replay a schedule against it."""
     names = [name for name in (file, result) if name is not None]
-    _execute(context, data_dir, "CHECK", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    execute(context, data_dir, "CHECK", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
 
 
 @app.command("import")
@@ -249,9 +222,9 @@ def import_sheet(
     """Show what a spreadsheet changes in a file, and with --save change it."""
     from psmp.console.commands.importing import import_words
 
-    options = _sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
-    session = _session(context, data_dir)
-    if import_words(session, _words([file, spreadsheet], what=what, save="yes" if save else None, **options)):
+    options = sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    session = session_for(context, data_dir)
+    if import_words(session, as_words([file, spreadsheet], what=what, save="yes" if save else None, **options)):
         session.say("\nAdd --save to write these changes.")
 
 
@@ -265,7 +238,7 @@ def export(
     data_dir: DataDir = None,
 ) -> None:
     """Write a solution as .html, .xlsx, .csv, .svg, .png, .lp, .mps or .json."""
-    _execute(context, data_dir, "EXPORT", names, what=what)
+    execute(context, data_dir, "EXPORT", names, what=what)
 
 
 @app.command()
@@ -276,7 +249,7 @@ def script(
     from psmp.console.table import run_script
     from psmp.files.folder import SCRIPT_SUFFIX
 
-    session = _session(context, data_dir)
+    session = session_for(context, data_dir)
     run_script(session, session.workspace.folder.find(file, SCRIPT_SUFFIX))
     if session.workspace.unsaved:
         session.display.warn(f"the unsaved changes to {session.workspace.document.name} are not kept; SAVE writes them")
@@ -297,4 +270,4 @@ def examples(context: typer.Context, folder: Annotated[Path | None, typer.Argume
     """List the examples, or copy them to a folder."""
     from psmp.console.shell import show_examples
 
-    show_examples(_session(context, None), folder)
+    show_examples(session_for(context, None), folder)

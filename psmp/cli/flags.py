@@ -1,0 +1,29 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A path, a file of the data folder, or an example.")]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="The data folder. [default: $PSMP_DATA, ./datafiles if it exists, or .]"),
+]
+WorkLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")]
+Seed = Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")]
+Changes = Annotated[list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")]
+Fixes = Annotated[list[str] | None, typer.Option(metavar="STAGE=A,B:7.5,C", help="The stage starts with these runs.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result file and nothing else.")]
+Output = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result file here.")]
+Demand = Annotated[str | None, typer.Option(metavar="SHEET", help="Demand for this run, from CSV, TSV or xlsx.")]
+Totals = Annotated[bool, typer.Option("--totals", help="The sheet's demand is in amounts, not rates.")]
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The sheet's decimal mark.")]
+Dates = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in the sheet's dates.")]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a CSV file, such as cp1250.")]
+Ignore = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column of the sheet out.")]
+
+
+def sheet_options(totals: bool, ignore: list[str] | None, **others: str | None) -> dict[str, str | None]:
+    return {"totals": "yes" if totals else None, "ignore": ",".join(ignore) if ignore else None, **others}
