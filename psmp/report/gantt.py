@@ -15,8 +15,14 @@ COLOURS = ["#7cb7f0", "#f2b661", "#7fd1a4", "#e99bc4", "#b9a5f0", "#e3dc72", "#7
 BARS = [Style(color="#14181f", bgcolor=colour) for colour in COLOURS]
 SELECTED = Style(bold=True, underline=True, reverse=True)
 START = "▎"
-FILLS = {"change-over": "▒", "idle": "·", "down": "╳", "reduced level": "~", "raised level": "^"}
-GAP_STYLES = {"change-over": Style(color="#d98a1f"), "idle": FAINT, "down": Style(color="#e5484d")}
+FILLS = {"change-over": "▒", "idle": "·", "holding": "=", "down": "╳", "reduced level": "~", "raised level": "^"}
+GAP_STYLES = {
+    "change-over": Style(color="#d98a1f"),
+    "idle": FAINT,
+    "holding": Style(color="#8f7fd6"),
+    "down": Style(color="#e5484d"),
+}
+NEVER_HIDDEN = ("change-over", "down")
 COLUMNS_FOR_A_STOP = 6
 SAME_LEVEL = 5e-4
 
@@ -103,7 +109,7 @@ class Lane:
             # One that is narrower than a column borrows the end of the bar before it.
             column, fill = columns.start - 1, FILLS[gap.kind]
             is_hidden = all(cells[at][0] != fill for at in columns)
-            if is_hidden and gap.kind != "idle" and column >= 0 and column not in named:
+            if is_hidden and gap.kind in NEVER_HIDDEN and column >= 0 and column not in named:
                 cells[column] = (fill, GAP_STYLES[gap.kind])
         if self.remark and cell_len(self.remark) + 3 <= axis.width - rest:
             write(cells, rest + 1, f" {self.remark} ", FAINT)

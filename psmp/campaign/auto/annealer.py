@@ -10,10 +10,11 @@ from psmp.campaign.auto.blend import Plan
 from psmp.campaign.auto.chain import Chain
 from psmp.campaign.auto.findings import Findings
 from psmp.campaign.auto.first_guess import cycle_count, cyclic, stints_of, with_fixed_start
-from psmp.campaign.auto.rounds import Rounds, core_count
+from psmp.campaign.auto.rounds import Rounds
 from psmp.campaign.auto.tours import tours
 from psmp.campaign.timing.flowsheet import Timings
 from psmp.solver.compiling import compile_kernel, is_compiled
+from psmp.solver.cores import core_count
 
 ROUNDS = 45
 STEPS = 5  # of a round; the climate changes from one to the next

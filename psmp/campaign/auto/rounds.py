@@ -1,6 +1,5 @@
 """A round of the search: chains advance on all cores, with the LPs beside them as one more task."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from math import ceil, inf
@@ -11,14 +10,11 @@ from psmp.campaign.auto.chain import Chain
 from psmp.campaign.auto.findings import Findings
 from psmp.campaign.auto.kernel.anneal import Climate
 from psmp.campaign.timing.flowsheet import Timings
+from psmp.solver.cores import core_count
 
 LONGEST_CALL = 40_000  # moves between two looks at the clock
 NEAR_MISS = 0.1  # in tanks, summed over all that break a limit
 MENDING = 0.06  # the most of the work that goes on near misses
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Rounds:

@@ -13,6 +13,7 @@ THINNEST = 0.8
 PAINTS = {
     "change-over": Paint("#8a5a14", layer=3),
     "idle": Paint("#f6f7f9", "#aab1bc", "...."),
+    "holding": Paint("#f1eefb", "#8f7fd6", "----"),
     "down": Paint("#fdeeee", "#e5484d", "xxxx"),
     "reduced level": Paint("none", "#ffffff", "////", layer=4),
     "raised level": Paint("none", "#6b7482", "\\\\\\", layer=4),

@@ -11,7 +11,6 @@ from psmp.studies.flowshop.problem import FlowShop
 BARS_AT_A_GLANCE = 200
 BATCHES_AT_A_GLANCE = 40
 MOST_BARS = 20_000
-HOLDING = "A unit marked idle still holds a finished batch."
 
 
 def charts(shop: FlowShop, schedule: Schedule) -> list[Chart]:
@@ -42,9 +41,8 @@ def _chart(shop: FlowShop, title: str, batches: Sequence[Batch]) -> Chart:
     for at, stage in enumerate(shop.stages):
         for unit in range(units := shop.units_at(stage)):
             lanes.append(_lane(shop, stage if units == 1 else f"{stage} {unit + 1}", at, batches[unit::units]))
-    holds = any(gap.kind == "idle" for lane in lanes for gap in lane.gaps)
     horizon = max(batch.leave[-1] for batch in batches) or 1.0
-    return Chart(title, horizon, shop.units.time, lanes, legend=HOLDING if holds else "")
+    return Chart(title, horizon, shop.units.time, lanes)
 
 
 def _lane(shop: FlowShop, name: str, at: int, batches: Sequence[Batch]) -> Lane:
@@ -54,7 +52,7 @@ def _lane(shop: FlowShop, name: str, at: int, batches: Sequence[Batch]) -> Lane:
     for batch, following in zip(batches, [*batches[1:], None], strict=False):
         end, leave = batch.end[at], batch.leave[at]
         if leave > end:
-            gaps.append(Gap("idle", end, leave, f"holds {batch.product}"))
+            gaps.append(Gap("holding", end, leave, f"holding {batch.product}"))
         if following and (cleanup := shop.cleanup_time(shop.stages[at], batch.product, following.product)):
             gaps.append(Gap("change-over", leave, leave + cleanup, "clean-up"))
     return Lane(name, bars, gaps=gaps)

@@ -1,12 +1,12 @@
 """Compiled searches side by side. They work in rounds, and trade orders and bounds between the rounds."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from typing import Any, Protocol
 
 from psmp.solver.compiling import compile_kernel, is_compiled
+from psmp.solver.cores import core_count
 from psmp.studies.flowshop.solver.findings import Findings
 from psmp.studies.flowshop.solver.kernel import entry
 
@@ -34,8 +34,7 @@ class Prover(Worker, Protocol):
 
 
 def thread_count(findings: Findings) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return THREADS_UNDER_A_WORK_LIMIT if findings.control.work_limit else min(cores, MOST_THREADS)
+    return THREADS_UNDER_A_WORK_LIMIT if findings.control.work_limit else min(core_count(), MOST_THREADS)
 
 
 def work(findings: Findings, searchers: Sequence[Worker], prover: Prover | None, before_loading: float) -> None:
