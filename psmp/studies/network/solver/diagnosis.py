@@ -49,8 +49,10 @@ def _shortages(plant: Plant, orders: Sequence[Order], by: float | None, budget: 
             needs.values(), default=0
         ):
             yield f"the supply of {name} is short: at its limit, what {wanted} needs takes {time:.6g}"
-    if needs and needs[unit := max(needs, key=needs.__getitem__)]:
-        lead = min(plant.first_starts[mode] for mode in model.modes if mode.unit == unit)
+    if busy := [unit for unit, need in needs.items() if need]:
+        end = quickest[model.span] if by is None else by
+        unit = max(busy, key=lambda unit: needs[unit] - model.free_time(unit, end))
+        lead = model.first_start(unit)
         limit = "" if by is None else f" of the {by:g} that there is"
         wait = f", and has no inputs before {lead:.6g}" if lead else ""
         down = ", and has down time" if plant.network.equipment[unit].down else ""

@@ -64,12 +64,23 @@ class Totals:
         busy = pulp.lpSum([mode.time * count + mode.pace * size for mode, (count, size) in totals.items()])
         self.work[unit] = busy + pulp.lpSum([mode.cleaning * count for mode, (count, _) in totals.items()])
         # A unit that works at all first waits for its inputs, and its last cleaning may come after the end.
-        lead, last = min(self.plant.first_starts[mode] for mode in totals), max(mode.cleaning for mode in totals)
+        lead, last = self.first_start(unit), max(mode.cleaning for mode in totals)
         used = self.problem.add_variable(f"used_{at}", 0, 1, pulp.LpInteger)
         self.problem += self.work[unit] + (lead - last) * used - self.span <= 0
         self.problem += used - pulp.lpSum([count for count, _ in totals.values()]) <= 0
         if horizon is not None:
-            self.problem += busy - _time_in_use(self.network.equipment[unit].down, lead, horizon) * used <= 0
+            self.problem += busy - self.free_time(unit, horizon) * used <= 0
+
+    def first_start(self, unit: str) -> float:
+        return min(self.plant.first_starts[mode] for mode in self.modes if mode.unit == unit)
+
+    def free_time(self, unit: str, end: float) -> float:
+        """From when its inputs can exist, less its down time."""
+        free, time = 0.0, self.first_start(unit)
+        for stop, restart in [*sorted(map(tuple, self.network.equipment[unit].down)), (end, end)]:
+            free += max(min(stop, end) - time, 0.0)
+            time = max(time, restart)
+        return free
 
     def solve(self, aim: Linear, is_maximised: bool, budget: Budget, forgiving: bool = False) -> Solution:
         """If `forgiving`, stocks may lack or overflow."""
@@ -78,14 +89,6 @@ class Totals:
         program.aim_at(aim, is_maximised)
         fixed = {} if forgiving else {slack.name: 0.0 for slack in (*self.lack.values(), *self.excess.values())}
         return program.solve(budget.run.control, budget.effort(NODES), fixed=fixed)
-
-
-def _time_in_use(down: Sequence[Sequence[float]], start: float, end: float) -> float:
-    free, time = 0.0, start
-    for stop, restart in [*sorted(map(tuple, down)), (end, end)]:
-        free += max(min(stop, end) - time, 0.0)
-        time = max(time, restart)
-    return free
 
 
 def bound_of_totals(plant: Plant, budget: Budget) -> Solution:
