@@ -36,12 +36,16 @@ def example(name, *changes):
     return changed(tomllib.loads((ROOT / "datafiles" / f"network-{name}.toml").read_text(encoding="utf-8")), *changes)
 
 
-def free_sizes(horizon):
+def free_sizes(horizon, hours_of_cooling=1):
     data = example("seven-task", f"horizon={horizon}")
     for unit in data["equipment"].values():
         unit |= {"min": 0, "max": unit["max"] / 0.8}
     for task, utility, fixed, share in (("RX1", "water", 5, 0.25), ("RX2", "steam", 20, 0.6), ("RX3", "water", 5, 0.3)):
-        data["tasks"][task]["utilities"] = {"per_batch": {utility: fixed}, "per_amount": {utility: share}}
+        hours = hours_of_cooling if utility == "water" else 1
+        data["tasks"][task]["utilities"] = {
+            "per_batch": {utility: fixed * hours},
+            "per_amount": {utility: share * hours},
+        }
     return data
 
 
@@ -66,6 +70,8 @@ def growing_kondili():
         (example("seven-task", "horizon=12"), 285_860),
         (free_sizes(10), 418_705),
         (free_sizes(12), 607_702.5),
+        (free_sizes(10, hours_of_cooling=2), 418_450),
+        (free_sizes(12, hours_of_cooling=2), 607_365),
     ],
 )
 def test_a_published_case_is_proved(data, profit):
