@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.style import Style
 
 from psmp.report.axis import FAINT, Axis, Cell, Row, shortened, write
@@ -24,6 +24,7 @@ GAP_STYLES = {
 }
 NEVER_HIDDEN = ("change-over", "down")
 COLUMNS_FOR_A_STOP = 6
+SHORTEST_NAME = 2
 SAME_LEVEL = 5e-4
 
 
@@ -42,6 +43,14 @@ class Bar(NamedTuple):
     parts: Sequence[Part]
     """Where they do not meet, the bar is interrupted."""
     colour: int
+    figure: str = ""
+    """The end of the label, which matters more than the rest of a long name."""
+
+    def brief(self, room: int) -> str:
+        for_name = room - cell_len(self.figure) - 1
+        if self.figure and cell_len(self.label) > room and for_name >= SHORTEST_NAME:
+            return f"{set_cell_size(self.label, for_name)} {self.figure}"
+        return shortened(self.label, room)
 
     @property
     def start(self) -> float:
@@ -151,6 +160,6 @@ def _draw(cells: list[Cell], axis: Axis, bar: Bar, parts: list[Part], coloured: 
     room, mark = len(columns), START if axis.start <= bar.start == parts[0].start else "‹"
     if cell_len(bar.label) == room <= 2:
         mark = ""
-    name = mark + (shortened(bar.label, room - 1) if room > 4 else bar.label)
+    name = mark + (bar.brief(room - 1) if room > 4 else bar.label)
     write(cells, columns.start, name, style, columns.stop)
     return columns[: cell_len(name)]

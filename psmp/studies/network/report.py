@@ -25,10 +25,7 @@ def report(network: Network, schedule: Schedule) -> Report:
     end = (network.horizon if network.goal == "profit" else max([makespan(batches), *dues])) or 1.0
     lanes = [_lane(network, unit, [b for b in batches if b.unit == unit], end) for unit in network.equipment]
     levels, time = stocks(network, batches), network.units.time
-    legend = "Each batch's task and size" + "; · also marks material that waits in its unit" * any(
-        b.waits for b in batches
-    )
-    gantt = Chart("Batches", end, time, lanes, legend=legend)
+    gantt = Chart("Batches", end, time, lanes, legend="Each batch's task and size")
     is_brief = max(len(lane.bars) for lane in lanes) <= MOST_BATCHES_IN_A_SUMMARY
     summary: list[Block] = [*[gantt] * is_brief, _units(network, batches, end), _materials(network, batches, levels)]
     details: list[Block] = [recipe_diagram(network), *[gantt] * (not is_brief)]
@@ -50,9 +47,9 @@ def report(network: Network, schedule: Schedule) -> Report:
 
 def _lane(network: Network, name: str, batches: Sequence[Batch], end: float) -> Lane:
     unit, colours = network.equipment[name], {task: at for at, task in enumerate(network.tasks)}
-    bars = [Bar(f"{b.task} {_brief(b.size)}", [Part(b.start, b.end)], colours[b.task]) for b in batches]
+    bars = [Bar(f"{b.task} {_brief(b.size)}", [Part(b.start, b.end)], colours[b.task], _brief(b.size)) for b in batches]
     gaps = [Gap("down", start, min(stop, end), "down") for start, stop in unit.down if start < end]
-    gaps += [Gap("idle", b.end, b.emptied, f"{b.task} waits") for b in batches if b.emptied > b.end + SLACK]
+    gaps += [Gap("holding", b.end, b.emptied, f"{b.task} waits") for b in batches if b.emptied > b.end + SLACK]
     for batch, following in pairwise(batches):
         if cleaning := cleaning_between(unit, batch.task, following.task):
             gaps.append(Gap("change-over", batch.emptied, batch.emptied + cleaning, "cleaning"))
@@ -90,9 +87,9 @@ def _units(network: Network, batches: Sequence[Batch], end: float) -> Table:
 def _materials(network: Network, batches: Sequence[Batch], levels: dict[str, Steps]) -> Table:
     rows = []
     for name, (made, used) in turnover(network, batches).items():
-        material, steps = network.materials[name], levels.get(name)
+        material, held = network.materials[name], [level for _, level in levels.get(name, ())]
         ordered = sum((order.amount for order in network.orders if order.material == name), 0.0)
-        kept = (material.initial, max(level for _, level in steps), steps[-1][1]) if steps else ("", "", "")
+        kept = (material.initial, max(material.initial, *held), held[-1]) if held else ("", "", "")
         rows.append((name, kept[0], made, used, *[ordered] * bool(network.orders), *kept[1:]))
     header = ["Material", "Opening", "Made", "Used", *["Ordered"] * bool(network.orders), "Peak", "Closing"]
     return Table(titled("Materials", network.units.amount), header, rows)

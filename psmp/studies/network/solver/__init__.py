@@ -100,7 +100,9 @@ class _Solving:
         step = _step(self.named, horizon, self.options.method)
         plant = self.named if step is None else Plant(self.network, pooled=True)
         search = (
-            EventSearch(plant, horizon) if step is None else GridSearch(plant, exact_grid(plant, step, horizon), budget)
+            EventSearch(plant, horizon, self.run.bound)
+            if step is None
+            else GridSearch(plant, exact_grid(plant, step, horizon), budget)
         )
         if self.is_impossible:
             budget = budget.part(0.2)

@@ -19,8 +19,8 @@ MOST_POINTS_ADDED = 4
 
 
 class EventSearch(Search):
-    def __init__(self, plant: Plant, horizon: float) -> None:
-        super().__init__(plant, horizon, 2 * plant.longest)
+    def __init__(self, plant: Plant, horizon: float, ideal: float | None) -> None:
+        super().__init__(plant, horizon, 2 * plant.longest, ideal)
         self.more_points = 1
 
     def run(self, budget: Budget, start: Schedule | None = None) -> Plan:
@@ -29,6 +29,8 @@ class EventSearch(Search):
             plan = self.better(plan, self.adopted(plan_of(self.plant, start, self.horizon), budget))
         if points_wanted(self.plant, self.horizon) <= MOST_POINTS_AT_ONCE:
             plan = self._with_ever_more_points(plan, budget.part(0.35))
+        if self.is_finished(plan):
+            return plan
         with suppress(OutOfTimeError):
             plan = self.better(plan, self._from_a_grid(budget))
         return self.go_on(plan, budget)
@@ -42,7 +44,7 @@ class EventSearch(Search):
         """As in the thesis: add one until that gains nothing."""
         empty, best, fruitless = idle(self.plant, blank(self.plant, self.horizon)), None, 0
         for more in range(max(points_wanted(self.plant, self.horizon) - 3, 0), 2 * MOST_POINTS_AT_ONCE):
-            if budget.is_spent() or fruitless >= POINTS_WITHOUT_GAIN:
+            if budget.is_spent() or fruitless >= POINTS_WITHOUT_GAIN or (best and self.is_finished(best)):
                 break
             loaded = self._loaded(layout(self.plant, empty, self.horizon, (0.0, self.horizon), more))
             found, _ = loaded.solve(

@@ -44,6 +44,9 @@ class Plan:
     def schedule(self) -> Schedule:
         return Schedule(batches=list(self.batches))
 
+    def is_within(self, share: float, bound: float | None) -> bool:
+        return self.is_valid and bound is not None and abs(bound - self.value) <= share * abs(bound)
+
     def beats(self, other: "Plan", is_maximised: bool) -> bool:
         if not (self.is_valid and other.is_valid):
             return self.is_valid or self.shortfall < other.shortfall - 1e-6

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import ceil, inf
 
 from psmp.solver.control import Control
-from psmp.solver.milp import BRANCH_SOON, Effort, Program, Settings, Solution, Values
+from psmp.solver.milp import BRANCH_SOON, GAP, Effort, Program, Settings, Solution, Values
 from psmp.studies.network.solver.budget import Budget
 from psmp.studies.network.solver.model import Model
 from psmp.studies.network.solver.plan import Plan, Reading
@@ -68,9 +68,14 @@ class Loaded:
 
 
 class Search(ABC):
-    def __init__(self, plant: Plant, horizon: float, width: float) -> None:
+    def __init__(self, plant: Plant, horizon: float, width: float, ideal: float | None) -> None:
         self.plant, self.horizon, self.width = plant, horizon, width
         self.is_maximised = plant.network.goal == "profit"
+        self.ideal = ideal
+        """A bound on every schedule."""
+
+    def is_finished(self, plan: Plan) -> bool:
+        return plan.is_within(GAP, self.ideal)
 
     @abstractmethod
     def resolve(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:
@@ -88,7 +93,7 @@ class Search(ABC):
         count = max(ceil(2 * self.horizon / self.width) - 1, 1)
         is_rolling = not plan.taken or not plan.is_valid
         for number in range(count):
-            if budget.is_spent() or (until_valid and plan.is_valid):
+            if budget.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan):
                 break
             start = max(self.horizon - self.width, 0.0) * number / max(count - 1, 1)
             # A rolling horizon must reach the end. Later, a few windows well solved beat many that are cut short.
@@ -99,7 +104,7 @@ class Search(ABC):
     def sweeps(self, plan: Plan, budget: Budget, until_valid: bool = False, widest: float = inf) -> Plan:
         """Wider whenever a sweep gains nothing."""
         first_width = self.width
-        while not budget.is_spent() and not (until_valid and plan.is_valid):
+        while not (budget.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan)):
             before, plan = plan, self.sweep(plan, budget, until_valid)
             if plan is before:
                 if self.width >= min(widest, self.horizon):
