@@ -97,8 +97,7 @@ class _Layout:
 
     def tables(self, location: Location, field: FieldInfo) -> Iterator[Sheet]:
         """The table at a location, and then those inside its entries."""
-        path, entries = spell(self.data, location), value_at(self.whole, location)
-        title = path.replace(".", ": ").replace("_", " ").capitalize() if len(location) == 1 else path
+        entries, title = value_at(self.whole, location), self._title(location)
         if _is_matrix(field):
             names = self.names(_along(field) or "")
             if len(names) <= MOST_COLUMNS:
@@ -119,6 +118,15 @@ class _Layout:
             for keys, inner in fields:
                 if _has_rows(inner):
                     yield from self.tables((*location, key, *keys), inner)
+
+    def _title(self, location: Location) -> str:
+        if len(location) == 1:
+            return str(location[0]).replace("_", " ").capitalize()
+        entry = location[1]
+        name = entry if isinstance(entry, str) else value_at(self.whole, (*location[:2], "name"))
+        return (
+            f"{name}: {'.'.join(map(str, location[2:]))}" if name and len(location) == 3 else spell(self.data, location)
+        )
 
     def _columns(self, keys: tuple[str, ...], field: FieldInfo) -> list[tuple[str, Location]]:
         label, along = "\n".join([".".join(keys[:-1]), keys[-1]]).strip(), _along(field)
