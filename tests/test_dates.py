@@ -1,9 +1,11 @@
 import json
+import re
 from datetime import datetime
 
 import pytest
 
 import psmp
+from psmp.campaign.replay import replay
 from psmp.document import Document
 from tests.screen import workbench
 
@@ -85,6 +87,28 @@ def test_listings_charts_and_replanning_use_dates(dated, commands, shell):
     assert "2027-03-01 06:00" in ran.out and "2027-04-30 06:00" in ran.out and "╵22 Mar" in ran.out
     ran = shell("replan", "plant", 1, "--at", "2027-03-11 18:00", "--work-limit", 200, "--json")
     assert json.loads(ran.out)["settings"]["replanned_at"] == 10.5
+
+
+def test_a_diagnosis_gives_dates_in_its_cause_faults_and_remedies(dated, shell):
+    late = "orders.+={tank=P1,time=2027-03-03,amount=1100}"
+    out = " ".join(shell("run", "plant", "--set", late, "--work-limit", 50).out.split())
+    assert "P1 at 2027-03-03 00:00 cannot be filled: up to 2027-03-03 00:00," in out
+    assert "! tank P1 runs dry at 2027-03-03 00:00," in out
+    later = re.search(r"orders\.1\.time=2027-03-\S+", out)[0]
+    assert dated.changed([late, later]).plant.orders[0].time > 1.75
+
+
+def test_the_classic_method_says_on_which_date_it_stopped(dated, shell):
+    ran = shell("run", "plant", "--method", "classic", "--work-limit", 1, "--json")
+    assert re.search(r"on stage batch at 2027-03-\d\d \d\d:\d\d\.", json.loads(ran.out)["diagnosis"]["message"])
+
+
+def test_broken_rules_and_reasons_have_dates(dated, commands):
+    out = commands("run plant method=classic", "why").out
+    assert "2027-04-30 06:00  the horizon" in out
+    plant = dated.changed(["stages.batch.down=3-4"]).plant
+    [fault] = replay(plant, psmp.solve(dated.plant, method="classic").schedule).faults
+    assert fault.message.endswith("down from 2027-03-04 06:00 to 2027-03-05 06:00")
 
 
 def test_nightly_stops_do_not_bury_the_runs(dated, commands):

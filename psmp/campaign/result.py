@@ -158,7 +158,7 @@ def plan_from(data: Data, source: str) -> Plan:
 
 def faults_in(plant: Plant, plan: Plan) -> tuple[Replay, list[str]]:
     replayed, claimed = replay(plant, plan.schedule, facts=plan.facts), plan.claimed_cost
-    faults = [fault.message + f" ({plant.spell_time(fault.time)})" * bool(plant.start) for fault in replayed.faults]
+    faults = [fault.message for fault in replayed.faults]
     if claimed is not None and not abs(claimed - replayed.cost) <= CLOSED_GAP * replayed.cost + 1e-12:
         faults.append(f"its cost is given as {claimed:.10g}, but its runs cost {replayed.cost:.10g}")
     return replayed, faults

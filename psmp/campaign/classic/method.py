@@ -92,7 +92,9 @@ class _Method:
         plant = self.sheet.plant
         verb = "was stopped" if stopped else "stalled" if search.stalled else "stopped"
         message = f"The classic method {verb} on stage {plant.stages[stage].name}"
-        message += f" at {search.reached * plant.horizon:.2f} of {plant.horizon:g} {plant.units.time}".rstrip()
+        message += f" at {plant.spell_time(search.reached * plant.horizon)}"
+        if not plant.calendar:
+            message += f" of {plant.horizon:g} {plant.units.time}".rstrip()
         if stopped:
             return Diagnosis(f"{message}. Give it more time, or keep fewer sequences.")
         tanks = [self.sheet.tank_name(search.limit.tank)] if search.limit else []

@@ -11,6 +11,7 @@ from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.causes import stages_moving
 from psmp.campaign.diagnosis.wording import listed
 from psmp.campaign.timing.line import INSTANT
+from psmp.dates import spell_moment
 
 FAR = 256.0  # times a tank's usable range
 FASTEST = 3.0
@@ -59,6 +60,17 @@ def _dials(description: str, *dials: tuple[str, float, float]) -> Lever:
     return Lever(description, lambda size: [put(path, moved(a, size * (b - a), b)) for path, a, b in dials])
 
 
+def _time_text(case: Case, time: float) -> str:
+    calendar = case.plant.calendar
+    return spell_moment(calendar.moment(time)) if calendar else f"{time:.12g}"
+
+
+def _time_dial(case: Case, description: str, path: str, time: float, extreme: float) -> Lever:
+    return Lever(
+        description, lambda size: [f"{path}={_time_text(case, moved(time, size * (extreme - time), extreme))}"]
+    )
+
+
 def levers_for(case: Case, trouble: Trouble) -> list[Lever]:
     """The first of each kind, then the second of each, so that a few remedies are also varied."""
     kinds = (_smaller_shipments, _later_shipments, _closing_stocks, _less_demand, _larger_tanks, _opening_stocks)
@@ -89,11 +101,12 @@ def _later_shipments(case: Case, trouble: Trouble) -> Iterator[Lever]:
     plant = case.plant
     for key, at in _shipments(case, trouble):
         shipment, what = getattr(plant, key)[at], "order" if key == "orders" else "delivery"
-        yield _dials(f"a later {what} of {shipment.tank}", (case.path(key, at, "time"), shipment.time, plant.horizon))
+        path = case.path(key, at, "time")
+        yield _time_dial(case, f"a later {what} of {shipment.tank}", path, shipment.time, plant.horizon)
     late = [(each.time, at) for at, each in enumerate(plant.deliveries) if each.tank in trouble.dry]
     for time, at in sorted(entry for entry in late if entry[0] >= trouble.time)[:1]:
-        dial = (case.path("deliveries", at, "time"), time, 0.0)
-        yield _dials(f"an earlier delivery of {plant.deliveries[at].tank}", dial)
+        path = case.path("deliveries", at, "time")
+        yield _time_dial(case, f"an earlier delivery of {plant.deliveries[at].tank}", path, time, 0.0)
 
 
 def _closing_stocks(case: Case, trouble: Trouble) -> Iterator[Lever]:
@@ -167,15 +180,15 @@ def _down_times(case: Case, trouble: Trouble) -> Iterator[Lever]:
             continue
         for start, end in sorted(window for window in stage.down if window[0] < trouble.time)[-1:]:
             path = case.path("stages", at, "down", stage.down.index([start, end]), 1)
-            yield _dials(f"a shorter stop of stage {stage.name}", (path, end, moved(start, (end - start) / 20)))
+            yield _time_dial(case, f"a shorter stop of stage {stage.name}", path, end, moved(start, (end - start) / 20))
 
 
 def _deliveries(case: Case, trouble: Trouble) -> Iterator[Lever]:
     """Of a material that no stage makes."""
 
     def delivery(name: str) -> Lever:
-        time = moved(trouble.time, -trouble.time / 20)
-        entry = f"deliveries.+={{tank={dumps(name, ensure_ascii=False)},time={time:.12g},amount"
+        time = _time_text(case, moved(trouble.time, -trouble.time / 20))
+        entry = f"deliveries.+={{tank={dumps(name, ensure_ascii=False)},time={time},amount"
         return Lever(f"a delivery of {name}", lambda size: [put(entry, moved(0, size * _range_of(case, name))) + "}"])
 
     yield from (delivery(name) for name in trouble.dry if not _stages_moving(case, [name], into=True))

@@ -1,6 +1,7 @@
 """Times, amounts and lists as a planner would say them."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from math import ceil, floor, log10
 
 from psmp.campaign.plant import Plant
@@ -24,7 +25,9 @@ def duration(plant: Plant, value: float) -> str:
 
 
 def moment(plant: Plant, time: float) -> str:
-    """`day 40`, but `40 h`."""
+    """`day 40`, but `40 h`; or a date."""
+    if plant.calendar:
+        return plant.spell_time(time)
     unit = plant.units.time
     return f"{unit or 'time'} {number(time)}" if not unit or unit in TIME_WORDS else duration(plant, time)
 
@@ -33,6 +36,8 @@ def deadline(plant: Plant, share: float) -> str:
     """A share of the horizon, rounded up so that `by then` stays true."""
     time = share * plant.horizon
     step = 10.0 ** (floor(log10(time)) - 2) if time > 0 else 1.0
+    if plant.calendar:
+        step = min(step, timedelta(hours=1) / plant.calendar.unit)
     return moment(plant, min(ceil(time / step - 0.02) * step, plant.horizon))
 
 

@@ -23,7 +23,7 @@ def obstacle(plant: Plant, reach: Reach) -> str:
             return f"{stop.tank} has no room for its delivery" if stop.full else f"{stop.tank} cannot fill its order"
         state = f"full (max {tank.max:g})" if stop.full else f"at its minimum ({tank.min:g})"
         return f"{stop.tank} is {state}" + (
-            f" at {figure(stop.time)}" if figure(stop.time) != figure(reach.time) else ""
+            f" at {plant.spell_time(stop.time)}" if figure(stop.time) != figure(reach.time) else ""
         )
     if reach.time < plant.horizon:
         return "the runs can be no longer" if reach.exhaustive else "no timing that goes further was found"

@@ -12,6 +12,7 @@ from psmp.campaign.insight.run_ends import RunEnd, Touch
 from psmp.campaign.insight.why import Reasons
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay
+from psmp.dates import when
 from psmp.files.quoting import quote
 from psmp.report.table import Table, figure, titled, with_unit
 
@@ -104,22 +105,23 @@ def _tank_table(reasons: Reasons) -> Iterator[RenderableType]:
 
 
 def _run_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:
+    has_start = not plant.calendar  # two dates would leave no room for the reason
     rows = [
         (
             number,
             end.run.scheme,
-            end.run.start + 0.0,
-            end.run.end + 0.0,
-            _spelt(end.touch, end) if end.touch else end.reason,
+            *[end.run.start + 0.0] * has_start,
+            when(plant.calendar, end.run.end + 0.0),
+            _spelt(plant, end.touch, end) if end.touch else end.reason,
         )
         for number, end in enumerate(ends, 1)
     ]
-    title = titled(f"What ends each run of stage {stage}", plant.units.time)
-    return Table(title, ["Run", "Scheme", "Start", "End", "Ended by"], rows)
+    title = titled(f"What ends each run of stage {stage}", plant.clock_unit)
+    return Table(title, ["Run", "Scheme", *["Start"] * has_start, "End", "Ended by"], rows)
 
 
-def _spelt(touch: Touch, end: RunEnd) -> str:
-    later = f" later, at {figure(touch.time)}" if figure(touch.time) != figure(end.run.end) else ""
+def _spelt(plant: Plant, touch: Touch, end: RunEnd) -> str:
+    later = f" later, at {plant.spell_time(touch.time)}" if figure(touch.time) != figure(end.run.end) else ""
     return f"{touch.tank} {STATES[touch.side]}{later}"
 
 

@@ -79,7 +79,7 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
         pieces = schedule.get(stage.name, ())
         timelines[stage.name] = timeline(stage, pieces, horizon, end)
         runs = timelines[stage.name].runs
-        broken = stage_faults(stage, pieces, runs, horizon, end)
+        broken = stage_faults(plant, stage, pieces, runs, end)
         faults += [
             fault for fault in broken if not 0 <= fault.time < facts.excused_until or fault.rule == "unknown scheme"
         ]
@@ -90,7 +90,7 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
         measured = [one for one in facts.measured if one.tank == name]
         waived = waivers(tank, measured, facts.excused_until)
         tanks[name] = history(tank, flows[name], jumps[name], end, measured, [until for *_, until in waived])
-        faults += limit_faults(name, tank, tanks[name], waived)
+        faults += limit_faults(plant, name, tanks[name], waived)
         if end == horizon:
             faults += final_stock_faults(name, tank, tanks[name])
     return Replay(costs, tanks, sorted(faults, key=lambda fault: fault.time), timelines)

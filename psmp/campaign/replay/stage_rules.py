@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from psmp.campaign.plant import SHORTEST_RUN, Scheme, Stage
+from psmp.campaign.plant import SHORTEST_RUN, Plant, Scheme, Stage
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 from psmp.campaign.replay.timeline import WholeRun, is_draft, is_playable, working_time
 from psmp.campaign.schedule import Run
@@ -21,6 +21,7 @@ class _Case:
     horizon: float
     end: float
     """Where the judging stops."""
+    when: Callable[[float], str]
 
     @property
     def slack(self) -> float:
@@ -42,11 +43,12 @@ class _Case:
 
 
 def stage_faults(
-    stage: Stage, pieces: Sequence[Run], runs: Sequence[WholeRun], horizon: float, end: float
+    plant: Plant, stage: Stage, pieces: Sequence[Run], runs: Sequence[WholeRun], end: float
 ) -> Iterator[Fault]:
+    horizon = plant.horizon
     if is_draft(horizon, end):
         runs = [run for run in runs if run.start <= end + TOLERANCE * horizon]
-    case = _Case(stage, pieces, runs, horizon, end)
+    case = _Case(stage, pieces, runs, horizon, end, plant.spell_time)
     for rule, breaches in RULES.items():
         for time, cause in breaches(case):
             yield Fault(rule, time, f"stage {stage.name}: {cause}", stage=stage.name)
@@ -59,7 +61,7 @@ def _backwards(case: _Case) -> Iterator[Breach]:
             clock = max(clock, piece.end)
         else:
             level = "" if piece.level == 1 else f" at level {piece.level:g}"
-            yield clock, f"{piece.scheme} cannot run from {piece.start:.2f} to {piece.end:.2f}{level}"
+            yield clock, f"{piece.scheme} cannot run from {case.when(piece.start)} to {case.when(piece.end)}{level}"
 
 
 def _unknown_scheme(case: _Case) -> Iterator[Breach]:
@@ -71,14 +73,14 @@ def _unknown_scheme(case: _Case) -> Iterator[Breach]:
 def _outside_horizon(case: _Case) -> Iterator[Breach]:
     for scheme, start, end, _ in case.playable:
         if start < -case.slack or end > case.horizon + case.slack:
-            yield start, f"{scheme} from {start:.2f} to {end:.2f} leaves the horizon"
+            yield start, f"{scheme} from {case.when(start)} to {case.when(end)} leaves the horizon"
 
 
 def _overlap(case: _Case) -> Iterator[Breach]:
     clock = 0.0
     for scheme, start, end, _ in case.playable:
         if -case.slack <= start < clock - case.slack:
-            yield start, f"{scheme} starts at {start:.2f}, while another run lasts to {clock:.2f}"
+            yield start, f"{scheme} starts at {case.when(start)}, while another run lasts to {case.when(clock)}"
         clock = max(clock, end)
 
 
@@ -88,20 +90,26 @@ def _level(case: _Case) -> Iterator[Breach]:
         allowed = f"it must be {low:g}" if low == high else f"its range is {low:g} to {high:g}"
         for piece in run.pieces:
             if not low - TOLERANCE <= piece.level <= high + TOLERANCE:
-                yield piece.start, f"{run.scheme} at {piece.start:.2f} runs at level {piece.level:.7g}, but {allowed}"
+                yield (
+                    piece.start,
+                    f"{run.scheme} at {case.when(piece.start)} runs at level {piece.level:.7g}, but {allowed}",
+                )
 
 
 def _down(case: _Case) -> Iterator[Breach]:
     for scheme, start, end, _ in case.playable if case.stage.down else ():
         if end - start - working_time(case.stage, start, end) > case.slack:
             stop, restart = max(case.stage.down, key=lambda window: min(end, window[1]) - max(start, window[0]))
-            yield max(start, stop), f"{scheme} runs while the stage is down from {stop:g} to {restart:g}"
+            yield (
+                max(start, stop),
+                f"{scheme} runs while the stage is down from {case.when(stop)} to {case.when(restart)}",
+            )
 
 
 def _changeover_time(case: _Case) -> Iterator[Breach]:
     for run in case.runs:
         if run.gap < run.changeover_time - case.slack:
-            what = f"the change-over from {run.follows} to {run.scheme} at {run.start:.2f}"
+            what = f"the change-over from {run.follows} to {run.scheme} at {case.when(run.start)}"
             yield run.start, f"{what} takes {run.changeover_time:g}, but has {run.gap:.4g}"
 
 
@@ -112,16 +120,16 @@ def _idle(case: _Case) -> Iterator[Breach]:
     for run in case.runs:
         if run.gap > run.changeover_time + case.slack:
             needed = f", longer than the change-over of {run.changeover_time:g}" if run.changeover_time else ""
-            yield clock, f"stands idle from {clock:.2f} to {run.start:.2f}{needed}"
+            yield clock, f"stands idle from {case.when(clock)} to {case.when(run.start)}{needed}"
         clock = max(clock, run.end)
     if not is_draft(case.horizon, case.end) and working_time(case.stage, clock, case.horizon) > case.slack:
-        yield clock, f"stands idle from {clock:.2f} to {case.horizon:.2f}"
+        yield clock, f"stands idle from {case.when(clock)} to {case.when(case.horizon)}"
 
 
 def _short_pause(case: _Case) -> Iterator[Breach]:
     for run in case.runs[1:]:
         if run.scheme == run.follows and run.gap < case.shortest - case.slack:
-            cause = f"{run.scheme} pauses for {run.gap:.2g} before {run.start:.2f}"
+            cause = f"{run.scheme} pauses for {run.gap:.2g} before {case.when(run.start)}"
             yield run.start, f"{cause}; the shortest pause is {case.shortest:g}"
 
 
@@ -129,7 +137,7 @@ def _forbidden(case: _Case) -> Iterator[Breach]:
     for run in case.runs:
         is_begun = run.carried_over or (run is case.runs[0] and run.scheme == case.stage.changing_to)
         if run.follows is not None and not is_begun and run.scheme in case.stage.forbidden.get(run.follows, ()):
-            yield run.start, f"{run.scheme} at {run.start:.2f} may not follow {run.follows}"
+            yield run.start, f"{run.scheme} at {case.when(run.start)} may not follow {run.follows}"
 
 
 def _short_run(case: _Case) -> Iterator[Breach]:
@@ -141,14 +149,17 @@ def _short_run(case: _Case) -> Iterator[Breach]:
             least = min(least, case.shortest)
         if run.length < least - case.slack and not run.carried_over:
             limit = "its min_run" if least == scheme.min_run else "the shortest run"
-            yield run.start, f"{run.scheme} at {run.start:.2f} lasts {run.length:.4g}; {limit} is {least:g}"
+            yield run.start, f"{run.scheme} at {case.when(run.start)} lasts {run.length:.4g}; {limit} is {least:g}"
 
 
 def _long_run(case: _Case) -> Iterator[Breach]:
     for run, scheme in case.with_schemes():
         length = run.length + (case.stage.running_for or 0.0) * run.carried_over
         if scheme.max_run is not None and length > scheme.max_run + case.slack:
-            yield run.start, f"{run.scheme} at {run.start:.2f} lasts {length:.4g}; its max_run is {scheme.max_run:g}"
+            yield (
+                run.start,
+                f"{run.scheme} at {case.when(run.start)} lasts {length:.4g}; its max_run is {scheme.max_run:g}",
+            )
 
 
 def _broken_off(case: _Case) -> Iterator[Breach]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from psmp.campaign.plant import Tank
+from psmp.campaign.plant import Plant, Tank
 from psmp.campaign.replay.facts import Measurement
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 
@@ -95,8 +95,9 @@ def _spelt(amount: float) -> str:
     return f"{amount:.2f}" if amount >= 0.005 else f"{amount:.2g}"
 
 
-def limit_faults(name: str, tank: Tank, history: History, waivers: Sequence[Waiver] = ()) -> Iterator[Fault]:
+def limit_faults(plant: Plant, name: str, history: History, waivers: Sequence[Waiver]) -> Iterator[Fault]:
     """One fault for each stretch of time that the tank spends beyond a limit."""
+    tank = plant.tanks[name]
     slack = _slack(tank, history)
     for rule, verb, side, limit, sign in (
         ("overflow", "overflows", "above its max", tank.max, 1),
@@ -113,8 +114,8 @@ def limit_faults(name: str, tank: Tank, history: History, waivers: Sequence[Waiv
                 last = next((at for at in range(first, len(excess)) if excess[at] <= slack), len(excess))
                 share = max(0.0, -excess[first - 1]) / (excess[first] - excess[first - 1])
                 time = history.times[first - 1] + share * (history.times[first] - history.times[first - 1])
-                amount = _spelt(max(excess[first:last]))
-                yield Fault(rule, time, f"tank {name} {verb} at {time:.2f}, up to {amount} {side} of {limit:g}", name)
+                amount, when = _spelt(max(excess[first:last])), plant.spell_time(time)
+                yield Fault(rule, time, f"tank {name} {verb} at {when}, up to {amount} {side} of {limit:g}", name)
 
 
 def final_stock_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
