@@ -120,6 +120,17 @@ def test_too_much_demand_names_the_stage_that_is_short(campaigns):
     assert re.search("stage reactor is short by (at least )?573.33 h.*4 units at reactor", result.diagnosis)
 
 
+def test_a_small_vessel_is_named_though_another_stage_is_the_busiest():
+    data = data_of("six")
+    data["stages"][2]["max_volume"] = 500
+    cause = sized(data).diagnosis
+    assert "stage S1 is short" in cause and "vessels at S3 limit" in cause and "campaigns=" not in cause
+    volume = float(re.search(r"vessels of (\S+) L at S3", cause)[1])
+    for share, status in (1, "optimal"), (0.98, "infeasible"):
+        data["stages"][2]["max_volume"] = share * volume
+        assert sized(data).status == status
+
+
 def test_a_policy_that_cannot_meet_the_demand_is_listed_as_such():
     data = data_of("six")
     for stage in data["stages"]:
@@ -127,6 +138,13 @@ def test_a_policy_that_cannot_meet_the_demand_is_listed_as_such():
     answer = sized(data, campaigns="mixed-unlimited", cycle_batches=10).answer
     assert [other.status for other in answer.alternatives] == ["infeasible", "optimal"]
     assert "waits for the others" in answer.alternatives[0].cause
+    assert "fit: campaigns=mixed-zero-wait; campaigns=mixed-unlimited;" in answer.alternatives[0].cause
+
+
+def test_a_cycle_can_be_read_beside_whole_campaigns(commands):
+    out = commands("run sizing-batchdes work=1", "run work=1 campaigns=mixed-unlimited", "compare 1 2").out
+    chart = out.split("A: Campaigns; B: One cycle (the start only)\n")[1].splitlines()
+    assert "╵1000" not in chart[-1] and chart[-2].startswith("B centrifuge") and chart[-3].startswith("A centrifuge")
 
 
 def test_a_plant_with_nothing_to_spare_gets_another_unit_or_a_note():

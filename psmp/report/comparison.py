@@ -8,12 +8,24 @@ from psmp.report.chart import Chart
 from psmp.report.gantt import Lane
 
 SIDES = ("A", "B")
+MOST_STRETCH = 10  # on an axis that is longer than this many times its own, a chart cannot be read
 
 
 def interleaved(first: Sequence[Lane], second: Sequence[Lane]) -> list[Lane]:
     """Each lane above its namesake, with the same colour for the same label."""
     by_name = [{lane.name: lane for lane in lanes} for lanes in (first, second)]
-    return [lane for name in by_name[0] | by_name[1] for lane in _namesakes(name, by_name)]
+    return [lane for name in _merged(*map(list, by_name)) for lane in _namesakes(name, by_name)]
+
+
+def _merged(first: list[str], second: list[str]) -> list[str]:
+    """A name that only the second has stays before the one that follows it there."""
+    names, at = list(first), len(first)
+    for name in reversed(second):
+        if name in first:
+            at = names.index(name)
+        else:
+            names.insert(at, name)
+    return names
 
 
 def _namesakes(name: str, by_name: Sequence[dict[str, Lane]]) -> Iterator[Lane]:
@@ -39,5 +51,8 @@ def overlaid(first: Chart, second: Chart) -> Chart:
         for side, plot in zip(SIDES, pair, strict=True)
         if plot
     ]
-    horizon = max(first.horizon, second.horizon)
-    return replace(first, horizon=horizon, lanes=interleaved(first.lanes, second.lanes), plots=plots)
+    title = first.title if first.title == second.title else f"A: {first.title}; B: {second.title}"
+    shorter, horizon = sorted([first.horizon, second.horizon])
+    if 0 < shorter * MOST_STRETCH < horizon and not plots:
+        title, horizon = f"{title} (the start only)", shorter
+    return replace(first, title=title, horizon=horizon, lanes=interleaved(first.lanes, second.lanes), plots=plots)
