@@ -103,7 +103,8 @@ def test_the_classic_method_says_on_which_date_it_stopped(dated, shell):
     assert re.search(r"on stage batch at 2027-03-\d\d \d\d:\d\d\.", json.loads(ran.out)["diagnosis"]["message"])
 
 
-def test_broken_rules_and_reasons_have_dates(dated, commands):
+def test_broken_rules_and_reasons_have_dates(dated, commands, monkeypatch):
+    monkeypatch.setattr("psmp.campaign.insight.why.MOST_ENLARGED", 0)  # each is a search
     out = commands("run plant method=classic", "why").out
     assert "2027-04-30 06:00  the horizon" in out
     plant = dated.changed(["stages.batch.down=3-4"]).plant

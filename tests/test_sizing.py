@@ -141,6 +141,12 @@ def test_a_policy_that_cannot_meet_the_demand_is_listed_as_such():
     assert "fit: campaigns=mixed-zero-wait; campaigns=mixed-unlimited;" in answer.alternatives[0].cause
 
 
+def test_a_file_without_its_kind_is_told_so(shell, folder):
+    (folder / "bare.toml").write_text("horizon = 6000\n[products]\n", encoding="utf-8")
+    ran = shell("run", "bare")
+    assert ran.code == 2 and "kind: is not given" in ran.err and "tanks" not in ran.err
+
+
 def test_a_cycle_can_be_read_beside_whole_campaigns(commands):
     out = commands("run sizing-batchdes work=1", "run work=1 campaigns=mixed-unlimited", "compare 1 2").out
     chart = out.split("A: Campaigns; B: One cycle (the start only)\n")[1].splitlines()

@@ -42,6 +42,9 @@ SCHEME_VALUES = [("forbidden", EVERY, EVERY), ("running",), ("changing_to",)]
 
 def build_plant(data: Data, source: str, text: str | None = None) -> Plant:
     mistakes = list(_unreadable(data))
+    if not data.keys() & {"kind", "tanks", "periods"} and data.keys() - Plant.model_fields.keys():
+        cause = 'is not given, and this is no campaign plant; a study begins with a line such as kind = "flowshop"'
+        mistakes.append(Mistake(("kind",), cause))
     if not mistakes:
         numbers, mistakes = in_numbers(data)
     if not mistakes:
