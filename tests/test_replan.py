@@ -67,6 +67,18 @@ def runs_of(data, stage=0):
     return [(run["scheme"], run["start"], run["end"]) for run in data["stages"][stage]["runs"]]
 
 
+def test_no_schedule_names_the_real_period_and_leaves_the_past_alone(old, shell):
+    def diagnosis(at, *changes):
+        sets = [f"--set={change}" for change in ("periods.2.demand.P3=260", *changes)]
+        ran = shell("replan", "hasebe", old, "--at", at, *sets, "--work-limit", 100, "--json")
+        found = json.loads(ran.out)["diagnosis"]
+        return found["message"], json.dumps(found["remedies"])
+
+    message, remedies = diagnosis(25)
+    assert "period 2 needs" in message and "in period 2" in remedies and "periods.2.demand.P3=" in remedies
+    assert "periods." not in diagnosis(31, "periods.2.name=April")[1]
+
+
 def test_new_demand_keeps_the_past_and_joins_the_run_in_progress(old, optimum, replanned, write_plant):
     data, _ = replanned("hasebe", old, "--at", 25, *NEW_DEMAND)
     changed = write_plant("P1 = 50, P2 = 30, P3 = 60", "P1 = 42, P2 = 45, P3 = 55")

@@ -11,7 +11,7 @@ from psmp.campaign.differences import differences, distance
 from psmp.campaign.plant import Plant
 from psmp.campaign.recovery import recovering
 from psmp.campaign.replan.measurements import carried_on, is_beyond, with_returns
-from psmp.campaign.replan.remainder import periods_left, remainder
+from psmp.campaign.replan.remainder import periods_left, remainder, renumbered
 from psmp.campaign.replan.seam import Seam, between, seam_at, sewn
 from psmp.campaign.replan.soonest import soonest
 from psmp.campaign.replan.steady import steady_plans
@@ -21,6 +21,7 @@ from psmp.campaign.schedule import Diagnosis, Orders, Proposal, Remedy, Schedule
 from psmp.campaign.solve import Options, settings_of, solve
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
+from psmp.files.paths import spell
 from psmp.solver.control import Control
 
 SHARE_OF_A_TRIAL = 0.06
@@ -148,7 +149,7 @@ class _Replanning:
 
     def _no_schedule(self, solved: Result) -> Result:
         assert solved.diagnosis
-        message, tanks = solved.diagnosis.message, solved.diagnosis.tanks
+        message, tanks = renumbered(solved.diagnosis.message, self.plant, self.seam.time), solved.diagnosis.tanks
         if self.deadlines:
             names, closing = ", ".join(self.deadlines), any(tank.final for tank in self.plant.tanks.values())
             kept = "the other limits" + " and the closing stocks" * closing
@@ -164,12 +165,17 @@ class _Replanning:
 
     def _applicable(self, remedies: tuple[Remedy, ...]) -> Iterator[Remedy]:
         """Those that leave the past as it is, and whose paths mean the same in the real plant."""
-        current = min(periods_left(self.plant, self.seam.time))
+        plant, time = self.plant, self.seam.time
+        data, begun = plant.as_data(), range(min(periods_left(plant, time)) + 1 if time else 0)
+        past = (
+            *(f"periods.{at + 1}." for at in begun),
+            *(f"{spell(data, ('periods', at))}." for at in begun),
+        )
 
         def is_safe(path: str) -> bool:
             first, *middle, last = path.split(".")
             if first == "periods":
-                return current > 0 and not (middle[0].isdecimal() and int(middle[0]) <= current + 1)
+                return not path.startswith(past)
             return (
                 last in ("max", "min", "final", "idle", "max_run", "min_run")
                 or first == "orders"
@@ -177,5 +183,6 @@ class _Replanning:
             )
 
         for remedy in remedies:
-            if remedy.changes and all(is_safe(split_assignment(change)[0]) for change in remedy.changes):
-                yield remedy
+            changes = tuple(renumbered(change, plant, time) for change in remedy.changes)
+            if changes and all(is_safe(split_assignment(change)[0]) for change in changes):
+                yield replace(remedy, description=renumbered(remedy.description, plant, time), changes=changes)

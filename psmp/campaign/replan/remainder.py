@@ -4,6 +4,7 @@ It keeps the whole horizon, with every stage down and nothing drawn until the se
 run stay what they are in the real plant.
 """
 
+import re
 from itertools import pairwise
 
 from psmp.campaign.dating import joined
@@ -38,6 +39,13 @@ def periods_left(plant: Plant, time: float) -> dict[int, float]:
     """The length that is left of each period, by its index."""
     spans = enumerate(pairwise([0.0, *plant.period_ends]))
     return {at: end - max(start, time) for at, (start, end) in spans if end - time > 1e-9 * plant.horizon}
+
+
+def renumbered(text: str, plant: Plant, time: float) -> str:
+    """A message or a change about the remainder, with the numbers that its periods have in the real plant."""
+    if not time or min(periods_left(plant, time)) > 0:
+        return text
+    return re.sub(r"(^periods\.|\bperiod )(\d+)\b", lambda found: f"{found[1]}{int(found[2]) - 1}", text)
 
 
 def is_past(shipment: Shipment, plant: Plant, time: float) -> bool:
