@@ -174,3 +174,9 @@ def test_entry_listing_and_manual(commands):
 def test_bad_input_is_explained(shell, option, code, message):
     ran = shell("run", "parallel", option)
     assert ran.code == code and message in " ".join((ran.out + ran.err).split())
+
+
+def test_the_cycles_proposed_for_a_huge_common_cycle_can_be_run(shell):
+    awkward = ("run", "parallel", "--set=pumps.filling=17", "--fix=0,0,0,0")
+    proposed = shell(*awkward).err.partition("such as")[2].split()
+    assert proposed and shell(*awkward, *(f"--set={change}" for change in proposed)).code == 0

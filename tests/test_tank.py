@@ -122,6 +122,8 @@ def test_a_given_tank_absorbs_a_region_that_ends_where_it_fails():
     ("changes", "cause"),
     [
         ({"volume": 7.31}, "it takes 7.32 to absorb the stated variations, and 4.2 with none"),
+        ({"volume": 7.3199999}, "a tank of 7.3199999 is too small; it takes 7.32"),
+        ({"initial": "28/3", "volume": 9.33333}, "alone is 9.33333 (exactly 28/3)"),
         ({"lag": 31}, "runs dry, whatever its volume; make it at least 31.944"),
         ({"lag": 60, "volume": 8}, "with this lag, and 7.32 with the best one"),
         ({"initial": 9, "volume": 8}, "the opening hold-up alone is 9"),
@@ -179,3 +181,9 @@ def test_every_key_is_in_the_manual():
     page = (Path(__file__).parents[1] / "docs" / "tank.md").read_text(encoding="utf-8")
     keys = {key for table in (TankProblem, Side, TankPlan, Leeway) for key in table.model_fields}
     assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", page)))) == set()
+
+
+def test_an_export_holds_the_tank_and_names_its_tables(commands, folder):
+    assert commands("run tank-flexible", "export out.csv").code == 0
+    assert "7.32" in (folder / "out-tank.csv").read_text(encoding="utf-8")
+    assert (folder / "out-region.csv").exists()

@@ -166,9 +166,18 @@ def test_a_search_that_is_stopped_gives_its_best_and_an_honest_bound():
         ("rigid", ["rate=20"], "stage S1 cannot make 20 m³/h with max_items = 20"),
         ("sizing", ["stages.S1.max_size=5", "stages.S2.min_size=7"], "S1 takes 3 to 5; S2 takes 7 to 15"),
         ("sizing", ["standard_sizes=1,2,3.5"], None),
-        ("sizing", ["standard_sizes=1,2,12"], "no batch size that is a standard size of each suits these stages: S3"),
-        ("flexible", ["tanks.T2.max_volume=1"], "fit tank T2 (max_volume = 1);"),
-        ("flexible", ["cycle_step=", "tanks.T1.volume=1.2"], "fit tank T1 (volume = 1.2);"),
+        ("sizing", ["standard_sizes=1,2,12"], "suits these stages: S3 takes 2.5 to 10, and is offered 1, 2, 12"),
+        ("rigid", ["stages.S1.standard_sizes=2.7"], "fits cycle_step (a multiple of 0.2)"),
+        ("rigid", ["stages.S1.items=1", "stages.S1.max_size=6"], "max_size = 6: it needs batches of 6.25 or more"),
+        ("sizing", ["stages.S1.min_size=20"], "has a batch size within its min_size"),
+        ("flexible", ["tanks.T1.initial=10", "tanks.T1.max_volume=5"], "the opening hold-up of T1 alone is 10"),
+        (
+            "flexible",
+            ["stages.S1.standard_sizes=2.8", "stages.S3.standard_sizes=1.8", "tanks.T1.volume=7"],
+            "fit tank T1 (volume = 7, but it takes 7.32)",
+        ),
+        ("flexible", ["tanks.T2.max_volume=1"], "fit tank T2 (max_volume = 1, but it takes 1.48);"),
+        ("flexible", ["cycle_step=", "tanks.T1.volume=1.2"], "fit tank T1 (volume = 1.2"),
     ],
 )
 def test_no_answer_names_its_cause(name, changes, cause):
@@ -226,6 +235,8 @@ def test_the_check_refuses_an_answer_to_other_data(flexible, assignments, fault)
         (["tanks.T1.after=S9"], "tanks.T1.after: .*S9"),
         (["tanks.T1.after=S5"], "is the last stage"),
         (["tanks.T1.after=S3"], "tank 'T1' stands there already"),
+        (["stages.S1.name=T1"], "tanks.T1: the name 'T1' is taken by a stage"),
+        (["stages.S1.cycle_time=30"], "cycle_time: .* write { fixed = 30 }"),
         (["tanks.T3="], "need a tank between them"),
         (["tanks.T3.outflow.over=0.1"], "never rests"),
         (["tanks.T3.optional=yes"], "between two batch stages"),
@@ -268,3 +279,8 @@ def test_every_key_is_in_the_manual():
     tables = TrainProblem, Stage, Tank, CostLaw, CycleTime, SizeRange, TrainDesign, Alternative, Equipment
     keys = {key for table in tables for key in table.model_fields}
     assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", MANUAL)))) == set()
+
+
+def test_fix_takes_commas_and_says_so(shell):
+    assert shell("run", "train-sizing", "--fix", "S1:2x4,T1:9").code == 0
+    assert "put commas between" in shell("run", "train-sizing", "--fix", "S1:2x4 T1:9").err

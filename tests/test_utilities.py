@@ -131,7 +131,11 @@ def test_a_window_holds_a_start_that_touches_nothing():
                 train((2, 1), earliest=0, latest=9),
                 steam={"shifts": [{"start": 0, "end": 5, "limit": 2}]},
             ),
-            "keep to the shifts of steam together with the window of A from 1 to 2",
+            "keep to the limits on steam (2 from 0 to 5) together with the window of A from 1 to 2",
+        ),
+        (
+            plant(train((6, 3)), steam={"limit": 1, "shifts": [{"start": 0, "end": 5, "limit": 4}]}),
+            "the limits on steam (4 from 0 to 5, otherwise 1)",
         ),
         (
             plant(*[{"modules": [{"duration": 6, "equipment": ["still"]}]}] * 2, equipment={"still": {}}),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm, nan
 
+from psmp.report.table import counted
 from psmp.studies.exact import exact
 from psmp.studies.parallel.answer import Phasing, Tank
 from psmp.studies.parallel.problem import Parallel, Vessel
@@ -99,7 +100,7 @@ def _count_faults(problem: Parallel, answer: Phasing) -> Iterator[str]:
             yield f"there is no batch unit {name}"
     for name, unit in problem.batch_units.items():
         if (count := len(answer.phases.get(name, ()))) != unit.count:
-            yield f"unit {name} has {count} phases, but its count is {unit.count}"
+            yield f"unit {name} has {counted(count, 'phase')}, but its count is {unit.count}"
 
 
 def _tank_faults(name: str, tank: Tank, course: Course) -> Iterator[str]:

@@ -1,19 +1,23 @@
 """The data file of parallel batch units, and its times as exact fractions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil
 from typing import Literal
 
 from pydantic import Field
 
 from psmp.files.mistakes import Mistake
+from psmp.files.paths import spell
 from psmp.files.schema import Amount, Name, Problem, Table
 from psmp.studies.exact import ExactAmount, ExactLength, common_multiple, exact, typed
 
 MOST_UNITS = 60
 MOST_BATCHES = 100_000
 """In a common cycle, all of which the check simulates."""
+MOST_WAITING = Fraction(1, 10)
+"""The share by which a proposed cycle may be longer than the unit's own."""
 EXTREMES = Fraction(1, 10**12), Fraction(10**12)
 
 
@@ -92,8 +96,7 @@ class Parallel(Problem):
     @property
     def excess(self) -> str:
         """Why the common cycle is too long to be worked through, if it is."""
-        common = self.common_cycle
-        batches = int(sum(common / vessel.cycle for vessel in self.vessels))
+        batches = _batches([vessel.cycle for vessel in self.vessels])
         if batches <= MOST_BATCHES:
             return ""
         count = f"{batches:,}" if batches < 10**15 else "over 1e15"
@@ -101,7 +104,25 @@ class Parallel(Problem):
         return (
             f"the cycle times ({cycles}) come round together only after {count} batches, and the limit is "
             f"{MOST_BATCHES:,}; give the units rounder times with the key `cycle`, which lets a unit wait"
-        )
+        ) + self._proposal()
+
+    def _proposal(self) -> str:
+        """The cycles, rounded up to the finest round step that brings them within the limit."""
+        vessels, data = self.vessels, self.as_data()
+        for step in (digit * Fraction(10) ** power for power in range(-12, 12) for digit in (1, 2, 5)):
+            cycles = [step * ceil(vessel.cycle / step) for vessel in vessels]
+            pairs = list(zip(vessels, cycles, strict=True))
+            if _batches(cycles) <= MOST_BATCHES and all(new <= old.cycle * (1 + MOST_WAITING) for old, new in pairs):
+                changed = {old.entry: new for old, new in pairs if new != old.cycle}
+                paths = {spell(data, ("batch_units", name, "cycle")): cycle for name, cycle in changed.items()}
+                return ", such as " + " ".join(f"{path}={typed(cycle)}" for path, cycle in paths.items())
+        return ""
+
+
+def _batches(cycles: Sequence[Fraction]) -> int:
+    """In a common cycle."""
+    common = common_multiple(cycles)
+    return int(sum(common / cycle for cycle in cycles))
 
 
 def mistakes(problem: Parallel) -> Iterator[Mistake]:

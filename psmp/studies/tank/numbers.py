@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, PlainValidator, WithJsonSchema
 
 from psmp.files.schema import described
-from psmp.studies.exact import ExactAmount, ExactLength, exact
+from psmp.studies.exact import ExactAmount, ExactLength, exact, typed
 
 SMALLEST, LARGEST = Fraction(1, 10**12), Fraction(10**12)
 SIGNED_FRACTION = r"-?\d{1,1000}/[1-9]\d{0,999}"
@@ -46,3 +46,10 @@ def real(value: float | str) -> float:
 def spelt(value: Fraction | float, unit: str = "") -> str:
     """With more digits than a table has, since a tank that is rounded down overflows."""
     return f"{float(value):.6g} {unit}".rstrip()
+
+
+def in_full(value: Fraction, unit: str = "") -> str:
+    """For a limit that may be typed back in, where no rounding will do."""
+    if isinstance(number := typed(value), str):
+        return f"{spelt(value, unit)} (exactly {number})"
+    return f"{str(number).removesuffix('.0')} {unit}".rstrip()

@@ -60,16 +60,16 @@ def _plot(name: str, trial: Trial, volume: Fraction, horizon: Fraction) -> Plot:
     return Plot(name, series, 0.0, float(volume) or 1.0, notes=("0", spelt(volume) if volume else ""))
 
 
-def region_blocks(title: str, buffer: Buffer, plan: TankPlan, units: Units) -> Iterator[Block]:
-    """The thesis's Figure 4-7, and its numbers."""
-    lag = exact(plan.lag)
+def region_blocks(name: str, buffer: Buffer, plan: TankPlan, units: Units) -> Iterator[Block]:
+    """The thesis's Figure 4-7, and its numbers. A tank on its own has no name."""
+    lag, title = exact(plan.lag), f"Variations absorbed by {name}" if name else "Variations absorbed"
     rows = [(exact(line.surplus), exact(line.earliest_lag) - lag, exact(line.latest_lag) - lag) for line in plan.region]
     if len(rows) == 1 and not any(rows[0]):
         yield f"{title}: none. The tank leaves no slack in the plan."
     elif rows:
         yield Diagram(title, list(_region_lines(buffer, rows, units)))
         header = [titled("Surplus", units.amount), *(titled(f"Lag shifts {end}", units.time) for end in ("from", "to"))]
-        yield Table("", header, [list(map(float, row)) for row in rows])
+        yield Table(f"Region of {name}" if name else "Region", header, [list(map(float, row)) for row in rows])
 
 
 def _region_lines(buffer: Buffer, rows: list[tuple[Fraction, Fraction, Fraction]], units: Units) -> Iterator[str]:

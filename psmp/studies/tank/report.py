@@ -12,7 +12,7 @@ from psmp.studies.tank.buffer import Buffer, Flow
 from psmp.studies.tank.check import tightest
 from psmp.studies.tank.check.simulation import duration
 from psmp.studies.tank.check.trials import RANDOM_RUNS, Trial
-from psmp.studies.tank.numbers import spelt
+from psmp.studies.tank.numbers import real, spelt
 from psmp.studies.tank.pictures import hold_up_chart, region_blocks
 from psmp.studies.tank.problem import TankProblem
 
@@ -25,13 +25,18 @@ READING_THE_REGION = (
 def report(problem: TankProblem, plan: TankPlan) -> Report:
     buffer, units = problem.buffer, problem.units
     header = ["Flow", titled("Batch", units.amount), titled("Every", units.time), titled("Pumped in", units.time)]
-    flows = Table("", header, [_flow_row("in", buffer.inflow, buffer), _flow_row("out", buffer.outflow, buffer)])
+    flows = Table("Flows", header, [_flow_row("in", buffer.inflow, buffer), _flow_row("out", buffer.outflow, buffer)])
     verdict = " ".join([_start_times(plan, units), *smaller_fails(tightest(problem, plan), plan, units)])
-    summary: list[Block] = [flows, hold_up_chart({"tank": (buffer, plan)}, units), verdict]
-    region = [*region_blocks("Variations absorbed", buffer, plan, units), READING_THE_REGION]
+    summary: list[Block] = [flows, _tank(plan, units), hold_up_chart({"tank": (buffer, plan)}, units), verdict]
+    region = [*region_blocks("", buffer, plan, units), READING_THE_REGION]
     if problem.volume is not None:
         return Report([*summary, *region], [simulated(buffer, plan, units)])
     return Report(summary, [simulated(buffer, plan, units), *region])
+
+
+def _tank(plan: TankPlan, units: Units) -> Table:
+    header = [titled("Volume", units.amount), titled("Outflow lag", units.time), "Earliest", "Latest"]
+    return Table("Tank", header, [list(map(real, (plan.volume, plan.lag, plan.earliest_lag, plan.latest_lag)))])
 
 
 def _flow_row(name: str, flow: Flow, buffer: Buffer) -> list[object]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
-from math import isclose
+from math import isclose, nan
 
 from psmp.studies.exact import exact
 from psmp.studies.study import Verdict
@@ -21,7 +21,7 @@ ROUNDING = Fraction(1, 10**10)
 
 def check(problem: TrainProblem, answer: TrainDesign) -> Verdict:
     if faults := list(_layout_faults(problem, answer)):
-        return Verdict(0.0, faults)
+        return Verdict(nan, faults)
     faults += _design_faults(problem, answer, is_chosen=True)
     for number, other in enumerate(answer.alternatives, 1):
         found = list(_layout_faults(problem, other)) or list(_design_faults(problem, other, is_chosen=False))

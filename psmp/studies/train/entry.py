@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise
 
 from psmp.errors import PsmpError, unknown
 from psmp.files.answers import NONE, Section, parse_number, parse_numbers
@@ -36,7 +36,8 @@ def enter(ask: Ask) -> Data:
     tanks: Data = {}
     for name, after in following.items():
         if name in asked or is_steady[name] != is_steady[after]:
-            section, tank = Section(ask, f"Tank after {name}"), tanks.setdefault(f"T{len(tanks) + 1}", {"after": name})
+            free = next(f"T{number}" for number in count(1) if f"T{number}" not in (*names, *tanks))
+            section, tank = Section(ask, f"Tank after {name}"), tanks.setdefault(free, {"after": name})
             tank["cost"] = section.ask(COST_PROMPT, "0 1 0.7", _parse_cost)
             for key, stage in (("inflow", name), ("outflow", after)):
                 side = Section(ask, f"Tank after {name}, {key}")
@@ -115,5 +116,7 @@ def _changes(problem: TrainProblem, word: str) -> Iterator[str]:
         path = spell(data, ("tanks", name))
         yield f"{path}.volume={value}"
         yield from [f"{path}.max_volume="] * (problem.tanks[name].max_volume is not None)
+    elif re.search(r":\S+\s", word):
+        raise PsmpError(f"'{word}': put commas between the entries")
     else:
         raise PsmpError(unknown("stage or tank", name, [*stages, *problem.tanks]))

@@ -1,9 +1,9 @@
 """The file of a train of batch stages and tanks."""
 
 from fractions import Fraction
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from psmp.files.schema import Name, Problem, Table
 from psmp.report.table import counted
@@ -19,7 +19,16 @@ Price = Annotated[float, Field(ge=0, le=1e15, allow_inf_nan=False)]
 Sizes = Annotated[list[Size], Field(max_length=MOST_SIZES)]
 
 
-class CostLaw(Table):
+class Law(Table):
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_bare_number(cls, given: Any) -> Any:
+        if type(given) in (int, float):
+            raise ValueError(f"is a law, fixed + factor * size ^ exponent; for a constant write {{ fixed = {given} }}")
+        return given
+
+
+class CostLaw(Law):
     """Of one item or one tank: fixed + factor * size ^ exponent."""
 
     fixed: Price = 0.0
@@ -27,7 +36,7 @@ class CostLaw(Table):
     exponent: float = Field(default=1.0, gt=0, le=3, allow_inf_nan=False)
 
 
-class CycleTime(Table):
+class CycleTime(Law):
     """The least that one item needs: fixed + factor * batch size ^ exponent."""
 
     fixed: Quantity = 0.0

@@ -28,7 +28,7 @@ def report(problem: TrainProblem, design: TrainDesign) -> Report:
         summary.append(_ranking(problem, design))
     details: list[Block] = []
     for name, (buffer, plan) in holding.items():
-        details += region_blocks(f"Variations absorbed by {name}", buffer, plan, units)
+        details += region_blocks(name, buffer, plan, units)
         tightest = Trial(buffer, exact(plan.earliest_lag))
         details.append(" ".join([simulated(buffer, plan, units), *smaller_fails(tightest, plan, units)]))
     return Report(summary, [*details, READING_THE_REGION] if details else [])
@@ -64,7 +64,7 @@ def _stages(problem: TrainProblem, design: Design) -> Table:
     header += [titled("Every", units.time), "Busy (%)", titled("Cost", units.cost)]
     rows = list(map(row, problem.stages))
     shown = [at for at in range(len(header)) if any(cells[at] != "" for cells in rows)]
-    return Table("", [header[at] for at in shown], [[cells[at] for at in shown] for cells in rows])
+    return Table("Stages", [header[at] for at in shown], [[cells[at] for at in shown] for cells in rows])
 
 
 def _tanks(problem: TrainProblem, design: Design) -> Table:
@@ -74,7 +74,7 @@ def _tanks(problem: TrainProblem, design: Design) -> Table:
         numbers = map(real, (plan.volume, plan.lag, plan.earliest_lag, plan.latest_lag))
         rows.append([name, *numbers, tank_cost(problem.tanks[name].cost, plan.volume)])
     header = ["Tank", titled("Volume", units.amount), titled("Outflow lag", units.time), "Earliest", "Latest"]
-    return Table("", [*header, titled("Cost", units.cost)], rows)
+    return Table("Tanks", [*header, titled("Cost", units.cost)], rows)
 
 
 def _ranking(problem: TrainProblem, answer: TrainDesign) -> Table:

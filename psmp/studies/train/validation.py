@@ -52,6 +52,8 @@ def _tank_mistakes(problem: TrainProblem) -> Iterator[Mistake]:
     for name, tank in problem.tanks.items():
         place = ("tanks", name)
         hint = f"; tanks.{quote(name, '.')}.after={quote(free[0])} puts it in a free place" if free else ""
+        if any(stage.name == name for stage in problem.stages):
+            yield Mistake(place, f"the name '{name}' is taken by a stage")
         if tank.after not in neighbours:
             is_last = tank.after == problem.stages[-1].name
             last = f"'{tank.after}' is the last stage; for a steady draw, add a stage with continuous = true"

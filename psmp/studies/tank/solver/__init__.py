@@ -8,7 +8,7 @@ from psmp.studies.exact import typed
 from psmp.studies.study import Options, Outcome
 from psmp.studies.tank.answer import Leeway, TankPlan
 from psmp.studies.tank.buffer import Flow
-from psmp.studies.tank.numbers import if_given, spelt
+from psmp.studies.tank.numbers import if_given, in_full
 from psmp.studies.tank.problem import TankProblem
 from psmp.studies.tank.solver.formulas import Sizing
 
@@ -18,7 +18,7 @@ REGION_STEPS = [Fraction(step, 2) for step in (1, 2, 3)]
 def solve(problem: TankProblem, options: Options[TankPlan], control: Control) -> Outcome[TankPlan]:
     sizing, lag, given = Sizing(problem.buffer), if_given(problem.lag), if_given(problem.volume)
     if lag is not None and lag < sizing.earliest_lag:
-        wait, least = spelt(lag, problem.units.time), spelt(sizing.earliest_lag, problem.units.time)
+        wait, least = in_full(lag, problem.units.time), in_full(sizing.earliest_lag, problem.units.time)
         cause = f"lag: with {wait} the tank runs dry, whatever its volume; make it at least {least}, or raise initial"
         return Outcome(proved_infeasible=True, cause=cause)
     needed = sizing.smallest_volume if lag is None else sizing.volume_for(lag)
@@ -53,12 +53,12 @@ def _surpluses(sizing: Sizing) -> list[Fraction]:
 
 def _too_small(problem: TankProblem, given: Fraction, needed: Fraction) -> str:
     buffer, unit = problem.buffer, problem.units.amount
-    cause = f"volume: a tank of {spelt(given, unit)} is too small; it takes {spelt(needed, unit)}"
+    cause = f"volume: a tank of {in_full(given, unit)} is too small; it takes {in_full(needed, unit)}"
     if given < buffer.initial:
-        return f"{cause}, and the opening hold-up alone is {spelt(buffer.initial, unit)}"
+        return f"{cause}, and the opening hold-up alone is {in_full(buffer.initial, unit)}"
     if (free := Sizing(buffer).smallest_volume) < needed:
-        return f"{cause} with this lag, and {spelt(free, unit)} with the best one"
+        return f"{cause} with this lag, and {in_full(free, unit)} with the best one"
     inflow, outflow = (Flow(flow.batch, flow.pump) for flow in (buffer.inflow, buffer.outflow))
     if (rigid := Sizing(replace(buffer, inflow=inflow, outflow=outflow)).smallest_volume) < needed:
-        return f"{cause} to absorb the stated variations, and {spelt(rigid, unit)} with none"
+        return f"{cause} to absorb the stated variations, and {in_full(rigid, unit)} with none"
     return f"{cause}, whenever the outflow starts"

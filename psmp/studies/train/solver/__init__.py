@@ -6,11 +6,11 @@ from math import inf
 from psmp.solver.control import Control
 from psmp.studies.exact import exact, typed
 from psmp.studies.study import Options, Outcome
-from psmp.studies.tank.numbers import spelt
 from psmp.studies.tank.solver import plan
 from psmp.studies.train.answer import Alternative, Design, Equipment, TrainDesign
 from psmp.studies.train.problem import TrainProblem
 from psmp.studies.train.solver.chain import Chain, Choice
+from psmp.studies.train.solver.diagnosis import too_small
 from psmp.studies.train.solver.link import Link
 from psmp.studies.train.solver.search import Search
 from psmp.studies.train.solver.section import Section
@@ -25,8 +25,10 @@ def solve(problem: TrainProblem, options: Options[TrainDesign], control: Control
     search = Search(chain, control)
     ranked = list(islice(search.ranked(), problem.listed))
     best, bound = search.whole.best, search.whole.bound
+    if best is None and bound == inf:
+        return Outcome(proved_infeasible=True, cause=too_small(problem, chain, control))
     if best is None:
-        return Outcome(proved_infeasible=True, cause=_too_small(chain)) if bound == inf else Outcome(bound=bound)
+        return Outcome(bound=bound)
     chosen = _design(chain, best, is_chosen=True)
     notes = [
         f"Stage {stage.name} has as many items as max_items allows; more might cost less."
@@ -54,16 +56,3 @@ def _design(chain: Chain, choice: Choice, is_chosen: bool) -> Design:
             whole = plan(sizing, sizing.smallest_volume if link.given is None else link.given)
             tanks[link.name] = whole if is_chosen else whole.model_copy(update={"region": []})
     return Design(stages=stages, tanks=tanks)
-
-
-def _too_small(chain: Chain) -> str:
-    """Only a limit on a tank can rule out sizes that the stages accept."""
-    links = zip(chain.links, chain.link_bounds, strict=True)
-    alone = [link for link, bounds in links if bounds.min() == inf]
-    limits = [
-        f"tank {link.name} ({'max_volume' if link.given is None else 'volume'} = {spelt(link.limit)})"
-        for link in alone or chain.links
-        if link.limit is not None
-    ]
-    tanks = " and ".join(limits)
-    return f"no batch sizes that the stages accept fit {tanks}; allow more volume, more items or smaller variations"

@@ -8,10 +8,12 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from psmp.studies.exact import exact
-from psmp.studies.tank.numbers import LARGEST, real, spelt
+from psmp.studies.tank.numbers import LARGEST, in_full, real, spelt
 from psmp.studies.train.problem import CostLaw, Stage, TrainProblem
 from psmp.studies.train.solver.capacity import abilities
 from psmp.studies.train.solver.ratios import simplest_between
+
+MOST_NAMED = 6
 
 Counts = tuple[int, ...]
 """The items of each of a section's stages."""
@@ -102,18 +104,32 @@ class Section:
 
     def obstacle(self) -> str:
         """Why no batch size suits all the stages."""
-        units, reaches = self.problem.units, []
+        reaches = []
         for stage, able in zip(self.stages, self._abilities, strict=True):
             if not able:
-                rate = spelt(exact(self.problem.rate), units.per_time(units.amount))
-                key, most = ("items", stage.items) if stage.items else ("max_items", self.problem.max_items)
-                sizes = " and max_size" * bool(stage.max_size) + " and min_size" * bool(stage.min_size and stage.ranges)
-                return (
-                    f"stage {stage.name} cannot make {rate} with {key} = {most}, at any batch size; relax {key}{sizes}"
-                )
+                return _unable(self.problem, stage)
             low, high = spelt(min(a.low for a in able)), max(a.high for a in able)
-            reaches.append(f"{stage.name} takes {low} {'or more' if high == LARGEST else f'to {spelt(high)}'}")
-        rules = ["is a standard size of each"] * (self._offered is not None) + ["fits cycle_step"] * bool(self._step)
+            reach = f"{stage.name} takes {low} {'or more' if high == LARGEST else f'to {spelt(high)}'}"
+            reach += f" with items = {stage.items}" * bool(stage.items)
+            if sizes := stage.standard_sizes or self.problem.standard_sizes:
+                named = ", ".join(spelt(exact(size)) for size in sizes[:MOST_NAMED])
+                reach += f", and is offered {named}" + ", ..." * (len(sizes) > MOST_NAMED)
+            reaches.append(reach)
+        rules = ["is on offer for each"] * (self._offered is not None)
+        rules += [f"fits cycle_step (a multiple of {spelt(self._step)})"] if self._step else []
         wanted = f"no batch size that {' and '.join(rules)}" if rules else "no batch size"
         remedy = "widen the sizes, allow more items" + ", or put a tank between them" * (len(self.stages) > 1)
         return f"{wanted} suits these stages: {'; '.join(reaches)}. To mend it, {remedy}"
+
+
+def _unable(problem: TrainProblem, stage: Stage) -> str:
+    key, most = ("items", stage.items) if stage.items else ("max_items", problem.max_items)
+    rate = spelt(exact(problem.rate), problem.units.per_time(problem.units.amount))
+    cause = f"stage {stage.name} cannot make {rate} with {key} = {most}"
+    able = abilities(problem, stage.model_copy(update={"min_size": None, "max_size": None}))
+    if not able:
+        return f"{cause}, at any batch size; raise {key}"
+    if stage.max_size and (least := min(ability.low for ability in able)) > exact(stage.max_size):
+        return f"{cause} and max_size = {spelt(exact(stage.max_size))}: it needs batches of {in_full(least)} or more"
+    limits = " and ".join(key for key in ("min_size", "max_size") if getattr(stage, key))
+    return f"stage {stage.name}: none of its ranges for up to {most} items has a batch size within its {limits}"

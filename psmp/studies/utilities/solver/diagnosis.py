@@ -61,9 +61,12 @@ def _spelt(problem: Utilities, rule: Rule) -> str:
 
     if rule.kind == "limit":
         utility = problem.utilities[rule.name]
-        return (
-            f"the shifts of {rule.name}" if utility.shifts else f"the limit of {number(utility.limit)} on {rule.name}"
-        )
+        if not utility.shifts:
+            return f"the limit of {number(utility.limit)} on {rule.name}"
+        shifts = [f"{number(each.limit)} from {number(each.start)} to {number(each.end)}" for each in utility.shifts]
+        shifts[MOST_NAMED:] = ["..."] * (len(shifts) > MOST_NAMED)
+        shifts += [f"otherwise {number(utility.limit)}"] * (utility.limit is not None)
+        return f"the limits on {rule.name} ({', '.join(shifts)})"
     if rule.kind == "equipment":
         return f"the count of {problem.equipment[rule.name].count} for equipment {rule.name}"
     train = problem.trains[rule.name]
