@@ -169,6 +169,7 @@ def test_a_search_that_is_stopped_gives_its_best_and_an_honest_bound():
         ("sizing", ["standard_sizes=1,2,12"], "suits these stages: S3 takes 2.5 to 10, and is offered 1, 2, 12"),
         ("rigid", ["stages.S1.standard_sizes=2.7"], "fits cycle_step (a multiple of 0.2)"),
         ("rigid", ["stages.S1.items=1", "stages.S1.max_size=6"], "max_size = 6: it needs batches of 6.25 or more"),
+        ("rigid", ["stages.S1.max_size=0.1"], "it needs batches of 0.252526 or more"),
         ("sizing", ["stages.S1.min_size=20"], "has a batch size within its min_size"),
         ("flexible", ["tanks.T1.initial=10", "tanks.T1.max_volume=5"], "the opening hold-up of T1 alone is 10"),
         (

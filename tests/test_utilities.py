@@ -105,6 +105,14 @@ def test_compiling_changes_nothing_and_a_search_cut_short_is_not_optimal(monkeyp
     assert solved(draw(1, 12), work=1, start=longer.answer, seed=2).objective <= longer.objective
 
 
+def test_a_large_plant_is_compiled_before_it_is_annealed_and_can_be_cancelled_meanwhile(monkeypatch):
+    control = Control(work_limit=2)
+    monkeypatch.setattr(engine.Engine, "_compile", lambda *_: control.cancel.set())
+    monkeypatch.setattr(engine.anneal, "anneal", lambda *_: pytest.fail("a move that cannot be cut short"))
+    problem = plant(*[train(*[(1, (at * step) % 7 + step) for at in range(30)]) for step in range(1, 7)], cycle=100)
+    assert solve(STUDY, problem, Options(), control).status == "feasible" and control.cancel.is_set()
+
+
 def test_tenths_and_thirds_fit_exactly():
     trains = train((0.1, 0.1)), train((0.2, 0.1)), train((0.3, 0.2))
     assert solved(plant(*trains, cycle=0.3, steam={"limit": 0.3})).objective == 0.3

@@ -1,5 +1,6 @@
 """Exact numbers within the limits of a tank's or a train's file, and those of an answer."""
 
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from re import fullmatch
 from typing import Annotated, Any
@@ -46,6 +47,11 @@ def real(value: float | str) -> float:
 def spelt(value: Fraction | float, unit: str = "") -> str:
     """With more digits than a table has, since a tank that is rounded down overflows."""
     return f"{float(value):.6g} {unit}".rstrip()
+
+
+def rounded_up(value: Fraction) -> str:
+    """For a least size, which must still be enough when it is typed back in."""
+    return spelt(float(Context(prec=6, rounding=ROUND_CEILING).divide(value.numerator, value.denominator)))
 
 
 def in_full(value: Fraction, unit: str = "") -> str:

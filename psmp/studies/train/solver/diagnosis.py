@@ -5,7 +5,7 @@ from math import inf
 
 from psmp.solver.control import Control
 from psmp.studies.exact import exact
-from psmp.studies.tank.numbers import in_full
+from psmp.studies.tank.numbers import in_full, rounded_up
 from psmp.studies.train.problem import CostLaw, TrainProblem
 from psmp.studies.train.solver.chain import Chain
 from psmp.studies.train.solver.link import Link
@@ -13,18 +13,20 @@ from psmp.studies.train.solver.search import Search
 from psmp.studies.train.solver.section import Section
 
 STEPS_FOR_A_TANK = 200
+MOST_NAMED = 3
 
 
 def too_small(problem: TrainProblem, chain: Chain, control: Control) -> str:
     alone = [link for link, bounds in zip(chain.links, chain.link_bounds, strict=True) if bounds.min() == inf]
     limits, remedy = [], "allow more volume, more items or smaller variations"
-    for link in alone or chain.links:
-        if link.limit is not None:
-            key, least = "max_volume" if link.given is None else "volume", _least_volume(problem, link.name, control)
-            needs = f", but it takes {in_full(least)}" if least and least > link.limit else ""
-            limits.append(f"tank {link.name} ({key} = {in_full(link.limit)}{needs})")
-            if (initial := exact(link.tank.initial)) > link.limit:
-                remedy = f"the opening hold-up of {link.name} alone is {in_full(initial)}"
+    limited = [(link, link.limit) for link in alone or chain.links if link.limit is not None]
+    for link, limit in limited[:MOST_NAMED]:
+        key, least = "max_volume" if link.given is None else "volume", _least_volume(problem, link.name, control)
+        needs = f", but it takes {rounded_up(least)}" if least and least > limit else ""
+        limits.append(f"tank {link.name} ({key} = {in_full(limit)}{needs})")
+        if (initial := exact(link.tank.initial)) > limit:
+            remedy = f"the opening hold-up of {link.name} alone is {in_full(initial)}"
+    limits += [f"{len(limited) - MOST_NAMED} more"] * (len(limited) > MOST_NAMED)
     return f"no batch sizes that the stages accept fit {' and '.join(limits)}; {remedy}"
 
 

@@ -8,7 +8,7 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from psmp.studies.exact import exact
-from psmp.studies.tank.numbers import LARGEST, in_full, real, spelt
+from psmp.studies.tank.numbers import LARGEST, real, rounded_up, spelt
 from psmp.studies.train.problem import CostLaw, Stage, TrainProblem
 from psmp.studies.train.solver.capacity import abilities
 from psmp.studies.train.solver.ratios import simplest_between
@@ -130,6 +130,6 @@ def _unable(problem: TrainProblem, stage: Stage) -> str:
     if not able:
         return f"{cause}, at any batch size; raise {key}"
     if stage.max_size and (least := min(ability.low for ability in able)) > exact(stage.max_size):
-        return f"{cause} and max_size = {spelt(exact(stage.max_size))}: it needs batches of {in_full(least)} or more"
+        return f"{cause} and max_size = {spelt(exact(stage.max_size))}: it needs batches of {rounded_up(least)} or more"
     limits = " and ".join(key for key in ("min_size", "max_size") if getattr(stage, key))
     return f"stage {stage.name}: none of its ranges for up to {most} items has a batch size within its {limits}"

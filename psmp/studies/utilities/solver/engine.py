@@ -63,8 +63,12 @@ class Engine:
 
     def run(self, plan: Plan, state: State, steps: int, heat: float = 0.0) -> int:
         """Anneals at a heat, or else goes on with the tree, for a slice of the steps. Returns how many it took."""
-        if self.steps >= STEPS_UNCOMPILED and not self._is_compiled:
+        # One move of the annealer cannot be cut short, and on a large plant it takes seconds uncompiled.
+        move = int(plan.sizes.sum()) ** 2 * int(plan.sizes.max()) if heat else 0
+        if self.steps + move >= STEPS_UNCOMPILED and not self._is_compiled:
             self._compile(plan, state)
+            if self.control.cancel.is_set():
+                return 0
         before = int(state.counters[WORK])
         self._run(plan, state, before + min(steps, SLICE if self._is_compiled else SLICE_UNCOMPILED), heat)
         taken = int(state.counters[WORK]) - before
