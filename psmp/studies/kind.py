@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import isfinite
 from typing import Any
 
 from rich.console import Group, RenderableType
@@ -99,6 +100,8 @@ class StudyKind:
 
     def judge(self, problem: Problem, data: Data, source: str) -> tuple[str, list[str]]:
         value, faults = faults_of(self.study, problem, outcome_from(self.study, data | {"bound": None}, source))
+        if not isfinite(value):  # an answer too broken to be priced
+            return "", faults
         return self.headline(StudyResult(problem, "feasible", objective=value))[0], faults
 
 

@@ -85,6 +85,6 @@ def check(session: Session, words: list[str]) -> None:
     else:
         objective, faults = verdict(document.plant, read_plan(document.plant, path, sheet))
     names[1] = f"Solution {names[1]}" if is_stored else names[1]
-    session.say("\n".join([f"{names[1]} is {'broken' if faults else 'valid'}. {objective}", *faults]))
+    session.say("\n".join([f"{names[1]} is {'broken' if faults else 'valid'}. {objective}".rstrip(), *faults]))
     if faults:
         raise NoScheduleError(f"{names[1]}: does not pass the replay")

@@ -59,11 +59,11 @@ class GridSearch(Search):
         return self.better(plan, self.loaded.solve(budget, effort, "improving", start=start, fixed=fixed)[0])
 
     def go_on(self, plan: Plan, budget: Budget) -> Plan:
-        """Branching on the batch counts is the way to a proof, and ignoring them the way out of a poor schedule."""
+        """Branching on the batch counts is the way to a proof, and a start afresh the way out of a poor schedule."""
         if not self.is_too_large:
             plan = self.whole(plan, budget.part(0.35), FOR_A_PROOF)
             if not plan.is_within(NEAR, self.bound):
-                plan = self.whole(plan, budget.part(0.45), BRANCH_SOON)
+                plan = self.whole(plan, budget.part(0.45), BRANCH_SOON, afresh=True)
         if not self.is_finished(plan):
             plan = self.refine(plan, budget if self.is_too_large else budget.part(0.9))
         return self.whole(plan, budget, FOR_A_PROOF)
@@ -75,10 +75,10 @@ class GridSearch(Search):
         bounds = [known for known in (self.bound, bound) if known is not None]
         self.bound = (min if self.is_maximised else max)(bounds, default=None)
 
-    def whole(self, plan: Plan, budget: Budget, settings: Settings) -> Plan:
+    def whole(self, plan: Plan, budget: Budget, settings: Settings, afresh: bool = False) -> Plan:
         if budget.is_spent() or self.is_finished(plan):
             return plan
-        start = self.loaded.choice(plan.taken) if plan.is_valid and plan.taken else None
+        start = self.loaded.choice(plan.taken) if plan.is_valid and plan.taken and not afresh else None
         found, solution = self.loaded.solve(budget, budget.effort(options=settings), "solving on the grid", start=start)
         self.is_settled = solution.status == "infeasible" or (solution.status == "optimal" and found is not None)
         self._tighten(solution.bound)
