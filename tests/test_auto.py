@@ -6,6 +6,7 @@ from math import inf
 import pytest
 
 import psmp
+from psmp.campaign.auto.budget import Budget
 from psmp.campaign.auto.method import Search, solve_auto
 from psmp.campaign.auto.pool import MOST_ALIKE, Pool, likeness
 from psmp.campaign.auto.proof import Proof
@@ -170,6 +171,14 @@ def test_the_first_compilation_is_announced_and_can_be_cancelled(monkeypatch, fo
     assert printed.startswith("compiling")
     assert printed.endswith("not_found\n")
     assert not list(folder.rglob("*.nbc"))
+
+
+@pytest.mark.parametrize(("before_loading", "loaded", "counted"), [(0.1, 0.6, 0.6), (0.1, 3, 1.46), (2.5, 3, 2.5)])
+def test_slow_imports_leave_a_moment_for_a_first_schedule(monkeypatch, before_loading, loaded, counted):
+    monkeypatch.setattr("psmp.solver.control.monotonic", lambda: loaded)
+    control = Control(time_limit=2, started=0)
+    Budget(control).spare_a_moment(before_loading)
+    assert control.elapsed == pytest.approx(counted)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -37,6 +37,8 @@ def anneal(findings: Findings, plan: Plan, start: Timings, seed: int, may_compil
             if not may_compile:
                 return
             compile_kernel(calls, findings.budget.control, before_loading)
+        if not findings.pool.best():
+            findings.budget.spare_a_moment(before_loading)
         annealer.run(start)
 
 

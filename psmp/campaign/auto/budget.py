@@ -9,6 +9,7 @@ MOVES_PER_UNIT = 1000  # a unit of work is this many moves, or one small LP
 UNITS_PER_SECOND = 2000  # roughly
 USABLE = 0.98  # of the time limit; the rest, and some seconds more, are for replaying, storing and printing
 WINDING_UP = 0.1
+MOMENT = 0.4  # seconds; most plants have a first schedule by then
 
 
 @dataclass
@@ -41,6 +42,11 @@ class Budget:
     def is_interrupted(self) -> bool:
         """Safe to ask from any thread."""
         return self.control.cancel.is_set() or self.control.elapsed >= self.seconds
+
+    def spare_a_moment(self, before_loading: float) -> None:
+        """Where slow imports have used up the time, some of theirs is not counted, lest the run end with nothing."""
+        if self.control.elapsed > (latest := max(self.seconds - MOMENT, before_loading)):
+            self.control.set_clock(latest)
 
     def lasts(self, until: float = 1.0) -> bool:
         return self.spent < until and not self.is_interrupted()
