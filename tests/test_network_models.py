@@ -61,6 +61,6 @@ def test_times_that_grow_with_the_batch_overfill_no_store(seed):
     assert plan or data.get("orders") or data.get("pinned")
     if plan:
         assert_accepted(plant, plan)
-        again = EventSearch(plant, HORIZON).resolve(plan, (seed % 5, seed % 5 + 1), budget())
+        again = EventSearch(plant, HORIZON, None).resolve(plan, (seed % 5, seed % 5 + 1), budget())
         assert_accepted(plant, again)
         assert not plan.beats(again, plant.network.goal == "profit")
