@@ -2,8 +2,8 @@
 
 from statistics import median
 
-from psmp.campaign.auto.method import Search, solve_auto
 from psmp.campaign.replay import replay
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.solver.control import Control
 from tests.generated import generate_with_rules
 
@@ -16,7 +16,7 @@ def main():
     for seed in range(PLANTS):
         plant, _ = generate_with_rules(seed)
         control = Control(SECONDS)
-        proposals = solve_auto(plant, Search(any_will_do=True), control).proposals
+        proposals = solve_auto(plant, SearchOptions(any_will_do=True), control).proposals
         times.append(control.elapsed)
         if not proposals or replay(plant, proposals[0].schedule).faults:
             missed.append(seed)

@@ -13,20 +13,20 @@ from math import ceil
 import highspy
 import pulp
 
-from psmp.campaign.auto.bound import ChangeoverBound
-from psmp.campaign.classic.method import rules_beyond_classic
+from psmp.campaign.bounds.changeovers import ChangeoverBound
 from psmp.campaign.plant import SHORTEST_RUN, Plant
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.line import Timed
+from psmp.campaign.search.classic.method import rules_beyond_classic
+from psmp.campaign.search.lp.line import Timed
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.errors import PsmpError
 
 
 class SlotModel:
-    def __init__(self, sheet: Flowsheet, bounds: list[ChangeoverBound], slots_per_period: int) -> None:
-        self.sheet, self.model, self._names = sheet, pulp.LpProblem("slots"), count()
+    def __init__(self, scaled: ScaledPlant, bounds: list[ChangeoverBound], slots_per_period: int) -> None:
+        self.scaled, self.model, self._names = scaled, pulp.LpProblem("slots"), count()
         self.lengths, self.chosen, self.costs = [], [], []
-        stocks = [0.0] * len(sheet.low)
-        for outside, (start, end) in zip(sheet.outside, pairwise([0.0, *sheet.period_ends]), strict=True):
+        stocks = [0.0] * len(scaled.low)
+        for outside, (start, end) in zip(scaled.outside, pairwise([0.0, *scaled.period_ends]), strict=True):
             lengths = [self._variable() for _ in range(slots_per_period)]
             self.model += pulp.lpSum(lengths) == end - start
             for length in lengths:
@@ -41,8 +41,8 @@ class SlotModel:
     def _add_slot(self, length, longest, outside, stocks, bounds):
         flows = [[stock, outside.get(tank, 0.0) * length] for tank, stock in enumerate(stocks)]
         self.lengths.append(length)
-        self.chosen.append([[self._variable(0, 1, "Integer") for _ in line.rates] for line in self.sheet.lines])
-        for line, chosen, bound in zip(self.sheet.lines, self.chosen[-1], bounds, strict=True):
+        self.chosen.append([[self._variable(0, 1, "Integer") for _ in line.rates] for line in self.scaled.lines])
+        for line, chosen, bound in zip(self.scaled.lines, self.chosen[-1], bounds, strict=True):
             times = [self._variable() for _ in chosen]
             self.model += pulp.lpSum(chosen) == 1
             self.model += pulp.lpSum(times) == length
@@ -52,13 +52,13 @@ class SlotModel:
                 for tank, rate in line.rates[scheme].items():
                     flows[tank].append(rate * spent)
         self.model += length >= SHORTEST_RUN
-        stocks = [self._variable(low, high) for low, high in zip(self.sheet.low, self.sheet.high, strict=True)]
+        stocks = [self._variable(low, high) for low, high in zip(self.scaled.low, self.scaled.high, strict=True)]
         for stock, terms in zip(stocks, flows, strict=True):
             self.model += stock == pulp.lpSum(terms)
         return stocks
 
     def _add_changeovers(self, stage, bound):
-        schemes, costs = bound.line.schemes, self.sheet.lines[stage].changeover_cost
+        schemes, costs = bound.line.schemes, self.scaled.lines[stage].changeover_cost
         entries = [[first] for first in self.chosen[0][stage]]
         for before, after in pairwise(slot[stage] for slot in self.chosen):
             moves = {(a, b): self._variable() for a in schemes for b in schemes}
@@ -84,7 +84,7 @@ class SlotModel:
             moments.append(moments[-1] + length.value())
         return {
             stage: Timed(tuple(_chosen(slot[stage]) for slot in self.chosen), tuple(moments))
-            for stage in range(len(self.sheet.lines))
+            for stage in range(len(self.scaled.lines))
         }
 
 
@@ -94,19 +94,23 @@ def _chosen(switches):
 
 def solve(plant: Plant, seconds: float, on_cost):
     """The cheaper schedule of two models, or None. Building them is not counted against the limit."""
-    sheet = Flowsheet.of(plant)
-    if rules_beyond_classic(plant) or sheet.has_levels or any(line.can_rest or line.forbidden for line in sheet.lines):
+    scaled = ScaledPlant.of(plant)
+    if (
+        rules_beyond_classic(plant)
+        or scaled.has_levels
+        or any(line.can_rest or line.forbidden for line in scaled.lines)
+    ):
         raise PsmpError("the slot model has no operating rules")
-    bounds = [ChangeoverBound(sheet, stage, ()) for stage in range(len(sheet.lines))]
+    bounds = [ChangeoverBound(scaled, stage, ()) for stage in range(len(scaled.lines))]
     for bound in bounds:
         list(bound.improve())
-    least = sum(sum(bound.least_runs) for bound in bounds) / len(sheet.period_ends)
-    models = [SlotModel(sheet, bounds, max(ceil(least * factor), 3)) for factor in (1.1, 1.7)]
+    least = sum(sum(bound.least_runs) for bound in bounds) / len(scaled.period_ends)
+    models = [SlotModel(scaled, bounds, max(ceil(least * factor), 3)) for factor in (1.1, 1.7)]
     began = time.monotonic()
 
     def report(cost):
-        on_cost(time.monotonic() - began, cost * sheet.cost_unit)
+        on_cost(time.monotonic() - began, cost * scaled.cost_unit)
 
     with ThreadPoolExecutor(len(models)) as pool:
         found = [timings for timings in pool.map(lambda model: model.solve(seconds, report), models) if timings]
-    return sheet.schedule_from(min(found, key=sheet.cost_of)) if found else None
+    return scaled.schedule_from(min(found, key=scaled.cost_of)) if found else None

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, overload
 
 from psmp.campaign import solve as solving
-from psmp.campaign.classic.stage_search import Keep
 from psmp.campaign.plant import Plant
 from psmp.campaign.result import Plan, Result, faults_in, plan_from
+from psmp.campaign.search.classic.stage_search import Keep
 from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder

@@ -87,8 +87,8 @@ def anyio_backend():
 @pytest.fixture
 def annealer_alone(monkeypatch):
     """The default method without its exact search, its bound and its classic start."""
-    monkeypatch.setattr("psmp.campaign.auto.proof.Proof._raise_bound", lambda _: iter(()))
-    monkeypatch.setattr("psmp.campaign.auto.method.MOST_RUNS_TO_PROVE_FIRST", 0)
+    monkeypatch.setattr("psmp.campaign.search.exact.proof.Proof._raise_bound", lambda _: iter(()))
+    monkeypatch.setattr("psmp.campaign.search.method.MOST_RUNS_TO_PROVE_FIRST", 0)
 
 
 def pytest_sessionstart(session):

@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psmp
-from psmp.campaign.classic.method import solve_classic
-from psmp.campaign.classic.stage_search import Keep
 from psmp.campaign.orders import parse_fixes
 from psmp.campaign.replay import replay
+from psmp.campaign.search.classic.method import solve_classic
+from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.validation import build_plant
 from psmp.solver.control import Control
 from tests.generated import LAYOUTS, generate

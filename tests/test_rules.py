@@ -7,11 +7,11 @@ and a change-over costs 10. So `on` can last 4 days at the most, and so can `off
 import pytest
 
 import psmp
-from psmp.campaign.auto.method import Search, solve_auto
 from psmp.campaign.listings.draft import verdict
 from psmp.campaign.manual import Draft
 from psmp.campaign.orders import parse_order
 from psmp.campaign.replay import replay
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.campaign.validation import build_plant
 from psmp.solver.control import Control
 from tests.generated import generate_with_rules
@@ -66,7 +66,7 @@ def test_the_default_method_proves_the_optimum(plant, order, cost):
 
 @case_by_name
 def test_the_annealer_finds_it_without_the_exact_search(plant, order, cost, annealer_alone):
-    best = solve_auto(plant, Search(), Control(work_limit=600)).proposals[0]
+    best = solve_auto(plant, SearchOptions(), Control(work_limit=600)).proposals[0]
     assert not replay(plant, best.schedule).faults
     assert best.cost == pytest.approx(cost, rel=0.01)
 
@@ -115,9 +115,11 @@ def test_an_order_by_hand_is_told_which_rule_stops_it(plant, order, words):
 def test_a_fixed_run_below_its_min_run_can_only_be_the_last():
     plant = CASES["min_run cut off"][0]
     fixed = {"unit": parse_order(plant, plant.stages[0], ["on:1"])}
-    assert solve_auto(plant, Search(fixed=fixed), Control(work_limit=500)).proposals[0].schedule["unit"][0].end == 3
+    assert (
+        solve_auto(plant, SearchOptions(fixed=fixed), Control(work_limit=500)).proposals[0].schedule["unit"][0].end == 3
+    )
     fixed = {"unit": parse_order(plant, plant.stages[0], ["on:0.5"])}
-    assert solve_auto(plant, Search(fixed=fixed), Control(work_limit=500)).proved_infeasible
+    assert solve_auto(plant, SearchOptions(fixed=fixed), Control(work_limit=500)).proved_infeasible
 
 
 def test_idling_can_be_fixed_by_hand():
@@ -131,7 +133,7 @@ def test_idling_can_be_fixed_by_hand():
     ids=["min_run", "an order larger than the tank", "a delivery at time 0"],
 )
 def test_rules_that_leave_no_schedule_are_proved_to(plant):
-    assert solve_auto(plant, Search(), Control(work_limit=3000)).proved_infeasible
+    assert solve_auto(plant, SearchOptions(), Control(work_limit=3000)).proved_infeasible
 
 
 @pytest.mark.parametrize("seed", range(8))

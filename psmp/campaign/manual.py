@@ -7,7 +7,7 @@ from functools import cached_property
 from psmp.campaign.plant import Plant
 from psmp.campaign.reach import Reach, reach_of, reach_of_schedule
 from psmp.campaign.schedule import IDLE, Orders, Schedule, Step
-from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 WHOLE, GLIMPSE = ("whole",), ("glimpse",)
 
@@ -24,8 +24,8 @@ class Draft:
 
     @classmethod
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None) -> "Draft":
-        sheet = Flowsheet.of(plant)
-        orders = sheet.steps_of(sheet.timings_from(schedule))
+        scaled = ScaledPlant.of(plant)
+        orders = scaled.steps_of(scaled.timings_from(schedule))
         return cls(plant, orders, guess=schedule, starting_cost=cost).on(plant)
 
     def on(self, plant: Plant) -> "Draft":
@@ -91,9 +91,9 @@ class Draft:
     def _whole(self, thorough: bool) -> Reach:
         tanks = list(self.plant.tanks)
         is_untouched = not self.by_hand and self.orders.keys() == self.guess.keys()
-        if is_untouched and (reach := reach_of_schedule(self._sheet, self.orders, self.guess)):
+        if is_untouched and (reach := reach_of_schedule(self._scaled, self.orders, self.guess)):
             return reach
-        return reach_of(self._sheet, self.orders, tanks, self.guess, thorough)
+        return reach_of(self._scaled, self.orders, tanks, self.guess, thorough)
 
     def alone(self, stage: str) -> Reach:
         """How long the tanks that a stage fills let it last, whatever the stages before it do."""
@@ -116,14 +116,14 @@ class Draft:
         return [scheme for scheme in rules.schemes if scheme not in barred]
 
     @cached_property
-    def _sheet(self) -> Flowsheet:
-        return Flowsheet.of(self.plant)
+    def _scaled(self) -> ScaledPlant:
+        return ScaledPlant.of(self.plant)
 
     def _reach_from(self, first: str, orders: Orders, guess: Schedule) -> Reach:
         stages = self.plant.stages[self.plant.stage_names.index(first) :]
         tanks = self.plant.tanks_among([name for stage in stages for name in stage.products])
         ordered = {stage.name: orders[stage.name] for stage in stages if stage.name in orders}
-        return reach_of(self._sheet, ordered, tanks, guess)
+        return reach_of(self._scaled, ordered, tanks, guess)
 
 
 def _beginning_with(steps: Sequence[Step], order: Sequence[Step]) -> tuple[Step, ...]:

@@ -1,6 +1,7 @@
 """The plant, as its file describes it."""
 
 from itertools import accumulate
+from math import inf
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -9,7 +10,7 @@ from typing_extensions import TypedDict
 from psmp.campaign.dating import joined, recurrences
 from psmp.dates import Calendar, span_of
 from psmp.files.paths import Data
-from psmp.files.schema import Amount, Label, Length, Moment, Name, Problem, Table
+from psmp.files.schema import LARGEST_NUMBER, Amount, Label, Length, Moment, Name, Problem, Table
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
@@ -19,12 +20,48 @@ STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
 Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
 
 
+Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
+"""An amount in a tank. Below 0 it is a backlog."""
+
+
 class Tank(Table):
     min: Amount = 0.0
-    max: Amount
-    initial: Amount
+    max: Amount = inf
+    initial: Stock
     final: Amount | None = None
     recover_by: Amount | None = None
+    holding_cost: Amount = 0.0
+    backlog_cost: Amount | None = None
+    safety_stock: Amount = 0.0
+    safety_cost: Amount = 0.0
+    shortfall_cost: Amount | None = None
+
+    @property
+    def floor(self) -> float:
+        """The least stock that is allowed: `min`, unless demand may be met late."""
+        return self.min if self.backlog_cost is None else -inf
+
+    @property
+    def least_final(self) -> float:
+        """The least closing stock that is allowed. With a `shortfall_cost`, `final` is only a wish."""
+        is_limit = self.final is not None and self.shortfall_cost is None
+        return max(self.floor, self.final or 0.0) if is_limit else self.floor
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether its stock can cost anything."""
+        return bool(self.holding_cost or self.backlog_cost or self.safety_cost or self.shortfall_cost)
+
+
+class Store(Table):
+    """Tanks that share room."""
+
+    tanks: Annotated[list[Name], Field(min_length=1)]
+    max: Amount
+    space: dict[Name, Amount] = Field(default_factory=dict)
+
+    def space_of(self, tank: str) -> float:
+        return self.space.get(tank, 1.0)
 
 
 class Scheme(Table):
@@ -100,6 +137,8 @@ class Plant(Problem):
     periods: Annotated[list[Period], Field(min_length=1)]
     orders: list[Shipment] = Field(default_factory=list)
     deliveries: list[Shipment] = Field(default_factory=list)
+    stores: dict[Name, Store] = Field(default_factory=dict)
+    stock_counted: Literal["always", "period-end"] = "always"
 
     @property
     def calendar(self) -> Calendar | None:

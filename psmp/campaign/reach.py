@@ -7,10 +7,10 @@ from typing import NamedTuple
 from psmp.campaign.plant import SHORTEST_RUN
 from psmp.campaign.replay import Fault, Replay, replay
 from psmp.campaign.schedule import Orders, Schedule
-from psmp.campaign.timing.flowsheet import Flowsheet, Timings
-from psmp.campaign.timing.line import INSTANT, REST, Entry, Order, Timed
-from psmp.campaign.timing.retime import Retimed, retime
-from psmp.campaign.timing.sequence_lp import PERIOD_END, SequenceLP, Timing
+from psmp.campaign.search.lp.line import INSTANT, REST, Entry, RunSequence, Timed
+from psmp.campaign.search.lp.retime import Retimed, retime
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.search.lp.sequence_lp import PERIOD_END, SequenceLP, Timing
 
 
 @dataclass(frozen=True)
@@ -49,36 +49,36 @@ class Reach:
         return self.fits and not self.faults
 
 
-def reach_of_schedule(sheet: Flowsheet, orders: Orders, schedule: Schedule) -> Reach | None:
+def reach_of_schedule(scaled: ScaledPlant, orders: Orders, schedule: Schedule) -> Reach | None:
     """A schedule with these orders as it stands, if it is valid."""
-    plant, replayed = sheet.plant, replay(sheet.plant, schedule)
+    plant, replayed = scaled.plant, replay(scaled.plant, schedule)
     if replayed.faults:
         return None
-    spans = _spans(sheet, sheet.orders_from(orders), sheet.timings_from(schedule))
+    spans = _spans(scaled, scaled.orders_from(orders), scaled.timings_from(schedule))
     return Reach(plant.horizon, True, schedule, spans, replayed, list(plant.tanks))
 
 
-def reach_of(sheet: Flowsheet, orders: Orders, tanks: list[str], guess: Schedule, thorough: bool = True) -> Reach:
+def reach_of(scaled: ScaledPlant, orders: Orders, tanks: list[str], guess: Schedule, thorough: bool = True) -> Reach:
     """Only these tanks are looked at."""
-    plant, watched = sheet.plant, set(tanks)
-    sheet = sheet.watching({number for number, name in enumerate(plant.tanks) if name in watched})
-    entries = sheet.orders_from(orders)
-    found = _retimed(sheet, entries, sheet.timings_from(guess), thorough)
-    time, runs = found.timing.end * plant.horizon, sheet.schedule_from(found.timing.stages)
+    plant, watched = scaled.plant, set(tanks)
+    scaled = scaled.watching({number for number, name in enumerate(plant.tanks) if name in watched})
+    entries = scaled.orders_from(orders)
+    found = _retimed(scaled, entries, scaled.timings_from(guess), thorough)
+    time, runs = found.timing.end * plant.horizon, scaled.schedule_from(found.timing.stages)
     replayed = replay(plant, runs, time)
     unordered = [stage for stage in plant.stages if stage.name not in orders]
     undecided = {name for stage in unordered for name in (*stage.products, *stage.raw_materials)}
     decided = [name for name in tanks if name not in undecided]
     # While runs have no room, the replay sees neither their lengths nor their succession as they are meant.
     faults = [fault for fault in replayed.faults if fault.tank in decided or (found.fits and fault.stage in orders)]
-    faults = faults if found.fits else [*_against_rules(sheet, entries), *faults]
-    spans, stop = _spans(sheet, entries, found.timing.stages), _stop(sheet, found.timing, replayed)
+    faults = faults if found.fits else [*_against_rules(scaled, entries), *faults]
+    spans, stop = _spans(scaled, entries, found.timing.stages), _stop(scaled, found.timing, replayed)
     return Reach(time, found.fits, runs, spans, replayed, decided, faults, stop, found.exhaustive)
 
 
-def _retimed(sheet: Flowsheet, orders: Sequence[Order], guess: Timings, thorough: bool) -> Retimed:
+def _retimed(scaled: ScaledPlant, orders: Sequence[RunSequence], guess: Timings, thorough: bool) -> Retimed:
     """A stage that may idle either does so after its last run, or lets the horizon cut that short of its min_run."""
-    lines = sheet.lines
+    lines = scaled.lines
     open_ended = {at for at, order in enumerate(orders) if lines[at].idle and order and order[-1].scheme != REST}
     in_doubt = {at for at in open_ended if lines[at].run_limits[orders[at][-1].scheme][0] > SHORTEST_RUN}
     likely = {at for at in in_doubt if at in guess and guess[at].schemes[-1] == orders[at][-1].scheme}
@@ -86,20 +86,20 @@ def _retimed(sheet: Flowsheet, orders: Sequence[Order], guess: Timings, thorough
     for cut in [likely, *(likely ^ {at} for at in sorted(in_doubt) if thorough)]:
         ended = [(*order, Entry(REST)) if at in open_ended - cut else order for at, order in enumerate(orders)]
         phases = [line.phases(order) for line, order in zip(lines, ended, strict=True)]
-        if sheet.broken_at_start:
+        if scaled.broken_at_start:
             stages = {at: Timed((order[0].scheme,), (0.0, 0.0)) for at, order in enumerate(phases) if order}
             return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
-        found = retime(sheet, phases, guess, thorough)
-        if not found.fits and found.timing.complete and (sheet.final or sheet.jumps[-1]):
-            nearest = SequenceLP(sheet, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
+        found = retime(scaled, phases, guess, thorough)
+        if not found.fits and found.timing.complete and (scaled.final or scaled.jumps[-1]):
+            nearest = SequenceLP(scaled, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
             found = Retimed(nearest or found.timing, False, found.exhaustive)
         tries.append(found)
-    return min(tries, key=lambda one: (not one.fits, -round(one.timing.end, 9), sheet.cost_of(one.timing.stages)))
+    return min(tries, key=lambda one: (not one.fits, -round(one.timing.end, 9), scaled.cost_of(one.timing.stages)))
 
 
-def _against_rules(sheet: Flowsheet, orders: Sequence[Order]) -> Iterator[Fault]:
+def _against_rules(scaled: ScaledPlant, orders: Sequence[RunSequence]) -> Iterator[Fault]:
     """What no timing of these orders could put right."""
-    for stage, line, order in zip(sheet.plant.stages, sheet.lines, orders, strict=True):
+    for stage, line, order in zip(scaled.plant.stages, scaled.lines, orders, strict=True):
         names = list(stage.schemes)
         causes = [
             ("forbidden", f"{names[after]} may not follow {names[before]}")
@@ -115,31 +115,31 @@ def _against_rules(sheet: Flowsheet, orders: Sequence[Order]) -> Iterator[Fault]
         yield from (Fault(rule, 0.0, f"stage {stage.name}: {cause}", stage=stage.name) for rule, cause in causes)
 
 
-def _stop(sheet: Flowsheet, timing: Timing, replayed: Replay) -> Stop | None:
-    horizon, period = sheet.plant.horizon, timing.layout.count(PERIOD_END)
+def _stop(scaled: ScaledPlant, timing: Timing, replayed: Replay) -> Stop | None:
+    horizon, period = scaled.plant.horizon, timing.layout.count(PERIOD_END)
     if timing.complete:
         return None
-    if sheet.broken_at_start:
-        tank = sheet.broken_at_start[0]
-        return Stop(sheet.tank_name(tank), sheet.jumps[0][tank] > 0, 0.0, by_shipment=True)
-    if timing.end >= sheet.period_ends[period] - INSTANT and (jumps := sheet.jumps[period + 1]):
+    if scaled.broken_at_start:
+        tank = scaled.broken_at_start[0]
+        return Stop(scaled.tank_name(tank), scaled.jumps[0][tank] > 0, 0.0, by_shipment=True)
+    if timing.end >= scaled.period_ends[period] - INSTANT and (jumps := scaled.jumps[period + 1]):
 
         def excess(tank: int) -> float:
-            name, unit = sheet.tank_name(tank), sheet.amount_units[tank]
-            stock, limits = replayed.tanks[name].stock[-1] + jumps[tank] * unit, sheet.plant.tanks[name]
+            name, unit = scaled.tank_name(tank), scaled.amount_units[tank]
+            stock, limits = replayed.tanks[name].stock[-1] + jumps[tank] * unit, scaled.plant.tanks[name]
             return max(stock - limits.max, limits.min - stock) / unit
 
         tank = max(jumps, key=excess)
-        return Stop(sheet.tank_name(tank), jumps[tank] > 0, timing.end * horizon, by_shipment=True)
+        return Stop(scaled.tank_name(tank), jumps[tank] > 0, timing.end * horizon, by_shipment=True)
     limit = timing.limit
-    return Stop(sheet.tank_name(limit.tank), limit.full, limit.time * horizon) if limit else None
+    return Stop(scaled.tank_name(limit.tank), limit.full, limit.time * horizon) if limit else None
 
 
-def _spans(sheet: Flowsheet, orders: Sequence[Order], timings: Timings) -> dict[str, list[Span]]:
-    horizon, spans = sheet.plant.horizon, dict[str, list[Span]]()
+def _spans(scaled: ScaledPlant, orders: Sequence[RunSequence], timings: Timings) -> dict[str, list[Span]]:
+    horizon, spans = scaled.plant.horizon, dict[str, list[Span]]()
     for stage, (schemes, moments, _) in timings.items():
-        line, order, at = sheet.lines[stage], orders[stage], 0
-        of_stage = spans[sheet.plant.stages[stage].name] = []
+        line, order, at = scaled.lines[stage], orders[stage], 0
+        of_stage = spans[scaled.plant.stages[stage].name] = []
         setups = [line.running, *(entry.scheme for entry in order), REST]
         for entry, before, after in zip(order, setups, setups[2:], strict=False):
             at += entry.scheme != REST and schemes[at : at + 1] == (REST,)

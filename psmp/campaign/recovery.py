@@ -13,7 +13,7 @@ USABLE = 0.9  # of a tank's range, for a loan that is paid back at once
 
 
 def recovering(plant: Plant) -> list[str]:
-    return [name for name, tank in plant.tanks.items() if not tank.min <= tank.initial <= tank.max]
+    return [name for name, tank in plant.tanks.items() if not tank.floor <= tank.initial <= tank.max]
 
 
 def within_limits(plant: Plant, since: float = 0.0) -> Plant:

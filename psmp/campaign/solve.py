@@ -3,9 +3,6 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from psmp.campaign.auto.method import Search, solve_auto
-from psmp.campaign.classic.method import rules_beyond_classic, solve_classic
-from psmp.campaign.classic.stage_search import Keep
 from psmp.campaign.diagnosis import Case, diagnose, is_hopeless
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
@@ -13,6 +10,9 @@ from psmp.campaign.recovery import recovering, within_limits
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result, accept
 from psmp.campaign.schedule import Orders, Outcome, Proposal, Schedule
+from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
+from psmp.campaign.search.classic.stage_search import Keep
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.errors import PsmpError, unknown
 from psmp.files.results import Status
 from psmp.solver.control import Control
@@ -80,7 +80,7 @@ def _search(case: Case, options: Options, control: Control) -> Outcome:
         return Outcome(proved_infeasible=True)
     if is_classic:
         return solve_classic(case.plant, options.keep, options.fixed, control)
-    return solve_auto(case.plant, Search(options.seed, options.fixed, options.start), control)
+    return solve_auto(case.plant, SearchOptions(options.seed, options.fixed, options.start), control)
 
 
 def settings_of(options: Options, control: Control) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from functools import cached_property
 from psmp.campaign.changes import change
 from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Orders
-from psmp.campaign.timing.flowsheet import Flowsheet, Timings
-from psmp.campaign.timing.line import Order, Phases
+from psmp.campaign.search.lp.line import Phases, RunSequence
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.validation import build_plant
 from psmp.files.paths import Data, spell
 
@@ -21,12 +21,12 @@ class Case:
     """The assignments that led here from the user's plant."""
 
     @cached_property
-    def sheet(self) -> Flowsheet:
-        return Flowsheet.of(self.plant)
+    def scaled(self) -> ScaledPlant:
+        return ScaledPlant.of(self.plant)
 
     @cached_property
-    def pins(self) -> list[Order]:
-        return self.sheet.pins_from(self.fixed)
+    def pins(self) -> list[RunSequence]:
+        return self.scaled.pins_from(self.fixed)
 
     @cached_property
     def scheme_count(self) -> int:
@@ -39,7 +39,7 @@ class Case:
     def phases_of(self, timings: Timings) -> list[Phases]:
         """Those of a schedule that starts as was fixed, with the fixed lengths."""
         phases = []
-        for stage, line in enumerate(self.sheet.lines):
+        for stage, line in enumerate(self.scaled.lines):
             pins = list(self.pins[stage])
             order = (pins.pop(0) if pins and pins[0].scheme == each.scheme else each for each in timings[stage].order)
             phases.append(line.phases(tuple(order)))

@@ -7,66 +7,66 @@ from psmp.campaign.diagnosis.conflict import AT_START, Conflict
 from psmp.campaign.diagnosis.relaxation import Bound, NearestBlend, until
 from psmp.campaign.diagnosis.wording import amount, capitalised, deadline, duration, listed, moment, named
 from psmp.campaign.plant import Shipment
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.line import INSTANT
+from psmp.campaign.search.lp.line import INSTANT
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 KEPT = 1000.0  # the weight of the limits that are not at fault
 
 
-def stages_moving(sheet: Flowsheet, tanks: Sequence[int], into: bool) -> list[int]:
+def stages_moving(scaled: ScaledPlant, tanks: Sequence[int], into: bool) -> list[int]:
     return [
         stage
-        for stage, line in enumerate(sheet.lines)
+        for stage, line in enumerate(scaled.lines)
         if any(tank in rates and (rates[tank] > 0) == into for rates in line.rates for tank in tanks)
     ]
 
 
-def describe(sheet: Flowsheet, conflict: Conflict) -> str:
+def describe(scaled: ScaledPlant, conflict: Conflict) -> str:
     first = conflict.at_fault[0]
     if first.period != AT_START:
-        low, high = sheet.limits_at_end(first.period, first.tank)
+        low, high = scaled.limits_at_end(first.period, first.tank)
         if low <= high + INSTANT:
-            return _Account(sheet, conflict).text()
-    return _too_large_a_shipment(sheet, first, conflict.time)
+            return _Account(scaled, conflict).text()
+    return _too_large_a_shipment(scaled, first, conflict.time)
 
 
-def _too_large_a_shipment(sheet: Flowsheet, bound: Bound, time: float) -> str:
-    plant, name = sheet.plant, sheet.tank_name(bound.tank)
-    tank, size = plant.tanks[name], abs(sheet.jumps[bound.period + 1][bound.tank]) * sheet.amount_units[bound.tank]
+def _too_large_a_shipment(scaled: ScaledPlant, bound: Bound, time: float) -> str:
+    plant, name = scaled.plant, scaled.tank_name(bound.tank)
+    tank, size = plant.tanks[name], abs(scaled.jumps[bound.period + 1][bound.tank]) * scaled.amount_units[bound.tank]
     if bound.period == AT_START:
         room = tank.max - tank.initial if bound.full else tank.initial - tank.min
         reason = f"the tank opens with {amount(plant, room)} {'of room' if bound.full else 'above its min'}"
     else:
-        is_closing = time > 1 - INSTANT and bound.tank in sheet.final
+        is_closing = time > 1 - INSTANT and bound.tank in scaled.final
         room = tank.max - (tank.final or 0.0 if is_closing else tank.min)
         reason = f"the tank holds only {amount(plant, room)} above its {'closing stock' if is_closing else 'min'}"
     excess = f"{amount(plant, size - room)} too {'much' if bound.full else 'little'}"
-    return f"{_shipment_fails(sheet, bound, time)}: {reason}. That is {excess}."
+    return f"{_shipment_fails(scaled, bound, time)}: {reason}. That is {excess}."
 
 
-def _shipment_fails(sheet: Flowsheet, bound: Bound, time: float) -> str:
-    plant, size = sheet.plant, abs(sheet.jumps[bound.period + 1][bound.tank]) * sheet.amount_units[bound.tank]
-    what = f"of {amount(plant, size)} of {sheet.tank_name(bound.tank)} at {moment(plant, time * plant.horizon)}"
+def _shipment_fails(scaled: ScaledPlant, bound: Bound, time: float) -> str:
+    plant, size = scaled.plant, abs(scaled.jumps[bound.period + 1][bound.tank]) * scaled.amount_units[bound.tank]
+    what = f"of {amount(plant, size)} of {scaled.tank_name(bound.tank)} at {moment(plant, time * plant.horizon)}"
     return f"The delivery {what} does not fit" if bound.full else f"The order {what} cannot be filled"
 
 
 class _Account:
     """The balance of the tanks at fault in the blend that does best by them, while the others keep their limits."""
 
-    def __init__(self, sheet: Flowsheet, conflict: Conflict) -> None:
-        self.sheet, self.plant, self.conflict = sheet, sheet.plant, conflict
+    def __init__(self, scaled: ScaledPlant, conflict: Conflict) -> None:
+        self.scaled, self.plant, self.conflict = scaled, scaled.plant, conflict
         self.tanks, self.last = [bound.tank for bound in conflict.at_fault], max(conflict.at_fault)
-        self.names = list(map(sheet.tank_name, self.tanks))
+        self.names = list(map(scaled.tank_name, self.tanks))
         self.it = "it" if len(self.tanks) == 1 else "them"
         self.blend = NearestBlend(
-            until(sheet, sheet.period_ends[max(conflict.bounds).period]),
+            until(scaled, scaled.period_ends[max(conflict.bounds).period]),
             conflict.tanks,
             lambda bound: 1.0 if bound in conflict.at_fault else KEPT,
         )
         # A tank that was at its other limit can have been no better prepared, so the account starts there.
         turns = [b.period for b in self.blend.in_the_way if [b.tank] == self.tanks and b.full != self.last.full]
         first = max((period + 1 for period in turns if period < self.last.period), default=0)
-        self.periods, edges = range(first, self.last.period + 1), [0.0, *sheet.period_ends]
+        self.periods, edges = range(first, self.last.period + 1), [0.0, *scaled.period_ends]
         self.start, self.end = (edges[at] * self.plant.horizon for at in (first, self.periods.stop))
 
     def text(self) -> str:
@@ -81,21 +81,21 @@ class _Account:
         return f"{self._headline()}: {span} {moment(self.plant, self.end)}, {balance}. {verdict}"
 
     def _excess(self, bound: Bound) -> float:
-        return self.blend.excess.get(bound, 0.0) * self.sheet.amount_units[bound.tank]
+        return self.blend.excess.get(bound, 0.0) * self.scaled.amount_units[bound.tank]
 
     def _headline(self) -> str:
-        sheet, conflict, last = self.sheet, self.conflict, self.last
+        scaled, conflict, last = self.scaled, self.conflict, self.last
         event = f"{listed(self.names, 'or')} {_verb(last)} by {deadline(self.plant, conflict.time)}"
         if len(self.tanks) > 1:
-            stages = stages_moving(sheet, self.tanks, into=True)
+            stages = stages_moving(scaled, self.tanks, into=True)
             if last.full or not stages:
                 return event
             if conflict.is_sudden and self._closing_stock():
                 event = f"{listed(self.names, 'or')} falls short of its closing stock"
             return f"{capitalised(self._stages(stages))} cannot keep up, so {event}"
-        jump = sheet.jumps[last.period + 1].get(last.tank, 0.0)
+        jump = scaled.jumps[last.period + 1].get(last.tank, 0.0)
         if conflict.is_sudden and jump and (jump > 0) == last.full:
-            return _shipment_fails(sheet, last, sheet.period_ends[last.period])
+            return _shipment_fails(scaled, last, scaled.period_ends[last.period])
         if conflict.is_sudden and self._closing_stock():
             return f"{self.names[0]} cannot reach its closing stock"
         return event
@@ -109,13 +109,13 @@ class _Account:
         }
         parts = [f"{who} {amount(plant, size)}" for who, size in needs.items() if size]
         if used := self._moved(into=False):
-            users = stages_moving(self.sheet, self.tanks, into=False)
+            users = stages_moving(self.scaled, self.tanks, into=False)
             parts.append(f"{self._stages(users)} must draw {amount(plant, used)}{self._because(users)}")
         stock = amount(plant, sum((tank.max if self.start else tank.initial) - tank.min for tank in tanks))
         supplies = [f"{'the tank holds at most' if self.start else 'the opening stock is'} {stock} above min"]
         if delivered := self._shipped(plant.deliveries):
             supplies.append(f"deliveries bring {amount(plant, delivered)}")
-        makers = stages_moving(self.sheet, self.tanks, into=True)
+        makers = stages_moving(self.scaled, self.tanks, into=True)
         most = f"at most {amount(plant, most_made)}" if (most_made := self._moved(into=True)) else "none"
         made = f"{self._stages(makers)} can make {most}{self._down(makers)}"
         supplies.append(made if makers else f"no stage makes {self.it}")
@@ -124,7 +124,7 @@ class _Account:
     def _surplus(self) -> str:
         plant, tanks, parts = self.plant, [self.plant.tanks[name] for name in self.names], []
         if made := self._moved(into=True):
-            makers = stages_moving(self.sheet, self.tanks, into=True)
+            makers = stages_moving(self.scaled, self.tanks, into=True)
             parts.append(f"{self._stages(makers)} must make {amount(plant, made)}{self._because(makers)}")
         if delivered := self._shipped(plant.deliveries):
             parts.append(f"deliveries bring {amount(plant, delivered)}")
@@ -132,21 +132,21 @@ class _Account:
         outlets = [f"there is room for {amount(plant, room)}"]
         if sold := self._demand() + self._shipped(plant.orders):
             outlets.append(f"only {amount(plant, sold)} is shipped")
-        if users := stages_moving(self.sheet, self.tanks, into=False):
+        if users := stages_moving(self.scaled, self.tanks, into=False):
             used = amount(plant, self._moved(into=False))
             outlets.append(f"{self._stages(users)} can draw at most {used}{self._down(users)}")
         return f"{listed(parts)}, but {listed(outlets if outlets[1:] else [*outlets, f'nothing takes {self.it} away'])}"
 
     def _dilemma(self) -> str:
-        sheet, plant = self.sheet, self.plant
-        events = listed((f"{sheet.tank_name(b.tank)} {_verb(b)}" for b in self.conflict.at_fault), "or")
-        stages = [stage for stage, line in enumerate(sheet.lines) if line.tanks.intersection(self.tanks)]
+        scaled, plant = self.scaled, self.plant
+        events = listed((f"{scaled.tank_name(b.tank)} {_verb(b)}" for b in self.conflict.at_fault), "or")
+        stages = [stage for stage, line in enumerate(scaled.lines) if line.tanks.intersection(self.tanks)]
         excesses = (
-            f"{sheet.tank_name(bound.tank)} has {amount(plant, self._excess(bound))} too "
-            f"{'much' if bound.full else 'little'} at {moment(plant, sheet.period_ends[bound.period] * plant.horizon)}"
+            f"{scaled.tank_name(bound.tank)} has {amount(plant, self._excess(bound))} too "
+            f"{'much' if bound.full else 'little'} at {moment(plant, scaled.period_ends[bound.period] * plant.horizon)}"
             for bound in self.blend.excess
         )
-        tanks = listed(map(sheet.tank_name, self.conflict.tanks))
+        tanks = listed(map(scaled.tank_name, self.conflict.tanks))
         return (
             f"{events} by {deadline(plant, self.conflict.time)}: no mix of the schemes of {self._stages(stages)} "
             f"keeps {tanks} within limits. At best {listed(excesses)}."
@@ -160,21 +160,21 @@ class _Account:
         aims = [
             f"{listed(names)} {aim}"
             for full, aim in ((False, "supplied"), (True, "from overflowing"))
-            if (names := [self.sheet.tank_name(bound.tank) for bound in others if bound.full == full])
+            if (names := [self.scaled.tank_name(bound.tank) for bound in others if bound.full == full])
         ]
         if aims:
             return f" to keep {listed(aims)}"
         return "" if any(self.plant.stages[stage].idle for stage in stages) else ", as it may not idle"
 
     def _down(self, stages: Sequence[int]) -> str:
-        horizon, lines = self.plant.horizon, [self.sheet.lines[stage] for stage in stages]
+        horizon, lines = self.plant.horizon, [self.scaled.lines[stage] for stage in stages]
         start, end = self.start / horizon, self.end / horizon
         lost = sum(end - start - line.clock(end) + line.clock(start) for line in lines)
         return f" (down for {duration(self.plant, lost * horizon)})" if lost > INSTANT else ""
 
     def _moved(self, into: bool) -> float:
         total = sum(self.blend.moved(tank, self.periods, into) for tank in self.tanks)
-        return total if total > INSTANT * self.sheet.amount_units[self.tanks[0]] else 0.0
+        return total if total > INSTANT * self.scaled.amount_units[self.tanks[0]] else 0.0
 
     def _demands(self) -> dict[int, float]:
         """By the number of the user's period."""
@@ -197,7 +197,7 @@ class _Account:
         """A shipment at either end of the account counts only where it makes matters worse."""
         near, total = 2 * INSTANT * self.plant.horizon, 0.0
         for tank, name in zip(self.tanks, self.names, strict=True):
-            opening, closing = (self.sheet.jumps[at].get(tank, 0.0) for at in (self.periods.start, self.periods.stop))
+            opening, closing = (self.scaled.jumps[at].get(tank, 0.0) for at in (self.periods.start, self.periods.stop))
             since = self.start + (-near if not self.start or (opening > 0) == self.last.full else near)
             till = self.end + (near if (closing > 0) == self.last.full or self._closing_stock() else -near)
             total += sum(each.amount for each in shipments if each.tank == name and since < each.time < till)
@@ -205,9 +205,10 @@ class _Account:
 
     def _closing_stock(self) -> float:
         """Above min."""
-        if self.last.full or self.periods.stop < len(self.sheet.period_ends):
+        if self.last.full or self.periods.stop < len(self.scaled.period_ends):
             return 0.0
-        return sum(self.sheet.final.get(tank, 0.0) * self.sheet.amount_units[tank] for tank in self.tanks)
+        scaled, closing = self.scaled, [tank for tank in self.tanks if tank in self.scaled.final]
+        return sum((scaled.final[tank] - scaled.low[tank]) * scaled.amount_units[tank] for tank in closing)
 
 
 def _verb(bound: Bound) -> str:

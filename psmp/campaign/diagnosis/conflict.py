@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from psmp.campaign.diagnosis.effort import Effort, culprits
 from psmp.campaign.diagnosis.relaxation import Bound, NearestBlend, has_blend, until
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.line import INSTANT
+from psmp.campaign.search.lp.line import INSTANT
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 AT_START = -1
 """In place of a period: shipments at time 0."""
@@ -32,11 +32,11 @@ class Conflict:
         return [bound.tank for bound in self.bounds]
 
 
-def conflicts(sheet: Flowsheet, effort: Effort) -> Iterator[Conflict]:
+def conflicts(scaled: ScaledPlant, effort: Effort) -> Iterator[Conflict]:
     """They have no tank in common, so each needs a remedy of its own."""
-    left = set(range(len(sheet.low)))
+    left = set(range(len(scaled.low)))
     for _ in range(MOST_CONFLICTS):
-        watched = sheet.watching(left)
+        watched = scaled.watching(left)
         if has_blend(watched):
             return
         conflict = _too_large_a_shipment(watched) or _Search(watched, effort).conflict(left)
@@ -47,14 +47,14 @@ def conflicts(sheet: Flowsheet, effort: Effort) -> Iterator[Conflict]:
         effort.check()
 
 
-def _too_large_a_shipment(sheet: Flowsheet) -> Conflict | None:
+def _too_large_a_shipment(scaled: ScaledPlant) -> Conflict | None:
     """One that breaks a limit whatever the stages do."""
-    for period, (time, jumps) in enumerate(zip([0.0, *sheet.period_ends], sheet.jumps, strict=True), AT_START):
+    for period, (time, jumps) in enumerate(zip([0.0, *scaled.period_ends], scaled.jumps, strict=True), AT_START):
         for tank, jump in jumps.items():
             if period == AT_START:
-                is_too_large = tank in sheet.broken_at_start
+                is_too_large = tank in scaled.broken_at_start
             else:
-                low, high = sheet.limits_at_end(period, tank)
+                low, high = scaled.limits_at_end(period, tank)
                 is_too_large = low > high + INSTANT
             if is_too_large:
                 bounds = [Bound(period, tank, jump > 0)]
@@ -64,13 +64,13 @@ def _too_large_a_shipment(sheet: Flowsheet) -> Conflict | None:
 
 @dataclass(frozen=True)
 class _Search:
-    sheet: Flowsheet
+    scaled: ScaledPlant
     effort: Effort
 
     def conflict(self, tanks: Collection[int]) -> Conflict | None:
         # A tank that fails on its own passes a limit in every blend, so also in the nearest.
-        passed = list(dict.fromkeys(bound.tank for bound in NearestBlend(self.sheet, tanks).excess))
-        if alone := [tank for tank in passed[:MOST_TRIED_ALONE] if self._fails([tank], self.sheet.period_ends[-1])]:
+        passed = list(dict.fromkeys(bound.tank for bound in NearestBlend(self.scaled, tanks).excess))
+        if alone := [tank for tank in passed[:MOST_TRIED_ALONE] if self._fails([tank], self.scaled.period_ends[-1])]:
             return self._among([min(alone, key=lambda tank: self._failing_end([tank]))])
         conflict = self._among(self._fewest(tanks, self._failing_end(tanks)))
         if conflict and len(conflict.at_fault) > 1:
@@ -80,15 +80,15 @@ class _Search:
 
     def _fails(self, tanks: Collection[int], time: float) -> bool:
         self.effort.check()
-        return not has_blend(until(self.sheet.watching(tanks), time))
+        return not has_blend(until(self.scaled.watching(tanks), time))
 
     def _failing_end(self, tanks: Collection[int]) -> float:
-        ends = self.sheet.period_ends
+        ends = self.scaled.period_ends
         return ends[bisect_left(ends, True, hi=len(ends) - 1, key=lambda end: self._fails(tanks, end))]
 
     def _failing_time(self, tanks: Collection[int]) -> float:
         time = self._failing_end(tanks)
-        start = max((end for end in self.sheet.period_ends if end < time), default=0.0)
+        start = max((end for end in self.scaled.period_ends if end < time), default=0.0)
         for _ in range(0 if self._is_sudden(tanks, time) else HALVINGS):
             middle = (start + time) / 2
             start, time = (start, middle) if self._fails(tanks, middle) else (middle, time)
@@ -98,32 +98,32 @@ class _Search:
         return not self._fails(tanks, time * (1 - JUST_BEFORE))
 
     def _fewest(self, tanks: Collection[int], time: float) -> list[int]:
-        nearest = NearestBlend(until(self.sheet, time), tanks)
+        nearest = NearestBlend(until(self.scaled, time), tanks)
         suspects = sorted({bound.tank for bound in nearest.in_the_way})
         if not self._fails(suspects, time):
             suspects = sorted(tanks)
-        near = _neighbours(self.sheet, {bound.tank for bound in nearest.excess})
+        near = _neighbours(self.scaled, {bound.tank for bound in nearest.excess})
         return culprits(sorted(suspects, key=near.__contains__), lambda some: self._fails(some, time))
 
     def _among(self, tanks: Collection[int]) -> Conflict | None:
-        nearest = NearestBlend(until(self.sheet, self._failing_end(tanks)), tanks)
+        nearest = NearestBlend(until(self.scaled, self._failing_end(tanks)), tanks)
         last = {bound.tank: bound for bound in nearest.in_the_way}
         if not last:
             return None
         bounds, time = [last[tank] for tank in sorted(last)], self._failing_time(tanks)
-        at_fault = [bound for bound in bounds if not _is_passed_on(self.sheet, bound, bounds)]
+        at_fault = [bound for bound in bounds if not _is_passed_on(self.scaled, bound, bounds)]
         return Conflict(bounds, at_fault or bounds, time, self._is_sudden(tanks, time))
 
 
-def _neighbours(sheet: Flowsheet, tanks: set[int]) -> set[int]:
-    return tanks.union(*(rates for line in sheet.lines for rates in line.rates if tanks & rates.keys()))
+def _neighbours(scaled: ScaledPlant, tanks: set[int]) -> set[int]:
+    return tanks.union(*(rates for line in scaled.lines for rates in line.rates if tanks & rates.keys()))
 
 
-def _is_passed_on(sheet: Flowsheet, bound: Bound, bounds: Sequence[Bound]) -> bool:
+def _is_passed_on(scaled: ScaledPlant, bound: Bound, bounds: Sequence[Bound]) -> bool:
     """Whether a scheme that would relieve the tank is held back by another tank of the conflict."""
     relieving = [
         rates
-        for line in sheet.lines
+        for line in scaled.lines
         for rates in line.rates
         if bound.tank in rates and (rates[bound.tank] < 0) == bound.full
     ]

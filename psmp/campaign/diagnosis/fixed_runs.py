@@ -8,10 +8,10 @@ from psmp.campaign.diagnosis.wording import duration, listed, moment
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Stage
 from psmp.campaign.schedule import Diagnosis, Orders, Step
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.line import ANY, Phase, Phases
-from psmp.campaign.timing.retime import retime
-from psmp.campaign.timing.sequence_lp import PERIOD_END, Layout, SequenceLP
+from psmp.campaign.search.lp.line import ANY, Phase, Phases
+from psmp.campaign.search.lp.retime import retime
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
 
 MOST_EFFORT = 25_000  # matrix entries over all the LPs of one proof
 SLACK = 1e-7
@@ -23,7 +23,7 @@ def bad_start(case: Case, effort: Effort) -> Orders:
         return starts
     alone = [{name: steps} for name, steps in case.fixed.items()]
     suspects = [*alone, case.fixed] if len(alone) > 1 else alone
-    return next((starts for starts in suspects if _is_impossible(case.sheet, starts, effort)), {})
+    return next((starts for starts in suspects if _is_impossible(case.scaled, starts, effort)), {})
 
 
 def shortest_starts(starts: Orders, is_impossible: Callable[[Orders], bool]) -> Orders:
@@ -37,16 +37,16 @@ def explain_start(case: Case, starts: Orders, effort: Effort) -> tuple[Orders, D
     """The shortest beginnings that are impossible, and why."""
     for breaking, rule in _broken_rules(case):
         return breaking, Diagnosis(f"{blame(breaking)}: {rule}.")
-    sheet = case.sheet
-    starts = shortest_starts(starts, lambda shorter: _is_impossible(sheet, shorter, effort))
+    scaled = case.scaled
+    starts = shortest_starts(starts, lambda shorter: _is_impossible(scaled, shorter, effort))
     last_runs = [case.plant.stage(name).schemes.get(steps[-1].scheme) for name, steps in starts.items()]
     filled = {name for scheme in last_runs if scheme for name in scheme.produces}
-    suspects = sorted(range(len(sheet.low)), key=lambda tank: sheet.tank_name(tank) in filled)
-    tanks = sorted(culprits(suspects, lambda some: _is_impossible(sheet.watching(some), starts, effort)))
-    names = tuple(map(sheet.tank_name, tanks))
+    suspects = sorted(range(len(scaled.low)), key=lambda tank: scaled.tank_name(tank) in filled)
+    tanks = sorted(culprits(suspects, lambda some: _is_impossible(scaled.watching(some), starts, effort)))
+    names = tuple(map(scaled.tank_name, tanks))
     if not tanks:
         return starts, Diagnosis(f"{blame(starts)}: with change-overs and down time, that outlasts the horizon.")
-    reason = _stopped_by(sheet.watching(tanks), starts, names)
+    reason = _stopped_by(scaled.watching(tanks), starts, names)
     reason = reason or f"whatever follows, {listed(names)} cannot be kept within limits"
     return starts, Diagnosis(f"{blame(starts)}: {reason}.", names)
 
@@ -59,10 +59,10 @@ def blame(starts: Orders) -> str:
     )
 
 
-def _stopped_by(sheet: Flowsheet, starts: Orders, names: Sequence[str]) -> str | None:
+def _stopped_by(scaled: ScaledPlant, starts: Orders, names: Sequence[str]) -> str | None:
     """The limit that is met before the fixed runs are over, if there is one."""
-    orders = _phases(sheet, starts)
-    retimed = retime(sheet, orders, {}, thorough=False)
+    orders = _phases(scaled, starts)
+    retimed = retime(scaled, orders, {}, thorough=False)
     reach, when = retimed.timing, "by" if retimed.exhaustive else "around"
     is_cut_short = any(
         len(timed.schemes) < len(orders[stage]) or reach.end - timed.moments[-2] < orders[stage][-1].least - SLACK
@@ -70,7 +70,7 @@ def _stopped_by(sheet: Flowsheet, starts: Orders, names: Sequence[str]) -> str |
     )
     if reach.complete or not reach.limit or not is_cut_short:
         return None
-    name, time = sheet.tank_name(reach.limit.tank), moment(sheet.plant, reach.end * sheet.plant.horizon)
+    name, time = scaled.tank_name(reach.limit.tank), moment(scaled.plant, reach.end * scaled.plant.horizon)
     others = listed((other for other in names if other != name), "or")
     event = f"{name} {'overflows' if reach.limit.full else 'runs dry'} {when} {time}"
     return f"{event}, unless {others} passes a limit first" if others else event
@@ -107,17 +107,17 @@ def _broken_on(case: Case, stage: Stage, steps: Sequence[Step]) -> Iterator[tupl
 def _may_reach_horizon(case: Case, stage: Stage, steps: Sequence[Step]) -> bool:
     """A run that the horizon cuts off need not last its min_run."""
     number = case.plant.stage_names.index(stage.name)
-    phases = _phases(case.sheet, {stage.name: steps})[number]
-    return sum(phase.most for phase in phases) >= case.sheet.lines[number].clock(1.0) - 10 * SLACK
+    phases = _phases(case.scaled, {stage.name: steps})[number]
+    return sum(phase.most for phase in phases) >= case.scaled.lines[number].clock(1.0) - 10 * SLACK
 
 
-def _phases(sheet: Flowsheet, starts: Orders) -> list[Phases]:
-    return [line.phases(pins) for line, pins in zip(sheet.lines, sheet.pins_from(starts), strict=True)]
+def _phases(scaled: ScaledPlant, starts: Orders) -> list[Phases]:
+    return [line.phases(pins) for line, pins in zip(scaled.lines, scaled.pins_from(starts), strict=True)]
 
 
-def _is_impossible(sheet: Flowsheet, starts: Orders, effort: Effort) -> bool:
+def _is_impossible(scaled: ScaledPlant, starts: Orders, effort: Effort) -> bool:
     """Tries each succession of the fixed switches and the periods' ends. Too many of them prove nothing."""
-    orders, periods = _phases(sheet, starts), len(sheet.period_ends)
+    orders, periods = _phases(scaled, starts), len(scaled.period_ends)
     waiting: list[Layout] = [()]
     entries = 0
     while waiting and entries < MOST_EFFORT:
@@ -125,8 +125,8 @@ def _is_impossible(sheet: Flowsheet, starts: Orders, effort: Effort) -> bool:
         layout = waiting.pop()
         unfinished = [stage for stage, order in enumerate(orders) if layout.count(stage) < len(order)]
         ends_to_come = [PERIOD_END] * (periods - 1 - layout.count(PERIOD_END))
-        relaxed = [_then_blending(sheet, stage, order, layout) for stage, order in enumerate(orders)]
-        lp = SequenceLP(sheet, relaxed, (*layout, *unfinished, *ends_to_come))
+        relaxed = [_then_blending(scaled, stage, order, layout) for stage, order in enumerate(orders)]
+        lp = SequenceLP(scaled, relaxed, (*layout, *unfinished, *ends_to_come))
         entries += lp.program.size
         if lp.cheapest():
             if not unfinished:
@@ -135,15 +135,15 @@ def _is_impossible(sheet: Flowsheet, starts: Orders, effort: Effort) -> bool:
     return not waiting
 
 
-def _then_blending(sheet: Flowsheet, stage: int, order: Phases, layout: Layout) -> Phases:
+def _then_blending(scaled: ScaledPlant, stage: int, order: Phases, layout: Layout) -> Phases:
     """The phases that have begun, and a free blend after them. One that is not over may be of any length yet."""
     if not order:
         return ()
     *earlier, last = order[: layout.count(stage) + 1]
     if layout.count(stage) < len(order):
         last = last._replace(least_if_last=0.0)
-    elif not sheet.lines[stage].down:
+    elif not scaled.lines[stage].down:
         switch = max(at for at, chain in enumerate(layout) if chain == stage)
-        if layout[:switch].count(PERIOD_END) < len(sheet.period_ends) - 1:  # so the horizon does not cut it off
+        if layout[:switch].count(PERIOD_END) < len(scaled.period_ends) - 1:  # so the horizon does not cut it off
             last = last._replace(least_if_last=last.least)
     return (*earlier, last, Phase(ANY))

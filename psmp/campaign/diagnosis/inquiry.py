@@ -44,9 +44,9 @@ def is_hopeless(case: Case, control: Control, ask_blend: bool) -> bool:
     effort = Effort(control, "looking for a quick proof", min(SECONDS_BEFORE_SEARCH, (control.time_limit or inf) / 10))
     with suppress(*GIVING_UP), stopping_when(effort.is_over):
         return bool(
-            (ask_blend and not has_blend(case.sheet))
+            (ask_blend and not has_blend(case.scaled))
             or (case.fixed and bad_start(case, effort))
-            or run_too_short(case.sheet, effort)
+            or run_too_short(case.scaled, effort)
         )
     return False
 
@@ -83,9 +83,9 @@ class _Inquiry:
 
     def find_cause(self, effort: Effort) -> None:
         case = self.case
-        for conflict in conflicts(case.sheet, effort):
+        for conflict in conflicts(case.scaled, effort):
             self.troubles.append(trouble := _trouble(case, conflict))
-            message = "\n".join([*([self.cause.message] if self.cause else []), describe(case.sheet, conflict)])
+            message = "\n".join([*([self.cause.message] if self.cause else []), describe(case.scaled, conflict)])
             self.cause = Diagnosis(message, (*self.at_fault, *trouble.at_fault))
         if self.cause:
             return
@@ -193,6 +193,6 @@ class _Inquiry:
 
 
 def _trouble(case: Case, conflict: Conflict) -> Trouble:
-    name = case.sheet.tank_name
+    name = case.scaled.tank_name
     dry, full = ([name(bound.tank) for bound in conflict.bounds if bound.full == side] for side in (False, True))
     return Trouble(dry, full, [name(bound.tank) for bound in conflict.at_fault], conflict.time * case.plant.horizon)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from operator import itemgetter
 
-from psmp.campaign.auto.blend import BlendLP
+from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort
 from psmp.campaign.diagnosis.levers import moved, put
@@ -13,7 +13,7 @@ from psmp.campaign.diagnosis.trial import cycles_of
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
 from psmp.campaign.schedule import Schedule
-from psmp.campaign.timing.retime import descend, layout_of
+from psmp.campaign.search.lp.retime import descend, layout_of
 from psmp.solver.lp import UndecidedError
 
 Excesses = Mapping[str, tuple[float, float]]
@@ -46,18 +46,18 @@ def widened(case: Case, passed: Excesses) -> Case:
 
 def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
     """Plants with the same stages and ever more room: first in the tanks that need it, last in all."""
-    sheet, names = case.sheet, list(case.plant.tanks)
-    nearest = NearestBlend(sheet, range(len(names)), lambda bound: 1.0 if names[bound.tank] in at_fault else SPARED)
+    scaled, names = case.scaled, list(case.plant.tanks)
+    nearest = NearestBlend(scaled, range(len(names)), lambda bound: 1.0 if names[bound.tank] in at_fault else SPARED)
     needed = {
         (names[tank], full): excess for (_, tank, full), excess in sorted(nearest.excess.items(), key=itemgetter(1))
     }
-    low, high = sheet.limits[0]
-    for tank in sheet.broken_at_start:
+    low, high = scaled.limits[0]
+    for tank in scaled.broken_at_start:
         full = high[tank] < 0
         needed[names[tank], full] = max(needed.get((names[tank], full), 0.0), -high[tank] if full else low[tank])
     for for_needy, for_others in MARGINS:
         passed = {}
-        for name, unit in zip(names, sheet.amount_units, strict=True):
+        for name, unit in zip(names, scaled.amount_units, strict=True):
             under, over = (needed.get((name, full), 0.0) for full in (False, True))
             if margin := for_needy if under or over or name in at_fault else for_others:
                 passed[name] = ((under + margin) * unit, (over + margin) * unit)
@@ -67,7 +67,7 @@ def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
 
 def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[str], effort: Effort) -> Schedule | None:
     """The best of these, as they are or with other run lengths. One that breaks only the tanks at fault comes first."""
-    units = dict(zip(case.plant.tanks, case.sheet.amount_units, strict=True))
+    units = dict(zip(case.plant.tanks, case.scaled.amount_units, strict=True))
 
     def badness(schedule: Schedule) -> tuple[bool, bool, float]:
         replayed = replay(case.plant, schedule)
@@ -82,9 +82,9 @@ def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[st
 
 def retimed_cycles(case: Case, effort: Effort) -> Iterator[Schedule]:
     """Many short runs leave the LP the most freedom to keep near the limits."""
-    plan = BlendLP(case.sheet).steady_plan()
+    plan = Relaxation(case.scaled).steady_plan()
     for timings in cycles_of(case, plan) if plan else ():
-        if schedule := _retimed(case, case.sheet.schedule_from(timings), effort):
+        if schedule := _retimed(case, case.scaled.schedule_from(timings), effort):
             yield schedule
 
 
@@ -109,11 +109,11 @@ def _starts_as_fixed(case: Case, schedule: Schedule) -> bool:
 
 
 def _retimed(case: Case, schedule: Schedule, effort: Effort) -> Schedule | None:
-    sheet = case.sheet
+    scaled = case.scaled
     if effort.is_over():
         return None
-    timings = sheet.timings_from(schedule)
+    timings = scaled.timings_from(schedule)
     with suppress(UndecidedError):
-        if timing := descend(sheet, case.phases_of(timings), layout_of(sheet, timings), effort.is_over, elastic=True):
-            return sheet.schedule_from(timing.stages)
+        if timing := descend(scaled, case.phases_of(timings), layout_of(scaled, timings), effort.is_over, elastic=True):
+            return scaled.schedule_from(timing.stages)
     return None

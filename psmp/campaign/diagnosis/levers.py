@@ -10,7 +10,7 @@ from math import ceil, floor, inf, log10
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.causes import stages_moving
 from psmp.campaign.diagnosis.wording import listed
-from psmp.campaign.timing.line import INSTANT
+from psmp.campaign.search.lp.line import INSTANT
 from psmp.dates import spell_moment
 
 FAR = 256.0  # times a tank's usable range
@@ -80,7 +80,7 @@ def levers_for(case: Case, trouble: Trouble) -> list[Lever]:
 
 
 def _range_of(case: Case, name: str) -> float:
-    return case.sheet.amount_units[list(case.plant.tanks).index(name)]
+    return case.scaled.amount_units[list(case.plant.tanks).index(name)]
 
 
 def _shipments(case: Case, trouble: Trouble) -> Iterator[tuple[str, int]]:
@@ -159,7 +159,7 @@ def _opening_stocks(case: Case, trouble: Trouble) -> Iterator[Lever]:
 
 
 def _stages_moving(case: Case, names: Sequence[str], into: bool) -> list[int]:
-    return stages_moving(case.sheet, [list(case.plant.tanks).index(name) for name in names], into)
+    return stages_moving(case.scaled, [list(case.plant.tanks).index(name) for name in names], into)
 
 
 def _idling(case: Case, trouble: Trouble) -> Iterator[Lever]:

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from psmp.campaign.auto.blend import BlendLP, most_work
+from psmp.campaign.bounds.relaxation import Relaxation, most_work
 from psmp.campaign.diagnosis.effort import Effort
 from psmp.campaign.diagnosis.relaxation import until
 from psmp.campaign.plant import SHORTEST_RUN
-from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 MARGIN = 1e-5  # wider than what the replay lets pass
 
@@ -17,18 +17,18 @@ class ShortRun(NamedTuple):
     longest: float
 
 
-def run_too_short(sheet: Flowsheet, effort: Effort) -> ShortRun | None:
+def run_too_short(scaled: ScaledPlant, effort: Effort) -> ShortRun | None:
     """Such a scheme can only go on from time 0, or be cut off by the horizon. Is that enough of it?"""
-    for stage, line in enumerate(sheet.lines):
+    for stage, line in enumerate(scaled.lines):
         for scheme in line.schemes:
             least, lowest = line.run_limits[scheme][0], line.levels[scheme][0]
             if least <= SHORTEST_RUN or not lowest:
                 continue
             effort.check()
-            work = most_work(sheet, stage, [scheme]) + MARGIN
+            work = most_work(scaled, stage, [scheme]) + MARGIN
             last_run = line.clock(1.0) - work / lowest
             if work / lowest < least and last_run > MARGIN:
-                blend = BlendLP(until(sheet, min(line.time_at(last_run), sheet.period_ends[-1])))
+                blend = Relaxation(until(scaled, min(line.time_at(last_run), scaled.period_ends[-1])))
                 terms = blend.work(stage, [scheme])
                 blend.program.row(terms, terms.values(), high=work if line.running == scheme else MARGIN)
                 if blend.program.minimise({}) is None:

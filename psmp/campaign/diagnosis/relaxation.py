@@ -6,35 +6,35 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from psmp.campaign.auto.blend import BlendLP
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.line import INSTANT
+from psmp.campaign.bounds.relaxation import Relaxation
+from psmp.campaign.search.lp.line import INSTANT
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 NOTICEABLE = 1e-8
 
 
 class Bound(NamedTuple):
-    """A tank's upper or lower limit at the end of one of the flowsheet's periods."""
+    """A tank's upper or lower limit at the end of one of the scaled plant's periods."""
 
     period: int
     tank: int
     full: bool
 
 
-def has_blend(sheet: Flowsheet) -> bool:
-    return BlendLP(sheet).program.minimise({}) is not None
+def has_blend(scaled: ScaledPlant) -> bool:
+    return Relaxation(scaled).program.minimise({}) is not None
 
 
-def until(sheet: Flowsheet, time: float) -> Flowsheet:
+def until(scaled: ScaledPlant, time: float) -> ScaledPlant:
     """The plant with nothing asked of it after this time."""
-    period = bisect_left(sheet.period_ends, time)
-    jumps = sheet.jumps[period + 1] if time == sheet.period_ends[period] else {}
+    period = bisect_left(scaled.period_ends, time)
+    jumps = scaled.jumps[period + 1] if time == scaled.period_ends[period] else {}
     return replace(
-        sheet,
-        period_ends=[*sheet.period_ends[:period], time],
-        outside=sheet.outside[: period + 1],
-        jumps=[*sheet.jumps[: period + 1], jumps],
-        final=sheet.final if time > 1 - INSTANT else {},
+        scaled,
+        period_ends=[*scaled.period_ends[:period], time],
+        outside=scaled.outside[: period + 1],
+        jumps=[*scaled.jumps[: period + 1], jumps],
+        final=scaled.final if time > 1 - INSTANT else {},
     )
 
 
@@ -42,11 +42,11 @@ class NearestBlend:
     """The blend that passes the limits of these tanks least, each at its weight. Other tanks have no limits."""
 
     def __init__(
-        self, sheet: Flowsheet, tanks: Collection[int], weight: Callable[[Bound], float] = lambda _: 1.0
+        self, scaled: ScaledPlant, tanks: Collection[int], weight: Callable[[Bound], float] = lambda _: 1.0
     ) -> None:
-        low, high = sheet.limits[0]  # with the shipments at time 0, which no blend can do anything about
-        self.sheet = replace(sheet, low=low, high=high, jumps=[{}, *sheet.jumps[1:]])
-        self._blend = BlendLP(self.sheet)
+        low, high = scaled.limits[0]  # with the shipments at time 0, which no blend can do anything about
+        self.scaled = replace(scaled, low=low, high=high, jumps=[{}, *scaled.jumps[1:]])
+        self._blend = Relaxation(self.scaled)
         program, rows, slacks = self._blend.program, {}, {}
         for period, stocks in enumerate(self._blend.stocks):
             for tank, stock in enumerate(stocks):
@@ -68,7 +68,7 @@ class NearestBlend:
         flows = (
             line.flows(*mode).get(tank, 0.0) * self._values[time]
             for period in periods
-            for line, times in zip(self.sheet.lines, self._blend.times[period], strict=True)
+            for line, times in zip(self.scaled.lines, self._blend.times[period], strict=True)
             for mode, time in times.items()
         )
-        return sum(abs(flow) for flow in flows if (flow > 0) == into) * self.sheet.amount_units[tank]
+        return sum(abs(flow) for flow in flows if (flow > 0) == into) * self.scaled.amount_units[tank]

@@ -57,7 +57,7 @@ def sized_ladders(case: Case, troubles: Sequence[Trouble], effort: Effort) -> It
         chosen = [first]
         for at in range(1, len(troubles)):
             mended = case.changed([change for lever, size in chosen for change in lever.changes(size)])
-            if not has_blend(mended.sheet.watching(_watched(case, troubles[at + 1 :]))):
+            if not has_blend(mended.scaled.watching(_watched(case, troubles[at + 1 :]))):
                 chosen += islice(_working_levers(mended, troubles[at:], effort), 1)
         changes = [[c for lever, size in chosen for c in _with_margin(lever, size, *margin)] for margin in MARGINS]
         yield Ladder("; ".join(dict.fromkeys(lever.description for lever, _ in chosen)), _rungs(case, changes), True)
@@ -123,7 +123,7 @@ def _least_size(case: Case, lever: Lever, watched: Collection[int], effort: Effo
     def works(size: float) -> bool:
         effort.check()
         changed = _changed(case, lever.changes(size))
-        return changed is not None and has_blend(changed.sheet.watching(watched))
+        return changed is not None and has_blend(changed.scaled.watching(watched))
 
     low = 0.0
     for high in [size for size in SIZES if size <= lever.most] or [0.0]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from psmp.campaign.auto.proof import Proof
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort, culprits
 from psmp.campaign.diagnosis.fixed_runs import blame, shortest_starts
@@ -13,7 +12,8 @@ from psmp.campaign.diagnosis.long_runs import run_too_short
 from psmp.campaign.diagnosis.wording import duration, listed, named
 from psmp.campaign.plant import STATE_KEYS
 from psmp.campaign.schedule import Diagnosis, Orders
-from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.search.exact.proof import Proof
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 MOST_STEPS = 500
 SPARE_STEPS = 30
@@ -126,15 +126,15 @@ def deadlock(case: Case, effort: Effort) -> Deadlock | None:
     return Deadlock(case.fixed, binding, tanks, remark)
 
 
-def _watching(case: Case, tanks: Sequence[str]) -> Flowsheet:
-    return case.sheet.watching({number for number, name in enumerate(case.plant.tanks) if name in tanks})
+def _watching(case: Case, tanks: Sequence[str]) -> ScaledPlant:
+    return case.scaled.watching({number for number, name in enumerate(case.plant.tanks) if name in tanks})
 
 
 def _steps_to_refute(case: Case, tanks: Sequence[str], most: int, effort: Effort) -> int | None:
-    sheet = _watching(case, tanks)
-    if run_too_short(sheet, effort):
+    scaled = _watching(case, tanks)
+    if run_too_short(scaled, effort):
         return 0
-    proof = Proof(sheet, case.pins, lambda _: None)
+    proof = Proof(scaled, case.pins, lambda _: None)
     while proof.steps < most and not proof.is_over and proof.cheapest == inf and proof.bound < inf:
         effort.check()
         proof.step()

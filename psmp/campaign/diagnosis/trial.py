@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from itertools import dropwhile, pairwise
 from math import ceil, inf
 
-from psmp.campaign.auto.blend import BlendLP, Plan
-from psmp.campaign.auto.first_guess import cycle_count
-from psmp.campaign.auto.method import Search, solve_auto
-from psmp.campaign.auto.polish import polished
+from psmp.campaign.bounds.relaxation import Plan, Relaxation
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort
 from psmp.campaign.diagnosis.fixed_runs import bad_start
 from psmp.campaign.plant import SHORTEST_RUN
 from psmp.campaign.replay import replay
 from psmp.campaign.schedule import Schedule
-from psmp.campaign.timing.flowsheet import Flowsheet, Timings
-from psmp.campaign.timing.line import REST, Line, Order, Piece
+from psmp.campaign.search.annealing.first_guess import cycle_count
+from psmp.campaign.search.lp.line import REST, Line, Piece, RunSequence
+from psmp.campaign.search.lp.polish import polished
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.solver.control import Control
 
 MOST_SEARCHES = 10
@@ -40,7 +40,7 @@ class Trials:
     def schedule_for(self, case: Case, search: bool = True, start: Schedule | None = None) -> Schedule | None:
         """One that the replay accepts. Without a `search`, only the LP is asked."""
         self.effort.check()
-        plan = BlendLP(case.sheet).steady_plan()
+        plan = Relaxation(case.scaled).steady_plan()
         if plan is None or bad_start(case, self.effort):
             raise RefutedError
         for schedule in self._attempts(case, plan, search, start):
@@ -50,11 +50,11 @@ class Trials:
         return None
 
     def _attempts(self, case: Case, plan: Plan, search: bool, start: Schedule | None) -> Iterator[Schedule]:
-        sheet = case.sheet
-        for guess in [sheet.timings_from(start)] if start else cycles_of(case, plan):
+        scaled = case.scaled
+        for guess in [scaled.timings_from(start)] if start else cycles_of(case, plan):
             self.effort.check()
-            if timings := polished(sheet, case.pins, guess, self.effort.is_over, mend=True):
-                yield sheet.schedule_from(timings)
+            if timings := polished(scaled, case.pins, guess, self.effort.is_over, mend=True):
+                yield scaled.schedule_from(timings)
         if not search or self.searches >= MOST_SEARCHES:
             return
         self.effort.check()
@@ -62,7 +62,7 @@ class Trials:
         outer, seconds = self.effort.control, self.effort.seconds_left
         work = min(WORK_PER_SCHEME * max(case.scheme_count, 6), outer.work_limit or inf)
         control = Control(seconds if seconds < inf else None, work, outer.cancel)
-        settings = Search(self.seed, case.fixed, start or {}, any_will_do=True, may_compile=False)
+        settings = SearchOptions(self.seed, case.fixed, start or {}, any_will_do=True, may_compile=False)
         outcome = solve_auto(case.plant, settings, control)
         if outcome.proved_infeasible:
             raise RefutedError
@@ -72,19 +72,19 @@ class Trials:
 
 def cycles_of(case: Case, plan: Plan) -> Iterator[Timings]:
     """The plan with each period cut into ever more rounds of its schemes, which comes ever nearer to the blend."""
-    sheet = case.sheet
-    lengths, cycles = [end - start for start, end in pairwise([0.0, *sheet.period_ends])], cycle_count(sheet, plan)
+    scaled = case.scaled
+    lengths, cycles = [end - start for start, end in pairwise([0.0, *scaled.period_ends])], cycle_count(scaled, plan)
     for rounds in dict.fromkeys(tuple(ceil(f * cycles * length) for length in lengths) for f in CYCLE_FACTORS):
         timings = {
-            stage: line.timed(_after(line, case.pins[stage], list(_pieces(sheet, plan, stage, rounds))))
-            for stage, line in enumerate(sheet.lines)
+            stage: line.timed(_after(line, case.pins[stage], list(_pieces(scaled, plan, stage, rounds))))
+            for stage, line in enumerate(scaled.lines)
         }
         if sum(len(timed.schemes) for timed in timings.values()) > MOST_RUNS_LAID_OUT:
             return
         yield timings
 
 
-def _after(line: Line, pins: Order, pieces: list[Piece]) -> list[Piece]:
+def _after(line: Line, pins: RunSequence, pieces: list[Piece]) -> list[Piece]:
     """The fixed runs, and then those pieces that they leave time for."""
     clock, fixed = 0.0, []
     for scheme, length in pins:
@@ -94,11 +94,11 @@ def _after(line: Line, pins: Order, pieces: list[Piece]) -> list[Piece]:
     return [*fixed, *dropwhile(lambda piece: bool(pins) and piece.scheme == pins[-1].scheme, later)]
 
 
-def _pieces(sheet: Flowsheet, plan: Plan, stage: int, rounds: Sequence[int]) -> Iterator[Piece]:
-    for clock, shares, count in zip([0.0, *sheet.period_ends], plan, rounds, strict=False):
+def _pieces(scaled: ScaledPlant, plan: Plan, stage: int, rounds: Sequence[int]) -> Iterator[Piece]:
+    for clock, shares, count in zip([0.0, *scaled.period_ends], plan, rounds, strict=False):
         for (scheme, level), time in list(shares[stage].items()) * count:
             if scheme != REST and time / count > SHORTEST_RUN:
                 yield Piece(scheme, clock, clock + time / count, level)
                 clock += time / count
-            elif sheet.lines[stage].idle:
+            elif scaled.lines[stage].idle:
                 clock += time / count

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from math import ceil
 
-from psmp.campaign.auto.bound import ChangeoverBound
+from psmp.campaign.bounds.changeovers import ChangeoverBound
 from psmp.campaign.plant import Plant, Stage
 from psmp.campaign.schedule import Schedule
-from psmp.campaign.timing.flowsheet import Flowsheet
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 SAME_MOMENT = 1e-9  # of the horizon
 SPARE_RUNS = 1.7  # times the fewest runs that the tanks allow; good schedules seldom have more
@@ -67,8 +67,8 @@ def _switches_expected(plant: Plant) -> float:
 
 
 def _fewest_switches(plant: Plant) -> Iterator[int]:
-    sheet = Flowsheet.of(plant)
+    scaled = ScaledPlant.of(plant)
     for number, stage in enumerate(plant.stages):
-        bound = ChangeoverBound(sheet, number, ())
+        bound = ChangeoverBound(scaled, number, ())
         list(islice(bound.improve(), len(stage.schemes)))  # the first steps count each scheme's runs
         yield sum(bound.least_runs) * (2 if stage.idle or stage.changeover_time else 1)

@@ -7,16 +7,16 @@ from itertools import islice
 from math import nan
 from typing import NamedTuple
 
-from psmp.campaign.auto.blend import most_work
-from psmp.campaign.auto.bound import ChangeoverBound
-from psmp.campaign.auto.method import Search, solve_auto
+from psmp.campaign.bounds.changeovers import ChangeoverBound
+from psmp.campaign.bounds.relaxation import most_work
 from psmp.campaign.diagnosis import Case
 from psmp.campaign.diagnosis.levers import moved, put
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result
 from psmp.campaign.schedule import Schedule
-from psmp.campaign.timing.retime import layout_of
-from psmp.campaign.timing.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.retime import layout_of
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.errors import CancelledError
 from psmp.files.schema import LARGEST_NUMBER
 from psmp.solver.control import Control
@@ -60,11 +60,11 @@ class Enlarged(NamedTuple):
 def stage_floors(case: Case, control: Control) -> dict[str, StageFloor]:
     floors = {}
     for number, stage in enumerate(case.plant.stages):
-        bound = ChangeoverBound(case.sheet, number, case.pins[number])
+        bound = ChangeoverBound(case.scaled, number, case.pins[number])
         with suppress(UndecidedError):
             for _ in islice(bound.improve(), MOST_STEPS):
                 _check(control, f"stage {stage.name}")
-        floors[stage.name] = StageFloor(bound.value * case.sheet.cost_unit, list(_forced_runs(case, bound, control)))
+        floors[stage.name] = StageFloor(bound.value * case.scaled.cost_unit, list(_forced_runs(case, bound, control)))
     return floors
 
 
@@ -75,31 +75,31 @@ def _check(control: Control, subject: str) -> None:
 
 
 def _forced_runs(case: Case, bound: ChangeoverBound, control: Control) -> Iterator[ForcedRuns]:
-    sheet, line, stage = case.sheet, bound.line, case.plant.stages[bound.stage]
+    scaled, line, stage = case.scaled, bound.line, case.plant.stages[bound.stage]
     for scheme, name in enumerate(stage.schemes):
         if bound.least_runs[scheme] < 2:
             continue
         _check(control, f"stage {stage.name}")
         longest, cause = bound.longest[scheme], None
         if not (is_max_run := line.run_limits[scheme][1] <= longest * (1 + 1e-4)):
-            enough = NEARLY * most_work(sheet, bound.stage, [scheme])
+            enough = NEARLY * most_work(scaled, bound.stage, [scheme])
             tanks = dict.fromkeys([*line.rates[scheme], *sorted(line.tanks)])
-            alone = (tank for tank in tanks if most_work(sheet.watching({tank}), bound.stage, [scheme]) <= enough)
-            cause = next(map(sheet.tank_name, alone), None)
+            alone = (tank for tank in tanks if most_work(scaled.watching({tank}), bound.stage, [scheme]) <= enough)
+            cause = next(map(scaled.tank_name, alone), None)
         yield ForcedRuns(name, bound.least_runs[scheme], longest * case.plant.horizon, cause, is_max_run)
 
 
 def limit_prices(case: Case, schedule: Schedule, limits: Collection[tuple[str, bool]], control: Control) -> Prices:
     """By timing the same orders again with a little more room, so they count operating cost alone."""
-    sheet, names, prices = case.sheet, list(case.plant.tanks), {}
-    timings = sheet.timings_from(schedule)
-    phases, layout = case.phases_of(timings), layout_of(sheet, timings)
+    scaled, names, prices = case.scaled, list(case.plant.tanks), {}
+    timings = scaled.timings_from(schedule)
+    phases, layout = case.phases_of(timings), layout_of(scaled, timings)
 
     def cost_with(tank: int, full: bool, room: float) -> float:
         _check(control, "the tanks")
-        low, high = list(sheet.low), list(sheet.high)
+        low, high = list(scaled.low), list(scaled.high)
         high[tank], low[tank] = (high[tank] + room, low[tank]) if full else (high[tank], low[tank] - room)
-        timing = SequenceLP(replace(sheet, low=low, high=high), phases, layout).cheapest()
+        timing = SequenceLP(replace(scaled, low=low, high=high), phases, layout).cheapest()
         return timing.objective if timing else nan
 
     with suppress(UndecidedError):
@@ -107,7 +107,7 @@ def limit_prices(case: Case, schedule: Schedule, limits: Collection[tuple[str, b
         for name, full in limits:
             tank = names.index(name)
             if (price := (cost - cost_with(tank, full, ROOM)) / ROOM) > NO_PRICE:
-                prices[name, full] = price * sheet.cost_unit / sheet.amount_units[tank]
+                prices[name, full] = price * scaled.cost_unit / scaled.amount_units[tank]
     return prices
 
 
@@ -116,7 +116,7 @@ def savings_with_room(case: Case, result: Result, tanks: Sequence[str], control:
 
     def cost_on(variant: Case, subject: str) -> float:
         _check(control, subject)
-        search = Search(fixed=case.fixed, start=result.schedule, may_compile=False)
+        search = SearchOptions(fixed=case.fixed, start=result.schedule, may_compile=False)
         outcome = solve_auto(variant.plant, search, Control(SECONDS_FOR_A_TANK, WORK_FOR_A_TANK, control.cancel))
         replays = (replay(variant.plant, proposal.schedule) for proposal in outcome.proposals[:1])
         return min([result.objective or 0.0, *(replayed.cost for replayed in replays if not replayed.faults)])

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
-from psmp.campaign.auto.method import Search, solve_auto
 from psmp.campaign.differences import differences, distance
 from psmp.campaign.plant import Plant
 from psmp.campaign.recovery import recovering
@@ -18,6 +17,7 @@ from psmp.campaign.replan.steady import steady_plans
 from psmp.campaign.replay import Facts, replay
 from psmp.campaign.result import Plan, Result, accept
 from psmp.campaign.schedule import Diagnosis, Orders, Proposal, Remedy, Schedule, Step
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.campaign.solve import Options, settings_of, solve
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
@@ -113,7 +113,7 @@ class _Replanning:
         if control.cancel.is_set() or control.elapsed > SHARE_FOR_RECOVERY * (control.time_limit or inf):
             return None
         control.report("bringing the stocks back")
-        search = Search(self.options.seed, self._fixed(plant), start or {}, any_will_do=True)
+        search = SearchOptions(self.options.seed, self._fixed(plant), start or {}, any_will_do=True)
         with control.part(SHARE_OF_A_TRIAL) as part:
             return next((proposal.schedule for proposal in solve_auto(plant, search, part).proposals), None)
 

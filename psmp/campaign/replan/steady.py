@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from psmp.campaign.auto.method import Search, solve_auto
 from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Orders, Schedule
-from psmp.campaign.timing.flowsheet import Flowsheet
-from psmp.campaign.timing.mending import mended, nearest
+from psmp.campaign.search.lp.mending import mended, nearest
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.solver.control import Control
 from psmp.solver.lp import UndecidedError, stopping_when, work_done
 
@@ -18,26 +18,26 @@ KEPT_BEGINNINGS = (0.75, 0.5, 0.25, 0.0)
 
 def steady_plans(plant: Plant, fixed: Orders, old: Schedule, seed: int, control: Control) -> Iterator[Schedule]:
     """Those that a few edits give; failing that, one that keeps as long a beginning of each order as it can."""
-    sheet = Flowsheet.of(plant)
-    timings, pins, began = sheet.timings_from(old), sheet.pins_from(fixed), work_done()
+    scaled = ScaledPlant.of(plant)
+    timings, pins, began = scaled.timings_from(old), scaled.pins_from(fixed), work_done()
     control.report("looking for the fewest changes")
     with control.part(SHARE_FOR_EDITS) as part, stopping_when(part.should_stop), suppress(UndecidedError):
 
         def should_stop() -> bool:
             return part.should_stop() or (part.work_limit is not None and work_done() - began > part.work_limit)
 
-        if plans := mended(sheet, pins, timings, should_stop):
-            yield from map(sheet.schedule_from, plans)
+        if plans := mended(scaled, pins, timings, should_stop):
+            yield from map(scaled.schedule_from, plans)
             return
     for share in KEPT_BEGINNINGS:
-        kept = {stage: steps[: int(share * len(steps))] for stage, steps in sheet.steps_of(timings).items()}
+        kept = {stage: steps[: int(share * len(steps))] for stage, steps in scaled.steps_of(timings).items()}
         orders = {stage: steps for stage, steps in kept.items() if steps} | dict(fixed)
         with control.part(SHARE_OF_A_TRIAL) as part:
-            proposals = solve_auto(plant, Search(seed, orders, old), part).proposals
+            proposals = solve_auto(plant, SearchOptions(seed, orders, old), part).proposals
         for proposal in proposals:
             yield proposal.schedule
             with stopping_when(control.should_stop), suppress(UndecidedError):
-                if closer := nearest(sheet, pins, sheet.timings_from(proposal.schedule), timings):
-                    yield sheet.schedule_from(closer)
+                if closer := nearest(scaled, pins, scaled.timings_from(proposal.schedule), timings):
+                    yield scaled.schedule_from(closer)
         if proposals or control.should_stop():
             return

@@ -77,7 +77,7 @@ def changed_for_run(session: Session, options: RunOptions) -> Document:
 def solve_memory(
     session: Session, options: RunOptions, fixed: Orders | None = None, start: Schedule | None = None
 ) -> Solved:
-    from psmp.campaign.classic.stage_search import Keep  # listing and changing data need no solver
+    from psmp.campaign.search.classic.stage_search import Keep  # listing and changing data need no solver
     from psmp.campaign.solve import Options, solve
 
     control = options.control()

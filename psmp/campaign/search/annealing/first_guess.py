@@ -1,0 +1,109 @@
+"""Schedules to start annealing from: a known one, or the blending plan laid out in cycles. They need not be valid."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.search.annealing.kernel.arrays import Floats
+from psmp.campaign.search.lp.line import INSTANT, REST, Line, RunSequence, Timed
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+
+SWING = 0.7  # the share of a tank that one run should fill or empty at the most
+MOST_RUNS = 3000
+
+
+class Stint(NamedTuple):
+    """A rest, a run, or a part of a run at one level. Change-over time comes on top."""
+
+    scheme: int
+    length: float
+    level: float = 0.0
+
+
+def cycle_count(scaled: ScaledPlant, plan: Plan) -> int:
+    """Enough cycles for the largest run of each to fit its tanks."""
+    swings = []
+    for stage, line in enumerate(scaled.lines):
+        for rates, time in zip(line.rates, _so_far(line, plan, stage)[0][-1], strict=False):
+            rooms = {tank: max(scaled.high[tank] - scaled.low[tank], 1e-3) for tank in rates}
+            swings.append(max((abs(rates[tank]) * time * (1 - time) / rooms[tank] for tank in rates), default=0.0))
+    widest = max(len(line.rates) for line in scaled.lines)
+    return min(max(ceil(sorted(swings)[len(swings) * 3 // 4] / SWING), 1), MOST_RUNS // widest)
+
+
+def _so_far(line: Line, plan: Plan, stage: int) -> tuple[Floats, Floats]:
+    """The time, and the time weighted by level, given to each scheme and to rest by the start of each period."""
+    times, work = np.zeros((2, len(plan) + 1, len(line.rates) + 1))
+    for period, shares in enumerate(plan, 1):
+        for (scheme, level), time in shares[stage].items():
+            times[period, scheme] += time
+            work[period, scheme] += time * level
+    return times.cumsum(axis=0), work.cumsum(axis=0)
+
+
+def cyclic(scaled: ScaledPlant, plan: Plan, stage: int, cycles: int, tour: Sequence[int]) -> list[Stint]:
+    line = scaled.lines[stage]
+    so_far, uptime = _so_far(line, plan, stage), line.clock(1.0)
+    tour = [scheme for scheme in tour if so_far[0][-1, scheme] > SHORTEST_RUN]
+    gaps = sum(line.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
+    shortest = gaps + sum(line.run_limits[scheme][0] for scheme in tour)
+    cycles = max(min(cycles, int(0.7 * uptime / (shortest + INSTANT)), int(0.3 * uptime / (gaps + INSTANT))), 1)
+    edges, clocks = np.linspace(0.0, uptime, cycles + 1), [line.clock(end) for end in (0.0, *scaled.period_ends)]
+    times, work = (np.diff([np.interp(edges, clocks, sums) for sums in table.T]).T.tolist() for table in so_far)
+    stints = []
+    for of_times, of_work in zip(times, work, strict=True):
+        runs = [scheme for scheme in tour if of_times[scheme] > 2 * SHORTEST_RUN]
+        rest = max(of_times[REST] - gaps, 0.0) if line.idle else 0.0
+        shrink = max(uptime / cycles - gaps - rest, 0.0) / (sum(of_times[scheme] for scheme in runs) + INSTANT)
+        for scheme in runs:
+            low, high = line.levels[scheme]
+            level = min(max(of_work[scheme] / of_times[scheme], low), high)
+            stints += [Stint(scheme, of_times[scheme] * shrink, level), Stint(REST, rest / len(runs))]
+        stints += [] if runs else [Stint(REST, rest)]
+    stints = [stint for stint in stints if stint.length > SHORTEST_RUN]
+    first = line.likely_first
+    return stints or [Stint(REST, uptime) if line.idle else Stint(first, uptime, line.levels[first][1])]
+
+
+def stints_of(line: Line, timed: Timed) -> list[Stint]:
+    stints, setup, clock = [], line.running, 0.0
+    for scheme, start, end, level in line.pieces(timed):
+        gap = line.clock(start) - clock
+        if scheme == setup and gap > INSTANT:
+            stints.append(Stint(REST, max(gap - line.least_gap(setup, scheme), INSTANT)))
+        elif scheme != setup:
+            stints.append(Stint(REST, max(gap - line.least_gap(setup, scheme), 0.0)))
+        stints.append(Stint(scheme, end - start, level))
+        setup, clock = scheme, line.clock(end)
+    stints.append(Stint(REST, line.clock(1.0) - clock))
+    return [stint for stint in stints if stint.length >= INSTANT]
+
+
+def with_fixed_start(line: Line, stints: Sequence[Stint], fixed: RunSequence) -> list[Stint]:
+    """The same stints, with the first ones replaced by those that were fixed by hand. Where they agree, they stay."""
+    begun, left = list[Stint](), list(stints)
+    typical = line.clock(1.0) / max(len(stints), len(fixed) + 1)
+    for at, (scheme, length) in enumerate(fixed):
+        may_idle_first = scheme != REST and (at or scheme != line.running) and (not at or fixed[at - 1].scheme != REST)
+        if may_idle_first and [stint.scheme for stint in left[:2]] == [REST, scheme]:
+            begun.append(left.pop(0))
+        agreeing = next((count for count, stint in enumerate(left) if stint.scheme != scheme), len(left))
+        level = 0.0 if scheme == REST else line.levels[scheme][1]
+        run = left[:agreeing] or [Stint(scheme, typical, level)]
+        stretch = length / sum(stint.length for stint in run) if length else 1.0
+        begun += [stint._replace(length=stint.length * stretch) for stint in run]
+        left = left[agreeing:]
+    over = sum(stint.length for stint in (*begun, *left)) - sum(stint.length for stint in stints)
+    while left and left[0].length < over:
+        over -= left.pop(0).length
+    while begun and left and left[0].scheme == begun[-1].scheme:
+        left.pop(0)
+    if begun and not left and fixed[-1].length and sum(stint.length for stint in begun) < line.clock(1.0) - INSTANT:
+        other = next((b for b in line.schemes if b != begun[-1].scheme), None)
+        left = [Stint(REST, typical)] if other is None else [Stint(other, typical, line.levels[other][1])]
+    return [*begun, *left]

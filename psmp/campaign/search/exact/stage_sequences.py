@@ -1,0 +1,110 @@
+"""Every order that a stage could run if the other stages blended freely, cheapest first."""
+
+from heapq import heappop, heappush
+from itertools import count
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from psmp.campaign.bounds.changeovers import ChangeoverBound
+from psmp.campaign.search.lp.line import ANY, REST, Entry, Phase, Phases, RunSequence
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
+
+BINS = 400
+SLACK = 1e-7
+
+
+class StageSequence(NamedTuple):
+    changeovers: float
+    operating: float
+    """A bound on the whole plant's operating cost with this order."""
+    phases: Phases
+    layout: Layout
+
+
+class StageSequences:
+    """A best-first search over beginnings of orders, by their cost and a bound on the cost of the rest."""
+
+    def __init__(self, scaled: ScaledPlant, stage: int, fixed: RunSequence, bound: ChangeoverBound) -> None:
+        self.scaled, self.stage, self.fixed, self.bound = scaled, stage, fixed, bound
+        self.line = line = scaled.lines[stage]
+        self.found: list[StageSequence] = []
+        self._open: list[tuple[float, float, int, float, RunSequence, Layout]] = []
+        self._serial = count()
+        costs = np.array(
+            [[line.changeover_cost[a][b] if line.may_follow(a, b) else inf for b in line.schemes] for a in line.schemes]
+        )
+        self._cheapest_entry = costs.min(axis=0).tolist()
+        # The least cost of the runs after each scheme that could fill so many bins of the stage's time.
+        self._longest = [
+            longest + max((line.least_gap(a, b) for a in (*line.schemes, REST) if line.may_follow(a, b)), default=0.0)
+            for b, longest in enumerate(bound.longest)
+        ]
+        filled = np.array([ceil(longest * BINS) for longest in self._longest])
+        self._cover = np.zeros((BINS + 1, len(costs)))
+        for bins in range(1, 0 if line.idle else BINS + 1):
+            self._cover[bins] = (costs + self._cover[np.maximum(bins - filled, 0), np.arange(len(costs))]).min(axis=1)
+        self._extend(bound.value, (), (), 0.0)
+
+    def cost_of(self, rank: int) -> float:
+        """Exact for an order that has been found, and a bound for one that has not."""
+        if rank < len(self.found):
+            return self.found[rank].changeovers
+        return self._open[0][0] if self._open else inf
+
+    def step(self) -> None:
+        """Go on from the most promising beginning: to the next period, and to each next phase."""
+        floor, _, _, cost, order, layout = heappop(self._open)
+        ends, period, phases = self.scaled.period_ends, layout.count(PERIOD_END), self.line.phases(order)
+        if period == len(ends):
+            if timing := self._lp(phases, layout[:-1]).cheapest():
+                self.found.append(StageSequence(cost, timing.objective, phases, layout[:-1]))
+            return
+        begun = len(layout) - period + 1
+        whole = (*layout, self.stage, *[PERIOD_END] * (len(ends) - 1 - period))
+        reach = self._lp((*phases[:begun], Phase(ANY)), whole).latest(len(layout))
+        if reach is None:
+            return
+        if reach >= ends[period] - SLACK:
+            if period + 1 < len(ends):
+                self._push(floor, reach, cost, order, (*layout, PERIOD_END))
+            elif begun == len(phases) and len(order) >= len(self.fixed):
+                self._push(cost, 2.0, cost, order, (*layout, PERIOD_END))
+        if self.stage in self.scaled.down[period]:
+            return  # a switch while the stage is down is one just before or after
+        if begun < len(phases):
+            self._push(floor, reach, cost, order, (*layout, self.stage))
+        elif order[-1].scheme != REST:
+            self._extend(floor, order, (*layout, self.stage), reach)
+
+    def _lp(self, phases: Phases, layout: Layout) -> SequenceLP:
+        orders = [phases if stage == self.stage else () for stage in range(len(self.scaled.lines))]
+        return SequenceLP(self.scaled, orders, layout)
+
+    def _extend(self, floor: float, order: RunSequence, layout: Layout, reach: float) -> None:
+        line, pinned = self.line, self.fixed[len(order) :]
+        longer = line.continuations(order, self.fixed)
+        if (line.idle or line.clock(1.0) < SLACK) and [entry.scheme for entry in pinned] in ([], [REST]):
+            longer.append((*order, *(pinned or [Entry(REST)])))
+        for extended in longer:
+            paid = line.cost_of_changeovers(entry.scheme for entry in extended)
+            last = extended[-1].scheme
+            furthest = 1.0 if last == REST or line.idle else line.clock(reach) + self._longest[last]
+            self._push(max(floor, paid + self._owed(extended, furthest)), min(furthest, 1.0), paid, extended, layout)
+
+    def _owed(self, order: RunSequence, clock: float) -> float:
+        """A bound on the change-overs still to come."""
+        missing = [*self.bound.least_runs, 0]
+        for entry in order:
+            missing[entry.scheme] -= 1
+        if order[-1].scheme == REST:
+            return inf if max(missing) > 0 else 0.0
+        owed = sum(runs * cost for runs, cost in zip(missing, self._cheapest_entry, strict=False) if runs > 0)
+        bins = int(max(self.line.clock(1.0) - clock, 0.0) * BINS)
+        return max(owed, float(self._cover[bins, order[-1].scheme]))
+
+    def _push(self, floor: float, reach: float, cost: float, order: RunSequence, layout: Layout) -> None:
+        if floor < inf:
+            heappush(self._open, (floor, -reach, next(self._serial), cost, order, layout))

@@ -1,0 +1,88 @@
+"""What a search knows so far: its schedules, and its proof of how cheap any could be."""
+
+from collections.abc import Sequence
+from math import inf
+
+from psmp.campaign.search.budget import Budget
+from psmp.campaign.search.exact.proof import Proof
+from psmp.campaign.search.lp.line import RunSequence
+from psmp.campaign.search.lp.polish import polished
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.search.pool import OFFERED, Pool
+from psmp.solver.lp import stopping_when, work_done, work_of
+
+PROVED_GAP = 1e-7
+ENTRIES_PER_PHASE = 35
+LARGEST_LP = 0.003  # of all the work
+SMALL_LP = 30.0
+WORK_FOR_RUNNERS_UP = 150.0
+
+
+class Incumbent:
+    def __init__(self, scaled: ScaledPlant, fixed: Sequence[RunSequence], budget: Budget, any_will_do: bool) -> None:
+        self.scaled, self.fixed, self.budget, self.any_will_do = scaled, fixed, budget, any_will_do
+        self.pool = Pool(scaled)
+        self.proof = Proof(scaled, fixed, self.pool.add)
+        self.closest: tuple[float, Timings | None] = (inf, None)
+        """The broken schedule that is least so, and by how much."""
+
+    @property
+    def bound(self) -> float:
+        return min(self.proof.bound, self.pool.best_cost)
+
+    @property
+    def gap(self) -> float:
+        best = self.pool.best_cost
+        return 0.0 if self.bound >= best - 1e-12 else 1.0 if best == inf else 1 - self.bound / best
+
+    @property
+    def is_settled(self) -> bool:
+        return self.gap <= PROVED_GAP or (self.any_will_do and self.pool.best_cost < inf)
+
+    def goes_on(self, until: float = 1.0) -> bool:
+        return not self.is_settled and self.budget.lasts(until)
+
+    def step_proof(self) -> float:
+        self.proof.cutoff = self.pool.best_cost
+        with stopping_when(self.budget.is_interrupted):
+            return self.proof.step()
+
+    def prove(self, until: float, most_work: float) -> None:
+        """With nothing else going on, until that share of the budget is spent."""
+        last = self.budget.work + most_work
+        while self.goes_on(until) and not self.proof.is_over and self.budget.work < last:
+            self.budget.work += self.step_proof()
+            self.report("proving")
+
+    def finish(self) -> None:
+        """Make the most of the schedules that will be offered."""
+        if self.is_settled and self.pool.best():
+            self._find_runners_up()
+        for timings in self.pool.varied():
+            if not self.budget.is_interrupted():
+                self.polish(timings)
+
+    def _find_runners_up(self) -> None:
+        """A proof passes over all but the best, so it goes on for a little with an eye for the next best."""
+        self.proof.cutoff = self.pool.best_cost * 1.25
+        left = WORK_FOR_RUNNERS_UP if len(self.pool.varied()) < OFFERED else 0.0
+        while left > 0 and not (self.proof.is_over or self.budget.is_interrupted()):
+            left -= self.proof.step()
+
+    def polish(self, timings: Timings, mend: bool = False) -> float:
+        """Returns the work that it took. On a large plant the LP gains little for its time, and is left out."""
+        phases = sum(len(timed.schemes) for timed in timings.values())
+        if work_of(ENTRIES_PER_PHASE * phases) > max(LARGEST_LP * self.budget.whole_work, SMALL_LP):
+            return 0.0
+        before = work_done()
+        with stopping_when(self.budget.is_interrupted):
+            better = polished(self.scaled, self.fixed, timings, self.budget.is_interrupted, mend)
+        if better:
+            self.pool.add(better)
+        return work_done() - before
+
+    def report(self, activity: str = "") -> None:
+        best, bound = (
+            cost * self.scaled.cost_unit if cost < inf else None for cost in (self.pool.best_cost, self.bound)
+        )
+        self.budget.control.report(activity or ("looking for a schedule" if best is None else "searching"), best, bound)

@@ -1,0 +1,93 @@
+"""The default method: all stages at once, by annealing and by exact search, whichever gets there first."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from math import inf
+
+from psmp.campaign.bounds.relaxation import Plan, Relaxation
+from psmp.campaign.plant import Plant
+from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal, Schedule
+from psmp.campaign.search.annealing.first_guess import cycle_count
+from psmp.campaign.search.budget import Budget
+from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
+from psmp.campaign.search.classic.stage_search import Keep
+from psmp.campaign.search.incumbent import Incumbent
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.solver.control import Control
+from psmp.solver.lp import UndecidedError, stopping_when, work_done
+
+MOST_RUNS_TO_PROVE_FIRST = 20
+PROOF_FIRST = 4000  # units of work
+CLASSIC_FIRST = 600
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    seed: int = 1
+    fixed: Orders = field(default_factory=dict)
+    start: Schedule = field(default_factory=dict)
+    """A schedule to begin from. It may be broken, or lack stages."""
+    any_will_do: bool = False
+    """Stop at the first valid schedule."""
+    may_compile: bool = True
+    """If not, do without the annealer unless it is ready."""
+
+
+def solve_auto(plant: Plant, search: SearchOptions, control: Control) -> Outcome:
+    """The control must have a limit on time or work."""
+    scaled, budget = ScaledPlant.of(plant), Budget(control)
+    incumbent = Incumbent(scaled, scaled.pins_from(search.fixed), budget, search.any_will_do)
+    with stopping_when(budget.is_interrupted), suppress(UndecidedError):
+        incumbent.step_proof()
+        if not incumbent.is_settled and (plan := Relaxation(scaled).steady_plan()):
+            _search(incumbent, plan, search)
+    if not search.any_will_do:
+        incumbent.finish()
+    return _outcome(incumbent)
+
+
+def _search(incumbent: Incumbent, plan: Plan, search: SearchOptions) -> None:
+    scaled = incumbent.scaled
+    if start := scaled.timings_from(search.start):
+        incumbent.budget.work += incumbent.polish(start, mend=True)
+    if cycle_count(scaled, plan) * sum(len(line.rates) for line in scaled.lines) <= MOST_RUNS_TO_PROVE_FIRST:
+        _solve_small(incumbent, search)
+    if incumbent.goes_on():
+        before_loading = incumbent.budget.control.elapsed
+        from psmp.campaign.search.annealing.annealer import (
+            anneal,  # importing Numba takes as long as a small plant does
+        )
+
+        anneal(incumbent, plan, start, search.seed, search.may_compile, before_loading)
+        incumbent.prove(0.9, inf)  # only where the annealer was not ready
+
+
+def _solve_small(incumbent: Incumbent, search: SearchOptions) -> None:
+    """Before Numba is even loaded."""
+    scaled, budget = incumbent.scaled, incumbent.budget
+    if not (rules_beyond_classic(scaled.plant) or incumbent.is_settled):
+        work = min(CLASSIC_FIRST, (budget.control.work_limit or inf) / 4)
+        classic = replace(budget.control, work_limit=work, watcher=None)
+        before = work_done()
+        proposals = solve_classic(scaled.plant, Keep(), search.fixed, classic).proposals
+        budget.work += work_done() - before
+        for proposal in proposals:
+            budget.work += incumbent.polish(scaled.timings_from(proposal.schedule))
+    incumbent.prove(0.15, PROOF_FIRST / 10)
+    if incumbent.pool.best():  # without a schedule in hand, finding one comes first
+        incumbent.prove(0.5, PROOF_FIRST)
+
+
+def _outcome(incumbent: Incumbent) -> Outcome:
+    scaled = incumbent.scaled
+    proposals = [
+        Proposal(scaled.schedule_from(timings), scaled.cost_of(timings) * scaled.cost_unit)
+        for timings in incumbent.pool.varied()
+    ]
+    if incumbent.bound == inf:
+        return Outcome(diagnosis=Diagnosis("No schedule keeps all the limits and rules."), proved_infeasible=True)
+    bound, closest = incumbent.bound * scaled.cost_unit, incumbent.closest[1]
+    if proposals:
+        return Outcome(proposals, bound=bound)
+    diagnosis = Diagnosis("The search found no schedule, but one may exist. Give it more time, or another seed.")
+    return Outcome((), diagnosis, bound, closest=scaled.schedule_from(closest) if closest else None)
