@@ -1,8 +1,11 @@
 """The plant, as its file describes it."""
 
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from itertools import accumulate
 from math import inf
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -14,6 +17,8 @@ from psmp.files.schema import LARGEST_NUMBER, Amount, Label, Length, Moment, Nam
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
+ROUNDING = 1e-12
+"""How far a sum of periods may drift, as a share of the horizon: 0.7 and 0.1 add up to a little less than 0.8."""
 STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
 
 
@@ -22,6 +27,16 @@ Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
 
 Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 """An amount in a tank. Below 0 it is a backlog."""
+
+
+class _CachingTable(Table):
+    """A table with cached properties. A copy drops them, because its fields may differ."""
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        for name in vars(copy).keys() - type(self).model_fields.keys():
+            del vars(copy)[name]
+        return copy
 
 
 class Tank(Table):
@@ -76,7 +91,7 @@ class Scheme(Table):
 Recurrence = TypedDict("Recurrence", {"every": Any, "from": Any, "to": Any})
 
 
-class Stage(Table):
+class Stage(_CachingTable):
     name: Name
     schemes: Annotated[dict[Name, Scheme], Field(min_length=1)]
     changeover_cost: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
@@ -96,6 +111,18 @@ class Stage(Table):
     def is_stopped(self) -> bool:
         """At time 0."""
         return self.changing_to is not None or self.stopped_for is not None
+
+    @cached_property
+    def _down_in_order(self) -> list[list[float]]:
+        return sorted(self.down)
+
+    def down_between(self, start: float, end: float) -> Iterator[list[float]]:
+        """The down times that reach into a stretch of time, in order."""
+        windows = self._down_in_order
+        for at in range(bisect_right(windows, start, key=lambda window: window[1]), len(windows)):
+            if windows[at][0] >= end:
+                return
+            yield windows[at]
 
     def cost_of_changeover(self, before: str, after: str) -> float:
         return self.changeover_cost.get(before, {}).get(after, 0.0)
@@ -126,7 +153,7 @@ class Shipment(Table):
     amount: Amount
 
 
-class Plant(Problem):
+class Plant(Problem, _CachingTable):
     """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
 
     kind: Literal["campaign"] = "campaign"
@@ -140,14 +167,14 @@ class Plant(Problem):
     stores: dict[Name, Store] = Field(default_factory=dict)
     stock_counted: Literal["always", "period-end"] = "always"
 
-    @property
+    @cached_property
     def calendar(self) -> Calendar | None:
         span = span_of(self.units.time)
         return Calendar(self.start, span) if self.start and span else None
 
     @property
     def clock_unit(self) -> str:
-        """Of moments, as against lengths. Dates need none."""
+        """The unit printed after a point in time; empty when times are shown as dates."""
         return "" if self.start else self.units.time
 
     def spell_time(self, time: float) -> str:
@@ -157,8 +184,8 @@ class Plant(Problem):
     def single_stops(self, stage: Stage) -> list[list[float]]:
         """The down times that `down_every` does not give."""
         windows = [window for rule in stage.down_every for window in recurrences(rule, self.calendar, self.horizon)]
-        recurring = joined(windows, self.horizon)
-        return [window for window in stage.down if window not in recurring]
+        recurring = set(map(tuple, joined(windows, self.horizon)))
+        return [window for window in stage.down if tuple(window) not in recurring]
 
     def as_data(self) -> Data:
         data = super().as_data()
@@ -169,7 +196,7 @@ class Plant(Problem):
                 entry["down"] = own
         return data
 
-    @property
+    @cached_property
     def period_ends(self) -> list[float]:
         return list(accumulate(period.length for period in self.periods))
 
@@ -177,12 +204,16 @@ class Plant(Problem):
     def horizon(self) -> float:
         return self.period_ends[-1]
 
-    @property
+    @cached_property
     def stage_names(self) -> list[str]:
         return [stage.name for stage in self.stages]
 
     def stage(self, name: str) -> Stage:
         return self.stages[self.stage_names.index(name)]
+
+    @property
+    def prices_stock(self) -> bool:
+        return any(tank.is_priced for tank in self.tanks.values())
 
     def tanks_among(self, materials: list[str]) -> list[str]:
         """Those of the materials that are tanks, in the file's order."""

@@ -87,6 +87,13 @@ def result_data(result: Result) -> Data:
         ]
         data["cost"] = vars(replayed.split)
         data["stocks"] = _stocks_data(replayed)
+        for name, tank_cost in replayed.tank_costs.items():
+            data["stocks"][name]["cost"] = vars(tank_cost)
+        if replayed.stores:
+            data["stores"] = {
+                name: {"peak": store.peak[1], "time": store.times, "load": store.load}
+                for name, store in replayed.stores.items()
+            }
     if result.facts.measured:
         data["measured"] = [vars(one) for one in result.facts.measured]
     if result.facts.excused_until:

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from psmp.campaign.dating import MOST_DOWN_TIMES, in_numbers, joined, recurrences
-from psmp.campaign.plant import STATE_KEYS, Plant
+from psmp.campaign.plant import ROUNDING, STATE_KEYS, Plant
 from psmp.errors import PsmpError, unknown
 from psmp.files.mistakes import DataError, Mistake
 from psmp.files.paths import EVERY, Data, Location, children, matching, value_at
@@ -20,19 +20,21 @@ LIMITS = {
     "stages": 50,
     "tanks": 2000,
     "periods": 2000,
-    "schemes": 200,
-    "orders": 5000,
-    "deliveries": 5000,
+    "schemes": 500,
+    "orders": 20_000,
+    "deliveries": 20_000,
+    "stores": 200,
     "down": MOST_DOWN_TIMES,
     "down_every": 20,
 }
 SHIPMENTS = ("orders", "deliveries")
-ROUNDING = 1e-12  # periods of 0.7 and 0.1 add up to a little less than 0.8
 
 # Where a name is referred to: as the last key of a location, or as the value there.
 MATERIAL_USES = [("stages", EVERY, "schemes", EVERY, key, EVERY) for key in ("consumes", "produces")]
 TANK_USES = [("periods", EVERY, "demand", EVERY)]
 TANK_VALUES = [(key, EVERY, "tank") for key in SHIPMENTS]
+STORE_MEMBERS = ("stores", EVERY, "tanks", EVERY)
+STORE_SPACES = ("stores", EVERY, "space", EVERY)
 SCHEME_USES = [
     *((key, *below) for key in ("changeover_cost", "changeover_time") for below in ((EVERY, EVERY), (EVERY,))),
     ("forbidden", EVERY),
@@ -48,14 +50,14 @@ def build_plant(data: Data, source: str, text: str | None = None) -> Plant:
     if not mistakes:
         numbers, mistakes = in_numbers(data)
     if not mistakes:
-        checks = (_tank_limits, _materials, _stages, _scheme_limits, _down_times, _shipments, _states)
-        mistakes = [mistake for check in checks for mistake in check(numbers)]
+        mistakes = [mistake for check in CHECKS for mistake in check(numbers)]
         try:
             plant = Plant.model_validate(numbers)
         except ValidationError as error:
             mistakes += explain(error, Plant)
         else:
             plant = _with_recurrences(plant, mistakes)
+            mistakes += _overfull_stores(plant)
     if mistakes:
         raise DataError(source, data, mistakes, text)
     return plant
@@ -109,8 +111,64 @@ def _tank_limits(data: Data) -> Iterator[Mistake]:
         elif initial is not None and high is not None and initial > high:
             yield Mistake((*location, "initial"), f"the opening stock {initial} is above max {high}")
         final = _amount(value_at(tank, ("final",)))
-        if final is not None and high is not None and final > high >= low:
+        is_wish = value_at(tank, ("shortfall_cost",)) is not None
+        if final is not None and high is not None and final > high >= low and not is_wish:
             yield Mistake((*location, "final"), f"the final stock {final} is above max {high}")
+
+
+def _backlogs(data: Data) -> Iterator[Mistake]:
+    """Only customers can wait. A scheme cannot run on material that is owed."""
+    late = set()
+    for location, tank in matching(data, ("tanks", EVERY)):
+        initial, low = value_at(tank, ("initial",)), _amount(value_at(tank, ("min",)))
+        if value_at(tank, ("backlog_cost",)) is not None:
+            late.add(location[-1])
+            if low:
+                cause = f"is only for a tank with no min, and this one has min {low}; make that its safety_stock"
+                yield Mistake((*location, "backlog_cost"), cause)
+        elif type(initial) in (int, float) and -LARGEST_NUMBER <= initial < 0:
+            cause = f"may not be negative, but is {initial}; only a tank with a backlog_cost can start by owing"
+            yield Mistake((*location, "initial"), cause)
+    for (_, number, _, scheme, _, name), rate in matching(data, MATERIAL_USES[0]) if late else ():
+        if name in late and _amount(rate):
+            late.remove(name)
+            drawer = f"scheme {scheme} of stage {value_at(data, ('stages', number, 'name'))}"
+            cause = f"is only for a tank that no scheme draws from, but {drawer} consumes {name}"
+            yield Mistake(("tanks", name, "backlog_cost"), cause)
+
+
+def _stores(data: Data) -> Iterator[Mistake]:
+    tanks, feeds = data.get("tanks"), data.get("feeds")
+    if not isinstance(tanks, dict):
+        return
+    for location, store in matching(data, ("stores", EVERY)):
+        members: dict[str, Location] = {}
+        for place, name in matching(store, ("tanks", EVERY), location):
+            if not isinstance(name, str):
+                continue
+            if name in members:
+                yield Mistake(place, f"'{name}' is listed twice")
+            elif name not in tanks:
+                is_feed = isinstance(feeds, list) and name in feeds
+                cause = (
+                    f"'{name}' is a feed; only a tank can be in a store" if is_feed else unknown("tank", name, tanks)
+                )
+                yield Mistake(place, cause)
+            members[name] = place
+        for place, _ in matching(store, ("space", EVERY), location) if members else ():
+            if isinstance(name := place[-1], str) and name not in members:
+                outside = f"'{name}' is not among the tanks of store {location[-1]}"
+                yield Mistake(place, outside if name in tanks else unknown("tank", name, members))
+
+
+def _overfull_stores(plant: Plant) -> Iterator[Mistake]:
+    """Where stock counts only at period ends, a store has the first period to make room."""
+    for name, store in plant.stores.items() if plant.stock_counted == "always" else ():
+        members = plant.tanks_among(store.tanks)
+        load = sum(store.space_of(tank) * max(plant.tanks[tank].initial, 0.0) for tank in members)
+        if load > store.max * (1 + 1e-9):
+            cause = f"the opening stocks of its tanks take {load:.12g}, more than max {store.max:.12g}"
+            yield Mistake(("stores", name, "max"), cause)
 
 
 def _amount(value: Any) -> float | None:
@@ -221,3 +279,6 @@ def _shipments(data: Data) -> Iterator[Mistake]:
                 yield Mistake((*location, "tank"), cause)
             if time is not None and time > horizon * (1 + ROUNDING):
                 yield Mistake((*location, "time"), f"time {time} is past the horizon, {horizon:.12g}")
+
+
+CHECKS = (_tank_limits, _backlogs, _stores, _materials, _stages, _scheme_limits, _down_times, _shipments, _states)

@@ -18,7 +18,7 @@ from psmp.campaign.listings.charts import (
     stock_plot,
 )
 from psmp.campaign.plant import Plant, Stage
-from psmp.campaign.replay import TOLERANCE, Facts, History, Replay, StageCost, replay
+from psmp.campaign.replay import TOLERANCE, CostSplit, Facts, History, Replay, StageCost, replay
 from psmp.campaign.result import Plan, Result, faults_in
 from psmp.campaign.schedule import Run, Schedule
 from psmp.dates import when
@@ -30,7 +30,7 @@ from psmp.report.table import Table, figure, heading, titled, with_unit
 MOST_EXCUSED = 3
 
 
-def cost_split(plant: Plant, cost: StageCost) -> str:
+def cost_split(plant: Plant, cost: StageCost | CostSplit) -> str:
     parts = f"operating {figure(cost.operating)} + change-over {figure(cost.changeover)}"
     return f"{with_unit(cost.total, plant.units.cost)} = {parts}"
 

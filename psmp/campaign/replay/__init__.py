@@ -3,17 +3,21 @@
 It works from the plant and the runs alone, in the user's units, and shares no code with any solver.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 
-from psmp.campaign.plant import Plant
+from psmp.campaign.plant import ROUNDING, Plant
+from psmp.campaign.replay.costs import CostSplit, StageCost, TankCost, tank_cost
 from psmp.campaign.replay.facts import NO_FACTS, Facts, Measurement
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 from psmp.campaign.replay.stage_rules import stage_faults
 from psmp.campaign.replay.stocks import Flow, History, Jump, final_stock_faults, history, limit_faults, waivers
+from psmp.campaign.replay.stores import StoreLoad, store_faults, store_load
 from psmp.campaign.replay.timeline import Pause, Timeline, WholeRun, is_draft, timeline
 from psmp.campaign.schedule import Schedule
 from psmp.errors import unknown
@@ -21,6 +25,7 @@ from psmp.errors import unknown
 __all__ = [
     "NO_FACTS",
     "TOLERANCE",
+    "CostSplit",
     "Facts",
     "Fault",
     "History",
@@ -28,6 +33,8 @@ __all__ = [
     "Pause",
     "Replay",
     "StageCost",
+    "StoreLoad",
+    "TankCost",
     "Timeline",
     "WholeRun",
     "replay",
@@ -36,26 +43,26 @@ __all__ = [
 
 
 @dataclass(frozen=True)
-class StageCost:
-    operating: float
-    changeover: float
-
-    @property
-    def total(self) -> float:
-        return self.operating + self.changeover
-
-
-@dataclass(frozen=True)
 class Replay:
     costs: dict[str, StageCost]
     tanks: dict[str, History]
     faults: list[Fault]
     timelines: dict[str, Timeline]
+    tank_costs: dict[str, TankCost]
+    """Only for the tanks whose stock has a price."""
+    stores: dict[str, StoreLoad]
 
-    @property
-    def split(self) -> StageCost:
-        costs = self.costs.values()
-        return StageCost(sum(cost.operating for cost in costs), sum(cost.changeover for cost in costs))
+    @cached_property
+    def split(self) -> CostSplit:
+        stages, tanks = self.costs.values(), self.tank_costs.values()
+        return CostSplit(
+            operating=sum(cost.operating for cost in stages),
+            changeover=sum(cost.changeover for cost in stages),
+            holding=sum(cost.holding for cost in tanks),
+            backlog=sum(cost.backlog for cost in tanks),
+            safety=sum(cost.safety for cost in tanks),
+            shortfall=sum(cost.shortfall for cost in tanks),
+        )
 
     @property
     def cost(self) -> float:
@@ -66,6 +73,7 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
     """Replay the whole horizon, or only its beginning for a schedule that is still being drafted.
 
     A draft is not held to final stocks, to orders and deliveries from `until` on, or to how its last run or gap ends.
+    It pays no shortfall. Where stock counts at period ends, it answers only for the periods that end before `until`.
     """
     horizon = plant.horizon
     end = until if until is not None and is_draft(horizon, until) else horizon
@@ -84,16 +92,26 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
             fault for fault in broken if not 0 <= fault.time < facts.excused_until or fault.rule == "unknown scheme"
         ]
         costs[stage.name] = StageCost(sum(run.operating_cost for run in runs), sum(run.changeover_cost for run in runs))
-    flows, jumps = _flows(plant, timelines), _jumps(plant, before=end - TOLERANCE * horizon if end < horizon else inf)
-    tanks = {}
+    undecided_from = end - TOLERANCE * horizon if end < horizon else inf
+    flows, jumps = _flows(plant, timelines), _jumps(plant, before=undecided_from)
+    counted_at = None
+    if plant.stock_counted == "period-end":
+        counted_at = [time for time in plant.period_ends if time < undecided_from]
+    tanks, tank_costs = {}, {}
     for name, tank in plant.tanks.items():
         measured = [one for one in facts.measured if one.tank == name]
         waived = waivers(tank, measured, facts.excused_until)
-        tanks[name] = history(tank, flows[name], jumps[name], end, measured, [until for *_, until in waived])
+        deadlines = [due for *_, due in waived] + [one.recover_by for one in measured if one.recover_by]
+        tanks[name] = history(tank, flows[name], jumps[name], end, measured, deadlines)
         faults += limit_faults(plant, name, tanks[name], waived)
         if end == horizon:
             faults += final_stock_faults(name, tank, tanks[name])
-    return Replay(costs, tanks, sorted(faults, key=lambda fault: fault.time), timelines)
+        if tank.is_priced:
+            tank_costs[name] = tank_cost(tank, tanks[name], counted_at, is_closed=end == horizon)
+    stores = {name: store_load(store, tanks, counted_at) for name, store in plant.stores.items()}
+    for name, load in stores.items():
+        faults += store_faults(plant, name, load, tanks, facts)
+    return Replay(costs, tanks, sorted(faults, key=lambda fault: fault.time), timelines, tank_costs, stores)
 
 
 def _flows(plant: Plant, timelines: Mapping[str, Timeline]) -> defaultdict[str, list[Flow]]:
@@ -115,5 +133,12 @@ def _jumps(plant: Plant, before: float) -> defaultdict[str, list[Jump]]:
     for sign, shipments in ((1, plant.deliveries), (-1, plant.orders)):
         for shipment in shipments:
             if shipment.time < before:
-                jumps[shipment.tank].append((shipment.time, sign * shipment.amount))
+                jumps[shipment.tank].append((_settled(plant, shipment.time), sign * shipment.amount))
     return jumps
+
+
+def _settled(plant: Plant, time: float) -> float:
+    """A time that misses the end of a period by rounding alone is that end, and counts for that period."""
+    ends, near = plant.period_ends, ROUNDING * plant.horizon
+    at = bisect_left(ends, time - near)
+    return ends[at] if at < len(ends) and ends[at] <= time + near else time

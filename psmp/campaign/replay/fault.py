@@ -12,3 +12,4 @@ class Fault:
     message: str
     tank: str | None = None
     stage: str | None = None
+    store: str | None = None

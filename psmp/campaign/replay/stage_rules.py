@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from psmp.campaign.plant import SHORTEST_RUN, Plant, Scheme, Stage
 from psmp.campaign.replay.fault import TOLERANCE, Fault
-from psmp.campaign.replay.timeline import WholeRun, is_draft, is_playable, working_time
+from psmp.campaign.replay.timeline import WholeRun, is_draft, is_playable, working_time, works_longer_than
 from psmp.campaign.schedule import Run
 from psmp.errors import unknown
 
@@ -39,7 +39,7 @@ class _Case:
         return ((run, self.stage.schemes[run.scheme]) for run in self.runs if run.scheme in self.stage.schemes)
 
     def is_cut_off(self, run: WholeRun) -> bool:
-        return working_time(self.stage, run.end, self.end) <= self.slack
+        return not works_longer_than(self.stage, run.end, self.end, self.slack)
 
 
 def stage_faults(
@@ -99,7 +99,8 @@ def _level(case: _Case) -> Iterator[Breach]:
 def _down(case: _Case) -> Iterator[Breach]:
     for scheme, start, end, _ in case.playable if case.stage.down else ():
         if end - start - working_time(case.stage, start, end) > case.slack:
-            stop, restart = max(case.stage.down, key=lambda window: min(end, window[1]) - max(start, window[0]))
+            windows = case.stage.down_between(start, end)
+            stop, restart = max(windows, key=lambda window: min(end, window[1]) - max(start, window[0]))
             yield (
                 max(start, stop),
                 f"{scheme} runs while the stage is down from {case.when(stop)} to {case.when(restart)}",

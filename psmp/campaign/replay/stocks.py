@@ -4,6 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from math import isinf
+from typing import NamedTuple
 
 from psmp.campaign.plant import Plant, Tank
 from psmp.campaign.replay.facts import Measurement
@@ -29,18 +32,36 @@ class History:
     supplied: Sequence[float]
     """The opening stock and all that has come in."""
 
+    @property
+    def moved(self) -> float:
+        """The size of the opening stock, and all that has come in and gone out. Rounding grows with it."""
+        opening = self.stock[0]
+        return abs(2 * self.supplied[-1] - self.stock[-1] + (abs(opening) - opening))
+
     def stock_at(self, time: float, before_jump: bool = False) -> float:
-        return self._between(self.stock, time, before_jump)
+        return value_between(self.times, self.stock, time, before_jump)
 
     def supplied_at(self, time: float, before_jump: bool = False) -> float:
-        return self._between(self.supplied, time, before_jump)
+        return value_between(self.times, self.supplied, time, before_jump)
 
-    def _between(self, values: Sequence[float], time: float, before_jump: bool) -> float:
-        after = (bisect_left if before_jump else bisect_right)(self.times, time)
-        if not 0 < after < len(values):
-            return values[-1 if after else 0]
-        share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
-        return values[after - 1] + share * (values[after] - values[after - 1])
+
+class Breach(NamedTuple):
+    """A stretch of time beyond a limit."""
+
+    time: float
+    """When the limit is crossed."""
+    first: int
+    """The index of the first corner beyond the limit."""
+    worst: int
+    """The index of the corner that is furthest beyond it."""
+
+
+def value_between(times: Sequence[float], values: Sequence[float], time: float, before_jump: bool) -> float:
+    after = (bisect_left if before_jump else bisect_right)(times, time)
+    if not 0 < after < len(values):
+        return values[-1 if after else 0]
+    share = (time - times[after - 1]) / (times[after] - times[after - 1])
+    return values[after - 1] + share * (values[after] - values[after - 1])
 
 
 def history(
@@ -81,45 +102,60 @@ def waivers(tank: Tank, measured: Sequence[Measurement], excused_until: float) -
     allowed = [
         (1 if stock > tank.max else -1, time, due)
         for time, stock, due in found
-        if due is not None and not tank.min <= stock <= tank.max
+        if due is not None and not tank.floor <= stock <= tank.max
     ]
     return allowed + [(sign, 0.0, excused_until) for sign in (1, -1) if excused_until]
 
 
-def _slack(tank: Tank, history: History) -> float:
-    moved = abs(2 * history.supplied[-1] - history.stock[-1])
-    return TOLERANCE * (min(tank.max, moved) + TOLERANCE * moved)
+def stock_slack(tank: Tank, history: History) -> float:
+    """By how much a stock may miss a level and still count as at it."""
+    return TOLERANCE * (min(tank.max, history.moved) + TOLERANCE * history.moved)
 
 
-def _spelt(amount: float) -> str:
+def spell_amount(amount: float) -> str:
     return f"{amount:.2f}" if amount >= 0.005 else f"{amount:.2g}"
+
+
+def waive(excess: list[float], times: Sequence[float], start: float, end: float) -> None:
+    """Clear the excess over a limit from `start` on. At `end` itself the limit holds again."""
+    stop = bisect_right(times, end)
+    if stop and times[stop - 1] == end:
+        stop -= 1
+    for at in range(bisect_left(times, start), stop):
+        excess[at] = min(excess[at], 0.0)
+
+
+def breaches(times: Sequence[float], excess: Sequence[float], slack: float) -> Iterator[Breach]:
+    for is_beyond, group in groupby(range(len(excess)), key=lambda at: excess[at] > slack):
+        if is_beyond:
+            corners = list(group)
+            first, time = corners[0], times[corners[0]]
+            if first:
+                share = max(0.0, -excess[first - 1]) / (excess[first] - excess[first - 1])
+                time = times[first - 1] + share * (time - times[first - 1])
+            yield Breach(time, first, max(corners, key=excess.__getitem__))
 
 
 def limit_faults(plant: Plant, name: str, history: History, waivers: Sequence[Waiver]) -> Iterator[Fault]:
     """One fault for each stretch of time that the tank spends beyond a limit."""
     tank = plant.tanks[name]
-    slack = _slack(tank, history)
     for rule, verb, side, limit, sign in (
         ("overflow", "overflows", "above its max", tank.max, 1),
-        ("shortage", "runs dry", "below its min", tank.min, -1),
+        ("shortage", "runs dry", "below its min", tank.floor, -1),
     ):
+        if isinf(limit):
+            continue
         excess = [sign * (stock - limit) for stock in history.stock]
         for waived, start, end in waivers:
             if sign == waived:
-                span = range(bisect_left(history.times, start), bisect_right(history.times, end))
-                for at in span if end > history.times[-1] else span[:-1]:
-                    excess[at] = min(excess[at], 0.0)
-        for first in range(1, len(excess)):
-            if excess[first] > slack >= excess[first - 1]:
-                last = next((at for at in range(first, len(excess)) if excess[at] <= slack), len(excess))
-                share = max(0.0, -excess[first - 1]) / (excess[first] - excess[first - 1])
-                time = history.times[first - 1] + share * (history.times[first] - history.times[first - 1])
-                amount, when = _spelt(max(excess[first:last])), plant.spell_time(time)
-                yield Fault(rule, time, f"tank {name} {verb} at {when}, up to {amount} {side} of {limit:g}", name)
+                waive(excess, history.times, start, end)
+        for time, _, worst in breaches(history.times, excess, stock_slack(tank, history)):
+            amount, when = spell_amount(excess[worst]), plant.spell_time(time)
+            yield Fault(rule, time, f"tank {name} {verb} at {when}, up to {amount} {side} of {limit:g}", name)
 
 
 def final_stock_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
-    closing = history.stock[-1]
-    if tank.final is not None and tank.final > tank.min and closing < tank.final - _slack(tank, history):
-        cause = f"ends at {closing:.2f}, {_spelt(tank.final - closing)} below its final stock of {tank.final:g}"
+    closing, least = history.stock[-1], tank.least_final
+    if least > tank.floor and closing < least - stock_slack(tank, history):
+        cause = f"ends at {closing:.2f}, {spell_amount(least - closing)} below its final stock of {least:g}"
         yield Fault("final stock", history.times[-1], f"tank {name} {cause}", name)

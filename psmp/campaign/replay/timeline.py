@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from math import isfinite
 from typing import Literal, NamedTuple
 
@@ -89,7 +90,7 @@ def timeline(stage: Stage, pieces: Sequence[Run], horizon: float, until: float |
 
 def working_spans(stage: Stage, start: float, end: float) -> Iterator[tuple[float, float]]:
     """The parts of a stretch of time in which the stage is not down."""
-    for stop, restart in sorted(window for window in stage.down if window[0] < end and window[1] > start):
+    for stop, restart in stage.down_between(start, end):
         if stop > start:
             yield start, stop
         start = restart
@@ -99,6 +100,11 @@ def working_spans(stage: Stage, start: float, end: float) -> Iterator[tuple[floa
 
 def working_time(stage: Stage, start: float, end: float) -> float:
     return sum(stop - begin for begin, stop in working_spans(stage, start, end))
+
+
+def works_longer_than(stage: Stage, start: float, end: float, length: float) -> bool:
+    """It stops at the first down time that settles the question."""
+    return any(total > length for total in accumulate(stop - begin for begin, stop in working_spans(stage, start, end)))
 
 
 def _whole_runs(stage: Stage, pieces: Sequence[Run], slack: float) -> list[WholeRun]:

@@ -1,0 +1,93 @@
+"""What a schedule costs: by stage, by tank, and in all."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from psmp.campaign.plant import Tank
+from psmp.campaign.replay.stocks import History
+
+
+@dataclass(frozen=True)
+class StageCost:
+    operating: float
+    changeover: float
+
+    @property
+    def total(self) -> float:
+        return self.operating + self.changeover
+
+
+@dataclass(frozen=True)
+class TankCost:
+    holding: float = 0.0
+    backlog: float = 0.0
+    safety: float = 0.0
+    shortfall: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.holding + self.backlog + self.safety + self.shortfall
+
+
+@dataclass(frozen=True)
+class CostSplit:
+    """The whole cost, by kind."""
+
+    operating: float
+    changeover: float
+    holding: float
+    backlog: float
+    safety: float
+    shortfall: float
+
+    @property
+    def stock(self) -> float:
+        return self.holding + self.backlog + self.safety + self.shortfall
+
+    @property
+    def total(self) -> float:
+        return self.operating + self.changeover + self.stock
+
+
+class _Stretch(NamedTuple):
+    """A length of time in which the stock goes evenly from `first` to `last`."""
+
+    length: float
+    first: float
+    last: float
+
+
+def tank_cost(tank: Tank, history: History, counted_at: Sequence[float] | None, is_closed: bool) -> TankCost:
+    """`counted_at` holds the period ends if stock counts only there. Only a closed horizon can have a shortfall."""
+    held = owed = missing = 0.0
+    for length, first, last in _stretches(history, counted_at):
+        held += length * _mean_above_zero(first, last)
+        owed += length * _mean_above_zero(-first, -last)
+        missing += length * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last)
+    short = max((tank.final or 0.0) - history.stock[-1], 0.0) if is_closed else 0.0
+    return TankCost(
+        holding=held * tank.holding_cost,
+        backlog=owed * (tank.backlog_cost or 0.0),
+        safety=missing * tank.safety_cost,
+        shortfall=short * (tank.shortfall_cost or 0.0),
+    )
+
+
+def _stretches(history: History, counted_at: Sequence[float] | None) -> Iterator[_Stretch]:
+    if counted_at is None:
+        for (start, first), (end, last) in pairwise(zip(history.times, history.stock, strict=True)):
+            yield _Stretch(end - start, first, last)
+    else:
+        for start, end in pairwise([0.0, *counted_at]):
+            closing = history.stock_at(end)
+            yield _Stretch(end - start, closing, closing)
+
+
+def _mean_above_zero(first: float, last: float) -> float:
+    """The mean of the positive part of a straight line: a trapezium, a triangle or nothing."""
+    if first >= 0 and last >= 0:
+        return (first + last) / 2
+    peak = max(first, last)
+    return peak / 2 * (peak / abs(last - first)) if peak > 0 else 0.0
