@@ -27,7 +27,7 @@ class ChangeoverBound:
         self.longest = [1.0 for _ in self.line.schemes]
         """For each scheme, a length that no run of it can exceed."""
         self.least_runs = [0 for _ in self.line.schemes]
-        self._totals, self._blend = Relaxation(scaled, pooled=True), Relaxation(scaled, pooled=True)
+        self._totals, self._blend = Relaxation(scaled, checkpoints=()), Relaxation(scaled, checkpoints=())
         line, self._program = self.line, self._blend.program
         # The flow starts from the set-up at time 0, which counts as a first run that may have no length.
         given = Counter(line.changeovers(entry.scheme for entry in fixed))

@@ -51,7 +51,7 @@ def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
     needed = {
         (names[tank], full): excess for (_, tank, full), excess in sorted(nearest.excess.items(), key=itemgetter(1))
     }
-    low, high = scaled.limits[0]
+    low, high = scaled.opening_limits
     for tank in scaled.broken_at_start:
         full = high[tank] < 0
         needed[names[tank], full] = max(needed.get((names[tank], full), 0.0), -high[tank] if full else low[tank])

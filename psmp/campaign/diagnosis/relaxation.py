@@ -44,7 +44,7 @@ class NearestBlend:
     def __init__(
         self, scaled: ScaledPlant, tanks: Collection[int], weight: Callable[[Bound], float] = lambda _: 1.0
     ) -> None:
-        low, high = scaled.limits[0]  # with the shipments at time 0, which no blend can do anything about
+        low, high = scaled.opening_limits  # with the shipments at time 0, which no blend can do anything about
         self.scaled = replace(scaled, low=low, high=high, jumps=[{}, *scaled.jumps[1:]])
         self._blend = Relaxation(self.scaled)
         program, rows, slacks = self._blend.program, {}, {}

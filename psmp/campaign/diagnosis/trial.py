@@ -73,7 +73,7 @@ class Trials:
 def cycles_of(case: Case, plan: Plan) -> Iterator[Timings]:
     """The plan with each period cut into ever more rounds of its schemes, which comes ever nearer to the blend."""
     scaled = case.scaled
-    lengths, cycles = [end - start for start, end in pairwise([0.0, *scaled.period_ends])], cycle_count(scaled, plan)
+    lengths, cycles = [end - start for start, end in pairwise([0.0, *plan.ends])], cycle_count(scaled, plan)
     for rounds in dict.fromkeys(tuple(ceil(f * cycles * length) for length in lengths) for f in CYCLE_FACTORS):
         timings = {
             stage: line.timed(_after(line, case.pins[stage], list(_pieces(scaled, plan, stage, rounds))))
@@ -95,7 +95,7 @@ def _after(line: Line, pins: RunSequence, pieces: list[Piece]) -> list[Piece]:
 
 
 def _pieces(scaled: ScaledPlant, plan: Plan, stage: int, rounds: Sequence[int]) -> Iterator[Piece]:
-    for clock, shares, count in zip([0.0, *scaled.period_ends], plan, rounds, strict=False):
+    for clock, shares, count in zip([0.0, *plan.ends], plan.times, rounds, strict=False):
         for (scheme, level), time in list(shares[stage].items()) * count:
             if scheme != REST and time / count > SHORTEST_RUN:
                 yield Piece(scheme, clock, clock + time / count, level)

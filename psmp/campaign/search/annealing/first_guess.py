@@ -38,8 +38,8 @@ def cycle_count(scaled: ScaledPlant, plan: Plan) -> int:
 
 def _so_far(line: Line, plan: Plan, stage: int) -> tuple[Floats, Floats]:
     """The time, and the time weighted by level, given to each scheme and to rest by the start of each period."""
-    times, work = np.zeros((2, len(plan) + 1, len(line.rates) + 1))
-    for period, shares in enumerate(plan, 1):
+    times, work = np.zeros((2, len(plan.ends) + 1, len(line.rates) + 1))
+    for period, shares in enumerate(plan.times, 1):
         for (scheme, level), time in shares[stage].items():
             times[period, scheme] += time
             work[period, scheme] += time * level
@@ -53,7 +53,7 @@ def cyclic(scaled: ScaledPlant, plan: Plan, stage: int, cycles: int, tour: Seque
     gaps = sum(line.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
     shortest = gaps + sum(line.run_limits[scheme][0] for scheme in tour)
     cycles = max(min(cycles, int(0.7 * uptime / (shortest + INSTANT)), int(0.3 * uptime / (gaps + INSTANT))), 1)
-    edges, clocks = np.linspace(0.0, uptime, cycles + 1), [line.clock(end) for end in (0.0, *scaled.period_ends)]
+    edges, clocks = np.linspace(0.0, uptime, cycles + 1), [line.clock(end) for end in (0.0, *plan.ends)]
     times, work = (np.diff([np.interp(edges, clocks, sums) for sums in table.T]).T.tolist() for table in so_far)
     stints = []
     for of_times, of_work in zip(times, work, strict=True):

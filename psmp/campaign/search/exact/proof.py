@@ -164,8 +164,8 @@ def _excess_by_period(scaled: ScaledPlant, timings: Timings) -> list[float]:
             stocks = [
                 stock + rates.get(tank, 0.0) * (moment - clock) for tank, stock in zip(tanks, stocks, strict=True)
             ]
-        low, high = scaled.limits[period]
         for tank, stock in zip(tanks, stocks, strict=True):
-            excess[period] = max(excess[period], stock - high[tank], low[tank] - stock)
+            low, high = scaled.limits_in(period, tank)
+            excess[period] = max(excess[period], stock - high, low - stock)
         clock = moment
     return excess

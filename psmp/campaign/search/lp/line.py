@@ -3,11 +3,11 @@
 The horizon is 1. Lengths are read off the stage's own clock, which stops while the stage is down.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -140,17 +140,31 @@ class Line:
         schemes = [scheme for scheme in (*self.schemes, REST) if not self.is_flexible(scheme)]
         return {scheme: self.flows(*self.modes(scheme)[0]) for scheme in schemes}
 
+    @cached_property
+    def _lost(self) -> list[float]:
+        """The down time before each window, and last all of it."""
+        return list(accumulate((end - start for start, end in self.down), initial=0.0))
+
+    @cached_property
+    def _stops(self) -> list[float]:
+        return [start for start, _ in self.down]
+
+    @cached_property
+    def _stops_on_clock(self) -> list[float]:
+        return [start - lost for start, lost in zip(self._stops, self._lost, strict=False)]
+
     def clock(self, time: float) -> float:
-        return time - sum(min(time, end) - start for start, end in self.down if start < time) if self.down else time
+        if not (begun := bisect_left(self._stops, time)):
+            return time
+        return time - self._lost[begun] + max(self.down[begun - 1][1] - time, 0.0)
 
     def time_at(self, clock: float) -> float:
         """The first time at which the stage's clock shows this."""
-        for start, end in self.down:
-            clock += end - start if start < clock - INSTANT else 0.0
-        return min(clock, 1.0)
+        return min(clock + self._lost[bisect_left(self._stops_on_clock, clock - INSTANT)], 1.0)
 
     def is_down(self, time: float) -> bool:
-        return any(start <= time < end for start, end in self.down)
+        begun = bisect_right(self._stops, time)
+        return begun > 0 and time < self.down[begun - 1][1]
 
     def may_follow(self, before: int, after: int) -> bool:
         can_stop = before != after or self.idle or self.changeover_time[before][after] >= SHORTEST_RUN
@@ -255,8 +269,9 @@ class Line:
                 yield Piece(scheme, start, end, self.levels[scheme][1])
 
     def _while_up(self, start: float, end: float) -> Iterator[tuple[float, float]]:
-        for stops, resumes in self.down:
-            if stops < end and resumes > start:
+        first = max(bisect_right(self._stops, start) - 1, 0)
+        for stops, resumes in self.down[first : bisect_left(self._stops, end)]:
+            if resumes > start:
                 yield start, max(stops, start)
                 start = min(resumes, end)
         yield start, end

@@ -1,19 +1,19 @@
 """The plant as the solvers see it: indices for names, and numbers near 1 whatever the user's units."""
 
-from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
-from math import inf
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from psmp.campaign.plant import SHORTEST_RUN, Plant, Scheme, Stage, Store, Tank
+from psmp.campaign.plant import Plant
 from psmp.campaign.recovery import within_limits
 from psmp.campaign.schedule import IDLE, Orders, Run, Schedule, Step
-from psmp.campaign.search.lp.line import INSTANT, REST, UNNOTICED, Entry, Line, Piece, Rates, RunSequence, Timed
-from psmp.campaign.search.lp.opening import opened
+from psmp.campaign.search.lp.line import INSTANT, REST, Entry, Line, Piece, Rates, RunSequence, Timed
+from psmp.campaign.search.lp.scaling import Scaling, counted_spans, distinct
+from psmp.campaign.search.lp.stock_costs import StockCosts, StockEvent, StockPrices
 
 Timings = Mapping[int, Timed]
 
@@ -25,15 +25,22 @@ class Limits(NamedTuple):
     high: Sequence[float]
 
 
-class StockPrices(NamedTuple):
-    """What a tank's stock costs, in the scaled units. Its levels count from an empty tank."""
+class RunningTotals:
+    """Each tank's sum of jumps up to any period. It keeps one number for each jump."""
 
-    holding: float
-    backlog: float
-    safety_stock: float
-    safety: float
-    wished_final: float
-    shortfall: float
+    def __init__(self, jumps: Sequence[Rates]) -> None:
+        self.periods: dict[int, list[int]] = {}
+        self._totals: dict[int, list[float]] = {}
+        for period, of_period in enumerate(jumps):
+            for tank, jump in of_period.items():
+                self.periods.setdefault(tank, []).append(period)
+                totals = self._totals.setdefault(tank, [0.0])
+                totals.append(totals[-1] + jump)
+
+    def until(self, period: int, tank: int) -> float:
+        """With those at the period's start."""
+        periods = self.periods.get(tank)
+        return self._totals[tank][bisect_right(periods, period)] if periods else 0.0
 
 
 @dataclass(frozen=True)
@@ -65,83 +72,129 @@ class ScaledPlant:
     """For each store, the share of its room that a unit of each of its tanks takes."""
     counted: Mapping[int, float] | None
     """The periods at whose end stock is counted, each with the time that it stands for. None: it always counts."""
+    loans: Sequence[Rates] = field(default_factory=list)
+    """The part of `jumps` that only pays back what `within_limits` lent, and is no real stock. Empty if none is."""
 
     @classmethod
-    def of(cls, plant: Plant) -> "ScaledPlant":
-        plant = within_limits(plant)
-        horizon, index = plant.horizon, {name: number for number, name in enumerate(plant.tanks)}
-        scale = _tank_scales(plant)
-        cost_unit = max(_typical_cost(stage, horizon) for stage in plant.stages) or 1.0
-
-        def rates(into: Mapping[str, float], out_of: Mapping[str, float]) -> Rates:
-            net = {name: into.get(name, 0.0) - out_of.get(name, 0.0) for name in [*into, *out_of] if name in index}
-            return {index[name]: rate * horizon / scale[name] for name, rate in net.items() if rate}
-
+    def of(cls, given: Plant) -> "ScaledPlant":
+        plant = within_limits(given)
+        scaling = Scaling(plant)
+        horizon, index, unit = scaling.horizon, scaling.index, scaling.amount_units
         demand_ends = [end / horizon for end in plant.period_ends]
-        demands = [rates({}, period.demand) for period in plant.periods]
-        events = [shipment.time for shipment in (*plant.orders, *plant.deliveries)]
-        events += [edge for stage in plant.stages for window in stage.down for edge in window]
-        ends = _distinct([*demand_ends, *(min(time / horizon, 1.0) for time in events)])
-        starts = [0.0, *ends]
-        jumps: list[dict[int, float]] = [{} for _ in starts]
-        for sign, shipments in ((1, plant.deliveries), (-1, plant.orders)):
-            for shipment in shipments:
-                jump = jumps[bisect_left(starts, min(shipment.time / horizon, 1.0) - INSTANT)]
-                tank = index[shipment.tank]
-                jump[tank] = jump.get(tank, 0.0) + sign * shipment.amount / scale[shipment.tank]
+        demands = [scaling.rates({}, period.demand) for period in plant.periods]
+        events = {shipment.time for shipment in (*plant.orders, *plant.deliveries)}
+        events.update(edge for stage in plant.stages for window in stage.down for edge in window)
+        ends = distinct([*demand_ends, *(min(time / horizon, 1.0) for time in events)])
+        repayments = plant.deliveries[len(given.deliveries) :], plant.orders[len(given.orders) :]
         tanks = plant.tanks.items()
         return cls(
-            plant,
-            [opened(_line(stage, horizon, cost_unit, rates), stage, horizon) for stage in plant.stages],
-            ends,
-            [demands[bisect_right(demand_ends, (start + end) / 2)] for start, end in pairwise(starts)],
-            jumps,
-            [(tank.floor - tank.initial) / scale[name] for name, tank in tanks],
-            [(tank.max - tank.initial) / scale[name] for name, tank in tanks],
-            {index[name]: (t.least_final - t.initial) / scale[name] for name, t in tanks if t.least_final > t.floor},
-            list(scale.values()),
-            cost_unit,
-            [tank.initial / scale[name] for name, tank in tanks],
-            {index[name]: _prices(tank, scale[name], horizon, cost_unit) for name, tank in tanks if tank.is_priced},
-            [{index[name]: share for name, share in _shares(store, scale).items()} for store in plant.stores.values()],
-            _counted(ends, demand_ends) if plant.stock_counted == "period-end" else None,
+            plant=plant,
+            lines=[scaling.line(stage) for stage in plant.stages],
+            period_ends=ends,
+            outside=[demands[bisect_right(demand_ends, (start + end) / 2)] for start, end in pairwise([0.0, *ends])],
+            jumps=scaling.jumps(ends, plant.deliveries, plant.orders),
+            low=[(tank.floor - tank.initial) / unit[name] for name, tank in tanks],
+            high=[(tank.max - tank.initial) / unit[name] for name, tank in tanks],
+            final={
+                index[name]: (t.least_final - t.initial) / unit[name] for name, t in tanks if t.least_final > t.floor
+            },
+            amount_units=list(unit.values()),
+            cost_unit=scaling.cost_unit,
+            initial=[tank.initial / unit[name] for name, tank in tanks],
+            prices={index[name]: scaling.prices(name, tank) for name, tank in tanks if tank.is_priced},
+            stores=[scaling.shares(store) for store in plant.stores.values()],
+            counted=counted_spans(ends, demand_ends) if plant.stock_counted == "period-end" else None,
+            loans=scaling.jumps(ends, *repayments) if any(repayments) else [],
         )
 
     @cached_property
-    def limits(self) -> list[Limits]:
-        """Those that hold in each period, and last those that hold once the horizon has been reached."""
-        current, limits = Limits(self.low, self.high), []
-        for jumps in self.jumps:
-            if jumps:
-                current = Limits(*([at - jumps.get(tank, 0.0) for tank, at in enumerate(side)] for side in current))
-            limits.append(current)
-        closing = list(current.low)
-        for tank, final in self.final.items():
-            closing[tank] = final - sum(jumps.get(tank, 0.0) for jumps in self.jumps)
-        return [*limits[:-1], Limits(closing, current.high)]
+    def horizon(self) -> float:
+        """In the user's unit."""
+        return self.plant.horizon
+
+    @cached_property
+    def shipped(self) -> RunningTotals:
+        return RunningTotals(self.jumps)
+
+    @cached_property
+    def _repaid(self) -> RunningTotals:
+        return RunningTotals(self.loans)
+
+    def base_level(self, period: int, tank: int) -> float:
+        """What a tank holds in a period if nothing has flowed. Period -1 comes before the shipments at time 0."""
+        level = self.initial[tank] + self.shipped.until(period, tank)
+        if self.loans:
+            level += self._repaid.until(len(self.loans), tank) - self._repaid.until(period, tank)
+        return level
+
+    def limits_in(self, period: int, tank: int) -> tuple[float, float]:
+        """The period after the last has those that hold once the horizon has been reached."""
+        shipped = self.shipped.until(period, tank)
+        low = self.final.get(tank, self.low[tank]) if period == len(self.period_ends) else self.low[tank]
+        return low - shipped, self.high[tank] - shipped
 
     def limits_at_end(self, period: int, tank: int) -> tuple[float, float]:
         """Those from before and after the period's end both hold at it."""
-        before, after = self.limits[period : period + 2]
-        return max(before.low[tank], after.low[tank]), min(before.high[tank], after.high[tank])
+        before, after = self.limits_in(period, tank), self.limits_in(period + 1, tank)
+        return max(before[0], after[0]), min(before[1], after[1])
+
+    @cached_property
+    def opening_limits(self) -> Limits:
+        """Those that hold in the first period."""
+        return Limits(*zip(*(self.limits_in(0, tank) for tank in range(len(self.low))), strict=True))
 
     @cached_property
     def broken_at_start(self) -> list[int]:
         """The tanks that shipments at time 0 take beyond a limit."""
-        low, high = self.limits[0]
+        low, high = self.opening_limits
         return [tank for tank in self.jumps[0] if low[tank] > INSTANT or high[tank] < -INSTANT]
 
     @cached_property
-    def down(self) -> list[set[int]]:
+    def overfull_at_start(self) -> list[int]:
+        """The stores that lack room at time 0, before or after its shipments."""
+
+        def taken(shares: Rates, period: int) -> float:
+            return sum(share * max(self.base_level(period, tank), 0.0) for tank, share in shares.items())
+
+        stores = self.stores if self.counted is None else ()
+        return [store for store, shares in enumerate(stores) if max(taken(shares, -1), taken(shares, 0)) > 1 + INSTANT]
+
+    @cached_property
+    def down(self) -> list[frozenset[int]]:
         """For each period, the stages that are down."""
-        middles = [(start + end) / 2 for start, end in pairwise([0.0, *self.period_ends])]
-        return [{stage for stage, line in enumerate(self.lines) if line.is_down(middle)} for middle in middles]
+        edges = sorted((time, stage) for stage, line in enumerate(self.lines) for span in line.down for time in span)
+        down, current, passed = [], frozenset[int](), 0
+        for start, end in pairwise([0.0, *self.period_ends]):
+            while passed < len(edges) and edges[passed][0] <= (start + end) / 2:
+                current, passed = current ^ {edges[passed][1]}, passed + 1
+            down.append(current)
+        return down
+
+    @cached_property
+    def outside_spans(self) -> list[tuple[float, float, Rates]]:
+        """From when until when the flows that no stage decides stay the same, and those flows."""
+        spans, start, periods = [], 0.0, 0
+        for rates, alike in groupby(self.outside):
+            periods += len(list(alike))
+            spans.append((start, start := self.period_ends[periods - 1], rates))
+        return spans
 
     @cached_property
     def outside_range(self) -> list[tuple[float, float]]:
         """For each tank, its least and its greatest outside flow."""
-        flows = [[rates.get(tank, 0.0) for rates in self.outside] for tank in range(len(self.low))]
+        flows: list[list[float]] = [[] for _ in self.low]
+        for *_, rates in self.outside_spans:
+            for tank, rate in rates.items():
+                flows[tank].append(rate)
+        for of_tank in flows:
+            if len(of_tank) < len(self.outside_spans):
+                of_tank.append(0.0)
         return [(min(of_tank), max(of_tank)) for of_tank in flows]
+
+    @cached_property
+    def is_quadratic(self) -> bool:
+        """Whether some stock costs money all the time, which makes the cost of given runs quadratic in their times."""
+        return self.counted is None and any(prices.accrues for prices in self.prices.values())
 
     @cached_property
     def shared_tanks(self) -> set[int]:
@@ -160,8 +213,19 @@ class ScaledPlant:
             return {tank: rate for tank, rate in rates.items() if tank in tanks}
 
         lines = [replace(line, rates=list(map(kept, line.rates))) for line in self.lines]
-        outside, jumps = list(map(kept, self.outside)), list(map(kept, self.jumps))
-        return replace(self, lines=lines, outside=outside, jumps=jumps, final=kept(self.final))
+        outside: list[Rates] = []
+        for rates, alike in groupby(self.outside):
+            outside += [kept(rates)] * len(list(alike))
+        return replace(
+            self,
+            lines=lines,
+            outside=outside,
+            jumps=list(map(kept, self.jumps)),
+            final=kept(self.final),
+            prices={tank: prices for tank, prices in self.prices.items() if tank in tanks},
+            stores=list(map(kept, self.stores)),
+            loans=list(map(kept, self.loans)),
+        )
 
     def alone(self, stage: int, others: Timings) -> "ScaledPlant":
         """One stage of a plant without shipments or down time, with the runs of other stages as its demand.
@@ -170,7 +234,7 @@ class ScaledPlant:
         """
         ends = set(self.period_ends) if any(self.outside) or not others else {1.0}
         steps = [self._flow_steps(other, timed) for other, timed in others.items()]
-        period_ends = _distinct([*ends, *(time for of_stage in steps for time, _ in of_stage)])
+        period_ends = distinct([*ends, *(time for of_stage in steps for time, _ in of_stage)])
         outside = []
         for start, end in pairwise([0.0, *period_ends]):
             middle = (start + end) / 2
@@ -191,7 +255,7 @@ class ScaledPlant:
         return [step for at, step in enumerate(steps) if not at or step[1] != steps[at - 1][1]]
 
     def orders_from(self, orders: Orders) -> list[RunSequence]:
-        horizon, converted = self.plant.horizon, []
+        horizon, converted = self.horizon, []
         for stage in self.plant.stages:
             numbers = {IDLE: REST} | {name: number for number, name in enumerate(stage.schemes)}
             steps = orders.get(stage.name, ())
@@ -215,20 +279,20 @@ class ScaledPlant:
         return orders
 
     def timings_from(self, schedule: Schedule) -> dict[int, Timed]:
-        horizon, timings = self.plant.horizon, {}
+        horizon, timings = self.horizon, {}
         for number, stage in enumerate(self.plant.stages):
             if stage.name in schedule:
-                names = list(stage.schemes)
+                numbers = {name: scheme for scheme, name in enumerate(stage.schemes)}
                 pieces = [
-                    Piece(names.index(run.scheme), run.start / horizon, min(run.end / horizon, 1.0), run.level)
+                    Piece(numbers[run.scheme], run.start / horizon, min(run.end / horizon, 1.0), run.level)
                     for run in schedule[stage.name]
-                    if run.scheme in names and min(run.end, horizon) > run.start
+                    if run.scheme in numbers and min(run.end, horizon) > run.start
                 ]
                 timings[number] = self.lines[number].timed(pieces)
         return timings
 
     def schedule_from(self, timings: Timings) -> dict[str, list[Run]]:
-        horizon, schedule = self.plant.horizon, {}
+        horizon, schedule = self.horizon, {}
         for number, timed in sorted(timings.items()):
             stage = self.plant.stages[number]
             names, pieces = list(stage.schemes), self.lines[number].pieces(timed)
@@ -236,85 +300,41 @@ class ScaledPlant:
         return schedule
 
     def cost_of(self, timings: Timings) -> float:
-        return sum(self.lines[stage].cost_of(timed) for stage, timed in timings.items())
+        """Of operating, changing over and stock."""
+        return sum(self.lines[stage].cost_of(timed) for stage, timed in timings.items()) + self.stock_cost_of(timings)
+
+    def stock_cost_of(self, timings: Timings) -> float:
+        if not self.prices:
+            return 0.0
+        return self._stock_costs.total(
+            (tank, start, end, rate * level)
+            for stage, timed in timings.items()
+            for scheme, start, end, level in self.lines[stage].pieces(timed)
+            for tank, rate in self.lines[stage].rates[scheme].items()
+            if tank in self.prices
+        )
+
+    @cached_property
+    def _stock_costs(self) -> StockCosts:
+        return StockCosts(self.prices, self._stock_events(), is_always=self.counted is None)
+
+    def _stock_events(self) -> Iterator[StockEvent]:
+        """What happens to the priced tanks whatever the stages do."""
+        starts = [0.0, *self.period_ends]
+        for tank in self.prices:
+            yield StockEvent(tank, 0.0, jump=self.base_level(-1, tank))
+            for period in self.shipped.periods.get(tank, ()):
+                repaid = self.loans[period].get(tank, 0.0) if self.loans else 0.0
+                yield StockEvent(tank, starts[period], jump=self.jumps[period][tank] - repaid)
+        for start, end, rates in self.outside_spans:
+            for tank in rates.keys() & self.prices.keys():
+                yield from (StockEvent(tank, start, flow=rates[tank]), StockEvent(tank, end, flow=-rates[tank]))
+        for period, time in (self.counted or {}).items():
+            yield from (StockEvent(tank, starts[period + 1], counted=time) for tank in self.prices)
+
+    @cached_property
+    def _tank_names(self) -> list[str]:
+        return list(self.plant.tanks)
 
     def tank_name(self, tank: int) -> str:
-        return list(self.plant.tanks)[tank]
-
-
-def _distinct(times: Iterable[float]) -> list[float]:
-    return [time for time, after in pairwise([*sorted(times), 2.0]) if min(time, after - time) > INSTANT]
-
-
-def _prices(tank: Tank, unit: float, horizon: float, cost_unit: float) -> StockPrices:
-    once, throughout = unit / cost_unit, unit * horizon / cost_unit
-    return StockPrices(
-        holding=tank.holding_cost * throughout,
-        backlog=(tank.backlog_cost or 0.0) * throughout,
-        safety_stock=tank.safety_stock / unit,
-        safety=tank.safety_cost * throughout,
-        wished_final=(tank.final or 0.0) / unit,
-        shortfall=(tank.shortfall_cost or 0.0) * once,
-    )
-
-
-def _shares(store: Store, units: Mapping[str, float]) -> dict[str, float]:
-    """A store with no room gets a sliver of it, far below what the replay can notice."""
-    taken = {name: store.space_of(name) * units[name] for name in store.tanks if store.space_of(name)}
-    return {name: space / (store.max or 1e-9 * max(taken.values())) for name, space in taken.items()}
-
-
-def _counted(ends: Sequence[float], demand_ends: Sequence[float]) -> dict[int, float]:
-    spans: defaultdict[int, float] = defaultdict(float)
-    for start, end in pairwise([0.0, *demand_ends]):
-        spans[min(bisect_left(ends, end - INSTANT), len(ends) - 1)] += end - start
-    return dict(spans)
-
-
-def _line(
-    stage: Stage, horizon: float, cost_unit: float, rates: Callable[[Mapping[str, float], Mapping[str, float]], Rates]
-) -> Line:
-    names, schemes = list(stage.schemes), list(stage.schemes.values())
-
-    def matrix(entry: Callable[[str, str], float], unit: float) -> list[list[float]]:
-        return [*([entry(before, after) / unit for after in names] for before in names), [0.0] * len(names)]
-
-    def run_limits(scheme: Scheme) -> tuple[float, float]:
-        least = SHORTEST_RUN if scheme.min_run is None else max(scheme.min_run / horizon, 2 * UNNOTICED)
-        return least, (scheme.max_run or inf) / horizon
-
-    return Line(
-        [rates(scheme.produces, scheme.consumes) for scheme in schemes],
-        [scheme.cost * horizon / cost_unit for scheme in schemes],
-        [(scheme.level[0], scheme.level[1]) for scheme in schemes],
-        list(map(run_limits, schemes)),
-        matrix(stage.cost_of_changeover, cost_unit),
-        matrix(stage.time_of_changeover, horizon),
-        frozenset((names.index(a), names.index(b)) for a, barred in stage.forbidden.items() for b in barred),
-        REST if stage.running is None else names.index(stage.running),
-        stage.idle,
-        sorted((start / horizon, min(end / horizon, 1.0)) for start, end in stage.down),
-    )
-
-
-def _tank_scales(plant: Plant) -> dict[str, float]:
-    """A tank's range, unless its flows could never fill that: `max = 1e12` is how people write "no limit"."""
-    fastest = dict.fromkeys(plant.tanks, 0.0)
-    schemes = [scheme for stage in plant.stages for scheme in stage.schemes.values()]
-    for rates in [*(s.produces for s in schemes), *(s.consumes for s in schemes), *(p.demand for p in plant.periods)]:
-        for name in rates.keys() & fastest.keys():
-            fastest[name] = max(fastest[name], rates[name])
-    moved = {name: rate * plant.horizon for name, rate in fastest.items()}
-    for shipment in (*plant.orders, *plant.deliveries):
-        moved[shipment.tank] = max(moved[shipment.tank], shipment.amount)
-    return {
-        name: max(min(tank.max - tank.min, moved[name]), moved[name] * 1e-4) or 1.0
-        for name, tank in plant.tanks.items()
-    }
-
-
-def _typical_cost(stage: Stage, horizon: float) -> float:
-    """The median change-over, since a huge one is how people forbid a succession."""
-    costs = sorted(cost for row in stage.changeover_cost.values() for cost in row.values() if cost)
-    running = sorted(scheme.cost * horizon for scheme in stage.schemes.values())
-    return max(costs[(len(costs) - 1) // 2] if costs else 0.0, running[len(running) // 2] / 100)
+        return self._tank_names[tank]

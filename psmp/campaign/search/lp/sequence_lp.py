@@ -211,8 +211,7 @@ class SequenceLP:
     def _settle(self, moment: int, tanks: Iterable[int], passing: Collection[int] = ()) -> None:
         """Bring these stocks up to this moment, and hold them within their limits unless they are only `passing`."""
         blend_flows, period = self._blend(moment) if self._blended else {}, self._periods[moment]
-        low, high = self.scaled.limits[period]
-        ends_period = self._periods[moment + 1] > period
+        limits = self.scaled.limits_at_end if self._periods[moment + 1] > period else self.scaled.limits_in
         for tank in dict.fromkeys([*tanks, *blend_flows]):
             stock, last_moment, slope = self._stock[tank], self._settled.get(tank, 0), self._slope[tank]
             if tank in self._unsettled:
@@ -226,9 +225,7 @@ class SequenceLP:
             self._settled[tank] = moment
             self._successions.add((last_moment, moment))
             if tank not in passing:
-                self._hold(
-                    tank, moment, *(self.scaled.limits_at_end(period, tank) if ends_period else (low[tank], high[tank]))
-                )
+                self._hold(tank, moment, *limits(period, tank))
 
     def _hold(self, tank: int, moment: int, low: float, high: float) -> None:
         terms, program = self._stock[tank], self.program
