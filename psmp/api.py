@@ -13,7 +13,7 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder
 from psmp.files.schema import Problem
-from psmp.files.store import json_text, read_json
+from psmp.files.store import json_bytes, read_json
 from psmp.files.writing import replace_file
 from psmp.kinds import build_problem, kind_named
 from psmp.solver.control import Control
@@ -33,9 +33,9 @@ def load(file: str | PathLike[str]) -> Plant | Any:
 def save(what: Problem | Result | StudyResult, path: str | PathLike[str]) -> None:
     """Write a plant or a study as a data file, or a result as a result file."""
     if isinstance(what, Result | StudyResult):
-        content = json_text(kind_named(what.problem.kind).result_data(what)).encode()
+        content = json_bytes(kind_named(what.problem.kind).result_data(what))
     else:
-        content = Document.new(_validated(what).as_data()).content
+        content = Document.new(_validated(what).as_data(), str(path)).content
     replace_file(_path(path), content)
 
 
@@ -70,7 +70,8 @@ def solve(
         raise PsmpError(f"seed must be a whole number, 0 or more, but is {seed!r}")
     if not (isinstance(keep, tuple | list) and len(keep) == 3 and all(isinstance(count, int) for count in keep)):
         raise PsmpError(f"keep must be three whole numbers, but is {keep!r}")
-    problem, control = _validated(plant), Control(time_limit, work_limit)
+    control = Control(time_limit, work_limit)
+    problem = _validated(plant)
     if isinstance(kind := kind_named(problem.kind), StudyKind):
         return studying.solve(kind.study, problem, Options(method, seed), control)
     assert isinstance(problem, Plant)

@@ -12,7 +12,8 @@ from psmp.files.mistakes import DataError, parse_toml
 from psmp.files.paths import Data
 from psmp.files.schema import Problem
 from psmp.files.spreadsheet import WORKBOOK_SUFFIXES, is_spreadsheet
-from psmp.files.text import TextStyle, read_text
+from psmp.files.text import TextStyle, check_readable, read_text
+from psmp.files.toml_writing import write
 from psmp.kinds import Kind, build_problem, foreign_data, kind_named
 
 if TYPE_CHECKING:
@@ -52,10 +53,8 @@ class Document:
 
     @classmethod
     def new(cls, data: Data, source: str = UNTITLED) -> "Document":
-        from psmp.files.toml_text import write  # solving a file needs no tomlkit
-
         problem = build_problem(data, source)
-        return cls(write(data), data, problem)
+        return cls("", data, problem).with_text(write(data), source)
 
     @property
     def kind(self) -> Kind:
@@ -91,18 +90,34 @@ class Document:
     def content(self) -> bytes:
         return self.style.encode(self.text)
 
+    @property
+    def source(self) -> str:
+        """How a message names its file."""
+        return self.path.name if self.path else UNTITLED
+
+    def with_text(self, text: str, source: str) -> "Document":
+        """Every new text comes this way, so that no edit makes a file that is too large to be read back."""
+        check_readable(source, self.style.encode(text))
+        return replace(self, text=text)
+
+    def for_one_run(self) -> "Document":
+        """Without its text. It can no longer be saved, but is much quicker to change."""
+        return replace(self, text="")
+
     def changed(self, assignments: Sequence[str]) -> "Document":
         """The document after all of the assignments; an error if any of them is wrong."""
         if not assignments:
             return self
-        from psmp.files.toml_text import edit_text
-
-        source = self.path.name if self.path else UNTITLED
         try:
             data, edits = self.kind.change(self.data, assignments)
-            problem = build_problem(data, source)
-            return replace(self, text=edit_text(self.text, edits, data), data=data, problem=problem)
+            changed = replace(self, data=data, problem=build_problem(data, self.source))
+            if not self.text:
+                return changed
+            from psmp.files.toml_text import edit_text  # solving a file needs no tomlkit
+
+            text = edit_text(self.text, edits, data)
         except DataError:
             raise
         except PsmpError as error:
-            raise PsmpError(f"{source}: {error}") from error
+            raise PsmpError(f"{self.source}: {error}") from error
+        return changed.with_text(text, self.source)

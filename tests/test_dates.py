@@ -64,7 +64,7 @@ def test_a_saved_plant_keeps_its_recurrence_as_one(dated):
         ('stages.1.down_every="month 1..2"', 'every must be "day" or "week"'),
         ('stages.1.down_every="week 06:00..08:00"', "'06:00' is not a time of the week"),
         ('stages.1.down_every="day 06:00..06:00"', "the same moment"),
-        ('stages.1.down_every="0.001 0..0.0005"', "more than the limit of 500"),
+        ('stages.1.down_every="0.001 0..0.0005"', "more than the limit of 5000"),
         ("stages.1.down_every.+={every=day}", "from: is required but missing"),
         ("stages.1.running_for=3", "needs running"),
     ],

@@ -76,7 +76,7 @@ def shipment(key, tank, time):
         (*in_batch("down = [[5, 8], [3, 6]]"), "down.1: the down time from 5 to 8 overlaps that from 3 to 6"),
         (*in_batch("down = [[60, 61]]"), "is past the horizon, 60"),
         (*in_batch("down = [[1, 2, 3]]"), "down.1: must be a pair of numbers"),
-        (*in_batch(f"down = {[[1, 2]] * 501}"), "501 down times are more than the limit of 500"),
+        (*in_batch(f"down = {[[1, 2]] * 5001}"), "5001 down times are more than the limit of 5000"),
         (*shipment("orders", "P11", 3), "orders.1.tank: unknown tank 'P11'; did you mean 'P1'"),
         (*shipment("orders", "P1", 61), "orders.1.time: time 61 is past the horizon, 60"),
         (*shipment("deliveries", "crude", 3), "deliveries.1.tank: 'crude' is a feed"),
@@ -137,8 +137,8 @@ def test_odd_names_print_as_they_are_with_columns_in_line(commands, write_plant)
 
 
 def test_oversized_input_is_refused(shell, folder):
-    (folder / "long.toml").write_text(HASEBE + "# padding\n" * 300_000, encoding="utf-8")
-    assert "limit of 2 MB" in shell("check", "long").err
+    (folder / "long.toml").write_text(HASEBE + "# padding\n" * 5_000_000, encoding="utf-8")
+    assert "limit of 50 MB" in shell("check", "long").err
     (folder / "many.toml").write_text(HASEBE + "[[periods]]\nlength = 1\n" * 2000, encoding="utf-8")
     assert "2002 periods are more than the limit of 2000" in shell("check", "many").err
 

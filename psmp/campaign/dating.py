@@ -18,7 +18,7 @@ TIMES = [
     ("stages", EVERY, "down", EVERY, EVERY),
     ("tanks", EVERY, "recover_by"),
 ]
-MOST_DOWN_TIMES = 500
+MOST_DOWN_TIMES = 5000
 WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 CYCLES = {"day": (timedelta(days=1), '"22:00"'), "week": (timedelta(weeks=1), '"Sat" or "Fri 22:00"')}
 Window = list[float]
@@ -31,13 +31,21 @@ def in_numbers(data: Data) -> tuple[Data, list[Mistake]]:
         calendar = calendar_of(data)
     except PsmpError as error:
         return data, [Mistake(("start",), str(error))]
-    numbers, mistakes = copied(data) if dated else data, []
+    numbers, mistakes = _with_own_times(data) if dated else data, []
     for place, value in dated:
         try:
             value_at(numbers, place[:-1])[place[-1]] = time_of(value, calendar)
         except PsmpError as error:
             mistakes.append(Mistake(place, str(error)))
     return numbers, mistakes
+
+
+def _with_own_times(data: Data) -> Data:
+    """A copy whose times can be changed. The change-over tables, which can be huge, are shared."""
+    own = data | {key: copied(data[key]) for key in ("orders", "deliveries", "tanks") if key in data}
+    if isinstance(stages := data.get("stages"), list):
+        own["stages"] = [s | {"down": copied(s["down"])} if value_at(s, ("down",)) else s for s in stages]
+    return own
 
 
 def calendar_of(data: Data) -> Calendar | None:

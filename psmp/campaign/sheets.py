@@ -24,7 +24,7 @@ from psmp.files.cells import (
 )
 from psmp.files.paths import Data, Location, spell, value_at
 from psmp.files.quoting import quote
-from psmp.files.toml_text import inline
+from psmp.files.toml_writing import inline
 from psmp.report.table import titled
 
 

@@ -4,6 +4,7 @@ The checks between entries work on the raw data, so that they still report when 
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from math import inf, isfinite
 from typing import Any
 
@@ -12,8 +13,8 @@ from pydantic import ValidationError
 from psmp.campaign.dating import MOST_DOWN_TIMES, in_numbers, joined, recurrences
 from psmp.campaign.plant import ROUNDING, STATE_KEYS, Plant
 from psmp.errors import PsmpError, unknown
-from psmp.files.mistakes import DataError, Mistake
-from psmp.files.paths import EVERY, Data, Location, children, matching, value_at
+from psmp.files.mistakes import MOST_SOUGHT, DataError, Mistake
+from psmp.files.paths import EVERY, Data, Location, children, matching, unknown_keys, value_at
 from psmp.files.schema import LARGEST_NUMBER, explain, format_mistakes
 
 LIMITS = {
@@ -50,7 +51,7 @@ def build_plant(data: Data, source: str, text: str | None = None) -> Plant:
     if not mistakes:
         numbers, mistakes = in_numbers(data)
     if not mistakes:
-        mistakes = [mistake for check in CHECKS for mistake in check(numbers)]
+        mistakes = [mistake for check in CHECKS for mistake in islice(check(numbers), MOST_SOUGHT)]
         try:
             plant = Plant.model_validate(numbers)
         except ValidationError as error:
@@ -198,10 +199,8 @@ def _materials(data: Data) -> Iterator[Mistake]:
                 yield Mistake(location, f"'{feed}' is {'also a tank' if feed in tanks else 'listed twice'}")
             feeds[feed] = location
     for pattern in (*MATERIAL_USES, *TANK_USES):
-        for location, _ in matching(data, pattern):
-            name = location[-1]
-            if not isinstance(name, str) or name in tanks:
-                continue
+        for location in unknown_keys(data, pattern, tanks.keys()):
+            name = str(location[-1])
             if pattern in TANK_USES and name in feeds:
                 yield Mistake(location, f"'{name}' is a feed; only a tank can have a demand")
             elif name not in feeds:
@@ -218,9 +217,8 @@ def _stages(data: Data) -> Iterator[Mistake]:
         names.append(name)
         if isinstance(schemes, dict):
             for pattern in SCHEME_USES:
-                for use, _ in matching(stage, pattern, location):
-                    if isinstance(use[-1], str) and use[-1] not in schemes:
-                        yield Mistake(use, unknown("scheme", use[-1], schemes))
+                for use in unknown_keys(stage, pattern, schemes.keys(), location):
+                    yield Mistake(use, unknown("scheme", str(use[-1]), schemes))
             for pattern in SCHEME_VALUES:
                 for use, scheme in matching(stage, pattern, location):
                     if isinstance(scheme, str) and scheme not in schemes:

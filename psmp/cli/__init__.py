@@ -259,10 +259,10 @@ def script(
 def schema(kind: Annotated[str, typer.Argument(metavar="[KIND]")] = "campaign") -> None:
     """Print the JSON Schema of a plant file, or of a kind of study."""
     from psmp.console.json_schema import json_schema
-    from psmp.files.store import json_text
+    from psmp.files.store import json_bytes
     from psmp.kinds import kind_names
 
-    print(json_text(json_schema(pick("kind", kind, kind_names()))), end="")
+    print(json_bytes(json_schema(pick("kind", kind, kind_names()))).decode(), end="")
 
 
 @app.command()

@@ -1,8 +1,7 @@
 """A document with what a spreadsheet holds put into it, for IMPORT and for a single run."""
 
 import os
-import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,11 +13,11 @@ from psmp.errors import PsmpError, unknown
 from psmp.files.edits import Put, apply_to_data, copied, split_assignment
 from psmp.files.folder import SHEET_SUFFIXES, DataFolder, files_in
 from psmp.files.mistakes import DataError
+from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetOptions, Spreadsheet
 from psmp.files.spreadsheet.cell import shortest
-from psmp.files.text import LARGEST_FILE, MEGABYTE
 from psmp.files.toml_lists import with_list
-from psmp.files.toml_text import edit_text
+from psmp.files.toml_parser import loads
 from psmp.kinds import build_problem
 
 BEFORE_THE_SHEET = ("start", "units", "tanks")
@@ -73,25 +72,30 @@ def with_sheet(
     edits = [Put(("tanks", tank, "initial"), stock) for tank, stock in found.stocks.items()]
     if found.start and not document.plant.start:
         edits.append(Put(("start",), shortest(found.start)))
-    data, text = copied(document.data), document.text
+    edited = copied(document.data) if edits else document.data
     for edit in edits:
-        apply_to_data(data, edit)
-    if data != document.data:
-        text = edit_text(text, edits, data)
-    for key, entries in found.lists.items():
-        text = with_list(text, key, data.get(key, []), entries)
-        if entries != data.get(key, []):
-            data = data | {key: entries} if entries else {name: data[name] for name in data if name != key}
+        apply_to_data(edited, edit)
+    lists = {key: entries for key, entries in found.lists.items() if entries != edited.get(key, [])}
+    data = {key: value for key, value in (edited | lists).items() if value or key not in lists}
     try:
-        changed = replace(document, text=text, data=data)
-        changed = changed.changed(then) if then else replace(changed, problem=build_problem(data, str(path)))
+        changed = replace(document, data=data, problem=document.problem if then else build_problem(data, str(path)))
+        if document.text:
+            text = _text_with(document, edits if edited != document.data else [], edited, lists)
+            if loads(text) != data:
+                raise PsmpError(f"{document.path}: the import does not fit the way the file is laid out")
+            changed = changed.with_text(text, f"{document.source} with {path}")
+        return Imported(changed.changed(then), found.notes)
     except DataError as error:
         raise found.places.explain(error, data) from error
-    if len(changed.content) > LARGEST_FILE:
-        raise PsmpError(f"{path}: would make the plant's file larger than the limit of {LARGEST_FILE // MEGABYTE} MB")
-    if tomllib.loads(text) != data:
-        raise PsmpError(f"{document.path}: the import does not fit the way the file is laid out")
-    return Imported(changed, found.notes)
+
+
+def _text_with(document: Document, edits: Sequence[Put], edited: Data, lists: Mapping[str, Sequence[Data]]) -> str:
+    from psmp.files.toml_text import edit_text  # solving a file needs no tomlkit
+
+    text = edit_text(document.text, edits, edited) if edits else document.text
+    for key, entries in lists.items():
+        text = with_list(text, key, edited.get(key, []), entries)
+    return text
 
 
 def _study_with(document: Document, book: Spreadsheet, what: str | None, then: Sequence[str]) -> Document:

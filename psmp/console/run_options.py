@@ -15,6 +15,7 @@ from psmp.solver.control import DEFAULT_SECONDS, Control
 
 OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "start", "set", "demand", *SHEET_OPTIONS)
 SPELLINGS = {"time-limit": "time", "time_limit": "time", "work-limit": "work", "work_limit": "work"}
+LEAST_SECONDS_TO_SEARCH = 1.0
 
 
 @dataclass
@@ -27,7 +28,7 @@ class RunOptions:
     start: str | None = None
     """A stored solution's number, or a result file."""
     began: float | None = None
-    """When the program was started, if that was for this run alone."""
+    """When the command was given, if starting the program or loading the file came before the run."""
     fixes: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
     demand: str | None = None
@@ -50,7 +51,8 @@ class RunOptions:
     def control(self) -> Control:
         control = Control(self.time_limit, self.work_limit)
         if self.began is not None:  # the limit is on the whole command, as far as that leaves time to search
-            control.started -= min(control.started - self.began, (self.time_limit or DEFAULT_SECONDS) / 4)
+            limit = self.time_limit or DEFAULT_SECONDS
+            control.set_clock(min(control.started - self.began, max(limit / 4, limit - LEAST_SECONDS_TO_SEARCH)))
         return control
 
     def set_given(self, **values: str | None) -> None:

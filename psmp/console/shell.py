@@ -17,7 +17,7 @@ from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX, DataFolder, examples
 from psmp.files.quoting import quote
-from psmp.files.store import json_text
+from psmp.files.store import json_bytes
 from psmp.files.text import LARGEST_FILE, MARKS, decode, read_text
 from psmp.files.writing import create_file, replace_file
 from psmp.report.table import Table
@@ -39,13 +39,13 @@ def run_file(
     if output and document.path and output.resolve() == document.path.resolve():
         raise PsmpError(f"{output}: is the data file itself; give the result another name")
     solved = solve(session, options)
-    text = json_text(document.kind.result_data(solved.result))
+    content = json_bytes(document.kind.result_data(solved.result)) if as_json or output else b""
     if as_json:
-        sys.stdout.write(text)
+        sys.stdout.write(content.decode())
     else:
         present(session, solved)
     if output:
-        replace_file(output, text.encode())
+        replace_file(output, content)
     solved.raise_if_short(is_presented=not as_json)
 
 

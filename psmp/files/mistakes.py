@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 from psmp.errors import PsmpError
 from psmp.files.paths import Data, Location, spell
+from psmp.files.toml_parser import loads
 
 MOST_SHOWN = 100
+MOST_SOUGHT = MOST_SHOWN + 1
+"""A check may stop at so many, since each guess at a misspelt name takes time."""
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,13 @@ class DataError(PsmpError):
             place = f"{source}, line {line}" if line else source
             report.append(": ".join(filter(None, (place, spell(data, mistake.location), mistake.cause))))
         if len(mistakes) > len(shown):
-            report.append(f"{source}: and {len(mistakes) - len(shown)} more mistakes")
+            report.append(f"{source}: and more mistakes; these are the first {MOST_SHOWN}")
         super().__init__("\n".join(report))
 
 
 def parse_toml(text: str, source: str) -> Data:
     try:
-        return tomllib.loads(text)
+        return loads(text)
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).rpartition(" (at ")
         lines = text.rstrip("\n").split("\n")

@@ -1,6 +1,6 @@
 """Paths such as `stages.batch.schemes.A.cost`, which address one value of a data file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any
 
 from psmp.errors import PsmpError, match_name, unknown
@@ -99,9 +99,19 @@ def matching(node: Any, pattern: Pattern, above: Location = ()) -> Iterator[tupl
     if not pattern:
         yield above, node
         return
-    for key in children(node):
-        if pattern[0] in (EVERY, key):
-            yield from matching(node[key], pattern[1:], (*above, key))
+    first, rest = pattern[0], pattern[1:]
+    for key in children(node) if first == EVERY else [first] if isinstance(node, dict) and first in node else ():
+        if rest:
+            yield from matching(node[key], rest, (*above, key))
+        else:
+            yield (*above, key), node[key]
+
+
+def unknown_keys(node: Any, pattern: Pattern, known: Set[str], above: Location = ()) -> Iterator[Location]:
+    """The locations that fit a pattern and end in a key that is not known. Each table is tested as a whole first."""
+    for location, table in matching(node, pattern[:-1], above):
+        if isinstance(table, dict) and not known >= table.keys():
+            yield from ((*location, key) for key in table if isinstance(key, str) and key not in known)
 
 
 def leaves(node: Any, location: Location = ()) -> Iterator[Location]:

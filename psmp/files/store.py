@@ -8,13 +8,13 @@ from pathlib import Path
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder, files_in
 from psmp.files.paths import Data
-from psmp.files.text import MEGABYTE, read_text
+from psmp.files.text import MEGABYTE, check_readable, read_text
 from psmp.files.writing import create_file
 
 SHELF_SUFFIX = ".solutions"
 DELETED_SUFFIX = ".deleted"
 ELSEWHERE = "@"
-LARGEST_RESULT = 100 * MEGABYTE
+LARGEST_RESULT = 500 * MEGABYTE  # it holds its plant, which JSON can spell several times as long, and every stock
 
 
 def read_json(path: Path) -> Data:
@@ -29,8 +29,12 @@ def read_json(path: Path) -> Data:
     return data
 
 
-def json_text(data: Data) -> str:
-    return json.dumps(data, indent=1, allow_nan=False) + "\n"
+def json_bytes(data: Data) -> bytes:
+    """In ASCII. The standard library would need seconds to indent a large plant."""
+    from pydantic_core import to_json  # the screen paints before pydantic is loaded
+
+    content = to_json(data, indent=1, ensure_ascii=True, inf_nan_mode="null") + b"\n"
+    return check_readable("the result file", content, LARGEST_RESULT)
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Shelf:
         return sorted(int(path.stem) for path in files_in(self.path, suffix) if path.stem.isdecimal())
 
     def add(self, result: Data) -> int:
-        content = json_text(result).encode()
+        content = json_bytes(result)
         number = max([0, *self.numbers(), *self.numbers(DELETED_SUFFIX)]) + 1
         while not create_file(self.file(number), content):
             number += 1

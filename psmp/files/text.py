@@ -8,7 +8,7 @@ from pathlib import Path
 from psmp.errors import PsmpError
 
 MEGABYTE = 1_000_000
-LARGEST_FILE = 2 * MEGABYTE
+LARGEST_FILE = 50 * MEGABYTE
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -50,6 +50,13 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
     return data
 
 
+def check_readable(source: str, content: bytes, limit: int = LARGEST_FILE) -> bytes:
+    """The content, unless a file of it could not be read back."""
+    if len(content) > limit:
+        raise PsmpError(f"{source}: would be larger than the limit of {limit // MEGABYTE} MB, so it is not written")
+    return content
+
+
 def read_text(path: Path, limit: int = LARGEST_FILE) -> tuple[str, TextStyle]:
     return decode(read_bytes(path, limit), str(path))
 
@@ -69,7 +76,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     if "\0" in text:
         raise PsmpError(f"{source}: is not a text file")
     newline = next((ending for ending in ("\r\n", "\r") if ending in text), "\n")
-    return re.sub(r"\r+\n|\r", "\n", text), TextStyle(encoding, mark, newline)
+    return text if newline == "\n" else re.sub(r"\r+\n|\r", "\n", text), TextStyle(encoding, mark, newline)
 
 
 def _encoding_of(data: bytes) -> str:
@@ -85,7 +92,7 @@ def _encoding_of(data: bytes) -> str:
         return "utf-8"
     as_utf8 = data.decode(errors="replace")
     damaged = as_utf8.count("\ufffd")
-    if sum(not character.isascii() for character in as_utf8) - damaged > damaged:
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - damaged > damaged:
         return "utf-8"  # with a stray byte, which is better named than read as another code page
     return "cp932" if SHIFT_JIS_WORD.search(data) and _decodes(data, "cp932") else "cp1252"
 

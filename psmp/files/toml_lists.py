@@ -1,41 +1,11 @@
 """Replace a top-level list of tables in TOML text. Every comment stays, and thousands of entries take no time."""
 
-import re
 import tomllib
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from psmp.files.paths import Data
-from psmp.files.toml_text import inline
-
-STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
-TOKEN = re.compile(rf"{STRING}|#[^\n]*|[\[\]{{}}\n]", re.DOTALL)
-FIRST_KEY = re.compile(r"""\s*\[*\s*["']?([\w-]*)""")
-
-
-class Statement(NamedTuple):
-    """A header, a key with its value, or a line with neither."""
-
-    text: str
-    comments: tuple[str, ...] = ()
-
-    @property
-    def is_header(self) -> bool:
-        return self.text.lstrip().startswith("[")
-
-    @property
-    def is_aside(self) -> bool:
-        return self.text.lstrip()[:1] in ("", "#")
-
-    @property
-    def key(self) -> str:
-        found = FIRST_KEY.match(self.text)
-        return found[1] if found else ""
-
-    @property
-    def remains(self) -> str:
-        """What is left when it is taken out."""
-        return self.text if self.is_aside else "".join(f"{comment}\n" for comment in self.comments)
+from psmp.files.toml_statements import Statement, statements_of
+from psmp.files.toml_writing import inline
 
 
 def with_list(text: str, key: str, old: Sequence[Data], new: Sequence[Data]) -> str:
@@ -49,11 +19,11 @@ def with_list(text: str, key: str, old: Sequence[Data], new: Sequence[Data]) -> 
     for section in sections:
         if section[0].key != key:
             parts.append(_joined(section))
-        elif section[0].text.lstrip().startswith("[["):
+        elif section[0].opens_entry:
             entries[len(parts)] = section
             parts.append("")
         else:  # such as [periods.demand]
-            entries[max(entries)] += section
+            entries[next(reversed(entries))] += section
     for number, (at, entry) in enumerate(entries.items()):
         is_same = number < len(new) and new[number] == old[number]
         parts[at] = _joined(entry) if is_same else _rewritten(entry, new[number] if number < len(new) else None)
@@ -65,22 +35,9 @@ def with_list(text: str, key: str, old: Sequence[Data], new: Sequence[Data]) -> 
     return "".join(parts).rstrip("\n") + "\n"
 
 
-def _statements(text: str) -> Iterator[Statement]:
-    start = depth = 0
-    comments: list[str] = []
-    for token in TOKEN.finditer(text):
-        mark = token[0][0]
-        depth += (mark in "[{") - (mark in "]}")
-        if mark == "#":
-            comments.append(token[0])
-        elif mark == "\n" and not depth:
-            yield Statement(text[start : token.end()], tuple(comments))
-            start, comments = token.end(), []
-
-
 def _sections(text: str) -> list[list[Statement]]:
     sections: list[list[Statement]] = [[]]
-    for statement in _statements(text):
+    for statement in statements_of(text):
         if statement.is_header:
             sections.append([])
         sections[-1].append(statement)
@@ -123,7 +80,7 @@ def _rewritten(statements: Sequence[Statement], entry: Data | None) -> str:
 
 
 def _end_of_values(text: str) -> int:
-    statements = list(_statements(text))
+    statements = list(statements_of(text))
     while statements and statements[-1].is_aside:
         statements.pop()
     return len(_joined(statements))

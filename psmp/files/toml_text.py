@@ -1,8 +1,8 @@
-"""TOML as text: write it, change it without disturbing comments or layout, and find lines in it."""
+"""TOML as text: change it without disturbing comments or layout, and find lines in it."""
 
 import re
-import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
@@ -13,72 +13,44 @@ from psmp.errors import PsmpError
 from psmp.files.edits import Edit, Put, Remove, Rename, apply_to_data, put
 from psmp.files.paths import Data, Location, children, leaves, value_at
 from psmp.files.quoting import QUOTES
+from psmp.files.toml_excerpts import LongText
+from psmp.files.toml_parser import LONG_TEXT, loads
+from psmp.files.toml_writing import inline, needs_header, spelt_key, write
 
-LONGEST_INLINE_TABLE = 100
-LONGEST_TEXT_SEARCHED = 200_000  # tomlkit needs seconds beyond this, and the path alone finds the place
+LONGEST_PARSED_WHOLE = 2_000_000  # characters; tomlkit would need minutes and gigabytes beyond this
 
 # Parsing is most of the cost of an edit, and edits come in series, each to the text of the one before.
 _last_edited: dict[str, tomlkit.TOMLDocument] = {}
 
 
-def write(data: Data) -> str:
-    """A new file: one line for each tank or scheme, under a header for each table."""
-    return "\n\n".join(_sections(data, ())).strip() + "\n"
-
-
-def _sections(table: Data, keys: tuple[str, ...], header: str = "") -> list[str]:
-    apart = [key for key, value in table.items() if _needs_header(value)]
-    lines = [f"{_key(key)} = {inline(value)}" for key, value in table.items() if key not in apart]
-    sections = ["\n".join([header, *lines])]
-    for key in apart:
-        title = ".".join(map(_key, (*keys, key)))
-        if isinstance(table[key], list):
-            for entry in table[key]:
-                sections += _sections(entry, (*keys, key), f"[[{title}]]")
-        else:
-            rows = [f"{_key(name)} = {inline(value)}" for name, value in table[key].items()]
-            sections.append("\n".join([f"[{title}]", *rows]))
-    return sections
-
-
-def _needs_header(value: Any) -> bool:
-    if isinstance(value, list):
-        return bool(value) and all(isinstance(entry, dict) for entry in value)
-    return isinstance(value, dict) and (
-        any(isinstance(entry, dict) for entry in value.values()) or len(inline(value)) > LONGEST_INLINE_TABLE
-    )
-
-
-def _key(name: str) -> str:
-    return tomlkit.key(name).as_string()
-
-
-def inline(value: Any) -> str:
-    if isinstance(value, dict):
-        entries = ", ".join(f"{_key(key)} = {inline(entry)}" for key, entry in value.items())
-        return f"{{ {entries} }}" if entries else "{}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(inline, value))}]"
-    return str(tomlkit.item(value).as_string())
-
-
 def edit_text(text: str, edits: Sequence[Edit], expected: Data) -> str:
     """The text after the edits. It is read back, and refused unless it holds exactly the expected data."""
-    try:
-        document = _last_edited.pop(text, None) or tomlkit.parse(text)
-        reusable = True
-        for edit in edits:
-            if not _replace_in_place(document, edit):
-                document, reusable = tomlkit.parse(_restructured(document, edit)), False
-        edited = document.as_string()
-        if tomllib.loads(edited) == expected:
-            _last_edited.clear()
-            if reusable:
-                _last_edited[edited] = document
-            return edited
-    except (TOMLKitError, ValueError, LookupError):
-        pass
+    for edited_by in (_edited_in_excerpts, _edited_whole) if len(text) >= LONG_TEXT else (_edited_whole,):
+        with suppress(TOMLKitError, ValueError, LookupError):
+            if loads(edited := edited_by(text, edits)) == expected:
+                return edited
     raise PsmpError("this change does not fit the way the file is laid out; make it in a text editor")
+
+
+def _edited_in_excerpts(text: str, edits: Sequence[Edit]) -> str:
+    long_text = LongText(text)
+    for edit in edits:
+        long_text.apply(edit, lambda excerpt, edit: _edited_whole(excerpt, [edit]))
+    return long_text.text
+
+
+def _edited_whole(text: str, edits: Sequence[Edit]) -> str:
+    if len(text) > LONGEST_PARSED_WHOLE:
+        raise ValueError("too long for tomlkit")
+    document, reusable = _last_edited.pop(text, None) or tomlkit.parse(text), True
+    for edit in edits:
+        if not _replace_in_place(document, edit):
+            document, reusable = tomlkit.parse(_restructured(document, edit)), False
+    edited = document.as_string()
+    _last_edited.clear()
+    if reusable:
+        _last_edited[edited] = document
+    return edited
 
 
 def _replace_in_place(document: tomlkit.TOMLDocument, edit: Edit) -> bool:
@@ -117,7 +89,7 @@ def _restructured(document: tomlkit.TOMLDocument, edit: Edit) -> str:
 def _item_for(parent: Any, key: str | int, value: Any) -> Any:
     """A new entry, written like its neighbours."""
     if isinstance(parent, AoT):
-        entry = tomlkit.parse("\n\n".join(_sections(value, ())).lstrip() + "\n")
+        entry = tomlkit.parse(write(value))
         table = tomlkit.table()
         table.update(entry)
         if parent and parent[-1].value.body and isinstance(parent[-1].value.body[-1][1], Whitespace):
@@ -130,7 +102,7 @@ def _item_for(parent: Any, key: str | int, value: Any) -> Any:
         table.update({name: tomlkit.value(inline(entry)) for name, entry in value.items()})
         return table
     is_new_list = isinstance(parent, tomlkit.TOMLDocument) and key not in parent and isinstance(value, list)
-    if (is_new_list or isinstance(value_at(parent, (key,)), AoT)) and _needs_header(value):
+    if (is_new_list or isinstance(value_at(parent, (key,)), AoT)) and needs_header(value):
         return tomlkit.item(value)
     return tomlkit.value(inline(value))
 
@@ -138,7 +110,7 @@ def _item_for(parent: Any, key: str | int, value: Any) -> Any:
 def _renamed(document: tomlkit.TOMLDocument, edit: Rename) -> str:
     """tomlkit cannot rename a key where it stands, so respell it in the text, wherever it is that key."""
     text, old = document.as_string(), str(edit.location[-1])
-    spellings = "|".join(map(re.escape, {_key(old), f'"{old}"', f"'{old}'"}))
+    spellings = "|".join(map(re.escape, {spelt_key(old), f'"{old}"', f"'{old}'"}))
     candidates = list(re.finditer(rf"(?<![\w-])(?:{spellings})(?=[ \t]*[=.\]])", text))
     # Each candidate gets a mark of its own, and reading the text back shows which are the key in question.
     # Digits are valid wherever a candidate may turn out to stand: in a key, a string or a number.
@@ -147,20 +119,20 @@ def _renamed(document: tomlkit.TOMLDocument, edit: Rename) -> str:
     for mark, match in marks.items():
         quote = match[0][0] if match[0][0] in QUOTES else ""
         marked = marked[: match.start()] + quote + mark + quote + marked[match.end() :]
-    nodes = [tomllib.loads(marked)]
+    nodes = [loads(marked)]
     for step in edit.location[:-1]:
         names = [step, *marks] if step == old else [step]
         nodes = [found for node in nodes for name in names if (found := value_at(node, (name,))) is not None]
     for mark, match in marks.items():
         if any(mark in node for node in nodes):
-            text = text[: match.start()] + _key(edit.name) + text[match.end() :]
+            text = text[: match.start()] + spelt_key(edit.name) + text[match.end() :]
     return text
 
 
 def find_lines(text: str, locations: Sequence[Location]) -> list[int | None]:
     """The line of each location, or of the nearest thing above it that exists."""
-    if len(text) > LONGEST_TEXT_SEARCHED:
-        return [None] * len(locations)
+    if len(text) >= LONG_TEXT:
+        return LongText(text).lines_of(locations)
     try:
         document = tomlkit.parse(text)
         places = [_first_value(document, location) for location in locations]

@@ -14,7 +14,7 @@ from psmp.files.answers import spell_names
 from psmp.files.cells import Cell, Row, Sheet, as_names, as_number, as_optional_text, as_text, as_value, unused
 from psmp.files.paths import Data, Location, children, spell, value_at
 from psmp.files.schema import Problem, bare, is_table, type_at
-from psmp.files.toml_text import inline
+from psmp.files.toml_writing import inline
 from psmp.studies.changes import uses
 from psmp.studies.study import Study
 

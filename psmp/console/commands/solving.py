@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
@@ -58,20 +59,22 @@ def _is_diagnosed(result: "AnyResult") -> bool:
 
 
 def run(session: Session, words: list[str]) -> None:
-    names, assignments = split_arguments(words)
+    began, (names, assignments) = monotonic(), split_arguments(words)
     if at_most(1, names) or session.workspace.memory.document is None:
         load_file(session, session.file_name(names))
-    solved = solve_memory(session, RunOptions.parse(assignments, session.workspace.document.kind.model.model_fields))
+    options = RunOptions.parse(assignments, session.workspace.document.kind.model.model_fields)
+    solved = solve_memory(session, replace(options, began=began) if names else options)
     present(session, solved)
     solved.raise_if_short()
 
 
 def changed_for_run(session: Session, options: RunOptions) -> Document:
+    document = session.workspace.document.for_one_run()
     if options.demand is None and options.sheet == SheetOptions():
-        return session.workspace.document.changed(options.changes)
-    from psmp.console.imported import with_run_options  # solving a file needs no tomlkit
+        return document.changed(options.changes)
+    from psmp.console.imported import with_run_options  # most runs read no sheet
 
-    return with_run_options(session.workspace.document, options, session)
+    return with_run_options(document, options, session)
 
 
 def solve_memory(

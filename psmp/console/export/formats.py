@@ -11,7 +11,7 @@ from psmp.console.export.subject import Subject
 from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet.writing import workbook_bytes
-from psmp.files.store import json_text
+from psmp.files.store import json_bytes
 from psmp.kinds import kind_named
 from psmp.report.export import Handout
 from psmp.report.export.sheets import csv_files, workbook_sheets
@@ -94,7 +94,7 @@ def _csv(request: Request) -> Files:
 
 def _result(request: Request) -> Files:
     result = request.subject.solved.result
-    return {request.path: json_text(kind_named(result.problem.kind).result_data(result)).encode()}
+    return {request.path: json_bytes(kind_named(result.problem.kind).result_data(result))}
 
 
 def _follow_up(request: Request) -> Files:

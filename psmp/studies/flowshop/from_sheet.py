@@ -7,7 +7,7 @@ from psmp.files.quoting import quote
 from psmp.files.schema import check_name
 from psmp.files.spreadsheet import SheetCell, SheetTable, Worksheet
 from psmp.files.spreadsheet.table import Names, heading_key, split_unit
-from psmp.files.toml_text import inline
+from psmp.files.toml_writing import inline
 from psmp.studies.flowshop.by_hand import listed
 from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_BATCHES, FlowShop
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from psmp.errors import PsmpError, pick
 from psmp.files.answers import parse_number
 from psmp.files.quoting import split_outside_quotes, unquote
-from psmp.files.toml_text import inline
+from psmp.files.toml_writing import inline
 from psmp.studies.network.problem import Network
 
 HELP = (
