@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 from datetime import datetime
+from functools import lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -35,6 +36,7 @@ def check_label(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=32_768)  # a change-over table gives each name hundreds of times
 def check_name(name: str) -> str:
     if not name.strip():
         raise ValueError("a name may not be empty")
