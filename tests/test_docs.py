@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from psmp.campaign.plant import Period, Plant, Scheme, Shipment, Stage, Tank
+from psmp.campaign.plant import Period, Plant, Scheme, Shipment, Stage, Store, Tank
 from psmp.console.table import COMMANDS
 from psmp.document import Document
 from psmp.tui.keys import EVERYWHERE, PROMPT, VIEWS
@@ -58,7 +58,7 @@ def test_the_table_of_keys_is_that_of_the_screen(title, keys):
 
 def test_every_key_of_a_plant_file_is_in_the_manual():
     paths = re.findall(r"`([^`]+)`", "".join(re.findall(r"^\|[^|]*", text_of("plant-file.md"), re.MULTILINE)))
-    keys = {key for table in (Plant, Tank, Stage, Scheme, Period, Shipment) for key in table.model_fields}
+    keys = {key for table in (Plant, Tank, Store, Stage, Scheme, Period, Shipment) for key in table.model_fields}
     assert keys - {word for path in paths for word in re.findall(r"\w+", path)} == set()
 
 

@@ -40,18 +40,18 @@ async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
     async with workbench("cgfdat plant") as screen:
         await screen.press(*"650", "enter")
         await screen.shows("✗ 650: the opening stock 600 is below min 650")
-        assert cells(screen, "I1") == ["I1", "✗", "650", "1200", "600", "·"]
+        assert cells(screen, "I1")[:6] == ["I1", "✗", "650", "1200", "600", "·"]
         await screen.press("w")
         await screen.shows("Saved")
         assert psmp.load("plant").tanks["I1"].min == 100
         await screen.press("right", "right", *"700", "enter")
-        assert cells(screen, "I1") == ["I1", "650", "1200", "700", "·"]
+        assert cells(screen, "I1")[:5] == ["I1", "650", "1200", "700", "·"]
 
 
 async def test_rows_are_added_renamed_and_removed():
     async with workbench("load hasebe", "cgmdat") as screen:
         await screen.press("left", "enter", *"tops", "enter", "a")
-        assert cells(screen, "T8") == ["T8", "0", "1000", "0", "·"]
+        assert cells(screen, "T8")[:5] == ["T8", "0", "1000", "0", "·"]
         await screen.press("x", "x")
         await screen.shows("P3 is used in 3 places")
         await screen.press("r", "<")
@@ -110,7 +110,7 @@ async def test_a_stages_rules_are_edited_in_place():
         await screen.press(">", ">")
         screen.app.post_message(events.Paste("-\t1\t2\n3\t0.5\t\n"))
         await screen.shows("Pasted 6 cells")
-        await screen.press(*">>>>>", "enter", "C", "tab", "enter", *"yes", "tab", *"5-3", "enter")
+        await screen.press(*">>>>>>", "enter", "C", "tab", "enter", *"yes", "tab", *"5-3", "enter")
         await screen.shows("✗ 5-3: the down time from 5 to 3 must end after it")
         await screen.press(*"3-5, 8-9", "enter")
         assert cells(screen, "column")[:5] == ["column", "C", "yes", "3-5,", "8-9"]

@@ -48,7 +48,14 @@ def everything(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill"):
         "tanks": {
             tank: {"min": 1, "max": 1e20, "initial": 0, "final": 5, "recover_by": date(2027, 3, 3)},
             other: {"max": 100, "initial": 1 / 3},
+            "late": {"initial": -4, "holding_cost": 0.5, "backlog_cost": 0, "shortfall_cost": 7},
+            "safe": {"initial": 0, "safety_stock": 9, "safety_cost": 2},
         },
+        "stores": {
+            stage: {"tanks": [other, tank], "max": 90, "space": {tank: 0.5}},
+            f"{stage}2": {"tanks": ["late", other], "max": 0, "space": {other: 0}},
+        },
+        "stock_counted": "period-end",
         "stages": [first, second],
         "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
         "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3}],
@@ -127,7 +134,12 @@ def put(sheet, address, value):
     ("edit", "message"),
     [
         (put("Tanks", "C3", "lots"), "plant.xlsx, sheet Tanks, cell C3: 'lots' is not a number"),
-        (put("Tanks", "C3", None), "sheet Tanks, cell C3: tanks.Q.max: is required"),
+        (put("Tanks", "D3", None), "sheet Tanks, cell D3: tanks.Q.initial: is required"),
+        (put("Stores", "B3", "Q"), "sheet Stores, cell B3: stores.mill.tanks.2: 'Q' is listed twice"),
+        (put("Stores", "B3", "lat"), "sheet Stores, cell B3: unknown tank 'lat'; did you mean 'late'"),
+        (put("Stores", "D3", 80), "sheet Stores, cell D3: stores.mill.max is given already, in cell D2"),
+        (put("Stores", "D2", None), "sheet Stores, cell A2: stores.mill.max: is required"),
+        (lambda book: setattr(book["Stores"], "title", "Store"), "unknown sheet 'Store'; call it 'Stores'"),
         (put("Tanks", "D3", 500), "sheet Tanks, cell D3: tanks.Q.initial: the opening stock 500 is above max"),
         (put("Tanks", "A3", "P"), "sheet Tanks, cell A3: tanks.P is given already, in cell A2"),
         (put("Tanks", "B1", "mni"), "sheet Tanks, cell B1: unknown column 'mni'; did you mean 'min'"),
@@ -140,7 +152,7 @@ def put(sheet, address, value):
         (lambda book: setattr(book["Orders"], "title", "Oders"), "unknown sheet 'Oders'; call it 'Orders'"),
         (lambda book: book.remove(book["Tanks"]), "is not a whole plant, since it has no sheet Tanks"),
     ],
-    ids=range(13),
+    ids=range(18),
 )
 def test_errors_name_the_sheet_and_the_cell(edit, message):
     with pytest.raises(PsmpError, match=message):
@@ -150,7 +162,8 @@ def test_errors_name_the_sheet_and_the_cell(edit, message):
 def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):
     def annotate(book):
         book.create_sheet("My notes").append(["anything"])
-        book["Tanks"]["H1"], book["Tanks"]["H2"] = "Notes", "leaks"
+        book["Stores"].title = "Stocks"  # the user's own, in a workbook that has no sheet for stores
+        book["Tanks"]["M1"], book["Tanks"]["M2"] = "Notes", "leaks"
 
     read_back(hasebe.as_data(), annotate)
     content = Path("plant.xlsx").read_bytes()

@@ -1,11 +1,28 @@
-"""Warnings about a valid schedule that its plant's data probably did not mean to allow."""
+"""Warnings about valid data that probably do not say what was meant."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
 from psmp.campaign.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.replay import WholeRun, timeline
 from psmp.campaign.schedule import Schedule
+from psmp.errors import MOST_NAMES_LISTED
+
+
+def ineffective_keys(plant: Plant) -> Iterator[str]:
+    """Keys of stock that change nothing, because the key that goes with them is missing."""
+    tanks: defaultdict[str, list[str]] = defaultdict(list)
+    for name, tank in plant.tanks.items():
+        if tank.safety_stock and not tank.safety_cost:
+            tanks["safety_stock has no effect without a safety_cost"].append(name)
+        if tank.safety_cost and tank.safety_stock <= tank.floor:
+            tanks["safety_cost has no effect without a safety_stock above min"].append(name)
+        if tank.shortfall_cost and (tank.final or 0.0) <= tank.floor:
+            tanks["shortfall_cost has no effect without a final above min, or a backlog_cost"].append(name)
+    for cause, names in tanks.items():
+        more = f" and {len(names) - MOST_NAMES_LISTED} more" if len(names) > MOST_NAMES_LISTED else ""
+        yield f"{'tanks' if names[1:] else 'tank'} {', '.join(names[:MOST_NAMES_LISTED])}{more}: {cause}"
 
 
 def token_runs(plant: Plant, schedule: Schedule) -> Iterator[str]:

@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from psmp.campaign.validation import MATERIAL_USES, SCHEME_USES, SCHEME_VALUES, TANK_USES, TANK_VALUES
+from psmp.campaign.validation import (
+    MATERIAL_USES,
+    SCHEME_USES,
+    SCHEME_VALUES,
+    STORE_MEMBERS,
+    STORE_SPACES,
+    TANK_USES,
+    TANK_VALUES,
+)
 from psmp.campaign.windows import parse_down, parse_recurrences
 from psmp.errors import PsmpError, unknown
 from psmp.files.edits import (
@@ -26,6 +34,7 @@ OPTIONAL_LISTS = [
     ("feeds",),
     ("orders",),
     ("deliveries",),
+    ("stores", EVERY, "tanks"),
     ("stages", EVERY, "down"),
     ("stages", EVERY, "down", EVERY),
     ("stages", EVERY, "down_every"),
@@ -48,7 +57,10 @@ def change(data: Data, assignments: Sequence[str]) -> tuple[Data, list[Edit]]:
     for entry, complaint in implied.items():
         keys = set(children(value_at(changed, entry)))
         if entry[0] == "tanks" and not keys >= {"max", "initial"}:
-            raise PsmpError(f"{complaint} (A new tank needs both max and initial.)")
+            whole = f"{spell(changed, entry)}={{initial=0}}"
+            raise PsmpError(f"{complaint} (A new tank needs both max and initial. With no max, write {whole}.)")
+        if entry[0] == "stores" and not keys >= {"tanks", "max"}:
+            raise PsmpError(f"{complaint} (A new store needs both tanks and max.)")
         if entry[0] == "stages" and not keys & {"produces", "consumes"}:
             raise PsmpError(f"{complaint} (A new scheme needs what it produces or consumes.)")
     return changed, edits
@@ -72,10 +84,12 @@ def _fits(location: Location, pattern: tuple[str, ...]) -> bool:
 
 
 def _implied_entry(data: Data, location: Location) -> dict[Location, str]:
-    """The tank or scheme that a path passes through although there is none, with what to say if it was a slip."""
+    """The tank, store or scheme that a path passes through although there is none, and what to say of a slip."""
     match location:
         case ("tanks", str(name), _, *_):
             entry, what = location[:2], "tank"
+        case ("stores", str(name), _, *_):
+            entry, what = location[:2], "store"
         case ("stages", _, "schemes", str(name), _, *_):
             entry, what = location[:4], "scheme"
         case _:
@@ -93,22 +107,34 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
         if len(location) == 4 and location[2] == "schemes":
             yield from map(Remove, reversed(_mentions(data, location)))
             yield from map(Remove, _uses(data, location, str(location[-1])))
+        if len(location) == 2 and location[0] == "tanks":
+            yield from _out_of_stores(data, location[1])
+        if _fits(location, STORE_MEMBERS):
+            yield from _spaces_dropped(data, location[:2], [old])
         yield itself
         return
     name = unquote(text)
     match location:
-        case ("tanks", str(was), "name") | ("stages", _, "schemes", str(was), "name"):
+        case ("tanks" | "stores", str(was), "name") | ("stages", _, "schemes", str(was), "name"):
             entry = location[:-1]
             if name != was and value_at(data, entry) is not None:
                 if name in value_at(data, entry[:-1]):
                     raise PsmpError(f"{spell(data, location)}: the name '{name}' is taken")
                 yield from (Put(mention, name) for mention in _mentions(data, entry))
                 yield from (Rename(use, name) for use in [*_uses(data, entry, was), entry])
+        case ("stores", _, "tanks"):
+            members = _name_list(text)
+            was_in = old if isinstance(old, list) else []
+            yield from _spaces_dropped(data, location[:2], [tank for tank in was_in if tank not in members])
+            yield Put(location, members)
+        case ("stores", _, "tanks", _):
+            yield from _spaces_dropped(data, location[:2], [old] if name != old else [])
+            yield Put(location, name)
         case ("feeds", int()):
             yield from (Rename(use, name) for use in _uses(data, location, old) if name != old)
             yield Put(location, name)
         case (
-            ("name",)
+            ("name" | "stock_counted",)
             | ("units", _)
             | ("stages", _, "name" | "running" | "changing_to")
             | ("periods", _, "name")
@@ -119,7 +145,7 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
         case ("stages", _, "down_every") if not text.startswith("["):
             yield Put(location, parse_recurrences(name))
         case ("stages", _, "forbidden", _):
-            yield Put(location, _scheme_list(text))
+            yield Put(location, _name_list(text))
         case ("stages", _, "down") if not text.startswith("["):
             try:
                 yield Put(location, parse_down(name))
@@ -133,7 +159,21 @@ def _edits(data: Data, location: Location, text: str) -> Iterator[Edit]:
             yield Put(location, parse_value(text))
 
 
-def _scheme_list(text: str) -> list[str]:
+def _out_of_stores(data: Data, tank: str | int) -> Iterator[Edit]:
+    """A tank that is removed leaves its stores, and a store goes with its last tank."""
+    for place, name in reversed(list(matching(data, STORE_MEMBERS))):
+        if name == tank and len(value_at(data, place[:-1])) == 1:
+            yield Remove(place[:2])
+        elif name == tank:
+            yield from _spaces_dropped(data, place[:2], [name])
+            yield Remove(place)
+
+
+def _spaces_dropped(data: Data, store: Location, leaving: list[Any]) -> Iterator[Edit]:
+    return (Remove((*store, "space", tank)) for tank in children(value_at(data, (*store, "space"))) if tank in leaving)
+
+
+def _name_list(text: str) -> list[str]:
     """`B`, `B,C` or `[B, C]`. A name such as 100 is still a name."""
     inside = text[1:-1] if text.startswith("[") and text.endswith("]") else text
     return [unquote(part.strip()) for part in split_outside_quotes(inside, ",") if part.strip()]
@@ -141,15 +181,20 @@ def _scheme_list(text: str) -> list[str]:
 
 def _mentions(data: Data, entry: Location) -> list[Location]:
     """Where a tank or scheme is named by a value, as by an order's `tank` or a stage's `running`."""
-    above, patterns = (entry[:2], SCHEME_VALUES) if entry[0] == "stages" else ((), TANK_VALUES)
+    if entry[0] == "stores":
+        return []
+    above, patterns = (entry[:2], SCHEME_VALUES) if entry[0] == "stages" else ((), [*TANK_VALUES, STORE_MEMBERS])
     node = value_at(data, above)
     return [place for pattern in patterns for place, name in matching(node, pattern, above) if name == entry[-1]]
 
 
 def _uses(data: Data, entry: Location, name: Any) -> list[Location]:
     """Where a tank, feed or scheme is a key, innermost first."""
+    if entry[0] == "stores":
+        return []
     if entry[0] != "stages":
-        return uses_of_material(data).get(name, [])
+        spaces = [use for use, _ in matching(data, STORE_SPACES) if use[-1] == name]
+        return [*uses_of_material(data).get(name, []), *spaces]
     stage = value_at(data, entry[:2])
     return [use for pattern in SCHEME_USES for use, _ in matching(stage, pattern, entry[:2]) if use[-1] == name]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from math import isfinite
 
 from psmp.campaign.changes import uses_of_material
 from psmp.campaign.plant import Plant
@@ -27,6 +28,8 @@ from psmp.files.quoting import quote
 from psmp.files.toml_writing import inline
 from psmp.report.table import titled
 
+STOCK_COST_KEYS = ("holding_cost", "backlog_cost", "safety_stock", "safety_cost", "shortfall_cost")
+
 
 def sheet_names(plant: Plant) -> list[str]:
     return list(_builders(plant, {}))
@@ -49,6 +52,8 @@ def _builders(plant: Plant, data: Data) -> dict[str, Callable[[str], Sheet]]:
             f"{stage.name}: change-overs": partial(of_stage.changeovers, "changeover_cost", "Cost", plant.units.cost),
             f"{stage.name}: set-up times": partial(of_stage.changeovers, "changeover_time", "Time", plant.units.time),
         }
+    builders["Stores"] = sheets.stores
+    builders |= {f"{store}: space": partial(sheets.space, store) for store in plant.stores}
     return builders | {"Stages": sheets.stages, "Feeds": sheets.feeds, "Title and units": sheets.general}
 
 
@@ -64,6 +69,7 @@ class _Sheets:
     def tanks(self, name: str) -> Sheet:
         keys, uses = ["min", "max", "initial", "final"], uses_of_material(self.data)
         keys += ["recover_by"] * any(tank.recover_by for tank in self.plant.tanks.values())
+        keys += STOCK_COST_KEYS
         for key in SHIPMENTS:  # the last first, so that a removal leaves the others' numbers as they are
             for at, shipment in reversed(list(enumerate(getattr(self.plant, key)))):
                 uses.setdefault(shipment.tank, []).append((key, at))
@@ -77,11 +83,43 @@ class _Sheets:
         new = f"tanks.{unused('T', [*self.plant.tanks, *self.plant.feeds])}={{min=0,max=1000,initial=0}}"
         return Sheet(
             name,
-            titled("Limits, opening and least closing stocks", self.plant.units.amount),
-            ["Tank", *keys],
+            f"{titled('Stocks', self.plant.units.amount)} and what a unit costs; a blank max is no limit",
+            ["Tank", *(key.replace("_", "\n") if key in STOCK_COST_KEYS else key for key in keys)],
             rows,
             new,
         )
+
+    def stores(self, name: str) -> Sheet:
+        plant = self.plant
+        rows = [
+            Row(
+                [
+                    Cell(label, ("stores", label, "name"), spell=as_text),
+                    self.cell("stores", label, "max"),
+                    Cell(spell_names(store.tanks), ("stores", label, "tanks"), as_names),
+                ],
+                [("stores", label)],
+            )
+            for label, store in plant.stores.items()
+        ]
+        first, tank = next(iter(plant.tanks.items()))
+        room = tank.max if isfinite(tank.max) else 1000
+        new = f"stores.{unused('W', list(plant.stores))}={inline({'tanks': [first], 'max': max(room, tank.initial)})}"
+        caption = "Tanks that share room" if rows else "Tanks that share room; a adds a store"
+        return Sheet(name, caption, ["Store", "max", "tanks"], rows, new)
+
+    def space(self, store: str, name: str) -> Sheet:
+        members, place = self.plant.stores[store].tanks, ("stores", store)
+        rows = [
+            Row(
+                [self.cell(*place, "tanks", at, spell=as_text), self.cell(*place, "space", tank)],
+                [(*place, "tanks", at)],
+            )
+            for at, tank in enumerate(members)
+        ]
+        outside = next((tank for tank in self.plant.tanks if tank not in members), None)
+        new = outside and f"{spell(self.data, place)}.tanks.+={as_text(outside)}"
+        return Sheet(name, "The room that one unit of each tank takes; blank is 1", ["Tank", "space"], rows, new)
 
     def demand(self, name: str) -> Sheet:
         plant = self.plant
@@ -173,6 +211,8 @@ class _Sheets:
         entries = {"Title": ("name",), **{f"Unit of {key}": ("units", key) for key in ("time", "amount", "cost")}}
         rows = [Row([Cell(label), self.cell(*location, spell=as_text)]) for label, location in entries.items()]
         rows.append(Row([Cell("Start date"), self.cell("start", spell=as_time)]))
+        counted = Cell(self.plant.stock_counted, ("stock_counted",), as_optional_text)
+        rows.append(Row([Cell("Stock counted (always, period-end)"), counted]))
         return Sheet(name, "Units are labels; nothing is converted", ["", "text"], rows)
 
 

@@ -16,6 +16,7 @@ def json_schema(kind: str) -> Data:
         tables = {name: table["properties"] for name, table in schema["$defs"].items()}
         tables["Plant"] = schema["properties"]
         tables["Plant"]["start"] = dict(DATE)
+        tables["Tank"]["max"].pop("default", None)  # JSON cannot say infinity
         times = [tables["Shipment"]["time"], tables["Tank"]["recover_by"], tables["Stage"]["down"]["items"]["items"]]
         for time in times:
             time["anyOf"] = [{key: time.pop(key) for key in ("type", "minimum", "maximum")}, DATE]

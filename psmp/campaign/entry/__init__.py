@@ -1,12 +1,13 @@
 """DATAIN's questions, stage by stage as in Figure 6-7 of the thesis."""
 
+import re
 from collections.abc import Collection
 from functools import partial
 
 from psmp.campaign.entry.rules import enter_rules
 from psmp.campaign.validation import LIMITS
 from psmp.errors import PsmpError
-from psmp.files.answers import Section, parse_length, parse_number, parse_numbers
+from psmp.files.answers import NONE, Section, parse_length, parse_number, parse_numbers
 from psmp.files.paths import Data
 from psmp.interview import Ask
 
@@ -74,6 +75,13 @@ def _period_count(answer: str) -> int:
 
 
 def _tank(answer: str) -> Data:
+    """A dash for the max is no limit."""
+    words = re.split(r"[\s,;]+", answer.strip(" ,;"))
+    if len(words) == 3 and words[1] == NONE:
+        low, initial = parse_number(words[0]), parse_number(words[2])
+        if initial < low:
+            raise PsmpError(f"the opening stock {initial} is below min {low}")
+        return {"min": low, "initial": initial}
     low, high, initial = parse_numbers(answer, 3)
     if high < low:
         raise PsmpError(f"max {high} is below min {low}")

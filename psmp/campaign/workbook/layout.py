@@ -56,6 +56,7 @@ HEADERS = {
     **{title_of(key): ["stage", *columns] for key, columns in STAGE_LISTS.items()},
     "Periods": ["period", "length"],
     **{title_of(key): list(columns) for key, columns in PLANT_LISTS.items()},
+    "Stores": ["store", "tank", "space", "max"],
 }
 REQUIRED = ("Tanks", "Stages", "Schemes", "Periods")
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")

@@ -23,7 +23,7 @@ from psmp.files.spreadsheet.table import Names, heading_key
 
 Record = dict[str, SheetCell]
 """A row by its headings, without the columns that the sheet lacks."""
-NAMING = ("key", "feed", "tank", "stage", "scheme", "material", "from", "to")
+NAMING = ("key", "feed", "tank", "store", "stage", "scheme", "material", "from", "to")
 
 
 def plant_from_workbook(path: Path) -> Data:
@@ -66,6 +66,7 @@ class _Reader:
             for at, row in enumerate(self._records(layout.title_of(key))):
                 self._entry((key, at), row, "tank", columns)
                 self.data[key][at]["tank"] = tanks.find(row["tank"]) or row["tank"].name
+        self._stores(tanks)
 
     def _settings(self) -> None:
         keys = Names(layout.SETTINGS)
@@ -86,7 +87,10 @@ class _Reader:
                 "IMPORT reads demand, orders and stocks; EXPORT with what=data writes a plant's workbook"
             )
         for name in self.book.names:
-            if (meant := closest(name, layout.HEADERS)) in missing:
+            meant = closest(name, layout.HEADERS)
+            if meant == "Stores" and not heading_key(name).startswith("stor"):
+                continue  # a workbook with no stores may well have its own sheet of Stocks or Scores
+            if meant in missing:
                 raise PsmpError(
                     f"{self.book.path}: unknown sheet '{name}'; call it '{meant}', or something unlike that"
                 )
@@ -130,6 +134,17 @@ class _Reader:
         self.data["periods"] = read_periods(sheet.table([*HEADINGS, *self.data["tanks"]]), found)
         if found.start and not start:
             self.data["start"] = shortest(found.start)
+
+    def _stores(self, tanks: Names) -> None:
+        """A row for each tank of a store. The store's max stands in one of them, or alike in several."""
+        for row in self._records("Stores"):
+            store, tank = ("stores", self._name(row, "store")), tanks.pick("tank", row["tank"])
+            self.places.known.setdefault(store, row["store"].place)
+            self._put(self._next((*store, "tanks")), tank, row["tank"])
+            if (cell := row.get("space")) and not cell.is_empty:
+                self._put((*store, "space", tank), cell.number(), cell)
+            if (cell := row.get("max")) and not cell.is_empty and cell.number() != value_at(self.data, (*store, "max")):
+                self._put((*store, "max"), cell.number(), cell)
 
     def _records(self, title: str) -> list[Record]:
         sheet, header = self.book.named(title), layout.HEADERS[title]

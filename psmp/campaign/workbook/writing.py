@@ -43,6 +43,9 @@ def _rows(data: Data, tanks: list[str]) -> Iterator[tuple[str, Row]]:
         yield "Periods", [period.get("name"), period["length"], *map(period.get("demand", {}).get, tanks)]
     for key, columns in layout.PLANT_LISTS.items():
         yield from ((layout.title_of(key), _cells(entry, columns)) for entry in data.get(key, ()))
+    for name, store in data.get("stores", {}).items():
+        for at, tank in enumerate(store["tanks"]):
+            yield "Stores", [name, tank, store.get("space", {}).get(tank), None if at else store["max"]]
 
 
 def _stage_rows(stage: Data) -> Iterator[tuple[str, Row]]:
