@@ -15,7 +15,7 @@ from psmp.campaign.schedule import Run
 from psmp.campaign.validation import build_plant
 from psmp.errors import PsmpError
 from psmp.report.export.model_file import model_bytes
-from tests.generated import RULES, generate, generate_with_rules
+from tests.generated import RULES, generate, generate_with_rules, with_stock_rules
 
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
@@ -113,6 +113,43 @@ def test_the_optimum_passes_the_replay(folder, seed, rules):
     assert replayed.faults == []
     assert cost == pytest.approx(replayed.cost, rel=1e-6, abs=1e-6)
     assert cost <= replay(plant, witness).cost + 1e-6
+
+
+def linear_cost(plant, replayed):
+    split = replayed.split
+    return split.total if plant.stock_counted == "period-end" else split.operating + split.changeover + split.shortfall
+
+
+@pytest.mark.parametrize("counted", ["always", "period-end"])
+@pytest.mark.parametrize("seed", range(5))
+def test_stock_costs_and_stores_are_carried_where_they_are_linear(folder, seed, counted):
+    drawn = generate_with_rules(seed, ("orders", "deliveries", "final"), stages=1, schemes=2, periods=2, cycles=1)
+    plant, witness = with_stock_rules(seed, *drawn, counted=counted)
+    expected = linear_cost(plant, replay(plant, witness))
+    assert cost_in_model(folder, plant, witness, (".lp", ".mps")[seed % 2]) == pytest.approx(expected, rel=1e-6)
+    cost, schedule = optimum(reread(folder, plant, witness)[0], plant)
+    replayed = replay(plant, schedule)
+    assert replayed.faults == []
+    assert cost == pytest.approx(linear_cost(plant, replayed), rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("counted", "room", "fits"),
+    [("always", 60, True), ("always", 59, False), ("period-end", 50, True), ("period-end", 49, False)],
+)
+def test_a_store_binds_when_it_counts_and_gains_no_room_from_a_backlog(folder, counted, room, fits):
+    data = one_stage(demand={"TA": 1}, TB={"initial": -30, "backlog_cost": 0}).as_data()
+    data |= {"stock_counted": counted, "stores": {"shed": {"tanks": ["TA", "TB"], "max": room}}}
+    data["orders"] = [{"tank": "TA", "time": 10, "amount": 10}]
+    assert (cost_in_model(folder, build_plant(data, ""), schedule_of("A 0 10")) is not None) == fits
+
+
+@pytest.mark.parametrize(("counted", "is_left_out"), [("always", True), ("period-end", False)])
+def test_costs_that_are_not_linear_are_named(commands, folder, counted, is_left_out):
+    ran = commands("load hasebe", f"set tanks.P1.holding_cost=1 stock_counted={counted}", "export m.lp what=data")
+    assert ran.code == 0
+    assert ("leaves out holding_cost" in ran.out + ran.err) == is_left_out
+    assert ("leaves out holding_cost" in (folder / "m.lp").read_text(encoding="utf-8")) == is_left_out
 
 
 def test_slots_chosen_without_a_solution_reach_the_proved_optimum(folder):

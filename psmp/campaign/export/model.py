@@ -19,8 +19,12 @@ from psmp.report.table import counted
 
 MOST_COLUMNS = 500_000
 COVERED = {
-    (): "format kind name units start feeds tanks stages periods orders deliveries",
-    ("tanks", EVERY): "min max initial final recover_by",
+    (): "format kind name units start feeds tanks stages periods orders deliveries stores stock_counted",
+    (
+        "tanks",
+        EVERY,
+    ): "min max initial final recover_by holding_cost backlog_cost safety_stock safety_cost shortfall_cost",
+    ("stores", EVERY): "tanks max space",
     ("stages", EVERY): "name schemes changeover_cost changeover_time forbidden idle down down_every "
     "running running_for min_run_waived changing_to stopped_for",
     ("stages", EVERY, "schemes", EVERY): "cost consumes produces level min_run max_run",
@@ -41,6 +45,11 @@ pause(stage,scheme,slot): 1 if it idles or changes over after that scheme; wait(
 run_time(stage,scheme,slot): the time that it runs there; work(...): that time multiplied by a level that may vary.
 run_to_run(stage,from,to,slot) and the like: 1 if the slot begins with that change.
 stock(tank,slot): at the slot's end; shipped(tank,slot): after the orders and deliveries of that moment.
+"""
+STOCK_SCOPE = """\
+held_...(tank,slot): the stock above 0, which takes room in a store and pays holding_cost.
+owed(tank,slot), below_safety(tank,slot): the backlog, and what the safety stock lacks, at the end of a period.
+shortfall(tank): what the closing stock lacks.
 """
 
 
@@ -70,8 +79,20 @@ def campaign_model(plant: Plant, schedule: Schedule | None, slots: int | None = 
     for stage in stages:
         stage.finish()
     tanks.finish()
-    model.problem += lpSum(cost for stage in stages for cost in stage.costs), "cost"
+    model.problem += lpSum([*(cost for stage in stages for cost in stage.costs), *tanks.costs]), "cost"
     return model.problem, [*_description(plant, stretches, schedule is not None), *model.glossary()]
+
+
+def costs_left_out(plant: Plant) -> str | None:
+    """What to tell the user, if the plant has costs that are not linear in this model."""
+    keys = ("holding_cost", "backlog_cost", "safety_cost")
+    given = [key for key in keys if any(getattr(tank, key) for tank in plant.tanks.values())]
+    if not given or plant.stock_counted == "period-end":
+        return None
+    return (
+        f"the objective leaves out {', '.join(given)}: paid at every moment, such a cost is a stock times a slot's "
+        'free length, which is not linear. With stock_counted = "period-end" the model has them all'
+    )
 
 
 def _refuse_uncovered(plant: Plant) -> None:
@@ -93,11 +114,17 @@ def _refuse_oversized(per_slot: int, slots: int) -> None:
 
 def _description(plant: Plant, stretches: Sequence[Stretch], holds_schedule: bool) -> Iterator[str]:
     yield "The campaign scheduling problem as a MILP in continuous time: least operating plus change-over cost."
+    if plant.prices_stock or plant.stores:
+        yield "It has the stores' limits, the costs of shortfalls, and the stock costs that are counted at period ends."
+    if left_out := costs_left_out(plant):
+        yield f"NOTE: {left_out}."
     if units := [f"{what} in {unit}" for what, unit in plant.units.model_dump().items() if unit]:
         yield f"Units: {', '.join(units)}."
     slots = f"All stages share {counted(stretches[-1].slots[-1], 'slot')} of free length"
     yield slots + (", enough for that solution." if holds_schedule else "; no schedule is known to fit them.")
     yield from SCOPE.split("\n")
+    if plant.prices_stock or plant.stores:
+        yield from STOCK_SCOPE.split("\n")
     for number, stretch in enumerate(stretches, 1):
         span = f"{stretch.start:.10g} to {stretch.end:.10g}"
         yield f"Stretch {number}, from {span}: slots {stretch.slots[0]} to {stretch.slots[-1]}"

@@ -16,6 +16,7 @@ class NamedModel:
     def __init__(self, plant: Plant) -> None:
         self.problem = pulp.LpProblem("campaign", pulp.LpMinimize)
         names = [*plant.stage_names, *(name for stage in plant.stages for name in stage.schemes), *plant.tanks]
+        names += plant.stores
         self._tags = {name: _tag(name, number) for number, name in enumerate(dict.fromkeys(names), 1)}
 
     def _name(self, family: str, keys: tuple[str | int, ...]) -> str:

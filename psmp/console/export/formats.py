@@ -105,7 +105,7 @@ def _follow_up(request: Request) -> Files:
 
 
 def _model(request: Request) -> Files:
-    from psmp.campaign.export.model import campaign_model
+    from psmp.campaign.export.model import campaign_model, costs_left_out
     from psmp.report.export.model_file import model_bytes
 
     subject, study, problem = request.subject, request.study, request.subject.problem
@@ -119,6 +119,8 @@ def _model(request: Request) -> Files:
             remedy = "REPLAN with roll=NAME writes the plant from then on, and that can be exported"
             raise PsmpError(f"{key}: the exported model cannot express this key of a replanned solution; {remedy}")
         model, description = campaign_model(problem, result.schedule if result else None, request.slots)
+        if left_out := costs_left_out(problem):
+            request.warn(left_out)
     elif request.slots:
         raise PsmpError("slots= is for the model of a campaign plant")
     elif study and study.model and (model := study.model(problem, request.answer)) is not None:
