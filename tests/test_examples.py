@@ -36,6 +36,12 @@ SCHEDULES = {
 # fmt: on
 
 
+def test_the_factory_has_a_schedule_whatever_its_orders():
+    """Every product may be late and every stage may idle, so making nothing is valid, and dear."""
+    replayed = replay(psmp.load("factory"), {})
+    assert replayed.faults == [] and replayed.split.backlog > 1e6
+
+
 @pytest.mark.parametrize("name", SCHEDULES)
 def test_an_example_has_a_schedule(name):
     schedule = {stage: [Run(*run) for run in runs] for stage, runs in SCHEDULES[name].items()}

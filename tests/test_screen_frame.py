@@ -18,7 +18,7 @@ async def test_a_newcomer_is_told_what_to_type_and_can_open_an_example():
     async with workbench() as screen:
         await screen.shows("run hasebe", "READY>", "F10 Stop")
         assert screen.app.prompt.has_focus
-        await screen.press("tab", "enter")
+        await screen.press("tab", "down", "enter")
         await screen.shows("hasebe  2 stages · 60 day", "not solved", "I1")
 
 
