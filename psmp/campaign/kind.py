@@ -5,6 +5,7 @@ from rich.console import Group, RenderableType
 from psmp.campaign.changes import change
 from psmp.campaign.entry import enter_plant
 from psmp.campaign.listings import solution
+from psmp.campaign.listings.costs import cost_split
 from psmp.campaign.listings.data import data_listing, outline
 from psmp.campaign.listings.flow import FittedFlow
 from psmp.campaign.plant import Plant
@@ -48,7 +49,7 @@ class Campaign:
 
     def headline(self, result: Result) -> tuple[str, str]:
         assert result.replay
-        return f"Total {solution.cost_split(result.plant, result.replay.split)}", solution.standing(result)
+        return f"Total {cost_split(result.plant, result.replay.split, brief=True)}", solution.standing(result)
 
     def solution_listing(self, result: Result) -> RenderableType:
         return Group(solution.total(result), solution.tables(result), solution.figures(result))

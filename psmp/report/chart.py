@@ -33,6 +33,8 @@ class Chart:
     plot_height: int = 4
     legend: str = ""
     calendar: Calendar | None = None
+    most_lane_rows: int | None = None
+    """In the terminal, a Gantt chart that needs more rows shows only its first stretches."""
 
     @property
     def gutter(self) -> int:
@@ -45,15 +47,18 @@ class Chart:
         gutter = self.gutter
         notes = max((cell_len(note) + 1 for plot in self.plots for note in plot.notes), default=0)
         axis = Axis(0.0, self.horizon, max(options.max_width - gutter - notes - 1, NARROWEST), self.calendar)
-        for row in self._rows(axis, coloured=console.color_system is not None and not console.no_color):
+        # A crowded Gantt chart is cut into stretches, so that its bars have room for their names.
+        shown = stretches = ceil(max(map(_columns_needed, self.lanes), default=0) / axis.width)
+        if self.most_lane_rows is not None:
+            shown = min(stretches, max(self.most_lane_rows // (len(self.lanes) + 1), 1))
+        for row in self._rows(axis, stretches, shown, console.color_system is not None and not console.no_color):
             yield from segments(row, gutter)
             yield Segment.line()
+        if shown < stretches:
+            yield Text(f"That is the first {shown / stretches:.0%} of the horizon. PRFSOL draws all of it.", "dim")
 
-    def _rows(self, axis: Axis, coloured: bool) -> Iterator[Row]:
-        # A crowded Gantt chart is cut into stretches, so that its bars have room for their names.
-        needed = max(map(_columns_needed, self.lanes), default=0)
-        stretches = ceil(needed / axis.width)
-        for stretch in range(stretches):
+    def _rows(self, axis: Axis, stretches: int, shown: int, coloured: bool) -> Iterator[Row]:
+        for stretch in range(shown):
             part = replace(axis, start=self.horizon * stretch / stretches, end=self.horizon * (stretch + 1) / stretches)
             yield from (lane.row(part, coloured) for lane in self.lanes)
             yield part.scale(self.time_unit)

@@ -98,20 +98,25 @@ class Lane:
 
     def row(self, axis: Axis, coloured: bool = True, selected: int | None = None) -> Row:
         cells = axis.blank()
-        stops = sum(gap.kind == "down" and axis.shows(gap.start) for gap in self.gaps)
+        start, end = axis.start, axis.end
+        in_sight = [gap for gap in self.gaps if gap.end >= start and gap.start <= end]
+        stops = sum(gap.kind == "down" and axis.shows(gap.start) for gap in in_sight)
         unseen = 1.0 if stops > axis.width / COLUMNS_FOR_A_STOP else 1e-3  # nightly stops would shred the bars
         gaps = [
-            gap for gap in self.gaps if gap.kind != "down" or axis.position(gap.end) - axis.position(gap.start) > unseen
+            gap for gap in in_sight if gap.kind != "down" or axis.position(gap.end) - axis.position(gap.start) > unseen
         ]
         drawn = [(gap, columns) for gap in gaps if (columns := _columns(axis, gap.start, gap.end))]
-        spans = [*((bar.start, bar.end) for bar in self.bars), *(gap[1:3] for gap in self.gaps if gap.kind != "down")]
-        rest = max((_columns(axis, *span).stop for span in spans), default=0)
+        rest = axis.width
         if self.remark:
+            spans = [*((bar.start, bar.end) for bar in self.bars), *(gap[1:3] for gap in gaps if gap.kind != "down")]
+            rest = max((_columns(axis, *span).stop for span in spans), default=0)
             cells[rest:] = [("░", FAINT)] * (axis.width - rest)
         for gap, columns in drawn:
             cells[columns.start : columns.stop] = [(FILLS[gap.kind], GAP_STYLES[gap.kind])] * len(columns)
         named: set[int] = set()
         for number, bar in enumerate(self.bars):
+            if bar.parts[-1].end < start or bar.parts[0].start > end:
+                continue
             for parts in _unbroken(bar.parts, axis, unseen):
                 named.update(_draw(cells, axis, bar, parts, coloured, number == selected))
         for gap, columns in drawn:

@@ -67,7 +67,12 @@ class Table:
         for fold, shown in enumerate(_folds(columns, options.max_width)):
             header, *lines = (GAP + GAP.join(cells).rstrip() for cells in zip(*shown, strict=True))
             title = "\n" + self.title + (", continued" if fold else "") + "\n" if self.title else "\n"
-            yield Text.assemble((title, "bold"), (header, "italic"), "\n", "\n".join(lines))
+            if lines and sum(cell_len(column[0]) + len(GAP) for column in shown) <= options.max_width:
+                yield Text.assemble((title, "bold"), (header, "italic"))
+                for line in lines:  # Rich takes a long time to find that a line needs no wrapping
+                    yield from (Segment(line), Segment.line())
+            else:
+                yield Text.assemble((title, "bold"), (header, "italic"), "\n", "\n".join(lines))
 
 
 def _folds(columns: list[list[str]], width: int) -> Iterator[list[list[str]]]:

@@ -1,7 +1,9 @@
 """A schedule as tidy tables, one fact a row and at full precision."""
 
 from collections.abc import Iterator, Sequence
+from math import isfinite
 
+from psmp.campaign.lateness import late_orders
 from psmp.campaign.replay import Replay
 from psmp.campaign.result import Result
 from psmp.dates import Calendar, When
@@ -14,8 +16,12 @@ def tidy_tables(result: Result) -> list[Table]:
     assert replayed
     span = ["start", "end"]
     runs = Table("Runs", ["stage", "scheme", *span, "level", "length", "run", "cost"], list(_runs(result, replayed)))
+    limits = {
+        name: [limit if isfinite(limit) else "" for limit in (tank.floor, tank.max)]
+        for name, tank in result.plant.tanks.items()
+    }
     stocks = [
-        (name, time, stock, supplied, result.plant.tanks[name].min, result.plant.tanks[name].max)
+        (name, time, stock, supplied, *limits[name])
         for name, tank in replayed.tanks.items()
         for time, stock, supplied in zip(tank.times, tank.stock, tank.supplied, strict=True)
     ]
@@ -35,11 +41,32 @@ def tidy_tables(result: Result) -> list[Table]:
     ]
     if pauses:
         tables.append(_dated(Table("Pauses", ["stage", "pause", *span, "length", "for"], pauses), dated_span, calendar))
-    return tables
+    return [*tables, *_stock_tables(result, replayed)]
+
+
+def _stock_tables(result: Result, replayed: Replay) -> Iterator[Table]:
+    """Those that the plant's stock costs and stores call for."""
+    calendar = result.plant.calendar
+    if costs := [(name, *vars(cost).values(), cost.total) for name, cost in replayed.tank_costs.items()]:
+        yield Table("Stock costs", ["tank", "holding", "backlog", "safety", "shortfall", "total"], costs)
+    late = [
+        (one.number, one.order.tank, one.order.time, one.order.amount, one.short, one.delay or "")
+        for one in late_orders(result.plant, replayed)
+    ]
+    if late:
+        header = ["order", "tank", "time", "amount", "short", "late by"]
+        yield _dated(Table("Late orders", header, late), {"time": "date"}, calendar)
+    loads = [
+        (name, time, load, result.plant.stores[name].max)
+        for name, store in replayed.stores.items()
+        for time, load in store.counted
+    ]
+    if loads:
+        yield _dated(Table("Stores", ["store", "time", "load", "max"], loads), {"time": "date"}, calendar)
 
 
 def _runs(result: Result, replayed: Replay) -> Iterator[Sequence[object]]:
-    """A run's first piece bears the cost of the change-over, so that the column adds up to the total."""
+    """A run's first piece bears the cost of the change-over, so that the column adds up to the stages' cost."""
     for stage in result.plant.stages:
         for number, run in enumerate(replayed.timelines[stage.name].runs, 1):
             for at, piece in enumerate(run.pieces):

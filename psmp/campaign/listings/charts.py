@@ -1,9 +1,10 @@
 """A schedule as Gantt lanes, stock curves (Figure 6-8) and cumulative curves (Figure 6-9)."""
 
 from collections.abc import Iterator, Sequence
+from math import isinf
 
 from psmp.campaign.plant import Plant, Stage, Tank
-from psmp.campaign.replay import History, Timeline, timeline
+from psmp.campaign.replay import History, StoreLoad, Timeline, timeline
 from psmp.campaign.schedule import Run, Schedule
 from psmp.report.axis import FAINT
 from psmp.report.curves import DASHED, DOTTED, SECOND_CURVE, Mark, Plot, Series
@@ -37,46 +38,72 @@ def lanes(plant: Plant, schedule: Schedule, until: float | None = None) -> list[
     return drawn
 
 
+def stock_legend(plant: Plant) -> str:
+    signs = [STOCK_LEGEND]
+    if any(tank.backlog_cost is not None for tank in plant.tanks.values()):
+        signs.append("below 0: owed")
+    if any(tank.safety_stock for tank in plant.tanks.values()):
+        signs.append("dashed: safety stock")
+    if plant.stores and plant.stock_counted == "period-end":
+        signs.append("a store's max holds at period ends")
+    return "   ".join(signs)
+
+
 def stock_plot(plant: Plant, name: str, history: History) -> Plot:
+    """A tank that may owe has its lower dotted line at 0, and its backlog below that."""
     tank, span = plant.tanks[name], (0.0, plant.horizon)
-    limits = _drawn_limits(tank, history)
-    bottom, top = min(*limits, *history.stock), max(*limits, *history.stock, tank.final or 0.0)
-    series = [*(Series(span, (limit, limit), FAINT, DOTTED) for limit in limits), Series(history.times, history.stock)]
-    near, target = TOUCHING * (top - bottom), None
+    limits = [tank.min, *_max_in_sight(tank.max, history.stock)]
+    series = [Series(span, (limit, limit), FAINT, DOTTED) for limit in limits]
+    if tank.safety_stock:
+        series.append(Series(span, (tank.safety_stock, tank.safety_stock), SECOND_CURVE, DASHED))
+    series.append(Series(history.times, history.stock))
+    bottom, top = min(*limits, *history.stock), max(*limits, *history.stock, tank.final or 0.0, tank.safety_stock)
+    near = TOUCHING * (top - bottom)
     marks = list(_marks(tank, history, near))
-    if tank.final is not None and tank.final > tank.min:
-        target = (plant.horizon, tank.final)
-        if history.times[-1] == plant.horizon and history.stock[-1] < tank.final - near:
-            marks.append(Mark(plant.horizon, history.stock[-1], upper=False, beyond=True))
+    is_closed = history.times[-1] == plant.horizon
+    if is_closed and tank.least_final > tank.floor and history.stock[-1] < tank.least_final - near:
+        marks.append(Mark(plant.horizon, history.stock[-1], upper=False, beyond=True))
+    target = (plant.horizon, tank.final) if tank.final is not None and tank.final > tank.floor else None
     return Plot(name, series, bottom, top, marks, (short(bottom), short(top)), target)
 
 
+def store_plot(plant: Plant, name: str, load: StoreLoad) -> Plot:
+    room = plant.stores[name].max
+    limits = _max_in_sight(room, load.load)
+    series = [Series((0.0, plant.horizon), (limit, limit), FAINT, DOTTED) for limit in limits]
+    top = max(*limits, *load.load, 0.0)
+    near = TOUCHING * top
+    marks = [Mark(time, taken, True, taken > room + near) for time, taken in load.counted if taken >= room - near]
+    marks.sort(key=lambda mark: mark.beyond)
+    return Plot(f"store {name}", [*series, Series(load.times, load.load)], 0.0, top, marks, ("0", short(top)))
+
+
 def cumulative_plot(plant: Plant, name: str, history: History) -> Plot:
-    times = history.times
+    tank, times = plant.tanks[name], history.times
     demand = [supplied - stock for supplied, stock in zip(history.supplied, history.stock, strict=True)]
-    limits = _drawn_limits(plant.tanks[name], history)
+    limits = [tank.min, *_max_in_sight(tank.max, history.stock)]
     series = [Series(times, [drawn + limit for drawn in demand], FAINT, DOTTED) for limit in limits]
     series += [Series(times, demand, SECOND_CURVE, DASHED), Series(times, history.supplied)]
-    top = max(max(line.values) for line in series)
-    return Plot(name, series, 0.0, top, notes=("0", short(top)))
+    bottom, top = min(0.0, *history.supplied), max(max(line.values) for line in series)
+    return Plot(name, series, bottom, top, notes=(short(bottom), short(top)))
 
 
 def short(amount: float) -> str:
     return f"{amount:.0f}" if 100 <= abs(amount) < 1e7 else f"{round(amount, 6) + 0.0:.3g}"
 
 
-def _drawn_limits(tank: Tank, history: History) -> list[float]:
-    return [tank.min] if tank.max > FAR_LIMIT * max(history.stock) > 0 else [tank.min, tank.max]
+def _max_in_sight(limit: float, values: Sequence[float]) -> list[float]:
+    return [] if isinf(limit) or limit > FAR_LIMIT * max(map(abs, values)) > 0 else [limit]
 
 
 def _marks(tank: Tank, history: History, near: float) -> Iterator[Mark]:
     """At the corners, and all along a stretch beyond a limit. Those beyond come last, so that they stay in sight."""
     corners = list(zip(history.times, history.stock, strict=True))
     for time, stock in corners:
-        if min(abs(stock - tank.max), abs(stock - tank.min)) <= near:
+        if min(abs(stock - tank.max), abs(stock - tank.floor)) <= near:
             yield Mark(time, stock, upper=stock >= tank.max - near)
-    if max(history.stock) > tank.max + near or min(history.stock) < tank.min - near:
+    if max(history.stock) > tank.max + near or min(history.stock) < tank.floor - near:
         times = (history.times[-1] * step / STEPS_BEYOND for step in range(STEPS_BEYOND))
         for time, stock in (*corners, *((time, history.stock_at(time)) for time in times)):
-            if not tank.min - near <= stock <= tank.max + near:
+            if not tank.floor - near <= stock <= tank.max + near:
                 yield Mark(time, stock, upper=stock > tank.max, beyond=True)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from psmp.campaign.differences import Difference, differences
+from psmp.campaign.lateness import backlogs, late_orders
 from psmp.campaign.listings.charts import lanes
+from psmp.campaign.listings.costs import stock_cost_kinds
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, StageCost, WholeRun, replay
 from psmp.campaign.schedule import Schedule
@@ -41,7 +43,7 @@ def comparison(first: Played, second: Played) -> list[Block]:
     calendar = replace(calendar, start=calendar.moment(origin)) if calendar else second.plant.calendar
     chart = Chart("Gantt charts", horizon - origin, first.plant.units.time, drawn, calendar=calendar)
     dated = first.plant if first.plant.start else second.plant
-    return [_costs(first, second), *moved_runs(dated, found, "Runs that differ"), chart]
+    return [_costs(first, second), *_service(first, second), *moved_runs(dated, found, "Runs that differ"), chart]
 
 
 def _costs(first: Played, second: Played) -> Table:
@@ -53,9 +55,27 @@ def _costs(first: Played, second: Played) -> Table:
     }
     pairs["All operating"] = [side.split.operating for side in sides]
     pairs["All change-overs"] = [side.split.changeover for side in sides]
+    for kind in dict.fromkeys([*stock_cost_kinds(first.plant), *stock_cost_kinds(second.plant)]):
+        pairs[f"Stock: {kind}"] = [getattr(side.split, kind) for side in sides]
     pairs["Total"] = [side.cost for side in sides]
     rows = [(label, float(a), float(b), float(b - a)) for label, (a, b) in pairs.items()]
     return Table(titled("Costs", first.plant.units.cost), ["", *SIDES, " - ".join(reversed(SIDES))], rows)
+
+
+def _service(first: Played, second: Played) -> list[Block]:
+    """How late the two are, and how full their stores get."""
+    sides, pairs = (first, second), dict[str, list[float]]()
+    if any(tank.backlog_cost is not None for side in sides for tank in side.plant.tanks.values()):
+        owing = [backlogs(side.plant, side.replay) for side in sides]
+        if first.plant.orders or second.plant.orders:
+            pairs["Late orders"] = [len(late_orders(side.plant, side.replay)) for side in sides]
+        pairs["Tanks with a backlog"] = [len(found) for found in owing]
+        label = titled("Owed at the end", first.plant.units.amount)
+        pairs[label] = [sum((one.closing for one in found), 0.0) for found in owing]
+    for name in (name for name in first.replay.stores if name in second.replay.stores):
+        pairs[f"Peak of store {name}"] = [side.replay.stores[name].peak[1] for side in sides]
+    rows = [(label, a, b, b - a) for label, (a, b) in pairs.items()]
+    return [Table("Lateness and room", ["", *SIDES, " - ".join(reversed(SIDES))], rows)] if rows else []
 
 
 def moved_runs(plant: Plant, found: Sequence[Difference], title: str) -> list[Block]:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from psmp.campaign.listings.solution import cost_split, run_table
+from psmp.campaign.listings.costs import cost_split
+from psmp.campaign.listings.service import service
+from psmp.campaign.listings.solution import MOST_ROWS_IN_SUMMARY, run_table
 from psmp.campaign.manual import Draft
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
 from psmp.campaign.reach import Reach
+from psmp.report.blocks import printed
 from psmp.report.table import Table, figure, titled, with_unit
 
 
@@ -88,5 +91,10 @@ def _listing(draft: Draft, name: str) -> Group:
             Text("That is the furthest found: there are too many ways to interleave the runs to try all.", "dim")
         )
     if draft.is_schedule:
+        replayed = draft.whole.replay
+        if blocks := list(service(plant, replayed, MOST_ROWS_IN_SUMMARY)):
+            parts += [printed(blocks), Text()]
+        if plant.prices_stock:
+            parts.append(Text(f"Cost {cost_split(plant, replayed.split)}"))
         parts.append(Text(f"Total {cost_against_start(draft)}. KEEP stores it.", "bold"))
     return Group(*parts)

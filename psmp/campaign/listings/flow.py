@@ -67,6 +67,8 @@ def flow_diagram(plant: Plant, is_compact: bool = False) -> Text:
             diagram.append(f"{vessel(name)} {onward or 'stays'}\n")
         elif name not in touched:
             diagram.append(f"{vessel(name)} {f'{onward}; nothing fills it' if onward else 'is not used'}\n")
+    for name, store in plant.stores.items():
+        diagram.append(f"Store {name} holds {counted(len(store.tanks), 'tank')}\n")
     return diagram.append("Tanks are in brackets; other materials are feeds.", "dim")
 
 

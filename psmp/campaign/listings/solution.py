@@ -1,9 +1,9 @@
-"""A schedule, as in Tables 6-4 and 6-5 of the thesis."""
+"""A schedule, as in Tables 6-4 and 6-5 of the thesis. A factory's is summed up where it would fill many screens."""
 
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from heapq import merge
-from itertools import pairwise
 from typing import Any
 
 from rich.console import Group, RenderableType
@@ -11,28 +11,36 @@ from rich.text import Text
 
 from psmp.campaign.listings.charts import (
     CUMULATIVE_LEGEND,
-    STOCK_LEGEND,
     cumulative_plot,
     decided_timeline,
     lanes,
+    stock_legend,
     stock_plot,
+    store_plot,
 )
+from psmp.campaign.listings.costs import cost_split, stage_costs, tank_costs
+from psmp.campaign.listings.service import service
+from psmp.campaign.listings.stocks import moment_count, stock_ranges, stock_tables, supply_title
 from psmp.campaign.plant import Plant, Stage
-from psmp.campaign.replay import TOLERANCE, CostSplit, Facts, History, Replay, StageCost, replay
+from psmp.campaign.replay import TOLERANCE, Facts, Replay, replay
 from psmp.campaign.result import Plan, Result, faults_in
 from psmp.campaign.schedule import Run, Schedule
 from psmp.dates import when
 from psmp.files.results import CLOSED_GAP
-from psmp.report.blocks import Report
+from psmp.report.blocks import Block, Report, printed
 from psmp.report.chart import Chart
-from psmp.report.table import Table, figure, heading, titled, with_unit
+from psmp.report.table import Table, counted, figure, heading, titled, with_unit
 
 MOST_EXCUSED = 3
-
-
-def cost_split(plant: Plant, cost: StageCost | CostSplit) -> str:
-    parts = f"operating {figure(cost.operating)} + change-over {figure(cost.changeover)}"
-    return f"{with_unit(cost.total, plant.units.cost)} = {parts}"
+# RUN prints a few screens at the most.
+MOST_RUNS_IN_SUMMARY = 150
+MOST_ROWS_IN_SUMMARY = 10
+MOST_GANTT_ROWS_IN_SUMMARY = 45
+# PRFSOL prints every run, and as much else as can be read.
+MOST_RUNS_WITH_PAUSES = 500
+MOST_ROWS = 500
+MOST_CURVES = 24
+MOST_CELLS_IN_REPORT = 100_000
 
 
 def standing(result: Result) -> str:
@@ -48,6 +56,8 @@ def taken_as_given(plant: Plant, schedule: Schedule, facts: Facts, troubles_only
         reading = f"Tank {one.tank} is taken to hold {amount} at {plant.spell_time(one.time)}"
         if one.recover_by is not None:
             limit = f"above its max of {tank.max:g}" if one.amount > tank.max else f"below its min of {tank.min:g}"
+            if tank.floor <= one.amount <= tank.max:
+                limit = "more than its store has room for"
             back = f"it is back at {plant.spell_time(one.recover_by)}"
             yield f"{reading}, {limit}; {back if one.recover_by <= plant.horizon else 'it is not back by the horizon'}."
         elif not troubles_only:
@@ -92,83 +102,114 @@ def total(result: Result) -> Text:
 
 
 def summary(result: Result) -> Group:
-    """What RUN prints: each stage's runs and cost, and the total."""
+    """What RUN prints: each stage's runs and cost, what is late, and the total."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    tables = [
-        run_table(plant, stage, result.schedule.get(stage.name, ()), f"Stage {stage.name}: {cost_split(plant, cost)}")
-        for stage, cost in zip(plant.stages, replayed.costs.values(), strict=True)
-    ]
+    blocks: list[Block] = []
+    if (runs := _run_count(replayed)) > MOST_RUNS_IN_SUMMARY:
+        blocks += [_workloads(plant, replayed), f"PRFSOL lists the {runs} runs."]
+    else:
+        for stage, cost in zip(plant.stages, replayed.costs.values(), strict=True):
+            title = f"Stage {stage.name}: {cost_split(plant, cost)}"
+            blocks.append(run_table(plant, stage, result.schedule.get(stage.name, ()), title))
     gantt = Chart(
         "Gantt chart", plant.horizon, plant.units.time, lanes(plant, result.schedule), calendar=plant.calendar
     )
-    return Group(*tables, gantt, total(result))
+    blocks += [replace(gantt, most_lane_rows=MOST_GANTT_ROWS_IN_SUMMARY)]
+    blocks += service(plant, replayed, MOST_ROWS_IN_SUMMARY)
+    return Group(printed(blocks), total(result))
+
+
+def _run_count(replayed: Replay) -> int:
+    return sum(len(line.runs) for line in replayed.timelines.values())
+
+
+def _workloads(plant: Plant, replayed: Replay) -> Table:
+    rows = []
+    for name, line in replayed.timelines.items():
+        running, cost = sum((run.length for run in line.runs), 0.0), replayed.costs[name]
+        changing = sum((pause.end - pause.start for pause in line.pauses if pause.kind == "change-over"), 0.0)
+        rows.append((name, len(line.runs), running, changing, cost.total))
+    time, unit = plant.units.time, plant.units.cost
+    header = ["Stage", "Runs", titled("Running", time), titled("Changing over", time), titled("Cost", unit)]
+    return Table("Stages", header, rows)
 
 
 def tables(result: Result) -> Group:
-    plant, replayed = result.plant, result.replay
+    plant, replayed, facts = result.plant, result.replay, result.facts
     assert replayed
+    products = [plant.tanks_among(stage.products) for stage in plant.stages]
+    filled = {name for tanks in products for name in tanks}
+    unfilled = [name for name in plant.tanks if name not in filled]
+    is_brief = sum(moment_count(replayed, tanks) for tanks in (*products, unfilled)) > MOST_ROWS
+    with_pauses = _run_count(replayed) <= MOST_RUNS_WITH_PAUSES
     parts: list[RenderableType] = []
-    for number, stage in enumerate(plant.stages, 1):
+    for number, (stage, tanks) in enumerate(zip(plant.stages, products, strict=True), 1):
         runs, cost = result.schedule.get(stage.name, ()), replayed.costs[stage.name]
         parts += [heading(f"Stage {number}: {stage.name}"), Text(f"Cost {cost_split(plant, cost)}")]
-        parts.append(run_table(plant, stage, runs, titled("Runs", plant.units.time)))
-        parts += _stock_tables(
-            plant, replayed, plant.tanks_among(stage.products), [run.start for run in runs], result.facts
-        )
-    filled = {name for stage in plant.stages for name in stage.products}
-    if unfilled := [name for name in plant.tanks if name not in filled]:
-        parts += [
-            heading("Tanks that no stage fills"),
-            next(_stock_tables(plant, replayed, unfilled, [], result.facts)),
-        ]
-    return Group(*parts)
+        parts.append(run_table(plant, stage, runs, titled("Runs", plant.units.time), with_pauses=with_pauses))
+        if not is_brief:
+            parts += stock_tables(plant, replayed, tanks, [run.start for run in runs], facts)
+    if unfilled and not is_brief:
+        parts += [heading("Tanks that no stage fills"), next(stock_tables(plant, replayed, unfilled, [], facts))]
+    blocks = [*tank_costs(plant, replayed, MOST_ROWS), *service(plant, replayed, MOST_ROWS)]
+    if is_brief:
+        blocks += [stock_ranges(plant, replayed), "EXPORT plan.xlsx lists every pause, stock and late order."]
+    return Group(*parts, heading("All tanks"), printed(blocks)) if blocks else Group(*parts)
 
 
 def figures(result: Result) -> Group:
+    """The charts for the terminal. Of many tanks, the dearest are drawn."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    stocks = [stock_plot(plant, name, history) for name, history in replayed.tanks.items()]
-    totals = [cumulative_plot(plant, name, history) for name, history in replayed.tanks.items()]
-    axis, amount = (plant.horizon, plant.units.time), plant.units.amount
-    return Group(
-        Chart(
-            titled("Gantt chart and stocks", amount),
-            *axis,
-            lanes(plant, result.schedule),
-            stocks,
-            4,
-            STOCK_LEGEND,
-            plant.calendar,
+    if len(plant.tanks) <= MOST_CURVES:
+        return Group(*_charts(result, list(plant.tanks)))
+    dearest = sorted(replayed.tank_costs, key=lambda name: -replayed.tank_costs[name].total)
+    shown = list(dict.fromkeys([*dearest, *plant.tanks]))[:MOST_CURVES]
+    which = f"{MOST_CURVES} dearest" if len(dearest) >= MOST_CURVES else f"first {MOST_CURVES}"
+    note = f"These are the {which} of {counted(len(plant.tanks), 'tank')}. The Schedule tab draws them all."
+    return printed([*_charts(result, shown), note])
+
+
+def _charts(result: Result, tanks: list[str]) -> tuple[Chart, Chart]:
+    plant, replayed = result.plant, result.replay
+    assert replayed
+    stocks = [store_plot(plant, name, load) for name, load in replayed.stores.items()]
+    stocks += [stock_plot(plant, name, replayed.tanks[name]) for name in tanks]
+    totals = [cumulative_plot(plant, name, replayed.tanks[name]) for name in tanks]
+    amount, drawn = plant.units.amount, lanes(plant, result.schedule)
+    blank = Chart("", plant.horizon, plant.units.time, calendar=plant.calendar)
+    return (
+        replace(
+            blank, title=titled("Gantt chart and stocks", amount), lanes=drawn, plots=stocks, legend=stock_legend(plant)
         ),
-        Chart(
-            titled(f"{_supply(plant)}, against demand", amount),
-            *axis,
-            (),
-            totals,
-            6,
-            CUMULATIVE_LEGEND,
-            plant.calendar,
+        replace(
+            blank,
+            title=titled(f"{supply_title(plant)}, against demand", amount),
+            plots=totals,
+            plot_height=6,
+            legend=CUMULATIVE_LEGEND,
         ),
     )
 
 
 def report(result: Result) -> Report:
-    """For a page or a workbook: the charts first, then the costs, and each stage's runs and stocks."""
+    """For a page or a workbook: the charts first, then the costs, what is late, and each stage's runs and stocks."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    stocks, totals = (chart for chart in figures(result).renderables if isinstance(chart, Chart))
-    splits = [*replayed.costs.items(), ("Total", replayed.split)]
-    rows = [(name, cost.operating, cost.changeover, cost.total) for name, cost in splits]
-    costs = Table(titled("Costs", plant.units.cost), ["Stage", "Operating", "Change-over", "Total"], rows)
-    runs = [run_table(plant, s, result.schedule.get(s.name, ()), f"Runs of stage {s.name}") for s in plant.stages]
-    return Report(
-        [stocks, *taken_as_given(plant, result.schedule, result.facts), costs, *runs],
-        [totals, next(_stock_tables(plant, replayed, list(plant.tanks), [], result.facts))],
-    )
+    tanks = list(plant.tanks)
+    stocks, totals = _charts(result, tanks)
+    blocks: list[Block] = [stocks, *taken_as_given(plant, result.schedule, result.facts), stage_costs(plant, replayed)]
+    blocks += [*tank_costs(plant, replayed, MOST_ROWS), *service(plant, replayed, MOST_ROWS)]
+    blocks += [run_table(plant, s, result.schedule.get(s.name, ()), f"Runs of stage {s.name}") for s in plant.stages]
+    if moment_count(replayed, tanks) * len(tanks) > MOST_CELLS_IN_REPORT:
+        return Report(blocks, [totals, stock_ranges(plant, replayed)])
+    return Report(blocks, [totals, next(stock_tables(plant, replayed, tanks, [], result.facts))])
 
 
-def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until: float | None = None) -> Table:
+def run_table(
+    plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until: float | None = None, with_pauses: bool = True
+) -> Table:
     """A row for each whole run, for its parts if their levels differ, and for each pause before `until`."""
     line = decided_timeline(plant, stage, runs, until)
     working: list[tuple[Any, ...]] = []
@@ -181,7 +222,7 @@ def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until
     pauses = [
         ("", f"({kind})", start, end, end - start, "", "", "")
         for kind, start, end, _ in line.pauses
-        if (until is None or start < until) and (kind != "down" or start in stops)
+        if with_pauses and (until is None or start < until) and (kind != "down" or start in stops)
     ]
     header = ["Run", "Scheme", "Start", "End", "Length", "Level", "Change-over", "Period"]
     has_levels = any(scheme.level != [1, 1] for scheme in stage.schemes.values())
@@ -195,59 +236,11 @@ def run_table(plant: Plant, stage: Stage, runs: Sequence[Run], title: str, until
 
 def _periods(plant: Plant, pieces: Sequence[Run], with_shares: bool) -> str:
     """The periods that a run lies in, and perhaps its time in each, if they are few."""
-    shares = {
-        at: share
-        for at, (start, end) in enumerate(pairwise([0.0, *plant.period_ends]), 1)
-        if (share := sum(max(0.0, min(end, piece.end) - max(start, piece.start)) for piece in pieces))
-        > TOLERANCE * plant.horizon
-    }
+    ends, shares = plant.period_ends, {}
+    for at in range(bisect_right(ends, pieces[0].start), min(bisect_left(ends, pieces[-1].end) + 1, len(ends))):
+        start, end = ends[at - 1] if at else 0.0, ends[at]
+        share = sum(max(0.0, min(end, piece.end) - max(start, piece.start)) for piece in pieces)
+        if share > TOLERANCE * plant.horizon:
+            shares[at + 1] = share
     where = "-".join(dict.fromkeys(map(str, [*shares][:1] + [*shares][-1:])))
     return f"{where} ({' + '.join(map(figure, shares.values()))})" if with_shares and 1 < len(shares) <= 3 else where
-
-
-def _stock_tables(
-    plant: Plant, replayed: Replay, tanks: list[str], switches: list[float], facts: Facts
-) -> Iterator[Table]:
-    """An order or a delivery has a row for before it and a row for after."""
-    if not tanks:
-        return
-    histories, events = [replayed.tanks[name] for name in tanks], _shipments(plant, tanks, facts)
-    near, moments = TOLERANCE * plant.horizon, sorted({*switches, *(t for history in histories for t in history.times)})
-    readings: list[tuple[float, bool]] = []
-    for time, after in pairwise([*moments, 2 * plant.horizon]):
-        if time in events:
-            readings += [(time, True), (time, False)]
-        elif after - time > near and not (readings and readings[-1][0] in events and time - readings[-1][0] <= near):
-            readings.append((time, False))
-
-    def rows(value: Callable[[History, float, bool], float]) -> list[list[object]]:
-        return [
-            [
-                when(plant.calendar, time),
-                *(value(history, time, before) for history in histories),
-                "" if before else events.get(time, ""),
-            ]
-            for time, before in readings
-        ]
-
-    header = [titled("Time", plant.clock_unit), *tanks, *["After"] * bool(events)]
-    stocks, finals = rows(History.stock_at), [plant.tanks[name].final for name in tanks]
-    if any(finals):
-        stocks.append(["final ≥", *(final or "" for final in finals), ""])
-    yield Table(titled("Stock", plant.units.amount), header, stocks)
-    yield Table(titled(_supply(plant), plant.units.amount), header, rows(History.supplied_at))
-
-
-def _shipments(plant: Plant, tanks: list[str], facts: Facts) -> dict[float, str]:
-    events: dict[float, list[str]] = {}
-    for one in (one for one in facts.measured if one.tank in tanks):
-        events.setdefault(one.time, []).append(f"measured {one.tank}")
-    for what, sign, shipments in (("delivery", "+", plant.deliveries), ("order", "-", plant.orders)):
-        for shipment in (shipment for shipment in shipments if shipment.tank in tanks):
-            event = f"{what} {shipment.tank} {sign}{shipment.amount:.10g}"
-            events.setdefault(min(shipment.time, plant.horizon), []).append(event)
-    return {time: ", ".join(texts) for time, texts in events.items()}
-
-
-def _supply(plant: Plant) -> str:
-    return "Opening stock + cumulative production" + (" + deliveries" if plant.deliveries else "")

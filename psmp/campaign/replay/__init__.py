@@ -3,7 +3,6 @@
 It works from the plant and the runs alone, in the user's units, and shares no code with any solver.
 """
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,12 +10,21 @@ from functools import cached_property
 from itertools import pairwise
 from math import inf
 
-from psmp.campaign.plant import ROUNDING, Plant
+from psmp.campaign.plant import Plant
 from psmp.campaign.replay.costs import CostSplit, StageCost, TankCost, tank_cost
 from psmp.campaign.replay.facts import NO_FACTS, Facts, Measurement
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 from psmp.campaign.replay.stage_rules import stage_faults
-from psmp.campaign.replay.stocks import Flow, History, Jump, final_stock_faults, history, limit_faults, waivers
+from psmp.campaign.replay.stocks import (
+    Flow,
+    History,
+    Jump,
+    final_stock_faults,
+    history,
+    limit_faults,
+    settled_time,
+    waivers,
+)
 from psmp.campaign.replay.stores import StoreLoad, store_faults, store_load
 from psmp.campaign.replay.timeline import Pause, Timeline, WholeRun, is_draft, timeline
 from psmp.campaign.schedule import Schedule
@@ -133,12 +141,5 @@ def _jumps(plant: Plant, before: float) -> defaultdict[str, list[Jump]]:
     for sign, shipments in ((1, plant.deliveries), (-1, plant.orders)):
         for shipment in shipments:
             if shipment.time < before:
-                jumps[shipment.tank].append((_settled(plant, shipment.time), sign * shipment.amount))
+                jumps[shipment.tank].append((settled_time(plant, shipment.time), sign * shipment.amount))
     return jumps
-
-
-def _settled(plant: Plant, time: float) -> float:
-    """A time that misses the end of a period by rounding alone is that end, and counts for that period."""
-    ends, near = plant.period_ends, ROUNDING * plant.horizon
-    at = bisect_left(ends, time - near)
-    return ends[at] if at < len(ends) and ends[at] <= time + near else time

@@ -8,7 +8,7 @@ from itertools import groupby
 from math import isinf
 from typing import NamedTuple
 
-from psmp.campaign.plant import Plant, Tank
+from psmp.campaign.plant import ROUNDING, Plant, Tank
 from psmp.campaign.replay.facts import Measurement
 from psmp.campaign.replay.fault import TOLERANCE, Fault
 
@@ -62,6 +62,13 @@ def value_between(times: Sequence[float], values: Sequence[float], time: float, 
         return values[-1 if after else 0]
     share = (time - times[after - 1]) / (times[after] - times[after - 1])
     return values[after - 1] + share * (values[after] - values[after - 1])
+
+
+def settled_time(plant: Plant, time: float) -> float:
+    """A time that misses the end of a period by rounding alone is that end, and counts for that period."""
+    ends, near = plant.period_ends, ROUNDING * plant.horizon
+    at = bisect_left(ends, time - near)
+    return ends[at] if at < len(ends) and ends[at] <= time + near else time
 
 
 def history(

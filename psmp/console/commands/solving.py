@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from psmp.campaign.advice import token_runs
+from psmp.campaign.advice import ineffective_keys, token_runs
+from psmp.campaign.listings.costs import solutions_table
 from psmp.campaign.listings.no_schedule import cause_listing, least_bad_listing
 from psmp.campaign.listings.solution import against_start, summary
 from psmp.campaign.orders import parse_fixes
@@ -26,7 +27,7 @@ from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet import SheetOptions
-from psmp.report.table import Table, figure, titled
+from psmp.report.table import figure
 from psmp.solver.control import Control
 
 if TYPE_CHECKING:
@@ -115,7 +116,7 @@ def concluded(
         workspace.last_impasse = Impasse(result, workspace.document.plant, remedies)
     if solutions and workspace.memory.draft and not workspace.memory.draft.by_hand:
         workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
-    for warning in token_runs(document.plant, result.schedule):
+    for warning in (*ineffective_keys(document.plant), *token_runs(document.plant, result.schedule)):
         session.display.warn(warning)
     return Solved(document, result, solutions, cancelled)
 
@@ -189,16 +190,10 @@ def present(session: Session, solved: Solved) -> None:
         session.display.show(solved.remarks)
     if first.number is None:
         return
-    costs = {solution.number or 0: solution.campaign.replay for solution in solved.solutions}
-    rows = [
-        (number, replay.cost, *(cost.total for cost in replay.costs.values()))
-        for number, replay in costs.items()
-        if replay
-    ]
-    header = ["Solution", "Total", *plant.stage_names]
-    session.display.show(Table(titled("Stored solutions", plant.units.cost), header, rows))
-    number, cheapest, *_ = min(rows, key=lambda row: round(row[1], 6))
+    replays = {one.number or 0: one.campaign.replay for one in solved.solutions if one.campaign.replay}
+    session.display.show(solutions_table(plant, replays))
+    number = min(replays, key=lambda number: round(replays[number].cost, 6))
     if number != first.number:
-        totals = f"{figure(cheapest)} against {figure(rows[0][1])}"
+        totals = f"{figure(replays[number].cost)} against {figure(replays[first.number].cost)}"
         session.say(f"\nSolution {number} is cheaper: {totals}.")
     session.say(f"\nPRFSOL {quote(first.name)} {number} prints the stocks and charts.")

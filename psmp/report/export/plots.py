@@ -37,7 +37,7 @@ def draw_plot(canvas: Canvas, scale: TimeScale, plot: Plot, rows: int) -> None:
         if points:
             canvas.line(points, _pen(series))
         if points and series is plot.series[-1]:
-            canvas.area([(points[0][0], box.bottom), *points, (points[-1][0], box.bottom)], WASH)
+            canvas.area([(points[0][0], y(0.0)), *points, (points[-1][0], y(0.0))], WASH)
     if plot.target:
         canvas.mark((scale.x(plot.target[0]), y(plot.target[1])), "D", TOUCH)
     for mark in plot.marks:

@@ -5,12 +5,11 @@ from functools import partial
 
 from rich.text import Text
 
-from psmp.campaign.listings.charts import lanes, stock_plot
+from psmp.campaign.listings.charts import lanes, stock_plot, store_plot
 from psmp.campaign.listings.draft import obstacle, supply_label, verdict
 from psmp.campaign.manual import Draft
 from psmp.campaign.reach import Reach
-from psmp.campaign.replay import History
-from psmp.report.curves import Mark
+from psmp.report.curves import Mark, Plot
 from psmp.report.gantt import BARS
 from psmp.report.table import figure
 from psmp.tui.time_chart import Picture
@@ -33,12 +32,18 @@ def picture_of(draft: Draft) -> Picture:
     if (stop := reach.stop) and stop.tank in plots:
         alarm = Mark(stop.time, histories[stop.tank].stock_at(stop.time), stop.full, beyond=True)
         plots[stop.tank] = replace(plots[stop.tank], marks=[*plots[stop.tank].marks, alarm])
-    readouts = {name: partial(_stock_within_reach, history) for name, history in histories.items()}
-    return Picture(plant.horizon, plant.units.time, drawn, list(plots.values()), readouts, calendar=plant.calendar)
+    stores = [
+        store_plot(plant, name, load)
+        for name, load in reach.replay.stores.items()
+        if histories.keys() >= {*plant.stores[name].tanks}
+    ]
+    shown = [*plots.values(), *stores]
+    readouts = {plot.name: partial(_value_within_reach, plot) for plot in shown}
+    return Picture(plant.horizon, plant.units.time, drawn, shown, readouts, calendar=plant.calendar)
 
 
-def _stock_within_reach(history: History, time: float) -> float | None:
-    return history.stock_at(time) if time <= history.times[-1] else None
+def _value_within_reach(plot: Plot, time: float) -> float | None:
+    return plot.value_at(time) if time <= plot.series[-1].times[-1] else None
 
 
 def order_strip(draft: Draft, stage: str, selected: int, marked: int | None, width: int) -> Text:
@@ -77,6 +82,8 @@ def verdict_lines(draft: Draft, stage: str, alone: Reach | None, onward: dict[st
         lines[1] = line(f"{supply_label(draft)} it", whole)
     if whole and whole.is_valid and len(draft.orders) == len(plant.stages):
         costs = " · ".join(f"{name} {figure(cost.total)}" for name, cost in whole.replay.costs.items())
+        if plant.prices_stock:
+            costs = f"stock {figure(whole.replay.split.stock)} · {costs}"
         return Text("\n").join([*lines, Text.assemble(("  Costs ", "dim"), costs)])
     last = Text("  Next " if onward else "", "dim")
     numbers = {scheme: str(at) if at < 10 else "" for at, scheme in enumerate(plant.stage(stage).schemes, 1)}

@@ -9,7 +9,15 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.widgets import Static
 
-from psmp.campaign.listings.charts import CUMULATIVE_LEGEND, STOCK_LEGEND, cumulative_plot, lanes, stock_plot
+from psmp.campaign.listings.charts import (
+    CUMULATIVE_LEGEND,
+    STOCK_LEGEND,
+    cumulative_plot,
+    lanes,
+    stock_legend,
+    stock_plot,
+    store_plot,
+)
 from psmp.campaign.listings.no_schedule import BROKEN, BROKEN_LEGEND, broken_first, cause_listing, least_bad_listing
 from psmp.campaign.listings.solution import tables
 from psmp.campaign.plant import Plant
@@ -33,10 +41,14 @@ PAGES = {"Stocks": STOCK_LEGEND, TABLES: "", "Cumulative": CUMULATIVE_LEGEND}
 
 
 def picture_of(plant: Plant, schedule: Schedule, replayed: Replay, cumulative: bool) -> Picture:
-    """Tanks that pass a limit come first."""
+    """Tanks that pass a limit come first, and then the stores."""
     tanks = {name: replayed.tanks[name] for name in broken_first(replayed)}
     plots = [(cumulative_plot if cumulative else stock_plot)(plant, name, history) for name, history in tanks.items()]
-    readouts = {name: history.supplied_at if cumulative else history.stock_at for name, history in tanks.items()}
+    if not cumulative:
+        stores = [store_plot(plant, name, load) for name, load in replayed.stores.items()]
+        broken = len({fault.tank for fault in replayed.faults if fault.tank})
+        plots[broken:broken] = stores
+    readouts = {plot.name: plot.value_at for plot in plots}
     drawn = lanes(plant, schedule)
     return Picture(plant.horizon, plant.units.time, drawn, plots, readouts, 5 if cumulative else 2, plant.calendar)
 
@@ -108,7 +120,8 @@ class ScheduleView(View):
             )
         if document and document.name == solution.name and not self.workspace.solution_is_current:
             return line.append("  ! solved for other data; F5 solves again", "bold")
-        return line.append(f"  {self.legends[self.page_name]}", "dim")
+        legend = stock_legend(solution.campaign.plant) if self.page_name == "Stocks" else self.legends[self.page_name]
+        return line.append(f"  {legend}", "dim")
 
     def page(self, pages: int) -> None:
         (self.chart if self.chart.display else self.pager).page(pages)
