@@ -13,11 +13,13 @@ from psmp.campaign.schedule import Orders, Outcome, Proposal, Schedule
 from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.method import SearchOptions, solve_auto
+from psmp.campaign.size import seconds_to_store
 from psmp.errors import PsmpError, unknown
 from psmp.files.results import Status
 from psmp.solver.control import Control
 
 METHODS = ("auto", "classic")
+SECONDS_FOR_ALTERNATIVES = 0.4  # each is replayed, and stored with a copy of the plant
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ def solve(plant: Plant, options: Options, control: Control) -> Result:
         control.limit_by_default()
     settings, outcome = settings_of(options, control), _search(case, options, control)
     if outcome.proposals:
-        first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in outcome.proposals)
+        offered = outcome.proposals[: 1 + int(SECONDS_FOR_ALTERNATIVES / seconds_to_store(plant))]
+        first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in offered)
         return replace(first, alternatives=others)
     if is_classic and not outcome.proved_infeasible:
         return Result(plant, "not_found", diagnosis=outcome.diagnosis, settings=settings)

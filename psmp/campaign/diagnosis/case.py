@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from psmp.campaign.changes import change
+from psmp.campaign.diagnosis.relaxation import checkpoints_of
 from psmp.campaign.plant import Plant
 from psmp.campaign.schedule import Orders
 from psmp.campaign.search.lp.line import Phases, RunSequence
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.validation import build_plant
 from psmp.files.paths import Data, spell
+
+MOST_SCHEMES = 150
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class Case:
     fixed: Orders
     changes: tuple[str, ...] = ()
     """The assignments that led here from the user's plant."""
+    whole: "Case | None" = None
+    """The case that this is an excerpt of."""
 
     @cached_property
     def scaled(self) -> ScaledPlant:
@@ -31,6 +36,19 @@ class Case:
     @cached_property
     def scheme_count(self) -> int:
         return sum(len(stage.schemes) for stage in self.plant.stages)
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Too large for an LP over all its periods, and so for any proof that takes many of those."""
+        return len(checkpoints_of(self.scaled)) < len(self.scaled.period_ends) or self.scheme_count > MOST_SCHEMES
+
+    @cached_property
+    def tank_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.plant.tanks)}
+
+    def range_of(self, tank: str) -> float:
+        """The part of a tank that its flows can use. It is finite, even if the tank has no max."""
+        return self.scaled.amount_units[self.tank_numbers[tank]]
 
     @cached_property
     def _data(self) -> Data:
@@ -52,7 +70,8 @@ class Case:
         """By the same route as CGMDAT, so that what is tried is what the user will paste."""
         if not changes:
             return self
-        return Case(build_plant(change(self._data, changes)[0], "remedy"), self.fixed, (*self.changes, *changes))
+        plant = build_plant(change(self._data, changes)[0], "remedy")
+        return replace(self, plant=plant, changes=(*self.changes, *changes))
 
     def fixing(self, fixed: Orders) -> "Case":
         return replace(self, fixed={stage: order for stage, order in fixed.items() if order})

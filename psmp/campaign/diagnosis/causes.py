@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from psmp.campaign.diagnosis.conflict import AT_START, Conflict
+from psmp.campaign.diagnosis.lone_failures import LoneFailure
 from psmp.campaign.diagnosis.relaxation import Bound, NearestBlend, until
 from psmp.campaign.diagnosis.wording import amount, capitalised, deadline, duration, listed, moment, named
 from psmp.campaign.plant import Shipment
@@ -14,10 +15,11 @@ KEPT = 1000.0  # the weight of the limits that are not at fault
 
 
 def stages_moving(scaled: ScaledPlant, tanks: Sequence[int], into: bool) -> list[int]:
+    wanted = set(tanks)
     return [
         stage
         for stage, line in enumerate(scaled.lines)
-        if any(tank in rates and (rates[tank] > 0) == into for rates in line.rates for tank in tanks)
+        if any(tank in wanted and (rate > 0) == into for rates in line.rates for tank, rate in rates.items())
     ]
 
 
@@ -30,6 +32,14 @@ def describe(scaled: ScaledPlant, conflict: Conflict) -> str:
     return _too_large_a_shipment(scaled, first, conflict.time)
 
 
+def describe_lone(scaled: ScaledPlant, failures: Sequence[LoneFailure], follows_others: bool) -> str:
+    """In short, for the tanks that there is no room or time to account for."""
+    first, plant = failures[0], scaled.plant
+    names, also = listed(scaled.tank_name(each.tank) for each in failures), " either" * follows_others
+    event = f"{scaled.tank_name(first.tank)} {'overflows' if first.full else 'runs dry'}"
+    return f"No mix of schemes keeps {names} within limits{also}: {event} by {deadline(plant, first.time)}."
+
+
 def _too_large_a_shipment(scaled: ScaledPlant, bound: Bound, time: float) -> str:
     plant, name = scaled.plant, scaled.tank_name(bound.tank)
     tank, size = plant.tanks[name], abs(scaled.jumps[bound.period + 1][bound.tank]) * scaled.amount_units[bound.tank]
@@ -38,7 +48,7 @@ def _too_large_a_shipment(scaled: ScaledPlant, bound: Bound, time: float) -> str
         reason = f"the tank opens with {amount(plant, room)} {'of room' if bound.full else 'above its min'}"
     else:
         is_closing = time > 1 - INSTANT and bound.tank in scaled.final
-        room = tank.max - (tank.final or 0.0 if is_closing else tank.min)
+        room = tank.max - (tank.least_final if is_closing else tank.min)
         reason = f"the tank holds only {amount(plant, room)} above its {'closing stock' if is_closing else 'min'}"
     excess = f"{amount(plant, size - room)} too {'much' if bound.full else 'little'}"
     return f"{_shipment_fails(scaled, bound, time)}: {reason}. That is {excess}."
@@ -61,6 +71,7 @@ class _Account:
         self.blend = NearestBlend(
             until(scaled, scaled.period_ends[max(conflict.bounds).period]),
             conflict.tanks,
+            conflict.checkpoints,
             lambda bound: 1.0 if bound in conflict.at_fault else KEPT,
         )
         # A tank that was at its other limit can have been no better prepared, so the account starts there.
@@ -90,13 +101,13 @@ class _Account:
             stages = stages_moving(scaled, self.tanks, into=True)
             if last.full or not stages:
                 return event
-            if conflict.is_sudden and self._closing_stock():
+            if conflict.is_sudden and self._is_closing():
                 event = f"{listed(self.names, 'or')} falls short of its closing stock"
             return f"{capitalised(self._stages(stages))} cannot keep up, so {event}"
         jump = scaled.jumps[last.period + 1].get(last.tank, 0.0)
         if conflict.is_sudden and jump and (jump > 0) == last.full:
             return _shipment_fails(scaled, last, scaled.period_ends[last.period])
-        if conflict.is_sudden and self._closing_stock():
+        if conflict.is_sudden and self._is_closing():
             return f"{self.names[0]} cannot reach its closing stock"
         return event
 
@@ -111,8 +122,12 @@ class _Account:
         if used := self._moved(into=False):
             users = stages_moving(self.scaled, self.tanks, into=False)
             parts.append(f"{self._stages(users)} must draw {amount(plant, used)}{self._because(users)}")
-        stock = amount(plant, sum((tank.max if self.start else tank.initial) - tank.min for tank in tanks))
-        supplies = [f"{'the tank holds at most' if self.start else 'the opening stock is'} {stock} above min"]
+        stock = sum((tank.max if self.start else tank.initial) - tank.min for tank in tanks)
+        if stock < 0:
+            parts.append(f"{amount(plant, -stock)} is owed from the start")
+        above = "" if all(tank.backlog_cost is not None for tank in tanks) else " above min"
+        holds = "the tank holds at most" if self.start else "the opening stock is"
+        supplies = [f"{holds} {amount(plant, stock)}{above}"] if stock >= 0 else []
         if delivered := self._shipped(plant.deliveries):
             supplies.append(f"deliveries bring {amount(plant, delivered)}")
         makers = stages_moving(self.scaled, self.tanks, into=True)
@@ -140,6 +155,8 @@ class _Account:
     def _dilemma(self) -> str:
         scaled, plant = self.scaled, self.plant
         events = listed((f"{scaled.tank_name(b.tank)} {_verb(b)}" for b in self.conflict.at_fault), "or")
+        if len({bound.full for bound in self.conflict.at_fault}) == 1:
+            events = f"{listed(self.names, 'or')} {_verb(self.last)}"
         stages = [stage for stage, line in enumerate(scaled.lines) if line.tanks.intersection(self.tanks)]
         excesses = (
             f"{scaled.tank_name(bound.tank)} has {amount(plant, self._excess(bound))} too "
@@ -173,7 +190,7 @@ class _Account:
         return f" (down for {duration(self.plant, lost * horizon)})" if lost > INSTANT else ""
 
     def _moved(self, into: bool) -> float:
-        total = sum(self.blend.moved(tank, self.periods, into) for tank in self.tanks)
+        total = self.blend.moved(self.tanks, self.periods, into)
         return total if total > INSTANT * self.scaled.amount_units[self.tanks[0]] else 0.0
 
     def _demands(self) -> dict[int, float]:
@@ -195,20 +212,24 @@ class _Account:
 
     def _shipped(self, shipments: Sequence[Shipment]) -> float:
         """A shipment at either end of the account counts only where it makes matters worse."""
-        near, total = 2 * INSTANT * self.plant.horizon, 0.0
+        near, spans = 2 * INSTANT * self.plant.horizon, {}
         for tank, name in zip(self.tanks, self.names, strict=True):
             opening, closing = (self.scaled.jumps[at].get(tank, 0.0) for at in (self.periods.start, self.periods.stop))
             since = self.start + (-near if not self.start or (opening > 0) == self.last.full else near)
-            till = self.end + (near if (closing > 0) == self.last.full or self._closing_stock() else -near)
-            total += sum(each.amount for each in shipments if each.tank == name and since < each.time < till)
-        return total
+            till = self.end + (near if (closing > 0) == self.last.full or self._is_closing() else -near)
+            spans[name] = since, till
+        own = (each for each in shipments if each.tank in spans)
+        return sum(each.amount for each in own if spans[each.tank][0] < each.time < spans[each.tank][1])
+
+    def _is_closing(self) -> bool:
+        """Whether a closing stock is part of the account."""
+        is_at_horizon = self.periods.stop == len(self.scaled.period_ends)
+        return is_at_horizon and not self.last.full and any(tank in self.scaled.final for tank in self.tanks)
 
     def _closing_stock(self) -> float:
         """Above min."""
-        if self.last.full or self.periods.stop < len(self.scaled.period_ends):
-            return 0.0
-        scaled, closing = self.scaled, [tank for tank in self.tanks if tank in self.scaled.final]
-        return sum((scaled.final[tank] - scaled.low[tank]) * scaled.amount_units[tank] for tank in closing)
+        tanks = [self.plant.tanks[name] for name in self.names] if self._is_closing() else []
+        return sum(max(tank.least_final - tank.min, 0.0) for tank in tanks)
 
 
 def _verb(bound: Bound) -> str:

@@ -1,34 +1,50 @@
 """How long a diagnosis may take, and the search for a least set of culprits."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from math import inf
 from typing import TypeVar
 
+from psmp.errors import PsmpError
 from psmp.solver.control import Control
+from psmp.solver.lp import UndecidedError
 
 T = TypeVar("T")
 # In shares of the time limit. A search that gives up has used nearly all of it, and then a little more is taken.
 USABLE, EXTRA, AT_MOST = 0.9, 0.08, 1.05
+GRACE = 0.5  # seconds by which a command may pass its time limit anyway
 
 
 class OutOfTimeError(Exception):
     pass
 
 
+GIVING_UP = (OutOfTimeError, UndecidedError, PsmpError)  # the last for a trial plant with numbers out of all range
+
+
 class Effort:
     """Under a work limit only counts of LPs and of trials end a diagnosis, so that it repeats."""
 
-    def __init__(self, control: Control, activity: str, seconds: float, at_least: float = 0.0) -> None:
+    def __init__(
+        self, control: Control, activity: str, seconds: float, at_least: float = 0.0, reserve: float = 0.0
+    ) -> None:
+        """`reserve` is the time needed to finish a step that has begun, and to print the diagnosis."""
         self.control, self.activity, self._began = control, activity, control.elapsed
         limit = control.time_limit or inf
         overtime = min(self._began + EXTRA * limit, AT_MOST * limit)
-        self._deadline = max(USABLE * limit, overtime, self._began + at_least)
+        self._deadline = max(max(USABLE * limit, overtime) - max(reserve - GRACE, 0.0), self._began + at_least)
         self.shorten(seconds)
 
     def shorten(self, seconds: float) -> None:
         """To so many seconds in all."""
         if self.control.work_limit is None:
             self._deadline = min(self._deadline, self._began + seconds)
+
+    def part(self, share: float) -> "Effort":
+        """With a share of the time that is left."""
+        part = copy(self)
+        part._deadline = min(self._deadline, self.control.elapsed + share * self.seconds_left)
+        return part
 
     @property
     def seconds_left(self) -> float:

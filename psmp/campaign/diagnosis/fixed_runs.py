@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort, culprits
+from psmp.campaign.diagnosis.full_stores import with_stores
 from psmp.campaign.diagnosis.wording import duration, listed, moment
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Stage
@@ -21,6 +22,8 @@ def bad_start(case: Case, effort: Effort) -> Orders:
     """Fixed orders that are impossible together; none if there is no quick proof."""
     for starts, _ in _broken_rules(case):
         return starts
+    if case.is_large:
+        return {}
     alone = [{name: steps} for name, steps in case.fixed.items()]
     suspects = [*alone, case.fixed] if len(alone) > 1 else alone
     return next((starts for starts in suspects if _is_impossible(case.scaled, starts, effort)), {})
@@ -46,8 +49,11 @@ def explain_start(case: Case, starts: Orders, effort: Effort) -> tuple[Orders, D
     names = tuple(map(scaled.tank_name, tanks))
     if not tanks:
         return starts, Diagnosis(f"{blame(starts)}: with change-overs and down time, that outlasts the horizon.")
-    reason = _stopped_by(scaled.watching(tanks), starts, names)
-    reason = reason or f"whatever follows, {listed(names)} cannot be kept within limits"
+    watched, stores = scaled.watching(tanks), [f"store {name}" for name in case.plant.stores]
+    full = culprits(range(len(stores)), lambda some: _is_impossible(with_stores(watched, some), starts, effort))
+    places = listed([*names, *(stores[at] for at in full)])
+    reason = None if full else _stopped_by(watched, starts, names)
+    reason = reason or f"whatever follows, {places} cannot be kept within limits"
     return starts, Diagnosis(f"{blame(starts)}: {reason}.", names)
 
 

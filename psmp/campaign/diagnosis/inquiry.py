@@ -1,123 +1,111 @@
 """The course of a diagnosis. Each step keeps what it has when time runs out."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
-from math import inf
+from functools import partial
+from itertools import chain, islice
 
 from psmp.campaign.diagnosis.case import Case
-from psmp.campaign.diagnosis.causes import describe
-from psmp.campaign.diagnosis.conflict import Conflict, conflicts
-from psmp.campaign.diagnosis.effort import Effort, OutOfTimeError
-from psmp.campaign.diagnosis.fixed_runs import bad_start, blame, explain_start
+from psmp.campaign.diagnosis.effort import GIVING_UP, Effort
+from psmp.campaign.diagnosis.findings import Findings
+from psmp.campaign.diagnosis.lateness import is_about_lateness, late_schedules, lateness_for, may_be_late
 from psmp.campaign.diagnosis.least_bad import excesses, least_bad, retimed_cycles, roomier_cases, tighter_case, widened
 from psmp.campaign.diagnosis.levers import Trouble, levers_for
-from psmp.campaign.diagnosis.long_runs import run_too_short
-from psmp.campaign.diagnosis.relaxation import has_blend
 from psmp.campaign.diagnosis.remedies import Ladder, guessed_ladder, remedies_on, sized_ladders, unfixing_ladders
-from psmp.campaign.diagnosis.rules import Rule, all_eased, deadlock, rules_of
+from psmp.campaign.diagnosis.rules import all_eased, rules_of
 from psmp.campaign.diagnosis.trial import RefutedError, Trials
 from psmp.campaign.diagnosis.wording import listed
 from psmp.campaign.replay import replay
-from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Remedy, Schedule
-from psmp.errors import PsmpError
+from psmp.campaign.schedule import Diagnosis, Outcome, Remedy, Schedule
+from psmp.campaign.size import seconds_to_store
 from psmp.solver.control import Control
-from psmp.solver.lp import UndecidedError, stopping_when
+from psmp.solver.lp import stopping_when
 
 NOT_FOUND = "The search found no schedule, but one may exist."
 MOST_REMEDIES = 4
 MOST_LADDERS = 12
 MOST_CHANGES_FOR_ROOM = 4
 TIGHTER = (0.5, 0.7)
-SECONDS_BEFORE_SEARCH = 0.3
-SECONDS_FOR_CAUSE = 3.0
+SECONDS_FOR_CAUSE, SECONDS_FOR_LARGE_CAUSE = 3.0, 6.0
 LEAST_SECONDS_FOR_CAUSE = 0.3  # however short the time limit: a verdict without its cause is of no use
 SECONDS_FOR_FIRST_REMEDY = 5.0
 SECONDS_PER_SCHEME = 0.15
 SECONDS_FOR_REMEDIES = 2.0
-GIVING_UP = (OutOfTimeError, UndecidedError, PsmpError)  # the last for a trial plant with numbers out of all range
-
-
-def is_hopeless(case: Case, control: Control, ask_blend: bool) -> bool:
-    """Whether a quick proof shows that there is no schedule."""
-    effort = Effort(control, "looking for a quick proof", min(SECONDS_BEFORE_SEARCH, (control.time_limit or inf) / 10))
-    with suppress(*GIVING_UP), stopping_when(effort.is_over):
-        return bool(
-            (ask_blend and not has_blend(case.scaled))
-            or (case.fixed and bad_start(case, effort))
-            or run_too_short(case.scaled, effort)
-        )
-    return False
+STORINGS_PER_TRIAL = 4  # a trial builds a changed plant and replays a schedule, and the least bad one is printed
+SHARE_FOR_SIZING = 0.25
+PLACE_OF_LATENESS = 2  # among the remedies: after a smaller and a later order
 
 
 def diagnose(case: Case, outcome: Outcome, seed: int, control: Control, with_remedies: bool = True) -> Diagnosis:
     """For an outcome without a schedule."""
-    inquiry = _Inquiry(case, outcome)
+    findings, storing = Findings(case), seconds_to_store(case.plant)
     if outcome.proved_infeasible:
-        effort = Effort(control, "no schedule; finding the cause", SECONDS_FOR_CAUSE, LEAST_SECONDS_FOR_CAUSE)
+        seconds = SECONDS_FOR_LARGE_CAUSE if case.is_large else SECONDS_FOR_CAUSE
+        effort = Effort(control, "no schedule; finding the cause", seconds, LEAST_SECONDS_FOR_CAUSE, storing)
         with suppress(*GIVING_UP), stopping_when(effort.is_over):
-            inquiry.find_cause(effort)
+            findings.find_cause(effort)
+    inquiry = _Inquiry(findings, outcome)
     if with_remedies:
         seconds = max(SECONDS_FOR_FIRST_REMEDY, SECONDS_PER_SCHEME * case.scheme_count)
-        inquiry.find_remedies(Trials(Effort(control, "no schedule; trying remedies", seconds), seed))
+        activity = "no schedule; trying remedies"
+        inquiry.size_remedies(Effort(control, activity, seconds, reserve=storing))
+        inquiry.try_remedies(Trials(Effort(control, activity, seconds, reserve=STORINGS_PER_TRIAL * storing), seed))
     return inquiry.conclusion()
 
 
 class _Inquiry:
-    def __init__(self, case: Case, outcome: Outcome) -> None:
-        self.case, self.is_proved = case, outcome.proved_infeasible
-        self.cause: Diagnosis | None = None
-        self.troubles: list[Trouble] = []
-        """Those that the blending LP proves."""
-        self.starts: Orders = {}
-        self.rules: Sequence[Rule] | None = None
+    def __init__(self, findings: Findings, outcome: Outcome) -> None:
+        self.case, self.is_proved = findings.case, outcome.proved_infeasible
+        self.cause, self.at_fault, self.troubles = findings.cause, findings.at_fault, findings.troubles
+        self.starts, self.rules = findings.starts, findings.rules
+        self.sized: list[Ladder] = []
+        """Of a large plant, the remedies that remove the cause. There may be no time to try them."""
         self.remedies: dict[str, Remedy] = {}
         self.room: Remedy | None = None
         """The remedy that lets the least bad schedule run as it is."""
+        self.late: Remedy | None = None
+        """A verified remedy that lets a schedule which was found be as late as it is."""
         self.nearest: Schedule | None = outcome.closest
 
-    @property
-    def at_fault(self) -> tuple[str, ...]:
-        return self.cause.tanks if self.cause else ()
+    def size_remedies(self, effort: Effort) -> None:
+        """Trials of a large plant are slow, so its remedies are all sized first."""
+        if self.troubles and self.case.is_large:
+            part = effort.part(SHARE_FOR_SIZING)
+            with suppress(*GIVING_UP), stopping_when(part.is_over):
+                for ladder in islice(sized_ladders(self.case, self.troubles, part), MOST_REMEDIES):
+                    self.sized.append(ladder)
 
-    def find_cause(self, effort: Effort) -> None:
-        case = self.case
-        for conflict in conflicts(case.scaled, effort):
-            self.troubles.append(trouble := _trouble(case, conflict))
-            message = "\n".join([*([self.cause.message] if self.cause else []), describe(case.scaled, conflict)])
-            self.cause = Diagnosis(message, (*self.at_fault, *trouble.at_fault))
-        if self.cause:
-            return
-        if starts := bad_start(case, effort):
-            self.starts, self.rules, self.cause = starts, (), Diagnosis(f"{blame(starts)}.")
-            self.starts, self.cause = explain_start(case, starts, effort)
-        elif found := deadlock(case, effort):
-            self.starts, self.rules, self.cause = found.starts, found.rules, found.diagnosis
-
-    def find_remedies(self, trials: Trials) -> None:
-        ladders = sized_ladders(self.case, self.troubles, trials.effort) if self.troubles else self._guesses()
-        steps: list[Callable[[], None]] = [
-            lambda: self._climb(ladders, trials, most=1),  # its schedule may well be the least bad
-            lambda: self._find_least_bad(trials),
-            lambda: self._make_room(trials),
-            lambda: self._climb(ladders, trials, MOST_REMEDIES),
-            lambda: self._tighten(trials),
-            lambda: self._choose_least_bad(trials),
-            lambda: self._make_room(trials),
-        ]
-        for step in steps[not (self.troubles or self.starts) :]:
+    def try_remedies(self, trials: Trials) -> None:
+        ladders = self._ladders(trials.effort)
+        one, all_ = (partial(self._climb, ladders, most=most) for most in (1, MOST_REMEDIES))
+        steps: list[Callable[[Trials], None]]
+        if self.case.is_large:  # the search that allows lateness gives a least bad schedule too
+            steps = [self._allow_lateness, all_, self._find_least_bad, self._make_room]
+        else:
+            steps = [one] if self.troubles or self.starts else []  # its schedule may well be the least bad
+            steps += [self._find_least_bad, self._make_room, all_, self._tighten, self._choose_least_bad]
+            steps += [self._make_room, self._allow_lateness]
+        for step in steps:
             with suppress(*GIVING_UP), stopping_when(trials.effort.is_over):
-                step()
+                step(trials)
+
+    def _ladders(self, effort: Effort) -> Iterator[Ladder]:
+        if not self.troubles:
+            return self._guesses()
+        return iter(self.sized) if self.case.is_large else sized_ladders(self.case, self.troubles, effort)
 
     def _has_verified(self) -> bool:
-        return any(remedy.verified for remedy in self.remedies.values())
+        return bool(self.late) or any(remedy.verified for remedy in self.remedies.values())
 
     def _climb(self, ladders: Iterable[Ladder], trials: Trials, most: int) -> None:
         for ladder in islice(ladders, MOST_LADDERS):
+            if self.late and is_about_lateness(ladder.remedy(ladder.rungs[0], False)):
+                continue
             for remedy in remedies_on(ladder, self.case, trials):
                 self.remedies[ladder.description] = remedy
-            if self._has_verified() and self.nearest:
+            self.sized = [other for other in self.sized if other is not ladder]
+            if self._has_verified() and self.nearest and not self.case.is_large:
                 trials.effort.shorten(SECONDS_FOR_REMEDIES)
             if sum(remedy.verified for remedy in self.remedies.values()) >= most:
                 return
@@ -147,36 +135,59 @@ class _Inquiry:
 
     def _make_room(self, trials: Trials) -> None:
         case = self.case
-        if not self.nearest or not (passed := excesses(case.plant, replayed := replay(case.plant, self.nearest))):
+        trials.effort.check()
+        if not self.nearest or not any(passed := excesses(case.plant, replayed := replay(case.plant, self.nearest))):
             return
-        roomier = widened(case, passed)
-        what = "more stock and room" if any(under for under, _ in passed.values()) else "more room"
+        roomier, places = widened(case, passed), [*passed.tanks, *(f"store {name}" for name in passed.stores)]
+        what = "more stock and room" if any(under for under, _ in passed.tanks.values()) else "more room"
         with suppress(RefutedError):
             if not any(f.stage for f in replayed.faults) and trials.schedule_for(roomier, False, self.nearest):
-                self.room = Remedy(f"{what} in {listed(passed)}", roomier.changes, verified=True)
+                self.room = Remedy(f"{what} in {listed(places)}", roomier.changes, verified=True)
+
+    def _allow_lateness(self, trials: Trials) -> None:
+        """Unless that remedy is verified already. A schedule shows which tanks need it, which no LP can."""
+        case = self.case
+        if any(remedy.verified and is_about_lateness(remedy) for remedy in self.remedies.values()):
+            return
+        trials.effort.check()
+        faults = replay(case.plant, self.nearest).faults if self.nearest else []
+        dry = [name for trouble in self.troubles for name in trouble.dry]
+        dry = dry or [fault.tank for fault in faults if fault.tank and fault.rule == "shortage"]
+        if not may_be_late(case.plant, dry):
+            return
+        for schedule in chain(filter(None, [self.nearest]), late_schedules(case, dry, trials)):
+            if remedy := lateness_for(case, schedule, trials):
+                self.late = remedy
+                return
 
     def _guesses(self) -> Iterator[Ladder]:
         """Where a blend would do, only solving tells what helps."""
         case, plant = self.case, self.case.plant
         if case.fixed:
             yield from unfixing_ladders(case, self.starts)
-        yield from (guessed_ladder(case, rule.lever) for rule in (self.rules or ())[:MOST_REMEDIES])
-        stages = {rule.stage for rule in self.rules or ()}
+        yield from (guessed_ladder(rule.lever) for rule in (self.rules or ())[:MOST_REMEDIES])
+        stages = {rule.stage for rule in self.rules or () if rule.stage}
         if len(rules := [rule for rule in rules_of(case) if rule.stage in stages]) > 1 and not self.remedies:
-            yield guessed_ladder(case, all_eased(rules))
-        faults = [fault for fault in replay(plant, self.nearest).faults if fault.tank] if self.nearest else []
+            yield guessed_ladder(all_eased(rules))
+        faults = [fault for fault in replay(plant, self.nearest).faults if not fault.stage] if self.nearest else []
         if faults and not self.starts:
             full = plant.tanks_among([fault.tank or "" for fault in faults if fault.rule == "overflow"])
             dry = plant.tanks_among([fault.tank or "" for fault in faults if fault.rule != "overflow"])
-            trouble = Trouble(dry, full, self.at_fault or plant.tanks_among([*dry, *full]), faults[-1].time)
-            yield from (guessed_ladder(case, lever) for lever in levers_for(case, trouble))
+            stores = list(dict.fromkeys(fault.store for fault in faults if fault.store))
+            trouble = Trouble(dry, full, self.at_fault or plant.tanks_among([*dry, *full]), faults[-1].time, stores)
+            yield from (guessed_ladder(lever) for lever in levers_for(case, trouble))
         if self.rules is None:
-            yield from (guessed_ladder(case, rule.lever) for rule in rules_of(case))
+            yield from (guessed_ladder(rule.lever) for rule in rules_of(case))
 
     def conclusion(self) -> Diagnosis:
         is_modest = self.room and not self.troubles and len(self.room.changes) <= MOST_CHANGES_FOR_ROOM
         needs_room = is_modest or not self._has_verified()
         found = [*self.remedies.values(), *([self.room] if self.room and needs_room else [])]
+        untried = (ladder for ladder in self.sized if ladder.description not in self.remedies)
+        found += [ladder.remedy(ladder.rungs[-1], verified=False) for ladder in untried]
+        if self.late:
+            found = [remedy for remedy in found if not is_about_lateness(remedy)]
+            found.insert(PLACE_OF_LATENESS, self.late)
         remedies = sorted(found, key=lambda remedy: not remedy.verified)[:MOST_REMEDIES]
         faults = replay(self.case.plant, self.nearest).faults if self.nearest else []
         nearest = f"In the least bad schedule, {faults[0].message}." if faults else ""
@@ -190,9 +201,3 @@ class _Inquiry:
             parts.append(f"Try more time or another seed{', or fix fewer runs' * bool(self.case.fixed)}.")
         tanks = self.case.plant.tanks_among([fault.tank for fault in faults if fault.tank])
         return Diagnosis(" ".join(filter(None, parts)), tuple(tanks), tuple(remedies), self.nearest)
-
-
-def _trouble(case: Case, conflict: Conflict) -> Trouble:
-    name = case.scaled.tank_name
-    dry, full = ([name(bound.tank) for bound in conflict.bounds if bound.full == side] for side in (False, True))
-    return Trouble(dry, full, [name(bound.tank) for bound in conflict.at_fault], conflict.time * case.plant.horizon)

@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from math import inf
 from operator import itemgetter
+from typing import NamedTuple
 
 from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort
 from psmp.campaign.diagnosis.levers import moved, put
-from psmp.campaign.diagnosis.relaxation import NearestBlend
+from psmp.campaign.diagnosis.relaxation import NearestBlend, checkpoints_of
 from psmp.campaign.diagnosis.trial import cycles_of
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
@@ -16,38 +18,54 @@ from psmp.campaign.schedule import Schedule
 from psmp.campaign.search.lp.retime import descend, layout_of
 from psmp.solver.lp import UndecidedError
 
-Excesses = Mapping[str, tuple[float, float]]
-"""By tank, how far it goes below and above its limits at the worst."""
 MARGINS = ((0.1, 0.0), (0.6, 0.0), (4.0, 0.0), (1.0, 0.5), (4.0, 4.0))
 """In usable ranges of a tank: for those that need room, and for the others."""
 SPARED = 20.0  # the weight of a tank that is not at fault
 
 
+class Excesses(NamedTuple):
+    """How far a schedule passes limits at the worst."""
+
+    tanks: Mapping[str, tuple[float, float]]
+    """Below and above."""
+    stores: Mapping[str, float]
+
+    def times(self, share: float) -> "Excesses":
+        tanks = {name: (under * share, over * share) for name, (under, over) in self.tanks.items()}
+        return Excesses(tanks, {name: over * share for name, over in self.stores.items()})
+
+
 def excesses(plant: Plant, replayed: Replay) -> Excesses:
-    worst = {}
+    tanks = {}
     for name in plant.tanks_among([fault.tank for fault in replayed.faults if fault.tank]):
         tank, stock = plant.tanks[name], replayed.tanks[name].stock
-        under = max(tank.min - min(stock), (tank.final or tank.min) - stock[-1], 0.0)
-        worst[name] = (under, max(max(stock) - tank.max, 0.0))
-    return worst
+        under = max(tank.floor - min(stock), tank.least_final - stock[-1], 0.0)
+        tanks[name] = (under, max(max(stock) - tank.max, 0.0))
+    full = dict.fromkeys(fault.store for fault in replayed.faults if fault.store)
+    return Excesses(tanks, {name: replayed.stores[name].peak[1] - plant.stores[name].max for name in full})
 
 
 def widened(case: Case, passed: Excesses) -> Case:
     """With the opening stock and the room that make up for these excesses."""
-    changes = []
-    for name, (under, over) in passed.items():
+    changes, added = [], {}
+    for name, (under, over) in passed.tanks.items():
         tank = case.plant.tanks[name]
         initial = moved(tank.initial, under)
+        added[name] = initial - tank.initial
         changes += [put(case.path("tanks", name, "initial"), initial)] if under else []
-        if room := initial - tank.initial + over:
+        if (room := added[name] + over) and tank.max < inf:
             changes.append(put(case.path("tanks", name, "max"), moved(tank.max, room)))
+    for name, store in case.plant.stores.items():
+        if room := passed.stores.get(name, 0.0) + sum(store.space_of(t) * added.get(t, 0.0) for t in store.tanks):
+            changes.append(put(case.path("stores", name, "max"), moved(store.max, room)))
     return case.changed(changes)
 
 
 def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
     """Plants with the same stages and ever more room: first in the tanks that need it, last in all."""
     scaled, names = case.scaled, list(case.plant.tanks)
-    nearest = NearestBlend(scaled, range(len(names)), lambda bound: 1.0 if names[bound.tank] in at_fault else SPARED)
+    weights = [1.0 if name in at_fault else SPARED for name in names]
+    nearest = NearestBlend(scaled, range(len(names)), checkpoints_of(scaled), lambda bound: weights[bound.tank])
     needed = {
         (names[tank], full): excess for (_, tank, full), excess in sorted(nearest.excess.items(), key=itemgetter(1))
     }
@@ -61,8 +79,12 @@ def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
             under, over = (needed.get((name, full), 0.0) for full in (False, True))
             if margin := for_needy if under or over or name in at_fault else for_others:
                 passed[name] = ((under + margin) * unit, (over + margin) * unit)
+        stores = {
+            name: sum(store.space_of(tank) * passed[tank][1] for tank in store.tanks if tank in passed)
+            for name, store in case.plant.stores.items()
+        }
         if passed:
-            yield widened(case, passed)
+            yield widened(case, Excesses(passed, stores))
 
 
 def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[str], effort: Effort) -> Schedule | None:
@@ -71,18 +93,23 @@ def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[st
 
     def badness(schedule: Schedule) -> tuple[bool, bool, float]:
         replayed = replay(case.plant, schedule)
-        passed = excesses(case.plant, replayed)
-        strays = bool(at_fault) and not passed.keys() <= set(at_fault)
-        return any(f.stage for f in replayed.faults), strays, sum(sum(passed[name]) / units[name] for name in passed)
+        tanks, stores = excesses(case.plant, replayed)
+        strays = bool(at_fault) and not tanks.keys() <= set(at_fault)
+        size = sum(sum(excess) / units[name] for name, excess in tanks.items())
+        size += sum(excess / replayed.stores[name].peak[1] for name, excess in stores.items())
+        return any(fault.stage for fault in replayed.faults), strays, size
 
-    ranked = sorted((each for each in schedules if _starts_as_fixed(case, each)), key=badness)[:2]
+    ranked = [each for each in schedules if _starts_as_fixed(case, each)]
+    if case.is_large:  # the LP would take too long
+        return min(ranked, key=badness) if ranked[1:] else next(iter(ranked), None)
+    ranked = sorted(ranked, key=badness)[:2]
     retimed = [better for schedule in ranked if (better := _retimed(case, schedule, effort))]
     return min([*ranked, *retimed], key=badness, default=None)
 
 
 def retimed_cycles(case: Case, effort: Effort) -> Iterator[Schedule]:
     """Many short runs leave the LP the most freedom to keep near the limits."""
-    plan = Relaxation(case.scaled).steady_plan()
+    plan = None if case.is_large else Relaxation(case.scaled).steady_plan()
     for timings in cycles_of(case, plan) if plan else ():
         if schedule := _retimed(case, case.scaled.schedule_from(timings), effort):
             yield schedule
@@ -90,8 +117,7 @@ def retimed_cycles(case: Case, effort: Effort) -> Iterator[Schedule]:
 
 def tighter_case(case: Case, schedule: Schedule, share: float) -> Case:
     """With only a share of the room that this schedule needs."""
-    passed = excesses(case.plant, replay(case.plant, schedule))
-    return widened(case, {name: (under * share, over * share) for name, (under, over) in passed.items()})
+    return widened(case, excesses(case.plant, replay(case.plant, schedule)).times(share))
 
 
 def _starts_as_fixed(case: Case, schedule: Schedule) -> bool:

@@ -2,14 +2,16 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
 from json import dumps
 from math import ceil, floor, inf, log10
 
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.causes import stages_moving
-from psmp.campaign.diagnosis.wording import listed
+from psmp.campaign.diagnosis.lateness import lateness_changes, lateness_description, may_be_late, with_closing_limit
+from psmp.campaign.diagnosis.relaxation import has_blend
+from psmp.campaign.diagnosis.wording import listed, named
 from psmp.campaign.search.lp.line import INSTANT
 from psmp.dates import spell_moment
 
@@ -38,6 +40,8 @@ class Trouble:
     full: Sequence[str]
     at_fault: Sequence[str]
     time: float
+    stores: Sequence[str] = ()
+    """Those that overflow."""
 
 
 def moved(start: float, by: float, limit: float | None = None) -> float:
@@ -73,19 +77,46 @@ def _time_dial(case: Case, description: str, path: str, time: float, extreme: fl
 
 def levers_for(case: Case, trouble: Trouble) -> list[Lever]:
     """The first of each kind, then the second of each, so that a few remedies are also varied."""
-    kinds = (_smaller_shipments, _later_shipments, _closing_stocks, _less_demand, _larger_tanks, _opening_stocks)
-    rarer = (_idling, _down_times, _deliveries, _faster_schemes, _lower_minimums)
+    kinds = (_larger_stores, _smaller_shipments, _later_shipments, _closing_stocks, _less_demand, _backlogs)
+    rarer = (_larger_tanks, _opening_stocks, _idling, _down_times, _deliveries, _faster_schemes, _lower_minimums)
     ranks = zip_longest(*(kind(case, trouble) for kind in (*kinds, *rarer)))
     return [lever for lever in chain.from_iterable(ranks) if lever]
 
 
-def _range_of(case: Case, name: str) -> float:
-    return case.scaled.amount_units[list(case.plant.tanks).index(name)]
+def _larger_stores(case: Case, trouble: Trouble) -> Iterator[Lever]:
+    stores = {name: case.plant.stores[name] for name in trouble.stores}
+    steps = {
+        name: store.max or max(store.space_of(tank) * case.range_of(tank) for tank in store.tanks)
+        for name, store in stores.items()
+    }
+
+    def changes(size: float) -> list[str]:
+        return [put(case.path("stores", name, "max"), moved(stores[name].max, size * steps[name])) for name in stores]
+
+    if stores:
+        yield Lever(f"more room in {named('store', stores)}", changes, FAR)
+
+
+def _backlogs(case: Case, trouble: Trouble) -> Iterator[Lever]:
+    """The closing stocks stay limits, unless there is too little time to catch up."""
+    if late := may_be_late(case.plant, trouble.dry):
+        short = with_closing_limit(case.plant, late)
+        if short and _can_catch_up(case, late):
+            short = []
+        yield Lever.switch(lateness_description(late, short), lateness_changes(case, late, short))
+
+
+def _can_catch_up(case: Case, late: Sequence[str]) -> bool:
+    """Whether a blend reaches their closing stocks, with only the horizon as a checkpoint."""
+    scaled, numbers = case.scaled, {case.tank_numbers[name] for name in late}
+    low = [-inf if tank in numbers else low for tank, low in enumerate(scaled.low)]
+    final = {tank: scaled.low[tank] for tank in numbers if case.plant.tanks[scaled.tank_name(tank)].final is not None}
+    return has_blend(replace(scaled, low=low, final={**final, **scaled.final}), checkpoints=())
 
 
 def _shipments(case: Case, trouble: Trouble) -> Iterator[tuple[str, int]]:
     """Those that are due by then, the latest first."""
-    for key, tanks in (("orders", trouble.dry), ("deliveries", trouble.full)):
+    for key, tanks in (("orders", set(trouble.dry)), ("deliveries", set(trouble.full))):
         shipments, due = getattr(case.plant, key), trouble.time + INSTANT * case.plant.horizon
         times = {at: each.time for at, each in enumerate(shipments) if each.tank in tanks and each.time <= due}
         yield from ((key, at) for at in sorted(times, key=times.__getitem__, reverse=True)[:3])
@@ -110,16 +141,21 @@ def _later_shipments(case: Case, trouble: Trouble) -> Iterator[Lever]:
 
 
 def _closing_stocks(case: Case, trouble: Trouble) -> Iterator[Lever]:
-    tanks = {name: case.plant.tanks[name] for name in trouble.dry}
+    tanks = {name: case.plant.tanks[name] for name in with_closing_limit(case.plant, trouble.dry)}
     dials = {name: (case.path("tanks", name, "final"), t.final, t.min) for name, t in tanks.items() if t.final}
-    if dials and trouble.time >= case.plant.horizon * (1 - INSTANT):
+    if trouble.time < case.plant.horizon * (1 - INSTANT):
+        return
+    if dials:
         yield _dials(f"a lower closing stock of {listed(dials)}", *dials.values())
+    if tanks:
+        yield Lever.switch(lateness_description((), tanks), lateness_changes(case, (), tanks))
 
 
 def _less_demand(case: Case, trouble: Trouble) -> Iterator[Lever]:
     plant = case.plant
     now = min(bisect_left(plant.period_ends, trouble.time), len(plant.periods) - 1)
-    tanks = [name for name in trouble.dry if name in plant.tanks_in_demand]
+    in_demand = set(plant.tanks_in_demand)
+    tanks = [name for name in trouble.dry if name in in_demand]
     groups = [*([name] for name in tanks[:3]), *[tanks] * (len(tanks) > 1)]
     for periods in dict.fromkeys([range(now, now + 1), range(len(plant.periods))]):
         for names in groups:
@@ -131,10 +167,11 @@ def _less_demand(case: Case, trouble: Trouble) -> Iterator[Lever]:
 
 
 def _larger_tanks(case: Case, trouble: Trouble) -> Iterator[Lever]:
-    tanks, names = case.plant.tanks, trouble.at_fault
+    tanks = case.plant.tanks
+    names = [name for name in trouble.at_fault if tanks[name].max < inf]
 
     def changes(size: float) -> list[str]:
-        return [put(case.path("tanks", n, "max"), moved(tanks[n].max, size * _range_of(case, n))) for n in names]
+        return [put(case.path("tanks", n, "max"), moved(tanks[n].max, size * case.range_of(n))) for n in names]
 
     if names:
         yield Lever(f"larger tanks {listed(names)}" if names[1:] else f"a larger tank {names[0]}", changes, FAR)
@@ -145,7 +182,7 @@ def _opening_stocks(case: Case, trouble: Trouble) -> Iterator[Lever]:
 
     def more(names: Sequence[str]) -> Lever:
         def changes(size: float) -> list[str]:
-            stocks = {name: moved(tanks[name].initial, size * _range_of(case, name)) for name in names}
+            stocks = {name: moved(tanks[name].initial, size * case.range_of(name)) for name in names}
             larger = [put(case.path("tanks", n, "max"), stock) for n, stock in stocks.items() if stock > tanks[n].max]
             return [*(put(case.path("tanks", name, "initial"), stock) for name, stock in stocks.items()), *larger]
 
@@ -159,7 +196,7 @@ def _opening_stocks(case: Case, trouble: Trouble) -> Iterator[Lever]:
 
 
 def _stages_moving(case: Case, names: Sequence[str], into: bool) -> list[int]:
-    return stages_moving(case.scaled, [list(case.plant.tanks).index(name) for name in names], into)
+    return stages_moving(case.scaled, [case.tank_numbers[name] for name in names], into)
 
 
 def _idling(case: Case, trouble: Trouble) -> Iterator[Lever]:
@@ -178,7 +215,8 @@ def _down_times(case: Case, trouble: Trouble) -> Iterator[Lever]:
             removal = f"{case.path('stages', at, 'down_every')}="
             yield Lever.switch(f"work through the recurring stops of stage {stage.name}", [removal])
             continue
-        for start, end in sorted(window for window in stage.down if window[0] < trouble.time)[-1:]:
+        before = sorted(window for window in stage.down if window[0] < trouble.time)
+        for start, end in sorted(before, key=lambda window: window[1] - window[0])[-1:]:
             path = case.path("stages", at, "down", stage.down.index([start, end]), 1)
             yield _time_dial(case, f"a shorter stop of stage {stage.name}", path, end, moved(start, (end - start) / 20))
 
@@ -189,7 +227,7 @@ def _deliveries(case: Case, trouble: Trouble) -> Iterator[Lever]:
     def delivery(name: str) -> Lever:
         time = _time_text(case, moved(trouble.time, -trouble.time / 20))
         entry = f"deliveries.+={{tank={dumps(name, ensure_ascii=False)},time={time},amount"
-        return Lever(f"a delivery of {name}", lambda size: [put(entry, moved(0, size * _range_of(case, name))) + "}"])
+        return Lever(f"a delivery of {name}", lambda size: [put(entry, moved(0, size * case.range_of(name))) + "}"])
 
     yield from (delivery(name) for name in trouble.dry if not _stages_moving(case, [name], into=True))
 

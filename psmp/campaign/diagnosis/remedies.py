@@ -1,13 +1,15 @@
 """From levers to remedies: size each by the blending LP, then solve with it, with more margin if need be."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort
+from psmp.campaign.diagnosis.excerpt import Excerpt
 from psmp.campaign.diagnosis.levers import Lever, Trouble, levers_for
-from psmp.campaign.diagnosis.relaxation import has_blend
+from psmp.campaign.diagnosis.lone_failures import lone_failures
+from psmp.campaign.diagnosis.relaxation import checkpoints_of, has_blend
 from psmp.campaign.diagnosis.trial import RefutedError, Trials
 from psmp.campaign.orders import spell_order
 from psmp.campaign.schedule import Orders, Remedy, Step
@@ -16,28 +18,45 @@ from psmp.files.edits import split_assignment
 
 SIZES = (1 / 16, 1 / 4, 1 / 2, 3 / 4, 1, 2, 4, 16, 64, 256)
 HALVINGS = 6
+FEW_SIZES, FEW_HALVINGS, MOST_COLUMNS_FOR_SIZING = (1 / 4, 1, 4, 64), 3, 3500  # for a large plant
 MOST_SCHEMES_FROM_BELOW = 15  # in a larger plant a failed search takes so long that the widest margin comes first
 MARGINS = ((1.02, 0.0, 0.1), (1.1, 0.02, 0.3), (1.2, 0.15, 0.55), (1.4, 0.5, 0.8))
 """On the size that a blend needs: a factor, a step, and the most of the way that is left to the lever's extreme."""
 GUESSES = (0.1, 0.25, 0.5, 0.75, 1.0)  # the sizes to try where no LP can tell
 
 
+class Rung(NamedTuple):
+    changes: tuple[str, ...] = ()
+    fixed: Orders | None = None
+    """The runs to fix by hand instead, if it is those that change."""
+
+
 class Ladder(NamedTuple):
     """One remedy in growing sizes."""
 
     description: str
-    rungs: Sequence[Case]
+    rungs: Sequence[Rung]
     is_promising: bool
     """It removes the cause that was proved, so it is worth naming even if no schedule is found for it."""
+
+    def remedy(self, rung: Rung, verified: bool) -> Remedy:
+        return Remedy(self.description, rung.changes, verified, rung.fixed)
 
 
 def remedies_on(ladder: Ladder, original: Case, trials: Trials) -> Iterator[Remedy]:
     """Ever better knowledge of the remedy: the last is the one to give."""
-    low, high, is_known = 0, len(ladder.rungs) - 1, False
+    rungs = list(ladder.rungs)
+    low, high, is_known = 0, len(rungs) - 1, False
     is_large = original.scheme_count > MOST_SCHEMES_FROM_BELOW
     while low <= high:
+        trials.effort.check()
         at = (low + high) // 2 if not ladder.is_promising else high if is_large else low
-        case = ladder.rungs[at]
+        fixed = rungs[at].fixed
+        case = _changed(original, rungs[at].changes) if fixed is None else original.fixing(fixed)
+        if case is None:
+            del rungs[at]
+            high -= 1
+            continue
         is_edge = ladder.is_promising and at == 0 < high  # of what a blend can do, where a search has little hope
         try:
             is_solved, is_refuted = trials.schedule_for(case, search=not is_edge) is not None, False
@@ -45,30 +64,44 @@ def remedies_on(ladder: Ladder, original: Case, trials: Trials) -> Iterator[Reme
             is_solved, is_refuted = False, True
         if is_solved or (ladder.is_promising and not is_refuted and not (is_known and (at > 1 or is_large))):
             is_known = True
-            yield Remedy(
-                ladder.description, case.changes, is_solved, None if case.fixed == original.fixed else case.fixed
-            )
+            yield ladder.remedy(rungs[at], is_solved)
+        if is_solved and original.is_large:
+            return  # the time is better spent on another remedy than on a smaller size of this one
         low, high = (low, at - 1) if is_solved else (at + 1, high)
 
 
-def sized_ladders(case: Case, troubles: Sequence[Trouble], effort: Effort) -> Iterator[Ladder]:
+def sized_ladders(whole: Case, troubles: Sequence[Trouble], effort: Effort) -> Iterator[Ladder]:
     """One for each lever that mends the first trouble, together with what the other troubles then need."""
+    excerpt = _excerpt_for(whole, troubles)
+    case = excerpt.case
     for first in _working_levers(case, troubles, effort):
         chosen = [first]
         for at in range(1, len(troubles)):
             mended = case.changed([change for lever, size in chosen for change in lever.changes(size)])
-            if not has_blend(mended.scaled.watching(_watched(case, troubles[at + 1 :]))):
+            if not _has_blend(mended, troubles[: at + 1], troubles[at + 1 :]):
                 chosen += islice(_working_levers(mended, troubles[at:], effort), 1)
-        changes = [[c for lever, size in chosen for c in _with_margin(lever, size, *margin)] for margin in MARGINS]
-        yield Ladder("; ".join(dict.fromkeys(lever.description for lever, _ in chosen)), _rungs(case, changes), True)
+        changes = [
+            [excerpt.in_whole(change) for lever, size in chosen for change in _with_margin(lever, size, *margin)]
+            for margin in MARGINS
+        ]
+        yield Ladder("; ".join(dict.fromkeys(lever.description for lever, _ in chosen)), _rungs(changes), True)
+
+
+def _excerpt_for(case: Case, troubles: Sequence[Trouble]) -> Excerpt:
+    """Of a large plant, only the tanks in trouble, as long as the trouble still shows among those."""
+    if case.is_large:
+        excerpt = Excerpt.of(case, [name for trouble in troubles for name in (*trouble.dry, *trouble.full)])
+        if not _has_blend(excerpt.case, troubles, ()):
+            return excerpt
+    return Excerpt(case, {})
 
 
 def _with_margin(lever: Lever, size: float, factor: float, step: float, way: float) -> list[str]:
     return lever.changes(min(size * factor + step, size + way * (lever.most - size)))
 
 
-def guessed_ladder(case: Case, lever: Lever) -> Ladder:
-    return Ladder(lever.description, _rungs(case, [lever.changes(min(size, lever.most)) for size in GUESSES]), False)
+def guessed_ladder(lever: Lever) -> Ladder:
+    return Ladder(lever.description, _rungs(lever.changes(min(size, lever.most)) for size in GUESSES), False)
 
 
 def unfixing_ladders(case: Case, starts: Orders) -> Iterator[Ladder]:
@@ -77,19 +110,18 @@ def unfixing_ladders(case: Case, starts: Orders) -> Iterator[Ladder]:
     for stage, start in starts.items():
         steps, at = case.fixed[stage], len(start) - 1
         if steps[at].length:
-            freed = case.fixing({**case.fixed, stage: (*steps[:at], Step(steps[at].scheme), *steps[at + 1 :])})
+            freed = Rung(fixed={**case.fixed, stage: (*steps[:at], Step(steps[at].scheme), *steps[at + 1 :])})
             yield Ladder(f"free the length of {spell_order(start[at:])} on stage {stage}", [freed], False)
-        offered.append(case.fixing({**case.fixed, stage: steps[:at]}))
+        offered.append(Rung(fixed=case.fixing({**case.fixed, stage: steps[:at]}).fixed))
         yield Ladder(
             f"fix {f'only {spell_order(steps[:at])}' if at else 'nothing'} on stage {stage}", offered[-1:], True
         )
     if not starts or not any(each.fixed == {} for each in offered):
-        yield Ladder("fix no runs by hand", [case.fixing({})], False)
+        yield Ladder("fix no runs by hand", [Rung(fixed={})], False)
 
 
-def _rungs(case: Case, changes: Sequence[Sequence[str]]) -> list[Case]:
-    distinct = dict.fromkeys(tuple(_last_for_each_path(each)) for each in changes)
-    return [changed for each in distinct if (changed := _changed(case, each))]
+def _rungs(changes: Iterable[Sequence[str]]) -> list[Rung]:
+    return list(map(Rung, dict.fromkeys(tuple(_last_for_each_path(each)) for each in changes)))
 
 
 def _last_for_each_path(changes: Sequence[str]) -> Iterable[str]:
@@ -104,31 +136,34 @@ def _changed(case: Case, changes: Sequence[str]) -> Case | None:
     return None if changed.plant == case.plant else changed
 
 
-def _watched(case: Case, ignored: Sequence[Trouble]) -> set[int]:
+def _has_blend(case: Case, troubles: Sequence[Trouble], ignored: Sequence[Trouble]) -> bool:
+    """With a checkpoint at each trouble, and without the tanks of the troubles that are ignored."""
     apart = {name for trouble in ignored for name in (*trouble.dry, *trouble.full)}
-    return {number for number, name in enumerate(case.plant.tanks) if name not in apart}
+    scaled = case.scaled.watching({number for name, number in case.tank_numbers.items() if name not in apart})
+    checkpoints = checkpoints_of(scaled, MOST_COLUMNS_FOR_SIZING) if case.is_large else scaled.period_ends
+    times = [*checkpoints, *(trouble.time / case.plant.horizon for trouble in troubles)]
+    return not (case.is_large and any(lone_failures(scaled))) and has_blend(scaled, times)
 
 
 def _working_levers(case: Case, troubles: Sequence[Trouble], effort: Effort) -> Iterator[tuple[Lever, float]]:
     """Those that mend the first of the troubles, each with the size that a blend needs."""
-    watched = _watched(case, troubles[1:])
     for lever in levers_for(case, troubles[0]):
-        if (size := _least_size(case, lever, watched, effort)) is not None:
+        if (size := _least_size(case, lever, troubles, effort)) is not None:
             yield lever, size
 
 
-def _least_size(case: Case, lever: Lever, watched: Collection[int], effort: Effort) -> float | None:
+def _least_size(case: Case, lever: Lever, troubles: Sequence[Trouble], effort: Effort) -> float | None:
     """Sizes are tried from small to large, since too much of a remedy can be a trouble of its own."""
 
     def works(size: float) -> bool:
         effort.check()
         changed = _changed(case, lever.changes(size))
-        return changed is not None and has_blend(changed.scaled.watching(watched))
+        return changed is not None and _has_blend(changed, troubles[:1], troubles[1:])
 
-    low = 0.0
-    for high in [size for size in SIZES if size <= lever.most] or [0.0]:
+    low, sizes = 0.0, FEW_SIZES if case.is_large else SIZES
+    for high in [size for size in sizes if size <= lever.most] or [0.0]:
         if works(high):
-            for _ in range(HALVINGS if high else 0):
+            for _ in range(0 if not high else FEW_HALVINGS if case.is_large else HALVINGS):
                 middle = (low + high) / 2
                 low, high = (low, middle) if works(middle) else (middle, high)
             return high

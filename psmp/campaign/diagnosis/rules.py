@@ -9,7 +9,7 @@ from psmp.campaign.diagnosis.effort import Effort, culprits
 from psmp.campaign.diagnosis.fixed_runs import blame, shortest_starts
 from psmp.campaign.diagnosis.levers import Lever, moved, put
 from psmp.campaign.diagnosis.long_runs import run_too_short
-from psmp.campaign.diagnosis.wording import duration, listed, named
+from psmp.campaign.diagnosis.wording import duration, listed, named, number
 from psmp.campaign.plant import STATE_KEYS
 from psmp.campaign.schedule import Diagnosis, Orders
 from psmp.campaign.search.exact.proof import Proof
@@ -17,12 +17,14 @@ from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
 MOST_STEPS = 500
 SPARE_STEPS = 30
+MOST_SCHEMES_SPELT = 20  # a change to each change-over of a larger stage would be too long to paste
 
 
 @dataclass(frozen=True)
 class Rule:
     name: str
-    stage: str
+    stage: str | None
+    """None for the room in a store."""
     lever: Lever
     """At size 1 the rule is gone."""
 
@@ -39,7 +41,8 @@ class Deadlock:
     @property
     def diagnosis(self) -> Diagnosis:
         tanks, rules = f"{listed(self.tanks)} within limits", listed(rule.name for rule in self.rules)
-        stages = named("stage", dict.fromkeys(rule.stage for rule in self.rules))
+        names = dict.fromkeys(rule.stage for rule in self.rules if rule.stage)
+        stages = named("stage", names) if all(rule.stage for rule in self.rules) else "the plant"
         if self.starts:
             kept = listed([*[tanks] * bool(self.tanks), *[f"to {rules}"] * bool(rules)]) or "the stages running"
             message = f"{blame(self.starts)}: no runs after that keep {kept}."
@@ -73,10 +76,12 @@ def rules_of(case: Case) -> Iterator[Rule]:
             removals = [f"{case.path('stages', at, key)}=" for key in keys]
             lever = Lever.switch(f"a free first set-up on stage {stage.name}", removals)
             yield Rule(f"its start on {stage.running}", stage.name, lever)
+    for name, store in plant.stores.items():
+        yield Rule(f"the max of store {name} ({number(store.max)})", None, _more_room(case, name))
 
 
 def all_eased(rules: Sequence[Rule]) -> Lever:
-    stages = named("stage", dict.fromkeys(rule.stage for rule in rules))
+    stages = named("stage", dict.fromkeys(rule.stage for rule in rules if rule.stage))
     return Lever(f"ease the rules of {stages}", lambda size: [c for rule in rules for c in rule.lever.changes(size)])
 
 
@@ -84,19 +89,27 @@ def _eased(description: str, path: str, length: float, way: int) -> Lever:
     return Lever(description, lambda size: [put(path, moved(length, way * size * length)) if size < 1 else f"{path}="])
 
 
-def _quicker_changeovers(case: Case, at: int) -> Lever:
-    stage = case.plant.stages[at]
-    times = {
-        case.path("stages", at, "changeover_time", before, after): time
-        for before, row in stage.changeover_time.items()
-        for after, time in row.items()
-        if time
-    }
+def _more_room(case: Case, name: str) -> Lever:
+    room, path = case.plant.stores[name].max, case.path("stores", name)
 
     def changes(size: float) -> list[str]:
-        if size >= 1:
+        return [put(f"{path}.max", moved(room, 2 * size * room)) if size < 1 else f"{path}="]
+
+    return Lever(f"more room in store {name}", changes)
+
+
+def _quicker_changeovers(case: Case, at: int) -> Lever:
+    stage = case.plant.stages[at]
+
+    def changes(size: float) -> list[str]:
+        if size >= 1 or len(stage.schemes) > MOST_SCHEMES_SPELT:
             return [f"{case.path('stages', at, 'changeover_time')}="]
-        return [put(path, moved(time, -size * time)) for path, time in times.items()]
+        return [
+            put(case.path("stages", at, "changeover_time", before, after), moved(time, -size * time))
+            for before, row in stage.changeover_time.items()
+            for after, time in row.items()
+            if time
+        ]
 
     return Lever(f"quicker change-overs on stage {stage.name}", changes)
 
@@ -104,7 +117,7 @@ def _quicker_changeovers(case: Case, at: int) -> Lever:
 def deadlock(case: Case, effort: Effort) -> Deadlock | None:
     """Proves it again, with ever less of the plant. None if the proof is too long for that."""
     every_tank = list(case.plant.tanks)
-    if (needed := _steps_to_refute(case, every_tank, MOST_STEPS, effort)) is None:
+    if case.is_large or (needed := _steps_to_refute(case, every_tank, MOST_STEPS, effort)) is None:
         return None
 
     def fails(variant: Case, tanks: Sequence[str]) -> bool:
@@ -127,7 +140,7 @@ def deadlock(case: Case, effort: Effort) -> Deadlock | None:
 
 
 def _watching(case: Case, tanks: Sequence[str]) -> ScaledPlant:
-    return case.scaled.watching({number for number, name in enumerate(case.plant.tanks) if name in tanks})
+    return case.scaled.watching({case.tank_numbers[name] for name in tanks})
 
 
 def _steps_to_refute(case: Case, tanks: Sequence[str], most: int, effort: Effort) -> int | None:

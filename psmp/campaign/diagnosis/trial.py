@@ -9,6 +9,7 @@ from psmp.campaign.bounds.relaxation import Plan, Relaxation
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import Effort
 from psmp.campaign.diagnosis.fixed_runs import bad_start
+from psmp.campaign.diagnosis.relaxation import has_blend
 from psmp.campaign.plant import SHORTEST_RUN
 from psmp.campaign.replay import replay
 from psmp.campaign.schedule import Schedule
@@ -21,6 +22,7 @@ from psmp.solver.control import Control
 
 MOST_SEARCHES = 10
 WORK_PER_SCHEME = 60
+SHARE_OF_A_SEARCH, LEAST_SECONDS = 0.6, 1.5  # of the time that is left, on a large plant
 MOST_RUNS_LAID_OUT = 160
 CYCLE_FACTORS = (1, 2, 4)
 
@@ -39,30 +41,45 @@ class Trials:
 
     def schedule_for(self, case: Case, search: bool = True, start: Schedule | None = None) -> Schedule | None:
         """One that the replay accepts. Without a `search`, only the LP is asked."""
-        self.effort.check()
-        plan = Relaxation(case.scaled).steady_plan()
-        if plan is None or bad_start(case, self.effort):
-            raise RefutedError
-        for schedule in self._attempts(case, plan, search, start):
+        for schedule in self._attempts(case, search, start):
             if not replay(case.plant, schedule).faults:
                 self.found.append(schedule)
                 return schedule
         return None
 
-    def _attempts(self, case: Case, plan: Plan, search: bool, start: Schedule | None) -> Iterator[Schedule]:
+    def _attempts(self, case: Case, search: bool, start: Schedule | None) -> Iterator[Schedule]:
+        if start:
+            yield start
+        self.effort.check()
+        if not case.is_large:
+            yield from self._timed_by_lp(case, start)
+        elif not has_blend(case.scaled):
+            raise RefutedError
+        if search:
+            yield from self.searched(case, start)
+
+    def _timed_by_lp(self, case: Case, start: Schedule | None) -> Iterator[Schedule]:
         scaled = case.scaled
+        plan = Relaxation(scaled).steady_plan()
+        if plan is None or bad_start(case, self.effort):
+            raise RefutedError
         for guess in [scaled.timings_from(start)] if start else cycles_of(case, plan):
             self.effort.check()
             if timings := polished(scaled, case.pins, guess, self.effort.is_over, mend=True):
                 yield scaled.schedule_from(timings)
-        if not search or self.searches >= MOST_SEARCHES:
+
+    def searched(self, case: Case, start: Schedule | None = None, any_will_do: bool = True) -> Iterator[Schedule]:
+        """What a short search proposes. It leaves time for other searches."""
+        if self.searches >= MOST_SEARCHES:
             return
         self.effort.check()
         self.searches += 1
         outer, seconds = self.effort.control, self.effort.seconds_left
-        work = min(WORK_PER_SCHEME * max(case.scheme_count, 6), outer.work_limit or inf)
+        work: float | None = min(WORK_PER_SCHEME * max(case.scheme_count, 6), outer.work_limit or inf)
+        if case.is_large and outer.work_limit is None:  # the search paces itself by its limit, which must be reachable
+            work, seconds = None, max(seconds * SHARE_OF_A_SEARCH, min(seconds, LEAST_SECONDS))
         control = Control(seconds if seconds < inf else None, work, outer.cancel)
-        settings = SearchOptions(self.seed, case.fixed, start or {}, any_will_do=True, may_compile=False)
+        settings = SearchOptions(self.seed, case.fixed, start or {}, any_will_do=any_will_do, may_compile=False)
         outcome = solve_auto(case.plant, settings, control)
         if outcome.proved_infeasible:
             raise RefutedError
