@@ -126,6 +126,13 @@ def test_dates_in_quotes_and_times_of_day_come_back_as_the_same_plant():
     assert (back.start, back.stages[0].down) == (plant.start, plant.stages[0].down)
 
 
+def test_a_workbook_that_could_not_be_read_back_is_not_written():
+    names, data = [f"S{number}" for number in range(230)], everything()
+    data["stages"][1] |= {"changeover_cost": {name: dict.fromkeys(names, 1) for name in names}}
+    with pytest.raises(PsmpError, match=r"rows, and LOAD reads at most 50,000; its longest sheet is Changeovers"):
+        plant_workbook(data)
+
+
 def put(sheet, address, value):
     return lambda book: book[sheet].__setitem__(address, value)
 

@@ -39,14 +39,15 @@ def lanes(plant: Plant, schedule: Schedule, until: float | None = None) -> list[
 
 
 def stock_legend(plant: Plant) -> str:
-    signs = [STOCK_LEGEND]
+    """The signs that only this plant has come first, because a narrow screen cuts the line off."""
+    signs = []
     if any(tank.backlog_cost is not None for tank in plant.tanks.values()):
         signs.append("below 0: owed")
     if any(tank.safety_stock for tank in plant.tanks.values()):
         signs.append("dashed: safety stock")
     if plant.stores and plant.stock_counted == "period-end":
         signs.append("a store's max holds at period ends")
-    return "   ".join(signs)
+    return "   ".join([*signs, STOCK_LEGEND])
 
 
 def stock_plot(plant: Plant, name: str, history: History) -> Plot:

@@ -7,7 +7,7 @@ from psmp.campaign.replay import CostSplit, Replay, StageCost
 from psmp.report.blocks import Block
 from psmp.report.table import Table, figure, titled, with_unit
 
-MOST_STAGE_COLUMNS = 6
+MOST_COST_COLUMNS = 6
 
 
 def stock_cost_kinds(plant: Plant) -> list[str]:
@@ -60,7 +60,7 @@ def solutions_table(plant: Plant, replays: Mapping[int, Replay]) -> Table:
         work = [cost.total for cost in replayed.costs.values()] if by_stage else [split.operating, split.changeover]
         return [*work, split.stock] if plant.prices_stock else work
 
-    by_stage = len(plant.stages) <= MOST_STAGE_COLUMNS
+    by_stage = len(plant.stages) + plant.prices_stock <= MOST_COST_COLUMNS
     header = ["Solution", "Total", *(plant.stage_names if by_stage else ["Operating", "Change-over"])]
     if plant.prices_stock:
         header.append("Stock")

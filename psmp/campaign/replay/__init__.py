@@ -64,12 +64,12 @@ class Replay:
     def split(self) -> CostSplit:
         stages, tanks = self.costs.values(), self.tank_costs.values()
         return CostSplit(
-            operating=sum(cost.operating for cost in stages),
-            changeover=sum(cost.changeover for cost in stages),
-            holding=sum(cost.holding for cost in tanks),
-            backlog=sum(cost.backlog for cost in tanks),
-            safety=sum(cost.safety for cost in tanks),
-            shortfall=sum(cost.shortfall for cost in tanks),
+            operating=sum((cost.operating for cost in stages), 0.0),
+            changeover=sum((cost.changeover for cost in stages), 0.0),
+            holding=sum((cost.holding for cost in tanks), 0.0),
+            backlog=sum((cost.backlog for cost in tanks), 0.0),
+            safety=sum((cost.safety for cost in tanks), 0.0),
+            shortfall=sum((cost.shortfall for cost in tanks), 0.0),
         )
 
     @property
@@ -99,7 +99,10 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
         faults += [
             fault for fault in broken if not 0 <= fault.time < facts.excused_until or fault.rule == "unknown scheme"
         ]
-        costs[stage.name] = StageCost(sum(run.operating_cost for run in runs), sum(run.changeover_cost for run in runs))
+        costs[stage.name] = StageCost(
+            operating=sum((run.operating_cost for run in runs), 0.0),
+            changeover=sum((run.changeover_cost for run in runs), 0.0),
+        )
     undecided_from = end - TOLERANCE * horizon if end < horizon else inf
     flows, jumps = _flows(plant, timelines), _jumps(plant, before=undecided_from)
     counted_at = None

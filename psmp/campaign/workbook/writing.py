@@ -8,10 +8,12 @@ from typing import Any
 from psmp.campaign.importing import demand
 from psmp.campaign.workbook import layout
 from psmp.dates import looks_like_date, moment_of
+from psmp.errors import PsmpError
 from psmp.files.cells import as_text
 from psmp.files.paths import Data, value_at
 from psmp.files.schema import FORMAT
 from psmp.files.spreadsheet.cell import DASHES, text_of
+from psmp.files.spreadsheet.limits import LIMITS
 from psmp.files.spreadsheet.table import heading_key, split_unit
 from psmp.files.spreadsheet.writing import workbook_bytes
 
@@ -27,7 +29,20 @@ def plant_workbook(data: Data) -> bytes:
     sheets["Periods"][0] += _demand_headings(tanks)
     for title, row in _rows(data, tanks):
         sheets[title].append([_guarded(value, layout.HEADERS[title][0]) for value in row])
+    _refuse_unreadable(sheets)
     return workbook_bytes(sheets)
+
+
+def _refuse_unreadable(sheets: dict[str, list[Row]]) -> None:
+    """A plant may be larger than any workbook that is read."""
+    longest = max(sheets, key=lambda title: len(sheets[title]))
+    counts = {"rows": len(sheets[longest]), "cells": sum(len(row) for rows in sheets.values() for row in rows)}
+    for what, count in counts.items():
+        if count > LIMITS[what]:
+            raise PsmpError(
+                f"the plant's workbook would have {count:,} {what}, and LOAD reads at most {LIMITS[what]:,}; "
+                f"its longest sheet is {longest}. Export the plant as .toml"
+            )
 
 
 def _rows(data: Data, tanks: list[str]) -> Iterator[tuple[str, Row]]:
