@@ -8,11 +8,17 @@ from math import inf
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 TOLERANCE = 1e-9
+ROUNDING = 1e-13  # a column with less is not in use
+DEAREST = 1e6  # the largest cost that HiGHS is shown, in the objective's unit
+FAINT = 1e-2  # an optimum below this, in the objective's unit, is solved again in a smaller one
+MOST_RESCALINGS = 16
 ENTRIES_PER_UNIT = 400
 STOPPABLE_FROM_ENTRIES = 5000  # asking whether to stop would slow a smaller program, which is soon over anyway
 PRESOLVE_FROM_ROWS = 400  # presolving a smaller program takes longer than solving it
+Floats = NDArray[np.float64]
 _STATUS = highspy.HighsModelStatus
 
 
@@ -25,6 +31,8 @@ class Optimum:
     objective: float
     values: list[float]
     duals: list[float]
+    unit: float = 1.0
+    """What the objective was divided by for the solver. A price far below this is rounding."""
 
 
 class _Engine(threading.local):
@@ -38,6 +46,8 @@ class _Engine(threading.local):
         self.highs.setOptionValue("simplex_scale_strategy", 0)
         self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
         self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
+        self.highs.setOptionValue("small_matrix_value", 1e-12)
+        self.highs.setOptionValue("large_matrix_value", inf)
 
 
 _engine = _Engine()
@@ -64,7 +74,7 @@ def stopping_when(should_stop: Callable[[], bool]) -> Iterator[None]:
 
 
 class LinearProgram:
-    """Built a column and a row at a time. Its objective must be bounded, and its numbers near 1."""
+    """Built a column and a row at a time. Its objective must be bounded, and its rows' numbers near 1."""
 
     def __init__(self) -> None:
         self.low: list[float] = []
@@ -96,34 +106,58 @@ class LinearProgram:
         """The optimum, or None if there provably is none. Ties go to the largest of each given column in turn."""
         highs = _engine.highs
         _engine.work += work_of(self.size)
-        self._load(highs, objective)
+        costs = self._costs(objective)
+        self._load(highs)
         should_stop = _engine.should_stop if self.size >= STOPPABLE_FROM_ENTRIES else None
         if should_stop:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         try:
-            if not _run(highs, presolve=len(self.row_low) >= PRESOLVE_FROM_ROWS):
-                return None
+            best = self._solve(highs, costs)
         finally:
             if should_stop:
                 highs.cbSimplexInterrupt.clear()  # type: ignore[no-untyped-call]
-        solution = highs.getSolution()
-        best = Optimum(highs.getObjectiveValue(), solution.col_value, solution.row_dual)
-        return self._break_ties(highs, best, then_largest) if then_largest else best
+        return self._break_ties(highs, best, then_largest) if best and then_largest else best
 
-    def _costs(self, objective: Mapping[int, float]) -> "np.typing.NDArray[np.float64]":
+    def _solve(self, highs: highspy.Highs, costs: Floats) -> Optimum | None:
+        """HiGHS's tolerances are absolute, so the objective is brought to a unit in which the optimum is not faint.
+
+        Costs that are then huge are capped. That can only lower the optimum, which is the true one if it avoids them.
+        """
+        columns, sizes = np.arange(len(costs), dtype=np.int32), np.abs(costs)
+        uncappable = float(sizes.max(initial=0.0, where=(costs < 0) | (np.array(self.low) < 0)))
+        unit, may_shrink = max(1.0, uncappable / DEAREST), True
+        for _ in range(MOST_RESCALINGS):
+            shown = np.minimum(costs / unit, DEAREST)
+            highs.changeColsCost(len(columns), columns, shown)
+            if not _run(highs, presolve=len(self.row_low) >= PRESOLVE_FROM_ROWS):
+                return None
+            solution = highs.getSolution()
+            values = solution.col_value
+            amounts = np.abs(values)
+            size = max(float(np.abs(shown) @ amounts) * unit, uncappable)
+            if (amounts[costs > DEAREST * unit] > ROUNDING).any():
+                unit, may_shrink = unit * DEAREST**0.5, False
+            elif may_shrink and 0 < size < FAINT * unit and sizes.min(initial=inf, where=sizes > 0) < FAINT * unit:
+                unit = size
+            else:
+                duals = solution.row_dual if unit == 1 else [dual * unit for dual in solution.row_dual]
+                return Optimum(highs.getObjectiveValue() * unit, values, duals, unit)
+        raise UndecidedError("the costs differ too much in size")
+
+    def _costs(self, objective: Mapping[int, float]) -> Floats:
         costs = np.zeros(len(self.low))
         costs[list(objective)] = list(objective.values())
         return costs
 
-    def _load(self, highs: highspy.Highs, objective: Mapping[int, float]) -> None:
-        highs.passModel(
+    def _load(self, highs: highspy.Highs) -> None:
+        status = highs.passModel(
             len(self.low),
             len(self.row_low),
             len(self._weights),
             int(highspy.MatrixFormat.kRowwise),
             int(highspy.ObjSense.kMinimize),
             0.0,
-            self._costs(objective),
+            np.zeros(len(self.low)),
             np.array(self.low),
             np.array(self.high),
             np.array(self.row_low),
@@ -133,6 +167,8 @@ class LinearProgram:
             np.array(self._weights, np.float64),
             np.zeros(len(self.low), np.int32),
         )
+        if status == highspy.HighsStatus.kError:
+            raise UndecidedError("HiGHS refused the program")
 
     def _break_ties(self, highs: highspy.Highs, best: Optimum, largest: Sequence[int]) -> Optimum:
         values, columns = best.values, np.arange(len(self.low), dtype=np.int32)
@@ -143,7 +179,7 @@ class LinearProgram:
             if highs.getModelStatus() != _STATUS.kOptimal:
                 break
             values = highs.getSolution().col_value
-        return Optimum(best.objective, values, best.duals)
+        return Optimum(best.objective, values, best.duals, best.unit)
 
 
 def _hold_optimum(highs: highspy.Highs) -> None:
