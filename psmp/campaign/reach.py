@@ -19,6 +19,8 @@ class Stop:
     full: bool
     time: float
     by_shipment: bool = False
+    store: str | None = None
+    """Set if what is full is a store, of which the tank is one."""
 
 
 class Span(NamedTuple):
@@ -70,7 +72,12 @@ def reach_of(scaled: ScaledPlant, orders: Orders, tanks: list[str], guess: Sched
     undecided = {name for stage in unordered for name in (*stage.products, *stage.raw_materials)}
     decided = [name for name in tanks if name not in undecided]
     # While runs have no room, the replay sees neither their lengths nor their succession as they are meant.
-    faults = [fault for fault in replayed.faults if fault.tank in decided or (found.fits and fault.stage in orders)]
+    stores = {name for name, store in plant.stores.items() if set(decided).issuperset(store.tanks)}
+    faults = [
+        fault
+        for fault in replayed.faults
+        if fault.tank in decided or fault.store in stores or (found.fits and fault.stage in orders)
+    ]
     faults = faults if found.fits else [*_against_rules(scaled, entries), *faults]
     spans, stop = _spans(scaled, entries, found.timing.stages), _stop(scaled, found.timing, replayed)
     return Reach(time, found.fits, runs, spans, replayed, decided, faults, stop, found.exhaustive)
@@ -86,11 +93,11 @@ def _retimed(scaled: ScaledPlant, orders: Sequence[RunSequence], guess: Timings,
     for cut in [likely, *(likely ^ {at} for at in sorted(in_doubt) if thorough)]:
         ended = [(*order, Entry(REST)) if at in open_ended - cut else order for at, order in enumerate(orders)]
         phases = [line.phases(order) for line, order in zip(lines, ended, strict=True)]
-        if scaled.broken_at_start:
+        if scaled.broken_at_start or scaled.overfull_at_start:
             stages = {at: Timed((order[0].scheme,), (0.0, 0.0)) for at, order in enumerate(phases) if order}
             return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
         found = retime(scaled, phases, guess, thorough)
-        if not found.fits and found.timing.complete and (scaled.final or scaled.jumps[-1]):
+        if not found.fits and found.timing.complete and (scaled.final or scaled.jumps[-1] or scaled.stores):
             nearest = SequenceLP(scaled, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
             found = Retimed(nearest or found.timing, False, found.exhaustive)
         tries.append(found)
@@ -122,17 +129,35 @@ def _stop(scaled: ScaledPlant, timing: Timing, replayed: Replay) -> Stop | None:
     if scaled.broken_at_start:
         tank = scaled.broken_at_start[0]
         return Stop(scaled.tank_name(tank), scaled.jumps[0][tank] > 0, 0.0, by_shipment=True)
-    if timing.end >= scaled.period_ends[period] - INSTANT and (jumps := scaled.jumps[period + 1]):
-
-        def excess(tank: int) -> float:
-            name, unit = scaled.tank_name(tank), scaled.amount_units[tank]
-            stock, limits = replayed.tanks[name].stock[-1] + jumps[tank] * unit, scaled.plant.tanks[name]
-            return max(stock - limits.max, limits.min - stock) / unit
-
-        tank = max(jumps, key=excess)
-        return Stop(scaled.tank_name(tank), jumps[tank] > 0, timing.end * horizon, by_shipment=True)
-    limit = timing.limit
+    if scaled.overfull_at_start:
+        return _full_store(scaled, scaled.overfull_at_start[0], 0.0)
+    if timing.end >= scaled.period_ends[period] - INSTANT and (stop := _stop_at_end(scaled, period, replayed)):
+        return stop
+    if (limit := timing.limit) and limit.store is not None:
+        return _full_store(scaled, limit.store, limit.time * horizon)
     return Stop(scaled.tank_name(limit.tank), limit.full, limit.time * horizon) if limit else None
+
+
+def _stop_at_end(scaled: ScaledPlant, period: int, replayed: Replay) -> Stop | None:
+    """The shipment at a period's end that goes furthest beyond a tank's limit, or the store that is overfull then."""
+    jumps, time = scaled.jumps[period + 1], scaled.period_ends[period] * scaled.horizon
+
+    def level(tank: int) -> float:
+        return replayed.tanks[scaled.tank_name(tank)].stock[-1] / scaled.amount_units[tank] + jumps.get(tank, 0.0)
+
+    stops = []
+    for tank, jump in jumps.items():
+        stock = level(tank) - scaled.initial[tank]
+        excess = max(stock - scaled.high[tank], scaled.low[tank] - stock)
+        stops.append((excess, Stop(scaled.tank_name(tank), jump > 0, time, by_shipment=True)))
+    for store, shares in enumerate(scaled.stores if scaled.counted is None or period in scaled.counted else ()):
+        if (excess := sum(share * max(level(tank), 0.0) for tank, share in shares.items()) - 1) > INSTANT:
+            stops.append((excess, _full_store(scaled, store, time)))
+    return max(stops, key=lambda entry: entry[0])[1] if stops else None
+
+
+def _full_store(scaled: ScaledPlant, store: int, time: float) -> Stop:
+    return Stop(scaled.tank_name(min(scaled.stores[store])), True, time, store=list(scaled.plant.stores)[store])
 
 
 def _spans(scaled: ScaledPlant, orders: Sequence[RunSequence], timings: Timings) -> dict[str, list[Span]]:

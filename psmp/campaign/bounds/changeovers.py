@@ -6,17 +6,28 @@ every set tried is a bound; the sets worth trying are those within which the las
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import ceil, inf
 
 import numpy as np
 
 from psmp.campaign.bounds.relaxation import Relaxation, most_work
-from psmp.campaign.search.lp.line import REST, RunSequence
+from psmp.campaign.search.lp.line import REST, Line, RunSequence
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.solver.lp import Optimum
 
 MARGIN = 1e-6  # wider than the LP's own tolerance, so that rounding up never overshoots
+
+
+def is_worth_bounding(scaled: ScaledPlant, stage: int, needed: Collection[int]) -> bool:
+    """A stage that may idle is bounded by what it alone can make. That says little if others make most of it too."""
+
+    def products(line: Line) -> set[int]:
+        return {tank for rates in line.rates for tank, rate in rates.items() if rate > 0}
+
+    line, others = scaled.lines[stage], (line for number, line in enumerate(scaled.lines) if number != stage)
+    wanted = products(line).intersection(needed)
+    return not line.idle or 2 * len(wanted.difference(*map(products, others))) > len(wanted)
 
 
 class ChangeoverBound:
@@ -37,11 +48,12 @@ class ChangeoverBound:
             for after in line.schemes
             if line.may_follow(before, after)
         }
-        for setup in dict.fromkeys([*line.schemes, line.running]):
-            moves = {
-                at: (a == setup) - (b == setup) for (a, b), at in self._flow.items() if (a == setup) != (b == setup)
-            }
-            self._program.row(moves, moves.values(), high=setup == line.running)
+        moves: dict[int, dict[int, float]] = {setup: {} for setup in (*line.schemes, line.running)}
+        for (before, after), column in self._flow.items():
+            if before != after:
+                moves[before][column], moves[after][column] = 1.0, -1.0
+        for setup, terms in moves.items():
+            self._program.row(terms, terms.values(), high=setup == line.running)
         if line.can_rest:
             rest = {at: -line.changeover_time[a][b] for (a, b), at in self._flow.items() if line.changeover_time[a][b]}
             rest[self._blend.times[0][stage][REST, 0.0]] = 1.0
@@ -62,6 +74,7 @@ class ChangeoverBound:
             optimum = self._program.minimise({column: costs[a][b] for (a, b), column in self._flow.items()})
             self.value = max(self.value, optimum.objective if optimum else inf)
             sets = list(self._circles(optimum)) if optimum else []
+            yield
 
     def _require_entries(self, schemes: frozenset[int], rests: bool) -> None:
         """If the stage `rests` without leaving the set, a restart is no entry."""
@@ -69,7 +82,8 @@ class ChangeoverBound:
         needed = self._totals.program.minimise(self._totals.work(self.stage, schemes))
         least = ceil((needed.objective - MARGIN) / most) if needed else 0
         free = self.line.running in schemes
-        entries = [at for (a, b), at in self._flow.items() if b in schemes and not (rests and a in schemes)]
+        sources = [a for a in (*self.line.schemes, REST) if not (rests and a in schemes)]
+        entries = [self._flow[a, b] for a in sources for b in sorted(schemes) if (a, b) in self._flow]
         work = self._blend.work(self.stage, schemes)
         self._program.row(entries, [1.0] * len(entries), low=least - free)
         self._program.row([*work, *entries], [*work.values(), *[-most] * len(entries)], high=most * free)

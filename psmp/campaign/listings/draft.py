@@ -21,6 +21,8 @@ def obstacle(plant: Plant, reach: Reach) -> str:
     if reach.faults:
         return reach.faults[0].message
     if stop := reach.stop:
+        if stop.store:
+            return f"store {stop.store} is full (max {plant.stores[stop.store].max:g})"
         tank = plant.tanks[stop.tank]
         if stop.by_shipment:
             return f"{stop.tank} has no room for its delivery" if stop.full else f"{stop.tank} cannot fill its order"

@@ -12,6 +12,9 @@ from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.errors import PsmpError
 from psmp.solver.control import Control
 
+PRICES = ("holding_cost", "safety_cost")
+WAIVERS = ("backlog_cost", "shortfall_cost")  # these lift a limit even when they are 0
+MOST_NAMED = 6
 MOST_SEARCHES = 300  # falling back through W candidates on each of K stages could take W^K
 
 
@@ -25,6 +28,14 @@ def rules_beyond_classic(plant: Plant) -> list[str]:
         "orders": plant.orders,
         "deliveries": plant.deliveries,
         **{f"tanks.{name}.final": tank.final and tank.final > tank.min for name, tank in plant.tanks.items()},
+        "stores": plant.stores,
+        **{f"tanks.{name}.{key}": getattr(tank, key) for name, tank in plant.tanks.items() for key in PRICES},
+        **{
+            f"tanks.{name}.{key}": True
+            for name, tank in plant.tanks.items()
+            for key in WAIVERS
+            if getattr(tank, key) is not None
+        },
         **{f"tanks.{name}.recover_by": True for name in recovering(plant)},
         **{f"stages.{s.name}.{key}": getattr(s, key) is not None for s in plant.stages for key in STATE_KEYS[1:]},
         **{f"stages.{stage.name}.idle": stage.idle for stage in plant.stages},
@@ -35,7 +46,10 @@ def rules_beyond_classic(plant: Plant) -> list[str]:
 
 def solve_classic(plant: Plant, keep: Keep, fixed: Orders, control: Control) -> Outcome:
     if rules := rules_beyond_classic(plant):
-        raise PsmpError(f"the classic method cannot honour {', '.join(rules)}; the default method, auto, can")
+        more = f" and {len(rules) - MOST_NAMED} more" if len(rules) > MOST_NAMED else ""
+        raise PsmpError(
+            f"the classic method cannot honour {', '.join(rules[:MOST_NAMED])}{more}; the default method, auto, can"
+        )
     method = _Method(ScaledPlant.of(plant), keep, fixed, control)
     try:
         for timings in method.completions(len(plant.stages) - 1, {}, every_candidate=True):

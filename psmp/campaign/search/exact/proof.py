@@ -1,24 +1,34 @@
 """The lower bound, raised step by step until it meets the best schedule.
 
-First come the blending LP and each stage's bound on its change-overs. Then the stages' orders are combined in rising
-order of cost, and each combination is tried in every layout; whatever has not been tried costs at least as much as
-the next combination does.
+First come each tank's envelope, the blending LP and the bounds on change-overs. Then, unless the plant is large, the
+stages' orders are combined in rising order of cost, and each combination is tried in every layout; whatever has not
+been tried costs at least as much as the next combination does.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from psmp.campaign.bounds.changeovers import ChangeoverBound
+from psmp.campaign.bounds.changeovers import ChangeoverBound, is_worth_bounding
+from psmp.campaign.bounds.envelope import NOTICEABLE, Envelopes
+from psmp.campaign.bounds.first_runs import cost_of_first_runs
 from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.search.exact.stage_sequences import StageSequence, StageSequences
 from psmp.campaign.search.lp.line import RunSequence
+from psmp.campaign.search.lp.polish import polished
+from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
+from psmp.campaign.search.lp.stock_curves import StockCurves
 from psmp.solver.lp import UndecidedError, work_done
 
 MOST_STEPS = 200_000  # beyond this the search would need much memory and gain little
+MOST_COLUMNS = 4000  # periods times schemes and tanks; with more, one LP of an order takes too long
+MOST_SCHEMES = 150  # of a stage; its change-overs grow with the square
+TANKS_PER_STEP = 100
+WORK_PER_TANK = 0.2
+EFFORT_PER_SCHEDULE = 40
 NO_EXCESS = 1e-8
 
 
@@ -43,10 +53,15 @@ class Proof:
         self.untried = 0.0
         """No schedule that this search has not met costs less. Infinite once there is none."""
         self.cheapest = inf
+        """No schedule that it has met costs less. Where stock always counts, none may cost as little."""
         self.cutoff = inf
         """Schedules that cost this much are passed over, so it must be the cost of one that is known, or more."""
+        self.has_bound = False
+        """Until it has, `bound` is 0 and says nothing."""
         self.is_bounding, self.is_over = True, False
         self.steps = 0
+        self._least_stock_cost = 0.0  # of stock that always counts, which the LPs leave out
+        self._other_work = 0.0
         self._search = self._raise_bound()
 
     @property
@@ -55,42 +70,78 @@ class Proof:
 
     def step(self) -> float:
         """About one LP. Returns the work that it took."""
-        self.steps, before = self.steps + 1, work_done()
+        self.steps, before = self.steps + 1, work_done() + self._other_work
         try:
             next(self._search)
             self.is_over = self.steps >= MOST_STEPS
         except (StopIteration, UndecidedError):
-            self.is_over = True
-        return work_done() - before + 0.05
+            self.is_bounding, self.is_over = False, True
+        return work_done() + self._other_work - before + 0.05
 
     def _raise_bound(self) -> Iterator[None]:
-        blend = Relaxation(self.scaled)
-        optimum = blend.program.minimise(blend.cost)
-        self.untried = operating = optimum.objective if optimum else inf
-        yield
-        if optimum is None:
+        scaled = self.scaled
+        needed = yield from self._look_at_tanks()
+        blend = Relaxation(scaled)
+        if needed is None or (optimum := blend.program.minimise(blend.cost)) is None:
+            self.untried, self.has_bound = inf, True
             return
-        bounds = [ChangeoverBound(self.scaled, stage, fixed) for stage, fixed in enumerate(self.fixed)]
+        operating = max(optimum.objective, 0.0) + self._least_stock_cost
+        self.untried, self.has_bound = operating, True
+        yield
+        self.untried = operating + cost_of_first_runs(scaled, needed)
+        yield
+        width = len(scaled.low) + sum(len(line.rates) for line in scaled.lines)
+        is_small, bounds = width * len(scaled.period_ends) <= MOST_COLUMNS, []
+        for stage, line in enumerate(scaled.lines):
+            if len(line.rates) <= MOST_SCHEMES and (is_small or is_worth_bounding(scaled, stage, needed)):
+                bounds.append(ChangeoverBound(scaled, stage, self.fixed[stage]))
+                yield
         improving = [bound.improve() for bound in bounds]
         while improving:
-            improving = [steps for steps in improving if next(steps, False) is None]
-            self.untried = operating + sum(bound.value for bound in bounds)
+            steps = improving.pop(0)
+            if next(steps, False) is None:
+                improving.append(steps)
+            self.untried = max(self.untried, operating + sum(bound.value for bound in bounds))
             yield
         self.is_bounding = False
-        if self.untried < inf:
-            yield from self._combine(
-                operating, [StageSequences(self.scaled, b.stage, self.fixed[b.stage], b) for b in bounds]
-            )
+        if self.untried < inf and is_small and len(bounds) == len(scaled.lines):
+            stages = []
+            for bound in bounds:
+                stages.append(StageSequences(scaled, bound.stage, self.fixed[bound.stage], bound))
+                yield
+            yield from self._combine(operating, stages)
+
+    def _look_at_tanks(self) -> Generator[None, None, set[int] | None]:
+        """Returns the tanks that some stage must fill, or None if one cannot be kept within its limits."""
+        scaled, envelopes, needed = self.scaled, Envelopes(self.scaled), set()
+        for tank in range(len(scaled.low)):
+            if tank and not tank % TANKS_PER_STEP:
+                yield
+            envelope, self._other_work = envelopes.of(tank), self._other_work + WORK_PER_TANK
+            if envelope.is_empty:
+                return None
+            if envelope.owed > NOTICEABLE:
+                needed.add(tank)
+            if scaled.is_quadratic and tank in scaled.prices:
+                self._least_stock_cost += envelopes.least_cost(envelope)
+        return needed
+
+    def _could_win(self, least: float) -> bool:
+        """A tie does not, so that the first schedule found, which has the fewest runs, stays."""
+        return least < self.cutoff * (1 - TIE)
 
     def _combine(self, operating: float, stages: list[StageSequences]) -> Iterator[None]:
         def cost(ranks: tuple[int, ...]) -> float:
             return operating + sum(stage.cost_of(rank) for stage, rank in zip(stages, ranks, strict=True))
 
         # A combination is a rank for each stage. Raising only from the last raised stage on meets each just once.
+        # Among those of equal cost, the earlier ranks have fewer runs.
         waiting = [(0.0, (0,) * len(stages), 0)]
         while waiting:
             known, ranks, raised = heappop(waiting)
             self.untried = max(self.untried, known)
+            if self.scaled.is_quadratic and self.untried >= self.cheapest:
+                return  # the bound can rise no further, and is seldom met
             unfound = [stage for stage, rank in zip(stages, ranks, strict=True) if rank >= len(stage.found)]
             if cost(ranks) > known or unfound:
                 if cost(ranks) <= known:
@@ -101,7 +152,7 @@ class Proof:
                 continue
             chosen = [stage.found[rank] for stage, rank in zip(stages, ranks, strict=True)]
             least = sum(choice.changeovers for choice in chosen) + max(choice.operating for choice in chosen)
-            if least < self.cutoff:
+            if self._could_win(least + self._least_stock_cost):
                 yield from self._interleave(chosen, _periods(chosen))
             yield
             for stage in range(raised, len(stages)):
@@ -125,19 +176,26 @@ class Proof:
             self.scaled, [choice.phases for choice in chosen], tuple(layout[:-1]), loose=loose
         ).cheapest()
         yield
-        if timing is None or (cost := self.scaled.cost_of(timing.stages)) >= self.cutoff:
+        if timing is None:
             return
-        excess = _excess_by_period(self.scaled, timing.stages) if loose else [0.0]
-        broken = [at for at, amount in enumerate(excess) if amount >= NO_EXCESS and periods[at].undecided]
+        least = sum(choice.changeovers for choice in chosen) + timing.objective + self._least_stock_cost
+        if not self._could_win(least):
+            return
+        broken = _broken_periods(self.scaled, timing.stages) if loose else set()
         if broken:
-            yield from self._decide(chosen, periods, min(broken, key=lambda at: len(periods[at].undecided)), cost)
+            at = min([at for at in undecided if at in broken] or undecided, key=lambda at: len(periods[at].undecided))
+            yield from self._decide(chosen, periods, at, least)
+        elif self.scaled.is_quadratic:
+            self.cheapest = min(self.cheapest, least)
+            better = polished(self.scaled, self.fixed, timing.stages, lambda: False, most_effort=EFFORT_PER_SCHEDULE)
+            self.on_schedule(better or timing.stages)
         else:
-            self.cheapest = min(self.cheapest, cost)
+            self.cheapest = min(self.cheapest, self.scaled.cost_of(timing.stages))
             self.on_schedule(timing.stages)
 
     def _decide(self, chosen: list[StageSequence], periods: list[_Period], at: int, least: float) -> Iterator[None]:
         for stage in dict.fromkeys(periods[at].undecided):
-            if least < self.cutoff:
+            if self._could_win(least):
                 yield from self._interleave(chosen, [*periods[:at], periods[at].then(stage), *periods[at + 1 :]])
 
 
@@ -150,22 +208,7 @@ def _periods(chosen: list[StageSequence]) -> list[_Period]:
     return [_Period.of((), tuple(of_period)) for of_period in switches]
 
 
-def _excess_by_period(scaled: ScaledPlant, timings: Timings) -> list[float]:
-    """How far the tanks between stages pass their limits at the worst."""
-    tanks, clock, period = sorted(scaled.shared_tanks), 0.0, 0
-    stocks, excess = [0.0] * len(tanks), [0.0] * len(scaled.period_ends)
-    for moment in sorted(
-        {*scaled.period_ends, *(moment for timed in timings.values() for moment in timed.moments[1:])}
-    ):
-        period += clock >= scaled.period_ends[period]
-        working = [(scaled.lines[at], timed) for at, timed in timings.items() if at not in scaled.down[period]]
-        flows = [line.firm_flows[timed.scheme_at(clock)] for line, timed in working]
-        for rates in (scaled.outside[period], *flows):
-            stocks = [
-                stock + rates.get(tank, 0.0) * (moment - clock) for tank, stock in zip(tanks, stocks, strict=True)
-            ]
-        for tank, stock in zip(tanks, stocks, strict=True):
-            low, high = scaled.limits_in(period, tank)
-            excess[period] = max(excess[period], stock - high, low - stock)
-        clock = moment
-    return excess
+def _broken_periods(scaled: ScaledPlant, timings: Timings) -> set[int]:
+    """Those in which a store, or a tank between stages, passes a limit."""
+    curves = StockCurves(scaled, timings, scaled.shared_tanks.union(*scaled.stores))
+    return {period for period, excess in curves.excesses(scaled.shared_tanks) if excess >= NO_EXCESS}

@@ -19,7 +19,7 @@ SLACK = 1e-7
 class StageSequence(NamedTuple):
     changeovers: float
     operating: float
-    """A bound on the whole plant's operating cost with this order."""
+    """A bound on the whole plant's operating and stock costs with this order, as far as they are linear."""
     phases: Phases
     layout: Layout
 
@@ -31,7 +31,7 @@ class StageSequences:
         self.scaled, self.stage, self.fixed, self.bound = scaled, stage, fixed, bound
         self.line = line = scaled.lines[stage]
         self.found: list[StageSequence] = []
-        self._open: list[tuple[float, float, int, float, RunSequence, Layout]] = []
+        self._open: list[tuple[float, int, float, int, float, RunSequence, Layout]] = []
         self._serial = count()
         costs = np.array(
             [[line.changeover_cost[a][b] if line.may_follow(a, b) else inf for b in line.schemes] for a in line.schemes]
@@ -56,7 +56,7 @@ class StageSequences:
 
     def step(self) -> None:
         """Go on from the most promising beginning: to the next period, and to each next phase."""
-        floor, _, _, cost, order, layout = heappop(self._open)
+        floor, _, _, _, cost, order, layout = heappop(self._open)
         ends, period, phases = self.scaled.period_ends, layout.count(PERIOD_END), self.line.phases(order)
         if period == len(ends):
             if timing := self._lp(phases, layout[:-1]).cheapest():
@@ -106,5 +106,8 @@ class StageSequences:
         return max(owed, float(self._cover[bins, order[-1].scheme]))
 
     def _push(self, floor: float, reach: float, cost: float, order: RunSequence, layout: Layout) -> None:
+        """Among equal costs, the fewest runs that came free go first, and then what reaches furthest."""
         if floor < inf:
-            heappush(self._open, (floor, -reach, next(self._serial), cost, order, layout))
+            costs = self.line.changeover_cost
+            free = sum(not costs[a][b] for a, b in self.line.changeovers(entry.scheme for entry in order))
+            heappush(self._open, (floor, free, -reach, next(self._serial), cost, order, layout))

@@ -6,7 +6,7 @@ horizon, a small problem is tried again from other layouts.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from math import comb
 from random import Random
@@ -14,7 +14,8 @@ from random import Random
 import numpy as np
 
 from psmp.campaign.search.lp.line import INSTANT, Phases, Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.lp.move_limits import local_optimum
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP, Timing
 from psmp.solver.lp import work_of
 
@@ -22,6 +23,8 @@ MOST_LAYOUTS_TRIED = 300
 MOST_EFFORT = 2000  # units of work over all the LPs of one climb: a second or two
 MOST_RESTARTS = 24
 MOST_EFFORT_RESTARTING = 120
+TIE = 1e-9  # costs that differ by less than this share are equal
+MOST_DESCENTS = 4  # of the layouts that fit, where each needs many LPs
 PATIENCE = 3  # exchanges in a row that gain nothing
 
 
@@ -36,21 +39,30 @@ class Retimed:
 def retime(scaled: ScaledPlant, orders: Sequence[Phases], guess: Mapping[int, Timed], thorough: bool = True) -> Retimed:
     """The cheapest lengths if the orders reach the horizon, else those that last longest."""
     search = _Search(scaled, orders)
+    aligned = {stage: _aligned(order, guess.get(stage)) for stage, order in enumerate(orders) if order}
+
+    def descended(layout: Layout) -> Timing | None:
+        return descend(scaled, orders, layout, guess=aligned)
+
     ordered, periods = [order for order in orders if order], len(scaled.period_ends)
     if len(ordered) == 1 and comb(len(ordered[0]) + periods - 1, periods - 1) <= MOST_LAYOUTS_TRIED:
         reaches = list(search.every_reach(()))
         if fitting := [timing for reach in reaches if reach.complete and (timing := search.cheapest(reach.layout))]:
-            return Retimed(min(fitting, key=_cheap_then_late), fits=True, exhaustive=True)
+            if scaled.is_quadratic:
+                fitting.sort(key=lambda timing: scaled.cost_of(timing.stages))
+                layouts = dict.fromkeys([layout_of(scaled, aligned), *(one.layout for one in fitting[:MOST_DESCENTS])])
+                fitting = list(filter(None, map(descended, layouts))) or fitting
+            return Retimed(_cheapest_then_latest(fitting), fits=True, exhaustive=True)
         return Retimed(max(reaches, key=_lasting), fits=False, exhaustive=True)
     reaches = []
-    for layout in _starting_layouts(scaled, orders, guess):
-        if not reaches and (timing := descend(scaled, orders, layout)):
+    for layout in _starting_layouts(scaled, aligned):
+        if not reaches and (timing := descended(layout)):
             return Retimed(timing, fits=True, exhaustive=False)
         mended = descend(scaled, orders, layout, elastic=True) if thorough else None
-        if mended and mended.objective < INSTANT and (timing := descend(scaled, orders, mended.layout)):
+        if mended and mended.objective < INSTANT and (timing := descended(mended.layout)):
             return Retimed(timing, fits=True, exhaustive=False)
         reaches.append(search.climb(layout))
-        if search.is_full(reaches[-1].layout) and (timing := descend(scaled, orders, reaches[-1].layout)):
+        if search.is_full(reaches[-1].layout) and (timing := descended(reaches[-1].layout)):
             return Retimed(timing, fits=True, exhaustive=False)
         if not thorough or search.effort > MOST_EFFORT_RESTARTING:
             break
@@ -61,9 +73,8 @@ def _lasting(reach: Timing) -> tuple[float, int, bool]:
     return round(reach.end, 9), len(reach.layout), reach.limit is not None
 
 
-def _starting_layouts(scaled: ScaledPlant, orders: Sequence[Phases], guess: Mapping[int, Timed]) -> Iterator[Layout]:
+def _starting_layouts(scaled: ScaledPlant, timings: Timings) -> Iterator[Layout]:
     """The guess's layout, and then those of the guess with its lengths shaken, always in the same way."""
-    timings = {stage: _aligned(order, guess.get(stage)) for stage, order in enumerate(orders) if order}
     yield layout_of(scaled, timings)
     random = Random(0)
 
@@ -89,23 +100,44 @@ def descend(
     layout: Layout,
     should_stop: Callable[[], bool] = lambda: False,
     elastic: bool = False,
+    guess: Timings | None = None,
+    most_effort: float = MOST_EFFORT,
 ) -> Timing | None:
-    """The cheapest lengths in a full layout, or in a neighbouring one; if elastic, those that break limits least."""
-    best, effort = None, 0.0
-    while effort < MOST_EFFORT:
+    """The cheapest lengths in a full layout, or in a neighbouring one; if elastic, those that break limits least.
+
+    Where stock always counts, it is the local optimum that is reached from the valid timing nearest to the `guess`.
+    """
+    if scaled.is_quadratic and not elastic and (decided := _pricing_decided(scaled, orders)).is_quadratic:
+        lp = SequenceLP(decided, orders, layout)
+        start = (
+            lp.nearest({at: dict(enumerate(t.moments[1:-1], 1)) for at, t in guess.items()}) if guess else lp.cheapest()
+        )
+        return start and local_optimum(decided, orders, start, should_stop, most_effort)
+    best, effort, seen, untried = None, 0.0, {layout}, iter(list[Layout]())
+    while effort < most_effort:
         lp = SequenceLP(scaled, orders, layout, elastic=elastic)
         timing, effort = lp.cheapest(), effort + work_of(lp.program.size)
-        if timing is None or (best and timing.objective > best.objective - INSTANT):
+        if timing and (not best or timing.objective < best.objective - (INSTANT if elastic else TIE * best.objective)):
+            best, untried = timing, timing.alike() if scaled.prices and not elastic else iter([timing.relaxed])
+        following = next((each for each in untried if each not in seen), None)
+        if following is None or should_stop() or (elastic and best and best.objective < INSTANT):
             break
-        best, layout = timing, timing.relaxed
-        if layout == timing.layout or should_stop() or (elastic and timing.objective < INSTANT):
-            break
+        seen.add(layout := following)
     return best
 
 
-def _cheap_then_late(timing: Timing) -> tuple[float, list[float]]:
-    moments = [-round(moment, 9) for timed in timing.stages.values() for moment in timed.moments]
-    return round(timing.objective, 9), moments
+def _pricing_decided(scaled: ScaledPlant, orders: Sequence[Phases]) -> ScaledPlant:
+    """A stock that a stage without an order has a hand in is not known from moment to moment, and goes unpriced."""
+    undecided = {tank for line, order in zip(scaled.lines, orders, strict=True) if not order for tank in line.tanks}
+    if undecided.isdisjoint(scaled.prices):
+        return scaled
+    return replace(scaled, prices={tank: prices for tank, prices in scaled.prices.items() if tank not in undecided})
+
+
+def _cheapest_then_latest(timings: Sequence[Timing]) -> Timing:
+    least = min(timing.objective for timing in timings)
+    tied = [timing for timing in timings if timing.objective <= least + TIE * abs(least)]
+    return max(tied, key=lambda one: [round(moment, 9) for timed in one.stages.values() for moment in timed.moments])
 
 
 def matching_moments(schemes: Sequence[int], before: Timed) -> dict[int, float]:

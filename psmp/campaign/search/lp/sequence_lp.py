@@ -4,19 +4,24 @@ Its unknowns are the moments at which something changes. Once their succession, 
 linear in them. A tank has rows only at the moments that change its own flow, and only those are held in succession.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
-from math import inf
+from random import Random
 from typing import NamedTuple
 
+from psmp.campaign.search.lp.balances import Balances
 from psmp.campaign.search.lp.line import ANY, INSTANT, REST, Phases, Rates, Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.lp.linearised import linearised_cost
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.search.lp.stock_curves import StockCurves
 from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
 
-MOST_TERMS = 14  # a stock with more gets a column of its own, which keeps a long horizon's matrix sparse
+SHUFFLES = 3
 TIE_BREAK = 1e-5
+DEAREST_TIE = 1e3  # dearer costs are scaled down to this, so that they too only break ties
 PERIOD_END = -1
 Layout = tuple[int, ...]
 """What happens at each moment in turn: that stage goes on to its next phase, or a period ends."""
@@ -28,6 +33,28 @@ class Limit(NamedTuple):
     tank: int
     full: bool
     time: float
+    store: int | None = None
+    """Set if the limit is that of a store, of which the tank is one."""
+
+
+class Corner(NamedTuple):
+    """Where a priced stock bends or jumps, in terms that hold in any layout."""
+
+    tank: int
+    chain: int
+    """The stage that switches there, or `PERIOD_END`."""
+    number: int
+    """Which of that chain's moments it is."""
+
+
+class Neighbourhood(NamedTuple):
+    """A timing of the same orders, and how far a new one may be from it."""
+
+    centre: Timings
+    shift: float
+    """How far any moment may move."""
+    reach: Callable[[Corner], float]
+    """How far the stock at a corner may move."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +66,35 @@ class Timing:
     limit: Limit | None
     relaxed: Layout
     """The layout with those coinciding moments exchanged that would rather pass each other."""
+    operating: float = 0.0
+    """The operating cost of all stages, whatever the objective was."""
+    times: Sequence[float] = ()
+    """Those of the layout's moments."""
+    moves: Mapping[Corner, float] = field(default_factory=dict)
+    """How far the stocks are from those at the centre of a neighbourhood."""
 
     @property
     def complete(self) -> bool:
         return self.end >= 1 - INSTANT
 
+    def alike(self) -> Iterator[Layout]:
+        """Layouts that this timing has as well, since they differ only in the order of coinciding moments.
+
+        Prices do not tell what lies beyond a kink, so `relaxed` is followed by the reverse and by shuffled ones.
+        """
+        yield self.relaxed
+        seen, random, ranks = {self.relaxed}, Random(len(self.layout)), list(range(len(self.layout), 0, -1))
+        for _ in range(SHUFFLES + 1):
+            moments = zip((round(time, 9) for time in self.times), ranks, self.layout, strict=True)
+            if (layout := tuple(chain for *_, chain in sorted(moments))) not in seen:
+                seen.add(layout)
+                yield layout
+            random.shuffle(ranks)
+
 
 def _difference(before: Rates, after: Rates) -> dict[int, float]:
+    if before is after:
+        return {}
     shifts = {tank: -rate for tank, rate in before.items() if rate != after.get(tank)}
     for tank, rate in after.items():
         if rate != before.get(tank):
@@ -61,6 +110,8 @@ class SequenceLP:
     stocks may pass their limits, and `cheapest` minimises by how much instead of the cost. Switches at `loose`
     places of the layout, which are the last of their periods, may pass those of other stages, and tanks between stages
     are not looked at when they happen; that too can only be better than the real thing.
+
+    Stock that always counts is priced only `near` a given timing. Otherwise it is left out, and the cost is a bound.
     """
 
     def __init__(
@@ -71,8 +122,9 @@ class SequenceLP:
         skipping: bool = False,
         elastic: bool = False,
         loose: Collection[int] | None = None,
+        near: Neighbourhood | None = None,
     ) -> None:
-        self.scaled, self.orders, self.layout = scaled, orders, layout
+        self.scaled, self.orders, self.layout, self._near = scaled, orders, layout, near
         self.program = LinearProgram()
         self._period = layout.count(PERIOD_END)
         self._moments = [self.program.column(0.0, 1.0) for _ in range(len(layout) + 2)]
@@ -82,9 +134,11 @@ class SequenceLP:
         self._fixed_cost = 0.0
         self._switches = {stage: [0] for stage, order in enumerate(orders) if order}
         self._periods = list(accumulate((chain == PERIOD_END for chain in (0, *layout, 0)), initial=0))
-        self._limits: dict[int, tuple[int, int]] = {}  # row -> tank, moment
-        self._successions: set[tuple[int, int]] = set()
-        self._excess: dict[int, float] | None = {} if elastic else None
+        self._traced = {tank for tank, prices in scaled.prices.items() if prices.accrues} if near else set()
+        self._balances = Balances(scaled, self.program, self._periods, elastic, self._traced)
+        self._successions = self._balances.successions
+        self._is_closed = False
+        self._corners: dict[Corner, tuple[int, float]] = {}  # its column, and its stock at the centre
         self._last_phases: list[tuple[int, float]] = []
         self._level_shares: defaultdict[int, list[tuple[int, dict[int, float]]]] = defaultdict(list)
         self._is_partly_loose = bool(loose)
@@ -93,9 +147,15 @@ class SequenceLP:
             self._keep_in_periods(loose)
         for stage in self._switches:
             self._add_lengths(stage, skipping)
-        self._succession_rows = {
-            self.program.row(pair, (-1.0, 1.0), low=0.0): pair for pair in sorted(self._successions)
-        }
+        self._succession_rows: dict[int, tuple[int, int]] = {}
+        self._add_successions()
+
+    def _add_successions(self) -> None:
+        low, high = self.program.low, self.program.high
+        for first, second in sorted(self._successions):
+            if low[first] < high[first] or low[second] < high[second]:
+                self._succession_rows[self.program.row((first, second), (-1.0, 1.0), low=0.0)] = first, second
+        self._successions.clear()
 
     def longest(self) -> Timing | None:
         """The run lengths that last longest. Ask for this before `cheapest`, which narrows the program."""
@@ -108,18 +168,43 @@ class SequenceLP:
         return -optimum.objective if optimum else None
 
     def cheapest(self, until: float = 1.0, break_ties: bool = False) -> Timing | None:
-        """The run lengths of least operating cost that last until then. Ties go to the longest early runs."""
+        """The run lengths of least cost that last until then. Ties go to the longest early runs."""
         self.program.low[self._end] = min(until, self.program.high[self._end])
         if until >= 1:
             self._finish()
         latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
-        optimum = self.program.minimise(self._excess or self._cost, latest)
-        return self._timing(optimum, 0.0 if self._excess else self._fixed_cost)
+        if self._balances.excess is not None:
+            return self._timing(self.program.minimise(self._balances.excess, latest))
+        if self._near:
+            return self._cheapest_near(self._near)
+        return self._timing(self.program.minimise(self._cost | self._balances.cost, latest), self._fixed_cost)
+
+    def _cheapest_near(self, near: Neighbourhood) -> Timing | None:
+        scaled, program, times = self.scaled, self.program, self.program.low[: self._end + 1]
+        for stage, switches in self._switches.items():
+            moments = near.centre[stage].moments
+            for moment, time in zip(switches[1:-1], moments[1:-1], strict=True):
+                times[moment] = time
+                program.low[moment], program.high[moment] = max(time - near.shift, 0.0), min(time + near.shift, 1.0)
+        curves, stretches = StockCurves(scaled, near.centre, self._traced), self._balances.stretches
+        for tank, _, end, first, last in stretches:
+            if last != first:
+                chain = self.layout[end - 1] if end < self._end else PERIOD_END
+                number = self._periods[end] if chain == PERIOD_END else bisect_left(self._switches[chain], end)
+                corner, stock = Corner(tank, chain, number), curves.at(tank, times[end])
+                program.low[last], program.high[last] = stock - near.reach(corner), stock + near.reach(corner)
+                self._corners[corner] = last, stock
+        costs, constant = linearised_cost(scaled, program, stretches, curves, times, self._periods)
+        for column, cost in (self._cost | self._balances.cost).items():
+            costs[column] = costs.get(column, 0.0) + cost
+        return self._timing(program.minimise(costs), constant + self._fixed_cost)
 
     def nearest(self, targets: Mapping[int, Mapping[int, float]]) -> Timing | None:
         """The run lengths with which each stage's phases begin closest to these times. Ties go to the cheapest."""
         self._finish()
-        objective = {column: TIE_BREAK * cost for column, cost in self._cost.items()}
+        costs = self._cost | self._balances.cost
+        weight = TIE_BREAK / max([1.0, *(abs(cost) / DEAREST_TIE for cost in costs.values())])
+        objective = {column: weight * cost for column, cost in costs.items()}
         for stage, times in targets.items():
             for phase, time in times.items():
                 early, late = self.program.column(), self.program.column()
@@ -135,16 +220,13 @@ class SequenceLP:
     def _close(self) -> None:
         """Reach the horizon, with the stocks that are due there."""
         self.program.low[self._end] = 1.0
-        for row, (tank, moment) in self._limits.items() if self.scaled.final or self.scaled.jumps[-1] else ():
-            if moment == self._end:
-                self.program.row_low[row], self.program.row_high[row] = self.scaled.limits_at_end(self._period, tank)
+        if not self._is_closed:
+            self._is_closed = True
+            self._balances.close(self._end)
+            self._add_successions()
 
     def _add_balances(self, loose: Collection[int]) -> None:
-        scaled = self.scaled
-        self._slope: defaultdict[int, float] = defaultdict(float, scaled.outside[0])
-        self._stock: defaultdict[int, dict[int, float]] = defaultdict(dict)  # tank -> the terms of its latest stock
-        self._settled: dict[int, int] = {}  # tank -> the moment of that
-        self._unsettled: defaultdict[int, dict[int, float]] = defaultdict(dict)  # tank -> switches since then
+        scaled, balances = self.scaled, self._balances
         self._firm: defaultdict[int, Rates] = defaultdict(dict)  # stage -> its flows, where it has no choice
         self._blended: dict[int, int] = {}  # stage -> the phase in which it has a choice
         for stage in range(len(self.orders)):
@@ -155,12 +237,13 @@ class SequenceLP:
                 self.program.low[moment] = self.program.high[moment] = scaled.period_ends[period]
                 period, period_start = period + 1, moment
                 stages = {stage: self._doing(stage, period) for stage in scaled.down[period - 1] ^ scaled.down[period]}
-                due = [*self._unsettled, *scaled.jumps[period]]
+                due = [*balances.unsettled, *scaled.jumps[period]]
                 self._go_on(moment, stages, scaled.outside[period - 1], scaled.outside[period], due)
             else:
                 self._switches[chain].append(moment)
                 self._go_on(moment, {chain: self._doing(chain, period)}, {}, {}, is_loose=moment - 1 in loose)
-        self._settle(self._end, [*self._slope, *self._settled, *scaled.jumps[-1], *scaled.final])
+        last = [*balances.touched, *scaled.jumps[-1], *scaled.final, *scaled.prices]
+        self._settle(self._end, last, last)
         self._successions.add((period_start, self._end))
 
     def _doing(self, stage: int, period: int) -> int:
@@ -178,7 +261,7 @@ class SequenceLP:
         is_loose: bool = False,
     ) -> None:
         """Settle the tanks whose flows change as these stages go on to these schemes."""
-        shifts, slope, choosing = _difference(outside_before, outside_after), self._slope, {}
+        shifts, slope, choosing = _difference(outside_before, outside_after), self._balances.slope, {}
         for stage, scheme in stages.items():
             line = self.scaled.lines[stage]
             if (flows := line.firm_flows.get(scheme)) is None:
@@ -189,14 +272,16 @@ class SequenceLP:
             self._firm[stage] = flows
         postponed = self.scaled.shared_tanks.intersection(shifts) if is_loose else set()
         for tank in postponed:
-            self._unsettled[tank][moment] = -shifts[tank]
+            self._balances.unsettled[tank][moment] = -shifts[tank]
         if moment:
             # A stock that goes on rising or falling is not at its extreme.
-            is_plain = not (self._blended or due or self._excess is not None)
+            is_plain = not (self._blended or due or self._balances.excess is not None)
             passing = [tank for tank, shift in shifts.items() if is_plain and slope[tank] * (slope[tank] + shift) > 0]
             if self._is_partly_loose:
                 passing = [tank for tank in passing if tank not in self.scaled.shared_tanks]
-            self._settle(moment, [*(tank for tank in shifts if tank not in postponed), *due], passing)
+            slowing = [*(tank for tank, shift in shifts.items() if shift < 0), *due] if self.scaled.stores else []
+            tanks = [*(tank for tank in shifts if tank not in postponed), *due]
+            self._settle(moment, tanks, slowing, passing, postponed if is_loose else None)
         for tank, shift in shifts.items():
             slope[tank] += shift
         if self._blended or choosing:
@@ -208,36 +293,23 @@ class SequenceLP:
             self._successions.add((start, end))
             self._successions.update(pair for at in range(start + 1, end) for pair in ((start, at), (at, end)))
 
-    def _settle(self, moment: int, tanks: Iterable[int], passing: Collection[int] = ()) -> None:
-        """Bring these stocks up to this moment, and hold them within their limits unless they are only `passing`."""
-        blend_flows, period = self._blend(moment) if self._blended else {}, self._periods[moment]
-        limits = self.scaled.limits_at_end if self._periods[moment + 1] > period else self.scaled.limits_in
-        for tank in dict.fromkeys([*tanks, *blend_flows]):
-            stock, last_moment, slope = self._stock[tank], self._settled.get(tank, 0), self._slope[tank]
-            if tank in self._unsettled:
-                switches = self._unsettled.pop(tank)
-                stock |= switches
-                stock[last_moment] = stock.get(last_moment, 0.0) - sum(switches.values())
-            if slope:
-                stock[last_moment], stock[moment] = stock.get(last_moment, 0.0) - slope, slope
-            if tank in blend_flows:
-                stock |= blend_flows[tank]
-            self._settled[tank] = moment
-            self._successions.add((last_moment, moment))
-            if tank not in passing:
-                self._hold(tank, moment, *limits(period, tank))
-
-    def _hold(self, tank: int, moment: int, low: float, high: float) -> None:
-        terms, program = self._stock[tank], self.program
-        if len(terms) > MOST_TERMS:
-            stock = program.column(-inf)
-            program.row([stock, *terms], [-1.0, *terms.values()], 0.0, 0.0)
-            terms = self._stock[tank] = {stock: 1.0}
-        if self._excess is not None:
-            over, under = program.column(), program.column()
-            terms = {**terms, over: -1.0, under: 1.0}
-            self._excess[over] = self._excess[under] = 1.0
-        self._limits[program.row(terms, terms.values(), low, high)] = tank, moment
+    def _settle(
+        self,
+        moment: int,
+        tanks: Sequence[int],
+        slowing: Sequence[int],
+        passing: Collection[int] = (),
+        postponed: Collection[int] | None = None,
+    ) -> None:
+        """Only a loose moment has `postponed` tanks."""
+        scaled, balances, period = self.scaled, self._balances, self._periods[moment]
+        blended = self._blend(moment) if self._blended else {}
+        balances.settle(moment, tanks, blended, passing)
+        if scaled.counted is None and scaled.stores:
+            changing = {*tanks, *blended, *(postponed or ())}
+            balances.watch_stores(moment, changing, {*slowing, *blended}, is_loose=postponed is not None)
+        elif scaled.counted and self._periods[moment + 1] > period and period in scaled.counted:
+            balances.count(moment, scaled.counted[period])
 
     def _blend(self, moment: int) -> dict[int, dict[int, float]]:
         """Share the time since the last moment among the modes of each stage that has a choice."""
@@ -308,7 +380,19 @@ class SequenceLP:
             for stage, switches in self._switches.items()
         }
         limit, relaxed = self._limit(optimum, times), self._relaxed(optimum, times)
-        return Timing(self.layout, times[-1], stages, optimum.objective + fixed_cost, limit, relaxed)
+        operating = self._fixed_cost + sum(cost * optimum.values[column] for column, cost in self._cost.items())
+        moves = {corner: optimum.values[column] - stock for corner, (column, stock) in self._corners.items()}
+        return Timing(
+            self.layout,
+            times[-1],
+            stages,
+            optimum.objective + fixed_cost,
+            limit,
+            relaxed,
+            operating,
+            times[1:-1],
+            moves,
+        )
 
     def _levels(self, stage: int, values: list[float], times: list[float]) -> Iterator[tuple[float, float]]:
         for moment, shares in self._level_shares.get(stage, ()):
@@ -318,16 +402,19 @@ class SequenceLP:
     def _limit(self, optimum: Optimum, times: list[float]) -> Limit | None:
         """The last limit that has a price."""
         priced = [
-            (round(times[moment], 7), abs(price), Limit(tank, price < 0, times[moment]))
-            for row, (tank, moment) in self._limits.items()
-            if abs(price := optimum.duals[row]) > TOLERANCE
+            (round(times[moment], 7), abs(price), Limit(tank, price < 0, times[moment], store))
+            for row, (tank, moment, store) in self._balances.limits.items()
+            if abs(price := optimum.duals[row]) > TOLERANCE * optimum.unit
         ]
-        return max(priced)[-1] if priced else None
+        return max(priced, key=lambda entry: (*entry[:2], entry[2].tank))[-1] if priced else None
 
     def _relaxed(self, optimum: Optimum, times: list[float]) -> Layout:
         push = [0.0] * len(times)
         for row, (first, second) in self._succession_rows.items():
-            push[first] += optimum.duals[row]
-            push[second] -= optimum.duals[row]
+            push[first] += optimum.duals[row] / optimum.unit
+            push[second] -= optimum.duals[row] / optimum.unit
+        for moment, chain in enumerate(self.layout, 1):
+            if chain == PERIOD_END:
+                push[moment] = 0.0  # it cannot move, so the others pass it in whichever direction they push
         moments = sorted(self._moments[1:-1], key=lambda moment: (round(times[moment], 9), round(push[moment], 9)))
         return tuple(self.layout[moment - 1] for moment in moments)

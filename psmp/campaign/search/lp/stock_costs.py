@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from psmp.solver.lp import Floats
 
 
 class StockPrices(NamedTuple):
@@ -23,6 +23,10 @@ class StockPrices(NamedTuple):
     def accrues(self) -> bool:
         """Whether any of its costs grows with time."""
         return bool(self.holding or self.backlog or self.safety)
+
+    def rate_at(self, level: float) -> float:
+        """What this level costs in a unit of time."""
+        return max(self.holding * level, -self.backlog * level) + self.safety * max(self.safety_stock - level, 0.0)
 
 
 class StockEvent(NamedTuple):
