@@ -201,6 +201,13 @@ class Plant(Problem, _CachingTable):
         return list(accumulate(period.length for period in self.periods))
 
     @property
+    def counted_periods(self) -> list[tuple[float, float]] | None:
+        """The end and the length of each period at whose end stock is counted. None if stock always counts."""
+        if self.stock_counted == "always":
+            return None
+        return [(end, period.length) for end, period in zip(self.period_ends, self.periods, strict=True)]
+
+    @property
     def horizon(self) -> float:
         return self.period_ends[-1]
 

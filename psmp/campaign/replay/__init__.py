@@ -105,9 +105,10 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
         )
     undecided_from = end - TOLERANCE * horizon if end < horizon else inf
     flows, jumps = _flows(plant, timelines), _jumps(plant, before=undecided_from)
-    counted_at = None
-    if plant.stock_counted == "period-end":
-        counted_at = [time for time in plant.period_ends if time < undecided_from]
+    counted, counted_at = plant.counted_periods, None
+    if counted is not None:
+        counted = [(time, length) for time, length in counted if time < undecided_from]
+        counted_at = [time for time, _ in counted]
     tanks, tank_costs = {}, {}
     for name, tank in plant.tanks.items():
         measured = [one for one in facts.measured if one.tank == name]
@@ -118,7 +119,7 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
         if end == horizon:
             faults += final_stock_faults(name, tank, tanks[name])
         if tank.is_priced:
-            tank_costs[name] = tank_cost(tank, tanks[name], counted_at, is_closed=end == horizon)
+            tank_costs[name] = tank_cost(tank, tanks[name], counted, is_closed=end == horizon)
     stores = {name: store_load(store, tanks, counted_at) for name, store in plant.stores.items()}
     for name, load in stores.items():
         faults += store_faults(plant, name, load, tanks, facts)

@@ -8,6 +8,9 @@ from typing import NamedTuple
 from psmp.campaign.plant import Tank
 from psmp.campaign.replay.stocks import History
 
+Periods = Sequence[tuple[float, float]]
+"""The end and the length of each."""
+
 
 @dataclass(frozen=True)
 class StageCost:
@@ -59,10 +62,10 @@ class _Stretch(NamedTuple):
     last: float
 
 
-def tank_cost(tank: Tank, history: History, counted_at: Sequence[float] | None, is_closed: bool) -> TankCost:
-    """`counted_at` holds the period ends if stock counts only there. Only a closed horizon can have a shortfall."""
+def tank_cost(tank: Tank, history: History, counted: Periods | None, is_closed: bool) -> TankCost:
+    """`counted` holds the periods if stock counts only at their ends. Only a closed horizon can have a shortfall."""
     held = owed = missing = 0.0
-    for length, first, last in _stretches(history, counted_at):
+    for length, first, last in _stretches(history, counted):
         held += length * _mean_above_zero(first, last)
         owed += length * _mean_above_zero(-first, -last)
         missing += length * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last)
@@ -75,14 +78,14 @@ def tank_cost(tank: Tank, history: History, counted_at: Sequence[float] | None, 
     )
 
 
-def _stretches(history: History, counted_at: Sequence[float] | None) -> Iterator[_Stretch]:
-    if counted_at is None:
+def _stretches(history: History, counted: Periods | None) -> Iterator[_Stretch]:
+    if counted is None:
         for (start, first), (end, last) in pairwise(zip(history.times, history.stock, strict=True)):
             yield _Stretch(end - start, first, last)
     else:
-        for start, end in pairwise([0.0, *counted_at]):
+        for end, length in counted:
             closing = history.stock_at(end)
-            yield _Stretch(end - start, closing, closing)
+            yield _Stretch(length, closing, closing)
 
 
 def _mean_above_zero(first: float, last: float) -> float:

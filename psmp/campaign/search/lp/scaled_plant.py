@@ -103,7 +103,7 @@ class ScaledPlant:
             initial=[tank.initial / unit[name] for name, tank in tanks],
             prices={index[name]: scaling.prices(name, tank) for name, tank in tanks if tank.is_priced},
             stores=[scaling.shares(store) for store in plant.stores.values()],
-            counted=counted_spans(ends, demand_ends) if plant.stock_counted == "period-end" else None,
+            counted=counted_spans(ends, counted, horizon) if (counted := plant.counted_periods) else None,
             loans=scaling.jumps(ends, *repayments) if any(repayments) else [],
         )
 

@@ -89,9 +89,9 @@ def distinct(times: Iterable[float]) -> list[float]:
     return [time for time, after in pairwise([*sorted(times), 2.0]) if min(time, after - time) > INSTANT]
 
 
-def counted_spans(ends: Sequence[float], counted_ends: Sequence[float]) -> dict[int, float]:
+def counted_spans(ends: Sequence[float], counted: Iterable[tuple[float, float]], horizon: float) -> dict[int, float]:
     """Which of the ends are counted ones, and the time that each of those stands for."""
     spans: defaultdict[int, float] = defaultdict(float)
-    for start, end in pairwise([0.0, *counted_ends]):
-        spans[min(bisect_left(ends, end - INSTANT), len(ends) - 1)] += end - start
+    for end, length in counted:
+        spans[min(bisect_left(ends, end / horizon - INSTANT), len(ends) - 1)] += length / horizon
     return dict(spans)
