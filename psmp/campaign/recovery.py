@@ -2,7 +2,7 @@
 
 It is lent what it lacks, and pays that back by an order when it must have recovered; an overfull one the other way
 round. Meanwhile its other limit is nearer than it really is, so a schedule for this plant is one for the real plant,
-but a bound is not.
+but a bound is not. The scaled plant takes the loan out again before it prices stock or fills a store.
 """
 
 from math import ceil
@@ -16,25 +16,35 @@ def recovering(plant: Plant) -> list[str]:
     return [name for name, tank in plant.tanks.items() if not tank.floor <= tank.initial <= tank.max]
 
 
-def within_limits(plant: Plant, since: float = 0.0) -> Plant:
-    """Nothing flows before `since`."""
+def within_limits(plant: Plant) -> Plant:
     if not (names := recovering(plant)):
         return plant
     tanks, orders, deliveries = dict(plant.tanks), list(plant.orders), list(plant.deliveries)
+    still_until = _first_movement(plant)
     for name in names:
         tank = tanks[name]
-        is_low, due = tank.initial < tank.min, min(tank.recover_by or 0.0, plant.horizon)
+        is_low, due = tank.initial < tank.floor, min(tank.recover_by or 0.0, plant.horizon)
+        since = min(still_until, due)
         loan, steps = _loan(tank, worst_drift(plant, name, is_low, since, due))
-        initial = min(max(tank.initial + (loan if is_low else -loan), tank.min), tank.max)
+        initial = min(max(tank.initial + (loan if is_low else -loan), tank.floor), tank.max)
         tanks[name] = tank.model_copy(update={"initial": initial, "recover_by": None})
         times = [due - (due - since) * step / steps for step in range(steps)]
         (orders if is_low else deliveries).extend(Shipment(tank=name, time=at, amount=loan / steps) for at in times)
     return plant.model_copy(update={"tanks": tanks, "orders": orders, "deliveries": deliveries})
 
 
+def _first_movement(plant: Plant) -> float:
+    """When a stock can first change. What is left of a replanned plant stands still until the replanning."""
+    starts = zip([0.0, *plant.period_ends], plant.periods, strict=False)
+    times = [start for start, period in starts if any(period.demand.values())]
+    times += [one.time for one in (*plant.orders, *plant.deliveries) if one.amount]
+    times += [next((end for start, end in stage.down if not start), 0.0) for stage in plant.stages]
+    return min(times)
+
+
 def _loan(tank: Tank, drift: float) -> tuple[float, int]:
     """How much, and in how many parts it is paid back."""
-    beyond, room = max(tank.min - tank.initial, tank.initial - tank.max), tank.max - tank.min
+    beyond, room = max(tank.floor - tank.initial, tank.initial - tank.max), tank.max - tank.floor
     if beyond <= USABLE * room / 2 or not room:
         return max(min(beyond + drift, USABLE * room), beyond), 1
     loan = beyond + min(drift, room / 2)

@@ -1,5 +1,6 @@
 """From a plant to a result: choose the method, and let the replay judge what it proposes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -43,16 +44,14 @@ class Options:
 
 
 def solve(plant: Plant, options: Options, control: Control) -> Result:
-    if recovering(plant) and options.method != "classic":
-        return _unproved(plant, solve(within_limits(plant), replace(options, with_remedies=False), control))
     is_classic, case = options.method == "classic", Case(plant, options.fixed)
     if not is_classic:
         control.limit_by_default()
+    if recovering(plant) and not is_classic:
+        return _solve_unproved(plant, options, control)
     settings, outcome = settings_of(options, control), _search(case, options, control)
     if outcome.proposals:
-        offered = outcome.proposals[: 1 + int(SECONDS_FOR_ALTERNATIVES / seconds_to_store(plant))]
-        first, *others = (accept(plant, proposal, settings, outcome.bound) for proposal in offered)
-        return replace(first, alternatives=others)
+        return _accepted(plant, outcome.proposals, settings, outcome.bound)
     if is_classic and not outcome.proved_infeasible:
         return Result(plant, "not_found", diagnosis=outcome.diagnosis, settings=settings)
     diagnosis = diagnose(case, outcome, options.seed, control, options.with_remedies)
@@ -64,16 +63,20 @@ def solve(plant: Plant, options: Options, control: Control) -> Result:
     return Result(plant, status, bound=outcome.bound, diagnosis=diagnosis, settings=settings)
 
 
-def _unproved(plant: Plant, result: Result) -> Result:
-    """The result of a stricter plant, as one of this plant."""
-    if result.objective is None:
-        assert result.diagnosis
-        return Result(plant, "not_found", diagnosis=replace(result.diagnosis, least_bad=None), settings=result.settings)
-    first, *others = (
-        accept(plant, Proposal(each.schedule, each.objective or 0.0), each.settings)
-        for each in (result, *result.alternatives)
-    )
+def _accepted(plant: Plant, proposals: Sequence[Proposal], settings: dict[str, Any], bound: float | None) -> Result:
+    offered = proposals[: 1 + int(SECONDS_FOR_ALTERNATIVES / seconds_to_store(plant))]
+    first, *others = (accept(plant, proposal, settings, bound) for proposal in offered)
     return replace(first, alternatives=others)
+
+
+def _solve_unproved(plant: Plant, options: Options, control: Control) -> Result:
+    """The search sees a stricter plant while a tank recovers, so nothing that it proves holds for this one."""
+    settings = settings_of(options, control)
+    outcome = solve_auto(plant, SearchOptions(options.seed, options.fixed, options.start), control)
+    if outcome.proposals:
+        return _accepted(plant, outcome.proposals, settings, None)
+    diagnosis = diagnose(Case(within_limits(plant), options.fixed), outcome, options.seed, control, with_remedies=False)
+    return Result(plant, "not_found", diagnosis=replace(diagnosis, least_bad=None), settings=settings)
 
 
 def _search(case: Case, options: Options, control: Control) -> Outcome:

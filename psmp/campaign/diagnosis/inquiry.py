@@ -9,7 +9,7 @@ from itertools import chain, islice
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.effort import GIVING_UP, Effort
 from psmp.campaign.diagnosis.findings import Findings
-from psmp.campaign.diagnosis.lateness import is_about_lateness, late_schedules, lateness_for, may_be_late
+from psmp.campaign.diagnosis.late_remedy import is_about_lateness, late_schedules, lateness_for, may_be_late
 from psmp.campaign.diagnosis.least_bad import excesses, least_bad, retimed_cycles, roomier_cases, tighter_case, widened
 from psmp.campaign.diagnosis.levers import Trouble, levers_for
 from psmp.campaign.diagnosis.remedies import Ladder, guessed_ladder, remedies_on, sized_ladders, unfixing_ladders

@@ -9,7 +9,7 @@ from math import ceil, floor, inf, log10
 
 from psmp.campaign.diagnosis.case import Case
 from psmp.campaign.diagnosis.causes import stages_moving
-from psmp.campaign.diagnosis.lateness import lateness_changes, lateness_description, may_be_late, with_closing_limit
+from psmp.campaign.diagnosis.late_remedy import lateness_changes, lateness_description, may_be_late, with_closing_limit
 from psmp.campaign.diagnosis.relaxation import has_blend
 from psmp.campaign.diagnosis.wording import listed, named
 from psmp.campaign.search.lp.line import INSTANT

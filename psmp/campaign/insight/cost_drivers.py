@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, takewhile
 from math import nan
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
 from psmp.campaign.bounds.relaxation import most_work
@@ -14,22 +14,27 @@ from psmp.campaign.diagnosis.levers import moved, put
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result
 from psmp.campaign.schedule import Schedule
+from psmp.campaign.search.lp.polish import polished
 from psmp.campaign.search.lp.retime import layout_of
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.method import SearchOptions, solve_auto
+from psmp.campaign.size import seconds_to_store
 from psmp.errors import CancelledError
 from psmp.files.schema import LARGEST_NUMBER
 from psmp.solver.control import Control
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import UndecidedError, stopping_when
 
 MOST_STEPS = 300  # of a stage's bound, which holds after any number of them
+MOST_SCHEMES_BOUNDED = 150  # the bound has a column for every change-over
 ROOM = 1e-3  # of a tank's usable range
 NO_PRICE = 1e-5
 NEARLY = 1.02
-LARGER = 0.25  # of a tank's max
+LARGER = 0.25  # of a tank's or a store's max
 WORK_FOR_A_TANK = 400
 SECONDS_FOR_A_TANK = 1.5
+STORINGS_PER_SEARCH = 3  # to build the larger plant, and to replay what is found
 
+Place = tuple[Literal["tanks", "stores"], str]
 Prices = Mapping[tuple[str, bool], float]
 """By tank, and by whether it is the upper limit: what one more unit of room saves."""
 
@@ -58,12 +63,19 @@ class Enlarged(NamedTuple):
 
 
 def stage_floors(case: Case, control: Control) -> dict[str, StageFloor]:
-    floors = {}
-    for number, stage in enumerate(case.plant.stages):
+    """A bound holds after any number of steps, so each stage simply has its share of the time."""
+    floors, stages = {}, case.plant.stages
+    for number, stage in enumerate(stages):
+        floors[stage.name] = StageFloor(0.0, [])
+        if control.should_stop() or len(stage.schemes) > MOST_SCHEMES_BOUNDED:
+            continue
+        until = control.elapsed + control.remaining / (len(stages) - number)
         bound = ChangeoverBound(case.scaled, number, case.pins[number])
-        with suppress(UndecidedError):
+        with suppress(UndecidedError), stopping_when(control.should_stop):
             for _ in islice(bound.improve(), MOST_STEPS):
                 _check(control, f"stage {stage.name}")
+                if control.elapsed > until:
+                    break
         floors[stage.name] = StageFloor(bound.value * case.scaled.cost_unit, list(_forced_runs(case, bound, control)))
     return floors
 
@@ -77,7 +89,7 @@ def _check(control: Control, subject: str) -> None:
 def _forced_runs(case: Case, bound: ChangeoverBound, control: Control) -> Iterator[ForcedRuns]:
     scaled, line, stage = case.scaled, bound.line, case.plant.stages[bound.stage]
     for scheme, name in enumerate(stage.schemes):
-        if bound.least_runs[scheme] < 2:
+        if bound.least_runs[scheme] < 2 or control.should_stop():
             continue
         _check(control, f"stage {stage.name}")
         longest, cause = bound.longest[scheme], None
@@ -90,7 +102,7 @@ def _forced_runs(case: Case, bound: ChangeoverBound, control: Control) -> Iterat
 
 
 def limit_prices(case: Case, schedule: Schedule, limits: Collection[tuple[str, bool]], control: Control) -> Prices:
-    """By timing the same orders again with a little more room, so they count operating cost alone."""
+    """By timing the same orders again with a little more room, so they leave the change-overs as they are."""
     scaled, names, prices = case.scaled, list(case.plant.tanks), {}
     timings = scaled.timings_from(schedule)
     phases, layout = case.phases_of(timings), layout_of(scaled, timings)
@@ -99,19 +111,23 @@ def limit_prices(case: Case, schedule: Schedule, limits: Collection[tuple[str, b
         _check(control, "the tanks")
         low, high = list(scaled.low), list(scaled.high)
         high[tank], low[tank] = (high[tank] + room, low[tank]) if full else (high[tank], low[tank] - room)
-        timing = SequenceLP(replace(scaled, low=low, high=high), phases, layout).cheapest()
+        roomier = replace(scaled, low=low, high=high)
+        if scaled.is_quadratic:  # one LP cannot price stock that always counts
+            better = polished(roomier, case.pins, timings, control.should_stop)
+            return roomier.cost_of(better) if better and not control.should_stop() else nan
+        timing = SequenceLP(roomier, phases, layout).cheapest()
         return timing.objective if timing else nan
 
-    with suppress(UndecidedError):
+    with suppress(UndecidedError), stopping_when(control.should_stop):
         cost = cost_with(0, True, 0.0) if limits else nan
-        for name, full in limits:
+        for name, full in takewhile(lambda _: not control.should_stop(), limits):
             tank = names.index(name)
             if (price := (cost - cost_with(tank, full, ROOM)) / ROOM) > NO_PRICE:
                 prices[name, full] = price * scaled.cost_unit / scaled.amount_units[tank]
     return prices
 
 
-def savings_with_room(case: Case, result: Result, tanks: Sequence[str], control: Control) -> dict[str, Enlarged]:
+def savings_with_room(case: Case, result: Result, places: Sequence[Place], control: Control) -> dict[Place, Enlarged]:
     """By a short search from this schedule. What such a search gains on the plant as it is does not count."""
 
     def cost_on(variant: Case, subject: str) -> float:
@@ -121,10 +137,17 @@ def savings_with_room(case: Case, result: Result, tanks: Sequence[str], control:
         replays = (replay(variant.plant, proposal.schedule) for proposal in outcome.proposals[:1])
         return min([result.objective or 0.0, *(replayed.cost for replayed in replays if not replayed.faults)])
 
-    cost = (result.objective or 0.0) if result.status == "optimal" or not tanks else cost_on(case, "the schedule")
-    savings = {}
-    for name in tanks:
-        size = moved(case.plant.tanks[name].max, LARGER * case.plant.tanks[name].max, LARGEST_NUMBER)
-        larger = case.changed([put(case.path("tanks", name, "max"), size)])
-        savings[name] = Enlarged(size, max(cost - cost_on(larger, f"tank {name}"), 0.0))
+    def has_time(searches: int) -> bool:
+        return control.remaining > searches * (SECONDS_FOR_A_TANK + STORINGS_PER_SEARCH * seconds_to_store(case.plant))
+
+    cost, savings = result.objective or 0.0, dict[Place, Enlarged]()
+    if places and result.status != "optimal":
+        if not has_time(2):
+            return savings
+        cost = cost_on(case, "the schedule")
+    for table, name in takewhile(lambda _: has_time(1), places):
+        room = getattr(case.plant, table)[name].max
+        size = moved(room, LARGER * room, LARGEST_NUMBER)
+        larger = case.changed([put(case.path(table, name, "max"), size)])
+        savings[table, name] = Enlarged(size, max(cost - cost_on(larger, f"{table.removesuffix('s')} {name}"), 0.0))
     return savings

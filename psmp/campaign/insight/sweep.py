@@ -7,8 +7,11 @@ from psmp.campaign.plant import Plant
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result, accept
 from psmp.campaign.schedule import Proposal
+from psmp.campaign.size import seconds_to_store
 from psmp.campaign.solve import Options, solve
 from psmp.solver.control import Control, Progress
+
+SECONDS_FOR_OTHERS = 0.2  # for each point; of a large plant, only the cheapest schedules are replayed
 
 
 def sweep(plants: Sequence[Plant], options: Options, control: Control) -> list[Result]:
@@ -36,8 +39,11 @@ def _solved(plants: Sequence[Plant], options: Options, control: Control) -> Iter
 
 def _best_for(result: Result, results: Sequence[Result]) -> Result:
     """A schedule that was found for another point may fit this one too, and be cheaper."""
-    for other in results:
-        if other.replay and result.status in ("feasible", "not_found"):
+    others = sorted(
+        (other for other in results if other.replay and other is not result), key=lambda r: r.objective or 0
+    )
+    for other in others[: 1 + int(SECONDS_FOR_OTHERS / seconds_to_store(result.plant))]:
+        if result.status in ("feasible", "not_found"):
             replayed = replay(result.plant, other.schedule)
             is_cheaper = result.objective is None or replayed.cost < result.objective
             if is_cheaper and not replayed.faults:

@@ -1,13 +1,14 @@
-"""Why this schedule? What ends each run, and which stages and tanks hold the cost up."""
+"""Why this schedule? What ends each run, and which stages, tanks and stores hold the cost up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from psmp.campaign.diagnosis import Case
 from psmp.campaign.insight.cost_drivers import (
     LARGER,
     Enlarged,
+    Place,
     Prices,
     StageFloor,
     limit_prices,
@@ -25,6 +26,7 @@ from psmp.solver.control import Control
 
 MOST_TANKS = 10
 MOST_ENLARGED = 5
+SHARE_FOR_FLOORS, SHARE_FOR_PRICES = 0.35, 0.2  # of the time limit, if there is one
 MOST_RUNS_PRICED = 250  # the LP of a longer schedule takes seconds
 
 
@@ -37,7 +39,9 @@ class Reasons:
     prices: Prices
     enlarged: Mapping[str, Enlarged]
     tanks: Sequence[str]
-    """Those that end a run or cost something, the tightest first."""
+    """Those whose limits end a run or cost something, the tightest first."""
+    stores: Mapping[str, Enlarged | None]
+    """Those that get full, with what more room saved if that was tried."""
 
 
 def reasons_for(result: Result, control: Control) -> Reasons:
@@ -46,27 +50,38 @@ def reasons_for(result: Result, control: Control) -> Reasons:
         raise PsmpError("WHY needs stocks that follow from the plant's file and keep within limits from the start")
     plant, case = result.plant, Case(result.plant, fixed_runs_of(result))
     tight = touches(plant, result.replay)
-    ends, floors = run_ends(plant, result.replay, tight, case.fixed), stage_floors(case, control)
+    ends = run_ends(plant, result.replay, tight, case.fixed)
+    with control.part(SHARE_FOR_FLOORS) as part:
+        floors = stage_floors(case, replace(part, watcher=control.watcher))
+    stores = list(dict.fromkeys(touch.tank for touch in tight if touch.side == "store"))[:MOST_TANKS]
+    tight = [touch for touch in tight if touch.side != "store"]
     # A tank weighs as much as the change-overs after the runs that it ends.
     weights = {touch.tank: 0.0 for touch in tight}
     for of_stage in ends.values():
         for end, following in pairwise(of_stage):
-            if end.touch:
+            if end.touch and end.touch.side != "store":
                 weights[end.touch.tank] += following.run.changeover_cost
     forcing = {forced.tank for floor in floors.values() for forced in floor.runs}
     ranked = sorted(weights, key=lambda name: (name not in forcing, -weights[name]))[:MOST_TANKS]
     limits = dict.fromkeys((touch.tank, touch.side == "max") for touch in tight if touch.tank in ranked)
+    places: list[Place] = [("stores", name) for name in stores[:MOST_ENLARGED]]
+    places += [("tanks", name) for name in ranked if (name, True) in limits]
     if sum(map(len, ends.values())) > MOST_RUNS_PRICED:
-        limits = {}
-    prices = limit_prices(case, result.schedule, limits, control)
-    full = [name for name in ranked if (name, True) in limits]
-    enlarged = savings_with_room(case, result, full[:MOST_ENLARGED], control)
+        limits, places = {}, []
+    with control.part(SHARE_FOR_PRICES) as part:
+        prices = limit_prices(case, result.schedule, limits, replace(part, watcher=control.watcher))
+    savings = savings_with_room(case, result, places[:MOST_ENLARGED], control)
+    enlarged = {name: larger for (table, name), larger in savings.items() if table == "tanks"}
 
     def worth(name: str) -> float:
         """Of the same share more room at either limit."""
         lower = prices.get((name, False), 0.0) * LARGER * (plant.tanks[name].final or plant.tanks[name].min)
         return max(lower, enlarged[name].saving if name in enlarged else 0.0)
 
-    ending = {end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch}
+    ending = {
+        end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch and end.touch.side != "store"
+    }
     tanks = [name for name in ranked if name in ending or worth(name) > CLOSED_GAP * result.replay.cost]
-    return Reasons(plant, result.replay, ends, floors, prices, enlarged, sorted(tanks, key=worth, reverse=True))
+    tanks.sort(key=worth, reverse=True)
+    full_stores = {name: savings.get(("stores", name)) for name in stores}
+    return Reasons(plant, result.replay, ends, floors, prices, enlarged, tanks, full_stores)

@@ -22,15 +22,18 @@ def sweep_listing(path: str, values: Sequence[float], results: Sequence[Result],
     points = dict(zip(values, results, strict=False))
     costs = {value: result.objective for value, result in points.items() if result.objective is not None}
     base = next((value for value in costs if value == present), next(iter(costs), None))
-    rows = []
+    rows, is_priced = [], any(result.plant.prices_stock for result in results)
+    header = ["Value", "Cost", "Saving", *(["Stock", "Late"] if is_priced else []), "Runs", "Status"]
     for value, result in points.items():
-        figures: list[object] = ["", "", ""]
+        figures: list[object] = [""] * (len(header) - 2)
         if result.replay and base is not None:
             runs = sum(len(line.runs) for line in result.replay.timelines.values())
-            figures = [costs[value] + 0.0, costs[base] - costs[value] + 0.0, runs]
+            split = result.replay.split
+            of_stock = [split.stock - split.backlog + 0.0, split.backlog + 0.0] if is_priced else []
+            figures = [costs[value] + 0.0, costs[base] - costs[value] + 0.0, *of_stock, runs]
         rows.append([f"{value:.12g}" + " (now)" * (value == present), *figures, _standing(result)])
     unit = results[0].plant.units.cost
-    table = Table(titled(f"Cost against {path}", unit), ["Value", "Cost", "Saving", "Runs", "Status"], rows)
+    table = Table(titled(f"Cost against {path}", unit), header, rows)
     failed = [value for value in points if value not in costs]
     return Group(table, *([_CostPlot(costs, failed)] if costs and len(points) > 1 else []))
 

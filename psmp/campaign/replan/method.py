@@ -3,14 +3,22 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 from typing import Any
 
 from psmp.campaign.differences import differences, distance
 from psmp.campaign.plant import Plant
 from psmp.campaign.recovery import recovering
-from psmp.campaign.replan.measurements import carried_on, is_beyond, with_returns
-from psmp.campaign.replan.remainder import periods_left, remainder, renumbered
+from psmp.campaign.replan.measurements import (
+    Deadlines,
+    carried_on,
+    deadline_of,
+    is_beyond,
+    overfull_stores,
+    with_returns,
+)
+from psmp.campaign.replan.remainder import cost_before, periods_left, remainder, renumbered
 from psmp.campaign.replan.seam import Seam, between, seam_at, sewn
 from psmp.campaign.replan.soonest import soonest
 from psmp.campaign.replan.steady import steady_plans
@@ -18,6 +26,7 @@ from psmp.campaign.replay import Facts, replay
 from psmp.campaign.result import Plan, Result, accept
 from psmp.campaign.schedule import Diagnosis, Orders, Proposal, Remedy, Schedule, Step
 from psmp.campaign.search.method import SearchOptions, solve_auto
+from psmp.campaign.size import seconds_to_store
 from psmp.campaign.solve import Options, settings_of, solve
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
@@ -26,6 +35,10 @@ from psmp.solver.control import Control
 
 SHARE_OF_A_TRIAL = 0.06
 SHARE_FOR_RECOVERY = 0.55
+STORINGS_AFTERWARDS = 3
+PRICE_KEYS = ("backlog_cost", "shortfall_cost", "safety_stock", "safety_cost")
+TIMELESS_KEYS = ("max", "min", "final", "idle", "max_run", "min_run", *PRICE_KEYS)
+"""Changing these leaves the stocks of the past as they were."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +57,9 @@ def present_state(plant: Plant, old: Plan, request: Request) -> tuple[Seam, Fact
     if unknown := [f.message for f in seam.replayed.faults if f.rule == "unknown scheme"]:
         raise PsmpError(f"the old schedule does not fit the plant: {unknown[0]}")
     beyond = {name: stock for name, stock in seam.stocks.items() if is_beyond(plant.tanks[name], stock)}
-    facts = replace(carried_on(plant, old.facts, at, {**request.stocks, **beyond}), excused_until=at)
+    crowded = _crowded(plant, seam, old.facts, request)
+    found = {**{name: seam.stocks[name] for name in crowded}, **request.stocks, **beyond}
+    facts = replace(carried_on(plant, old.facts, at, found, crowded), excused_until=at)
     if request.frozen_until <= at:
         return seam, facts
     kept = between(plant, old.schedule, 0.0, request.frozen_until)
@@ -56,6 +71,16 @@ def present_state(plant: Plant, old: Plan, request: Request) -> tuple[Seam, Fact
     return seam, facts
 
 
+def _crowded(plant: Plant, seam: Seam, earlier: Facts, request: Request) -> list[str]:
+    """A tank for each overfull store, to carry its deadline: one that was measured if there is one, and the fullest."""
+    measured = {*request.stocks, *(one.tank for one in earlier.measured if (one.recover_by or one.time) >= seam.time)}
+    stores = (plant.stores[name] for name in overfull_stores(plant, seam.stocks, seam.time, measured))
+    return [
+        max((name in measured, store.space_of(name) * seam.stocks[name], name) for name in store.tanks)[-1]
+        for store in stores
+    ]
+
+
 def replan(plant: Plant, old: Plan, request: Request, options: Options, control: Control) -> Result:
     if options.method != "auto":
         raise PsmpError("only the default method, auto, can replan")
@@ -64,6 +89,9 @@ def replan(plant: Plant, old: Plan, request: Request, options: Options, control:
     settings |= {"frozen_until": request.frozen_until} if request.frozen_until else {}
     settings |= {"changes": "fewest"} if request.fewest_changes else {}
     seam, facts = present_state(plant, old, request)
+    if control.time_limit:  # the whole schedule has yet to be replayed, and compared with the old one
+        reserve = min(STORINGS_AFTERWARDS * seconds_to_store(plant), control.remaining / 2)
+        control = replace(control, time_limit=control.time_limit - reserve)
     work = _Replanning(plant, seam, facts, settings, options, control)
     return work.result(old.schedule, request.fewest_changes)
 
@@ -76,14 +104,16 @@ class _Replanning:
     settings: Mapping[str, Any]
     options: Options
     control: Control
-    deadlines: Mapping[str, float] = field(default_factory=dict)
+    deadlines: Deadlines = field(default_factory=dict)
 
     def result(self, old: Schedule, fewest_changes: bool) -> Result:
         rest, planned = remainder(self.plant, self.seam), between(self.plant, old, self.seam.time)
         fixed = self._fixed(rest)
         spares: list[Schedule] = [] if self.options.fixed else [planned]
-        if recovering(rest):
-            recovery = soonest(rest, self.seam.time, self._attempt)
+        still_out = [one.tank for one in self.facts.measured if one.recover_by == inf]
+        stores = overfull_stores(self.plant, self.seam.stocks, self.seam.time, still_out)
+        if recovering(rest) or stores:
+            recovery = soonest(rest, stores, self.seam.time, self._attempt)
             rest, self.deadlines = recovery.plant, recovery.deadlines
             spares += [recovery.schedule] if recovery.schedule else []
         candidates = [whole for schedule in spares if (whole := self._whole_if_valid(schedule))]
@@ -94,14 +124,15 @@ class _Replanning:
             return min(candidates, key=lambda each: (*self._distance(old, each), each.objective))
         start = spares[-1] if spares else planned
         solved = solve(rest, replace(self.options, fixed=fixed, start=start), self.control)
-        bound = None if solved.bound is None or self.deadlines else solved.bound + self.seam.cost
-        found_now = [each for each in (solved, *solved.alternatives) if each.objective is not None]
-        results = [self._whole(each.schedule, (each.objective or 0.0) + self.seam.cost) for each in found_now]
-        if not (results or candidates):
+        if solved.objective is not None:
+            candidates.append(self._whole(solved.schedule))
+        if not candidates:
             return self._no_schedule(solved)
-        cheapest = min((each.objective or 0.0 for each in results), default=inf)
-        results = [each for each in candidates if (each.objective or 0.0) <= cheapest * (1 + 1e-9)][:1] + results[:1]
-        return self._with_bound(results[0], bound)
+        cheapest = candidates[-1].objective if solved.objective is not None else inf
+        chosen = next(each for each in candidates if (each.objective or 0.0) <= (cheapest or 0.0) * (1 + 1e-9))
+        if solved.bound is None or self.deadlines:
+            return chosen
+        return self._with_bound(chosen, max(solved.bound + cost_before(rest, self.seam), self.seam.cost))
 
     def _fixed(self, rest: Plant) -> Orders:
         """A stage that could idle to the end must still make the run that its change-over has been paid for."""
@@ -122,28 +153,27 @@ class _Replanning:
         count, shift = distance(differences(replay(self.plant, old), result.replay, self.plant.horizon))
         return count, round(shift / self.plant.horizon, 6)
 
-    def _whole(self, rest: Schedule, cost: float | None) -> Result:
+    def _whole(self, rest: Schedule) -> Result:
         """The past is excused only if it needs to be."""
         schedule = sewn(self.seam, rest, self.plant.horizon)
         replayed = replay(self.plant, schedule, facts=self.facts)
         facts = with_returns(self.plant, self.facts, replayed, self.deadlines)
         if not replay(self.plant, schedule, facts=replace(facts, excused_until=0.0)).faults:
             facts = replace(facts, excused_until=0.0)
-        return accept(
-            self.plant, Proposal(schedule, replayed.cost if cost is None else cost), self.settings, None, facts
-        )
+        return accept(self.plant, Proposal(schedule, replayed.cost), self.settings, None, facts)
 
     def _whole_if_valid(self, rest: Schedule) -> Result | None:
         with suppress(NoScheduleError):
-            result = self._whole(rest, None)
+            result = self._whole(rest)
             late = 1e-6 * self.plant.horizon
-            if all((one.recover_by or 0) <= self.deadlines.get(one.tank, inf) + late for one in result.facts.measured):
+            due = partial(deadline_of, self.plant, deadlines=self.deadlines, default=self.seam.time)
+            if all((one.recover_by or 0) <= due(one.tank) + late for one in result.facts.measured):
                 return result
         return None
 
-    def _with_bound(self, result: Result, bound: float | None) -> Result:
+    def _with_bound(self, result: Result, bound: float) -> Result:
         cost = result.objective or 0.0
-        if bound is None or bound > cost * (1 + 1e-6):  # the old plan may keep a limit only to within rounding
+        if bound > cost * (1 + 1e-6):  # the old plan may keep a limit only to within rounding
             return result
         return accept(self.plant, Proposal(result.schedule, cost), self.settings, bound, result.facts)
 
@@ -152,11 +182,10 @@ class _Replanning:
         message, tanks = renumbered(solved.diagnosis.message, self.plant, self.seam.time), solved.diagnosis.tanks
         if self.deadlines:
             names, closing = ", ".join(self.deadlines), any(tank.final for tank in self.plant.tanks.values())
+            tanks = tuple(self.plant.tanks_among(list(self.deadlines)))
             kept = "the other limits" + " and the closing stocks" * closing
             message = f"No schedule was found that keeps {kept}, even with {names} beyond limits for longer."
-            return Result(
-                self.plant, "not_found", diagnosis=Diagnosis(message, (*self.deadlines,)), settings=self.settings
-            )
+            return Result(self.plant, "not_found", diagnosis=Diagnosis(message, tanks), settings=self.settings)
         message += (
             f" That is for the time from {self.plant.spell_time(self.seam.time)} on, with the stocks as they are then."
         )
@@ -176,11 +205,7 @@ class _Replanning:
             first, *middle, last = path.split(".")
             if first == "periods":
                 return not path.startswith(past)
-            return (
-                last in ("max", "min", "final", "idle", "max_run", "min_run")
-                or first == "orders"
-                or "forbidden" in middle
-            )
+            return last in TIMELESS_KEYS or first == "orders" or "forbidden" in middle
 
         for remedy in remedies:
             changes = tuple(renumbered(change, plant, time) for change in remedy.changes)

@@ -6,13 +6,27 @@ run stay what they are in the real plant.
 
 import re
 from itertools import pairwise
+from typing import Any
+
+from pydantic import Field
 
 from psmp.campaign.dating import joined
 from psmp.campaign.plant import STATE_KEYS, Period, Plant, Shipment
 from psmp.campaign.replan.seam import Seam
-from psmp.campaign.replay import TOLERANCE
+from psmp.campaign.replay import TOLERANCE, replay
 
 AFRESH = dict.fromkeys(STATE_KEYS) | {"min_run_waived": False}
+
+
+class Remainder(Plant):
+    counted_lengths: list[float] = Field(exclude=True)
+    """For each period, the time that the stock at its end stands for. It is 0 where the real plant has no such end."""
+
+    @property
+    def counted_periods(self) -> list[tuple[float, float]] | None:
+        if self.stock_counted == "always":
+            return None
+        return [(end, length) for end, length in zip(self.period_ends, self.counted_lengths, strict=True) if length]
 
 
 def remainder(plant: Plant, seam: Seam) -> Plant:
@@ -30,9 +44,25 @@ def remainder(plant: Plant, seam: Seam) -> Plant:
         for name, tank in plant.tanks.items()
     }
     shipments = {key: [_still_due(one, plant, seam) for one in getattr(plant, key)] for key in ("orders", "deliveries")}
-    return plant.model_copy(
-        update={"stages": stages, "tanks": tanks, "periods": _periods(plant, seam.time), **shipments}
-    )
+    periods = _periods(plant, seam.time)
+    fields: dict[str, Any] = {name: getattr(plant, name) for name in Plant.model_fields}
+    fields |= {"stages": stages, "tanks": tanks, "periods": periods, **shipments}
+    return Remainder.model_construct(**fields, counted_lengths=_counted_lengths(plant, seam.time, len(periods)))
+
+
+def cost_before(rest: Plant, seam: Seam) -> float:
+    """What the whole plant costs more than the remainder: the real past, less the stock that stood still in it."""
+    return seam.cost - (replay(rest, {}, seam.time).split.stock if rest.prices_stock else 0.0)
+
+
+def _counted_lengths(plant: Plant, time: float, count: int) -> list[float]:
+    """The period that the seam cuts counts in full. One that ends at the seam is yet to be counted."""
+    left = periods_left(plant, time)
+    lengths = [0.0] * (count - len(left)) + [plant.periods[at].length for at in left]
+    for at in range(min(left)):
+        if plant.period_ends[at] >= time - TOLERANCE * plant.horizon:
+            lengths[min(left) - 1] += plant.periods[at].length
+    return lengths
 
 
 def periods_left(plant: Plant, time: float) -> dict[int, float]:

@@ -6,6 +6,7 @@ from typing import Any
 from psmp.campaign.plant import Plant
 from psmp.campaign.replan.remainder import AFRESH, is_past, periods_left
 from psmp.campaign.replan.seam import Seam
+from psmp.campaign.replan.store_room import load_of
 from psmp.dates import looks_like_date, time_of
 from psmp.errors import PsmpError
 from psmp.files.edits import copied
@@ -23,11 +24,15 @@ def rolled(data: Data, plant: Plant, seam: Seam, recover_by: Mapping[str, float]
     if calendar:
         new["start"] = calendar.moment(time)
     for name, tank in new["tanks"].items():
-        if seam.stocks[name] < 0:
+        if seam.stocks[name] < 0 and plant.tanks[name].backlog_cost is None:
             raise PsmpError(f"tank {name} would open with {seam.stocks[name]:.2f}; give its measured stock")
         tank.pop("recover_by", None)
         tank["initial"] = _tidy(seam.stocks[name])
         tank |= {"recover_by": shifted(recover_by[name])} if name in recover_by else {}
+    for name, store in plant.stores.items() if plant.stock_counted == "always" else ():
+        if (load := load_of(store, seam.stocks)) > store.max:
+            cause = f"store {name} would open with {load:.2f}, more than its max of {store.max:g}"
+            raise PsmpError(f"{cause}; REPLAN first, and roll forward from when it is back")
     left = periods_left(plant, time)
     last = {key: value for key, value in data["periods"][-1].items() if key != "name"}
     new["periods"] = [data["periods"][at] | {"length": _tidy(length)} for at, length in left.items()] or [last]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import inf
 
 from psmp.campaign.plant import STATE_KEYS, Plant, Stage
+from psmp.campaign.replan.store_room import load_of
 from psmp.campaign.replay import TOLERANCE, Facts, Replay, WholeRun, replay, timeline
 from psmp.campaign.replay.timeline import working_spans, working_time
 from psmp.campaign.schedule import Run, Schedule
@@ -35,7 +36,7 @@ def seam_at(plant: Plant, old: Schedule, planned_for: Plant, time: float, facts:
         if "changing_to" in state and (runs or stage.changing_to is None):
             cost += stage.cost_of_changeover(state["running"], state["changing_to"])
     stocks = {name: _settled(plant, name, history.stock[-1]) for name, history in replayed.tanks.items()}
-    return Seam(time, kept, replayed, states, stocks, cost)
+    return Seam(time, kept, replayed, states, _settled_in_stores(plant, stocks), cost)
 
 
 def between(plant: Plant, schedule: Schedule, start: float, end: float = inf) -> dict[str, list[Run]]:
@@ -72,8 +73,20 @@ def _joined(runs: Iterable[Run], time: float, horizon: float) -> list[Run]:
 def _settled(plant: Plant, name: str, stock: float) -> float:
     """A stock that is beyond a limit by rounding alone is at it."""
     tank = plant.tanks[name]
-    inside = min(max(stock, tank.min), tank.max)
+    inside = min(max(stock, tank.floor), tank.max)
     return inside if abs(inside - stock) <= TOLERANCE * min(tank.max, max(abs(stock), tank.initial, 1.0)) else stock
+
+
+def _settled_in_stores(plant: Plant, stocks: dict[str, float]) -> dict[str, float]:
+    """A store that is too full by rounding alone is just short of full."""
+    stocks = dict(stocks)
+    for store in plant.stores.values():
+        excess = load_of(store, stocks) - store.max * (1 - 1e-12)
+        spare = {name: store.space_of(name) * (stocks[name] - plant.tanks[name].min) for name in store.tanks}
+        fullest = max(spare, key=spare.__getitem__)
+        if 0 < excess <= min(TOLERANCE * store.max, spare[fullest]):
+            stocks[fullest] -= excess / store.space_of(fullest)
+    return stocks
 
 
 def _changeover_at(stage: Stage, old: Schedule, time: float, plant: Plant) -> tuple[str, float] | None:

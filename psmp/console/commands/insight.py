@@ -24,7 +24,7 @@ from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
-from psmp.solver.control import Control
+from psmp.solver.control import DEFAULT_SECONDS, Control
 from psmp.studies.result import StudyResult
 
 POINTS = 5
@@ -39,7 +39,7 @@ def why(session: Session, words: list[str]) -> None:
         present_impasse(session, workspace.impasse)
         return
     solution = workspace.solution if workspace.solution and not names else choose_solution(session, names)[1]
-    control = Control()
+    control = Control(DEFAULT_SECONDS)
     with session.display.watching(control):
         reasons = reasons_for(solution.campaign, control)
     title = f"solution {solution.number}" if solution.number else "this schedule"

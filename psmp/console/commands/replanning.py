@@ -1,7 +1,8 @@
 """REPLAN: keep a schedule up to a time, and solve the rest or write the plant that starts there."""
 
 from dataclasses import dataclass, field, replace
-from math import isfinite
+from math import nan
+from time import monotonic
 
 from psmp.campaign.differences import differences
 from psmp.campaign.listings.comparison import moved_runs
@@ -26,6 +27,7 @@ from psmp.document import Document
 from psmp.errors import NoScheduleError, PsmpError, pick
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote, split_outside_quotes, unquote
+from psmp.files.schema import LARGEST_NUMBER
 from psmp.report.blocks import printed
 
 OWN_OPTIONS = ("at", "stock", "freeze", "changes", "roll")
@@ -53,6 +55,7 @@ class Replanning:
 
 def replan_command(session: Session, words: list[str]) -> None:
     workspace, (names, assignments) = session.workspace, split_arguments(words)
+    began = monotonic()
     at_most(2, list(map(quote, names)))
     is_old_alone = len(names) == 1 and (names[0].isdecimal() or is_plan_file(names[0]))
     if workspace.memory.document is None or (names and not is_old_alone):
@@ -62,12 +65,14 @@ def replan_command(session: Session, words: list[str]) -> None:
     options = RunOptions.parse([word for word in assignments if split_assignment(word) not in own], keys)
     given = {name.casefold(): unquote(value) for name, value in own}
     old = names[-1] if is_old_alone or names[1:] else _in_hand(session)
+    is_asked = "at" not in given or not (is_old_alone or names[1:])
     if "at" not in given:
         given["at"] = session.respondent.ask("The time to replan from, such as at=25").removeprefix("at=")
         session.said.arguments.append(f"at={quote(given['at'])}")
     is_steady = pick("choice of changes", given.get("changes", "any"), ("any", "fewest")) == "fewest"
     stocks = [value for name, value in own if name.casefold() == "stock"]
     asked = Replanning(old, given["at"], stocks, given.get("freeze"), is_steady, given.get("roll"))
+    options.began = monotonic() if is_asked else began  # the time that the user takes to answer does not count
     if asked.roll:
         roll_forward(session, asked, options)
         return
@@ -122,6 +127,9 @@ def roll_forward(session: Session, asked: Replanning, options: RunOptions) -> No
     for name in beyond:
         due = new.plant.spell_time(new.plant.tanks[name].recover_by or 0.0)
         session.display.warn(f"tank {name} opens beyond its limits, and has until {due} (its recover_by) to be back")
+    first = plant.periods[min(periods_left(plant, request.at), default=-1)]
+    if plant.counted_periods and new.plant.periods[0].length < first.length * (1 - 1e-9):
+        session.display.warn("stock counts at period ends, and the first period now counts only for what is left of it")
     if is_over:
         session.display.warn("no period is left, so the last one is repeated; IMPORT or CGFDAT gives the next demand")
     session.say(f"Wrote {path}, which starts at {plant.spell_time(request.at)}: {new.kind.outline(new.problem)}.")
@@ -173,7 +181,10 @@ def _stocks(plant: Plant, readings: list[str]) -> dict[str, float]:
         try:
             stocks[tank] = float(amount)
         except ValueError:
-            stocks[tank] = -1.0
-        if not (isfinite(stocks[tank]) and 0 <= stocks[tank] <= 1e30):
-            raise PsmpError(f"stock: the amount in {tank} must be a number, 0 or more, but is '{amount}'")
+            stocks[tank] = nan
+        may_owe = plant.tanks[tank].backlog_cost is not None
+        if not -LARGEST_NUMBER * may_owe <= stocks[tank] <= LARGEST_NUMBER:
+            wanted = "a number" if may_owe else "a number, 0 or more"
+            hint = "; only a tank with a backlog_cost can owe" if stocks[tank] < 0 and not may_owe else ""
+            raise PsmpError(f"stock: the amount in {tank} must be {wanted}, but is '{amount}'{hint}")
     return stocks
