@@ -73,5 +73,13 @@ class Case:
         plant = build_plant(change(self._data, changes)[0], "remedy")
         return replace(self, plant=plant, changes=(*self.changes, *changes))
 
+    def without_changeovers(self) -> "Case":
+        """It can do all that this case can, and is far quicker to scale if the change-over tables are large."""
+        no_tables = {"changeover_cost": {}, "changeover_time": {}}
+        stages = [
+            s.model_copy(update={**no_tables, "idle": s.idle or bool(s.changeover_time)}) for s in self.plant.stages
+        ]
+        return replace(self, plant=self.plant.model_copy(update={"stages": stages}))
+
     def fixing(self, fixed: Orders) -> "Case":
         return replace(self, fixed={stage: order for stage, order in fixed.items() if order})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from psmp.campaign.bounds.relaxation import default_checkpoints
-from psmp.campaign.diagnosis.case import Case
+from psmp.campaign.diagnosis.case import MOST_SCHEMES, Case
 from psmp.campaign.diagnosis.causes import describe, describe_lone
 from psmp.campaign.diagnosis.conflict import Conflict, conflicts
 from psmp.campaign.diagnosis.effort import GIVING_UP, Effort
@@ -27,6 +27,8 @@ SECONDS_BEFORE_SEARCH = 0.3
 def is_hopeless(case: Case, control: Control, ask_blend: bool) -> bool:
     """Whether a quick proof shows that there is no schedule. The search's own LP sees less of a large plant."""
     effort = Effort(control, "looking for a quick proof", min(SECONDS_BEFORE_SEARCH, (control.time_limit or inf) / 10))
+    if case.scheme_count > MOST_SCHEMES:
+        case = case.without_changeovers()
     is_coarse = len(default_checkpoints(case.scaled)) < len(case.scaled.period_ends)
     with suppress(*GIVING_UP), stopping_when(effort.is_over):
         return bool(

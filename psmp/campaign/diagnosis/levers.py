@@ -49,6 +49,8 @@ def moved(start: float, by: float, limit: float | None = None) -> float:
     if not by:
         return start
     size = max(abs(by), abs(start) / 100)
+    if by < 0 and start / 1000 < start + by < size:  # little is left, and rounding must not take all of it
+        size = start + by
     power = 10.0 ** floor(log10(size))
     step = power / (10 if size < 5 * power else 2)
     value = float(f"{(ceil if by > 0 else floor)(round((start + by) / step, 6)) * step:.12g}")

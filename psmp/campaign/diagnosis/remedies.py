@@ -82,7 +82,7 @@ def sized_ladders(whole: Case, troubles: Sequence[Trouble], effort: Effort) -> I
                 chosen += islice(_working_levers(mended, troubles[at:], effort), 1)
         changes = [
             [excerpt.in_whole(change) for lever, size in chosen for change in _with_margin(lever, size, *margin)]
-            for margin in MARGINS
+            for margin in (MARGINS[:-1] if whole.is_large else MARGINS)
         ]
         yield Ladder("; ".join(dict.fromkeys(lever.description for lever, _ in chosen)), _rungs(changes), True)
 
