@@ -15,6 +15,8 @@ ROUNDING = 1e-13  # a column with less is not in use
 DEAREST = 1e6  # the largest cost that HiGHS is shown, in the objective's unit
 FAINT = 1e-2  # an optimum below this, in the objective's unit, is solved again in a smaller one
 MOST_RESCALINGS = 16
+HEAVIEST_UNSCALED = 1e5  # HiGHS scales a matrix with a larger entry, which takes time that most do not need
+EQUILIBRATION = 2
 ENTRIES_PER_UNIT = 400
 STOPPABLE_FROM_ENTRIES = 5000  # asking whether to stop would slow a smaller program, which is soon over anyway
 PRESOLVE_FROM_ROWS = 400  # presolving a smaller program takes longer than solving it
@@ -43,7 +45,7 @@ class _Engine(threading.local):
         self.should_stop: Callable[[], bool] | None = None
         self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("simplex_scale_strategy", 0)
+        self.highs.setOptionValue("allowed_matrix_scale_factor", 30)
         self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
         self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
         self.highs.setOptionValue("small_matrix_value", 1e-12)
@@ -102,8 +104,10 @@ class LinearProgram:
         self.row_high.append(high)
         return len(self.row_low) - 1
 
-    def minimise(self, objective: Mapping[int, float], then_largest: Sequence[int] = ()) -> Optimum | None:
-        """The optimum, or None if there provably is none. Ties go to the largest of each given column in turn."""
+    def minimise(
+        self, objective: Mapping[int, float], tie_breaks: Sequence[Mapping[int, float]] = ()
+    ) -> Optimum | None:
+        """The optimum, or None if there provably is none. Ties go to the least of each further objective in turn."""
         highs = _engine.highs
         _engine.work += work_of(self.size)
         costs = self._costs(objective)
@@ -116,7 +120,7 @@ class LinearProgram:
         finally:
             if should_stop:
                 highs.cbSimplexInterrupt.clear()  # type: ignore[no-untyped-call]
-        return self._break_ties(highs, best, then_largest) if best and then_largest else best
+        return self._break_ties(highs, best, tie_breaks) if best and tie_breaks else best
 
     def _solve(self, highs: highspy.Highs, costs: Floats) -> Optimum | None:
         """HiGHS's tolerances are absolute, so the objective is brought to a unit in which the optimum is not faint.
@@ -150,6 +154,9 @@ class LinearProgram:
         return costs
 
     def _load(self, highs: highspy.Highs) -> None:
+        weights = np.array(self._weights, np.float64)
+        is_uneven = np.abs(weights).max(initial=0.0) > HEAVIEST_UNSCALED
+        highs.setOptionValue("simplex_scale_strategy", EQUILIBRATION if is_uneven else 0)
         status = highs.passModel(
             len(self.low),
             len(self.row_low),
@@ -164,17 +171,17 @@ class LinearProgram:
             np.array(self.row_high),
             np.array(self._starts, np.int32),
             np.array(self._columns, np.int32),
-            np.array(self._weights, np.float64),
+            weights,
             np.zeros(len(self.low), np.int32),
         )
         if status == highspy.HighsStatus.kError:
             raise UndecidedError("HiGHS refused the program")
 
-    def _break_ties(self, highs: highspy.Highs, best: Optimum, largest: Sequence[int]) -> Optimum:
+    def _break_ties(self, highs: highspy.Highs, best: Optimum, objectives: Sequence[Mapping[int, float]]) -> Optimum:
         values, columns = best.values, np.arange(len(self.low), dtype=np.int32)
-        for column in largest:
+        for objective in objectives:
             _hold_optimum(highs)
-            highs.changeColsCost(len(columns), columns, self._costs({column: -1.0}))
+            highs.changeColsCost(len(columns), columns, self._costs(objective))
             highs.run()
             if highs.getModelStatus() != _STATUS.kOptimal:
                 break

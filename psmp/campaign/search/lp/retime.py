@@ -25,6 +25,7 @@ MOST_RESTARTS = 24
 MOST_EFFORT_RESTARTING = 120
 TIE = 1e-9  # costs that differ by less than this share are equal
 MOST_DESCENTS = 4  # of the layouts that fit, where each needs many LPs
+STALLS_TO_TURN = 3  # LPs in a row that gain nothing, after which runs lean the other way
 PATIENCE = 3  # exchanges in a row that gain nothing
 
 
@@ -113,17 +114,43 @@ def descend(
             lp.nearest({at: dict(enumerate(t.moments[1:-1], 1)) for at, t in guess.items()}) if guess else lp.cheapest()
         )
         return start and local_optimum(decided, orders, start, should_stop, most_effort)
-    best, effort, seen, untried = None, 0.0, {layout}, iter(list[Layout]())
+    if scaled.counted and scaled.prices and not elastic:
+        return _across_period_ends(scaled, orders, layout, should_stop, most_effort)
+    best, effort = None, 0.0
     while effort < most_effort:
         lp = SequenceLP(scaled, orders, layout, elastic=elastic)
         timing, effort = lp.cheapest(), effort + work_of(lp.program.size)
-        if timing and (not best or timing.objective < best.objective - (INSTANT if elastic else TIE * best.objective)):
-            best, untried = timing, timing.alike() if scaled.prices and not elastic else iter([timing.relaxed])
-        following = next((each for each in untried if each not in seen), None)
-        if following is None or should_stop() or (elastic and best and best.objective < INSTANT):
+        if timing is None or (best and timing.objective >= best.objective - (INSTANT if elastic else _tie(best))):
             break
-        seen.add(layout := following)
+        best, layout = timing, timing.relaxed
+        if layout == timing.layout or should_stop() or (elastic and timing.objective < INSTANT):
+            break
     return best
+
+
+def _across_period_ends(
+    scaled: ScaledPlant, orders: Sequence[Phases], layout: Layout, should_stop: Callable[[], bool], most_effort: float
+) -> Timing | None:
+    """Stock costs the same wherever a run lies within a period, so runs are leant against its ends and let past."""
+    best, effort, stalled, direction = None, 0.0, 0, 1.0
+    while effort < most_effort and stalled < 2 * STALLS_TO_TURN:
+        lp = SequenceLP(scaled, orders, layout)
+        timing, effort = lp.leaning(direction), effort + work_of(lp.program.size)
+        if timing is None:
+            break
+        if best is None or timing.objective < best.objective - _tie(best):
+            best, stalled = timing, 0
+        elif (stalled := stalled + 1) == STALLS_TO_TURN:
+            direction = -direction
+        is_last_try = (stalled + 1) % STALLS_TO_TURN == 0
+        layout = [*timing.alike()][-1] if is_last_try else timing.relaxed
+        if should_stop():
+            break
+    return best
+
+
+def _tie(timing: Timing) -> float:
+    return TIE * abs(timing.objective)
 
 
 def _pricing_decided(scaled: ScaledPlant, orders: Sequence[Phases]) -> ScaledPlant:

@@ -167,12 +167,28 @@ class SequenceLP:
         optimum = self.program.minimise({moment + 1: -1.0})
         return -optimum.objective if optimum else None
 
+    def least_cost(self) -> float | None:
+        """A bound on the cost, change-overs aside, if each stage's last phase may yet go on."""
+        self._close()
+        optimum = self.program.minimise(self._cost | self._balances.cost)
+        return optimum.objective + self._fixed_cost if optimum else None
+
+    def leaning(self, direction: float) -> Timing | None:
+        """The cheapest lengths, with the switches as late (1) or as early (-1) as they can be at that cost.
+
+        There they meet period ends and one another, and the timing's `relaxed` layout lets them pass.
+        """
+        self._finish()
+        lean = {at: -direction for at, chain in enumerate(self.layout, 1) if chain != PERIOD_END}
+        optimum = self.program.minimise(self._cost | self._balances.cost, [lean])
+        return self._timing(optimum, self._fixed_cost, is_leaning=True)
+
     def cheapest(self, until: float = 1.0, break_ties: bool = False) -> Timing | None:
         """The run lengths of least cost that last until then. Ties go to the longest early runs."""
         self.program.low[self._end] = min(until, self.program.high[self._end])
         if until >= 1:
             self._finish()
-        latest = [at for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
+        latest = [{at: -1.0} for at, chain in enumerate(self.layout, 1) if break_ties and chain != PERIOD_END]
         if self._balances.excess is not None:
             return self._timing(self.program.minimise(self._balances.excess, latest))
         if self._near:
@@ -365,7 +381,7 @@ class SequenceLP:
         stops = [at for at in self._moments if (stage in down[periods[at]]) != (stage in down[periods[at + 1]])]
         self._successions.update(pairwise(sorted([*stops, *self._switches[stage]])))
 
-    def _timing(self, optimum: Optimum | None, fixed_cost: float = 0.0) -> Timing | None:
+    def _timing(self, optimum: Optimum | None, fixed_cost: float = 0.0, is_leaning: bool = False) -> Timing | None:
         if optimum is None:
             return None
         times = [min(max(time, 0.0), 1.0) + 0.0 for time in optimum.values[: self._end + 1]]
@@ -379,7 +395,7 @@ class SequenceLP:
             )
             for stage, switches in self._switches.items()
         }
-        limit, relaxed = self._limit(optimum, times), self._relaxed(optimum, times)
+        limit, relaxed = self._limit(optimum, times), self._relaxed(optimum, times, is_leaning)
         operating = self._fixed_cost + sum(cost * optimum.values[column] for column, cost in self._cost.items())
         moves = {corner: optimum.values[column] - stock for corner, (column, stock) in self._corners.items()}
         return Timing(
@@ -408,7 +424,7 @@ class SequenceLP:
         ]
         return max(priced, key=lambda entry: (*entry[:2], entry[2].tank))[-1] if priced else None
 
-    def _relaxed(self, optimum: Optimum, times: list[float]) -> Layout:
+    def _relaxed(self, optimum: Optimum, times: list[float], reverse_ties: bool) -> Layout:
         push = [0.0] * len(times)
         for row, (first, second) in self._succession_rows.items():
             push[first] += optimum.duals[row] / optimum.unit
@@ -416,5 +432,6 @@ class SequenceLP:
         for moment, chain in enumerate(self.layout, 1):
             if chain == PERIOD_END:
                 push[moment] = 0.0  # it cannot move, so the others pass it in whichever direction they push
-        moments = sorted(self._moments[1:-1], key=lambda moment: (round(times[moment], 9), round(push[moment], 9)))
+        moments = self._moments[-2:0:-1] if reverse_ties else self._moments[1:-1]
+        moments = sorted(moments, key=lambda moment: (round(times[moment], 9), round(push[moment], 9)))
         return tuple(self.layout[moment - 1] for moment in moments)
