@@ -174,6 +174,28 @@ def _most_space(plant, witness, space):
     return float(sum(space[name] * np.interp(around, h.times, h.stock).clip(0) for name, h in histories.items()).max())
 
 
+def in_units(plant, amount, time, cost):
+    """The same plant with its amounts, times and costs multiplied by these factors."""
+    factors = {
+        **dict.fromkeys(("min", "max", "initial", "final", "safety_stock", "amount"), amount),
+        **dict.fromkeys(("length", "time", "min_run", "max_run", "changeover_time", "down"), time),
+        **dict.fromkeys(("consumes", "produces", "demand"), amount / time),
+        **dict.fromkeys(("holding_cost", "backlog_cost", "safety_cost"), cost / amount / time),
+        "shortfall_cost": cost / amount,
+        "cost": cost / time,
+        "changeover_cost": cost,
+    }
+
+    def converted(value, factor):
+        if isinstance(value, dict):
+            return {key: converted(inner, factor or factors.get(key)) for key, inner in value.items()}
+        if isinstance(value, list):
+            return [converted(inner, factor) for inner in value]
+        return value * factor if factor else value
+
+    return build_plant(converted(plant.as_data(), None), "in other units")
+
+
 def _draw_demand(rng, takes, data, witness, made):
     """Orders and steady demand take away about what the schedule and the deliveries leave over."""
     plant = build_plant(data, "generated")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psmp.campaign.search.lp.line import ANY
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.stock_costs import mean_above_zero
 from psmp.solver.lp import Floats
@@ -46,10 +47,10 @@ class Envelopes:
         self._rates: defaultdict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
         """By tank and stage: its least and its greatest flow."""
         for stage, line in enumerate(scaled.lines):
-            for rates, (_, level) in zip(line.rates, line.levels, strict=True):
-                for tank, rate in rates.items():
+            for mode in line.modes(ANY):
+                for tank, rate in line.flows(*mode).items():
                     least, most = self._rates[tank].get(stage, (0.0, 0.0))
-                    self._rates[tank][stage] = min(least, rate * level), max(most, rate * level)
+                    self._rates[tank][stage] = min(least, rate), max(most, rate)
         self._starts = np.array([0.0, *scaled.period_ends])
         self._clocks = [np.array([line.clock(edge) for edge in _edges(line.down)]) for line in scaled.lines]
         self._edges = [np.array(_edges(line.down)) for line in scaled.lines]

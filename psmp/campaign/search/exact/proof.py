@@ -6,6 +6,7 @@ been tried costs at least as much as the next combination does.
 """
 
 from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import replace
 from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from psmp.campaign.bounds.changeovers import ChangeoverBound, is_worth_bounding
 from psmp.campaign.bounds.envelope import NOTICEABLE, Envelopes
 from psmp.campaign.bounds.first_runs import cost_of_first_runs
 from psmp.campaign.bounds.relaxation import Relaxation
+from psmp.campaign.search.exact.dear_schemes import costs_of_use, without
 from psmp.campaign.search.exact.stage_sequences import StageSequence, StageSequences
 from psmp.campaign.search.lp.line import RunSequence
 from psmp.campaign.search.lp.polish import polished
@@ -29,6 +31,8 @@ MOST_SCHEMES = 150  # of a stage; its change-overs grow with the square
 TANKS_PER_STEP = 100
 WORK_PER_TANK = 0.2
 EFFORT_PER_SCHEDULE = 40
+FAR_DEARER = 10  # times the cutoff: a scheme that costs this much to use is worth starting again without
+MOST_RESTARTS = 3
 NO_EXCESS = 1e-8
 
 
@@ -62,21 +66,40 @@ class Proof:
         self.steps = 0
         self._least_stock_cost = 0.0  # of stock that always counts, which the LPs leave out
         self._other_work = 0.0
+        width = len(scaled.low) + sum(len(line.rates) for line in scaled.lines)
+        is_narrow = all(len(line.rates) <= MOST_SCHEMES for line in scaled.lines)
+        self._is_small = is_narrow and width * len(scaled.period_ends) <= MOST_COLUMNS
+        self._costs_of_use = [costs_of_use(line) for line in scaled.lines] if self._is_small else []
+        self._dearest_in_use = max(map(max, self._costs_of_use), default=0.0)
+        self._cheapest_barred, self._restarts = inf, 0
         self._search = self._raise_bound()
 
     @property
     def bound(self) -> float:
-        return min(self.untried, self.cheapest)
+        return min(self.untried, self.cheapest, self._cheapest_barred)
 
     def step(self) -> float:
         """About one LP. Returns the work that it took."""
         self.steps, before = self.steps + 1, work_done() + self._other_work
+        if self._dearest_in_use > FAR_DEARER * self.cutoff and self._restarts < MOST_RESTARTS:
+            self._start_again(FAR_DEARER * self.cutoff)
         try:
             next(self._search)
             self.is_over = self.steps >= MOST_STEPS
         except (StopIteration, UndecidedError):
             self.is_bounding, self.is_over = False, True
         return work_done() + self._other_work - before + 0.05
+
+    def _start_again(self, too_dear: float) -> None:
+        costs = [cost for of_line in self._costs_of_use for cost in of_line]
+        self._dearest_in_use = max((cost for cost in costs if cost <= too_dear), default=0.0)
+        self._cheapest_barred = min(cost for cost in costs if cost > too_dear)
+        lines = [
+            without(line, frozenset(scheme for scheme, cost in enumerate(of_line) if cost > too_dear))
+            for line, of_line in zip(self.scaled.lines, self._costs_of_use, strict=True)
+        ]
+        self.scaled, self._restarts = replace(self.scaled, lines=lines), self._restarts + 1
+        self._least_stock_cost, self.is_bounding, self._search = 0.0, True, self._raise_bound()
 
     def _raise_bound(self) -> Iterator[None]:
         scaled = self.scaled
@@ -86,14 +109,13 @@ class Proof:
             self.untried, self.has_bound = inf, True
             return
         operating = max(optimum.objective, 0.0) + self._least_stock_cost
-        self.untried, self.has_bound = operating, True
+        self.untried, self.has_bound = max(self.untried, operating), True
         yield
-        self.untried = operating + cost_of_first_runs(scaled, needed)
+        self.untried = max(self.untried, operating + cost_of_first_runs(scaled, needed))
         yield
-        width = len(scaled.low) + sum(len(line.rates) for line in scaled.lines)
-        is_small, bounds = width * len(scaled.period_ends) <= MOST_COLUMNS, []
+        bounds = []
         for stage, line in enumerate(scaled.lines):
-            if len(line.rates) <= MOST_SCHEMES and (is_small or is_worth_bounding(scaled, stage, needed)):
+            if len(line.rates) <= MOST_SCHEMES and (self._is_small or is_worth_bounding(scaled, stage, needed)):
                 bounds.append(ChangeoverBound(scaled, stage, self.fixed[stage]))
                 yield
         improving = [bound.improve() for bound in bounds]
@@ -104,10 +126,10 @@ class Proof:
             self.untried = max(self.untried, operating + sum(bound.value for bound in bounds))
             yield
         self.is_bounding = False
-        if self.untried < inf and is_small and len(bounds) == len(scaled.lines):
+        if self.untried < inf and self._is_small:
             stages = []
             for bound in bounds:
-                stages.append(StageSequences(scaled, bound.stage, self.fixed[bound.stage], bound))
+                stages.append(StageSequences(scaled, self.fixed[bound.stage], bound, optimum.objective))
                 yield
             yield from self._combine(operating, stages)
 

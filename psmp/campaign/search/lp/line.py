@@ -93,6 +93,8 @@ class Line:
     down: Sequence[tuple[float, float]]
     still_to_run: tuple[float, float] = (0.0, inf)
     """What `running` must and may yet last, if it has run before time 0."""
+    barred: frozenset[int] = frozenset()
+    """Schemes that not even a blend may use."""
 
     @cached_property
     def schemes(self) -> range:
@@ -126,7 +128,8 @@ class Line:
     def modes(self, scheme: int) -> list[tuple[int, float]]:
         """The pairs of scheme and level that a phase is a blend of."""
         if scheme == ANY:
-            return [mode for each in (*self.schemes, *[REST] * self.can_rest) for mode in self.modes(each)]
+            schemes = [each for each in self.schemes if each not in self.barred] + [REST] * self.can_rest
+            return [mode for each in schemes for mode in self.modes(each)]
         return [(REST, 0.0)] if scheme == REST else [(scheme, level) for level in dict.fromkeys(self.levels[scheme])]
 
     def flows(self, scheme: int, level: float) -> Rates:
