@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from psmp.campaign.plant import Tank
+from psmp.campaign.plant import ROUNDING, Tank
 from psmp.campaign.replay.stocks import History
 
 Periods = Sequence[tuple[float, float]]
@@ -65,16 +65,17 @@ class _Stretch(NamedTuple):
 def tank_cost(tank: Tank, history: History, counted: Periods | None, is_closed: bool) -> TankCost:
     """`counted` holds the periods if stock counts only at their ends. Only a closed horizon can have a shortfall."""
     held = owed = missing = 0.0
+    noise = ROUNDING * history.moved  # a huge price must not make a cost of rounding
     for length, first, last in _stretches(history, counted):
-        held += length * _mean_above_zero(first, last)
-        owed += length * _mean_above_zero(-first, -last)
-        missing += length * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last)
-    short = max((tank.final or 0.0) - history.stock[-1], 0.0) if is_closed else 0.0
+        held += length * _mean_above_zero(first, last, noise)
+        owed += length * _mean_above_zero(-first, -last, noise)
+        missing += length * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last, noise)
+    short = (tank.final or 0.0) - history.stock[-1] if is_closed else 0.0
     return TankCost(
         holding=held * tank.holding_cost,
         backlog=owed * (tank.backlog_cost or 0.0),
         safety=missing * tank.safety_cost,
-        shortfall=short * (tank.shortfall_cost or 0.0),
+        shortfall=short * (tank.shortfall_cost or 0.0) if short > noise else 0.0,
     )
 
 
@@ -88,9 +89,8 @@ def _stretches(history: History, counted: Periods | None) -> Iterator[_Stretch]:
             yield _Stretch(length, closing, closing)
 
 
-def _mean_above_zero(first: float, last: float) -> float:
+def _mean_above_zero(first: float, last: float, noise: float) -> float:
     """The mean of the positive part of a straight line: a trapezium, a triangle or nothing."""
-    if first >= 0 and last >= 0:
-        return (first + last) / 2
-    peak = max(first, last)
-    return peak / 2 * (peak / abs(last - first)) if peak > 0 else 0.0
+    if (peak := max(first, last)) <= noise:
+        return 0.0
+    return (first + last) / 2 if first >= 0 and last >= 0 else peak / 2 * (peak / abs(last - first))
