@@ -222,3 +222,18 @@ def test_the_classic_method_takes_a_tank_with_no_max(hasebe):
         data["stages"][1]["schemes"]["A"]["produces"]["waste"] = 3
         results.append(psmp.solve(build_plant(data, "open"), method="classic").objective)
     assert results == pytest.approx([psmp.solve(hasebe, method="classic").objective] * 2)
+
+
+@pytest.mark.parametrize("key", ["backlog_cost", "shortfall_cost"])
+@pytest.mark.parametrize("counted", ["always", "period-end"])
+def test_a_huge_price_makes_no_cost_of_rounding(key, counted):
+    schemes = {"A": {"cost": 1, "produces": {"A": 4.7}}}
+    periods = [{"length": 7.1, "demand": {"A": 1.3}}, {"length": 3.3, "demand": {"A": 0.7}}]
+    plant = one_line({"A": {"initial": 0.3, "backlog_cost": 0, key: 1e14}}, periods, schemes, stock_counted=counted)
+    scaled, needed = ScaledPlant.of(plant), (7.1 * 1.3 + 3.3 * 0.7 - 0.3) / 4.7
+    exact, timings = {"line": [Run("A", 0, needed * (1 - 1e-15))]}, scaled.timings_from({"line": [Run("A", 0, 5)]})
+    assert replay(plant, exact).cost == pytest.approx(needed)
+    assert scaled.cost_of(scaled.timings_from(exact)) * scaled.cost_unit == pytest.approx(needed)
+    replayed = replay(plant, scaled.schedule_from(polished(scaled, [()], timings, never)))
+    assert replayed.cost == pytest.approx(needed)
+    assert replayed.tanks["A"].stock[-1] > 0

@@ -16,7 +16,6 @@ from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.stock_costs import mean_above_zero
 from psmp.solver.lp import Floats
 
-ROUNDING = 1e-12
 NOTICEABLE = 1e-7  # of a tank; wider than rounding and than the LPs' tolerance
 
 
@@ -107,11 +106,8 @@ def _edges(down: Iterable[tuple[float, float]]) -> list[float]:
 
 
 def _least_area(first: Floats, last: Floats, slowest: Floats, fastest: Floats, lengths: Floats) -> float:
-    """The area above 0 under a curve that falls from `first` for as long as it can, and then rises to `last`.
-
-    Rounding is taken off the ends, lest a huge price make a cost of it.
-    """
-    first, last, spread = first - ROUNDING, last - ROUNDING, fastest - slowest
+    """The area above 0 under a curve that falls from `first` for as long as it can, and then rises to `last`."""
+    spread = fastest - slowest
     falling = np.divide(first - last + fastest * lengths, spread, out=lengths.copy(), where=spread > 0).clip(0, lengths)
     rising = lengths - falling
     areas = falling * mean_above_zero(first, first + slowest * falling)

@@ -18,7 +18,7 @@ from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.search.exact.dear_schemes import costs_of_use, without
 from psmp.campaign.search.exact.stage_sequences import StageSequence, StageSequences
 from psmp.campaign.search.lp.line import RunSequence
-from psmp.campaign.search.lp.polish import polished
+from psmp.campaign.search.lp.polish import polished, with_margins
 from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
@@ -207,13 +207,12 @@ class Proof:
         if broken:
             at = min([at for at in undecided if at in broken] or undecided, key=lambda at: len(periods[at].undecided))
             yield from self._decide(chosen, periods, at, least)
-        elif self.scaled.is_quadratic:
-            self.cheapest = min(self.cheapest, least)
-            better = polished(self.scaled, self.fixed, timing.stages, lambda: False, most_effort=EFFORT_PER_SCHEDULE)
-            self.on_schedule(better or timing.stages)
-        else:
-            self.cheapest = min(self.cheapest, self.scaled.cost_of(timing.stages))
-            self.on_schedule(timing.stages)
+            return
+        scaled, timings = self.scaled, timing.stages
+        self.cheapest = min(self.cheapest, least if scaled.is_quadratic else scaled.cost_of(timings))
+        if scaled.is_quadratic or with_margins(scaled) is not scaled:
+            timings = polished(scaled, self.fixed, timings, lambda: False, most_effort=EFFORT_PER_SCHEDULE) or timings
+        self.on_schedule(timings)
 
     def _decide(self, chosen: list[StageSequence], periods: list[_Period], at: int, least: float) -> Iterator[None]:
         for stage in dict.fromkeys(periods[at].undecided):

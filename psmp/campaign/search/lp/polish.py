@@ -1,6 +1,7 @@
 """The whole-plant LP, applied to a schedule that was found some other way."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from psmp.campaign.search.lp.retime import MOST_EFFORT, descend, layout_of
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.stock_curves import StockCurves
 from psmp.solver.lp import UndecidedError
+
+HUGE_PRICE = 1e6  # in the plant's unit of cost, for a whole tank
+MARGIN = 4e-9  # of a tank: beyond the LP's tolerance, and far within the replay's
+MARGINS_COST = 1e-7  # at the most, as a share of the whole
 
 
 def polished(
@@ -27,19 +32,32 @@ def polished(
     orders = [pinned_phases(line, timings.get(stage), fixed[stage]) for stage, line in enumerate(scaled.lines)]
     if not all(orders) or scaled.broken_at_start or scaled.overfull_at_start:
         return None
-    layout = layout_of(scaled, timings)
+    layout, careful = layout_of(scaled, timings), with_margins(scaled)
     try:
         if mend:
             mended = descend(scaled, orders, layout, should_stop, elastic=True, most_effort=most_effort)
             if mended is None or mended.objective > INSTANT:
                 return None
             layout = mended.layout
-        timing = descend(scaled, orders, layout, should_stop, guess=timings, most_effort=most_effort)
+        timing = descend(careful, orders, layout, should_stop, guess=timings, most_effort=most_effort)
     except UndecidedError:
         return None
-    if timing and scaled.cost_of(timing.stages) > scaled.cost_of(timings) and _is_valid(scaled, orders, timings):
+    most = scaled.cost_of(timings) * (1 if careful is scaled else 1 + MARGINS_COST)
+    if timing and scaled.cost_of(timing.stages) > most and _is_valid(scaled, orders, timings):
         return timings
     return timing.stages if timing else None
+
+
+def with_margins(scaled: ScaledPlant) -> ScaledPlant:
+    """Stocks whose lack has a huge price are kept a hair above the mark, where no one's rounding can cost anything."""
+    dear = {
+        tank
+        for tank, prices in scaled.prices.items()
+        if max(prices.backlog, prices.safety, prices.shortfall) > HUGE_PRICE
+    }
+    if not dear:
+        return scaled
+    return replace(scaled, initial=[level - MARGIN * (tank in dear) for tank, level in enumerate(scaled.initial)])
 
 
 def _is_valid(scaled: ScaledPlant, orders: Sequence[Phases], timings: Timings) -> bool:

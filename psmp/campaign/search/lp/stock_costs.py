@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from psmp.campaign.plant import ROUNDING
 from psmp.solver.lp import Floats
 
 
@@ -65,7 +66,8 @@ class StockCosts:
         later, weights = (stocks + rises, lengths) if self._is_always else (stocks, counted)
         rate = holding * mean_above_zero(stocks, later) + backlog * mean_above_zero(-stocks, -later)
         rate += safety * mean_above_zero(safety_stock - stocks, safety_stock - later)
-        return float((weights * rate).sum() + (shortfall * np.maximum(wished_final - stocks, 0.0))[is_last].sum())
+        missing = (wished_final - stocks)[is_last]
+        return float(weights @ rate + shortfall[is_last] @ mean_above_zero(missing, missing))
 
 
 def _running_sums(values: Floats, is_last: NDArray[np.bool_]) -> Floats:
@@ -74,8 +76,8 @@ def _running_sums(values: Floats, is_last: NDArray[np.bool_]) -> Floats:
 
 
 def mean_above_zero(first: Floats, last: Floats) -> Floats:
-    """The mean of the positive part of a quantity that goes evenly from `first` to `last`."""
+    """The mean of the positive part of a quantity that goes evenly from `first` to `last`. Rounding is none."""
     above = np.maximum(first, 0.0) + np.maximum(last, 0.0)
     whole = np.abs(first) + np.abs(last)
-    mean: Floats = above / 2 * np.divide(above, whole, out=np.zeros_like(above), where=whole > 0)
+    mean: Floats = above / 2 * np.divide(above, whole, out=np.zeros_like(above), where=above > ROUNDING)
     return mean

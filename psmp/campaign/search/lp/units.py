@@ -10,7 +10,7 @@ from statistics import median_low
 
 from psmp.campaign.plant import Plant, Stage, Tank
 
-WIDEST = 1e3  # a tank's unit, in times what can pass through the tank
+WIDEST = 1e3  # a tank's unit, in times the amounts that it surely deals in
 NARROWEST = 1e-4
 DEAREST_TYPICAL = 100  # a typical change-over, in times the cheapest way to a product
 RUNS_ASSUMED = 100  # costs that accrue with time are shared among so many runs
@@ -29,13 +29,14 @@ def amount_units(plant: Plant) -> dict[str, float]:
         delivered[delivery.tank] += delivery.amount
 
     def unit(name: str, tank: Tank) -> float:
-        inflow, outflow = max([delivered[name], *made[name]]), max([demand.get(name, 0.0), *used[name]])
+        taken, room = demand.get(name, 0.0), tank.max - tank.min
+        inflow, outflow = max([delivered[name], *made[name]]), max([taken, *used[name]])
         moved = max(inflow, outflow, -tank.initial)
-        wanted = max(outflow, (tank.final or 0.0) - tank.initial, tank.safety_stock - tank.initial)
-        slowest = min(filter(None, (*made[name], *used[name])), default=0.0)
-        passing = max(min(max(inflow, tank.initial), wanted) or moved, slowest / WIDEST)
-        widest = min(tank.max - tank.min, moved, passing * WIDEST)
-        return max(widest, min(passing, moved) * NARROWEST) or abs(tank.initial) or wanted or 1.0
+        # The fastest schemes may never run, so only the slowest ones and the tank's own numbers tell its size.
+        slowest = max(min(made[name], default=0.0), min(used[name], default=0.0))
+        stated = max(abs(tank.initial), taken, delivered[name], tank.final or 0.0, room if room <= moved else 0.0)
+        size = min(max(slowest, stated), moved)
+        return max(min(room, moved, size * WIDEST), size * NARROWEST) or stated or 1.0
 
     return {name: unit(name, tank) for name, tank in plant.tanks.items()}
 
