@@ -6,13 +6,13 @@ Each solve has a process and the machine to itself. Prints a Markdown table, and
 import argparse
 import csv
 import multiprocessing
-import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import mean, median
 
 import psmp
 from benchmarks import slot_milp
+from benchmarks.memory import peak_megabytes
 from psmp.campaign.replay import replay
 from psmp.campaign.solve import Options, solve
 from psmp.solver.control import Control
@@ -36,7 +36,11 @@ class Trial:
 
 
 def try_method(name, method, seconds, seed):
-    plant, trial = psmp.load(name if name == "hasebe" else PLANTS / f"{name}.toml"), Trial()
+    return try_plant(psmp.load(name if name == "hasebe" else PLANTS / f"{name}.toml"), method, seconds, seed)
+
+
+def try_plant(plant, method, seconds, seed):
+    trial = Trial()
     try:
         if method == "milp":
             schedule = slot_milp.solve(plant, seconds, trial.note)
@@ -49,20 +53,21 @@ def try_method(name, method, seconds, seed):
             trial.note(control.elapsed, result.objective)
     except psmp.PsmpError:
         trial.excuse = "n/a"
-    if sys.platform == "linux":
-        import resource
-
-        trial.megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    trial.megabytes = peak_megabytes()
     return trial
 
 
-def apart(name, method, seconds, seed=1):
+def in_own_process(function, *arguments, patience=None):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        try:
-            patience = None if method == "auto" else GRACE * seconds + 10
-            return pool.apply_async(try_method, (name, method, seconds, seed)).get(patience)
-        except multiprocessing.TimeoutError:
-            return Trial()
+        return pool.apply_async(function, arguments).get(patience)
+
+
+def apart(name, method, seconds, seed=1):
+    patience = None if method == "auto" else GRACE * seconds + 10
+    try:
+        return in_own_process(try_method, name, method, seconds, seed, patience=patience)
+    except multiprocessing.TimeoutError:
+        return Trial()
 
 
 def row(name, reference, trials, peers):
@@ -74,14 +79,19 @@ def row(name, reference, trials, peers):
     cells.append(
         " / ".join(f"{round(cost / reference - 1, 3) + 0.0:+.1%}" for cost in (min(costs), mean(costs), max(costs)))
     )
+    gaps = [trial.gap for trial in found if trial.gap is not None]
     cells += [
-        f"{mean(trial.gap for trial in found):.0%}",
+        f"{mean(gaps):.0%}" if gaps else "no bound",
         f"{first:.1f}",
         f"{max(t.megabytes or 0 for t in found):.0f}",
     ]
     cells += [
         f"{peer.cost / mean(costs):.2f}× ({peer.history[0][0]:.1f})" if peer.cost else peer.excuse for peer in peers
     ]
+    return table_row(cells)
+
+
+def table_row(cells):
     return f"| {' | '.join(cells)} |"
 
 

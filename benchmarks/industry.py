@@ -1,0 +1,104 @@
+"""PSMP beside a MILP on published industrial cases: python -m benchmarks.industry FOLDER [CASE ...]
+
+FOLDER holds the sources' own files, as care/P1.txt and coils/cgl_17.txt. Each solve has a process to itself.
+
+- care: Araujo, Birgin, Kawamura and Ronconi, github.com/kennedy94/GLSPPL-RF, "Real-world Instances". Their model and
+  the peer allow seven runs a week on a line, and keep a change-over and a least lot within one week; a plant does not.
+  A plant asks for the least lot after each pause, and they only after a change of product.
+- coils: Álvarez-Gil, Mendeley Data, doi 10.17632/v357z2ncbh.2.
+"""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+from benchmarks.campaign import in_own_process, table_row, try_plant
+from benchmarks.industry_files import care_plant, coil_plant, read_care, read_coils
+from benchmarks.industry_peers import solve_coil_path, solve_lot_sizing
+
+
+class Family(NamedTuple):
+    read: Callable
+    plant: Callable
+    peer: Callable
+    reference: str
+    figures: dict[str, float]
+
+
+FAMILIES = {
+    "care": Family(
+        read_care,
+        care_plant,
+        solve_lot_sizing,
+        "Best published",
+        {"P1": 634_373, "P2": 20_671, "P6": 465_060, "P7": 407_847},
+    ),
+    "coils": Family(
+        read_coils,
+        coil_plant,
+        solve_coil_path,
+        "Optimum",
+        {"cgl_17": 4422, "cgl_26": 5255, "cgl_44": 8949, "cgl_70": 9235, "cgl_114": 8685},
+    ),
+}
+
+
+def try_psmp(family, path, seconds, seed):
+    return try_plant(family.plant(family.read(path), path.stem), "auto", seconds, seed)
+
+
+def try_peer(family, path, seconds):
+    return family.peer(family.read(path), seconds)
+
+
+def row(name, reference, costs, peer):
+    found = [cost for cost in costs if cost is not None]
+    cells = [name, f"{reference:,.0f}" if reference else "", "none", "", "", ""]
+    if found:
+        cells[2] = f"{mean(found):,.0f}" + (f" ({len(found)} of {len(costs)})" if found != costs else "")
+    if found and reference:
+        cells[3] = " / ".join(f"{cost / reference:.3f}" for cost in (min(found), mean(found), max(found)))
+    if peer:
+        proof = f", proved in {peer.seconds:.1f} s" if peer.is_proved else ""
+        cells[4] = "none" if peer.cost is None else f"{peer.cost:,.0f}{proof}"
+        cells[5] = f"{peer.cost / mean(found):.3f}" if found and peer.cost else ""
+    return table_row(cells)
+
+
+def compare(family, paths, arguments):
+    columns = ["Case", family.reference, "PSMP", "PSMP / that: best, mean, worst", "MILP", "MILP / PSMP"]
+    print(table_row(columns), table_row(["---"] * len(columns)), sep="\n")
+    ratios, seconds = [], arguments.seconds
+    for path in paths:
+        costs = [in_own_process(try_psmp, family, path, seconds, seed).cost for seed in range(1, arguments.seeds + 1)]
+        peer = None if arguments.no_peer else in_own_process(try_peer, family, path, seconds)
+        reference = family.figures.get(path.stem) or (peer.cost if peer and peer.is_proved else None)
+        print(row(path.stem, reference, costs, peer), flush=True)
+        if reference and None not in costs:
+            ratios.append(mean(costs) / reference)
+    print(f"\nMean ratio over {len(ratios)} of {len(paths)} cases: {mean(ratios):.4f}\n" if ratios else "")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="such as P1, cgl_44, care or coils; all by default")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--no-peer", action="store_true")
+    arguments = parser.parse_intermixed_args()
+    files = [path for name in FAMILIES for path in arguments.folder.glob(f"{name}/*.txt")]
+    if not files:
+        parser.error(f"{arguments.folder} has no care/*.txt and no coils/*.txt")
+    if unknown := set(arguments.cases).difference(FAMILIES, (path.stem for path in files)):
+        parser.error(f"{arguments.folder} has no case {', '.join(sorted(unknown))}")
+    for name, family in FAMILIES.items():
+        chosen = [path for path in files if not arguments.cases or {name, path.stem}.intersection(arguments.cases)]
+        if paths := [path for path in chosen if path.parent.name == name]:
+            compare(family, sorted(paths, key=lambda path: (len(path.stem), path.stem)), arguments)
+
+
+if __name__ == "__main__":
+    main()

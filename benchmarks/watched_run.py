@@ -1,0 +1,33 @@
+"""PSMP's own command line, watched: python -m benchmarks.watched_run NOTES.json ARGUMENT ...
+
+It notes when a search first reported a schedule, and the process's peak memory.
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+from benchmarks.memory import peak_megabytes
+from psmp.__main__ import program
+from psmp.solver.control import Control
+
+
+def watch(notes_path, arguments):
+    first, report = None, Control.report
+
+    def noting(control, activity, best=None, *others, **named):
+        nonlocal first
+        if first is None and best is not None:
+            first = time.time()
+        report(control, activity, best, *others, **named)
+
+    Control.report, sys.argv = noting, ["psmp", *arguments]
+    try:
+        program()
+    finally:
+        notes_path.write_text(json.dumps({"first": first, "megabytes": peak_megabytes()}), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    watch(Path(sys.argv[1]), sys.argv[2:])
