@@ -17,6 +17,8 @@ from psmp.solver.control import Control
 from psmp.solver.lp import UndecidedError, stopping_when, work_done
 
 MOST_RUNS_TO_PROVE_FIRST = 20
+MOST_PERIODS_TO_PROVE_FIRST = 100
+CYCLES_IF_PRICED = 3
 PROOF_FIRST = 4000  # units of work
 CLASSIC_FIRST = 600
 
@@ -38,9 +40,10 @@ def solve_auto(plant: Plant, search: SearchOptions, control: Control) -> Outcome
     scaled, budget = ScaledPlant.of(plant), Budget(control)
     incumbent = Incumbent(scaled, scaled.pins_from(search.fixed), budget, search.any_will_do)
     with stopping_when(budget.is_interrupted), suppress(UndecidedError):
-        incumbent.step_proof()
-        if not incumbent.is_settled and (plan := Relaxation(scaled).steady_plan()):
+        if plan := Relaxation(scaled).steady_plan():
             _search(incumbent, plan, search)
+        else:
+            incumbent.prove(1.0, inf)  # its first LP has no solution either
     if not search.any_will_do:
         incumbent.finish()
     return _outcome(incumbent)
@@ -50,7 +53,7 @@ def _search(incumbent: Incumbent, plan: Plan, search: SearchOptions) -> None:
     scaled = incumbent.scaled
     if start := scaled.timings_from(search.start):
         incumbent.budget.work += incumbent.polish(start, mend=True)
-    if cycle_count(scaled, plan) * sum(len(line.rates) for line in scaled.lines) <= MOST_RUNS_TO_PROVE_FIRST:
+    if _is_small(scaled, plan):
         _solve_small(incumbent, search)
     if incumbent.goes_on():
         before_loading = incumbent.budget.control.elapsed
@@ -62,9 +65,17 @@ def _search(incumbent: Incumbent, plan: Plan, search: SearchOptions) -> None:
         incumbent.prove(0.9, inf)  # only where the annealer was not ready
 
 
+def _is_small(scaled: ScaledPlant, plan: Plan) -> bool:
+    """Whether the exact search may well finish. Stock that costs money calls for more runs than the tanks do."""
+    cycles = max(cycle_count(scaled, plan), CYCLES_IF_PRICED if scaled.prices else 1)
+    runs = cycles * sum(len(line.rates) for line in scaled.lines)
+    return runs <= MOST_RUNS_TO_PROVE_FIRST and len(scaled.period_ends) <= MOST_PERIODS_TO_PROVE_FIRST
+
+
 def _solve_small(incumbent: Incumbent, search: SearchOptions) -> None:
     """Before Numba is even loaded."""
     scaled, budget = incumbent.scaled, incumbent.budget
+    incumbent.step_proof()
     if not (rules_beyond_classic(scaled.plant) or incumbent.is_settled):
         work = min(CLASSIC_FIRST, (budget.control.work_limit or inf) / 4)
         classic = replace(budget.control, work_limit=work, watcher=None)
@@ -74,7 +85,8 @@ def _solve_small(incumbent: Incumbent, search: SearchOptions) -> None:
         for proposal in proposals:
             budget.work += incumbent.polish(scaled.timings_from(proposal.schedule))
     incumbent.prove(0.15, PROOF_FIRST / 10)
-    if incumbent.pool.best():  # without a schedule in hand, finding one comes first
+    # Without a schedule in hand, finding one comes first. A cost that is quadratic is never proved least.
+    if incumbent.pool.best() and not scaled.is_quadratic:
         incumbent.prove(0.5, PROOF_FIRST)
 
 
@@ -86,7 +98,7 @@ def _outcome(incumbent: Incumbent) -> Outcome:
     ]
     if incumbent.bound == inf:
         return Outcome(diagnosis=Diagnosis("No schedule keeps all the limits and rules."), proved_infeasible=True)
-    bound, closest = incumbent.bound * scaled.cost_unit, incumbent.closest[1]
+    bound, closest = incumbent.reported_bound, incumbent.closest[1]
     if proposals:
         return Outcome(proposals, bound=bound)
     diagnosis = Diagnosis("The search found no schedule, but one may exist. Give it more time, or another seed.")

@@ -1,11 +1,13 @@
 """The good schedules found so far, kept apart from one another."""
 
+from functools import reduce
 from itertools import groupby
-from math import inf
+from math import inf, isclose
 
 import numpy as np
 
 from psmp.campaign.search.lp.line import REST, Timed
+from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 
 MOST_KEPT = 8
@@ -15,7 +17,7 @@ DEAREST_ALTERNATIVE = 1.5  # times the best cost
 
 
 class Pool:
-    """Of schedules that are much alike it keeps only the cheapest."""
+    """Of schedules that are much alike it keeps only the cheapest. Where costs tie, fewer runs win."""
 
     def __init__(self, scaled: ScaledPlant) -> None:
         self.scaled = scaled
@@ -36,15 +38,27 @@ class Pool:
         for other_cost, other in self._kept:
             if likeness(timings, other) <= MOST_ALIKE:
                 kept.append((other_cost, other))
-            elif other_cost <= cost:
+            elif not _beats((cost, timings), (other_cost, other)):
                 return
-        self._kept = sorted(kept, key=lambda entry: entry[0])[:MOST_KEPT]
+        kept.sort(key=lambda entry: entry[0])
+        first = reduce(lambda best, entry: entry if _beats(entry, best) else best, kept)
+        self._kept = [first, *(entry for entry in kept if entry is not first)][:MOST_KEPT]
 
     def best(self) -> Timings | None:
         return self._kept[0][1] if self._kept else None
 
     def varied(self) -> list[Timings]:
         return [timings for cost, timings in self._kept[:OFFERED] if cost <= self.best_cost * DEAREST_ALTERNATIVE]
+
+
+def run_count(timings: Timings) -> int:
+    return sum(scheme != REST for timed in timings.values() for scheme in timed.schemes)
+
+
+def _beats(first: tuple[float, Timings], second: tuple[float, Timings]) -> bool:
+    if isclose(first[0], second[0], rel_tol=TIE) and run_count(first[1]) != run_count(second[1]):
+        return run_count(first[1]) < run_count(second[1])
+    return first[0] < second[0]
 
 
 def _setups(timed: Timed) -> list[int]:

@@ -5,24 +5,30 @@ from concurrent.futures import ThreadPoolExecutor
 from math import ceil, inf
 from random import Random
 
+import numpy as np
+
 from psmp.campaign.bounds.relaxation import Plan
-from psmp.campaign.search.annealing import params as climate
 from psmp.campaign.search.annealing.chain import Chain
-from psmp.campaign.search.annealing.first_guess import cycle_count, cyclic, stints_of, with_fixed_start
+from psmp.campaign.search.annealing.first_guess import cycle_count, cyclic, schemes_in, segments_of, with_fixed_start
+from psmp.campaign.search.annealing.kernel import arrays
+from psmp.campaign.search.annealing.packing import pack
+from psmp.campaign.search.annealing.params import TUNING, Scale, cooling, quenching, repairing
+from psmp.campaign.search.annealing.plant_arrays import PlantArrays, records
 from psmp.campaign.search.annealing.rounds import Rounds
-from psmp.campaign.search.annealing.tours import tours
+from psmp.campaign.search.annealing.tours import Tours
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.lp.scaled_plant import Timings
 from psmp.solver.compiling import compile_kernel, is_compiled
 from psmp.solver.cores import core_count
 
 ROUNDS = 45
-STEPS = 5  # of a round; the climate changes from one to the next
+STEPS = 5  # of a round; the parameters change from one to the next
 QUENCH_AFTER = (9, 24)  # rounds; so that a search that is stopped half way has more to show than its first schedule
 MOST_CHAINS = 56
-MOVES_PER_CHAIN = 40  # times the square of the runs: choosing among chains does less for a large plant than longer ones
-MOVES_PER_COOLING = 400_000  # for each run: with more, two coolings do better than one
-STRETCHES = 3  # of each cycle, in which limits are priced apart
+REPAIR_MOVES = 60  # for each run, in a round of the search for a first schedule
+MOST_REPAIRS = 30  # such rounds, after a cooling
+OVERTIME = 0.08  # of the budget, for those
+RESERVED_MOVES = 250  # for each run
 WARM = 0.55  # how far a known schedule counts as cooled
 LAST_LOOK = 0.975  # of the budget; the rest is for repairs and the LP
 
@@ -32,9 +38,12 @@ def anneal(
 ) -> None:
     """A run that must compile gets its clock set back to `before_loading`, as its imports were slow too."""
     with ThreadPoolExecutor(core_count()) as threads:
-        annealer = _Annealer(Rounds(incumbent, threads), plan, Random(seed))
-        sample = annealer.chain({}, 1).state, climate.repairing(annealer.kinds, 1, 0.0), 0
-        calls = {"psmp.campaign.search.annealing.kernel.anneal:anneal": sample}
+        rounds = Rounds(incumbent, PlantArrays(incumbent.scaled, incumbent.fixed), threads)
+        annealer = _Annealer(rounds, plan, Random(seed))
+        sample = pack(rounds.plant, rounds.mix.kinds, [()] * len(incumbent.fixed), 1, 1)
+        calls = {
+            "psmp.campaign.search.annealing.kernel.anneal:anneal": (sample, records(arrays.PARAMS, 0), np.zeros(0))
+        }
         if not is_compiled(calls):
             if not may_compile:
                 return
@@ -42,36 +51,38 @@ def anneal(
         if not incumbent.pool.best():
             incumbent.budget.spare_a_moment(before_loading)
         annealer.run(start)
+        rounds.fill_pool()
 
 
 class _Annealer:
     def __init__(self, rounds: Rounds, plan: Plan, random: Random) -> None:
         self.rounds, self.plan, self.random = rounds, plan, random
         self.incumbent, self.budget, self.scaled = rounds.incumbent, rounds.budget, rounds.incumbent.scaled
-        self.cycles, self.kinds = cycle_count(self.scaled, plan), climate.kinds_for(self.scaled)
-        self.schemes = sum(len(line.rates) for line in self.scaled.lines)
-        self.runs = self.cycles * self.schemes
-        """About how many a schedule has, which sets the scale of the effort."""
-        self.more_cycles = 1.0
+        self.cycles = cycle_count(self.scaled, plan)
+        self.schemes = schemes_in(plan)
+        self.scale = Scale(self.cycles * self.schemes)
+        self.tours, self.more_cycles = Tours(self.scaled), 1.0
 
     def run(self, start: Timings) -> None:
         incumbent, budget = self.incumbent, self.budget
         self._find_any(start)
+        self.rounds.is_proving = True
         if start and incumbent.goes_on():
             self._cool(incumbent.pool.best() or start, (budget.spent + LAST_LOOK) / 2)
         while incumbent.goes_on(LAST_LOOK - 0.02):
             left = LAST_LOOK - budget.spent
-            coolings = max(round(self.rounds.moves_in(left) / (MOVES_PER_COOLING * max(self.runs, 25))), 1)
+            coolings = max(round(self.rounds.moves_in(left) / (TUNING.moves_per_cooling * max(self.scale.runs, 25))), 1)
             self._cool({}, budget.spent + left / coolings)
 
     def chain(self, start: Timings, cycles: float) -> Chain:
         """Stages that the start lacks go so many times through their schemes."""
-        scaled, fixed, stints = self.scaled, self.incumbent.fixed, []
-        for stage, (line, tour) in enumerate(zip(scaled.lines, tours(scaled, self.random), strict=True)):
-            known = stints_of(line, start[stage]) if stage in start else []
-            guess = known or cyclic(scaled, self.plan, stage, max(round(cycles), 1), tour)
-            stints.append(with_fixed_start(line, guess, fixed[stage]))
-        return Chain.starting(scaled, fixed, stints, STRETCHES * self.cycles, self.random.getrandbits(63))
+        scaled, fixed, guess = self.scaled, self.incumbent.fixed, []
+        for stage, (line, tour) in enumerate(zip(scaled.lines, self.tours.draw(self.random), strict=True)):
+            known = segments_of(line, start[stage]) if stage in start else []
+            segments = known or cyclic(scaled, self.plan, stage, max(round(cycles), 1), tour)
+            guess.append(with_fixed_start(line, segments, fixed[stage]))
+        stretches = int(TUNING.stretches * self.cycles)
+        return Chain(pack(self.rounds.plant, self.rounds.mix.kinds, guess, stretches, self.random.getrandbits(63)))
 
     def _is_looking(self, until: float = 1.0) -> bool:
         return self.incumbent.pool.best_cost == inf and self.incumbent.goes_on(until)
@@ -81,74 +92,89 @@ class _Annealer:
         patience, factors = 16, [1.0 + 0.5 * (at % 2) for at in range(self.rounds.cores)]
         while self._is_looking():
             chains = [self.chain({} if at else start, self.cycles * factor) for at, factor in enumerate(factors)]
-            runs = max(*(chain.size for chain in chains), 25)
+            scale = Scale(max(*(chain.size for chain in chains), 25))
             for done in range(patience):
                 if self._is_looking():
                     self.rounds.play(
-                        chains, [climate.repairing(self.kinds, runs, done / patience)], 250 * runs * len(chains)
+                        chains, [repairing(scale, done / patience)], REPAIR_MOVES * scale.runs * len(chains)
                     )
             self._mend(chains)
+            self.scale = min(chains, key=lambda chain: chain.best_cost).scale
+            self.rounds.is_proving = True  # there may be no schedule
             start, patience = {}, patience * 4 // 3
             factors = [2 ** self.random.uniform(-0.7, 2.0) for _ in chains]
             if self._is_looking(0.9) and self.budget.spent > 0.3:
                 self._cool({}, min(self.budget.spent + 0.15, LAST_LOOK))
-        if best := self.incumbent.pool.best():
-            self.runs = sum(len(timed.schemes) for timed in best.values())
 
     def _mend(self, chains: Sequence[Chain]) -> None:
         """With no schedule yet, try the LP: only that can meet limits that leave no room at all."""
         incumbent = self.incumbent
         if incumbent.pool.best_cost == inf:
             nearest = min(chains, key=lambda chain: chain.breach)
-            breach, timings = nearest.breach, nearest.current()
+            breach, timings = nearest.breach, nearest.current().timings(self.scaled)
             incumbent.closest = min(incumbent.closest, (breach, timings), key=lambda pair: pair[0])
             if breach < 1 and self._is_looking():
                 self.budget.work += incumbent.polish(timings, mend=True)
 
     def _population(self, start: Timings, until: float) -> list[Chain]:
         """A cheap schedule has fewer cycles than the tanks seem to ask for, or than the first valid one had."""
-        cores, cycles = self.rounds.cores, max(self.cycles, 0.8 * self.runs / self.schemes) * self.more_cycles
-        affordable = self.rounds.moves_in(until - self.budget.spent) / (MOVES_PER_CHAIN * max(self.runs, 60) ** 2)
+        cores, runs = self.rounds.cores, self.scale.runs
+        cycles = max(self.cycles, 0.8 * runs / self.schemes) * self.more_cycles
+        affordable = self.rounds.moves_in(until - self.budget.spent) / (TUNING.moves_per_chain * max(runs, 60) ** 2)
         count = cores * max(min(round(affordable / cores), ceil(MOST_CHAINS / cores)), 1)
         return [self.chain(start, cycles * (0.55 + 0.35 * (at + self.random.random()) / count)) for at in range(count)]
 
     def _cool(self, start: Timings, until: float) -> None:
         """One cooling, which lasts until that share of the budget is spent."""
         budget, incumbent, rounds = self.budget, self.incumbent, self.rounds
-        chains, best_before, begun = self._population(start, until), incumbent.pool.best_cost, WARM if start else 0.0
+        chains, best_before, begun = self._population(start, until), incumbent.best_cost, WARM if start else 0.0
         whole = until - budget.spent
+        # The fewer moves there are for each run, the more of them must be left for the last repairs.
+        end = (
+            until - whole * min(RESERVED_MOVES * self.scale.runs / rounds.moves_in(whole), 0.15) if whole > 0 else until
+        )
         for done in range(ROUNDS):
             if not incumbent.goes_on():
                 return
             for at in range(max(len(chains) // 4, min(len(chains) - 1, 1)) if done else 0):
                 rounds.harvest(chains[-1 - at])
-                chains[-1 - at] = chains[at].copy(self.random.getrandbits(63))
+                chains[-1 - at] = chains[at].copy(self.random.getrandbits(63), chains[-1 - at])
             progress = [begun + (1 - begun) * (done + (step + 0.5) / STEPS) / ROUNDS for step in range(STEPS)]
-            climates = [climate.cooling(self.kinds, self.runs, at) for at in progress]
-            energies = rounds.play(chains, climates, rounds.moves_in(until - budget.spent) / (ROUNDS - done))
+            steps = [cooling(self.scale, at) for at in progress]
+            energies = rounds.play(chains, steps, rounds.moves_in(end - budget.spent) / (ROUNDS - done))
             chains = [chains[at] for at in sorted(range(len(chains)), key=energies.__getitem__)]
-            self.runs = chains[0].size
+            self.scale = chains[0].scale
             quenched = self._quenched(chains, 0.015 * whole) if done in QUENCH_AFTER else []
             if quenched and quenched[0].breach > max(chains[0].breach / 2, 0.2):
                 self.more_cycles *= 1.3  # in a rigid plant no small move can add the cycle that is lacking
                 if self.more_cycles < 2.5 and done == QUENCH_AFTER[0]:
                     return
-        quenched = chains
-        for _ in range(6):  # a large plant can come out of the cooling with a limit still just broken
-            quenched = quenched and self._quenched(quenched, 0.005)
+        self._make_valid(self._quenched(chains, 0.005), until)
         for chain in chains:
             rounds.harvest(chain)
+        rounds.fill_pool()
         self._mend(chains)
         best = min(chains, key=lambda chain: chain.best_cost)
-        if best.best_cost < incumbent.pool.best_cost * 1.05 and incumbent.goes_on(LAST_LOOK - 0.02):
-            budget.work += incumbent.polish(best.best())
-        rounds.confirmations += abs(best.best_cost - best_before) < 0.003 * incumbent.pool.best_cost
+        if best.best_cost < incumbent.best_cost * 1.05 and incumbent.goes_on(LAST_LOOK - 0.02):
+            budget.work += incumbent.polish(best.best().timings(self.scaled))
+        rounds.confirmations += abs(best.best_cost - best_before) < 0.003 * incumbent.best_cost
+
+    def _make_valid(self, chains: Sequence[Chain], until: float) -> None:
+        """A large plant can come out of the cooling with a limit still just broken. That is worth some overtime."""
+        patience = min(until + OVERTIME, 1.0)
+        for done in range(MOST_REPAIRS if chains else 0):
+            if chains[0].cost > self.incumbent.best_cost - 0.5 or not self.incumbent.goes_on(patience):
+                return
+            step = repairing(self.scale, done / MOST_REPAIRS)._replace(temperature=0.03 * self.scale.cold)
+            self.rounds.play(
+                chains, [step], min(REPAIR_MOVES * self.scale.runs * len(chains), self.rounds.moves_in(0.005))
+            )
 
     def _quenched(self, chains: Sequence[Chain], share: float) -> list[Chain]:
         """Copies of the leading chains, forced towards validity, the nearest first. None unless they are cheap."""
-        if chains[0].cost > self.incumbent.pool.best_cost - 0.5 or not self.incumbent.goes_on():
+        if chains[0].cost > self.incumbent.best_cost - 0.5 or not self.incumbent.goes_on():
             return []
         copies = [chain.copy(self.random.getrandbits(63)) for chain in chains[: self.rounds.cores]]
-        climates = [climate.quenching(self.kinds, self.runs, step / STEPS) for step in range(STEPS)]
-        self.rounds.play(copies, climates, self.rounds.moves_in(share))
+        steps = [quenching(self.scale, step / STEPS) for step in range(STEPS)]
+        self.rounds.play(copies, steps, self.rounds.moves_in(share))
         return sorted(copies, key=lambda copy: copy.breach)

@@ -1,73 +1,195 @@
-"""How the annealer is cooled and pressed to keep the limits. Temperatures are in typical change-overs."""
+"""How the annealer is cooled, and pressed to keep the limits.
 
-from math import exp, inf
+The numbers were tuned on the plants of docs/benchmarks.md together; none is chosen for one plant. Temperatures and
+weights are multiples of the costs that a schedule of the plant really pays, which `Scale` holds.
+"""
 
-import numpy as np
+from dataclasses import dataclass
+from math import exp, inf, sqrt
+from typing import NamedTuple
 
-from psmp.campaign.search.annealing.kernel import moves
-from psmp.campaign.search.annealing.kernel.anneal import Climate
-from psmp.campaign.search.annealing.kernel.arrays import Ints
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-
-SETTLING = 0.12  # the last share of a cooling, in which the limits are enforced ever more strictly
-MOVES_PER_RUN = 6.4  # between two pricings of the limits
-FREQUENCIES = {
-    moves.NUDGE: 39,
-    moves.PASS: 6,
-    moves.TWIN: 14,
-    moves.TRADE: 22,
-    moves.DISSOLVE: 16,
-    moves.RELOCATE: 48,
-    moves.SPLIT: 26,
-    moves.WEDGE: 5,
-    moves.EXCHANGE: 15,
-    moves.REVERSE: 11,
-    moves.SWAP: 7,
-    moves.INTRUDE: 15,
-    moves.CUT: 2,
-}
+from psmp.campaign.search.annealing.kernel.arrays import Floats
 
 
-def kinds_for(scaled: ScaledPlant) -> Ints:
-    frequencies = dict(FREQUENCIES)
-    if any(line.can_rest for line in scaled.lines):
-        frequencies |= {moves.INTRUDE: 30, moves.CUT: 8}
-    if scaled.has_levels:
-        frequencies[moves.RELEVEL] = 50
-    return np.repeat(list(frequencies), list(frequencies.values())).astype(np.int64)
+class AnnealingParams(NamedTuple):
+    """What the kernel goes by for one step. The fields are those of `arrays.PARAMS`."""
+
+    temperature: float
+    rise: float
+    """The factor on the weight of a broken limit, at each penalty update."""
+    fall: float
+    """The same for a limit that is kept."""
+    least_weight: float
+    most_weight: float
+    slight: float
+    """In typical lots. The weight of a smaller excess may pass `most_weight` by as many times as it is smaller."""
+    focus: float
+    """The chance that a move is aimed at a broken limit."""
+    repairing: float
+    """The chance that such a move is a REPAIR."""
+    most_gain: float
+    """The penalty that an aimed move is trusted to shed; any other, a tenth of that."""
+    start_charge: float
+    """On each restart or change of level that is free, since those would shred the runs."""
+    leeway: float
+    """What a move may seem too dear by, before other runs have made way for it."""
+    fineness: float
+    """It scales the smallest amount of time that a move passes."""
+    linking: float
+    """The chance that the stage which supplies a run, or uses its output, makes the same move."""
+    following: float
+    """The chance that such a stage moves its work along with output that has moved."""
+    cutting: float
+    """The chance that runs in the way are shortened rather than pushed."""
+    unseen_hope: float
+    """The share of their penalty that the tanks not yet replayed are trusted to shed."""
+    stock_hope: float
+    """The stock cost that a move is trusted to shed, in means per run."""
+    tries: float
+    """The most places that are compared for a new run."""
+    moves_per_update: int
+    updates: int = 1
 
 
-def repairing(kinds: Ints, runs: int, progress: float) -> Climate:
-    """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
-    return Climate(0.1, 1.1, 0.995, min(20.0 * 1000**progress, 1e4), 1e4, 0.7, inf, _moves_per_pricing(runs), kinds)
+@dataclass
+class Tuning:
+    """A pair is the value at the start and at the end of a cooling."""
+
+    temperature: tuple[float, float] = (0.35, 0.11)
+    priced_temperature: tuple[float, float] = (0.35, 0.05)
+    """Where stock costs as much as change-overs do. Its cost feels every small change, so the end is colder."""
+    stock_heat: float = 0.5
+    """The share of the stock cost per run that adds to the first temperature."""
+    settling: float = 0.12
+    """The last share of a cooling, in which the limits are enforced ever more strictly."""
+    settled: float = 0.2
+    """The factor on the temperature during that."""
+    priced_settled: float = 0.03
+    broken: tuple[float, float] = (0.3, 0.15)
+    """The share of the time for which a limit is broken, unless its weight is at an end of its range."""
+    pace: tuple[float, float] = (0.08, 0.03)
+    """How fast weights change."""
+    least_weight: tuple[float, float] = (1.0, 2.3)
+    most_weight: tuple[float, float] = (4.0, 30.0)
+    slight: float = 0.1
+    focus: float = 0.2
+    repairing: float = 0.3
+    most_gain: float = 2.0
+    start_charge: float = 0.04
+    charge_heat: float = 0.0
+    leeway: float = 0.2
+    linking: float = 0.35
+    following: float = 0.3
+    cutting: float = 0.3
+    unseen_hope: float = 0.1
+    stock_hope: float = 1.0
+    tries: float = 6.0
+    moves_per_run: float = 6.4
+    """Between two penalty updates."""
+    moves_per_chain: float = 40.0
+    """Times the square of the runs. Choosing among chains does less for a large plant than longer chains do."""
+    moves_per_cooling: float = 400_000
+    """For each run. With more, two coolings do better than one."""
+    stretches: float = 3
+    """Of each cycle, in which limits are priced apart."""
 
 
-def quenching(kinds: Ints, runs: int, progress: float) -> Climate:
-    """For making a schedule valid with as little change as will do."""
-    least = 10.0 * 1000**progress
-    return Climate(0.04, 1.2, 1.0, least, 100 * least, 0.7, inf, _moves_per_pricing(runs), kinds)
+TUNING = Tuning()
 
 
-def cooling(kinds: Ints, runs: int, progress: float) -> Climate:
-    """A limit's price rises while it is broken and falls otherwise, which keeps it broken a set share of the time."""
-    cooled, settled = min(progress / (1 - SETTLING), 1.0), min(max(progress - 1 + SETTLING, 0.0) / SETTLING, 1.0)
+class Scale(NamedTuple):
+    """The sizes of things in a schedule of this plant. Costs are in the scaled plant's unit."""
 
-    def between(first: float, last: float) -> float:
-        return float(first * (last / first) ** cooled)
+    runs: int
+    hot: float = 1.0
+    """The cost of the decisions that matter most."""
+    cold: float = 1.0
+    """The cost of those that matter least."""
+    dearest: float = 1.0
+    """The most that one run can save by breaking a limit."""
+    priced: float = 0.0
+    """From 0, where stock costs nothing, to 1 where it costs at least as much as change-overs."""
 
-    broken, pace = between(0.3, 0.15) * (1 - settled) ** 2, 0.1 if settled else between(0.08, 0.03)
-    return Climate(
-        temperature=between(0.31, 0.1) * (1 - 0.8 * settled),
+    @classmethod
+    def of(cls, changeovers: Floats, stock_cost: float) -> "Scale":
+        """From what each run of a schedule pays for its change-over, and what all its stock costs."""
+        runs, paid = max(len(changeovers), 1), float(changeovers.sum())
+        if paid + stock_cost < 1e-9:
+            return cls(runs)
+        # Where a few change-overs are far dearer than most, the mean by cost is far above the mean by count.
+        by_cost, by_count = float((changeovers**2).sum()) / (paid or 1.0), paid / runs
+        stock = TUNING.stock_heat * stock_cost / runs
+        return cls(
+            runs=runs,
+            hot=by_cost + stock,
+            cold=max(sqrt(by_cost * by_count), stock / 10),
+            dearest=max(float(changeovers.max(initial=0.0)), by_cost + stock, 1.0),
+            priced=min(2 * stock_cost / (stock_cost + paid), 1.0),
+        )
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    """Geometrically."""
+    return float(ends[0] * (ends[1] / ends[0]) ** share)
+
+
+def cooling(scale: Scale, progress: float) -> AnnealingParams:
+    """A limit's weight rises while it is broken and falls otherwise, which keeps it broken a set share of the time."""
+    tuning = TUNING
+    cooled = min(progress / (1 - tuning.settling), 1.0)
+    settled = min(max(progress - 1 + tuning.settling, 0.0) / tuning.settling, 1.0)
+    first, last = (
+        _between(pair, scale.priced) for pair in zip(tuning.temperature, tuning.priced_temperature, strict=True)
+    )
+    chill = _between((tuning.settled, tuning.priced_settled), scale.priced) ** settled
+    temperature = _between((first * scale.hot, last * scale.cold), cooled) * chill
+    broken = _between(tuning.broken, cooled) * (1 - settled) ** 2
+    pace = 0.1 if settled else _between(tuning.pace, cooled)
+    fineness = chill / tuning.settled**settled
+    return AnnealingParams(
+        temperature=temperature,
         rise=exp(pace * (1 - broken)),
         fall=exp(-pace * broken),
-        least_weight=between(1.3, 3.0) * 100 ** (settled**2),
-        most_weight=between(5.0, 40.0) * 100**settled,
-        focus=0.2 + 0.3 * settled,
-        most_gain=2.0 * 100**settled,
-        moves_per_pricing=_moves_per_pricing(runs),
-        kinds=kinds,
+        least_weight=scale.dearest * _between(tuning.least_weight, cooled) * 100 ** (settled**2),
+        most_weight=scale.dearest * _between(tuning.most_weight, cooled) * 100**settled,
+        slight=tuning.slight,
+        focus=tuning.focus + 0.3 * settled,
+        repairing=tuning.repairing,
+        most_gain=scale.hot * tuning.most_gain * 100**settled,
+        start_charge=scale.cold * tuning.start_charge * fineness + tuning.charge_heat * temperature,
+        leeway=scale.hot * tuning.leeway,
+        fineness=fineness,
+        linking=tuning.linking,
+        following=tuning.following,
+        cutting=tuning.cutting,
+        unseen_hope=tuning.unseen_hope,
+        stock_hope=tuning.stock_hope,
+        tries=tuning.tries,
+        moves_per_update=int(tuning.moves_per_run * max(scale.runs, 10)),
     )
 
 
-def _moves_per_pricing(runs: int) -> int:
-    return int(MOVES_PER_RUN * max(runs, 10))
+def _pressing(scale: Scale, temperature: float, least: float, most: float) -> AnnealingParams:
+    """Most moves go to the broken limits, whose weights soon rise until they give way."""
+    return cooling(scale, 0.0)._replace(
+        temperature=scale.cold * temperature,
+        least_weight=scale.dearest * least,
+        most_weight=scale.dearest * most,
+        focus=0.7,
+        repairing=0.5,
+        most_gain=inf,
+        moves_per_update=max(scale.runs, 30),
+    )
+
+
+def repairing(scale: Scale, progress: float) -> AnnealingParams:
+    """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
+    params = _pressing(scale, temperature=0.1, least=min(20.0 * 1000**progress, 1e4), most=1e4 * 10**progress)
+    return params._replace(rise=1.1, fall=0.995)
+
+
+def quenching(scale: Scale, progress: float) -> AnnealingParams:
+    """For making a schedule valid with as little change as will do."""
+    least, fineness = 10.0 * 1000**progress, 0.1**progress
+    params = _pressing(scale, temperature=0.04 * 0.03**progress, least=least, most=100 * least)
+    return params._replace(rise=1.2, fall=1.0, fineness=fineness, start_charge=params.start_charge * fineness)

@@ -1,161 +1,214 @@
-"""The moves. Each is drawn once, in terms of times, so that linked stages can make it together."""
+"""The kinds of move. Each is drawn once, in terms of times, so that linked stages can make it together."""
 
-from math import exp, log
-from typing import NamedTuple
-
+from psmp.campaign.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import State
-from psmp.campaign.search.annealing.kernel.basics import below, index, inlined, uniform
-from psmp.campaign.search.annealing.kernel.finding import next_of, stint_at, switch_near
-from psmp.campaign.search.annealing.kernel.windows import exchange, insert, open_window, reverse
+from psmp.campaign.search.annealing.kernel.basics import below, compiled, either_way, log_uniform, uniform
+from psmp.campaign.search.annealing.kernel.editing import (
+    end_of,
+    insert_after,
+    is_marker,
+    neighbour,
+    remove,
+    resize,
+    shift_block,
+    touch,
+)
+from psmp.campaign.search.annealing.kernel.finding import segment_at
+from psmp.campaign.search.annealing.kernel.kinds import Kind
+from psmp.campaign.search.annealing.kernel.reordering import cross, cross_over, exchange, reconnect, reverse, swap
+from psmp.campaign.search.annealing.kernel.sequencing import BRIEFEST, changeover_between
+from psmp.campaign.search.annealing.kernel.transfers import (
+    output_of,
+    pace_of,
+    place_after,
+    relocate,
+    shorten,
+    take,
+    trade,
+    transfer,
+)
 
-(
-    NUDGE,  # pass time to the neighbouring run
-    PASS,  # pass time to a run further off
-    TWIN,  # pass time to the next run of the same scheme
-    TRADE,  # pass time to the neighbour, and take it back where the two schemes next run
-    DISSOLVE,  # share the run out between its scheme's runs before and after
-    RELOCATE,  # move the run elsewhere
-    SPLIT,  # move part of it elsewhere
-    WEDGE,  # move part of it into the middle of another run
-    EXCHANGE,  # exchange two neighbouring blocks of runs
-    REVERSE,  # reverse a block
-    SWAP,  # swap two runs
-    INTRUDE,  # give an end of the run, or all of it, to any scheme
-    CUT,  # give a part of its middle to any scheme
-    RELEVEL,  # change the level of the run, or of one end
-) = range(14)
 SMALLEST_SHIFT = 0.006  # of a typical run
 FARTHEST_MOVE = 1.6  # in turns through a stage's schemes
 
 
-class Move(NamedTuple):
-    kind: int
-    direction: int
-    amount: float
-    share: float
-    near: float
-    far: float
+@compiled
+def draw_sizes(state: State, number: int) -> None:
+    """Draw the direction, the amount of time and the distances of a move on this stage."""
+    move, stage, totals = state.move[0], state.stages[number], state.totals[0]
+    typical = stage.uptime * totals.stages / max(totals.segments, totals.stages)
+    farthest = FARTHEST_MOVE * (stage.schemes + 1)
+    move.direction, move.share = either_way(state), uniform(state)
+    if move.kind <= Kind.TRADE or move.kind >= Kind.CUT:
+        move.amount = typical * log_uniform(state, SMALLEST_SHIFT * state.params[0].fineness, 1.0)
+    if move.kind >= Kind.PASS and move.kind < Kind.INTRUDE:
+        move.near = typical * log_uniform(state, 0.5 if stage.may_idle else 1.0, farthest)
+    if move.kind == Kind.EXCHANGE:
+        move.far = 0.7 * typical * log_uniform(state, 1.0, farthest)
 
 
-@inlined
-def draw_move(state: State, number: int, kind: int) -> Move:
-    stage = state.stages[number]
-    typical, reach = stage.uptime / stage.stints, log(FARTHEST_MOVE * (stage.rest - stage.first_scheme + stage.idle))
-    amount = typical * exp(log(SMALLEST_SHIFT) * uniform(state)) if kind <= TRADE or kind >= INTRUDE else 0.0
-    near = typical * exp(reach * uniform(state)) if kind == PASS or DISSOLVE < kind < INTRUDE else 0.0
-    far = typical * exp(reach * uniform(state)) * 0.7 if kind == EXCHANGE else 0.0
-    return Move(kind, 2 * below(state, 2) - 1, amount, uniform(state), near, far)
+@compiled
+def _pass_time(state: State, run: int, other: int) -> bool:
+    move = state.move[0]
+    if other == run or is_marker(state, other):
+        return False
+    resize(state, other, shorten(state, run, move.amount, move.direction), -move.direction)
+    return True
 
 
-@inlined
-def _partners(state: State, number: int, run: int, move: Move) -> tuple[int, int, int]:
-    """The runs, or the switches, that a move involves besides its own run. A -1 means that it cannot be made."""
-    kind, direction, stints = move.kind, move.direction, state.stints[number]
-    scheme, start, end = stints[run].scheme, stints[run].moment, stints[run + 1].moment
-    if kind in (NUDGE, TRADE):
-        other = run + direction if run + direction < state.stages[number].stints else -1
-        if kind == NUDGE or other < 0:
-            return other, run, run
-        onward = 1 if move.share < 0.5 else -1
-        giver = next_of(state, number, stints[other].scheme, other + onward, onward)
-        return other, giver, next_of(state, number, scheme, run + onward, onward)
-    if kind in (TWIN, DISSOLVE):
-        twin = next_of(state, number, scheme, run + direction, direction)
-        second = next_of(state, number, scheme, run - direction, -direction) if kind == DISSOLVE else run
-        return twin, second if second >= 0 and (kind == TWIN or uniform(state) < 0.7) else twin, run
-    if kind >= INTRUDE:
-        return run if kind != RELEVEL or state.schemes[scheme].low < state.schemes[scheme].high else -1, run, run
-    if kind in (PASS, REVERSE, SWAP, WEDGE):
-        other = stint_at(state, number, (start + end) / 2 + direction * move.near)
-        return other if other != run else -1, run, run
-    edge = end if direction > 0 else start
-    if kind == EXCHANGE:
-        middle = switch_near(state, number, start + end - edge + direction * move.near)
-        last = switch_near(state, number, start + end - edge + direction * (move.near + move.far))
-        return middle if middle != last and middle != run + int(direction < 0) else -1, last, run
-    switch = switch_near(state, number, edge + direction * move.near)
-    return switch if not run <= switch <= run + 1 else -1, run, run
+@compiled
+def _split(state: State, run: int, share: float, gap: float) -> int:
+    """Part a segment in two, and take the gap between them from its length. Returns the later part."""
+    touch(state, run)
+    segment = state.segments[run]
+    later = (segment.length - gap) * (1 - share)
+    start, segment.length = end_of(state, run) - later, (segment.length - gap) * share
+    return insert_after(state, run, segment.scheme, start, later, segment.level)
 
 
-@inlined
-def _relevel(state: State, number: int, run: int, move: Move) -> float:
-    """Change the run's level, perhaps keeping its output. Or return a level for a part of it, else -1."""
-    stint, way = state.window[number, run], uniform(state)
-    scheme = state.schemes[stint.scheme]
-    step = move.direction * (scheme.high - scheme.low) * exp(-4.0 * uniform(state)) * 1.5
-    level = min(max(stint.level + step, scheme.low), scheme.high)
+@compiled
+def _wedge(state: State, run: int) -> bool:
+    """Move a part of this run into the middle of another."""
+    move, segment = state.move[0], state.segments[run]
+    host = segment_at(state, segment.stage, segment.start + segment.length / 2 + move.direction * move.near)
+    if host == run or is_marker(state, host):
+        return False
+    length = take(state, run, output_of(state, run) * move.share, move.direction) / pace_of(state, run)
+    later = _split(state, host, uniform(state), 0.0)
+    place_after(state, host, segment.scheme, length, segment.level, state.segments[later].start)
+    return True
+
+
+@compiled
+def _intrude(state: State, run: int, is_inside: bool) -> bool:
+    """Give some of a run's time to any scheme: a part of its middle, one end, or all of it."""
+    move, segment = state.move[0], state.segments[run]
+    stage = state.stages[segment.stage]
+    scheme = stage.first_scheme + below(state, stage.schemes)
+    if scheme == segment.scheme:
+        return False
+    if is_inside:
+        length, before = min(move.amount, 0.9 * segment.length), run
+        _split(state, run, move.share, length)
+        start = end_of(state, run)
+    else:
+        start, end, before = segment.start, end_of(state, run), segment.before
+        length = shorten(state, run, 1.5 * move.share * segment.length, move.direction)
+        if move.direction > 0 and segment.is_live:
+            start, before = end - length, run
+    move.anchor = insert_after(state, before, scheme, start, length, state.schemes[scheme].high)
+    return True
+
+
+@compiled
+def _pause(state: State, run: int) -> bool:
+    """Stop and restart within a run, or undo a restart."""
+    move, segment = state.move[0], state.segments[run]
+    least = max(state.changeovers[changeover_between(state, segment.scheme, segment.scheme)].time, SHORTEST_RUN)
+    if state.segments[segment.before].scheme == segment.scheme and move.direction < 0:
+        touch(state, run)
+        segment.start, segment.restarts = end_of(state, segment.before), not segment.restarts
+        return True
+    if least + 2 * BRIEFEST >= segment.length:
+        return False
+    if state.stages[segment.stage].may_idle:
+        later = _split(state, run, move.share, 0.0)
+        moved = run if either_way(state) > 0 else later
+        state.segments[moved].start += (least + move.amount) * (1 if moved == later else -1)
+        move.anchor = moved
+    else:
+        state.segments[_split(state, run, move.share, least)].restarts = True
+    return True
+
+
+@compiled
+def _relevel(state: State, run: int) -> bool:
+    """Change the level of a segment or of a part of it, perhaps keeping its output; or level it with the one before."""
+    move, segment, way = state.move[0], state.segments[run], uniform(state)
+    scheme, before = state.schemes[segment.scheme], state.segments[segment.before]
+    if scheme.low == scheme.high:
+        return False
+    step = move.direction * (scheme.high - scheme.low) * log_uniform(state, 0.027, 1.5)
+    level = min(max(segment.level + step, scheme.low), scheme.high)
+    touch(state, run)
     if way < 0.2:
-        return float(level)
-    if way < 0.35 and run > 0 and state.window[number, run - 1].scheme == stint.scheme:
-        before = state.window[number, run - 1]
-        level = (before.level * before.length + stint.level * stint.length) / (before.length + stint.length)
+        later = _split(state, run, move.share, 0.0)
+        segment = state.segments[later if either_way(state) > 0 else run]
+    elif way < 0.35 and segment.continues and not is_marker(state, segment.before):
+        level = (before.level * before.length + segment.level * segment.length) / (before.length + segment.length)
+        touch(state, segment.before)
         before.level = level
     elif way > 0.7 and level > 0:
-        stint.length *= stint.level / level
-    stint.level = level
-    return -1.0
-
-
-@inlined
-def _give_away(state: State, number: int, run: int, switch: int, move: Move) -> None:
-    """Make a new stint of some of the run's time, at that switch or within the stint that follows it."""
-    stage, stint, kind = state.stages[number], state.window[number, run], move.kind
-    scheme, level, share = stint.scheme, stint.level, 1.0 if kind == RELOCATE else move.share
-    if kind == RELEVEL:
-        level = _relevel(state, number, run, move)
-        if level < 0:
-            return
-    elif kind >= INTRUDE:
-        scheme = stage.first_scheme + below(state, stage.rest - stage.first_scheme)
-        share = min(1.5 * share, 1.0)
-        if stage.can_rest and stint.scheme != stage.rest and uniform(state) < (0.35 if stage.idle else 0.1):
-            scheme = stage.rest
-        if kind == CUT or (stage.rest in (scheme, stint.scheme) and uniform(state) < 0.7):
-            share = min(move.amount / stint.length, 0.9)
-        level = state.schemes[scheme].high
-    amount = stint.length * share
-    stint.length -= amount
-    if kind in (CUT, WEDGE):
-        host, switch = state.window[number, switch], switch + 1
-        later = host.length * uniform(state)
-        host.length -= later
-        insert(state, number, switch, host.scheme, later, host.level)
-    elif kind >= INTRUDE:
-        switch = run + int(move.direction > 0)
-    insert(state, number, switch, scheme, amount, level)
-
-
-@inlined
-def make_move(state: State, number: int, run: int, move: Move) -> bool:
-    other, second, third = _partners(state, number, run, move)
-    if min(other, second, third) < 0:
-        return False
-    first = open_window(state, number, min(run, other, second, third), max(run, other, second, third))
-    run, other, second, third = run - first, other - first, second - first, third - first
-    kind, window = move.kind, state.window[number]
-    own, partner = window[index(run)], window[index(other)]
-    if kind <= TRADE:
-        amount = min(move.amount, own.length, window[index(second)].length)
-        own.length -= amount
-        partner.length += amount
-        if kind == TRADE:
-            window[index(second)].length -= amount
-            window[index(third)].length += amount
-    elif kind == DISSOLVE:
-        partner.length += own.length * move.share
-        window[index(second)].length += own.length * (1 - move.share)
-        own.length = 0.0
-    elif kind == EXCHANGE:
-        start, end = min(run + int(move.direction < 0), second), max(run + int(move.direction < 0), second)
-        reverse(state, number, start, other - 1)
-        reverse(state, number, other, end - 1)
-        reverse(state, number, start, end - 1)
-    elif kind == REVERSE:
-        reverse(state, number, min(run, other), max(run, other))
-    elif kind == SWAP:
-        exchange(state, number, run, other)
-        if move.share >= 0.7:
-            own.length, partner.length = partner.length, own.length
-    else:
-        _give_away(state, number, run, other, move)
+        resize(state, run, segment.length * (segment.level / level - 1), either_way(state))
+    segment.level = level
+    touch(state, segment.after)
     return True
+
+
+@compiled
+def _use_idle_time(state: State, run: int) -> bool:
+    """The moves that only a stage that may idle can make."""
+    move, segment = state.move[0], state.segments[run]
+    if not state.stages[segment.stage].may_idle:
+        return False
+    move.anchor = run
+    if move.kind == Kind.SHIFT:
+        shift_block(state, run, run, move.direction * move.amount)
+    elif move.kind == Kind.DROP:
+        remove(state, run)
+    elif move.share < 0.5:
+        resize(state, run, move.amount, move.direction)
+    else:
+        shorten(state, run, move.amount, move.direction)
+    return True
+
+
+@compiled
+def add_run(state: State) -> bool:
+    """Run any scheme at any time. It needs no run to start from, so it can wake a stage that only idles."""
+    number = below(state, state.totals[0].stages)
+    stage, move = state.stages[number], state.move[0]
+    if not stage.may_idle or stage.uptime <= BRIEFEST:
+        return False
+    draw_sizes(state, number)
+    scheme, clock = stage.first_scheme + below(state, stage.schemes), stage.uptime * uniform(state)
+    place_after(state, segment_at(state, number, clock), scheme, move.amount, state.schemes[scheme].high, clock)
+    return True
+
+
+@compiled
+def make_move(state: State, run: int) -> bool:
+    """False if this kind of move cannot be made here."""
+    move, segment = state.move[0], state.segments[run]
+    kind = move.kind
+    if kind <= Kind.DROP:
+        return _use_idle_time(state, run)
+    if kind == Kind.NUDGE:
+        return _pass_time(state, run, neighbour(state, run, move.direction))
+    if kind == Kind.PASS:
+        return _pass_time(state, run, segment_at(state, segment.stage, segment.start + move.direction * move.near))
+    if kind == Kind.TRANSFER or kind == Kind.DISSOLVE:
+        return transfer(state, run, kind == Kind.DISSOLVE)
+    if kind == Kind.TRADE:
+        return trade(state, run)
+    if kind == Kind.RELOCATE or kind == Kind.SPLIT:
+        return relocate(state, run, move.share if kind == Kind.SPLIT else 1.0)
+    if kind == Kind.WEDGE:
+        return _wedge(state, run)
+    if kind == Kind.EXCHANGE:
+        return exchange(state, run)
+    if kind == Kind.RECONNECT:
+        return reconnect(state, run)
+    if kind == Kind.REVERSE:
+        return reverse(state, run)
+    if kind == Kind.SWAP:
+        return swap(state, run)
+    if kind == Kind.CROSS:
+        return cross(state, run)
+    if kind == Kind.CROSS_OVER:
+        return cross_over(state, run)
+    if kind == Kind.INTRUDE or kind == Kind.CUT:
+        return _intrude(state, run, kind == Kind.CUT)
+    if kind == Kind.PAUSE:
+        return _pause(state, run)
+    return _relevel(state, run)

@@ -1,125 +1,204 @@
 """Tanks' curves. A move is replayed only on the tanks that it touches, and only until its effect has died out."""
 
-from psmp.campaign.search.annealing.kernel.arrays import State
-from psmp.campaign.search.annealing.kernel.basics import IMPOSSIBLE, below, index, inlined
+from typing import Any
+
+from psmp.campaign.search.annealing.kernel.arrays import NONE, State
+from psmp.campaign.search.annealing.kernel.basics import IMPOSSIBLE, compiled
+from psmp.campaign.search.annealing.kernel.editing import is_marker
+from psmp.campaign.search.annealing.kernel.finding import downs_before, point_at
 
 NOTHING = 1e-11
 HARMLESS = 3e-9  # an excess within the LP's tolerance, so that its schedules count as valid
 STEEPNESS = 3.0  # a penalty grows faster than the excess, so that no tank is given up for lost
 
 
-@inlined
-def _stretch_of(state: State, time: float) -> int:
-    return int(time * (state.weight.shape[1] - 1e-9))
+@compiled
+def touch_tank(state: State, number: int) -> None:
+    tank, move = state.tanks[number], state.move[0]
+    if not tank.is_touched:
+        tank.is_touched, tank.first_effect, tank.since, tank.until = True, NONE, 2.0, -1.0
+        state.touched_tanks[move.tanks] = number
+        move.tanks += 1
 
 
-@inlined
-def _penalty(state: State, number: int, time: float, excess: float) -> float:
-    if excess <= HARMLESS:
-        return 0.0
-    return float(excess * (1 + STEEPNESS * excess) * state.weight[number, index(_stretch_of(state, time))])
+@compiled
+def _add_effects(state: State, segment: Any, number: int, sign: int) -> None:
+    """Note a segment's flows, in one piece for each stretch between down times."""
+    move, scheme = state.move[0], state.schemes[segment.scheme]
+    start, end = max(segment.start, 0.0), segment.start + segment.length
+    down = downs_before(state, segment.stage, start, False)
+    while start < end and move.effects < state.totals[0].most_effects:
+        stop, shift = min(end, state.downs[down].clock), state.downs[down - 1].shift
+        for flow in range(scheme.flows_from, scheme.flows_to):
+            tank = state.flows[flow].tank
+            touch_tank(state, tank)
+            effect = state.effects[move.effects]
+            effect.start, effect.end = min(start + shift, 1.0), min(stop + shift, 1.0)
+            effect.slope, effect.sign, effect.segment = sign * segment.level * state.flows[flow].rate, sign, number
+            effect.next, state.tanks[tank].first_effect = state.tanks[tank].first_effect, move.effects
+            move.effects += 1
+        start, down = stop, down + 1
 
 
-@inlined
-def _note_change(state: State, count: int, time: float, slope: float, uses: int) -> int:
-    """Keep the changes in time order, one for each moment."""
-    changes, at = state.changes, count
-    while at > 0 and changes[index(at - 1)].time > time:
+@compiled
+def list_effects(state: State) -> None:
+    """Find the tanks that the move touches, and what it does to each."""
+    move = state.move[0]
+    for entry in range(move.tanks):
+        state.tanks[state.touched_tanks[entry]].is_touched = False
+    move.tanks = move.effects = move.drafted = 0
+    for entry in range(move.touched):
+        at = state.touched[entry]
+        old, new = state.saved[entry], state.segments[at]
+        is_in_place = old.start == new.start and old.length == new.length and old.stage == new.stage
+        is_same = is_in_place and old.is_live == new.is_live and old.scheme == new.scheme and old.level == new.level
+        if not (is_same or is_marker(state, at)):
+            if old.is_live:
+                _add_effects(state, old, NONE, -1)
+            if new.is_live:
+                _add_effects(state, new, at, 1)
+
+
+@compiled
+def _add_bend(state: State, count: int, time: float, slope: float, effect: Any) -> int:
+    """Keep the bends in time order, one for each moment. Returns how many there are now."""
+    bends, at = state.bends, count
+    while at > 0 and bends[at - 1].time > time:
         at -= 1
-    if at > 0 and changes[index(at - 1)].time == time:
-        changes[index(at - 1)].slope += slope
-        changes[index(at - 1)].uses += uses
+    if at > 0 and bends[at - 1].time == time:
+        bend = bends[at - 1]
+        bend.slope, bend.uses, bend.segment = (
+            bend.slope + slope,
+            bend.uses + effect.sign,
+            max(bend.segment, effect.segment),
+        )
         return count
     for later in range(count, at, -1):
-        changes[index(later)] = changes[index(later - 1)]
-    change = changes[index(at)]
-    change.time, change.slope, change.uses = time, slope, uses
+        bends[later] = bends[later - 1]
+    bend = bends[at]
+    bend.time, bend.slope, bend.uses, bend.segment = time, slope, effect.sign, effect.segment
     return count + 1
 
 
-@inlined
-def _gather_changes(state: State, number: int) -> int:
-    count, tank = 0, state.tanks[number]
-    for at in range(tank.sources_from, tank.sources_to):
-        source = state.sources[index(at)]
-        following = state.schemes[index(source.scheme)].first_piece
-        while following >= 0:
-            piece = state.pieces[index(following)]
-            slope = piece.sign * piece.level * source.rate
-            count = _note_change(state, count, piece.start, slope, piece.sign)
-            count = _note_change(state, count, piece.end, -slope, piece.sign)
-            following = piece.next
-    state.changes[index(count)].time = 2.0  # after every point, so that the walk needs no count
+@compiled
+def _list_bends(state: State, number: int) -> int:
+    """The moments at which the move changes a tank's slope. Returns how many."""
+    count, at, earliest = 0, state.tanks[number].first_effect, NONE
+    while at != NONE:  # the chain is turned round, since effects mostly come in time order
+        state.effects[at].next, earliest, at = earliest, at, state.effects[at].next
+    while earliest != NONE:
+        effect = state.effects[earliest]
+        count = _add_bend(state, count, effect.start, effect.slope, effect)
+        count = _add_bend(state, count, effect.end, -effect.slope, effect)
+        earliest = effect.next
+    state.bends[count].time = 2.0  # after every point, so that the replay needs no count
     return count
 
 
-@inlined
+@compiled
+def weight_at(state: State, number: int, time: float) -> int:
+    """Its place in `State.weights`."""
+    stretches = state.totals[0].stretches
+    return int(number * stretches + int(time * (stretches - 1e-9)))
+
+
+@compiled
+def penalty_for(state: State, number: int, time: float, excess: float) -> float:
+    if excess <= HARMLESS:
+        return 0.0
+    return float(excess * (1 + STEEPNESS * excess) * state.weights[weight_at(state, number, time)])
+
+
+@compiled
+def excess_at(state: State, number: int, at: int) -> float:
+    """How far a point of a curve is above its upper limit or, if negative, below its lower one; else 0."""
+    tank, stock = state.tanks[number], state.curves[at].stock
+    low = tank.final if at == tank.base + tank.points - 1 else tank.low
+    return float(stock - tank.high if stock > tank.high else min(stock - low, 0.0))
+
+
+@compiled
+def _mean_above_zero(first: float, last: float) -> float:
+    """The mean of max(x, 0) as x goes evenly from first to last."""
+    low, high = min(first, last), max(first, last)
+    if low >= 0:
+        return (low + high) / 2
+    return high * high / (2 * (high - low)) if high > 0 else 0.0
+
+
+@compiled
+def stock_cost(state: State, tank: Any, before: Any, point: Any) -> float:
+    """What the stock costs from one point of a curve to the next, or at the later one if it counts at period ends."""
+    first, last, span = point.stock, point.stock, point.span
+    if state.totals[0].counts_always:
+        first, span = before.stock, point.time - before.time
+    if span == 0:
+        return 0.0
+    owed = _mean_above_zero(-first, -last)
+    rate = tank.holding * ((first + last) / 2 + owed) + tank.backlog * owed
+    if tank.safety > 0:
+        rate += tank.safety * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last)
+    return float(rate * span)
+
+
+@compiled
 def replay_tank(state: State, number: int, give_up: float) -> float:
-    """How much the tank's penalty grows. It gives up once the new curve's penalty alone is above `give_up`."""
-    tank, curve, changes = state.tanks[number], state.curve, _gather_changes(state, number)
-    if tank.points + changes > tank.room:
+    """Draft the tank's new curve, and return how much its penalty and cost grow.
+
+    It gives up once the drafted part alone has a penalty and cost above `give_up`.
+    """
+    tank, move, curves, drafts = state.tanks[number], state.move[0], state.curves, state.drafts
+    bends = _list_bends(state, number)
+    if tank.points + bends > tank.room:
         return IMPOSSIBLE
-    at, span, end, change = tank.base, tank.points, tank.base + tank.points, state.changes[0]
-    while span > 1:
-        at += span // 2 if curve[index(at + span // 2 - 1)].time < change.time else 0
-        span -= span // 2
-    tank.first, written, done = at, tank.base, 0
-    low, high = tank.low, tank.high
-    old = new = offset = slope = clock = 0.0
-    while at < end and (done < changes or abs(offset) > NOTHING):
-        point, change = curve[index(at)], state.changes[index(done)]
-        time, stock, uses = point.time, point.stock, point.uses
-        if change.time < time:
-            before = curve[index(at - 1)]
-            stock += (time - change.time) / (time - before.time) * (before.stock - stock)
-            time, uses = change.time, 0
+    at, end = point_at(state, number, min(state.bends[0].time, tank.since)), tank.base + tank.points
+    tank.first, tank.draft, written, done = at, move.drafted, move.drafted, 0
+    drafts[written] = curves[max(at - 1, tank.base)]
+    low, high, until, is_priced = tank.low, tank.high, tank.until, tank.is_priced
+    old_penalty = old_cost = penalty = cost = offset = slope = clock = 0.0
+    is_back = False  # on a point of the old curve, so that the next point's cost still holds
+    while at < end and (done < bends or abs(offset) > NOTHING or not is_back or curves[at].time <= until):
+        point, bend = curves[at], state.bends[done]
+        time, stock, span, uses, segment = point.time, point.stock, point.span, point.uses, point.segment
+        is_back = time <= bend.time
+        if not is_back:
+            before = curves[at - 1]
+            stock += (time - bend.time) / (time - before.time) * (before.stock - stock)
+            time, span, uses, segment = bend.time, 0.0, 0, NONE
         else:
-            old, at = old + point.penalty, at + 1
+            old_penalty, old_cost, at = old_penalty + point.penalty, old_cost + point.cost, at + 1
         offset, clock = offset + slope * (time - clock), time
-        if change.time == time:
-            slope, uses, done = slope + change.slope, uses + change.uses, done + 1
+        if bend.time == time:
+            slope, uses, done = slope + bend.slope, uses + bend.uses, done + 1
+            segment = segment if bend.segment == NONE else bend.segment
+        is_back &= uses > 0
         if uses > 0:
-            stock += offset
-            point, written = state.new_curve[index(written)], written + 1
-            point.time, point.stock, point.uses = time, stock, uses
-            point.penalty = _penalty(state, number, time, max(stock - high, low - stock))
-            new += point.penalty
-            if new > give_up:
+            stock, written = stock + offset, written + 1
+            point = drafts[written]
+            point.time, point.stock, point.span, point.uses, point.segment = time, stock, span, uses, segment
+            point.penalty = penalty_for(
+                state, number, time, max(stock - high, (low if at < end else tank.final) - stock)
+            )
+            point.cost = stock_cost(state, tank, drafts[written - 1], point) if is_priced else 0.0
+            if at == end:
+                point.cost += tank.shortfall * max(tank.wished_final - stock, 0.0)
+            penalty, cost = penalty + point.penalty, cost + point.cost
+            if penalty + cost > give_up:
                 return IMPOSSIBLE
-    tank.end, tank.written, tank.growth = at, written - tank.base, new - old
-    return new - old
+    tank.end, tank.written, move.drafted = at, written - tank.draft, written + 1
+    tank.penalty_growth, tank.cost_growth = penalty - old_penalty, cost - old_cost
+    return float(tank.penalty_growth + tank.cost_growth)
 
 
-@inlined
-def write_tank(state: State, number: int) -> None:
-    tank, curve = state.tanks[number], state.curve
+@compiled
+def keep_draft(state: State, number: int) -> None:
+    tank, curves, totals = state.tanks[number], state.curves, state.totals[0]
     end, growth = tank.base + tank.points, tank.written - (tank.end - tank.first)
     for step in range(end - tank.end if growth else 0):
         at = end - 1 - step if growth > 0 else tank.end + step
-        curve[index(at + growth)] = curve[index(at)]
+        curves[at + growth] = curves[at]
     for step in range(tank.written):
-        curve[index(tank.first + step)] = state.new_curve[index(tank.base + step)]
+        curves[tank.first + step] = state.drafts[tank.draft + 1 + step]
     tank.points += growth
-    tank.penalty += tank.growth
-    state.totals[0].penalty += tank.growth
-
-
-@inlined
-def reprice(state: State, rise: float, fall: float, least: float, most: float) -> None:
-    """Raise each weight whose limit is passed, and lower the others."""
-    state.totals[0].penalty = 0.0
-    for number in range(len(state.tanks)):
-        tank, weight = state.tanks[number], state.weight[number]
-        for stretch in range(len(weight)):
-            weight[stretch] = min(max(weight[stretch] * fall, least), most)
-        raised, troubles, tank.penalty = len(weight), 0, 0.0
-        for at in range(tank.base, tank.base + tank.points):
-            point = state.curve[at]
-            excess, stretch = max(point.stock - tank.high, tank.low - point.stock), _stretch_of(state, point.time)
-            if excess > HARMLESS and stretch != raised:
-                weight[stretch] = min(weight[stretch] * rise / fall, most)
-                raised, troubles = stretch, troubles + 1
-                tank.trouble = point.time if below(state, troubles) == 0 else tank.trouble
-            point.penalty = _penalty(state, number, point.time, excess)
-            tank.penalty += point.penalty
-        state.totals[0].penalty += tank.penalty
+    tank.penalty, tank.cost = tank.penalty + tank.penalty_growth, tank.cost + tank.cost_growth
+    totals.penalty, totals.stock_cost = totals.penalty + tank.penalty_growth, totals.stock_cost + tank.cost_growth
