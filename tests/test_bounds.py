@@ -13,8 +13,9 @@ from psmp.campaign.search.exact.proof import Proof
 from psmp.campaign.search.lp.line import REST, Entry
 from psmp.campaign.search.lp.polish import polished
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, SequenceLP
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.lp.stock_curves import StockCurves
+from psmp.campaign.search.lp.timing import PERIOD_END
 from psmp.campaign.search.pool import Pool
 from psmp.campaign.validation import build_plant
 from psmp.solver.lp import LinearProgram

@@ -80,7 +80,7 @@ def test_polishing_keeps_every_rule_and_never_costs_more(seed):
 
 @pytest.mark.parametrize("counted", ["always", "period-end"])
 @pytest.mark.parametrize("seed", range(12))
-def test_a_store_that_stock_is_worth_filling_is_filled_and_no_more(seed, counted):
+def test_stores_hold_even_where_more_stock_would_always_pay(seed, counted):
     data = priced(seed, counted, ("backlog_cost", "no max"))[0].as_data()
     plant, witness = with_stock_rules(seed, build_plant(data, "loose"), priced(seed)[1], ["stores"], counted)
     data = plant.as_data()

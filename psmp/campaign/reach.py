@@ -10,7 +10,8 @@ from psmp.campaign.schedule import Orders, Schedule
 from psmp.campaign.search.lp.line import INSTANT, REST, Entry, RunSequence, Timed
 from psmp.campaign.search.lp.retime import Retimed, retime
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, SequenceLP, Timing
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import PERIOD_END, Timing
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ HEAVIEST_UNSCALED = 1e5  # HiGHS scales a matrix with a larger entry, which take
 EQUILIBRATION = 2
 ENTRIES_PER_UNIT = 400
 STOPPABLE_FROM_ENTRIES = 5000  # asking whether to stop would slow a smaller program, which is soon over anyway
+ROWS_BETWEEN_STOPS = 4000  # building a program can take as long as solving it
 PRESOLVE_FROM_ROWS = 400  # presolving a smaller program takes longer than solving it
 Floats = NDArray[np.float64]
 _STATUS = highspy.HighsModelStatus
@@ -67,8 +68,9 @@ def work_done() -> float:
 
 @contextmanager
 def stopping_when(should_stop: Callable[[], bool]) -> Iterator[None]:
-    """Meanwhile this thread's large programs can be given up half way, with an `UndecidedError`."""
-    before, _engine.should_stop = _engine.should_stop, should_stop
+    """Meanwhile this thread's large programs can be given up half built or half solved, with an `UndecidedError`."""
+    before = _engine.should_stop
+    _engine.should_stop = (lambda: should_stop() or before()) if before else should_stop
     try:
         yield
     finally:
@@ -100,9 +102,12 @@ class LinearProgram:
         self._columns += columns
         self._weights += weights
         self._starts.append(len(self._columns))
-        self.row_low.append(low)
         self.row_high.append(high)
-        return len(self.row_low) - 1
+        self.row_low.append(low)
+        count = len(self.row_low)
+        if not count % ROWS_BETWEEN_STOPS and _engine.should_stop and _engine.should_stop():
+            raise UndecidedError("stopped")
+        return count - 1
 
     def minimise(
         self, objective: Mapping[int, float], tie_breaks: Sequence[Mapping[int, float]] = ()

@@ -12,7 +12,8 @@ from psmp.campaign.schedule import Diagnosis, Orders, Step
 from psmp.campaign.search.lp.line import ANY, Phase, Phases
 from psmp.campaign.search.lp.retime import retime
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import PERIOD_END, Layout
 
 MOST_EFFORT = 25_000  # matrix entries over all the LPs of one proof
 SLACK = 1e-7

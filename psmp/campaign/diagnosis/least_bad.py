@@ -15,7 +15,8 @@ from psmp.campaign.diagnosis.trial import cycles_of
 from psmp.campaign.plant import Plant
 from psmp.campaign.replay import Replay, replay
 from psmp.campaign.schedule import Schedule
-from psmp.campaign.search.lp.retime import descend, layout_of
+from psmp.campaign.search.lp.descent import descend
+from psmp.campaign.search.lp.retime import layout_of
 from psmp.solver.lp import UndecidedError
 
 MARGINS = ((0.1, 0.0), (0.6, 0.0), (4.0, 0.0), (1.0, 0.5), (4.0, 4.0))

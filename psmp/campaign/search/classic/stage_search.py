@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from psmp.campaign.search.lp.line import INSTANT, RunSequence, Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, Limit, SequenceLP, Timing
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import PERIOD_END, Layout, Limit, Timing
 
 SWITCH = 0
 LEAST_HEADWAY = 0.02  # of what is left of the period, over two turns through the schemes; less is a stall

@@ -17,12 +17,13 @@ from psmp.campaign.bounds.first_runs import cost_of_first_runs
 from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.search.exact.dear_schemes import costs_of_use, without
 from psmp.campaign.search.exact.stage_sequences import StageSequence, StageSequences
+from psmp.campaign.search.lp.descent import TIE
 from psmp.campaign.search.lp.line import RunSequence
 from psmp.campaign.search.lp.polish import polished, with_margins
-from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.lp.stock_curves import StockCurves
+from psmp.campaign.search.lp.timing import PERIOD_END, Layout
 from psmp.solver.lp import UndecidedError, work_done
 
 MOST_STEPS = 200_000  # beyond this the search would need much memory and gain little
@@ -208,7 +209,8 @@ class Proof:
             at = min([at for at in undecided if at in broken] or undecided, key=lambda at: len(periods[at].undecided))
             yield from self._decide(chosen, periods, at, least)
             return
-        scaled, timings = self.scaled, timing.stages
+        scaled = self.scaled
+        timings: Timings = timing.stages
         self.cheapest = min(self.cheapest, least if scaled.is_quadratic else scaled.cost_of(timings))
         if scaled.is_quadratic or with_margins(scaled) is not scaled:
             timings = polished(scaled, self.fixed, timings, lambda: False, most_effort=EFFORT_PER_SCHEDULE) or timings

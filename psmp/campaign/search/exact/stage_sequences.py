@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
+from psmp.campaign.search.lp.descent import TIE
 from psmp.campaign.search.lp.line import ANY, REST, Entry, Phase, Phases, RunSequence
-from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import PERIOD_END, Layout
 
 BINS = 400
 SLACK = 1e-7

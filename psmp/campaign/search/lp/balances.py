@@ -6,7 +6,15 @@ from math import inf
 from typing import NamedTuple
 
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.stock_rows import Level, StoreRoom, charge, charge_shortfall, compact, part_above
+from psmp.campaign.search.lp.stock_rows import (
+    MOST_TERMS,
+    Level,
+    StoreRoom,
+    charge,
+    charge_shortfall,
+    compact,
+    part_above,
+)
 from psmp.solver.lp import LinearProgram
 
 Terms = dict[int, float]
@@ -89,7 +97,8 @@ class Balances:
         if tank in self._traced:
             stock = compact(self.program, stock, most_terms=0 if slope or blended else 1)
             self.stretches.append(Stretch(tank, last_moment, moment, first, next(iter(stock), 0)))
-        self._stock[tank], self._settled[tank] = compact(self.program, stock), moment
+        self._stock[tank] = stock if len(stock) <= MOST_TERMS else compact(self.program, stock)
+        self._settled[tank] = moment
         self.successions.add((last_moment, moment))
 
     def _hold(self, terms: Mapping[int, float], held: Held, low: float, high: float) -> None:
@@ -127,14 +136,13 @@ class Balances:
     def _hold_store(self, number: int, moment: int, period: int, held: Mapping[int, int] | None = None) -> None:
         """With the shipments up to the start of this period. `held` has known columns for the stocks above 0."""
         store, scaled, changed = self._stores[number], self.scaled, {}
-        for tank in store.shares:
-            if tank in store.stale or self.slope[tank]:
-                self._advance(tank, moment)
-                level = self._level(tank, period)
-                if scaled.low[tank] == -inf:
-                    level = Level({held[tank] if held and tank in held else part_above(self.program, level): 1.0}, 0.0)
-                changed[tank] = level
-        store.stale = {tank for tank in store.shares if self.slope[tank]}
+        for tank in sorted(store.stale):
+            self._advance(tank, moment)
+            level = self._level(tank, period)
+            if scaled.low[tank] == -inf:
+                level = Level({held[tank] if held and tank in held else part_above(self.program, level): 1.0}, 0.0)
+            changed[tank] = level
+        store.stale = {tank for tank in changed if self.slope[tank]}
         if store.shares:
             taken = store.taken(changed)
             self._hold(taken.terms, Held(next(iter(store.shares)), moment, number), -inf, 1 - taken.constant)

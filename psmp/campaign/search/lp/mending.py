@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from itertools import islice
 from math import inf
 
+from psmp.campaign.search.lp.descent import descend
 from psmp.campaign.search.lp.line import INSTANT, Line, Phases, Piece, RunSequence, Timed
 from psmp.campaign.search.lp.pinning import pinned_phases
-from psmp.campaign.search.lp.retime import descend, layout_of, matching_moments, retime
+from psmp.campaign.search.lp.retime import layout_of, matching_moments, retime
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
-from psmp.campaign.search.lp.sequence_lp import SequenceLP, Timing
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import Timing
 
 MOST_EDITS = 8
 TRIED_AT_A_STEP = 120

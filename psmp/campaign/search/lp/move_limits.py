@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from psmp.campaign.search.lp.line import INSTANT, Phases
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
-from psmp.campaign.search.lp.sequence_lp import Corner, Neighbourhood, SequenceLP, Timing
-from psmp.solver.lp import work_of
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import Corner, Neighbourhood, Timing
+from psmp.solver.lp import UndecidedError
 
 WORTHWHILE = 1e-5  # the least gain that a step must promise, as a share of the cost
 MOST_STEPS = 80
@@ -52,17 +53,19 @@ class _MoveLimits:
 
 
 def local_optimum(
-    scaled: ScaledPlant, orders: Sequence[Phases], start: Timing, should_stop: Callable[[], bool], most_effort: float
+    scaled: ScaledPlant, orders: Sequence[Phases], start: Timing, should_stop: Callable[[], bool]
 ) -> Timing:
     """Never dearer than the start, which must be valid."""
-    best, limits, effort = _priced(scaled, start), _MoveLimits(scaled, start.stages), 0.0
+    best, limits = _priced(scaled, start), _MoveLimits(scaled, start.stages)
     untried = best.alike()
     layout = next(untried)
     for _ in range(MOST_STEPS):
-        if should_stop() or effort > most_effort or limits.radius < INSTANT:
+        if should_stop() or limits.radius < INSTANT:
             break
-        lp = SequenceLP(scaled, orders, layout, near=limits.around(best.stages))
-        estimated, effort = lp.cheapest(), effort + work_of(lp.program.size)
+        try:
+            estimated = SequenceLP(scaled, orders, layout, near=limits.around(best.stages)).cheapest()
+        except UndecidedError:
+            break
         if estimated is None:
             break
         step = _priced(scaled, estimated)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from psmp.campaign.search.lp.descent import TIE
 from psmp.campaign.search.lp.line import REST, Line, Piece, RunSequence, Timed
 from psmp.campaign.search.lp.polish import polished
-from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.solver.lp import work_done
 

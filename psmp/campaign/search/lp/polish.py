@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from psmp.campaign.search.lp.descent import MOST_EFFORT, descend
 from psmp.campaign.search.lp.line import INSTANT, Phases, RunSequence
 from psmp.campaign.search.lp.pinning import pinned_phases
-from psmp.campaign.search.lp.retime import MOST_EFFORT, descend, layout_of
+from psmp.campaign.search.lp.retime import layout_of
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.stock_curves import StockCurves
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import stopping_when
 
 HUGE_PRICE = 1e6  # in the plant's unit of cost, for a whole tank
 MARGIN = 4e-9  # of a tank: beyond the LP's tolerance, and far within the replay's
@@ -33,15 +34,13 @@ def polished(
     if not all(orders) or scaled.broken_at_start or scaled.overfull_at_start:
         return None
     layout, careful = layout_of(scaled, timings), with_margins(scaled)
-    try:
+    with stopping_when(should_stop):
         if mend:
             mended = descend(scaled, orders, layout, should_stop, elastic=True, most_effort=most_effort)
             if mended is None or mended.objective > INSTANT:
                 return None
             layout = mended.layout
         timing = descend(careful, orders, layout, should_stop, guess=timings, most_effort=most_effort)
-    except UndecidedError:
-        return None
     most = scaled.cost_of(timings) * (1 if careful is scaled else 1 + MARGINS_COST)
     if timing and scaled.cost_of(timing.stages) > most and _is_valid(scaled, orders, timings):
         return timings

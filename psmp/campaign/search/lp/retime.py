@@ -5,27 +5,25 @@ and exchanges coinciding moments for as long as the LP's prices say that it help
 horizon, a small problem is tried again from other layouts.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from math import comb
 from random import Random
 
 import numpy as np
 
+from psmp.campaign.search.lp.descent import MOST_EFFORT, TIE, descend
 from psmp.campaign.search.lp.line import INSTANT, Phases, Timed
-from psmp.campaign.search.lp.move_limits import local_optimum
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, Layout, SequenceLP, Timing
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.timing import PERIOD_END, Layout, Timing
 from psmp.solver.lp import work_of
 
 MOST_LAYOUTS_TRIED = 300
-MOST_EFFORT = 2000  # units of work over all the LPs of one climb: a second or two
 MOST_RESTARTS = 24
 MOST_EFFORT_RESTARTING = 120
-TIE = 1e-9  # costs that differ by less than this share are equal
 MOST_DESCENTS = 4  # of the layouts that fit, where each needs many LPs
-STALLS_TO_TURN = 3  # LPs in a row that gain nothing, after which runs lean the other way
 PATIENCE = 3  # exchanges in a row that gain nothing
 
 
@@ -93,72 +91,6 @@ def layout_of(scaled: ScaledPlant, timings: Mapping[int, Timed]) -> Layout:
     moments = [(end, PERIOD_END) for end in scaled.period_ends[:-1]]
     moments += [(moment, stage) for stage, timed in timings.items() for moment in timed.moments[1:-1]]
     return tuple(chain for _, chain in sorted(moments))
-
-
-def descend(
-    scaled: ScaledPlant,
-    orders: Sequence[Phases],
-    layout: Layout,
-    should_stop: Callable[[], bool] = lambda: False,
-    elastic: bool = False,
-    guess: Timings | None = None,
-    most_effort: float = MOST_EFFORT,
-) -> Timing | None:
-    """The cheapest lengths in a full layout, or in a neighbouring one; if elastic, those that break limits least.
-
-    Where stock always counts, it is the local optimum that is reached from the valid timing nearest to the `guess`.
-    """
-    if scaled.is_quadratic and not elastic and (decided := _pricing_decided(scaled, orders)).is_quadratic:
-        lp = SequenceLP(decided, orders, layout)
-        start = (
-            lp.nearest({at: dict(enumerate(t.moments[1:-1], 1)) for at, t in guess.items()}) if guess else lp.cheapest()
-        )
-        return start and local_optimum(decided, orders, start, should_stop, most_effort)
-    if scaled.counted and scaled.prices and not elastic:
-        return _across_period_ends(scaled, orders, layout, should_stop, most_effort)
-    best, effort = None, 0.0
-    while effort < most_effort:
-        lp = SequenceLP(scaled, orders, layout, elastic=elastic)
-        timing, effort = lp.cheapest(), effort + work_of(lp.program.size)
-        if timing is None or (best and timing.objective >= best.objective - (INSTANT if elastic else _tie(best))):
-            break
-        best, layout = timing, timing.relaxed
-        if layout == timing.layout or should_stop() or (elastic and timing.objective < INSTANT):
-            break
-    return best
-
-
-def _across_period_ends(
-    scaled: ScaledPlant, orders: Sequence[Phases], layout: Layout, should_stop: Callable[[], bool], most_effort: float
-) -> Timing | None:
-    """Stock costs the same wherever a run lies within a period, so runs are leant against its ends and let past."""
-    best, effort, stalled, direction = None, 0.0, 0, 1.0
-    while effort < most_effort and stalled < 2 * STALLS_TO_TURN:
-        lp = SequenceLP(scaled, orders, layout)
-        timing, effort = lp.leaning(direction), effort + work_of(lp.program.size)
-        if timing is None:
-            break
-        if best is None or timing.objective < best.objective - _tie(best):
-            best, stalled = timing, 0
-        elif (stalled := stalled + 1) == STALLS_TO_TURN:
-            direction = -direction
-        is_last_try = (stalled + 1) % STALLS_TO_TURN == 0
-        layout = [*timing.alike()][-1] if is_last_try else timing.relaxed
-        if should_stop():
-            break
-    return best
-
-
-def _tie(timing: Timing) -> float:
-    return TIE * abs(timing.objective)
-
-
-def _pricing_decided(scaled: ScaledPlant, orders: Sequence[Phases]) -> ScaledPlant:
-    """A stock that a stage without an order has a hand in is not known from moment to moment, and goes unpriced."""
-    undecided = {tank for line, order in zip(scaled.lines, orders, strict=True) if not order for tank in line.tanks}
-    if undecided.isdisjoint(scaled.prices):
-        return scaled
-    return replace(scaled, prices={tank: prices for tank, prices in scaled.prices.items() if tank not in undecided})
 
 
 def _cheapest_then_latest(timings: Sequence[Timing]) -> Timing:

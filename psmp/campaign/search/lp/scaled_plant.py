@@ -129,7 +129,7 @@ class ScaledPlant:
 
     def limits_in(self, period: int, tank: int) -> tuple[float, float]:
         """The period after the last has those that hold once the horizon has been reached."""
-        shipped = self.shipped.until(period, tank)
+        shipped = self.shipped.until(period, tank) if tank in self.shipped.periods else 0.0
         low = self.final.get(tank, self.low[tank]) if period == len(self.period_ends) else self.low[tank]
         return low - shipped, self.high[tank] - shipped
 

@@ -6,90 +6,19 @@ linear in them. A tank has rows only at the moments that change its own flow, an
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
-from random import Random
-from typing import NamedTuple
 
 from psmp.campaign.search.lp.balances import Balances
 from psmp.campaign.search.lp.line import ANY, INSTANT, REST, Phases, Rates, Timed
 from psmp.campaign.search.lp.linearised import linearised_cost
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.stock_curves import StockCurves
+from psmp.campaign.search.lp.timing import PERIOD_END, Corner, Layout, Limit, Neighbourhood, Timing
 from psmp.solver.lp import TOLERANCE, LinearProgram, Optimum
 
-SHUFFLES = 3
 TIE_BREAK = 1e-5
 DEAREST_TIE = 1e3  # dearer costs are scaled down to this, so that they too only break ties
-PERIOD_END = -1
-Layout = tuple[int, ...]
-"""What happens at each moment in turn: that stage goes on to its next phase, or a period ends."""
-
-
-class Limit(NamedTuple):
-    """A tank's limit that stands in the way."""
-
-    tank: int
-    full: bool
-    time: float
-    store: int | None = None
-    """Set if the limit is that of a store, of which the tank is one."""
-
-
-class Corner(NamedTuple):
-    """Where a priced stock bends or jumps, in terms that hold in any layout."""
-
-    tank: int
-    chain: int
-    """The stage that switches there, or `PERIOD_END`."""
-    number: int
-    """Which of that chain's moments it is."""
-
-
-class Neighbourhood(NamedTuple):
-    """A timing of the same orders, and how far a new one may be from it."""
-
-    centre: Timings
-    shift: float
-    """How far any moment may move."""
-    reach: Callable[[Corner], float]
-    """How far the stock at a corner may move."""
-
-
-@dataclass(frozen=True)
-class Timing:
-    layout: Layout
-    end: float
-    stages: dict[int, Timed]
-    objective: float
-    limit: Limit | None
-    relaxed: Layout
-    """The layout with those coinciding moments exchanged that would rather pass each other."""
-    operating: float = 0.0
-    """The operating cost of all stages, whatever the objective was."""
-    times: Sequence[float] = ()
-    """Those of the layout's moments."""
-    moves: Mapping[Corner, float] = field(default_factory=dict)
-    """How far the stocks are from those at the centre of a neighbourhood."""
-
-    @property
-    def complete(self) -> bool:
-        return self.end >= 1 - INSTANT
-
-    def alike(self) -> Iterator[Layout]:
-        """Layouts that this timing has as well, since they differ only in the order of coinciding moments.
-
-        Prices do not tell what lies beyond a kink, so `relaxed` is followed by the reverse and by shuffled ones.
-        """
-        yield self.relaxed
-        seen, random, ranks = {self.relaxed}, Random(len(self.layout)), list(range(len(self.layout), 0, -1))
-        for _ in range(SHUFFLES + 1):
-            moments = zip((round(time, 9) for time in self.times), ranks, self.layout, strict=True)
-            if (layout := tuple(chain for *_, chain in sorted(moments))) not in seen:
-                seen.add(layout)
-                yield layout
-            random.shuffle(ranks)
 
 
 def _difference(before: Rates, after: Rates) -> dict[int, float]:

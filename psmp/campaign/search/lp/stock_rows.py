@@ -68,15 +68,18 @@ class StoreRoom:
         """The latest at which one of its tanks changed its flow."""
         self._levels: dict[int, Level] = {}
         self._terms: dict[int, float] = {}
+        self._constant = 0.0
 
     def taken(self, changed: Mapping[int, Level]) -> Level:
         """Enter these tanks' new levels."""
         if len(changed) == len(self.shares):
-            self._levels, self._terms = {}, {}
+            self._levels, self._terms, self._constant = {}, {}, 0.0
         for tank, level in changed.items():
-            for sign, entered in ((-1.0, self._levels.get(tank)), (1.0, level)):
-                for column, weight in entered.terms.items() if entered else ():
-                    self._terms[column] = self._terms.get(column, 0.0) + sign * self.shares[tank] * weight
+            before, share = self._levels.get(tank, Level({}, 0.0)), self.shares[tank]
+            for factor, entered in ((-share, before), (share, level)):
+                self._constant += factor * entered.constant
+                for column, weight in entered.terms.items():
+                    self._terms[column] = self._terms.get(column, 0.0) + factor * weight
             self._levels[tank] = level
         self._terms = compact(self.program, {column: weight for column, weight in self._terms.items() if weight})
-        return Level(dict(self._terms), sum(self.shares[tank] * level.constant for tank, level in self._levels.items()))
+        return Level(dict(self._terms), self._constant)
