@@ -6,8 +6,8 @@ from math import inf, isclose
 
 import numpy as np
 
+from psmp.campaign.search.lp.descent import TIE
 from psmp.campaign.search.lp.line import REST, Timed
-from psmp.campaign.search.lp.retime import TIE
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 
 MOST_KEPT = 8

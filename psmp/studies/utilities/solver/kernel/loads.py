@@ -73,7 +73,7 @@ def strain(plan: Plan, starts: Whole, body: int, start: int) -> float:
     total = 0.0
     for link in range(len(plan.links)):
         first, second = plan.links[link, 0], plan.links[link, 1]
-        if body == first or body == second:  # noqa: SIM109
+        if body == first or body == second:
             earlier, later = start if body == first else starts[first], start if body == second else starts[second]
             if earlier >= 0 and later >= 0:
                 late = (later - earlier - plan.links[link, 2]) % plan.cycle
