@@ -2,7 +2,7 @@
 
 It is lent what it lacks, and pays that back by an order when it must have recovered; an overfull one the other way
 round. Meanwhile its other limit is nearer than it really is, so a schedule for this plant is one for the real plant,
-but a bound is not. The scaled plant takes the loan out again before it prices stock or fills a store.
+but a bound is not. The scaled plant takes the loan out again before it prices stock.
 """
 
 from math import ceil
@@ -31,6 +31,37 @@ def within_limits(plant: Plant) -> Plant:
         times = [due - (due - since) * step / steps for step in range(steps)]
         (orders if is_low else deliveries).extend(Shipment(tank=name, time=at, amount=loan / steps) for at in times)
     return plant.model_copy(update={"tanks": tanks, "orders": orders, "deliveries": deliveries})
+
+
+def for_search(plant: Plant) -> Plant:
+    """What is taken out of an overfull tank still takes room in its stores, so there a further tank stands in for it.
+
+    The annealer knows nothing of loans, and would else overfill them. Any other plant is searched as it is.
+    """
+    stored = {name for store in plant.stores.values() for name in store.tanks}
+    overfull = [name for name in stored if plant.tanks[name].initial > plant.tanks[name].max]
+    if not overfull:
+        return plant
+    strict = within_limits(plant)
+    tanks, stores, orders = dict(strict.tanks), dict(strict.stores), list(strict.orders)
+    for name in plant.tanks_among(overfull):
+        stand_in = unused_name(plant, f"excess of {name}")
+        repayments = [one for one in strict.deliveries[len(plant.deliveries) :] if one.tank == name]
+        tanks[stand_in] = Tank(initial=sum(one.amount for one in repayments) * (1 + 1e-12))
+        orders += [one.model_copy(update={"tank": stand_in}) for one in repayments]
+        for key, store in stores.items():
+            if name in store.tanks:
+                joined = {"tanks": [*store.tanks, stand_in], "space": store.space | {stand_in: store.space_of(name)}}
+                stores[key] = store.model_copy(update=joined)
+    return strict.model_copy(update={"tanks": tanks, "stores": stores, "orders": orders})
+
+
+def unused_name(plant: Plant, wanted: str) -> str:
+    """For a tank that the file does not have."""
+    name = wanted[:90]
+    while name in plant.tanks:
+        name += "'"
+    return name
 
 
 def _first_movement(plant: Plant) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 from psmp.campaign.diagnosis import Case, diagnose, is_hopeless
 from psmp.campaign.orders import spell_order
 from psmp.campaign.plant import Plant
-from psmp.campaign.recovery import recovering, within_limits
+from psmp.campaign.recovery import for_search, recovering, within_limits
 from psmp.campaign.replay import replay
 from psmp.campaign.result import Result, accept
 from psmp.campaign.schedule import Orders, Outcome, Proposal, Schedule
@@ -72,9 +72,10 @@ def _accepted(plant: Plant, proposals: Sequence[Proposal], settings: dict[str, A
 def _solve_unproved(plant: Plant, options: Options, control: Control) -> Result:
     """The search sees a stricter plant while a tank recovers, so nothing that it proves holds for this one."""
     settings = settings_of(options, control)
-    outcome = solve_auto(plant, SearchOptions(options.seed, options.fixed, options.start), control)
+    outcome = solve_auto(for_search(plant), SearchOptions(options.seed, options.fixed, options.start), control)
     if outcome.proposals:
-        return _accepted(plant, outcome.proposals, settings, None)
+        proposals = [Proposal(each.schedule, replay(plant, each.schedule).cost) for each in outcome.proposals]
+        return _accepted(plant, proposals, settings, None)
     diagnosis = diagnose(Case(within_limits(plant), options.fixed), outcome, options.seed, control, with_remedies=False)
     return Result(plant, "not_found", diagnosis=replace(diagnosis, least_bad=None), settings=settings)
 

@@ -75,7 +75,7 @@ class Case:
 
     def without_changeovers(self) -> "Case":
         """It can do all that this case can, and is far quicker to scale if the change-over tables are large."""
-        no_tables = {"changeover_cost": {}, "changeover_time": {}}
+        no_tables: Data = {"changeover_cost": {}, "changeover_time": {}}
         stages = [
             s.model_copy(update={**no_tables, "idle": s.idle or bool(s.changeover_time)}) for s in self.plant.stages
         ]

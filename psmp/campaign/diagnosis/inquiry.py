@@ -75,13 +75,16 @@ class _Inquiry:
             with suppress(*GIVING_UP), stopping_when(part.is_over):
                 for ladder in islice(sized_ladders(self.case, self.troubles, part), MOST_REMEDIES):
                     self.sized.append(ladder)
+            if not self.troubles[0].stores:  # lateness is the likeliest to have a schedule, so it is tried first
+                self.sized.sort(key=lambda ladder: not is_about_lateness(ladder.rungs[0].changes))
 
     def try_remedies(self, trials: Trials) -> None:
         ladders = self._ladders(trials.effort)
         one, all_ = (partial(self._climb, ladders, most=most) for most in (1, MOST_REMEDIES))
         steps: list[Callable[[Trials], None]]
         if self.case.is_large:  # the search that allows lateness gives a least bad schedule too
-            steps = [self._allow_lateness, all_, self._find_least_bad, self._make_room]
+            first = partial(self._climb, islice(ladders, bool(self.sized)), most=1)
+            steps = [first, self._allow_lateness, all_, self._find_least_bad, self._make_room]
         else:
             steps = [one] if self.troubles or self.starts else []  # its schedule may well be the least bad
             steps += [self._find_least_bad, self._make_room, all_, self._tighten, self._choose_least_bad]
@@ -100,7 +103,7 @@ class _Inquiry:
 
     def _climb(self, ladders: Iterable[Ladder], trials: Trials, most: int) -> None:
         for ladder in islice(ladders, MOST_LADDERS):
-            if self.late and is_about_lateness(ladder.remedy(ladder.rungs[0], False)):
+            if self.late and is_about_lateness(ladder.rungs[0].changes):
                 continue
             for remedy in remedies_on(ladder, self.case, trials):
                 self.remedies[ladder.description] = remedy
@@ -147,7 +150,7 @@ class _Inquiry:
     def _allow_lateness(self, trials: Trials) -> None:
         """Unless that remedy is verified already. A schedule shows which tanks need it, which no LP can."""
         case = self.case
-        if any(remedy.verified and is_about_lateness(remedy) for remedy in self.remedies.values()):
+        if any(remedy.verified and is_about_lateness(remedy.changes) for remedy in self.remedies.values()):
             return
         trials.effort.check()
         faults = replay(case.plant, self.nearest).faults if self.nearest else []
@@ -186,7 +189,7 @@ class _Inquiry:
         untried = (ladder for ladder in self.sized if ladder.description not in self.remedies)
         found += [ladder.remedy(ladder.rungs[-1], verified=False) for ladder in untried]
         if self.late:
-            found = [remedy for remedy in found if not is_about_lateness(remedy)]
+            found = [remedy for remedy in found if not is_about_lateness(remedy.changes)]
             found.insert(PLACE_OF_LATENESS, self.late)
         remedies = sorted(found, key=lambda remedy: not remedy.verified)[:MOST_REMEDIES]
         faults = replay(self.case.plant, self.nearest).faults if self.nearest else []

@@ -43,8 +43,8 @@ def lateness_description(late: Collection[str], short: Collection[str]) -> str:
     return "; ".join(parts)
 
 
-def is_about_lateness(remedy: Remedy) -> bool:
-    return any(split_assignment(change)[0].endswith(".backlog_cost") for change in remedy.changes)
+def is_about_lateness(changes: Iterable[str]) -> bool:
+    return any(split_assignment(change)[0].endswith(".backlog_cost") for change in changes)
 
 
 def late_schedules(case: Case, dry: Collection[str], trials: Trials) -> Iterator[Schedule]:

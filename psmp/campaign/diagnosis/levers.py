@@ -26,6 +26,8 @@ class Lever:
     """The assignments for a size of change; 1 is about as large as the thing that is changed."""
     most: float = 1.0
     """0 for a change that has no size."""
+    kind: str = ""
+    """Levers of one kind change the same thing, each for another tank or stage."""
 
     @classmethod
     def switch(cls, description: str, changes: list[str]) -> "Lever":
@@ -81,7 +83,9 @@ def levers_for(case: Case, trouble: Trouble) -> list[Lever]:
     """The first of each kind, then the second of each, so that a few remedies are also varied."""
     kinds = (_larger_stores, _smaller_shipments, _later_shipments, _closing_stocks, _less_demand, _backlogs)
     rarer = (_larger_tanks, _opening_stocks, _idling, _down_times, _deliveries, _faster_schemes, _lower_minimums)
-    ranks = zip_longest(*(kind(case, trouble) for kind in (*kinds, *rarer)))
+    ranks = zip_longest(
+        *([replace(one, kind=kind.__name__) for one in kind(case, trouble)] for kind in (*kinds, *rarer))
+    )
     return [lever for lever in chain.from_iterable(ranks) if lever]
 
 

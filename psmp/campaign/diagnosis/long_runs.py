@@ -1,5 +1,6 @@
 """A quick proof that a scheme which is needed has a min_run that the tanks cannot take."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from psmp.campaign.bounds.relaxation import Relaxation, most_work
@@ -19,6 +20,7 @@ class ShortRun(NamedTuple):
 
 def run_too_short(scaled: ScaledPlant, effort: Effort) -> ShortRun | None:
     """Such a scheme can only go on from time 0, or be cut off by the horizon. Is that enough of it?"""
+    scaled = _within_stores(scaled)
     for stage, line in enumerate(scaled.lines):
         for scheme in line.schemes:
             least, lowest = line.run_limits[scheme][0], line.levels[scheme][0]
@@ -34,3 +36,12 @@ def run_too_short(scaled: ScaledPlant, effort: Effort) -> ShortRun | None:
                 if blend.program.minimise({}) is None:
                     return ShortRun(stage, scheme, (work - MARGIN) / lowest)
     return None
+
+
+def _within_stores(scaled: ScaledPlant) -> ScaledPlant:
+    """No tank can hold more than its whole store, if that is limited all the time."""
+    high = list(scaled.high)
+    for shares in scaled.stores if scaled.counted is None and not scaled.loans else ():
+        for tank, share in shares.items():
+            high[tank] = min(high[tank], max(1 / share - scaled.initial[tank], 0.0))
+    return replace(scaled, high=high) if scaled.stores else scaled

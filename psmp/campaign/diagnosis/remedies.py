@@ -79,7 +79,7 @@ def sized_ladders(whole: Case, troubles: Sequence[Trouble], effort: Effort) -> I
         for at in range(1, len(troubles)):
             mended = case.changed([change for lever, size in chosen for change in lever.changes(size)])
             if not _has_blend(mended, troubles[: at + 1], troubles[at + 1 :]):
-                chosen += islice(_working_levers(mended, troubles[at:], effort), 1)
+                chosen += islice(_working_levers(mended, troubles[at:], effort, like=first[0]), 1)
         changes = [
             [excerpt.in_whole(change) for lever, size in chosen for change in _with_margin(lever, size, *margin)]
             for margin in (MARGINS[:-1] if whole.is_large else MARGINS)
@@ -145,9 +145,11 @@ def _has_blend(case: Case, troubles: Sequence[Trouble], ignored: Sequence[Troubl
     return not (case.is_large and any(lone_failures(scaled))) and has_blend(scaled, times)
 
 
-def _working_levers(case: Case, troubles: Sequence[Trouble], effort: Effort) -> Iterator[tuple[Lever, float]]:
-    """Those that mend the first of the troubles, each with the size that a blend needs."""
-    for lever in levers_for(case, troubles[0]):
+def _working_levers(
+    case: Case, troubles: Sequence[Trouble], effort: Effort, like: Lever | None = None
+) -> Iterator[tuple[Lever, float]]:
+    """Those that mend the first of the troubles, each with the size that a blend needs. Those `like` one come first."""
+    for lever in sorted(levers_for(case, troubles[0]), key=lambda lever: not (like and lever.kind == like.kind)):
         if (size := _least_size(case, lever, troubles, effort)) is not None:
             yield lever, size
 

@@ -22,7 +22,7 @@ from psmp.solver.control import Control
 
 MOST_SEARCHES = 10
 WORK_PER_SCHEME = 60
-SHARE_OF_A_SEARCH, LEAST_SECONDS = 0.6, 1.5  # of the time that is left, on a large plant
+SHARE_OF_A_SEARCH, LEAST_SECONDS = 0.4, 1.5  # of the time that is left, on a large plant
 MOST_RUNS_LAID_OUT = 160
 CYCLE_FACTORS = (1, 2, 4)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from psmp.campaign.differences import differences, distance
 from psmp.campaign.plant import Plant
-from psmp.campaign.recovery import recovering
+from psmp.campaign.recovery import for_search, recovering
 from psmp.campaign.replan.measurements import (
     Deadlines,
     carried_on,
@@ -118,7 +118,7 @@ class _Replanning:
             spares += [recovery.schedule] if recovery.schedule else []
         candidates = [whole for schedule in spares if (whole := self._whole_if_valid(schedule))]
         if fewest_changes and not (candidates and self._distance(old, candidates[0]) == (0, 0.0)):
-            plans = steady_plans(rest, fixed, planned, self.options.seed, self.control)
+            plans = steady_plans(for_search(rest), fixed, planned, self.options.seed, self.control)
             candidates += [whole for schedule in plans if (whole := self._whole_if_valid(schedule))]
         if fewest_changes and candidates:
             return min(candidates, key=lambda each: (*self._distance(old, each), each.objective))
@@ -146,7 +146,7 @@ class _Replanning:
         control.report("bringing the stocks back")
         search = SearchOptions(self.options.seed, self._fixed(plant), start or {}, any_will_do=True)
         with control.part(SHARE_OF_A_TRIAL) as part:
-            return next((proposal.schedule for proposal in solve_auto(plant, search, part).proposals), None)
+            return next((proposal.schedule for proposal in solve_auto(for_search(plant), search, part).proposals), None)
 
     def _distance(self, old: Schedule, result: Result) -> tuple[int, float]:
         assert result.replay

@@ -6,6 +6,7 @@ It is lent more room. When it must be back within its max, a delivery to a tank 
 from collections.abc import Mapping
 
 from psmp.campaign.plant import Plant, Shipment, Store, Tank
+from psmp.campaign.recovery import unused_name
 
 LEEWAY = 0.5  # of its max: how much fuller the store may get meanwhile
 
@@ -21,10 +22,7 @@ def opening_excess(plant: Plant, name: str) -> float:
 
 def room_name(plant: Plant, store: str) -> str:
     """The name of a store's deadline among those of tanks, and of the tank that takes its room back."""
-    name = f"store {store[:80]}"
-    while name in plant.tanks:
-        name += "'"
-    return name
+    return unused_name(plant, f"store {store}")
 
 
 def with_room_lent(plant: Plant, deadlines: Mapping[str, float]) -> Plant:
