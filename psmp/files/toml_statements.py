@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from psmp.files.paths import Location
 
 STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
-TOKEN = re.compile(rf"""(?=["'#\[\]{{}}\n])(?:{STRING}|#[^\n]*|.)""", re.DOTALL)
+# Each alternative starts with a character of its own, which lets the scan skip all others several times faster.
+TOKEN = re.compile(rf"{STRING}|#[^\n]*|\[|\]|\{{|\}}|\n", re.DOTALL)
 ARRAY_TOKEN = re.compile(rf"""{STRING}|#[^\n]*|[\[\]{{}},]|[^\s"'#\[\]{{}},]+""", re.DOTALL)
 KEY = re.compile(rf"""\s*\[*((?:{STRING}|[^"'=\]])*)""")
 

@@ -40,7 +40,7 @@ class Case:
     @cached_property
     def is_large(self) -> bool:
         """Too large for an LP over all its periods, and so for any proof that takes many of those."""
-        return len(checkpoints_of(self.scaled)) < len(self.scaled.period_ends) or self.scheme_count > MOST_SCHEMES
+        return self.scheme_count > MOST_SCHEMES or len(checkpoints_of(self.scaled)) < len(self.scaled.period_ends)
 
     @cached_property
     def tank_numbers(self) -> dict[str, int]:

@@ -22,17 +22,20 @@ from psmp.solver.control import Control
 from psmp.solver.lp import stopping_when
 
 SECONDS_BEFORE_SEARCH = 0.3
+SECONDS_BEFORE_LARGE_SEARCH = 1.0  # an LP that has a solution is over much sooner than one that has none
 
 
 def is_hopeless(case: Case, control: Control, ask_blend: bool) -> bool:
     """Whether a quick proof shows that there is no schedule. The search's own LP sees less of a large plant."""
-    effort = Effort(control, "looking for a quick proof", min(SECONDS_BEFORE_SEARCH, (control.time_limit or inf) / 10))
     if case.scheme_count > MOST_SCHEMES:
         case = case.without_changeovers()
+    seconds = SECONDS_BEFORE_LARGE_SEARCH if case.is_large else SECONDS_BEFORE_SEARCH
+    effort = Effort(control, "looking for a quick proof", min(seconds, (control.time_limit or inf) / 10))
     is_coarse = len(default_checkpoints(case.scaled)) < len(case.scaled.period_ends)
     with suppress(*GIVING_UP), stopping_when(effort.is_over):
         return bool(
-            ((ask_blend or is_coarse) and not has_blend(case.scaled))
+            (is_coarse and not has_blend(case.scaled, checkpoints=()))
+            or ((ask_blend or is_coarse) and not has_blend(case.scaled))
             or (case.fixed and bad_start(case, effort))
             or (not case.is_large and run_too_short(case.scaled, effort))
         )
@@ -77,7 +80,7 @@ class Findings:
         named = {name for trouble in self.troubles for name in (*trouble.dry, *trouble.full)}
         if others := [failure for failure in lone if case.scaled.tank_name(failure.tank) not in named]:
             self._note(_lone_trouble(case, others), describe_lone(case.scaled, others, bool(self.cause)))
-            self.troubles = [_merged(self.troubles)]  # so many tanks most likely share one cause, such as a stop
+            self.troubles = [Trouble.merged(self.troubles)]  # so many tanks most likely share one cause, such as a stop
 
     def _note(self, trouble: Trouble, message: str) -> None:
         self.troubles.append(trouble)
@@ -95,12 +98,3 @@ def _lone_trouble(case: Case, failures: Sequence[LoneFailure]) -> Trouble:
     name = case.scaled.tank_name
     dry, full = ([name(each.tank) for each in failures if each.full == side] for side in (False, True))
     return Trouble(dry, full, [*dry, *full], max(failures).time * case.plant.horizon)
-
-
-def _merged(troubles: Sequence[Trouble]) -> Trouble:
-    return Trouble(
-        dry=[name for trouble in troubles for name in trouble.dry],
-        full=[name for trouble in troubles for name in trouble.full],
-        at_fault=[name for trouble in troubles for name in trouble.at_fault],
-        time=max(trouble.time for trouble in troubles),
-    )

@@ -91,6 +91,8 @@ class _Inquiry:
             steps += [self._make_room, self._allow_lateness]
         for step in steps:
             with suppress(*GIVING_UP), stopping_when(trials.effort.is_over):
+                if self.case.is_large:  # even the steps that solve nothing take time
+                    trials.effort.check()
                 step(trials)
 
     def _ladders(self, effort: Effort) -> Iterator[Ladder]:

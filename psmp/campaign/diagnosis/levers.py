@@ -45,6 +45,15 @@ class Trouble:
     stores: Sequence[str] = ()
     """Those that overflow."""
 
+    @classmethod
+    def merged(cls, troubles: Sequence["Trouble"]) -> "Trouble":
+        return cls(
+            dry=[name for trouble in troubles for name in trouble.dry],
+            full=[name for trouble in troubles for name in trouble.full],
+            at_fault=[name for trouble in troubles for name in trouble.at_fault],
+            time=max(trouble.time for trouble in troubles),
+        )
+
 
 def moved(start: float, by: float, limit: float | None = None) -> float:
     """A round number at least that far from the start, but not beyond the limit or below 0."""

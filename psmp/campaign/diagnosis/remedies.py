@@ -80,11 +80,20 @@ def sized_ladders(whole: Case, troubles: Sequence[Trouble], effort: Effort) -> I
             mended = case.changed([change for lever, size in chosen for change in lever.changes(size)])
             if not _has_blend(mended, troubles[: at + 1], troubles[at + 1 :]):
                 chosen += islice(_working_levers(mended, troubles[at:], effort, like=first[0]), 1)
+        if chosen[1:] and all(lever.kind == first[0].kind and not lever.most for lever, _ in chosen):
+            chosen = _one_switch_for(case, troubles, first[0].kind, effort) or chosen
         changes = [
             [excerpt.in_whole(change) for lever, size in chosen for change in _with_margin(lever, size, *margin)]
             for margin in (MARGINS[:-1] if whole.is_large else MARGINS)
         ]
         yield Ladder("; ".join(dict.fromkeys(lever.description for lever, _ in chosen)), _rungs(changes), True)
+
+
+def _one_switch_for(case: Case, troubles: Sequence[Trouble], kind: str, effort: Effort) -> list[tuple[Lever, float]]:
+    """A single lever for all the troubles is shorter to read than one for each."""
+    merged = Trouble.merged(troubles)
+    switches = [lever for lever in levers_for(case, merged) if lever.kind == kind and not lever.most]
+    return [(lever, 0.0) for lever in switches[:1] if _least_size(case, lever, [merged], effort) is not None]
 
 
 def _excerpt_for(case: Case, troubles: Sequence[Trouble]) -> Excerpt:
