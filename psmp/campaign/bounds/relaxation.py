@@ -11,7 +11,7 @@ from typing import NamedTuple
 from psmp.campaign.search.lp.line import ANY, INSTANT, REST
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.stock_rows import Level, charge, charge_shortfall, part_above, part_below
-from psmp.solver.lp import LinearProgram
+from psmp.solver.lp import LinearProgram, UndecidedError
 
 MOST_COLUMNS = 3500  # for times and stocks, when the checkpoints are not given
 FAINT = 0.002  # the weight, in a steady plan, of what should only decide between plans that are otherwise alike
@@ -143,7 +143,11 @@ class Relaxation:
             for line, times in zip(scaled.lines, period, strict=True):
                 if line.can_rest and not line.idle:
                     objective[times[REST, 0.0]] = 100.0  # it cannot rest at will
-        if (optimum := self.program.minimise(objective)) is None:
+        try:
+            optimum = self.program.minimise(objective)
+        except UndecidedError:  # with costs, HiGHS can fail to see that a large program has no solution
+            optimum = self.program.minimise({})
+        if optimum is None:
             return None
         values = optimum.values
         return Plan(
