@@ -15,7 +15,7 @@ from psmp.solver.lp import stopping_when, work_done, work_of
 PROVED_GAP = 1e-7
 ENTRIES_PER_RUN = 35
 ENTRIES_PER_PERIOD = 10
-LARGEST_LP = 0.003  # of all the work
+LARGEST_LP = 0.03  # of all the work
 MOST_RUNS_TO_SIMPLIFY = 60
 SMALL_LP = 30.0
 WORK_FOR_RUNNERS_UP = 150.0

@@ -84,7 +84,7 @@ def _solve_small(incumbent: Incumbent, search: SearchOptions) -> None:
         budget.work += work_done() - before
         for proposal in proposals:
             budget.work += incumbent.polish(scaled.timings_from(proposal.schedule))
-    incumbent.prove(0.15, PROOF_FIRST / 10)
+    incumbent.prove(0.4, PROOF_FIRST / 10)
     # Without a schedule in hand, finding one comes first. A cost that is quadratic is never proved least.
     if incumbent.pool.best() and not scaled.is_quadratic:
         incumbent.prove(0.5, PROOF_FIRST)

@@ -30,6 +30,7 @@ MOST_REPAIRS = 30  # such rounds, after a cooling
 OVERTIME = 0.08  # of the budget, for those
 RESERVED_MOVES = 250  # for each run
 WARM = 0.55  # how far a known schedule counts as cooled
+COLD = 0.9
 LAST_LOOK = 0.975  # of the budget; the rest is for repairs and the LP
 
 
@@ -68,11 +69,14 @@ class _Annealer:
         self._find_any(start)
         self.rounds.is_proving = True
         if start and incumbent.goes_on():
-            self._cool(incumbent.pool.best() or start, (budget.spent + LAST_LOOK) / 2)
+            self._cool(incumbent.pool.best() or start, (budget.spent + LAST_LOOK) / 2, WARM)
+        is_cold = False
         while incumbent.goes_on(LAST_LOOK - 0.02):
             left = LAST_LOOK - budget.spent
-            coolings = max(round(self.rounds.moves_in(left) / (TUNING.moves_per_cooling * max(self.scale.runs, 25))), 1)
-            self._cool({}, budget.spent + left / coolings)
+            coolings = max(round(self.rounds.moves_in(left) / (TUNING.moves_per_cooling * max(self.scale.runs, 10))), 1)
+            # Heat merges lots that pay for their stock, and cooling is slow to part them again. So some starts are cold.
+            self._cool({}, budget.spent + left / coolings, COLD if is_cold else 0.0)
+            is_cold = not is_cold and self.scale.priced > 0
 
     def chain(self, start: Timings, cycles: float) -> Chain:
         """Stages that the start lacks go so many times through their schemes."""
@@ -116,18 +120,20 @@ class _Annealer:
             if breach < 1 and self._is_looking():
                 self.budget.work += incumbent.polish(timings, mend=True)
 
-    def _population(self, start: Timings, until: float) -> list[Chain]:
+    def _population(self, start: Timings, until: float, begun: float) -> list[Chain]:
         """A cheap schedule has fewer cycles than the tanks seem to ask for, or than the first valid one had."""
         cores, runs = self.rounds.cores, self.scale.runs
-        cycles = max(self.cycles, 0.8 * runs / self.schemes) * self.more_cycles
+        cycles = max(self.cycles, 0.8 * runs / self.schemes, TUNING.priced_cycles * self.scale.priced) * self.more_cycles
+        if begun == COLD:
+            cycles = 1.5 * runs / self.schemes
         affordable = self.rounds.moves_in(until - self.budget.spent) / (TUNING.moves_per_chain * max(runs, 60) ** 2)
         count = cores * max(min(round(affordable / cores), ceil(MOST_CHAINS / cores)), 1)
         return [self.chain(start, cycles * (0.55 + 0.35 * (at + self.random.random()) / count)) for at in range(count)]
 
-    def _cool(self, start: Timings, until: float) -> None:
+    def _cool(self, start: Timings, until: float, begun: float = 0.0) -> None:
         """One cooling, which lasts until that share of the budget is spent."""
         budget, incumbent, rounds = self.budget, self.incumbent, self.rounds
-        chains, best_before, begun = self._population(start, until), incumbent.best_cost, WARM if start else 0.0
+        chains, best_before = self._population(start, until, begun), incumbent.best_cost
         whole = until - budget.spent
         # The fewer moves there are for each run, the more of them must be left for the last repairs.
         end = (

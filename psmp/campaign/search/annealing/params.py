@@ -56,7 +56,7 @@ class Tuning:
     """A pair is the value at the start and at the end of a cooling."""
 
     temperature: tuple[float, float] = (0.35, 0.11)
-    priced_temperature: tuple[float, float] = (0.35, 0.05)
+    priced_temperature: tuple[float, float] = (0.25, 0.12)
     """Where stock costs as much as change-overs do. Its cost feels every small change, so the end is colder."""
     stock_heat: float = 0.5
     """The share of the stock cost per run that adds to the first temperature."""
@@ -64,7 +64,7 @@ class Tuning:
     """The last share of a cooling, in which the limits are enforced ever more strictly."""
     settled: float = 0.2
     """The factor on the temperature during that."""
-    priced_settled: float = 0.03
+    priced_settled: float = 0.01
     broken: tuple[float, float] = (0.3, 0.15)
     """The share of the time for which a limit is broken, unless its weight is at an end of its range."""
     pace: tuple[float, float] = (0.08, 0.03)
@@ -82,14 +82,16 @@ class Tuning:
     following: float = 0.3
     cutting: float = 0.3
     unseen_hope: float = 0.1
-    stock_hope: float = 1.0
+    stock_hope: float = 1e3
     tries: float = 6.0
     moves_per_run: float = 6.4
     """Between two penalty updates."""
-    moves_per_chain: float = 40.0
+    moves_per_chain: float = 80.0
     """Times the square of the runs. Choosing among chains does less for a large plant than longer chains do."""
     moves_per_cooling: float = 400_000
     """For each run. With more, two coolings do better than one."""
+    priced_cycles: float = 16
+    """A first guess for priced stock follows the plan closely, as the search is slow to find its choice of lines."""
     stretches: float = 3
     """Of each cycle, in which limits are priced apart."""
 
