@@ -86,7 +86,7 @@ class _Annealer:
             segments = known or cyclic(scaled, self.plan, stage, max(round(cycles), 1), tour)
             guess.append(with_fixed_start(line, segments, fixed[stage]))
         stretches = int(TUNING.stretches * self.cycles)
-        return Chain(pack(self.rounds.plant, self.rounds.mix.kinds, guess, stretches, self.random.getrandbits(63)))
+        return Chain(pack(self.rounds.plant, self.rounds.mix.kinds, guess, stretches, 1)).copy(self.random.getrandbits(63))
 
     def _is_looking(self, until: float = 1.0) -> bool:
         return self.incumbent.pool.best_cost == inf and self.incumbent.goes_on(until)

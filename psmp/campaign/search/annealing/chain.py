@@ -7,6 +7,7 @@ import numpy as np
 from psmp.campaign.search.annealing.kernel.anneal import anneal
 from psmp.campaign.search.annealing.kernel.arrays import Records, State
 from psmp.campaign.search.annealing.params import Scale
+from psmp.campaign.search.annealing.plant_arrays import records
 from psmp.campaign.search.lp.line import Piece
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 
@@ -43,7 +44,7 @@ class Chain:
         arrays: dict[str, Records] = {}
         for name in (*OWN_ARRAYS, *SCRATCH_ARRAYS):
             own, spare = getattr(self.state, name), getattr(retired.state, name) if retired else None
-            arrays[name] = spare if spare is not None and len(spare) == len(own) else np.zeros(len(own), own.dtype)
+            arrays[name] = spare if spare is not None and len(spare) == len(own) else records(own.dtype, len(own))
             if name in OWN_ARRAYS:
                 arrays[name].view(np.uint8)[:] = own.view(np.uint8)  # far quicker than field by field
         state = self.state._replace(**arrays)

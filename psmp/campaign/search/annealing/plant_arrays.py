@@ -17,13 +17,16 @@ from psmp.campaign.search.lp.stock_costs import StockPrices
 PERMANENT = 10**9  # the uses of a point that stays on its curve whatever the runs do
 PROHIBITIVE = 30.0  # times a typical cost: people write a huge cost for "never"
 GAP = 8.0  # and so many times the next cheaper change-over
+CACHE_LINE = 128  # bytes, at the most
 LONGEST = 2.0  # in place of no limit on a run's length
 Point = tuple[float, float, float]
 """A time, a stock, and the point's `span`."""
 
 
 def records(kind: np.dtype[Any], count: int, **columns: Any) -> Records:
-    table = np.zeros(count, kind)
+    """Zeros, but for the given columns. Threads that write to one cache line slow each other, so none is shared."""
+    margin = -(-CACHE_LINE // kind.itemsize)
+    table = np.zeros(count + 2 * margin, kind)[margin:-margin]
     for name, values in columns.items():
         table[name] = values
     return table
@@ -47,7 +50,7 @@ class PlantArrays:
         self.first_scheme: list[int] = spans(len(line.rates) + 1 for line in lines)[0].tolist()
         self.rates = [rates for line in lines for rates in (*line.rates, {})]
         self._store_shares = [_in_tank_units(shares) for shares in scaled.stores if _can_fill(scaled, shares)]
-        self.stop = np.zeros(1, np.bool_)
+        self.stop = records(np.dtype(np.bool_), 1)
         self._lay_out_stages()
         self._lay_out_schemes()
         self._lay_out_tanks()
