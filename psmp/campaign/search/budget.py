@@ -6,7 +6,7 @@ from math import inf
 from psmp.solver.control import Control
 
 MOVES_PER_UNIT = 1000  # a unit of work is this many moves, or one small LP
-UNITS_PER_SECOND = 2000  # roughly
+UNITS_PER_SECOND = 1500  # roughly
 USABLE = 0.98  # of the time limit; the rest, and some seconds more, are for replaying, storing and printing
 WINDING_UP = 0.1
 MOMENT = 0.4  # seconds; most plants have a first schedule by then
@@ -17,6 +17,8 @@ class Budget:
     """Under a work limit nothing depends on the clock, unless a time limit ends the search as well."""
 
     control: Control
+    reserve: float = 0.0
+    """Seconds that a plant of this size needs after the search, on top of what any plant does."""
     work: float = 0.0
 
     @property
@@ -33,7 +35,7 @@ class Budget:
     @property
     def seconds(self) -> float:
         limit = self.control.time_limit or inf
-        return max(USABLE * limit - WINDING_UP, 0.8 * limit)
+        return max(USABLE * limit - WINDING_UP - self.reserve, 0.8 * limit)
 
     @property
     def whole_work(self) -> float:

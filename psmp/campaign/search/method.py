@@ -13,6 +13,7 @@ from psmp.campaign.search.classic.method import rules_beyond_classic, solve_clas
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.size import seconds_to_store
 from psmp.solver.control import Control
 from psmp.solver.lp import UndecidedError, stopping_when, work_done
 
@@ -37,7 +38,7 @@ class SearchOptions:
 
 def solve_auto(plant: Plant, search: SearchOptions, control: Control) -> Outcome:
     """The control must have a limit on time or work."""
-    scaled, budget = ScaledPlant.of(plant), Budget(control)
+    scaled, budget = ScaledPlant.of(plant), Budget(control, reserve=seconds_to_store(plant))
     incumbent = Incumbent(scaled, scaled.pins_from(search.fixed), budget, search.any_will_do)
     with stopping_when(budget.is_interrupted), suppress(UndecidedError):
         if plan := Relaxation(scaled).steady_plan():
@@ -57,9 +58,8 @@ def _search(incumbent: Incumbent, plan: Plan, search: SearchOptions) -> None:
         _solve_small(incumbent, search)
     if incumbent.goes_on():
         before_loading = incumbent.budget.control.elapsed
-        from psmp.campaign.search.annealing.annealer import (
-            anneal,  # importing Numba takes as long as a small plant does
-        )
+        # Importing Numba takes as long as solving a small plant does.
+        from psmp.campaign.search.annealing.annealer import anneal
 
         anneal(incumbent, plan, start, search.seed, search.may_compile, before_loading)
         incumbent.prove(0.9, inf)  # only where the annealer was not ready

@@ -12,6 +12,7 @@ from psmp.campaign.search.annealing.kernel.kinds import Kind
 from psmp.campaign.search.annealing.placing import Placed, placed
 from psmp.campaign.search.annealing.plant_arrays import PERMANENT, PlantArrays, records, spans
 
+NUMBER = np.dtype(np.int64)
 FIRST_WEIGHT = 2.0
 GROWTH = 4  # there is room for so many times the first schedule's segments
 MOST_EFFECTS = 400_000
@@ -35,6 +36,8 @@ def pack(plant: PlantArrays, kinds: Ints, guess: Sequence[Sequence[Segment]], st
     totals["stages"], totals["tanks"], totals["stretches"] = len(rows), len(tanks), stretches
     totals["most_effects"], totals["counts_always"] = most_effects, plant.scaled.counted is None
     totals["kinds"], totals["is_stuck"] = len(kinds), None in rows
+    random = records(np.dtype(np.uint64), 1)
+    random[0] = seed | 1
     return State(
         stages=stages,
         schemes=plant.schemes,
@@ -49,20 +52,20 @@ def pack(plant: PlantArrays, kinds: Ints, guess: Sequence[Sequence[Segment]], st
         stop=plant.stop,
         segments=segments,
         spares=np.arange(capacity, dtype=np.int64)[::-1].copy(),
-        hints=np.zeros(stages["hints"].sum(), np.int64),
+        hints=records(NUMBER, stages["hints"].sum()),
         tanks=tanks,
         curves=curves,
         weights=np.repeat(FIRST_WEIGHT * tanks["per_lot"], stretches),
-        troubled=np.zeros(len(tanks), np.int64),
+        troubled=records(NUMBER, len(tanks)),
         totals=totals,
         best=records(arrays.SEGMENT, capacity),
-        random=np.array([seed | 1], np.uint64),
+        random=random,
         params=records(arrays.PARAMS, 1),
         tallies=records(arrays.TALLY, len(Kind)),
         move=records(arrays.MOVE, 1),
-        touched=np.zeros(capacity, np.int64),
+        touched=records(NUMBER, capacity),
         saved=records(arrays.SEGMENT, capacity),
-        touched_tanks=np.zeros(len(tanks), np.int64),
+        touched_tanks=records(NUMBER, len(tanks)),
         effects=records(arrays.EFFECT, most_effects + most_flows),
         bends=records(arrays.BEND, 2 * pieces + 1),
         drafts=records(arrays.POINT, len(curves) + len(tanks)),

@@ -92,7 +92,7 @@ class Tuning:
     """For each run. With more, two coolings do better than one."""
     priced_cycles: float = 16
     """A first guess for priced stock follows the plan closely, as the search is slow to find its choice of lines."""
-    stretches: float = 3
+    stretches: int = 3
     """Of each cycle, in which limits are priced apart."""
 
 

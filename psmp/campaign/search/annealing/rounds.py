@@ -108,7 +108,7 @@ class Rounds:
         """Schedules that would be the best, but for limits that they only just break. Each sequence is offered once."""
         incumbent, misses = self.incumbent, list[Timings]()
         for chain in chains if self._mending < MENDING * self.budget.work else ():
-            is_cheap = chain.cost < incumbent.best_cost - 0.1 and incumbent.can_polish(chain.size)
+            is_cheap = chain.cost < incumbent.best_cost * (1 - 1e-4) and incumbent.can_polish(chain.size)
             if len(misses) < 2 and is_cheap and 0 < chain.breach < NEAR_MISS:
                 timings = chain.current().timings(incumbent.scaled)
                 if (sequences := hash(tuple(timed.schemes for timed in timings.values()))) not in self._mended:

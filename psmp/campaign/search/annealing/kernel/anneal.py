@@ -221,6 +221,7 @@ def _play_step(state: State) -> float:
         if state.stop[0]:
             break
         update_penalties(state)
+        _save_if_best(state)  # a chain may start with the best schedule that it will ever have
         last = totals.moves + params.moves_per_update
         while totals.moves < last and not state.stop[0]:
             totals.moves += 1
