@@ -82,7 +82,7 @@ def _segments(plant: PlantArrays, rows: Sequence[Sequence[Placed]], capacity: in
         schemes = [plant.number(stage, scheme) for scheme in (line.running, *(run.scheme for run in row))]
         segments["scheme"][chain] = [*schemes, NONE]
         segments["start"][chain[-1]] = line.clock(1.0)
-        for name in ("start", "length", "level", "restarts"):
+        for name in ("start", "length", "level", "restarts", "continues"):
             segments[name][own] = [getattr(run, name) for run in row]
     return segments
 

@@ -55,7 +55,7 @@ class AnnealingParams(NamedTuple):
 class Tuning:
     """A pair is the value at the start and at the end of a cooling."""
 
-    temperature: tuple[float, float] = (0.35, 0.11)
+    temperature: tuple[float, float] = (0.32, 0.1)
     priced_temperature: tuple[float, float] = (0.25, 0.12)
     """Where stock costs as much as change-overs do. Its cost feels every small change, so the end is colder."""
     stock_heat: float = 0.5
@@ -69,14 +69,13 @@ class Tuning:
     """The share of the time for which a limit is broken, unless its weight is at an end of its range."""
     pace: tuple[float, float] = (0.08, 0.03)
     """How fast weights change."""
-    least_weight: tuple[float, float] = (1.0, 2.3)
-    most_weight: tuple[float, float] = (4.0, 30.0)
+    least_weight: tuple[float, float] = (0.7, 2.0)
+    most_weight: tuple[float, float] = (3.0, 24.0)
     slight: float = 0.1
     focus: float = 0.2
     repairing: float = 0.3
     most_gain: float = 2.0
     start_charge: float = 0.04
-    charge_heat: float = 0.0
     leeway: float = 0.2
     linking: float = 0.35
     following: float = 0.3
@@ -84,7 +83,7 @@ class Tuning:
     unseen_hope: float = 0.1
     stock_hope: float = 1e3
     tries: float = 6.0
-    moves_per_run: float = 6.4
+    moves_per_run: float = 12.0
     """Between two penalty updates."""
     moves_per_chain: float = 80.0
     """Times the square of the runs. Choosing among chains does less for a large plant than longer chains do."""
@@ -158,7 +157,7 @@ def cooling(scale: Scale, progress: float) -> AnnealingParams:
         focus=tuning.focus + 0.3 * settled,
         repairing=tuning.repairing,
         most_gain=scale.hot * tuning.most_gain * 100**settled,
-        start_charge=scale.cold * tuning.start_charge * fineness + tuning.charge_heat * temperature,
+        start_charge=scale.cold * tuning.start_charge * fineness,
         leeway=scale.hot * tuning.leeway,
         fineness=fineness,
         linking=tuning.linking,

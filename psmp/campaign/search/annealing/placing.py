@@ -17,6 +17,7 @@ class Placed:
     """Before its change-over."""
     lead: float
     restarts: bool
+    continues: bool
     is_fixed: bool = False
     start: float = 0.0
 
@@ -65,6 +66,6 @@ def _with_changeovers(line: Line, segments: Sequence[Segment], fixed: RunSequenc
             if pins and pins[0].scheme == REST and (pause := pins.pop(0).length):
                 lead, idle = line.changeover_time[setup][scheme] + pause, 0.0
             is_fixed = bool(pins and pins.pop(0).length)
-        runs.append(Placed(scheme, max(length, 2 * BRIEFEST), level, idle, lead, restarts, is_fixed))
+        runs.append(Placed(scheme, max(length, 2 * BRIEFEST), level, idle, lead, restarts, not is_new, is_fixed))
         setup, rest = scheme, None
     return runs
