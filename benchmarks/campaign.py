@@ -123,6 +123,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("plants", nargs="*", default=list(references), metavar="PLANT")
     parser.add_argument("--seeds", type=int, default=5, help="for plants of 10 s; longer ones get two at most")
+    parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--plot", type=Path, default=Path("cost-against-time.svg"))
     arguments, histories = parser.parse_args(), {}
     print("| Plant | auto | Against the reference: best / mean / worst | Gap | First (s) | MB | classic | MILP |")
@@ -131,7 +132,8 @@ def main():
         seconds, reference = float(references[name]["seconds"]), float(references[name]["cost"])
         seeds = arguments.seeds if seconds <= 10 else min(arguments.seeds, 2)
         trials = [apart(name, "auto", seconds, seed) for seed in range(1, seeds + 1)]
-        peers = {method: apart(name, method, seconds) for method in ("classic", "milp")}
+        methods = () if arguments.no_peers else ("classic", "milp")
+        peers = {method: apart(name, method, seconds) for method in methods}
         print(row(name, reference, trials, peers.values()), flush=True)
         histories[name] = seconds, {"auto": trials[0], **peers}
     plot(histories, arguments.plot)

@@ -121,7 +121,8 @@ def test_a_store_that_is_found_overfull_comes_back(replanned, shell, counted, at
     ran = replanned(*arguments, "--json", "--output", "new.json")
     assert ran.code == 0, ran.err
     (found,) = json.loads(ran.out)["measured"]
-    assert found["recover_by"] == (back and pytest.approx(back, abs=0.1))
+    # With the shed just full and Y empty, Y's runs must be ever shorter. So a search only comes near the earliest time.
+    assert found["recover_by"] is None if back is None else back - 1e-6 <= found["recover_by"] <= back + 0.25
     assert ("more than its store has room for" in ran.err) == bool(back)
     plant = psmp.load("shop").model_copy(update={"stock_counted": counted})
     assert psmp.check(plant, "new.json") == []
