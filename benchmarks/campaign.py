@@ -13,9 +13,9 @@ from statistics import mean, median
 import psmp
 from benchmarks import slot_milp
 from benchmarks.memory import peak_megabytes
-from psmp.campaign.replay import replay
+from psmp.campaign.check.replay import replay
 from psmp.campaign.solve import Options, solve
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 PLANTS = Path(__file__).parent / "plants"
 GRACE = 2  # times the limit; a MILP that is still being built by then has found nothing
@@ -47,10 +47,10 @@ def try_plant(plant, method, seconds, seed):
             replayed = schedule and replay(plant, schedule)
             trial.cost = replayed.cost if replayed and not replayed.faults else None
         else:
-            control = Control(seconds, watcher=lambda progress: trial.note(progress.elapsed, progress.best))
-            result = solve(plant, Options(method, seed=seed, with_remedies=False), control)
+            budget = Budget(seconds, watcher=lambda progress: trial.note(progress.elapsed, progress.best))
+            result = solve(plant, Options(method, seed=seed, with_remedies=False), budget)
             trial.cost, trial.gap = result.objective, result.gap
-            trial.note(control.elapsed, result.objective)
+            trial.note(budget.elapsed, result.objective)
     except psmp.PsmpError:
         trial.excuse = "n/a"
     trial.megabytes = peak_megabytes()

@@ -8,9 +8,9 @@ from itertools import pairwise, permutations
 from math import ceil, floor
 from random import Random
 
-from psmp.campaign.replay import replay
-from psmp.campaign.schedule import Run
-from psmp.campaign.validation import build_plant
+from psmp.campaign.check.replay import replay
+from psmp.campaign.model.schedule import Run
+from psmp.campaign.model.validation import build_plant
 
 WEEK, SHIFT_HOURS = 168, 120
 LEAST_RUN, LONGEST_CHANGEOVER = 1.0, 2.0

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import psmp
 from benchmarks.campaign import table_row
 from benchmarks.factories import FactorySize, generate
-from psmp.campaign.replay import replay
+from psmp.campaign.check.replay import replay
 
 GROWTH = 10
 COLUMNS = ["Plant", "Orders", "Cost", "Cost / drawn schedule", "First schedule (s)", "Whole (s)", "MB"]

@@ -12,7 +12,7 @@ from time import monotonic
 
 from benchmarks.taillard import CASES, POLICIES, Case
 from psmp.kinds import build_problem
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.flowshop import STUDY
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
@@ -21,9 +21,9 @@ PEER = Path(__file__).with_name("pyjobshop_peer.py")
 HEADER = ["Case", "Size", "Storage", "Reference", "PSMP", "Over", "Bound", "Seconds", "PyJobShop", "Ratio"]
 
 
-def ours(case, storage, control, seed=1, **keys):
+def ours(case, storage, budget, seed=1, **keys):
     shop = build_problem(STUDY.from_text(case.text, "case") | {"storage": storage, **keys}, "case")
-    return solve(STUDY, shop, Options(seed=seed), control)
+    return solve(STUDY, shop, Options(seed=seed), budget)
 
 
 def peers(python, case, storage, seconds):
@@ -34,7 +34,7 @@ def peers(python, case, storage, seconds):
     )
     if not found:
         return None
-    makespan = ours(case, storage, Control(), order=[f"J{job + 1}" for job in found["order"]]).objective
+    makespan = ours(case, storage, Budget(), order=[f"J{job + 1}" for job in found["order"]]).objective
     if makespan > found["makespan"]:
         raise SystemExit(f"the peer claims {found['makespan']} for an order that takes {makespan}: the models differ")
     return makespan
@@ -63,7 +63,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--peer", metavar="PYTHON")
     arguments = parser.parse_args()
-    ours(CASES["ta001"], "none", Control(work_limit=1))  # compiles
+    ours(CASES["ta001"], "none", Budget(work_limit=1))  # compiles
     show(*HEADER)
     show(*["---"] * len(HEADER))
     excesses, ratios = {True: [], False: []}, []
@@ -71,7 +71,7 @@ def main():
         case = case_named(name)
         for storage in arguments.storage:
             began, reference = monotonic(), case.references[POLICIES.index(storage)]
-            result = ours(case, storage, Control(arguments.seconds), arguments.seed)
+            result = ours(case, storage, Budget(arguments.seconds), arguments.seed)
             seconds, over, theirs = monotonic() - began, None, [None, None]
             if reference:
                 excesses[is_small(case)].append(result.objective / reference - 1)

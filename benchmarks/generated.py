@@ -2,10 +2,10 @@
 
 from statistics import median
 
-from psmp.campaign.replay import replay
+from psmp.campaign.check.replay import replay
 from psmp.campaign.search.method import SearchOptions, solve_auto
-from psmp.solver.control import Control
-from tests.generated import generate_with_rules
+from psmp.solver.budget import Budget
+from tests.campaign.generated import generate_with_rules
 
 PLANTS = 100
 SECONDS = 10
@@ -15,9 +15,9 @@ def main():
     times, missed = [], []
     for seed in range(PLANTS):
         plant, _ = generate_with_rules(seed)
-        control = Control(SECONDS)
-        proposals = solve_auto(plant, SearchOptions(any_will_do=True), control).proposals
-        times.append(control.elapsed)
+        budget = Budget(SECONDS)
+        proposals = solve_auto(plant, SearchOptions(any_will_do=True), budget).proposals
+        times.append(budget.elapsed)
         if not proposals or replay(plant, proposals[0].schedule).faults:
             missed.append(seed)
     print(f"missed {len(missed)} of {PLANTS} {missed or ''}")

@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from psmp.campaign.validation import build_plant
+from psmp.campaign.model.validation import build_plant
 
 
 @dataclass

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pulp
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.milp import solve_milp
 
 
@@ -80,7 +80,7 @@ class LotSizingModel:
 
 def solve_lot_sizing(case, seconds):
     model, began = LotSizingModel(case).model, monotonic()
-    solution = solve_milp(model, Control(), seconds=seconds)
+    solution = solve_milp(model, Budget(), seconds=seconds)
     return PeerResult(solution.objective, monotonic() - began, solution.status == "optimal")
 
 
@@ -96,7 +96,7 @@ def solve_coil_path(costs, seconds):
     for coil, side in product(range(dummy + 1), (0, 1)):
         model += pulp.lpSum(arc for pair, arc in arcs.items() if pair[side] == coil) == 1
     began = monotonic()
-    while (solution := solve_milp(model, Control(), seconds=began + seconds - monotonic())).status == "optimal":
+    while (solution := solve_milp(model, Budget(), seconds=began + seconds - monotonic())).status == "optimal":
         tours = _tours({a: b for (a, b), arc in arcs.items() if solution[arc] > 0.5})
         if len(tours) == 1:
             return PeerResult(solution.objective, monotonic() - began, is_proved=True)

@@ -9,7 +9,7 @@ from time import monotonic
 
 from benchmarks.textbook_network import textbook_model
 from psmp.files.folder import example_folder
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.milp import solve_milp
 from psmp.studies.network import STUDY
 from psmp.studies.solving import solve
@@ -29,12 +29,12 @@ def case(name, horizon):
 
 
 def by_psmp(network, seconds):
-    return solve(STUDY, network, Options(), Control(seconds))
+    return solve(STUDY, network, Options(), Budget(seconds))
 
 
 def by_textbook(network, seconds):
-    control = Control(seconds)
-    return solve_milp(textbook_model(network), control)
+    budget = Budget(seconds)
+    return solve_milp(textbook_model(network), budget)
 
 
 def measured(method, network, seconds):

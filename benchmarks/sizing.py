@@ -13,7 +13,7 @@ from time import monotonic
 import numpy as np
 from scipy.optimize import minimize
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.sizing import STUDY
 from psmp.studies.sizing.problem import POLICIES, Sizing
 from psmp.studies.solving import solve
@@ -153,13 +153,13 @@ def main():
         if campaigns == "mixed-zero-wait" and name == "standard sizes":
             continue
         data = generated(given.seed, given.products, given.stages, **equipment)
-        problem, control = Sizing.model_validate(data | {"campaigns": campaigns}), Control(given.seconds)
-        result = solve(STUDY, problem, Options(), control)
+        problem, budget = Sizing.model_validate(data | {"campaigns": campaigns}), Budget(given.seconds)
+        result = solve(STUDY, problem, Options(), budget)
         if result.answer is None:
             print(f"| {name} | {campaigns} | {result.status} | | | | | |")
             continue
         cycle = result.answer.cycle
-        cells = [f"{result.objective:,.0f}", f"{result.gap:.2%}", f"{control.elapsed:.1f}"]
+        cells = [f"{result.objective:,.0f}", f"{result.gap:.2%}", f"{budget.elapsed:.1f}"]
         cells.append(f"{cycle.cost / result.objective - 1:.1%}" if cycle else "no cycle")
         if campaigns == "mixed-zero-wait" and equipment:
             cells += ["no such model", ""]

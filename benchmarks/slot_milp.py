@@ -14,7 +14,7 @@ import highspy
 import pulp
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
-from psmp.campaign.plant import SHORTEST_RUN, Plant
+from psmp.campaign.model.plant import SHORTEST_RUN, Plant
 from psmp.campaign.search.classic.method import rules_beyond_classic
 from psmp.campaign.search.lp.line import Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant

@@ -6,7 +6,7 @@ from math import ceil, inf
 from random import Random
 from time import process_time
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.exact import exact
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
@@ -61,7 +61,7 @@ def enumerated(problem, sizes):
 
 def timed(data):
     problem, began = build_problem(STUDY, data, "benchmark"), process_time()
-    return problem, solve(STUDY, problem, Options(), Control(10)), process_time() - began
+    return problem, solve(STUDY, problem, Options(), Budget(10)), process_time() - began
 
 
 def main(most_tanks=20):

@@ -11,7 +11,7 @@ from time import perf_counter
 
 import pulp
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.milp import solve_milp
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
@@ -35,7 +35,7 @@ def draw(seed: int, trains: int = 4) -> Utilities:
     return Utilities.model_validate({"cycle": CYCLE, "utilities": {"steam": {}}, "trains": drawn})
 
 
-def milp(problem: Utilities, control: Control) -> tuple[float | None, bool]:
+def milp(problem: Utilities, budget: Budget) -> tuple[float | None, bool]:
     """The simulated peak of its schedule, and whether it is proved.
 
     The load peaks as some module starts. How many batches of a module are under way then is the number of its starts
@@ -64,7 +64,7 @@ def milp(problem: Utilities, control: Control) -> tuple[float | None, bool]:
                 loads[at, step] += turns * (rates[other][k + 1] - rates[other][k])
     for load in loads.values():
         model += peak - load >= 0
-    solution = solve_milp(model, control)
+    solution = solve_milp(model, budget)
     if not solution.values:
         return None, False
     found = {name: round(solution[start] + GRID / 4, 2) for name, start in zip(problem.trains, starts, strict=True)}
@@ -73,10 +73,10 @@ def milp(problem: Utilities, control: Control) -> tuple[float | None, bool]:
 
 def trial(problem: Utilities, method: str, seconds: float) -> tuple[float | None, bool, float]:
     """The peak, whether it is proved, and the time taken."""
-    began, control = perf_counter(), Control(seconds)
+    began, budget = perf_counter(), Budget(seconds)
     if method == "MILP":
-        return *milp(problem, control), perf_counter() - began
-    result = solve(STUDY, problem, Options(method), control)
+        return *milp(problem, budget), perf_counter() - began
+    result = solve(STUDY, problem, Options(method), budget)
     return result.objective, result.status == "optimal", perf_counter() - began
 
 
@@ -107,7 +107,7 @@ def main() -> None:
     parser.add_argument("--large-cases", type=int, default=3, help="of each larger size")
     parser.add_argument("--seconds", type=float, default=3.0, help="for each run on a larger case")
     arguments = parser.parse_args()
-    solve(STUDY, draw(0, 12), Options(), Control(work_limit=5))  # compiles the search, if it is not cached
+    solve(STUDY, draw(0, 12), Options(), Budget(work_limit=5))  # compiles the search, if it is not cached
     print(
         "| Trains | Method | Answered | Best of the three | Proved | Above the best | Above the mean load | Median s |"
     )

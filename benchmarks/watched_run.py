@@ -10,19 +10,19 @@ from pathlib import Path
 
 from benchmarks.memory import peak_megabytes
 from psmp.__main__ import program
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 
 def watch(notes_path, arguments):
-    first, report = None, Control.report
+    first, report = None, Budget.report
 
-    def noting(control, activity, best=None, *others, **named):
+    def noting(budget, activity, best=None, *others, **named):
         nonlocal first
         if first is None and best is not None:
             first = time.time()
-        report(control, activity, best, *others, **named)
+        report(budget, activity, best, *others, **named)
 
-    Control.report, sys.argv = noting, ["psmp", *arguments]
+    Budget.report, sys.argv = noting, ["psmp", *arguments]
     try:
         program()
     finally:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, overload
 
 from psmp.campaign import solve as solving
-from psmp.campaign.plant import Plant
-from psmp.campaign.result import Plan, Result, faults_in, plan_from
+from psmp.campaign.check.result import Plan, Result, faults_in, plan_from
+from psmp.campaign.model.plant import Plant
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.document import Document
 from psmp.errors import PsmpError
@@ -16,7 +16,7 @@ from psmp.files.schema import Problem
 from psmp.files.store import json_bytes, read_json
 from psmp.files.writing import replace_file
 from psmp.kinds import build_problem, kind_named
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies import solving as studying
 from psmp.studies.kind import StudyKind
 from psmp.studies.result import StudyResult
@@ -70,12 +70,12 @@ def solve(
         raise PsmpError(f"seed must be a whole number, 0 or more, but is {seed!r}")
     if not (isinstance(keep, tuple | list) and len(keep) == 3 and all(isinstance(count, int) for count in keep)):
         raise PsmpError(f"keep must be three whole numbers, but is {keep!r}")
-    control = Control(time_limit, work_limit)
+    budget = Budget(time_limit, work_limit)
     problem = _validated(plant)
     if isinstance(kind := kind_named(problem.kind), StudyKind):
-        return studying.solve(kind.study, problem, Options(method, seed), control)
+        return studying.solve(kind.study, problem, Options(method, seed), budget)
     assert isinstance(problem, Plant)
-    return solving.solve(problem, solving.Options(method, Keep(*keep), seed), control)
+    return solving.solve(problem, solving.Options(method, Keep(*keep), seed), budget)
 
 
 def check(plant: Problem, result: Result | StudyResult | str | PathLike[str]) -> list[str]:

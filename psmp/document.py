@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from psmp.campaign.plant import Plant
+from psmp.campaign.model.plant import Plant
 from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX
 from psmp.files.mistakes import DataError, parse_toml
@@ -35,7 +35,7 @@ class Document:
     @classmethod
     def read(cls, path: Path) -> "Document":
         if path.suffix.casefold() in WORKBOOK_SUFFIXES:
-            from psmp.campaign.workbook import plant_from_workbook
+            from psmp.campaign.io.workbook import plant_from_workbook
 
             return cls.converted(plant_from_workbook(path), path)
         text, style = read_text(path)

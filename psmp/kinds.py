@@ -12,7 +12,7 @@ from rich.console import RenderableType
 
 from psmp import studies
 from psmp.errors import unknown
-from psmp.files.cells import Sheet
+from psmp.files.cells import EditorTable
 from psmp.files.edits import Edit
 from psmp.files.mistakes import DataError, Mistake
 from psmp.files.paths import Data
@@ -21,7 +21,7 @@ from psmp.interview import Ask
 from psmp.report.blocks import Report
 
 if TYPE_CHECKING:
-    from psmp.campaign.result import Result
+    from psmp.campaign.check.result import Result
     from psmp.studies.result import StudyResult
 
     AnyResult = Result | StudyResult
@@ -50,7 +50,7 @@ class Kind(Protocol):
 
     def sheet_names(self, problem: Any, data: Data, /) -> list[str]: ...
 
-    def sheet(self, problem: Any, data: Data, number: int, /) -> Sheet: ...
+    def sheet(self, problem: Any, data: Data, number: int, /) -> EditorTable: ...
 
     def overview(self, problem: Any, /) -> tuple[str, str, RenderableType] | None:
         """The name, the caption and the content of the editor's last page."""

@@ -8,8 +8,8 @@ from hypothesis import HealthCheck, settings
 import psmp
 from psmp.__main__ import main
 from psmp.files.folder import example_folder
-from tests.flowshops import compile_kernels
-from tests.generated import generate
+from tests.campaign.generated import generate
+from tests.studies.flowshop.flowshops import compile_kernels
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -93,6 +93,6 @@ def annealer_alone(monkeypatch):
 
 def pytest_sessionstart(session):
     """Compile the searches once, before the workers start, so that no test waits for them."""
-    if not hasattr(session.config, "workerinput"):
+    if session.config.getoption("numprocesses") and not hasattr(session.config, "workerinput"):
         psmp.solve(generate(1, schemes=8, periods=4)[0], work_limit=50)
         compile_kernels()

@@ -1,6 +1,5 @@
 import json
 import tomllib
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -9,9 +8,10 @@ import psmp
 from psmp.console.json_schema import json_schema
 from psmp.files.folder import examples
 from psmp.kinds import kind_names
+from tests.places import ROOT
 from tests.test_docs import blocks
 
-SCHEMAS = Path(__file__).parents[1] / "schemas"
+SCHEMAS = ROOT / "schemas"
 
 
 def as_json(text):

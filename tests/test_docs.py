@@ -1,15 +1,13 @@
 import re
-from pathlib import Path
 
 import pytest
 
-from psmp.campaign.plant import Period, Plant, Scheme, Shipment, Stage, Store, Tank
+from psmp.campaign.model.plant import Period, Plant, Scheme, Shipment, Stage, Store, Tank
 from psmp.console.table import COMMANDS
 from psmp.document import Document
 from psmp.tui.keys import EVERYWHERE, PROMPT, VIEWS
-from tests.screen import workbench
-
-ROOT = Path(__file__).parents[1]
+from tests.places import ROOT
+from tests.tui.screen import workbench
 
 
 def text_of(page):

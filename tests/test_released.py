@@ -9,6 +9,7 @@ import pytest
 
 import psmp
 from psmp.kinds import kind_named
+from tests.places import ROOT
 
 DATA_FILES = sorted((Path(__file__).parent / "released").glob("*/*.toml"))
 each_file = pytest.mark.parametrize("path", DATA_FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -26,7 +27,7 @@ def lost(old, new, place=""):
 
 
 def test_every_kind_has_a_released_file():
-    schemas = {path.name.split(".")[0] for path in (Path(__file__).parents[1] / "schemas").glob("*.json")}
+    schemas = {path.name.split(".")[0] for path in (ROOT / "schemas").glob("*.json")}
     assert {psmp.load(path).kind for path in DATA_FILES} == schemas - {"plant"} | {"campaign"}
 
 

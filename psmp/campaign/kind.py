@@ -2,16 +2,16 @@
 
 from rich.console import Group, RenderableType
 
-from psmp.campaign.changes import change
-from psmp.campaign.entry import enter_plant
-from psmp.campaign.listings import solution
-from psmp.campaign.listings.costs import cost_split
-from psmp.campaign.listings.data import data_listing, outline
-from psmp.campaign.listings.flow import FittedFlow
-from psmp.campaign.plant import Plant
-from psmp.campaign.result import Result, result_data, result_from
-from psmp.campaign.validation import build_plant
-from psmp.files.cells import Sheet
+from psmp.campaign.check.result import Result, result_data, result_from
+from psmp.campaign.edit.entry import enter_plant
+from psmp.campaign.model.changes import change
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.validation import build_plant
+from psmp.campaign.report import solution
+from psmp.campaign.report.costs import cost_split
+from psmp.campaign.report.data import data_listing, outline
+from psmp.campaign.report.flow import FittedFlow
+from psmp.files.cells import EditorTable
 from psmp.files.paths import Data
 from psmp.report.table import counted, with_unit
 
@@ -31,12 +31,12 @@ class Campaign:
         return f"{counted(len(plant.stages), 'stage')} · {plant.horizon:g} {plant.units.time}"
 
     def sheet_names(self, plant: Plant, data: Data) -> list[str]:
-        from psmp.campaign.sheets import sheet_names  # solving needs no tomlkit
+        from psmp.campaign.edit.tables import sheet_names  # solving needs no tomlkit
 
         return sheet_names(plant)
 
-    def sheet(self, plant: Plant, data: Data, number: int) -> Sheet:
-        from psmp.campaign.sheets import sheet
+    def sheet(self, plant: Plant, data: Data, number: int) -> EditorTable:
+        from psmp.campaign.edit.tables import sheet
 
         return sheet(plant, data, number)
 

@@ -9,7 +9,7 @@ from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX, DataFolder, examples
 from psmp.files.mistakes import parse_toml
 from psmp.files.paths import value_at
-from psmp.files.store import ELSEWHERE, Shelf, read_json
+from psmp.files.store import ELSEWHERE, SolutionStore, read_json
 from psmp.files.text import read_text
 
 
@@ -18,7 +18,7 @@ class Entry:
     name: str
     place: str
     title: str
-    shelf: Shelf
+    solution_store: SolutionStore
     path: Path | None = None
 
 
@@ -26,9 +26,9 @@ def catalogue(folder: DataFolder) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for place, files in (("folder", _described(folder.files())), ("example", described_examples())):
         for path, _, title in files:
-            entries.setdefault(path.stem, Entry(path.stem, place, title, Shelf.of(folder, path), path))
-    for shelf in Shelf.all_in(folder):
-        entries.setdefault(shelf.name, Entry(shelf.name, "elsewhere", "", shelf))
+            entries.setdefault(path.stem, Entry(path.stem, place, title, SolutionStore.of(folder, path), path))
+    for solution_store in SolutionStore.all_in(folder):
+        entries.setdefault(solution_store.name, Entry(solution_store.name, "elsewhere", "", solution_store))
     return list(entries.values())
 
 
@@ -49,51 +49,52 @@ def _described(paths: list[Path]) -> Iterator[tuple[Path, str, str]]:
             yield path, str(data.get("kind", "campaign")), "".join(filter(str.isprintable, str(data.get("name", ""))))
 
 
-def stored_summary(shelf: Shelf, number: int) -> tuple[float | str, str, str]:
+def stored_summary(solution_store: SolutionStore, number: int) -> tuple[float | str, str, str]:
     """A solution's cost, status and method, as its file gives them."""
     try:
-        data = read_json(shelf.file(number))
+        data = read_json(solution_store.file(number))
     except PsmpError:
         return "", "(cannot be read)", ""
     cost, method = data.get("objective"), value_at(data, ("settings", "method"))
     return cost if isinstance(cost, float) else "", str(data.get("status", "")), str(method or "")
 
 
-def find_shelf(workspace: Workspace, name: str) -> Shelf:
+def find_solution_store(workspace: Workspace, name: str) -> SolutionStore:
     """The solutions of a data file, even if that is not in the data folder or no longer exists."""
     document = workspace.memory.document
     if document and document.name.casefold() == name.casefold():
-        return workspace.shelf(document)
+        return workspace.solution_store(document)
     try:
-        return Shelf.of(workspace.folder, workspace.folder.find(name))
+        return SolutionStore.of(workspace.folder, workspace.folder.find(name))
     except PsmpError:
         shelves = [
-            shelf
-            for shelf in Shelf.all_in(workspace.folder)
-            if name.casefold() in (shelf.name.casefold(), shelf.name.rpartition(ELSEWHERE)[0].casefold())
+            solution_store
+            for solution_store in SolutionStore.all_in(workspace.folder)
+            if name.casefold()
+            in (solution_store.name.casefold(), solution_store.name.rpartition(ELSEWHERE)[0].casefold())
         ]
         if len(shelves) != 1:
             raise
         return shelves[0]
 
 
-def stored_file(shelf: Shelf, number: int) -> Path:
-    numbers = shelf.numbers()
+def stored_file(solution_store: SolutionStore, number: int) -> Path:
+    numbers = solution_store.numbers()
     if number not in numbers:
         known = f"it has {', '.join(map(str, numbers))}" if numbers else "RUN stores some"
-        raise PsmpError(f"{shelf.name} has no solution {number}; {known}")
-    return shelf.file(number)
+        raise PsmpError(f"{solution_store.name} has no solution {number}; {known}")
+    return solution_store.file(number)
 
 
 def result_file(workspace: Workspace, name: str) -> Path:
     """A path, or the number of a solution of the file in memory."""
-    return stored_file(workspace.shelf(workspace.document), int(name)) if name.isdecimal() else Path(name)
+    return stored_file(workspace.solution_store(workspace.document), int(name)) if name.isdecimal() else Path(name)
 
 
-def stored_solution(shelf: Shelf, number: int) -> Solution:
+def stored_solution(solution_store: SolutionStore, number: int) -> Solution:
     from psmp.kinds import kind_of  # listing files needs no model
 
-    path = stored_file(shelf, number)
-    name = shelf.name.rpartition(ELSEWHERE)[0] or shelf.name
+    path = stored_file(solution_store, number)
+    name = solution_store.name.rpartition(ELSEWHERE)[0] or solution_store.name
     data = read_json(path)
     return Solution(kind_of(data, str(path)).result_from(data, str(path)), name, number)

@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from psmp.console.words import without_comment
 from psmp.errors import PsmpError
 from psmp.interview import Interview, Question
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 T = TypeVar("T")
 
@@ -19,7 +19,7 @@ class Display(Protocol):
 
     def warn(self, message: str) -> None: ...
 
-    def watching(self, control: Control) -> AbstractContextManager[None]:
+    def watching(self, budget: Budget) -> AbstractContextManager[None]:
         """Show a solver's progress, and let the user cancel it."""
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from psmp.campaign.importing import read_sheets
+from psmp.campaign.io.importing import read_sheets
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session
 from psmp.document import Document

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from psmp.campaign.meanings import MEANINGS
+from psmp.campaign.model.meanings import MEANINGS
 from psmp.dates import ISO_DATE
 from psmp.files.paths import Data
 from psmp.kinds import CAMPAIGN, kind_named

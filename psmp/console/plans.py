@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from psmp.campaign.plant import Plant
-from psmp.campaign.result import Plan, plan_from
+from psmp.campaign.check.result import Plan, plan_from
+from psmp.campaign.model.plant import Plant
 from psmp.console.catalogue import result_file
 from psmp.console.words import named_options, split_arguments
 from psmp.console.workspace import Workspace
@@ -37,7 +37,7 @@ def located(workspace: Workspace, name: str) -> Path:
 
 def read_plan(plant: Plant, path: Path, sheet: SheetOptions | None = None) -> Plan:
     if path.suffix.casefold() in SHEET_SUFFIXES:
-        from psmp.campaign.schedule_sheet import schedule_from_sheet
+        from psmp.campaign.io.schedule_sheet import schedule_from_sheet
 
         return Plan(schedule_from_sheet(plant, path, sheet))
     return plan_from(read_json(path), str(path))

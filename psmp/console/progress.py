@@ -1,7 +1,7 @@
 """A solver's progress in words."""
 
 from psmp.report.table import figure
-from psmp.solver.control import Progress
+from psmp.solver.budget import Progress
 
 
 def progress_line(progress: Progress) -> str:

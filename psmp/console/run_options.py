@@ -11,7 +11,7 @@ from psmp.errors import PsmpError, unknown
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import unquote
 from psmp.files.spreadsheet.options import SHEET_OPTIONS, SheetOptions
-from psmp.solver.control import DEFAULT_SECONDS, Control
+from psmp.solver.budget import DEFAULT_SECONDS, Budget
 
 OPTIONS = ("method", "time", "work", "seed", "keep", "q", "r", "w", "fix", "start", "set", "demand", *SHEET_OPTIONS)
 SPELLINGS = {"time-limit": "time", "time_limit": "time", "work-limit": "work", "work_limit": "work"}
@@ -48,12 +48,12 @@ class RunOptions:
                 options.set(SPELLINGS.get(name.casefold(), name.casefold()), unquote(value))
         return options
 
-    def control(self) -> Control:
-        control = Control(self.time_limit, self.work_limit)
+    def budget(self) -> Budget:
+        budget = Budget(self.time_limit, self.work_limit)
         if self.began is not None:  # the limit is on the whole command, as far as that leaves time to search
             limit = self.time_limit or DEFAULT_SECONDS
-            control.set_clock(min(control.started - self.began, max(limit / 4, limit - LEAST_SECONDS_TO_SEARCH)))
-        return control
+            budget.set_clock(min(budget.started - self.began, max(limit / 4, limit - LEAST_SECONDS_TO_SEARCH)))
+        return budget
 
     def set_given(self, **values: str | None) -> None:
         for name, value in values.items():

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from psmp.console.progress import progress_line
 from psmp.errors import CancelledError, PsmpError
-from psmp.solver.control import Control, Progress
+from psmp.solver.budget import Budget, Progress
 
 QUIET_SECONDS = 0.5
 SECONDS_BETWEEN = {"terminal": 0.1, "file": 2.0}
@@ -34,7 +34,7 @@ class Terminal:
         self.err.print(Text.assemble(("" if isinstance(error, CancelledError) else "error: ", "bold red"), str(error)))
 
     @contextmanager
-    def watching(self, control: Control) -> Iterator[None]:
+    def watching(self, budget: Budget) -> Iterator[None]:
         in_place = self.err.is_terminal and not self.err.is_dumb_terminal
         due = first_due = monotonic() + QUIET_SECONDS
         width = self.err.width - 1
@@ -50,9 +50,9 @@ class Terminal:
                     line.truncate(width, pad=True)
                 print(line.plain, end="\r" if in_place else "\n", file=sys.stderr, flush=True)
 
-        control.watcher = watch
+        budget.watcher = watch
         try:
-            with _interrupt_cancels(control):
+            with _interrupt_cancels(budget):
                 yield
         finally:
             if in_place and due > first_due:
@@ -60,13 +60,13 @@ class Terminal:
 
 
 @contextmanager
-def _interrupt_cancels(control: Control) -> Iterator[None]:
+def _interrupt_cancels(budget: Budget) -> Iterator[None]:
     """The first Ctrl+C lets the method hand over what it has; a second one does not wait."""
 
     def interrupt(number: int, frame: FrameType | None) -> None:
-        if control.cancel.is_set():
+        if budget.cancel.is_set():
             raise KeyboardInterrupt
-        control.cancel.set()
+        budget.cancel.set()
 
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder
-from psmp.files.store import Shelf
+from psmp.files.store import SolutionStore
 
 if TYPE_CHECKING:  # the screen paints before any of these is loaded
-    from psmp.campaign.manual import Draft
-    from psmp.campaign.result import Result
+    from psmp.campaign.check.result import Result
+    from psmp.campaign.edit.draft import Draft
     from psmp.document import Document
     from psmp.files.schema import Problem
     from psmp.kinds import AnyResult
@@ -33,7 +33,7 @@ class Solution:
     @property
     def campaign(self) -> Result:
         """The result, for what only a campaign plant can do."""
-        from psmp.campaign.result import Result
+        from psmp.campaign.check.result import Result
 
         if not isinstance(self.result, Result):
             raise PsmpError(f"{self.name} is a {self.result.problem.kind} study, and this is for campaign plants only")
@@ -41,7 +41,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Impasse:
+class FailedRun:
     """A run that found no schedule."""
 
     result: AnyResult
@@ -89,7 +89,7 @@ class Workspace:
     memory: Memory = field(default_factory=Memory)
     solution: Solution | None = None
     """The one that was last found or printed."""
-    last_impasse: Impasse | None = None
+    last_impasse: FailedRun | None = None
     """Until another solution is found or printed."""
     on_disk: dict[Path, str] = field(default_factory=dict)
     """Each file's text as it was when it was last read or written."""
@@ -116,10 +116,10 @@ class Workspace:
         return bool(document and solved == document.problem)
 
     @property
-    def impasse(self) -> Impasse | None:
+    def failed_run(self) -> FailedRun | None:
         """The last one, while the data in memory are those that led to it."""
-        impasse, document = self.last_impasse, self.memory.document
-        return impasse if impasse and document and impasse.memory == document.problem else None
+        failed_run, document = self.last_impasse, self.memory.document
+        return failed_run if failed_run and document and failed_run.memory == document.problem else None
 
     def take_up(self, solution: Solution) -> None:
         self.solution, self.last_impasse = solution, None
@@ -127,7 +127,7 @@ class Workspace:
     @property
     def draft(self) -> Draft:
         """The draft in hand, which at first is the current solution, or else empty."""
-        from psmp.campaign.manual import Draft
+        from psmp.campaign.edit.draft import Draft
 
         document, solution = self.document, self.solution
         if self.memory.draft:
@@ -136,8 +136,8 @@ class Workspace:
             return Draft.from_schedule(document.plant, solution.campaign.schedule, solution.result.objective)
         return Draft(document.plant)
 
-    def shelf(self, document: Document) -> Shelf:
-        return Shelf.of(self.folder, document.path or self.folder.destination(document.name))
+    def solution_store(self, document: Document) -> SolutionStore:
+        return SolutionStore.of(self.folder, document.path or self.folder.destination(document.name))
 
     def with_document(self, document: Document) -> Memory:
         """The memory with other data. A draft stays for as long as it is the same file."""

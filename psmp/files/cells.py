@@ -82,7 +82,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class EditorTable:
     name: str
     caption: str
     header: Sequence[str]

@@ -11,7 +11,7 @@ from psmp.files.paths import Data
 from psmp.files.text import MEGABYTE, check_readable, read_text
 from psmp.files.writing import create_file
 
-SHELF_SUFFIX = ".solutions"
+STORE_SUFFIX = ".solutions"
 DELETED_SUFFIX = ".deleted"
 ELSEWHERE = "@"
 LARGEST_RESULT = 500 * MEGABYTE  # it holds its plant, which JSON can spell several times as long, and every stock
@@ -38,21 +38,25 @@ def json_bytes(data: Data) -> bytes:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class SolutionStore:
     """The solutions of one data file."""
 
     path: Path
 
     @classmethod
-    def of(cls, folder: DataFolder, data_file: Path) -> "Shelf":
+    def of(cls, folder: DataFolder, data_file: Path) -> "SolutionStore":
         name = data_file.stem
         if not folder.holds(data_file) and not folder.is_example(data_file):  # it may have a namesake in the folder
             name += f"{ELSEWHERE}{zlib.crc32(bytes(data_file.resolve())):08x}"
-        return cls(folder.path / f"{name}{SHELF_SUFFIX}")
+        return cls(folder.path / f"{name}{STORE_SUFFIX}")
 
     @classmethod
-    def all_in(cls, folder: DataFolder) -> list["Shelf"]:
-        return [shelf for path in sorted(folder.path.glob(f"*{SHELF_SUFFIX}")) if (shelf := cls(path)).numbers()]
+    def all_in(cls, folder: DataFolder) -> list["SolutionStore"]:
+        return [
+            solution_store
+            for path in sorted(folder.path.glob(f"*{STORE_SUFFIX}"))
+            if (solution_store := cls(path)).numbers()
+        ]
 
     @property
     def name(self) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 from numba.core import event
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 NOTICE = "compiling the search: only this once, and outside the time limit"
 
@@ -46,10 +46,10 @@ def is_compiled(calls: Calls) -> bool:
     return True
 
 
-def compile_kernel(calls: Calls, control: Control, elapsed: float) -> None:
+def compile_kernel(calls: Calls, budget: Budget, elapsed: float) -> None:
     """Returns early if it is cancelled. The clock is then set back to `elapsed`."""
     with TemporaryFile() as arguments:
-        control.announce(NOTICE)
+        budget.announce(NOTICE)
         pickle.dump(calls, arguments)
         arguments.seek(0)
         command, environment = (
@@ -58,13 +58,13 @@ def compile_kernel(calls: Calls, control: Control, elapsed: float) -> None:
         )
         with Popen(command, stdin=arguments, stdout=DEVNULL, stderr=DEVNULL, env=environment) as child:
             try:
-                while child.poll() is None and not control.cancel.wait(0.1):
-                    control.report("compiling, only this once")
+                while child.poll() is None and not budget.cancel.wait(0.1):
+                    budget.report("compiling, only this once")
             finally:
                 child.kill()
-        if not control.cancel.is_set():
+        if not budget.cancel.is_set():
             _call(calls)  # compiles here after all, if the child could not leave a cache
-    control.set_clock(elapsed)
+    budget.set_clock(elapsed)
 
 
 if __name__ == "__main__":

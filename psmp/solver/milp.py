@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 import pulp
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 GAP = 1e-7  # well inside what a result may call optimal
 NODES_TO_COMPLETE_A_START = 500
@@ -49,7 +49,7 @@ class Solution:
 
 def solve_milp(
     model: Any,
-    control: Control,
+    budget: Budget,
     *,
     seconds: float = inf,
     nodes: int | None = None,
@@ -60,11 +60,13 @@ def solve_milp(
 ) -> Solution:
     """`start` may leave variables out. `on_progress` gets the best objective and bound so far."""
     deadline = monotonic() + seconds
-    return Program(model).solve(control, Effort(deadline, nodes, seed, options or {}), start, on_progress=on_progress)
+    return Program(model).solve(
+        budget, MilpOptions(deadline, nodes, seed, options or {}), start, on_progress=on_progress
+    )
 
 
 @dataclass(frozen=True)
-class Effort:
+class MilpOptions:
     deadline: float = inf
     """On the monotonic clock."""
     nodes: int | None = None
@@ -105,8 +107,8 @@ class Program:
 
     def solve(
         self,
-        control: Control,
-        effort: Effort,
+        budget: Budget,
+        effort: MilpOptions,
         start: Values | None = None,
         fixed: Values | None = None,
         on_progress: Callable[[float | None, float | None], None] | None = None,
@@ -115,8 +117,8 @@ class Program:
             if (self._row_low <= 0).all() and (self._row_high >= 0).all():
                 return Solution("optimal", self._offset, self._offset, {})
             return Solution("infeasible", None, None, {})
-        deadline = min(effort.deadline, monotonic() + control.remaining)
-        first = self._completed(control, effort, start, fixed or {}) if start else None
+        deadline = min(effort.deadline, monotonic() + budget.seconds_left)
+        first = self._completed(budget, effort, start, fixed or {}) if start else None
         highs, has_integers = self._loaded(fixed or {})
         settings: dict[str, Any] = {"mip_rel_gap": GAP, "mip_abs_gap": 0.0, "random_seed": effort.seed % 2**31}
         settings |= {} if effort.nodes is None else {"mip_max_nodes": min(max(effort.nodes, 1), 2**31 - 1)}
@@ -126,7 +128,7 @@ class Program:
             highs.setSolution(len(self._column), *self._columns_of(first.values))
 
         def stop_if_due(event: Any) -> None:
-            event.interrupt(control.should_stop() or monotonic() >= deadline)
+            event.interrupt(budget.should_stop() or monotonic() >= deadline)
 
         def watch(event: Any) -> None:
             if on_progress:
@@ -151,11 +153,11 @@ class Program:
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         return Relaxation(highs, np.array([self._column[name] for name in watched], np.int32))
 
-    def _completed(self, control: Control, effort: Effort, start: Values, fixed: Values) -> Solution:
+    def _completed(self, budget: Budget, effort: MilpOptions, start: Values, fixed: Values) -> Solution:
         """HiGHS could do this, but would report that search's bounds as the model's, and start its clock anew."""
         given = {name: round(start[name]) for name in self.integers if name in start}
         nodes = min(effort.nodes or NODES_TO_COMPLETE_A_START, NODES_TO_COMPLETE_A_START)
-        return self.solve(control, replace(effort, nodes=nodes), fixed={**given, **fixed})
+        return self.solve(budget, replace(effort, nodes=nodes), fixed={**given, **fixed})
 
     def _columns_of(self, values: Values) -> tuple["np.typing.NDArray[np.int32]", "np.typing.NDArray[np.float64]"]:
         known = [name for name in values if name in self._column]

@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from psmp.files.cells import Cell, Sheet
+from psmp.files.cells import Cell, EditorTable
 from psmp.files.edits import Edit
 from psmp.files.paths import Data
 from psmp.files.schema import Problem
@@ -24,7 +24,7 @@ from psmp.studies.validation import build_problem
 @dataclass
 class StudyKind:
     study: Study[Any, Any]
-    _laid_out: tuple[Data | None, Sequence[Sheet]] = field(default=(None, ()), repr=False)
+    _laid_out: tuple[Data | None, Sequence[EditorTable]] = field(default=(None, ()), repr=False)
 
     @property
     def model(self) -> type[Problem]:
@@ -46,8 +46,8 @@ class StudyKind:
     def facts(self, problem: Problem) -> str:
         return f"{problem.kind} · {self.outline(problem)}"
 
-    def _sheets(self, problem: Problem, data: Data) -> Sequence[Sheet]:
-        from psmp.studies.sheets import sheets  # solving needs no tomlkit
+    def _sheets(self, problem: Problem, data: Data) -> Sequence[EditorTable]:
+        from psmp.studies.tables import sheets  # solving needs no tomlkit
 
         laid_out = self._laid_out
         if laid_out[0] is not data:
@@ -57,7 +57,7 @@ class StudyKind:
     def sheet_names(self, problem: Problem, data: Data) -> list[str]:
         return [sheet.name for sheet in self._sheets(problem, data)]
 
-    def sheet(self, problem: Problem, data: Data, number: int) -> Sheet:
+    def sheet(self, problem: Problem, data: Data, number: int) -> EditorTable:
         return self._sheets(problem, data)[number]
 
     def overview(self, problem: Problem) -> tuple[str, str, RenderableType] | None:
@@ -105,7 +105,7 @@ class StudyKind:
         return self.headline(StudyResult(problem, "feasible", objective=value))[0], faults
 
 
-def _listed(sheet: Sheet) -> Table | None:
+def _listed(sheet: EditorTable) -> Table | None:
     """Without the rows and columns that hold nothing."""
     rows = [row.cells for row in sheet.rows if any(cell.text for cell in row.cells if cell.location)]
     shown = [at for at in range(len(sheet.header)) if any(row[at].text for row in rows)]
@@ -123,5 +123,5 @@ class _Number:
         return self.text
 
 
-def _aligned(cell: Cell, sheet: Sheet) -> object:
+def _aligned(cell: Cell, sheet: EditorTable) -> object:
     return _Number(cell.text) if cell.is_number and sheet.header[0] != "Key" else cell.text

@@ -11,7 +11,7 @@ from psmp.files.schema import Problem, Table
 from psmp.files.spreadsheet import Worksheet
 from psmp.interview import Ask
 from psmp.report.blocks import Block, Report
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 P = TypeVar("P", bound=Problem)
 A = TypeVar("A", bound=Table)
@@ -67,7 +67,7 @@ class Study(Generic[P, A]):
     goal: Callable[[P], Goal]
     enter: Callable[[Ask], Data]
     """DATAIN's questions."""
-    solve: Callable[[P, Options[A], Control], Outcome[A]]
+    solve: Callable[[P, Options[A], Budget], Outcome[A]]
     check: Callable[[P, A], Verdict]
     """Takes any answer that fits the model, however wrong."""
     report: Callable[[P, A], Report]

@@ -91,7 +91,7 @@ class Workbench(OrderedKeysApp):
 
     def _is_study(self, tab: str) -> bool:
         workspace, document = self.workspace, self.workspace.memory.document
-        shown = (workspace.impasse or workspace.solution) if tab == "Schedule" else None
+        shown = (workspace.failed_run or workspace.solution) if tab == "Schedule" else None
         return shown.result.problem.kind != "campaign" if shown else bool(document and document.is_study)
 
     async def show(self, tab: str, take_focus: bool = False) -> None:
@@ -134,13 +134,13 @@ class Workbench(OrderedKeysApp):
         self._report(outcome)
         is_answered = outcome.output or isinstance(outcome.error, NoScheduleError)
         if (
-            (impasse := self.workspace.impasse)
+            (failed_run := self.workspace.failed_run)
             and is_answered
             and outcome.error
             and name in ("RUN", "COMPLETE", "REPLAN")
         ):
             tab = "Schedule"
-            if impasse.remedies:
+            if failed_run.remedies:
                 keys = "its number" if self.view.has_focus_within else "F3 and its number"
                 self.message.tell(f"No schedule. To apply a remedy and solve again, press {keys}.", "error")
         await self.show("Data" if outcome.opens_editor else tab or self.tabs.active, outcome.opens_editor)
@@ -188,7 +188,7 @@ class Workbench(OrderedKeysApp):
         await self.action_view(tabs[(tabs.index(self.tabs.active) + step) % len(tabs)])
 
     def action_command(self, line: str) -> None:
-        if not (line == "RUN" and self.runner.control):
+        if not (line == "RUN" and self.runner.budget):
             self.submit(line)
 
     def action_at_once(self, line: str) -> None:

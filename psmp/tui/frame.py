@@ -39,8 +39,8 @@ class Banner(Widget):
         from psmp.kinds import kind_named  # the first paint needs no model
 
         solution = self.workspace.solution
-        if impasse := self.workspace.impasse:
-            return impasse.result.status.replace("_", " ")
+        if failed_run := self.workspace.failed_run:
+            return failed_run.result.status.replace("_", " ")
         if not solution or solution.name != self.workspace.document.name or solution.result.objective is None:
             return "not solved"
         result = solution.result

@@ -22,7 +22,7 @@ from psmp.console.table import Command, execute
 from psmp.console.workspace import Workspace
 from psmp.errors import CancelledError, PsmpError
 from psmp.interview import Interview
-from psmp.solver.control import Control, Progress
+from psmp.solver.budget import Budget, Progress
 
 if TYPE_CHECKING:
     from psmp.tui.app import Workbench
@@ -59,7 +59,7 @@ class Runner:
     def __init__(self, app: "Workbench") -> None:
         self.app = app
         self.pending = 0
-        self.control: Control | None = None
+        self.budget: Budget | None = None
         self.form_answers: dict[tuple[str, str], str] = {}
         """Kept, so that a form that was closed by mistake opens as it was."""
         self._jobs: SimpleQueue[tuple[str, Callable[[Outcome], Awaitable[None]]] | None] = SimpleQueue()
@@ -83,9 +83,9 @@ class Runner:
             self._is_at_once = False
 
     def cancel(self) -> bool:
-        if control := self.control:
-            control.cancel.set()
-        return control is not None
+        if budget := self.budget:
+            budget.cancel.set()
+        return budget is not None
 
     def close(self) -> None:
         self._is_closing = True
@@ -127,7 +127,7 @@ class Runner:
         self._outcome.warnings.append(message)
 
     @contextmanager
-    def watching(self, control: Control) -> Iterator[None]:
+    def watching(self, budget: Budget) -> Iterator[None]:
         due = 0.0
 
         def watch(progress: Progress) -> None:
@@ -136,13 +136,13 @@ class Runner:
                 due = monotonic() + SECONDS_BETWEEN_PROGRESS
                 self.app.call_later(self.app.message.tell, f"{progress_line(progress)} · Esc stops", "busy")
 
-        self.control, control.watcher = control, watch
+        self.budget, budget.watcher = budget, watch
         if self._is_closing:
-            control.cancel.set()
+            budget.cancel.set()
         try:
             yield
         finally:
-            self.control = None
+            self.budget = None
 
     def _dialog(self, build: Callable[[], ModalScreen[Any]]) -> Any:
         answer = self._answer = Future()

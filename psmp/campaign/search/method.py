@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 from math import inf
 
 from psmp.campaign.bounds.relaxation import Plan, Relaxation
-from psmp.campaign.plant import Plant
-from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal, Schedule
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.schedule import Diagnosis, Outcome, Proposal, Schedule, Sequences
+from psmp.campaign.model.size import seconds_to_store
+from psmp.campaign.search.allowance import Allowance
 from psmp.campaign.search.annealing.first_guess import cycle_count
-from psmp.campaign.search.budget import Budget
 from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.size import seconds_to_store
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError, stopping_when, work_done
 
 MOST_RUNS_TO_PROVE_FIRST = 20
@@ -27,7 +27,7 @@ CLASSIC_FIRST = 600
 @dataclass(frozen=True)
 class SearchOptions:
     seed: int = 1
-    fixed: Orders = field(default_factory=dict)
+    fixed: Sequences = field(default_factory=dict)
     start: Schedule = field(default_factory=dict)
     """A schedule to begin from. It may be broken, or lack stages."""
     any_will_do: bool = False
@@ -36,11 +36,11 @@ class SearchOptions:
     """If not, do without the annealer unless it is ready."""
 
 
-def solve_auto(plant: Plant, search: SearchOptions, control: Control) -> Outcome:
+def solve_auto(plant: Plant, search: SearchOptions, budget: Budget) -> Outcome:
     """The control must have a limit on time or work."""
-    scaled, budget = ScaledPlant.of(plant), Budget(control, reserve=seconds_to_store(plant))
-    incumbent = Incumbent(scaled, scaled.pins_from(search.fixed), budget, search.any_will_do)
-    with stopping_when(budget.is_interrupted), suppress(UndecidedError):
+    scaled, allowance = ScaledPlant.of(plant), Allowance(budget, reserve=seconds_to_store(plant))
+    incumbent = Incumbent(scaled, scaled.pins_from(search.fixed), allowance, search.any_will_do)
+    with stopping_when(allowance.is_interrupted), suppress(UndecidedError):
         if plan := Relaxation(scaled).steady_plan():
             _search(incumbent, plan, search)
         else:
@@ -53,11 +53,11 @@ def solve_auto(plant: Plant, search: SearchOptions, control: Control) -> Outcome
 def _search(incumbent: Incumbent, plan: Plan, search: SearchOptions) -> None:
     scaled = incumbent.scaled
     if start := scaled.timings_from(search.start):
-        incumbent.budget.work += incumbent.polish(start, mend=True)
+        incumbent.allowance.work += incumbent.polish(start, mend=True)
     if _is_small(scaled, plan):
         _solve_small(incumbent, search)
     if incumbent.goes_on():
-        before_loading = incumbent.budget.control.elapsed
+        before_loading = incumbent.allowance.budget.elapsed
         # Importing Numba takes as long as solving a small plant does.
         from psmp.campaign.search.annealing.annealer import anneal
 
@@ -74,16 +74,16 @@ def _is_small(scaled: ScaledPlant, plan: Plan) -> bool:
 
 def _solve_small(incumbent: Incumbent, search: SearchOptions) -> None:
     """Before Numba is even loaded."""
-    scaled, budget = incumbent.scaled, incumbent.budget
+    scaled, allowance = incumbent.scaled, incumbent.allowance
     incumbent.step_proof()
     if not (rules_beyond_classic(scaled.plant) or incumbent.is_settled):
-        work = min(CLASSIC_FIRST, (budget.control.work_limit or inf) / 4)
-        classic = replace(budget.control, work_limit=work, watcher=None)
+        work = min(CLASSIC_FIRST, (allowance.budget.work_limit or inf) / 4)
+        classic = replace(allowance.budget, work_limit=work, watcher=None)
         before = work_done()
         proposals = solve_classic(scaled.plant, Keep(), search.fixed, classic).proposals
-        budget.work += work_done() - before
+        allowance.work += work_done() - before
         for proposal in proposals:
-            budget.work += incumbent.polish(scaled.timings_from(proposal.schedule))
+            allowance.work += incumbent.polish(scaled.timings_from(proposal.schedule))
     incumbent.prove(0.4, PROOF_FIRST / 10)
     # Without a schedule in hand, finding one comes first. A cost that is quadratic is never proved least.
     if incumbent.pool.best() and not scaled.is_quadratic:

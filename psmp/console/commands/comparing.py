@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from psmp.campaign.listings.comparison import Played, comparison
-from psmp.campaign.plant import Plant
-from psmp.campaign.result import Result, faults_in
-from psmp.console.catalogue import find_shelf, stored_solution
+from psmp.campaign.check.result import Result, faults_in
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.report.comparison import Played, comparison
+from psmp.console.catalogue import find_solution_store, stored_solution
 from psmp.console.plans import SHEET_SUFFIXES, is_plan_file, located, read_plan, without_sheet_options
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
@@ -78,13 +78,13 @@ def _pairs(workspace: Workspace, names: list[str]) -> list[tuple[str | None, str
         pairs.append((file, str(solution.number)))
     elif len(pairs) == 1 and file:
         pairs.append((file, str(_latest(workspace, file, 1)[0])))
-    elif not pairs and file and (names or len(find_shelf(workspace, file).numbers()) == 2):
+    elif not pairs and file and (names or len(find_solution_store(workspace, file).numbers()) == 2):
         pairs = [(file, str(number)) for number in _latest(workspace, file, 2)]
     return pairs
 
 
 def _latest(workspace: Workspace, file: str, count: int) -> list[int]:
-    if len(numbers := find_shelf(workspace, file).numbers()) < count:
+    if len(numbers := find_solution_store(workspace, file).numbers()) < count:
         raise PsmpError(f"{file} has {'only one solution' if numbers else 'no solution'}; RUN stores some")
     return numbers[-count:]
 
@@ -94,7 +94,7 @@ def _side(workspace: Workspace, file: str | None, name: str) -> Side | None:
     if name.isdecimal():
         if file is None:
             raise PsmpError(f"there is no file in memory; {USAGE}")
-        solution = stored_solution(find_shelf(workspace, file), int(name))
+        solution = stored_solution(find_solution_store(workspace, file), int(name))
         return _accepted(f"Solution {name} of {solution.name}", solution.result)
     path = located(workspace, name)
     if path.suffix.casefold() in SHEET_SUFFIXES or not (data := read_json(path)).keys() & {"plant", "problem"}:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from rich.text import Text
 
-from psmp.console.catalogue import catalogue, find_shelf, stored_file, stored_summary
+from psmp.console.catalogue import catalogue, find_solution_store, stored_file, stored_summary
 from psmp.console.session import Session, at_most, whole_number
 from psmp.errors import PsmpError, pick
 from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX
 from psmp.files.quoting import quote
-from psmp.files.store import SHELF_SUFFIX, Shelf
+from psmp.files.store import STORE_SUFFIX, SolutionStore
 from psmp.report.table import Table
 
 
@@ -17,12 +17,12 @@ def list_files(session: Session, words: list[str]) -> None:
     at_most(0, words)
     folder, entries = session.workspace.folder, catalogue(session.workspace.folder)
     session.display.show(Text(f"Data folder {folder.path.resolve()}", "bold"))
-    rows = [(entry.name, entry.place, len(entry.shelf.numbers()), entry.title) for entry in entries]
+    rows = [(entry.name, entry.place, len(entry.solution_store.numbers()), entry.title) for entry in entries]
     session.display.show(Table("Data files", ["File", "Where", "Solutions", "Title"], rows))
     solutions = [
-        (entry.name, number, *stored_summary(entry.shelf, number))
+        (entry.name, number, *stored_summary(entry.solution_store, number))
         for entry in entries
-        for number in entry.shelf.numbers()
+        for number in entry.solution_store.numbers()
     ]
     if solutions:
         session.display.show(Table("Stored solutions", ["File", "Number", "Cost", "Status", "Method"], solutions))
@@ -33,13 +33,13 @@ def delete_file(session: Session, words: list[str]) -> None:
     workspace, folder = session.workspace, session.workspace.folder
     names = at_most(2, words)
     name = session.file_name(names, lambda: [path.stem for path in folder.files()])
-    if Path(name).parent.suffix == SHELF_SUFFIX:
+    if Path(name).parent.suffix == STORE_SUFFIX:
         name, names = Path(name).parent.stem, [name, Path(name).stem]
     if len(names) == 2:
-        shelf, number = find_shelf(workspace, name), whole_number("the solution's number", names[1])
-        label, paths = f"{shelf.name} {number}", [stored_file(shelf, number)]
-        shelf.retire(number)
-        what = f"solution {number} of {shelf.name}"
+        solution_store, number = find_solution_store(workspace, name), whole_number("the solution's number", names[1])
+        label, paths = f"{solution_store.name} {number}", [stored_file(solution_store, number)]
+        solution_store.retire(number)
+        what = f"solution {number} of {solution_store.name}"
     else:
         label, paths, what = _data_file_and_solutions(session, name)
     bins = [folder.discard(label, paths)]
@@ -59,15 +59,15 @@ def _data_file_and_solutions(session: Session, name: str) -> tuple[str, list[Pat
     try:
         path = folder.find(name)
     except PsmpError:
-        shelf = find_shelf(session.workspace, name)
-        return shelf.name, [shelf.path], f"the solutions of {shelf.name}"
+        solution_store = find_solution_store(session.workspace, name)
+        return solution_store.name, [solution_store.path], f"the solutions of {solution_store.name}"
     if folder.is_example(path):
         raise PsmpError(f"{path.stem} is an example that comes with PSMP; only a copy or a solution can be deleted")
     if not folder.holds(path) or path.suffix.casefold() != DATA_SUFFIX:
         raise PsmpError(f"{path}: DLFILE deletes only data files of the data folder, {folder.path.resolve()}")
-    path, shelf = folder.path / path.name, Shelf.of(folder, path)
-    if shelf.path.is_dir():
-        return path.stem, [path, shelf.path], f"{path} and its solutions"
+    path, solution_store = folder.path / path.name, SolutionStore.of(folder, path)
+    if solution_store.path.is_dir():
+        return path.stem, [path, solution_store.path], f"{path} and its solutions"
     return path.stem, [path], str(path)
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from rich.console import Group, RenderableType
 
-from psmp.campaign.importing import TITLES
-from psmp.campaign.importing.preview import changes_listing
+from psmp.campaign.io.importing import TITLES
+from psmp.campaign.io.importing.preview import changes_listing
 from psmp.console.commands.memory import home_of, offer_to_save, write_undoably
 from psmp.console.imported import find_sheet, with_sheet
 from psmp.console.session import Session, at_most

@@ -5,12 +5,12 @@ from math import isfinite
 
 from rich.text import Text
 
-from psmp.campaign.insight.sweep import sweep as solve_each
-from psmp.campaign.insight.why import reasons_for
-from psmp.campaign.listings.sweep import sweep_listing
-from psmp.campaign.listings.why import why_listing
-from psmp.campaign.orders import parse_fixes
-from psmp.campaign.result import Result
+from psmp.campaign.check.result import Result
+from psmp.campaign.explain.sweep import sweep as solve_each
+from psmp.campaign.explain.why.explanation import reasons_for
+from psmp.campaign.model.sequences import parse_fixes
+from psmp.campaign.report.sweep import sweep_listing
+from psmp.campaign.report.why import why_listing
 from psmp.campaign.solve import Options
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
@@ -24,7 +24,7 @@ from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
-from psmp.solver.control import DEFAULT_SECONDS, Control
+from psmp.solver.budget import DEFAULT_SECONDS, Budget
 from psmp.studies.result import StudyResult
 
 POINTS = 5
@@ -35,13 +35,13 @@ EXAMPLE = "tanks.P1.max=1200..2400"
 
 def why(session: Session, words: list[str]) -> None:
     workspace, names = session.workspace, at_most(2, words)
-    if not names and workspace.impasse:
-        present_impasse(session, workspace.impasse)
+    if not names and workspace.failed_run:
+        present_impasse(session, workspace.failed_run)
         return
     solution = workspace.solution if workspace.solution and not names else choose_solution(session, names)[1]
-    control = Control(DEFAULT_SECONDS)
-    with session.display.watching(control):
-        reasons = reasons_for(solution.campaign, control)
+    budget = Budget(DEFAULT_SECONDS)
+    with session.display.watching(budget):
+        reasons = reasons_for(solution.campaign, budget)
     title = f"solution {solution.number}" if solution.number else "this schedule"
     session.display.show(Text(f"Why {title} of {solution.name}?", "bold"))
     session.display.show(why_listing(reasons))
@@ -68,12 +68,12 @@ def sweep(session: Session, words: list[str]) -> None:
 def sweep_memory(session: Session, swept: str, points: str | None, options: RunOptions) -> None:
     (path, values), document = _values(swept, points), changed_for_run(session, options)
     changed = {value: document.changed([f"{path}={value:.12g}"]) for value in values}
-    control = Control(options.time_limit or (None if options.work_limit else SECONDS_FOR_A_POINT), options.work_limit)
+    budget = Budget(options.time_limit or (None if options.work_limit else SECONDS_FOR_A_POINT), options.work_limit)
     results: Sequence[Result | StudyResult]
     if document.is_study:
-        results = sweep_study(session, path, changed, options, control)
+        results = sweep_study(session, path, changed, options, budget)
     else:
-        results = _sweep_plant(session, document, path, changed, options, control)
+        results = _sweep_plant(session, document, path, changed, options, budget)
     if len(results) < len(values):
         raise CancelledError(f"stopped after {len(results)} of {len(values)} points")
     if not any(result.objective is not None for result in results):
@@ -86,7 +86,7 @@ def _sweep_plant(
     path: str,
     points: dict[float, Document],
     options: RunOptions,
-    control: Control,
+    budget: Budget,
 ) -> Sequence[Result]:
     if options.keep or options.method not in (None, "auto"):
         raise PsmpError("SWEEP solves each point from the last schedule, which only the method auto can")
@@ -95,8 +95,8 @@ def _sweep_plant(
     in_hand = solution.campaign.schedule if solution and solution.name == document.name else {}
     start = plan_for_memory(session.workspace, options.start).schedule if options.start else in_hand
     settings = Options(seed=options.seed, fixed=parse_fixes(document.plant, options.fixes), start=start)
-    with session.display.watching(control):
-        results = solve_each([point.plant for point in points.values()], settings, control)
+    with session.display.watching(budget):
+        results = solve_each([point.plant for point in points.values()], settings, budget)
     if results:
         session.display.show(sweep_listing(path, list(points), results, present))
     return results

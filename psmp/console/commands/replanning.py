@@ -4,17 +4,17 @@ from dataclasses import dataclass, field, replace
 from math import nan
 from time import monotonic
 
-from psmp.campaign.differences import differences
-from psmp.campaign.listings.comparison import moved_runs
-from psmp.campaign.listings.solution import taken_as_given
-from psmp.campaign.orders import parse_fixes
-from psmp.campaign.plant import Plant
-from psmp.campaign.replan.measurements import is_beyond
-from psmp.campaign.replan.method import Request, present_state, replan
-from psmp.campaign.replan.remainder import periods_left
-from psmp.campaign.replan.rolling import rolled
-from psmp.campaign.replay import replay
-from psmp.campaign.result import Plan, Result
+from psmp.campaign.check.differences import differences
+from psmp.campaign.check.replay import replay
+from psmp.campaign.check.result import Plan, Result
+from psmp.campaign.edit.replan.measurements import is_beyond
+from psmp.campaign.edit.replan.method import Request, present_state, replan
+from psmp.campaign.edit.replan.remainder import periods_left
+from psmp.campaign.edit.replan.rolling import rolled
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.sequences import parse_fixes
+from psmp.campaign.report.comparison import moved_runs
+from psmp.campaign.report.solution import taken_as_given
 from psmp.campaign.solve import Options
 from psmp.console.commands.memory import load_file, write_beside
 from psmp.console.commands.solving import Solved, changed_for_run, concluded, present
@@ -85,7 +85,7 @@ def _in_hand(session: Session) -> str:
     workspace, solution = session.workspace, session.workspace.solution
     if solution and solution.number and solution.name == workspace.document.name:
         return str(solution.number)
-    if numbers := workspace.shelf(workspace.document).numbers():
+    if numbers := workspace.solution_store(workspace.document).numbers():
         return session.ask_name("The solution to replan", list(map(str, numbers))) if numbers[1:] else str(numbers[0])
     raise PsmpError(f"{workspace.document.name} has no solution to replan; RUN it first, or name a result file")
 
@@ -138,10 +138,10 @@ def roll_forward(session: Session, asked: Replanning, options: RunOptions) -> No
 def _solved(session: Session, plant: Plant, old: Plan, request: Request, options: RunOptions) -> tuple[Result, bool]:
     if options.start:
         raise PsmpError("REPLAN starts from the old plan, and takes no other start")
-    method, control = options.method or ("classic" if options.keep else "auto"), options.control()
+    method, budget = options.method or ("classic" if options.keep else "auto"), options.budget()
     settings = Options(method, seed=options.seed, fixed=parse_fixes(plant, options.fixes))
-    with session.display.watching(control):
-        return replan(plant, old, request, settings, control), control.cancel.is_set()
+    with session.display.watching(budget):
+        return replan(plant, old, request, settings, budget), budget.cancel.is_set()
 
 
 def _prepared(session: Session, asked: Replanning, options: RunOptions) -> tuple[Document, Plan, Request]:

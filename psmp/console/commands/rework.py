@@ -1,11 +1,11 @@
 """Commands that rework a schedule by hand: MANUAL, REWORK, COMPLETE and KEEP."""
 
-from psmp.campaign.listings.draft import DraftListing, cost_against_start, verdict
-from psmp.campaign.manual import Draft
-from psmp.campaign.orders import parse_order, spell_order, step_names
-from psmp.campaign.replay import replay
-from psmp.campaign.result import accept
-from psmp.campaign.schedule import Proposal
+from psmp.campaign.check.replay import replay
+from psmp.campaign.check.result import accept
+from psmp.campaign.edit.draft import Draft
+from psmp.campaign.model.schedule import Proposal
+from psmp.campaign.model.sequences import parse_sequence, spell_sequence, step_names
+from psmp.campaign.report.draft import DraftListing, cost_against_start, verdict
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solutions import choose_solution
 from psmp.console.commands.solving import present, solve_memory, store
@@ -33,9 +33,9 @@ def manual(session: Session, words: list[str]) -> None:
     typed = words[0] if words else session.ask_name("The stage", plant.stage_names)
     stage = plant.stage(_stage_name(draft, unquote(typed)))
     steps = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", step_names(stage)))
-    order = () if steps == [NOTHING] else parse_order(plant, stage, steps)
+    order = () if steps == [NOTHING] else parse_sequence(plant, stage, steps)
     draft = draft.with_order(stage.name, order)
-    session.workspace.set_draft(f"the order {spell_order(order) or NOTHING} on {stage.name}", draft)
+    session.workspace.set_draft(f"the order {spell_sequence(order) or NOTHING} on {stage.name}", draft)
     if order:
         session.display.show(DraftListing(draft, stage.name))
     else:
@@ -103,7 +103,7 @@ def _rework_file(session: Session, names: list[str], sheet: SheetOptions) -> Non
 
 
 def _say_orders(session: Session, origin: str, draft: Draft) -> None:
-    orders = [f"  {stage}: {spell_order(order)}" for stage, order in draft.orders.items()]
+    orders = [f"  {stage}: {spell_sequence(order)}" for stage, order in draft.orders.items()]
     session.say("\n".join([f"Starting from {origin}:", *orders]))
 
 

@@ -2,15 +2,15 @@
 
 from rich.text import Text
 
-from psmp.campaign.listings.solution import verdict
-from psmp.console.catalogue import find_shelf, stored_file, stored_solution, stored_summary
+from psmp.campaign.report.solution import verdict
+from psmp.console.catalogue import find_solution_store, stored_file, stored_solution, stored_summary
 from psmp.console.plans import located, read_plan, without_sheet_options
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.workspace import Solution
 from psmp.document import Document
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.schema import Problem
-from psmp.files.store import Shelf, read_json
+from psmp.files.store import SolutionStore, read_json
 from psmp.kinds import kind_named
 from psmp.report.table import figure
 from psmp.studies.kind import StudyKind
@@ -35,22 +35,22 @@ def choose_solution(session: Session, names: list[str]) -> tuple[str, Solution]:
     if document and (not names or (len(names) == 1 and names[0].isdecimal())):
         names = [document.name, *names]
     name = session.file_name(names)
-    shelf = find_shelf(session.workspace, name)
-    number = whole_number("the solution's number", names[1]) if names[1:] else _default_number(session, shelf)
-    return name, stored_solution(shelf, number)
+    solution_store = find_solution_store(session.workspace, name)
+    number = whole_number("the solution's number", names[1]) if names[1:] else _default_number(session, solution_store)
+    return name, stored_solution(solution_store, number)
 
 
-def _default_number(session: Session, shelf: Shelf) -> int:
+def _default_number(session: Session, solution_store: SolutionStore) -> int:
     """The solution in hand if it is of this file. Otherwise ask, and with nobody to ask take the first."""
-    workspace, numbers = session.workspace, shelf.numbers()
+    workspace, numbers = session.workspace, solution_store.numbers()
     current, document = workspace.solution, workspace.memory.document
-    if current and current.number in numbers and document and workspace.shelf(document) == shelf:
+    if current and current.number in numbers and document and workspace.solution_store(document) == solution_store:
         return current.number
     if len(numbers) < 2:
         return next(iter(numbers), 1)
-    costs = {number: stored_summary(shelf, number)[0] for number in numbers}
+    costs = {number: stored_summary(solution_store, number)[0] for number in numbers}
     choices = [f"{number}: {figure(cost) if isinstance(cost, float) else '?'}" for number, cost in costs.items()]
-    choice = session.respondent.choose(f"Which solution of {shelf.name}?", choices)
+    choice = session.respondent.choose(f"Which solution of {solution_store.name}?", choices)
     number = numbers[choices.index(choice)] if choice else numbers[0]
     session.said.arguments.append(str(number))
     return number
@@ -76,7 +76,7 @@ def check(session: Session, words: list[str]) -> None:
         return
     is_stored = names[1].isdecimal()
     path = (
-        stored_file(find_shelf(session.workspace, names[0]), int(names[1]))
+        stored_file(find_solution_store(session.workspace, names[0]), int(names[1]))
         if is_stored
         else located(session.workspace, names[1])
     )

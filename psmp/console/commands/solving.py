@@ -9,26 +9,26 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from psmp.campaign.advice import ineffective_keys, token_runs
-from psmp.campaign.listings.costs import solutions_table
-from psmp.campaign.listings.no_schedule import cause_listing, least_bad_listing
-from psmp.campaign.listings.solution import against_start, summary
-from psmp.campaign.orders import parse_fixes
-from psmp.campaign.result import Result, fix_options
-from psmp.campaign.schedule import Orders, Remedy, Schedule
+from psmp.campaign.check.result import Result, fix_options
+from psmp.campaign.explain.advice import ineffective_keys, token_runs
+from psmp.campaign.model.schedule import Remedy, Schedule, Sequences
+from psmp.campaign.model.sequences import parse_fixes
+from psmp.campaign.report.costs import solutions_table
+from psmp.campaign.report.no_schedule import cause_listing, least_bad_listing
+from psmp.campaign.report.solution import against_start, summary
 from psmp.console.commands.memory import load_file
 from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
-from psmp.console.workspace import Impasse, Memory, Solution
+from psmp.console.workspace import FailedRun, Memory, Solution
 from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet import SheetOptions
 from psmp.report.table import figure
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 if TYPE_CHECKING:
     from psmp.kinds import AnyResult
@@ -47,7 +47,7 @@ class Solved:
         if self.cancelled:
             raise CancelledError("stopped early; the best schedule so far is kept" if self.solutions else "stopped")
         if not self.solutions:
-            message = Impasse(self.result, self.result.problem, ()).cause
+            message = FailedRun(self.result, self.result.problem, ()).cause
             if is_presented and _is_diagnosed(self.result):
                 message = re.split(r"[:.]\s", message)[0]
             raise NoScheduleError(f"{self.document.name}: {self.result.status}: {message}")
@@ -79,23 +79,23 @@ def changed_for_run(session: Session, options: RunOptions) -> Document:
 
 
 def solve_memory(
-    session: Session, options: RunOptions, fixed: Orders | None = None, start: Schedule | None = None
+    session: Session, options: RunOptions, fixed: Sequences | None = None, start: Schedule | None = None
 ) -> Solved:
     from psmp.campaign.search.classic.stage_search import Keep  # listing and changing data need no solver
     from psmp.campaign.solve import Options, solve
 
-    control = options.control()
+    budget = options.budget()
     document = changed_for_run(session, options)
     if document.is_study:
-        return _solve_study(session, document, options, control)
+        return _solve_study(session, document, options, budget)
     fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
     method = options.method or ("classic" if options.keep else "auto")
     plan = plan_for_memory(session.workspace, options.start, options.sheet) if options.start else None
     start = plan.schedule if plan else start if method == "auto" else None
     settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
-    with session.display.watching(control):
-        result = solve(document.plant, settings, control)
-    solved = concluded(session, document, result, control.cancel.is_set(), options, ["RUN"], fixed)
+    with session.display.watching(budget):
+        result = solve(document.plant, settings, budget)
+    solved = concluded(session, document, result, budget.cancel.is_set(), options, ["RUN"], fixed)
     return replace(solved, remarks=Text(against_start(result, plan))) if plan and result.replay else solved
 
 
@@ -106,14 +106,14 @@ def concluded(
     cancelled: bool,
     options: RunOptions,
     again: list[str],
-    fixed: Orders,
+    fixed: Sequences,
 ) -> Solved:
     """Store a plant's result, or keep its remedies, each with the command that tries `again`."""
     workspace = session.workspace
     solutions = store(session, [replace(result, alternatives=()), *result.alternatives]) if result.replay else []
     if result.diagnosis and (result.status == "infeasible" or not cancelled):
         remedies = [_commands_for(remedy, options, again, fixed) for remedy in result.diagnosis.remedies]
-        workspace.last_impasse = Impasse(result, workspace.document.plant, remedies)
+        workspace.last_impasse = FailedRun(result, workspace.document.plant, remedies)
     if solutions and workspace.memory.draft and not workspace.memory.draft.by_hand:
         workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
     for warning in (*ineffective_keys(document.plant), *token_runs(document.plant, result.schedule)):
@@ -121,21 +121,21 @@ def concluded(
     return Solved(document, result, solutions, cancelled)
 
 
-def _solve_study(session: Session, document: Document, options: RunOptions, control: Control) -> Solved:
+def _solve_study(session: Session, document: Document, options: RunOptions, budget: Budget) -> Solved:
     from psmp.console.commands.studying import solve_study, with_fixes
 
     as_given, document = document.problem, with_fixes(document, options.fixes)
-    with session.display.watching(control):
-        result = solve_study(session, document, options, control)
-    if result.answer is None and not control.cancel.is_set():
-        session.workspace.last_impasse = Impasse(result, session.workspace.document.problem, ())
+    with session.display.watching(budget):
+        result = solve_study(session, document, options, budget)
+    if result.answer is None and not budget.cancel.is_set():
+        session.workspace.last_impasse = FailedRun(result, session.workspace.document.problem, ())
     solutions = store(session, [result]) if result.answer else []
     if solutions:
         session.workspace.take_up(replace(solutions[0], fixed_on=as_given))
-    return Solved(document, result, solutions, control.cancel.is_set())
+    return Solved(document, result, solutions, budget.cancel.is_set())
 
 
-def _commands_for(remedy: Remedy, options: RunOptions, command: list[str], fixed: Orders) -> list[str]:
+def _commands_for(remedy: Remedy, options: RunOptions, command: list[str], fixed: Sequences) -> list[str]:
     """The changes that were made for this run only come first, since the remedy builds on them."""
     limits = {"time": options.time_limit, "work": options.work_limit, "seed": options.seed != 1 and options.seed}
     again = [*command, *(f"{name}={limit:.15g}" for name, limit in limits.items() if limit)]
@@ -154,9 +154,10 @@ def store(session: Session, results: Sequence["AnyResult"]) -> list[Solution]:
     workspace, document = session.workspace, session.workspace.document
     solutions = [Solution(result, document.name, None) for result in results]
     try:
-        shelf = workspace.shelf(document)
+        solution_store = workspace.solution_store(document)
         solutions = [
-            replace(solution, number=shelf.add(document.kind.result_data(solution.result))) for solution in solutions
+            replace(solution, number=solution_store.add(document.kind.result_data(solution.result)))
+            for solution in solutions
         ]
     except PsmpError as error:
         session.display.warn(f"the schedule is not stored: {error}")
@@ -164,19 +165,19 @@ def store(session: Session, results: Sequence["AnyResult"]) -> list[Solution]:
     return solutions
 
 
-def present_impasse(session: Session, impasse: Impasse) -> None:
+def present_impasse(session: Session, failed_run: FailedRun) -> None:
     if session.workspace.document.is_study:
-        session.say(impasse.cause)
+        session.say(failed_run.cause)
         return
-    result = impasse.campaign
-    session.display.show(Group(*least_bad_listing(result), cause_listing(result, impasse.commands)))
+    result = failed_run.campaign
+    session.display.show(Group(*least_bad_listing(result), cause_listing(result, failed_run.commands)))
 
 
 def present(session: Session, solved: Solved) -> None:
     if not solved.solutions:
-        impasse = session.workspace.impasse
-        if impasse and impasse.result is solved.result and (solved.cancelled or _is_diagnosed(solved.result)):
-            present_impasse(session, impasse)
+        failed_run = session.workspace.failed_run
+        if failed_run and failed_run.result is solved.result and (solved.cancelled or _is_diagnosed(solved.result)):
+            present_impasse(session, failed_run)
         return
     if solved.document.is_study:
         from psmp.console.commands.studying import present_study

@@ -14,7 +14,7 @@ from psmp.files.quoting import quote, split_outside_quotes
 from psmp.files.store import read_json
 from psmp.report.blocks import printed
 from psmp.report.table import Table, titled
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.kind import StudyKind
 from psmp.studies.result import StudyResult, outcome_from
 from psmp.studies.solving import solve
@@ -34,14 +34,14 @@ def with_fixes(document: Document, fixes: Sequence[str]) -> Document:
     return document.changed(by_hand(document, words)) if fixes else document
 
 
-def solve_study(session: Session, document: Document, options: RunOptions, control: Control) -> StudyResult:
+def solve_study(session: Session, document: Document, options: RunOptions, budget: Budget) -> StudyResult:
     if options.keep:
         raise PsmpError("Q, R and W belong to the classic method, which is for campaign plants only")
     start = None
     if options.start:
         path = result_file(session.workspace, options.start)
         start = outcome_from(document.study, read_json(path), str(path)).answer
-    return solve(document.study, document.problem, Options(options.method or "auto", options.seed, start), control)
+    return solve(document.study, document.problem, Options(options.method or "auto", options.seed, start), budget)
 
 
 def present_study(session: Session, document: Document, solution: Solution) -> None:
@@ -57,14 +57,14 @@ def present_study(session: Session, document: Document, solution: Solution) -> N
 
 
 def sweep_study(
-    session: Session, path: str, points: dict[float, Document], options: RunOptions, control: Control
+    session: Session, path: str, points: dict[float, Document], options: RunOptions, budget: Budget
 ) -> list[StudyResult]:
     results: dict[float, StudyResult] = {}
-    with session.display.watching(control):
+    with session.display.watching(budget):
         for value, document in points.items():
-            control.set_clock(0.0)
-            result = solve_study(session, with_fixes(document, options.fixes), options, control)
-            if control.cancel.is_set():
+            budget.set_clock(0.0)
+            result = solve_study(session, with_fixes(document, options.fixes), options, budget)
+            if budget.cancel.is_set():
                 break
             results[value] = result
     goal = document.study.goal(document.problem)

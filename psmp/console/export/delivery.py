@@ -9,7 +9,7 @@ from psmp.console.session import Session
 from psmp.document import Document
 from psmp.errors import CancelledError, PsmpError
 from psmp.files.folder import DATA_SUFFIX
-from psmp.files.store import SHELF_SUFFIX
+from psmp.files.store import STORE_SUFFIX
 from psmp.files.writing import replace_file
 
 
@@ -32,7 +32,7 @@ def _holds(path: Path, content: bytes) -> bool:
 
 
 def _refuse_precious(path: Path, source: Path | None) -> None:
-    if path.resolve().parent.suffix.casefold() == SHELF_SUFFIX:
+    if path.resolve().parent.suffix.casefold() == STORE_SUFFIX:
         cause = "is among the stored solutions"
     elif not path.exists():
         return

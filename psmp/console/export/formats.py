@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from psmp.campaign.export.tables import tidy_tables
-from psmp.campaign.plant import Plant
+from psmp.campaign.io.export.tables import tidy_tables
+from psmp.campaign.model.plant import Plant
 from psmp.console.export.subject import Subject
 from psmp.document import Document
 from psmp.errors import PsmpError
@@ -105,7 +105,7 @@ def _follow_up(request: Request) -> Files:
 
 
 def _model(request: Request) -> Files:
-    from psmp.campaign.export.model import campaign_model, costs_left_out
+    from psmp.campaign.io.export.model import campaign_model, costs_left_out
     from psmp.report.export.model_file import model_bytes
 
     subject, study, problem = request.subject, request.study, request.subject.problem
@@ -141,7 +141,7 @@ def _data_file(request: Request) -> Files:
 
 
 def _data_workbook(request: Request) -> Files:
-    from psmp.campaign.workbook import plant_workbook
+    from psmp.campaign.io.workbook import plant_workbook
 
     if request.study:
         raise request.lacking("workbook of its data", "what=data writes it as .toml")

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from psmp.console.catalogue import find_shelf, stored_solution
+from psmp.console.catalogue import find_solution_store, stored_solution
 from psmp.console.plans import located
 from psmp.console.session import whole_number
 from psmp.console.workspace import Solution, Workspace
@@ -12,7 +12,7 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.quoting import quote
 from psmp.files.schema import Problem
-from psmp.files.store import Shelf, read_json
+from psmp.files.store import SolutionStore, read_json
 from psmp.kinds import kind_of
 
 RESULT_SUFFIX = ".json"
@@ -62,7 +62,7 @@ def subject_of(workspace: Workspace, names: list[str], wants_data: bool) -> Subj
         return _with_solution(workspace, workspace.solution.name, workspace.solution)
     name = name or workspace.document.name
     if number is not None:
-        return _with_solution(workspace, name, stored_solution(find_shelf(workspace, name), number))
+        return _with_solution(workspace, name, stored_solution(find_solution_store(workspace, name), number))
     if not wants_data and (solution := _in_hand_or_latest(workspace, name)):
         return _with_solution(workspace, name, solution)
     document = _document(workspace, name)
@@ -98,21 +98,21 @@ def _with_solution(workspace: Workspace, name: str, solution: Solution) -> Subje
 
 
 def _in_hand_or_latest(workspace: Workspace, name: str) -> Solution | None:
-    shelf, in_hand = find_shelf(workspace, name), workspace.solution
+    solution_store, in_hand = find_solution_store(workspace, name), workspace.solution
     with suppress(PsmpError):
-        if in_hand and find_shelf(workspace, in_hand.name) == shelf:
+        if in_hand and find_solution_store(workspace, in_hand.name) == solution_store:
             return in_hand
-    return stored_solution(shelf, _latest(shelf)) if shelf.numbers() else None
+    return stored_solution(solution_store, _latest(solution_store)) if solution_store.numbers() else None
 
 
-def _latest(shelf: Shelf) -> int:
+def _latest(solution_store: SolutionStore) -> int:
     """The one that the last RUN printed. A campaign plant's others are stored after it, dearer unless by classic."""
-    *earlier, printed = shelf.numbers()
-    data = read_json(shelf.file(printed))
+    *earlier, printed = solution_store.numbers()
+    data = read_json(solution_store.file(printed))
     with suppress(PsmpError, TypeError, KeyError):
         is_classic = data["settings"]["method"] == "classic"
         for number in reversed(earlier):
-            before = read_json(shelf.file(number))
+            before = read_json(solution_store.file(number))
             is_alike = all(before[key] == data[key] for key in ("plant", "settings"))
             if not is_alike or (before["objective"] > data["objective"] and not is_classic):
                 break

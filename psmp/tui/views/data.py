@@ -15,7 +15,7 @@ from textual.widgets import OptionList, Static
 from psmp.console.editing import assignment, block_changes
 from psmp.document import Document
 from psmp.errors import PsmpError
-from psmp.files.cells import Cell, Sheet
+from psmp.files.cells import Cell, EditorTable
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Location, spell
 from psmp.report.table import counted
@@ -42,7 +42,7 @@ class DataView(View):
         self.editor = CellEditor(self.grid, self._accept)
         self.names: list[str] = []
         self.number = 0
-        self.sheet: Sheet | None = None
+        self.sheet: EditorTable | None = None
         self.wrong: dict[Location, Wrong] = {}
         self._drawn: tuple[Document | None, int] = (None, 0)
         yield Horizontal(

@@ -5,10 +5,10 @@ from functools import partial
 
 from rich.text import Text
 
-from psmp.campaign.listings.charts import lanes, stock_plot, store_plot
-from psmp.campaign.listings.draft import obstacle, supply_label, verdict
-from psmp.campaign.manual import Draft
-from psmp.campaign.reach import Reach
+from psmp.campaign.edit.draft import Draft
+from psmp.campaign.edit.reach import Reach
+from psmp.campaign.report.charts import lanes, stock_plot, store_plot
+from psmp.campaign.report.draft import obstacle, supply_label, verdict
 from psmp.report.curves import Mark, Plot
 from psmp.report.gantt import BARS
 from psmp.report.table import figure

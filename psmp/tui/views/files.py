@@ -31,8 +31,8 @@ class FilesView(View):
         for entry in catalogue(self.workspace.folder):
             self.rows.append((entry, None))
             table.add_row(Text(entry.name, "bold"), Text(), Text(entry.place, "dim"), Text(entry.title))
-            for number in entry.shelf.numbers():
-                cost, status, method = stored_summary(entry.shelf, number)
+            for number in entry.solution_store.numbers():
+                cost, status, method = stored_summary(entry.solution_store, number)
                 shown = Text(figure(cost) if isinstance(cost, float) else cost, justify="right")
                 self.rows.append((entry, number))
                 table.add_row(Text(f"  solution {number}"), shown, Text(status), Text(method, "dim"))

@@ -12,7 +12,7 @@ from textual.coordinate import Coordinate
 from textual.message import Message
 from textual.widgets import DataTable, Input
 
-from psmp.files.cells import Cell, Sheet
+from psmp.files.cells import Cell, EditorTable
 from psmp.files.paths import Location
 
 NARROWEST_COLUMN = 6
@@ -29,7 +29,7 @@ class Grid(DataTable[Text]):
         self._shown: list[list[Text]] = []
         self._shape: list[tuple[str, int]] = []
 
-    def fill(self, sheet: Sheet, wrong: Mapping[Location, str]) -> None:
+    def fill(self, sheet: EditorTable, wrong: Mapping[Location, str]) -> None:
         """Only what differs is redrawn, which keeps a large table quick and its scroll position still."""
         texts = [[_shown(cell, wrong) for cell in row.cells] for row in sheet.rows]
         shape = [

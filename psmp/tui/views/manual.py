@@ -11,11 +11,11 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.widgets import Static
 
-from psmp.campaign.listings.draft import cost_against_start
-from psmp.campaign.manual import Draft
-from psmp.campaign.orders import spell_order, spliced, step_names
-from psmp.campaign.reach import Reach, Span
-from psmp.campaign.schedule import Step
+from psmp.campaign.edit.draft import Draft
+from psmp.campaign.edit.reach import Reach, Span
+from psmp.campaign.model.schedule import Step
+from psmp.campaign.model.sequences import spell_sequence, spliced, step_names
+from psmp.campaign.report.draft import cost_against_start
 from psmp.files.quoting import quote
 from psmp.tui.dialogs import Ask
 from psmp.tui.keys import MANUAL, bindings
@@ -127,7 +127,7 @@ class ManualView(View):
 
     def _give(self, order: tuple[Step, ...], at: int) -> None:
         before, self.at = self.at, at
-        if self.bench.at_once(f"MANUAL {quote(self.stage)} {spell_order(order) or '-'}").error:
+        if self.bench.at_once(f"MANUAL {quote(self.stage)} {spell_sequence(order) or '-'}").error:
             self.at = before
             self._draw()
 
@@ -206,8 +206,8 @@ class ManualView(View):
 
     def _fix(self, length: str | None) -> None:
         if length:
-            words = [spell_order([step]) for step in self.order]
-            words[self.at] = f"{spell_order([Step(self.order[self.at].scheme)])}:{quote(length, ',')}"
+            words = [spell_sequence([step]) for step in self.order]
+            words[self.at] = f"{spell_sequence([Step(self.order[self.at].scheme)])}:{quote(length, ',')}"
             self.bench.at_once(f"MANUAL {quote(self.stage)} {' '.join(words)}")
 
     def action_fix(self) -> None:

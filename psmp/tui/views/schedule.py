@@ -9,7 +9,10 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.widgets import Static
 
-from psmp.campaign.listings.charts import (
+from psmp.campaign.check.replay import Replay, replay
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.schedule import Schedule
+from psmp.campaign.report.charts import (
     CUMULATIVE_LEGEND,
     STOCK_LEGEND,
     cumulative_plot,
@@ -18,19 +21,16 @@ from psmp.campaign.listings.charts import (
     stock_plot,
     store_plot,
 )
-from psmp.campaign.listings.no_schedule import BROKEN, BROKEN_LEGEND, broken_first, cause_listing, least_bad_listing
-from psmp.campaign.listings.solution import tables
-from psmp.campaign.plant import Plant
-from psmp.campaign.replay import Replay, replay
-from psmp.campaign.schedule import Schedule
-from psmp.console.catalogue import find_shelf
-from psmp.console.workspace import Impasse, Solution
+from psmp.campaign.report.no_schedule import BROKEN, BROKEN_LEGEND, broken_first, cause_listing, least_bad_listing
+from psmp.campaign.report.solution import tables
+from psmp.console.catalogue import find_solution_store
+from psmp.console.workspace import FailedRun, Solution
 from psmp.errors import PsmpError
 from psmp.files.quoting import quote
 from psmp.kinds import kind_named
 from psmp.report.axis import ALARM
 from psmp.tui.dialogs import Choose
-from psmp.tui.impasse_panel import impasse_panel
+from psmp.tui.failed_run_panel import impasse_panel
 from psmp.tui.keys import SCHEDULE, bindings
 from psmp.tui.pager import Pager
 from psmp.tui.time_chart import Picture, TimeChart
@@ -56,7 +56,7 @@ def picture_of(plant: Plant, schedule: Schedule, replayed: Replay, cumulative: b
 class ScheduleView(View):
     BINDINGS: ClassVar[list[BindingType]] = bindings(SCHEDULE)
     page_name, legends = "Stocks", PAGES
-    drawn: tuple[Solution | Impasse | None, str] = (None, "")
+    drawn: tuple[Solution | FailedRun | None, str] = (None, "")
 
     def compose(self) -> ComposeResult:
         self.cause, self.caption, self.pages = Static(id="cause"), Static(classes="caption"), Static(classes="caption")
@@ -64,13 +64,13 @@ class ScheduleView(View):
         yield from (self.cause, self.caption, self.chart, self.pager, self.pages)
 
     def update(self) -> None:
-        shown, had_focus = self.workspace.impasse or self.workspace.solution, self.has_focus_within
+        shown, had_focus = self.workspace.failed_run or self.workspace.solution, self.has_focus_within
         if shown is not self.drawn[0] or self.page_name != self.drawn[1] or shown is None:
-            if isinstance(shown, Impasse) and shown is not self.drawn[0]:
+            if isinstance(shown, FailedRun) and shown is not self.drawn[0]:
                 self.page_name = "Stocks"
             self._draw(shown)
             self.drawn = shown, self.page_name
-        if isinstance(shown, Impasse):
+        if isinstance(shown, FailedRun):
             caption, pages = Text(BROKEN if self.chart.display else "", ALARM), self._page_line(None)
         else:
             caption, pages = (self._caption(shown), self._page_line(shown)) if shown else (Text(), Text())
@@ -79,18 +79,18 @@ class ScheduleView(View):
         if had_focus:
             self.take_focus()
 
-    def _draw(self, shown: Solution | Impasse | None) -> None:
+    def _draw(self, shown: Solution | FailedRun | None) -> None:
         result = shown and shown.campaign
         schedule = result and (result.diagnosis.least_bad if result.diagnosis else result.schedule)
         self.chart.display = bool(schedule) and self.page_name != TABLES
         self.pager.display = not self.chart.display
-        self.cause.display = isinstance(shown, Impasse) and self.chart.display
-        if isinstance(shown, Impasse):
+        self.cause.display = isinstance(shown, FailedRun) and self.chart.display
+        if isinstance(shown, FailedRun):
             self.cause.update(impasse_panel(shown))
         if result and schedule and self.chart.display:
             replayed = result.replay or replay(result.plant, schedule)
             self.chart.show(picture_of(result.plant, schedule, replayed, self.page_name == "Cumulative"))
-        elif isinstance(shown, Impasse):
+        elif isinstance(shown, FailedRun):
             self.pager.set_parts(
                 [cause_listing(shown.campaign, shown.commands, Text), *least_bad_listing(shown.campaign)]
             )
@@ -163,7 +163,7 @@ class ScheduleView(View):
         if not (solution := self.workspace.solution):
             return
         try:
-            numbers = find_shelf(self.workspace, solution.name).numbers()
+            numbers = find_solution_store(self.workspace, solution.name).numbers()
         except PsmpError:
             return
         if solution.number in numbers:
@@ -171,17 +171,17 @@ class ScheduleView(View):
             self.bench.at_once(f"PRFSOL {quote(solution.name)} {following}")
 
     def on_key(self, event: events.Key) -> None:
-        impasse = self.workspace.impasse
-        if impasse and event.key in "123456789"[: len(impasse.remedies)] and not self.bench.runner.pending:
+        failed_run = self.workspace.failed_run
+        if failed_run and event.key in "123456789"[: len(failed_run.remedies)] and not self.bench.runner.pending:
             event.stop()
-            self._apply(impasse.remedies[int(event.key) - 1])
+            self._apply(failed_run.remedies[int(event.key) - 1])
 
     def action_remedy(self) -> None:
         """From the palette, or by a number that has no remedy."""
-        impasse = self.workspace.impasse
-        if not (impasse and impasse.remedies) or self.bench.runner.pending:
+        failed_run = self.workspace.failed_run
+        if not (failed_run and failed_run.remedies) or self.bench.runner.pending:
             return
-        choices = {f"{number} {lines[0]}": lines for number, lines in enumerate(impasse.remedies, 1)}
+        choices = {f"{number} {lines[0]}": lines for number, lines in enumerate(failed_run.remedies, 1)}
         dialog = Choose("Which remedy?", list(choices))
         self.bench.open_dialog(dialog, lambda choice: self._apply(choices.get(choice, ())))
 
@@ -191,7 +191,7 @@ class ScheduleView(View):
 
     def action_replan(self) -> None:
         """The line is left at the prompt, for measured stocks and other options to be added."""
-        if (solution := self.workspace.solution) and solution.number and not self.workspace.impasse:
+        if (solution := self.workspace.solution) and solution.number and not self.workspace.failed_run:
             calendar, time = self.chart.picture.calendar, self.chart.cursor
             at = calendar.spell(time).replace(" ", "T") if calendar else f"{time:.4g}"
             self.bench.propose(
@@ -206,5 +206,5 @@ class ScheduleView(View):
             )
 
     def action_rework(self) -> None:
-        if (solution := self.workspace.solution) and solution.number and not self.workspace.impasse:
+        if (solution := self.workspace.solution) and solution.number and not self.workspace.failed_run:
             self.bench.submit(f"REWORK {quote(solution.name)} {solution.number}")

@@ -52,9 +52,9 @@ def anneal(
         if not is_compiled(calls):
             if not may_compile:
                 return
-            compile_kernel(calls, incumbent.budget.control, before_loading)
+            compile_kernel(calls, incumbent.allowance.budget, before_loading)
         if not incumbent.pool.best():
-            incumbent.budget.spare_a_moment(before_loading)
+            incumbent.allowance.spare_a_moment(before_loading)
         _Annealer(rounds, ChainMaker(rounds, plan, seed)).run(start)
         rounds.fill_pool()
 
@@ -62,23 +62,23 @@ def anneal(
 class _Annealer:
     def __init__(self, rounds: Rounds, maker: ChainMaker) -> None:
         self.rounds, self.maker = rounds, maker
-        self.incumbent, self.budget, self.scaled = rounds.incumbent, rounds.budget, rounds.incumbent.scaled
+        self.incumbent, self.allowance, self.scaled = rounds.incumbent, rounds.allowance, rounds.incumbent.scaled
         self.scale = Scale(maker.cycles * maker.schemes)
         self.more_cycles = 1.0
         """It grows when coolings turn out to lack a cycle."""
 
     def run(self, start: Timings) -> None:
-        incumbent, budget = self.incumbent, self.budget
+        incumbent, allowance = self.incumbent, self.allowance
         self._find_any(start)
         self.rounds.is_proving = True
         if start and incumbent.goes_on():
-            self._cool(incumbent.pool.best() or start, (budget.spent + LAST_LOOK) / 2, WARM)
+            self._cool(incumbent.pool.best() or start, (allowance.spent + LAST_LOOK) / 2, WARM)
         begun = HOT
         while incumbent.goes_on(LAST_LOOK - SHORTEST_COOLING):
-            left, runs = LAST_LOOK - budget.spent, self.scale.runs
+            left, runs = LAST_LOOK - allowance.spent, self.scale.runs
             enough = TUNING.moves_per_cooling * runs * min(runs / 20, 1.0)  # a tiny plant is soon cooled
             coolings = min(max(round(self.rounds.moves_in(left) / enough), 1), MOST_COOLINGS)
-            self._cool({}, budget.spent + left / coolings, begun)
+            self._cool({}, allowance.spent + left / coolings, begun)
             # Heat merges lots that are worth keeping apart for their stock's sake. So every other start is cold.
             begun = COLD if begun == HOT and self.scale.priced else HOT
 
@@ -100,8 +100,8 @@ class _Annealer:
             rounds.is_proving = True  # there may be no schedule
             start, patience = {}, patience * 4 // 3
             factors = [2 ** maker.random.uniform(-0.7, 2.0) for _ in chains]
-            if self._is_looking(0.9) and self.budget.spent > 0.3:  # a gentler way may get through
-                self._cool({}, min(self.budget.spent + 0.15, LAST_LOOK), HOT)
+            if self._is_looking(0.9) and self.allowance.spent > 0.3:  # a gentler way may get through
+                self._cool({}, min(self.allowance.spent + 0.15, LAST_LOOK), HOT)
 
     def _mend(self, chains: Sequence[Chain]) -> None:
         """With no schedule yet, try the LP: only that can meet limits that leave no room at all."""
@@ -111,12 +111,12 @@ class _Annealer:
             breach, timings = nearest.breach, nearest.current().timings(self.scaled)
             incumbent.closest = min(incumbent.closest, (breach, timings), key=lambda pair: pair[0])
             if breach < 1 and self._is_looking():
-                self.budget.work += incumbent.polish(timings, mend=True)
+                self.allowance.work += incumbent.polish(timings, mend=True)
 
     def _cool(self, start: Timings, until: float, begun: float) -> None:
         """One cooling, which lasts until that share of the budget is spent."""
-        budget, rounds, maker = self.budget, self.rounds, self.maker
-        best_before, whole = self.incumbent.best_cost, max(until - budget.spent, SHORTEST_COOLING / 10)
+        allowance, rounds, maker = self.allowance, self.rounds, self.maker
+        best_before, whole = self.incumbent.best_cost, max(until - allowance.spent, SHORTEST_COOLING / 10)
         moves = rounds.moves_in(whole)
         cycles = 1.5 * self.scale.runs / maker.schemes if begun == COLD else maker.usual_cycles(self.scale, moves)
         chains = maker.population(start, cycles * self.more_cycles, self.scale, moves)
@@ -129,7 +129,7 @@ class _Annealer:
                 self._resample(chains)
             progress = [begun + (1 - begun) * (done + (step + 0.5) / STEPS) / ROUNDS for step in range(STEPS)]
             steps = [cooling(self.scale, at) for at in progress]
-            energies = rounds.play(chains, steps, rounds.moves_in(end - budget.spent) / (ROUNDS - done))
+            energies = rounds.play(chains, steps, rounds.moves_in(end - allowance.spent) / (ROUNDS - done))
             chains = [chains[at] for at in sorted(range(len(chains)), key=energies.__getitem__)]
             self.scale = chains[0].scale
             if done in QUENCH_AFTER and self._lacks_a_cycle(chains, 0.015 * whole):
@@ -183,5 +183,5 @@ class _Annealer:
         best = min(chains, key=lambda chain: chain.best_cost)
         # After the last cooling, all that is offered is polished anyway.
         if best.best_cost < incumbent.best_cost * 1.05 and incumbent.goes_on(LAST_LOOK - SHORTEST_COOLING):
-            self.budget.work += incumbent.polish(best.best().timings(self.scaled))
+            self.allowance.work += incumbent.polish(best.best().timings(self.scaled))
         rounds.confirmations += abs(best.best_cost - best_before) < 0.003 * incumbent.best_cost

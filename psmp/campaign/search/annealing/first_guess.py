@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psmp.campaign.bounds.relaxation import Plan
-from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import Floats
 from psmp.campaign.search.lp.line import INSTANT, REST, UNNOTICED, Line, RunSequence, Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from psmp.campaign.search.allowance import MOVES_PER_UNIT
 from psmp.campaign.search.annealing.chain import Chain, Snapshot
 from psmp.campaign.search.annealing.kernel import arrays
 from psmp.campaign.search.annealing.move_mix import MoveMix
 from psmp.campaign.search.annealing.params import AnnealingParams
 from psmp.campaign.search.annealing.plant_arrays import PlantArrays
-from psmp.campaign.search.budget import MOVES_PER_UNIT
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.lp.scaled_plant import Timings
 from psmp.campaign.search.pool import OFFERED
@@ -30,9 +30,9 @@ class Rounds:
     """Tasks share nothing that they change, so the outcome does not depend on which thread is quicker."""
 
     def __init__(self, incumbent: Incumbent, plant: PlantArrays, threads: Executor) -> None:
-        self.incumbent, self.budget, self.plant, self.threads = incumbent, incumbent.budget, plant, threads
+        self.incumbent, self.allowance, self.plant, self.threads = incumbent, incumbent.allowance, plant, threads
         self.mix = MoveMix(plant)
-        self.cores = core_count() if self.budget.is_timed else 2
+        self.cores = core_count() if self.allowance.is_timed else 2
         """What the search plans for. Under a work limit that is the same on every machine."""
         self.confirmations = 0
         """How many coolings have ended at the cost that was already the best."""
@@ -45,9 +45,9 @@ class Rounds:
 
     def moves_in(self, share: float) -> float:
         """Of the whole budget."""
-        if self.budget.control.work_limit:
-            return share * self.budget.control.work_limit * MOVES_PER_UNIT
-        return share * self.budget.seconds * self._moves_per_second
+        if self.allowance.budget.work_limit:
+            return share * self.allowance.budget.work_limit * MOVES_PER_UNIT
+        return share * self.allowance.seconds * self._moves_per_second
 
     def play(self, chains: Sequence[Chain], steps: Sequence[AnnealingParams], moves: float) -> list[float]:
         """Take each chain through the steps, with so many moves in all. Returns the chains' energies."""
@@ -58,20 +58,22 @@ class Rounds:
         self._wait_for([solving, *advancing])
         self.mix.learn([chain.state.tallies for chain in chains])
         made = len(chains) * int((table["updates"] * table["moves_per_update"]).sum())
-        self.budget.work += made / MOVES_PER_UNIT + solving.result()
+        self.allowance.work += made / MOVES_PER_UNIT + solving.result()
         pace = made / (1 - share) / (monotonic() - began + 1e-4)
         self._moves_per_second = max((self._moves_per_second * pace) ** 0.5, 0.8 * self._moves_per_second)
         self._moves_per_second = min(self._moves_per_second, 3 * pace)
         best = min(chains, key=lambda chain: chain.best_cost)
         if best.best_cost < incumbent.best_cost * 1.05 and self.harvest(best) and incumbent.gap < 0.02:
-            self.budget.work += incumbent.polish(best.best().timings(incumbent.scaled))  # the proof may lack only that
+            self.allowance.work += incumbent.polish(
+                best.best().timings(incumbent.scaled)
+            )  # the proof may lack only that
         incumbent.report()
         return [future.result() for future in advancing]
 
     def _wait_for(self, tasks: Sequence[Future[Any]]) -> None:
         try:
             while wait(tasks, GLANCE).not_done:
-                self.plant.stop[0] = self.budget.is_interrupted()
+                self.plant.stop[0] = self.allowance.is_interrupted()
                 self.incumbent.report()
         except BaseException:
             self.plant.stop[0] = True
@@ -92,7 +94,7 @@ class Rounds:
         """Once time is up, only the best of the waiting schedules gets in."""
         waiting, self._waiting = self._waiting, []
         for at, snapshot in enumerate(waiting):
-            if not (at and self.budget.is_interrupted()):
+            if not (at and self.allowance.is_interrupted()):
                 self.incumbent.pool.add(snapshot.timings(self.incumbent.scaled))
 
     def _share_of_proof(self) -> float:
@@ -107,7 +109,7 @@ class Rounds:
     def _near_misses(self, chains: Sequence[Chain]) -> list[Timings]:
         """Schedules that would be the best, but for limits that they only just break. Each sequence is offered once."""
         incumbent, misses = self.incumbent, list[Timings]()
-        for chain in chains if self._mending < MENDING * self.budget.work else ():
+        for chain in chains if self._mending < MENDING * self.allowance.work else ():
             is_cheap = chain.cost < incumbent.best_cost * (1 - 1e-4) and incumbent.can_polish(chain.size)
             if len(misses) < 2 and is_cheap and 0 < chain.breach < NEAR_MISS:
                 timings = chain.current().timings(incumbent.scaled)
@@ -123,11 +125,11 @@ class Rounds:
         self._mending += mending
         self._proof_credit += moves  # one step can take longer than many rounds allow
         while self._proof_credit > 0 and not (
-            incumbent.proof.is_over or incumbent.is_settled or self.budget.is_interrupted()
+            incumbent.proof.is_over or incumbent.is_settled or self.allowance.is_interrupted()
         ):
             began, work = monotonic(), incumbent.step_proof()
             timed = (monotonic() - began) * self._moves_per_second / self.cores
-            self._proof_credit -= timed if self.budget.is_timed else work * MOVES_PER_UNIT
+            self._proof_credit -= timed if self.allowance.is_timed else work * MOVES_PER_UNIT
             proving += work
         return mending + proving
 

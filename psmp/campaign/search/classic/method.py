@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from psmp.campaign.plant import STATE_KEYS, Plant
-from psmp.campaign.recovery import recovering
-from psmp.campaign.schedule import Diagnosis, Orders, Outcome, Proposal
+from psmp.campaign.model.plant import STATE_KEYS, Plant
+from psmp.campaign.model.schedule import Diagnosis, Outcome, Proposal, Sequences
 from psmp.campaign.search.classic.stage_search import Keep, StageSearch
 from psmp.campaign.search.lp.line import Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.recovery import recovering
 from psmp.errors import PsmpError
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 
 PRICES = ("holding_cost", "safety_cost")
 WAIVERS = ("backlog_cost", "shortfall_cost")  # these lift a limit even when they are 0
@@ -44,13 +44,13 @@ def rules_beyond_classic(plant: Plant) -> list[str]:
     return [key for key, value in used.items() if value]
 
 
-def solve_classic(plant: Plant, keep: Keep, fixed: Orders, control: Control) -> Outcome:
+def solve_classic(plant: Plant, keep: Keep, fixed: Sequences, budget: Budget) -> Outcome:
     if rules := rules_beyond_classic(plant):
         more = f" and {len(rules) - MOST_NAMED} more" if len(rules) > MOST_NAMED else ""
         raise PsmpError(
             f"the classic method cannot honour {', '.join(rules[:MOST_NAMED])}{more}; the default method, auto, can"
         )
-    method = _Method(ScaledPlant.of(plant), keep, fixed, control)
+    method = _Method(ScaledPlant.of(plant), keep, fixed, budget)
     try:
         for timings in method.completions(len(plant.stages) - 1, {}, every_candidate=True):
             cost = method.scaled.cost_of(timings) * method.scaled.cost_unit
@@ -64,8 +64,8 @@ def solve_classic(plant: Plant, keep: Keep, fixed: Orders, control: Control) -> 
 
 
 class _Method:
-    def __init__(self, scaled: ScaledPlant, keep: Keep, fixed: Orders, control: Control) -> None:
-        self.scaled, self.keep, self.control = scaled, keep, control
+    def __init__(self, scaled: ScaledPlant, keep: Keep, fixed: Sequences, budget: Budget) -> None:
+        self.scaled, self.keep, self.budget = scaled, keep, budget
         self.fixed = scaled.pins_from(fixed)
         self.proposals: list[Proposal] = []
         self.searches: list[tuple[int, StageSearch]] = []
@@ -92,10 +92,10 @@ class _Method:
 
         def on_lp(reached: float) -> None:
             self.work += 1
-            if self.control.should_stop() or self.work > (self.control.work_limit or self.work):
+            if self.budget.should_stop() or self.work > (self.budget.work_limit or self.work):
                 raise _OutOfTimeError
             best = min((proposal.cost for proposal in self.proposals), default=None)
-            self.control.report(f"stage {plant.stages[stage].name}, {reached:.0%} of the horizon", best)
+            self.budget.report(f"stage {plant.stages[stage].name}, {reached:.0%} of the horizon", best)
 
         search = StageSearch(self.scaled.watching(tanks).alone(stage, later), self.keep, self.fixed[stage], on_lp)
         self.searches.append((stage, search))

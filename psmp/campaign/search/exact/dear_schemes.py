@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.lp.line import REST, Line
 
 

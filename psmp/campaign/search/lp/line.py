@@ -11,7 +11,7 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
-from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.model.plant import SHORTEST_RUN
 
 INSTANT = 1e-9
 """Moments closer than this are one."""

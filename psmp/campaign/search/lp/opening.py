@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from psmp.campaign.plant import SHORTEST_RUN, Stage
+from psmp.campaign.model.plant import SHORTEST_RUN, Stage
 from psmp.campaign.search.lp.line import REST, UNNOTICED, Line
 
 

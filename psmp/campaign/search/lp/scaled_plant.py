@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from psmp.campaign.plant import Plant
-from psmp.campaign.recovery import within_limits
-from psmp.campaign.schedule import IDLE, Orders, Run, Schedule, Step
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.schedule import IDLE, Run, Schedule, Sequences, Step
 from psmp.campaign.search.lp.line import INSTANT, REST, Entry, Line, Piece, Rates, RunSequence, Timed
 from psmp.campaign.search.lp.scaling import Scaling, counted_spans, distinct
 from psmp.campaign.search.lp.stock_costs import StockCosts, StockEvent, StockPrices
+from psmp.campaign.search.recovery import within_limits
 
 Timings = Mapping[int, Timed]
 
@@ -254,7 +254,7 @@ class ScaledPlant:
         steps = sorted(flows.items(), key=lambda step: step[0])
         return [step for at, step in enumerate(steps) if not at or step[1] != steps[at - 1][1]]
 
-    def orders_from(self, orders: Orders) -> list[RunSequence]:
+    def orders_from(self, orders: Sequences) -> list[RunSequence]:
         horizon, converted = self.horizon, []
         for stage in self.plant.stages:
             numbers = {IDLE: REST} | {name: number for number, name in enumerate(stage.schemes)}
@@ -262,7 +262,7 @@ class ScaledPlant:
             converted.append(tuple(Entry(numbers[name], length and length / horizon) for name, length in steps))
         return converted
 
-    def pins_from(self, fixed: Orders) -> list[RunSequence]:
+    def pins_from(self, fixed: Sequences) -> list[RunSequence]:
         """A run in progress that has not had its min_run comes first."""
         pins = []
         for line, order in zip(self.lines, self.orders_from(fixed), strict=True):

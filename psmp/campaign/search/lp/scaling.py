@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from math import inf
 
-from psmp.campaign.plant import SHORTEST_RUN, Plant, Scheme, Shipment, Stage, Store, Tank
+from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Scheme, Shipment, Stage, Store, Tank
 from psmp.campaign.search.lp.line import INSTANT, REST, UNNOTICED, Line, Rates
 from psmp.campaign.search.lp.opening import opened
 from psmp.campaign.search.lp.stock_costs import StockPrices

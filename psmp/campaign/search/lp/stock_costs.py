@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from psmp.campaign.plant import ROUNDING
+from psmp.campaign.model.plant import ROUNDING
 from psmp.solver.lp import Floats
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from math import inf
 from statistics import median_low
 
-from psmp.campaign.plant import Plant, Stage, Tank
+from psmp.campaign.model.plant import Plant, Stage, Tank
 
 WIDEST = 1e3  # a tank's unit, in times the amounts that it surely deals in
 NARROWEST = 1e-4

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.flowshop.solver.bounds import rounded_up
 from psmp.studies.flowshop.solver.line import Line
 from psmp.studies.flowshop.solver.timing import Board, value
@@ -21,7 +21,7 @@ class Findings:
     line: Line
     board: Board
     tick: Fraction
-    control: Control
+    budget: Budget
     bound: float
     order: list[int] = field(default_factory=list)
     best: float = inf
@@ -45,19 +45,19 @@ class Findings:
 
     @property
     def seconds_left(self) -> float:
-        limit = self.control.time_limit or inf
+        limit = self.budget.time_limit or inf
         usable = max(USABLE * limit - SECONDS_PER_OPERATION * len(self.board.start), 0.5 * limit)
-        return usable - self.control.elapsed
+        return usable - self.budget.elapsed
 
     @property
     def spent(self) -> float:
         """From 0 to 1. Under a work limit it does not depend on the clock."""
-        if self.control.work_limit:
-            return self.steps / (STEPS_PER_UNIT * self.control.work_limit)
-        elapsed = self.control.elapsed
+        if self.budget.work_limit:
+            return self.steps / (STEPS_PER_UNIT * self.budget.work_limit)
+        elapsed = self.budget.elapsed
         return elapsed / (elapsed + max(self.seconds_left, 1e-9))
 
     def goes_on(self, activity: str) -> bool:
-        self.control.report(activity, self.best * float(self.tick), self.bound * float(self.tick))
-        is_over = self.control.cancel.is_set() or self.seconds_left <= 0
-        return not (self.is_proved or is_over or (self.control.work_limit and self.spent >= 1))
+        self.budget.report(activity, self.best * float(self.tick), self.bound * float(self.tick))
+        is_over = self.budget.cancel.is_set() or self.seconds_left <= 0
+        return not (self.is_proved or is_over or (self.budget.work_limit and self.spent >= 1))

@@ -3,7 +3,7 @@
 from collections import Counter
 from math import lgamma, log
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.flowshop.answer import Schedule
 from psmp.studies.flowshop.problem import FlowShop
 from psmp.studies.flowshop.solver.bounds import lower_bound
@@ -20,9 +20,9 @@ STEPS_IN_PYTHON = 1_000_000
 STEPS_AT_A_TIME = 20_000
 
 
-def solve(shop: FlowShop, options: Options[Schedule], control: Control) -> Outcome[Schedule]:
+def solve(shop: FlowShop, options: Options[Schedule], budget: Budget) -> Outcome[Schedule]:
     line, tick = line_of(shop)
-    findings = Findings(line, board_for(line), tick, control, lower_bound(line))
+    findings = Findings(line, board_for(line), tick, budget, lower_bound(line))
     notes = []
     if shop.order:
         findings.offer(_entries(shop, shop.given_sequence))
@@ -61,7 +61,7 @@ def _first_orders(line: Line) -> list[list[int]]:
 
 def _search(shop: FlowShop, findings: Findings, seed: int) -> None:
     """Each search is imported when it is needed: HiGHS and Numba take longer to load than a small case to solve."""
-    line, before_loading = findings.line, findings.control.elapsed
+    line, before_loading = findings.line, findings.budget.elapsed
     orders = lgamma(sum(line.entries) + 1) - sum(lgamma(count + 1) for count in line.entries)  # their logarithm
     if line.products == 1:
         findings.raise_bound(findings.best)
@@ -98,7 +98,7 @@ def _quickest_of_its_kind(shop: FlowShop, findings: Findings, seed: int) -> list
     line, order = line_of(timed)[0], findings.order
     board = board_for(line)
     if line.is_simple and set(line.places) == {UNLIMITED}:
-        second = Findings(line, board, findings.tick, findings.control, lower_bound(line), steps=findings.steps)
+        second = Findings(line, board, findings.tick, findings.budget, lower_bound(line), steps=findings.steps)
         second.offer(order)
         _search(timed, second, seed)
         return second.order

@@ -54,10 +54,10 @@ def search_plain(findings: Findings, seed: int, before_loading: float) -> None:
 
 
 def _begin_with_a_beam(findings: Findings, plain: Plain) -> None:
-    work_limit, batches = findings.control.work_limit, np.sort(findings.order)
-    budget = work_limit * STEPS_PER_UNIT if work_limit else findings.seconds_left * STEPS_PER_SECOND
+    work_limit, batches = findings.budget.work_limit, np.sort(findings.order)
+    allowance = work_limit * STEPS_PER_UNIT if work_limit else findings.seconds_left * STEPS_PER_SECOND
     steps = len(batches) ** 2 * (plain.stages + 10) // 2  # for each beginning that is kept
-    if width := int(min(BEAM_SHARE * budget / steps, WIDEST_BEAM)):
+    if width := int(min(BEAM_SHARE * allowance / steps, WIDEST_BEAM)):
         times = plain.times.reshape(-1, plain.stages)
         if order := beam_order(times, plain.blocked, batches, width, lambda: findings.goes_on("building an order")):
             findings.offer(order)

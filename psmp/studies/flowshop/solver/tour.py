@@ -11,7 +11,7 @@ from math import inf
 import numpy as np
 import pulp
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.lp import LinearProgram, UndecidedError, stopping_when
 from psmp.solver.milp import solve_milp
 from psmp.studies.flowshop.slacks import Floats
@@ -43,7 +43,7 @@ class TourSearch:
     least_gain: float
     cutoff: float
     """Only a tour that costs less is of interest."""
-    control: Control
+    budget: Budget
     seconds_left: Callable[[], float]
     tour: list[int] = field(default_factory=list)
     bound: float = -inf
@@ -59,7 +59,7 @@ class TourSearch:
     def steps(self) -> Iterator[None]:
         """After each step `tour` and `bound` may be better."""
         try:
-            with stopping_when(self.control.should_stop):
+            with stopping_when(self.budget.should_stop):
                 relaxed, prices = yield from self._relax(self._first_arcs())
         except UndecidedError:
             return
@@ -149,8 +149,8 @@ class TourSearch:
                 return inf, None, True
             total = pulp.lpSum(uses[column] for column in columns)
             model += total == low if low == high else total >= low
-        nodes = MOST_NODES if self.control.work_limit else None
-        solution = solve_milp(model, self.control, seconds=self.seconds_left(), nodes=nodes, options=OPTIONS)
+        nodes = MOST_NODES if self.budget.work_limit else None
+        solution = solve_milp(model, self.budget, seconds=self.seconds_left(), nodes=nodes, options=OPTIONS)
         self.work += MILP_WORK * len(uses)
         if solution.objective is None:
             return (inf, None, True) if solution.status == "infeasible" else (-inf, None, False)

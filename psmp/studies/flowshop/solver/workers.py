@@ -34,21 +34,21 @@ class Prover(Worker, Protocol):
 
 
 def thread_count(findings: Findings) -> int:
-    return THREADS_UNDER_A_WORK_LIMIT if findings.control.work_limit else min(core_count(), MOST_THREADS)
+    return THREADS_UNDER_A_WORK_LIMIT if findings.budget.work_limit else min(core_count(), MOST_THREADS)
 
 
 def work(findings: Findings, searchers: Sequence[Worker], prover: Prover | None, before_loading: float) -> None:
-    control = findings.control
+    budget = findings.budget
     calls = {f"{entry.__name__}:{w.kernel}": (*w.arguments(), 0) for w in [searchers[0], *filter(None, [prover])]}
     if not is_compiled(calls):
-        compile_kernel(calls, control, before_loading)
+        compile_kernel(calls, budget, before_loading)
 
     def play(worker: Worker, share: float) -> int:
         kernel, arguments = getattr(entry, worker.kernel), worker.arguments()
-        until = control.elapsed + min(share * SECONDS_IN_A_ROUND, findings.seconds_left)
+        until = budget.elapsed + min(share * SECONDS_IN_A_ROUND, findings.seconds_left)
         for done in count(1):
             kernel(*arguments, STEPS_AT_A_TIME)
-            if done >= share * CALLS_IN_A_ROUND if control.work_limit else control.elapsed >= until:
+            if done >= share * CALLS_IN_A_ROUND if budget.work_limit else budget.elapsed >= until:
                 break
         return done * STEPS_AT_A_TIME
 

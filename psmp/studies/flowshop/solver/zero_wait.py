@@ -64,7 +64,7 @@ def _bordered(costs: Floats, away: Floats, back: Floats) -> Floats:
 
 
 def _search(findings: Findings, costs: Floats, visits: Counts, cutoff: float) -> TourSearch:
-    return TourSearch(costs, visits, findings.line.least_gain, cutoff, findings.control, lambda: findings.seconds_left)
+    return TourSearch(costs, visits, findings.line.least_gain, cutoff, findings.budget, lambda: findings.seconds_left)
 
 
 def _tours(findings: Findings, search: TourSearch) -> Iterator[list[int]]:

@@ -7,10 +7,10 @@ from time import monotonic
 from typing import Any
 
 from psmp.errors import PsmpError
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.network.answer import Schedule
 from psmp.studies.network.problem import Network
-from psmp.studies.network.solver.budget import Budget, Run
+from psmp.studies.network.solver.allowance import Allowance, Run
 from psmp.studies.network.solver.diagnosis import cause
 from psmp.studies.network.solver.event_search import EventSearch
 from psmp.studies.network.solver.events import layout, plan_of
@@ -30,8 +30,8 @@ FIRST_GUESS = 1.25
 """Of the horizon that a makespan needs, over its bound."""
 
 
-def solve(network: Network, options: Options[Schedule], control: Control) -> Outcome[Schedule]:
-    return _Solving(network, options, Run(control, options.seed)).outcome()
+def solve(network: Network, options: Options[Schedule], budget: Budget) -> Outcome[Schedule]:
+    return _Solving(network, options, Run(budget, options.seed)).outcome()
 
 
 class _Solving:
@@ -46,12 +46,12 @@ class _Solving:
         self.is_impossible = False
 
     def outcome(self) -> Outcome[Schedule]:
-        budget = self.run.budget()
-        totals = bound_of_totals(self.named, budget.part(0.1))
+        allowance = self.run.allowance()
+        totals = bound_of_totals(self.named, allowance.part(0.1))
         self.run.bound, self.is_impossible = totals.bound, totals.status == "infeasible"
         with suppress(OutOfTimeError):
-            self._schedule(budget)
-        plan, finish = self.plan, Budget(self.run, monotonic() + self.run.control.remaining * 0.7, inf)
+            self._schedule(allowance)
+        plan, finish = self.plan, Allowance(self.run, monotonic() + self.run.budget.seconds_left * 0.7, inf)
         if plan is None and not self.network.orders and not self.network.pinned:
             return Outcome(Schedule(batches=[]), 0.0, self.run.bound, notes=["There was no time to plan a batch."])
         if plan is None or not plan.is_valid:
@@ -63,7 +63,7 @@ class _Solving:
             plan = tidied(self.plant, plan, self.step is not None, finish)
         return Outcome(plan.schedule, plan.value, self._bound(plan), notes=[self._note(plan)])
 
-    def _schedule(self, budget: Budget) -> None:
+    def _schedule(self, allowance: Allowance) -> None:
         """A makespan is sought within a horizon that is doubled until a schedule fits."""
         horizon = self.limit
         if self.is_impossible and self.network.horizon is None:
@@ -72,17 +72,17 @@ class _Solving:
             last_pin = max((pin.start for pin in self.network.pinned), default=0.0)
             horizon = min(max(FIRST_GUESS * (self.run.bound or 0.0), last_pin) + self.named.lead_time, self.limit)
         while True:
-            self._search(horizon, budget.part(1.0 if horizon >= self.limit else 0.6))
+            self._search(horizon, allowance.part(1.0 if horizon >= self.limit else 0.6))
             assert self.plan and self.search
-            if self.plan.is_valid or horizon >= self.limit or budget.is_spent() or self._misses_a_date(horizon):
+            if self.plan.is_valid or horizon >= self.limit or allowance.is_spent() or self._misses_a_date(horizon):
                 break
             horizon = min(2 * horizon, self.limit)
         is_settled = isinstance(self.search, GridSearch) and self.search.is_settled
         if not self.plan.is_valid and isinstance(self.search, GridSearch):
             self.is_impossible |= is_settled and self.network.horizon is not None and horizon >= self.limit
-            self.plan = self.search.closest(self.plan, budget.part(0.5))
+            self.plan = self.search.closest(self.plan, allowance.part(0.5))
         elif self.plan.is_valid and horizon < self.limit and not is_settled:
-            self.plan = self.search.go_on(self.plan, budget)
+            self.plan = self.search.go_on(self.plan, allowance)
             self._take_bound(horizon)
 
     def _misses_a_date(self, horizon: float) -> bool:
@@ -95,18 +95,18 @@ class _Solving:
             and horizon > 8 * (max(dues) + self.named.lead_time + (self.run.bound or 0.0))
         )
 
-    def _search(self, horizon: float, budget: Budget) -> None:
+    def _search(self, horizon: float, allowance: Allowance) -> None:
         self.run.report("writing the model")
         step = _step(self.named, horizon, self.options.method)
         plant = self.named if step is None else Plant(self.network, pooled=True)
         search = (
             EventSearch(plant, horizon, self.run.bound)
             if step is None
-            else GridSearch(plant, exact_grid(plant, step, horizon), budget)
+            else GridSearch(plant, exact_grid(plant, step, horizon), allowance)
         )
         if self.is_impossible:
-            budget = budget.part(0.2)
-        self.plan, self.search, self.step, self.plant = search.run(budget, self.options.start), search, step, plant
+            allowance = allowance.part(0.2)
+        self.plan, self.search, self.step, self.plant = search.run(allowance, self.options.start), search, step, plant
         self._take_bound(horizon)
 
     def _take_bound(self, horizon: float) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import pulp
 
 from psmp.studies.network.problem import Order
-from psmp.studies.network.solver.budget import Budget
+from psmp.studies.network.solver.allowance import Allowance
 from psmp.studies.network.solver.model.objective import utility_use
 from psmp.studies.network.solver.plan import Plan, worth
 from psmp.studies.network.solver.plant import Plant
@@ -14,7 +14,7 @@ from psmp.studies.network.solver.totals import Totals
 MOST_NAMED = 3
 
 
-def cause(plant: Plant, closest: Plan | None, budget: Budget) -> str:
+def cause(plant: Plant, closest: Plan | None, allowance: Allowance) -> str:
     network = plant.network
     sentences = [
         f"{pin.task} cannot start on {pin.unit} at {pin.start:g} as pinned: the unit is not free for long enough, "
@@ -32,15 +32,15 @@ def cause(plant: Plant, closest: Plan | None, budget: Budget) -> str:
     if network.orders and (unmet or not sentences):
         due = unmet[0][0].due if unmet else None
         orders = [order for order in network.orders if due is None or (order.due is not None and order.due <= due)]
-        sentences += _shortages(plant, orders, network.horizon if due is None else due, budget)
+        sentences += _shortages(plant, orders, network.horizon if due is None else due, allowance)
     return "; ".join(sentences)
 
 
-def _shortages(plant: Plant, orders: Sequence[Order], by: float | None, budget: Budget) -> Iterator[str]:
+def _shortages(plant: Plant, orders: Sequence[Order], by: float | None, allowance: Allowance) -> Iterator[str]:
     model = Totals(plant, orders, None)
-    quickest = model.solve(model.span + 1e-4 * pulp.lpSum(model.work.values()), False, budget)
+    quickest = model.solve(model.span + 1e-4 * pulp.lpSum(model.work.values()), False, allowance)
     if quickest.objective is None:
-        yield from _stock_shortages(model, budget)
+        yield from _stock_shortages(model, allowance)
         return
     wanted = ", ".join(dict.fromkeys(order.material for order in orders))
     needs = {unit: worth(work, quickest) for unit, work in model.work.items()}
@@ -59,9 +59,9 @@ def _shortages(plant: Plant, orders: Sequence[Order], by: float | None, budget: 
         yield f"the unit most short of time for {wanted} is {unit}, which needs {needs[unit]:.6g}{limit}{wait}{down}"
 
 
-def _stock_shortages(model: Totals, budget: Budget) -> Iterator[str]:
+def _stock_shortages(model: Totals, allowance: Allowance) -> Iterator[str]:
     slack = pulp.lpSum([*model.lack.values(), *model.excess.values()])
-    least = model.solve(slack, False, budget, forgiving=True)
+    least = model.solve(slack, False, allowance, forgiving=True)
     for name, lack in model.lack.items():
         if least[lack] > 1e-6:
             yield f"the orders need {least[lack]:.6g} more {name} than is in stock, and no unit can make it"

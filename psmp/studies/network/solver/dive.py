@@ -7,7 +7,7 @@ from math import floor, inf
 
 import numpy as np
 
-from psmp.studies.network.solver.budget import Budget
+from psmp.studies.network.solver.allowance import Allowance
 from psmp.studies.network.solver.plan import Plan
 from psmp.studies.network.solver.search import Loaded
 
@@ -18,32 +18,32 @@ FOR_THE_FIRST_LP = 0.2
 
 
 class Dive:
-    def __init__(self, loaded: Loaded, budget: Budget) -> None:
-        self.loaded, self.budget, model = loaded, budget, loaded.model
+    def __init__(self, loaded: Loaded, allowance: Allowance) -> None:
+        self.loaded, self.allowance, model = loaded, allowance, loaded.model
         slots = sorted(model.variables.slots, key=lambda slot: slot.first)
         self.names = [model.variables.runs[slot].name for slot in slots]
         self.firsts = np.array([slot.first for slot in slots])
         self.no_excuses, self.sign = {excuse.name: 0.0 for excuse in model.excuses}, 1 if model.is_maximised else -1
         loaded.program.aim_at(model.goal, model.is_maximised)
-        self._limit = budget.part(FOR_THE_FIRST_LP)
+        self._limit = allowance.part(FOR_THE_FIRST_LP)
         self.lp = loaded.program.relaxation(self.names, self.no_excuses, lambda: self._limit.is_spent())
         self.bound = self.lp.solve() if slots else None
         self.is_too_slow = self.bound is None and self._limit.is_spent()
-        self._limit = budget
+        self._limit = allowance
         self.relaxed_runs = {} if self.bound is None else dict(zip(self.names, self.lp.values().tolist(), strict=True))
 
     def plan(self) -> Plan | None:
         if self.bound is None:
             return None
-        budget, firsts = self.budget, self.firsts
-        value, allowed, settled = self.sign * self.bound, budget.left(), 0
-        while not budget.is_spent():
-            budget.run.report("rounding the relaxation")
+        allowance, firsts = self.allowance, self.firsts
+        value, allowed, settled = self.sign * self.bound, allowance.left(), 0
+        while not allowance.is_spent():
+            allowance.run.report("rounding the relaxation")
             runs = self.lp.values()
             broken = np.flatnonzero(np.abs(runs - np.round(runs)) > WHOLE)
             if not len(broken):
                 fixed = self.no_excuses | dict(zip(self.names, np.round(runs).tolist(), strict=True))
-                return self.loaded.solve(budget, budget.effort(1), "rounding the relaxation", fixed=fixed)[0]
+                return self.loaded.solve(allowance, allowance.effort(1), "rounding the relaxation", fixed=fixed)[0]
             place = int(max(broken[firsts[broken] == firsts[broken[0]]], key=lambda at: runs[at] % 1))
             while firsts[settled] < firsts[place]:
                 self.lp.limit(settled, round(runs[settled]), round(runs[settled]))
@@ -51,7 +51,7 @@ class Dive:
             nearer = floor(runs[place] + 0.55)
             other = nearer + (1 if nearer < runs[place] else -1)
             before, value = value, self._value_with(place, nearer)
-            is_in_good_time = budget.left() >= 0.95 * allowed * (1 - place / len(firsts))
+            is_in_good_time = allowance.left() >= 0.95 * allowed * (1 - place / len(firsts))
             if value == -inf or (is_in_good_time and value < before - WHOLE):
                 otherwise = self._value_with(place, other)
                 if max(value, otherwise) == -inf:
@@ -61,6 +61,6 @@ class Dive:
 
     def _value_with(self, place: int, count: int) -> float:
         self.lp.limit(place, count, count)
-        self.budget.run.work_done += WORK_PER_LP
+        self.allowance.run.work_done += WORK_PER_LP
         value = self.lp.solve()
         return -inf if value is None else self.sign * value

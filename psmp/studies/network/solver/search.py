@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil, inf
 
-from psmp.solver.control import Control
-from psmp.solver.milp import BRANCH_SOON, GAP, Effort, Program, Settings, Solution, Values
-from psmp.studies.network.solver.budget import Budget
+from psmp.solver.budget import Budget
+from psmp.solver.milp import BRANCH_SOON, GAP, MilpOptions, Program, Settings, Solution, Values
+from psmp.studies.network.solver.allowance import Allowance
 from psmp.studies.network.solver.model import Model
 from psmp.studies.network.solver.plan import Plan, Reading
 from psmp.studies.network.solver.plant import Plant
@@ -36,8 +36,8 @@ class Loaded:
 
     def solve(
         self,
-        budget: Budget,
-        effort: Effort,
+        allowance: Allowance,
+        effort: MilpOptions,
         activity: str,
         *,
         for_goal: bool = True,
@@ -45,7 +45,7 @@ class Loaded:
         fixed: Values | None = None,
     ) -> tuple[Plan | None, Solution]:
         """For the goal, or else for the least shortfall."""
-        model, run = self.model, budget.run
+        model, run = self.model, allowance.run
         self.program.aim_at(model.goal if for_goal else model.shortfall, for_goal and model.is_maximised)
         fixed = {**(fixed or {}), **{excuse.name: 0.0 for excuse in model.excuses if for_goal}}
 
@@ -54,7 +54,7 @@ class Loaded:
                 run.best = best if run.best is None else (max if model.is_maximised else min)(best, run.best)
             run.report(activity)
 
-        solution = budget.charge(self.program.solve(run.control, effort, start, fixed, watch))
+        solution = allowance.charge(self.program.solve(run.budget, effort, start, fixed, watch))
         return self.settled(solution, fixed), solution
 
     def settled(self, solution: Solution, fixed: Values) -> Plan | None:
@@ -63,7 +63,7 @@ class Loaded:
             return None
         whole = {name: round(solution.values[name]) for name in self.program.integers}
         if any(abs(solution.values[name] - value) > 1e-11 for name, value in whole.items()):
-            solution = self.program.solve(Control(), Effort(), fixed={**fixed, **whole})
+            solution = self.program.solve(Budget(), MilpOptions(), fixed={**fixed, **whole})
         return None if solution.objective is None else Reading(self.model, solution).plan()
 
 
@@ -78,34 +78,34 @@ class Search(ABC):
         return plan.is_within(GAP, self.ideal)
 
     @abstractmethod
-    def resolve(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:
+    def resolve(self, plan: Plan, window: Window, allowance: Allowance) -> Plan | None:
         """Plan a window anew. Outside it the batches stay, but their sizes may change."""
 
-    def adopted(self, plan: Plan, budget: Budget) -> Plan | None:
+    def adopted(self, plan: Plan, allowance: Allowance) -> Plan | None:
         """The best that can be made of a plan's own batches."""
-        return self.resolve(replace(plan, shortfall=0.0), NOWHERE, budget) or self.resolve(plan, NOWHERE, budget)
+        return self.resolve(replace(plan, shortfall=0.0), NOWHERE, allowance) or self.resolve(plan, NOWHERE, allowance)
 
     def better(self, plan: Plan, other: Plan | None) -> Plan:
         return other if other and other.beats(plan, self.is_maximised) else plan
 
-    def sweep(self, plan: Plan, budget: Budget, until_valid: bool = False) -> Plan:
+    def sweep(self, plan: Plan, allowance: Allowance, until_valid: bool = False) -> Plan:
         """Overlapping windows from first to last. From an empty plan this is a rolling horizon."""
         count = max(ceil(2 * self.horizon / self.width) - 1, 1)
         is_rolling = not plan.taken or not plan.is_valid
         for number in range(count):
-            if budget.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan):
+            if allowance.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan):
                 break
             start = max(self.horizon - self.width, 0.0) * number / max(count - 1, 1)
             # A rolling horizon must reach the end. Later, a few windows well solved beat many that are cut short.
             share = min(max(1.5 / (count - number), 0.0 if is_rolling else LEAST_SHARE), 1.0)
-            plan = self.better(plan, self.resolve(plan, (start, start + self.width), budget.part(share)))
+            plan = self.better(plan, self.resolve(plan, (start, start + self.width), allowance.part(share)))
         return plan
 
-    def sweeps(self, plan: Plan, budget: Budget, until_valid: bool = False, widest: float = inf) -> Plan:
+    def sweeps(self, plan: Plan, allowance: Allowance, until_valid: bool = False, widest: float = inf) -> Plan:
         """Wider whenever a sweep gains nothing."""
         first_width = self.width
-        while not (budget.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan)):
-            before, plan = plan, self.sweep(plan, budget, until_valid)
+        while not (allowance.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan)):
+            before, plan = plan, self.sweep(plan, allowance, until_valid)
             if plan is before:
                 if self.width >= min(widest, self.horizon):
                     break

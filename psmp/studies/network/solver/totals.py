@@ -7,7 +7,7 @@ import pulp
 
 from psmp.solver.milp import Program, Solution
 from psmp.studies.network.problem import Order
-from psmp.studies.network.solver.budget import Budget
+from psmp.studies.network.solver.allowance import Allowance
 from psmp.studies.network.solver.model import objective
 from psmp.studies.network.solver.model.variables import Linear
 from psmp.studies.network.solver.plant import Mode, Plant
@@ -82,18 +82,18 @@ class Totals:
             time = max(time, restart)
         return free
 
-    def solve(self, aim: Linear, is_maximised: bool, budget: Budget, forgiving: bool = False) -> Solution:
+    def solve(self, aim: Linear, is_maximised: bool, allowance: Allowance, forgiving: bool = False) -> Solution:
         """If `forgiving`, stocks may lack or overflow."""
         self.problem += self.span >= 0
         program = Program(self.problem)
         program.aim_at(aim, is_maximised)
         fixed = {} if forgiving else {slack.name: 0.0 for slack in (*self.lack.values(), *self.excess.values())}
-        return program.solve(budget.run.control, budget.effort(NODES), fixed=fixed)
+        return program.solve(allowance.run.budget, allowance.effort(NODES), fixed=fixed)
 
 
-def bound_of_totals(plant: Plant, budget: Budget) -> Solution:
+def bound_of_totals(plant: Plant, allowance: Allowance) -> Solution:
     network = plant.network
     model = Totals(plant, network.orders, network.horizon)
     if network.goal == "profit":
-        return model.solve(objective.profit(network, model.totals), True, budget)
-    return model.solve(pulp.lpSum([model.span]), False, budget)
+        return model.solve(objective.profit(network, model.totals), True, allowance)
+    return model.solve(pulp.lpSum([model.span]), False, allowance)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import inf
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.exact import exact, typed
 from psmp.studies.parallel.answer import Phasing
 from psmp.studies.parallel.problem import Parallel
@@ -19,7 +19,7 @@ PROOF_SHARE = 0.7
 NODES_PER_WORK = 10
 
 
-def solve(problem: Parallel, options: Options[Phasing], control: Control) -> Outcome[Phasing]:
+def solve(problem: Parallel, options: Options[Phasing], budget: Budget) -> Outcome[Phasing]:
     if problem.excess:
         return Outcome(cause=problem.excess)
     waves = Waves(problem)
@@ -30,31 +30,31 @@ def solve(problem: Parallel, options: Options[Phasing], control: Control) -> Out
         return Outcome(answer, volume, volume)
     if volume <= least * (1 + CLOSED):
         return Outcome(answer, volume, least, notes=["With equal spacing, the tanks are as small as one batch allows."])
-    descent = Descent(waves, waves.in_domain(waves.scaled(spaced)), options.seed, control)
+    descent = Descent(waves, waves.in_domain(waves.scaled(spaced)), options.seed, budget)
     if options.start:
         descent.offer(_earlier(waves, options.start))
         descent.current, descent.volume = descent.best, descent.best_volume
-    bound = _search(descent, least / float(waves.scale), control)
+    bound = _search(descent, least / float(waves.scale), budget)
     answer, volume = _answer(waves, _as_fractions(waves, descent.best))
     is_closed = descent.best_volume <= bound + CLOSED
     return Outcome(answer, volume, volume if is_closed else bound * float(waves.scale), notes=[_domain_note(waves)])
 
 
-def _search(descent: Descent, bound: float, control: Control) -> float:
+def _search(descent: Descent, bound: float, budget: Budget) -> float:
     """Returns the bound that it reached."""
-    waves, scale, work = descent.waves, float(descent.waves.scale), control.work_limit or inf
+    waves, scale, work = descent.waves, float(descent.waves.scale), budget.work_limit or inf
 
     def descend(rounds: float, seconds: float = inf) -> None:
-        while descent.rounds < rounds and descent.best_volume > bound + CLOSED and control.elapsed < seconds:
-            if control.should_stop():
+        while descent.rounds < rounds and descent.best_volume > bound + CLOSED and budget.elapsed < seconds:
+            if budget.should_stop():
                 return
             descent.round()
-            control.report("moving the phases", descent.best_volume * scale, bound * scale)
+            budget.report("moving the phases", descent.best_volume * scale, bound * scale)
 
-    descend(min(FIRST_ROUNDS_PER_UNIT * len(descent.free), work), (control.time_limit or inf) * (1 - PROOF_SHARE))
-    if descent.best_volume > bound + CLOSED and is_provable(waves) and not control.should_stop():
+    descend(min(FIRST_ROUNDS_PER_UNIT * len(descent.free), work), (budget.time_limit or inf) * (1 - PROOF_SHARE))
+    if descent.best_volume > bound + CLOSED and is_provable(waves) and not budget.should_stop():
         nodes = int(min(work * NODES_PER_WORK, 2**30))
-        phases, proved = Proof(waves).solve(descent.best, control, control.remaining * PROOF_SHARE, nodes)
+        phases, proved = Proof(waves).solve(descent.best, budget, budget.seconds_left * PROOF_SHARE, nodes)
         if phases is not None:
             descent.offer(phases)
         if proved <= descent.best_volume + CLOSED:  # a bound above a known answer is a numerical failure

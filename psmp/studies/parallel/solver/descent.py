@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.lp import LinearProgram, UndecidedError, stopping_when
 from psmp.studies.parallel.solver.waves import Floats, Waves
 
@@ -16,8 +16,8 @@ SAME = 1e-10
 
 
 class Descent:
-    def __init__(self, waves: Waves, start: Floats, seed: int, control: Control) -> None:
-        self.waves, self.control, self.random = waves, control, np.random.default_rng(abs(seed))
+    def __init__(self, waves: Waves, start: Floats, seed: int, budget: Budget) -> None:
+        self.waves, self.budget, self.random = waves, budget, np.random.default_rng(abs(seed))
         self.free = np.flatnonzero(waves.width)
         self.terms = len(waves.moments) * len(waves.units)
         self.best = self.current = start
@@ -33,10 +33,10 @@ class Descent:
         shaken = self.random.permutation(self.free)[: None if is_stuck else 2 if self.rounds else 0]
         phases[shaken] = self.random.random(len(shaken)) * self.waves.period[shaken]
         for unit in self.random.permutation(self.free):
-            if not self.control.should_stop():
+            if not self.budget.should_stop():
                 phases = self._moved(phases, unit)
         if self.terms <= MOST_TERMS:
-            with suppress(UndecidedError), stopping_when(self.control.should_stop):
+            with suppress(UndecidedError), stopping_when(self.budget.should_stop):
                 phases = self._settled(phases)
         phases, volume = self.waves.in_domain(phases), float(self.waves.volumes(phases))
         self.idle_rounds = 0 if is_stuck or volume < self.volume - SAME else self.idle_rounds + 1

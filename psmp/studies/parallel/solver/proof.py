@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.milp import solve_milp
 from psmp.studies.exact import common_measure
 from psmp.studies.parallel.solver.waves import Floats, Side, Waves
@@ -103,7 +103,7 @@ class Proof:
         self.model += shortfall - float(side.rising[other]) * (length - since) <= 0
         return shortfall
 
-    def solve(self, start: Floats, control: Control, seconds: float, nodes: int | None) -> tuple[Floats | None, float]:
+    def solve(self, start: Floats, budget: Budget, seconds: float, nodes: int | None) -> tuple[Floats | None, float]:
         """The best phases that it saw, and a bound on the scaled volume."""
         known = {
             binary.name: float(start[first] - start[second] > time / self.waves.time)
@@ -113,10 +113,10 @@ class Proof:
         scale = float(self.waves.scale)
 
         def watch(best: float | None, bound: float | None) -> None:
-            control.report("searching the reduced domain", best and best * scale, bound and bound * scale)
+            budget.report("searching the reduced domain", best and best * scale, bound and bound * scale)
 
         solution = solve_milp(
-            self.model, control, seconds=seconds, nodes=nodes, start=known, on_progress=watch, options=TOLERANCES
+            self.model, budget, seconds=seconds, nodes=nodes, start=known, on_progress=watch, options=TOLERANCES
         )
         phases = np.array([solution[phase] for phase in self.phases]) if solution.values else None
         return phases, solution.bound or 0.0

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.sizing.answer import Cycle
 from psmp.studies.sizing.flowshop import most_scheduled
 from psmp.studies.sizing.problem import FAIR_PREMIUM, LONGEST_CYCLE, USUAL_CYCLE
@@ -16,7 +16,7 @@ SHORTER_SHOWN = 3
 SHORTER_BY = 0.7
 
 
-def rounded_cycles(plant: Arrays, design: Candidate, control: Control) -> tuple[list[Cycle], list[str]]:
+def rounded_cycles(plant: Arrays, design: Candidate, budget: Budget) -> tuple[list[Cycle], list[str]]:
     """The chosen one first; or none, with the reason."""
     problem, most = plant.problem, most_scheduled(plant.problem)
     if (total := plant.batches(design.volumes).sum()) > most:
@@ -26,13 +26,13 @@ def rounded_cycles(plant: Arrays, design: Candidate, control: Control) -> tuple[
     lengths = [inf] if is_single else [problem.cycle_batches] if problem.cycle_batches else [USUAL_CYCLE, LONGEST_CYCLE]
     tried: Candidate | None = design
     while tried:
-        rounding = Rounding(plant, tried, control)
+        rounding = Rounding(plant, tried, budget)
         for longest in lengths:
             rounding.search(longest)
             rounding.found = [rounded for rounded in rounding.found if rounded.length * rounded.cycles <= most]
             if chosen := rounding.cheapest(enough=enough):
                 return [_cycle(plant, rounded) for rounded in (chosen, *_others(rounding, chosen))], []
-        if control.should_stop():
+        if budget.should_stop():
             return [], ["No schedule is made: the search was stopped before it had rounded the batches."]
         tried = _with_another_unit(plant, tried)
     remedies = "larger volumes or more units" if is_single else "larger volumes, more units or a higher cycle_batches"
@@ -42,7 +42,7 @@ def rounded_cycles(plant: Arrays, design: Candidate, control: Control) -> tuple[
 def _others(rounding: Rounding, chosen: Rounded) -> list[Rounded]:
     cheapest, shorter = rounding.cheapest(), [chosen]
     for _ in range(SHORTER_SHOWN):
-        if not rounding.control.should_stop() and (rounded := rounding.cheapest(SHORTER_BY * shorter[-1].length)):
+        if not rounding.budget.should_stop() and (rounded := rounding.cheapest(SHORTER_BY * shorter[-1].length)):
             shorter.append(rounded)
     return [*([cheapest] if cheapest and cheapest.plant.cost < chosen.plant.cost else []), *shorter[1:]]
 

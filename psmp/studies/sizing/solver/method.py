@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from psmp.files.results import CLOSED_GAP
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError
 from psmp.studies.sizing.answer import Alternative, Answer, Design
 from psmp.studies.sizing.problem import POLICIES, Campaigns, Sizing
@@ -23,16 +23,16 @@ NOT_EXACT = (
 )
 
 
-def solve(problem: Sizing, options: Options[Answer], control: Control) -> Outcome[Answer]:
+def solve(problem: Sizing, options: Options[Answer], budget: Budget) -> Outcome[Answer]:
     try:
-        return _Comparison(problem, control).outcome()
+        return _Comparison(problem, budget).outcome()
     except UndecidedError:
         return Outcome(cause="the linear programs could not be solved; do the data differ hugely in size?")
 
 
 class _Comparison:
-    def __init__(self, problem: Sizing, control: Control) -> None:
-        self.problem, self.control = problem, control
+    def __init__(self, problem: Sizing, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
         self.designs: dict[Campaigns, Candidate] = {}
         self.sized: dict[Campaigns, Alternative] = {}
 
@@ -44,8 +44,8 @@ class _Comparison:
         own = self._size(policy, OWN_SHARE)
         if own.design is None:
             return Outcome(proved_infeasible=own.status == "infeasible", cause=own.cause)
-        self.control.report("rounding to whole batches", own.cost, own.bound)
-        cycles, notes = rounded_cycles(plant, self.designs[policy], self.control)
+        self.budget.report("rounding to whole batches", own.cost, own.bound)
+        cycles, notes = rounded_cycles(plant, self.designs[policy], self.budget)
         while left := [other for other in POLICIES if other not in self.sized]:
             self._size(left[0], share=1 / len(left))
         answer = Answer(
@@ -70,16 +70,16 @@ class _Comparison:
         return self.sized[policy]
 
     def _searched(self, plant: Arrays, share: float) -> Alternative:
-        policy, control, own = plant.campaigns, self.control, self.sized.get(self.problem.campaigns)
+        policy, budget, own = plant.campaigns, self.budget, self.sized.get(self.problem.campaigns)
 
         def report(cost: float, bound: float) -> None:
             if policy == self.problem.campaigns:
-                control.report("sizing", cost, bound)
+                budget.report("sizing", cost, bound)
             else:
-                control.report(f"comparing with {POLICIES[policy]}", *((own.cost, own.bound) if own else ()))
+                budget.report(f"comparing with {POLICIES[policy]}", *((own.cost, own.bound) if own else ()))
 
-        limit = control.time_limit and control.elapsed + share * control.remaining
-        search = Search(plant, replace(control, time_limit=limit), report)
+        limit = budget.time_limit and budget.elapsed + share * budget.seconds_left
+        search = Search(plant, replace(budget, time_limit=limit), report)
         search.run(list(self.designs.values()))
         best = self.designs[policy] = search.best
         return Alternative(

@@ -10,7 +10,7 @@ from math import ceil, inf
 
 import numpy as np
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.sizing.solver.pace import Pace, Timed
 from psmp.studies.sizing.solver.plant import NOISE, Array, Arrays, Candidate
 
@@ -33,8 +33,8 @@ class Rounded:
 
 
 class Rounding:
-    def __init__(self, plant: Arrays, design: Candidate, control: Control) -> None:
-        self.plant, self.units, self.control = plant, design.units, control
+    def __init__(self, plant: Arrays, design: Candidate, budget: Budget) -> None:
+        self.plant, self.units, self.budget = plant, design.units, budget
         self.batches = plant.batches(design.volumes)
         self.pace = Pace(plant, design.units, self.batches)
         self.found: list[Rounded] = []
@@ -42,7 +42,7 @@ class Rounding:
 
     def search(self, longest: float) -> None:
         for cycles in self._cycle_counts(longest):
-            if self.control.cancel.is_set() or (self.found and self.control.should_stop()):
+            if self.budget.cancel.is_set() or (self.found and self.budget.should_stop()):
                 break
             rounded = self._fit(_whole(self.batches / cycles), cycles, in_full=False)
             if rounded and rounded.length <= longest:
@@ -58,7 +58,7 @@ class Rounding:
                 return best
             self.found.remove(best)
             self.found += filter(None, [self._fit(best.counts, best.cycles, in_full=True)])
-            if self.control.should_stop() and any(rounded.makespan for rounded in self.found):
+            if self.budget.should_stop() and any(rounded.makespan for rounded in self.found):
                 break
         return self._best([rounded for rounded in self.found if rounded.makespan], longest, enough)
 

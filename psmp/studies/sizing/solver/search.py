@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError
 from psmp.solver.milp import solve_milp
 from psmp.studies.sizing.solver.master import Master
@@ -34,8 +34,8 @@ MILP_OPTIONS: dict[str, float | bool] = {
 class Search:
     """One unit of work is one choice of units and sizes."""
 
-    def __init__(self, plant: Arrays, control: Control, on_progress: Callable[[float, float], None]) -> None:
-        self.plant, self.control, self.on_progress = plant, control, on_progress
+    def __init__(self, plant: Arrays, budget: Budget, on_progress: Callable[[float, float], None]) -> None:
+        self.plant, self.budget, self.on_progress = plant, budget, on_progress
         self.best = Candidate(plant.most_units, plant.largest, float(plant.cost(plant.most_units, plant.largest)))
         self.bound = float(plant.cost(plant.fewest_units, plant.least_volumes(plant.most_units)))
         self._work = 0
@@ -45,7 +45,7 @@ class Search:
         plant = self.plant
         with suppress(UndecidedError):  # the best design and the bound so far still stand
             first = self._try_units(plant.most_units)
-            for candidate in earlier[:1] if self.control.should_stop() else earlier:
+            for candidate in earlier[:1] if self.budget.should_stop() else earlier:
                 self._try_units(candidate.units)
                 if plant.sizes:
                     self._size(candidate.units, self._sizes_of(candidate.volumes))
@@ -53,16 +53,16 @@ class Search:
                 exact = first if self.plant.is_exact else self._volumes(plant.most_units, {}, inf, relaxed=True)
                 self.bound = max(self.bound, exact.bound)
                 return
-            if not self.control.should_stop():
+            if not self.budget.should_stop():
                 self._approximate()
             if not plant.is_exact:
                 self._descend()
 
     def _should_stop(self) -> bool:
-        return self.control.should_stop() or self._work >= (self.control.work_limit or inf)
+        return self.budget.should_stop() or self._work >= (self.budget.work_limit or inf)
 
     def _in_time(self, steps: Iterable[Any]) -> Iterator[Any]:
-        return takewhile(lambda _: not self.control.should_stop(), steps)
+        return takewhile(lambda _: not self.budget.should_stop(), steps)
 
     def _begin_work(self) -> None:
         self._work += 1
@@ -77,7 +77,7 @@ class Search:
         return {stage: float(bought[stage]) for stage in self.plant.sizes}
 
     def _volumes(self, units: Array, sizes: dict[int, float], cutoff: float, relaxed: bool = False) -> Sized:
-        return cheapest_volumes(self.plant, units, sizes, cutoff, relaxed, self.control.should_stop)
+        return cheapest_volumes(self.plant, units, sizes, cutoff, relaxed, self.budget.should_stop)
 
     def _size(self, units: Array, sizes: dict[int, float]) -> Sized:
         sized = self._volumes(units, sizes, self.best.cost)
@@ -99,7 +99,7 @@ class Search:
         for _ in self._in_time(range(2)):
             master = Master(self.plant, self.best.cost)
             master.touch(units, volumes, WIDE_TANGENTS)
-            solution = solve_milp(master.model, self.control, options={"solve_relaxation": True})
+            solution = solve_milp(master.model, self.budget, options={"solve_relaxation": True})
             if solution.status == "optimal" and solution.objective:
                 self.bound = max(self.bound, solution.objective * master.money)
                 units, volumes = master.read_fractions(solution)
@@ -116,7 +116,7 @@ class Search:
         while (target := min(self.best.cost, least_excluded)) * (1 - CLOSED) > self.bound and not self._should_stop():
             self._begin_work()
             master.stay_below(target)
-            solution = solve_milp(master.model, self.control, options=MILP_OPTIONS)
+            solution = solve_milp(master.model, self.budget, options=MILP_OPTIONS)
             if solution.status == "infeasible":
                 self.bound = max(self.bound, target)
             elif solution.bound is not None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.exact import typed
 from psmp.studies.study import Options, Outcome
 from psmp.studies.tank.answer import Leeway, TankPlan
@@ -15,7 +15,7 @@ from psmp.studies.tank.solver.formulas import Sizing
 REGION_STEPS = [Fraction(step, 2) for step in (1, 2, 3)]
 
 
-def solve(problem: TankProblem, options: Options[TankPlan], control: Control) -> Outcome[TankPlan]:
+def solve(problem: TankProblem, options: Options[TankPlan], budget: Budget) -> Outcome[TankPlan]:
     sizing, lag, given = Sizing(problem.buffer), if_given(problem.lag), if_given(problem.volume)
     if lag is not None and lag < sizing.earliest_lag:
         wait, least = in_full(lag, problem.units.time), in_full(sizing.earliest_lag, problem.units.time)

@@ -3,7 +3,7 @@
 from itertools import islice
 from math import inf
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.exact import exact, typed
 from psmp.studies.study import Options, Outcome
 from psmp.studies.tank.solver import plan
@@ -16,17 +16,17 @@ from psmp.studies.train.solver.search import Search
 from psmp.studies.train.solver.section import Section
 
 
-def solve(problem: TrainProblem, options: Options[TrainDesign], control: Control) -> Outcome[TrainDesign]:
+def solve(problem: TrainProblem, options: Options[TrainDesign], budget: Budget) -> Outcome[TrainDesign]:
     sections = [Section(problem, stages) for stages in problem.sections]
     if obstacles := [section.obstacle() for section in sections if not section.spans]:
         return Outcome(proved_infeasible=True, cause="\n".join(obstacles))
     links = [Link(problem, name, *sections[at : at + 2]) for at, name in enumerate(problem.tanks_in_order)]
     chain = Chain(sections, links)
-    search = Search(chain, control)
+    search = Search(chain, budget)
     ranked = list(islice(search.ranked(), problem.listed))
     best, bound = search.whole.best, search.whole.bound
     if best is None and bound == inf:
-        return Outcome(proved_infeasible=True, cause=too_small(problem, chain, control))
+        return Outcome(proved_infeasible=True, cause=too_small(problem, chain, budget))
     if best is None:
         return Outcome(bound=bound)
     chosen = _design(chain, best, is_chosen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from math import inf
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.train.solver.chain import Allowed, Chain, Choice, Costs
 
 CLOSED = 1e-7
@@ -26,12 +26,12 @@ class Branch:
 
 
 class Search:
-    def __init__(self, chain: Chain, control: Control) -> None:
-        self.chain, self.control, self.steps = chain, control, 0
+    def __init__(self, chain: Chain, budget: Budget) -> None:
+        self.chain, self.budget, self.steps = chain, budget, 0
         everything = [frozenset(span.counts for span in section.spans) for section in chain.sections]
         self.whole = Branch(0.0, everything, chain.bans(everything))
         self._open = [self.whole]
-        self._most_steps = control.work_limit or inf
+        self._most_steps = budget.work_limit or inf
 
     @property
     def is_exhausted(self) -> bool:
@@ -54,7 +54,7 @@ class Search:
 
     def _must_stop(self) -> bool:
         is_full = max(map(len, self.chain.spans)) > MOST_SPANS
-        return is_full or self.steps >= self._most_steps or self.control.should_stop()
+        return is_full or self.steps >= self._most_steps or self.budget.should_stop()
 
     def _refine(self, branch: Branch) -> None:
         self.steps += 1
@@ -72,7 +72,7 @@ class Search:
         if not (branch.is_closed or has_risen or self.chain.cut(path, branch.best)):
             self._most_steps = self.steps
         activity = "sizing" if branch is self.whole else "listing other counts of items"
-        self.control.report(activity, self.whole.best.cost if self.whole.best else None, self.whole.bound)
+        self.budget.report(activity, self.whole.best.cost if self.whole.best else None, self.whole.bound)
 
 
 def _without(allowed: Allowed, choice: Choice) -> Iterator[Allowed]:

@@ -1,6 +1,6 @@
 """The start times with the lowest weighted peak."""
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.exact import exact, typed
 from psmp.studies.study import Options, Outcome
 from psmp.studies.utilities.answer import Starts
@@ -14,10 +14,10 @@ from psmp.studies.utilities.solver.search import Search
 CLASSIC_GAVE_UP = "the classic search, which tries only some schedules, found none that keeps to the rules; try auto"
 
 
-def solve(problem: Utilities, options: Options[Starts], control: Control) -> Outcome[Starts]:
+def solve(problem: Utilities, options: Options[Starts], budget: Budget) -> Outcome[Starts]:
     weights = {name: exact(utility.weight) for name, utility in problem.utilities.items()}
     demands, is_classic = Demands(problem, rules_of(problem), weights), options.method == "classic"
-    search = Search(Layout(demands, as_thesis=is_classic), Engine(control), options.seed)
+    search = Search(Layout(demands, as_thesis=is_classic), Engine(budget), options.seed)
     known = [options.start.starts] if options.start else []
     if not is_classic or any(train.current is not None for train in problem.trains.values()):
         known.insert(0, {name: train.current or 0 for name, train in problem.trains.items()})

@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 from zlib import crc32
 
-from psmp.solver.control import Control
+from psmp.solver.budget import Budget
 from psmp.studies.utilities.solver.kernel import anneal, arrays, loads, tree
 from psmp.studies.utilities.solver.kernel.arrays import WORK, Plan, State
 
@@ -53,13 +53,13 @@ class _CancelledError(BaseException):
 
 
 class Engine:
-    def __init__(self, control: Control) -> None:
-        self.control, self.steps = control, 0
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self.steps = budget, 0
         self._run, self._is_compiled = _kernel(), False
 
     @property
     def is_spent(self) -> bool:
-        return self.control.should_stop() or self.steps >= (self.control.work_limit or inf) * STEPS_PER_WORK
+        return self.budget.should_stop() or self.steps >= (self.budget.work_limit or inf) * STEPS_PER_WORK
 
     def run(self, plan: Plan, state: State, steps: int, heat: float = 0.0) -> int:
         """Anneals at a heat, or else goes on with the tree, for a slice of the steps. Returns how many it took."""
@@ -67,7 +67,7 @@ class Engine:
         move = int(plan.sizes.sum()) ** 2 * int(plan.sizes.max()) if heat else 0
         if self.steps + move >= STEPS_UNCOMPILED and not self._is_compiled:
             self._compile(plan, state)
-            if self.control.cancel.is_set():
+            if self.budget.cancel.is_set():
                 return 0
         before = int(state.counters[WORK])
         self._run(plan, state, before + min(steps, SLICE if self._is_compiled else SLICE_UNCOMPILED), heat)
@@ -78,16 +78,16 @@ class Engine:
     def _compile(self, plan: Plan, state: State) -> None:
         from numba.core import event
 
-        control, elapsed = self.control, self.control.elapsed
+        budget, elapsed = self.budget, self.budget.elapsed
 
         class Watcher(event.Listener):
             has_announced = False
 
             def on_start(self, event: Any) -> None:
                 if not self.has_announced:
-                    control.announce(NOTICE)
+                    budget.announce(NOTICE)
                 self.has_announced = True
-                if control.cancel.is_set():
+                if budget.cancel.is_set():
                     raise _CancelledError
 
             def on_end(self, event: Any) -> None:
@@ -101,4 +101,4 @@ class Engine:
             return
         self._run, self._is_compiled = _compiled(), True
         if watcher.has_announced:
-            control.set_clock(elapsed)
+            budget.set_clock(elapsed)

@@ -74,9 +74,9 @@ class Search:
     def _advance(self, steps: int, heat: float = 0.0) -> None:
         while steps > 0 and not self.is_over and not self.engine.is_spent:
             steps -= self.engine.run(self.plan, self.state, steps, heat)
-            cost, control = self.state.to_beat[0], self.engine.control
+            cost, budget = self.state.to_beat[0], self.engine.budget
             best = float(cost) * float(self.layout.scale) if cost < NEVER else None
             if self.activity:
-                control.report(self.activity)
+                budget.report(self.activity)
             else:
-                control.report("moving the trains", best, None if self.layout.as_thesis else self.bound)
+                budget.report("moving the trains", best, None if self.layout.as_thesis else self.bound)

@@ -1,6 +1,6 @@
 """The kinds of move. Each is drawn once, in terms of times, so that linked stages can make it together."""
 
-from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import State
 from psmp.campaign.search.annealing.kernel.basics import below, compiled, either_way, log_uniform, uniform
 from psmp.campaign.search.annealing.kernel.editing import (

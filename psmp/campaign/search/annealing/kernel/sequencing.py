@@ -1,6 +1,6 @@
 """The rules on which run may follow which, applied to the segments that a move has touched."""
 
-from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import NONE, State
 from psmp.campaign.search.annealing.kernel.basics import ROUNDING, compiled
 from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, remove, touch

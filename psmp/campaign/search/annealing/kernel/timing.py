@@ -4,7 +4,7 @@ A move says only where it would like its runs to be. Here runs get lengths withi
 and gaps are closed where the stage may not idle. Neighbours are first pushed along, and then shortened or stretched.
 """
 
-from psmp.campaign.plant import SHORTEST_RUN
+from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import State
 from psmp.campaign.search.annealing.kernel.basics import IMPOSSIBLE, ROUNDING, compiled, either_way
 from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, neighbour, resize, slack_before, touch

@@ -1,0 +1,1 @@
+"""Why? The causes of having no schedule, and the reasons behind one."""

@@ -1,0 +1,1 @@
+"""What comes in and goes out? Sheets, the workbook, and the exported tables and model."""

@@ -1,0 +1,131 @@
+"""The scheduling problem as a continuous-time MILP, in the user's units, for other solvers to read."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pulp import lpSum
+
+from psmp.campaign.io.export.names import NamedModel
+from psmp.campaign.io.export.slots import Stretch, stretches_of
+from psmp.campaign.io.export.stage_model import StageModel
+from psmp.campaign.io.export.states import moves_of
+from psmp.campaign.io.export.tank_model import TankModel
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.schedule import Schedule
+from psmp.errors import PsmpError
+from psmp.files.paths import EVERY, matching, spell
+from psmp.report.table import counted
+
+MOST_COLUMNS = 500_000
+COVERED = {
+    (): "format kind name units start feeds tanks stages periods orders deliveries stores stock_counted",
+    (
+        "tanks",
+        EVERY,
+    ): "min max initial final recover_by holding_cost backlog_cost safety_stock safety_cost shortfall_cost",
+    ("stores", EVERY): "tanks max space",
+    ("stages", EVERY): "name schemes changeover_cost changeover_time forbidden idle down down_every "
+    "running running_for min_run_waived changing_to stopped_for",
+    ("stages", EVERY, "schemes", EVERY): "cost consumes produces level min_run max_run",
+    ("periods", EVERY): "name length demand",
+    ("orders", EVERY): "tank time amount",
+    ("deliveries", EVERY): "tank time amount",
+}
+SCOPE = """\
+It covers tank limits and final stocks, demand, orders and deliveries, levels, min_run and max_run, change-over \
+costs and times, forbidden successions, the state at time 0, recover_by, idling and down time.
+It holds only the schedules that fit its slots. So its optimum may be dearer than the plant's, its bound is no bound \
+for the plant, and if it is infeasible the plant need not be. EXPORT with slots=N gives each stretch N slots.
+Runs that were fixed by hand or frozen for one RUN are not fixed here.
+
+length(slot): the slot's length, which may be 0. Slots follow each other from time 0.
+run(stage,scheme,slot): 1 if the stage runs the scheme. A stage has no columns in a slot in which it is down.
+pause(stage,scheme,slot): 1 if it idles or changes over after that scheme; wait(stage,slot): before its first run.
+run_time(stage,scheme,slot): the time that it runs there; work(...): that time multiplied by a level that may vary.
+run_to_run(stage,from,to,slot) and the like: 1 if the slot begins with that change.
+stock(tank,slot): at the slot's end; shipped(tank,slot): after the orders and deliveries of that moment.
+"""
+STOCK_SCOPE = """\
+held_...(tank,slot): the stock above 0, which takes room in a store and pays holding_cost.
+owed(tank,slot), below_safety(tank,slot): the backlog, and what the safety stock lacks, at the end of a period.
+shortfall(tank): what the closing stock lacks.
+"""
+
+
+def campaign_model(plant: Plant, schedule: Schedule | None, slots: int | None = None) -> tuple[Any, list[str]]:
+    """The PuLP problem, with slots enough to hold the schedule, and the paragraphs that describe it."""
+    _refuse_uncovered(plant)
+    per_slot = len(plant.tanks) + sum(len([*moves_of(stage)]) + 8 * len(stage.schemes) for stage in plant.stages)
+    _refuse_oversized(per_slot, len(plant.periods))  # before any effort goes into an estimate
+    stretches = stretches_of(plant, schedule, slots)
+    _refuse_oversized(per_slot, stretches[-1].slots[-1])
+    model = NamedModel(plant)
+    stages, tanks = [StageModel(model, stage, plant.horizon) for stage in plant.stages], TankModel(model, plant)
+    tanks.ship(0.0, 0)
+    for number, stretch in enumerate(stretches, 1):
+        lengths = {slot: model.column("length", slot) for slot in stretch.slots}
+        model.row(lpSum(lengths.values()) == stretch.length, "stretch", number)
+        demand = plant.periods[bisect_left(plant.period_ends, stretch.middle)].demand
+        for slot, length in lengths.items():
+            flows = [(tank, -rate * length) for tank, rate in demand.items()]
+            for stage in (stage for stage in stages if not stretch.is_down(stage.stage)):
+                for name, work in stage.add_slot(slot, length, stretch.length).items():
+                    scheme = stage.stage.schemes[name]
+                    flows += [(tank, rate * work) for tank, rate in scheme.produces.items()]
+                    flows += [(tank, -rate * work) for tank, rate in scheme.consumes.items()]
+            tanks.add_slot(slot, flows, stretch)
+        tanks.ship(stretch.end, stretch.slots[-1])
+    for stage in stages:
+        stage.finish()
+    tanks.finish()
+    model.problem += lpSum([*(cost for stage in stages for cost in stage.costs), *tanks.costs]), "cost"
+    return model.problem, [*_description(plant, stretches, schedule is not None), *model.glossary()]
+
+
+def costs_left_out(plant: Plant) -> str | None:
+    """What to tell the user, if the plant has costs that are not linear in this model."""
+    keys = ("holding_cost", "backlog_cost", "safety_cost")
+    given = [key for key in keys if any(getattr(tank, key) for tank in plant.tanks.values())]
+    if not given or plant.stock_counted == "period-end":
+        return None
+    return (
+        f"the objective leaves out {', '.join(given)}: paid at every moment, such a cost is a stock times a slot's "
+        'free length, which is not linear. With stock_counted = "period-end" the model has them all'
+    )
+
+
+def _refuse_uncovered(plant: Plant) -> None:
+    """A key that the model does not know must not be passed over in silence."""
+    data = plant.as_data()
+    for pattern, covered in COVERED.items():
+        for location, table in matching(data, pattern):
+            if key := next((key for key in table if key not in covered.split()), None):
+                raise PsmpError(f"{spell(data, (*location, key))}: the exported model cannot express this key")
+
+
+def _refuse_oversized(per_slot: int, slots: int) -> None:
+    if per_slot * slots > MOST_COLUMNS:
+        raise PsmpError(
+            f"with {counted(slots, 'slot')} the model would have about {per_slot * slots:,} variables, "
+            f"more than the limit of {MOST_COLUMNS:,}; export a shorter horizon or fewer slots"
+        )
+
+
+def _description(plant: Plant, stretches: Sequence[Stretch], holds_schedule: bool) -> Iterator[str]:
+    yield "The campaign scheduling problem as a MILP in continuous time: least operating plus change-over cost."
+    if plant.prices_stock or plant.stores:
+        yield "It has the stores' limits, the costs of shortfalls, and the stock costs that are counted at period ends."
+    if left_out := costs_left_out(plant):
+        yield f"NOTE: {left_out}."
+    if units := [f"{what} in {unit}" for what, unit in plant.units.model_dump().items() if unit]:
+        yield f"Units: {', '.join(units)}."
+    slots = f"All stages share {counted(stretches[-1].slots[-1], 'slot')} of free length"
+    yield slots + (", enough for that solution." if holds_schedule else "; no schedule is known to fit them.")
+    yield from SCOPE.split("\n")
+    if plant.prices_stock or plant.stores:
+        yield from STOCK_SCOPE.split("\n")
+    for number, stretch in enumerate(stretches, 1):
+        span = f"{stretch.start:.10g} to {stretch.end:.10g}"
+        yield f"Stretch {number}, from {span}: slots {stretch.slots[0]} to {stretch.slots[-1]}"
+    yield ""

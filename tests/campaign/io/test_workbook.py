@@ -1,0 +1,178 @@
+"""A whole plant out to a workbook, and back."""
+
+import io
+import json
+from datetime import date, datetime, time
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from psmp.campaign.io.workbook import plant_workbook
+from psmp.campaign.model.plant import Plant
+from psmp.document import Document
+from psmp.errors import PsmpError
+from psmp.files.paths import leaves
+from psmp.files.schema import bare, is_table
+from tests.places import ROOT
+
+
+def everything(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill"):
+    """A plant that gives every key."""
+    schemes = {
+        a: {"cost": 0.1 + 0.2, "consumes": {feed: 2}, "produces": {other: 1, tank: 1e-7}, "level": [0.5, 1]},
+        b: {"consumes": {tank: 1}, "produces": {tank: 3}, "min_run": 1, "max_run": 9.5},
+    }
+    first = {
+        "name": stage,
+        "schemes": schemes,
+        "changeover_cost": {a: {b: 5, a: 0}, b: {}},
+        "changeover_time": {b: {a: 0.25}},
+        "forbidden": {a: [b, a], b: []},
+        "running": a,
+        "running_for": 2,
+        "min_run_waived": True,
+        "idle": True,
+        "down": [[1, 2], [date(2027, 3, 10), datetime(2027, 3, 11, 6, 30, 15)]],
+        "down_every": [{"every": "week", "from": "Sat 06:00", "to": "Mon 06:00"}, {"every": 9, "from": 0.5, "to": 1}],
+    }
+    second = {"name": f"{stage}2", "schemes": {a: {}, b: {}}, "running": a, "changing_to": b, "stopped_for": 0.1}
+    return {
+        "format": 1,
+        "kind": "campaign",
+        "name": "=SUM(A1)",
+        "units": {"time": "day", "amount": "t", "cost": "M¥"},
+        "start": datetime(2027, 3, 1, 6),
+        "feeds": [feed],
+        "tanks": {
+            tank: {"min": 1, "max": 1e20, "initial": 0, "final": 5, "recover_by": date(2027, 3, 3)},
+            other: {"max": 100, "initial": 1 / 3},
+            "late": {"initial": -4, "holding_cost": 0.5, "backlog_cost": 0, "shortfall_cost": 7},
+            "safe": {"initial": 0, "safety_stock": 9, "safety_cost": 2},
+        },
+        "stores": {
+            stage: {"tanks": [other, tank], "max": 90, "space": {tank: 0.5}},
+            f"{stage}2": {"tanks": ["late", other], "max": 0, "space": {other: 0}},
+        },
+        "stock_counted": "period-end",
+        "stages": [first, second],
+        "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
+        "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3}],
+        "deliveries": [{"tank": other, "time": 2.5, "amount": 4}],
+    }
+
+
+def read_back(data, edit=None):
+    content = plant_workbook(data)
+    Path("plant.xlsx").write_bytes(content)
+    if edit:
+        book = openpyxl.load_workbook(io.BytesIO(content))
+        edit(book)
+        book.save("plant.xlsx")
+    return Document.read(Path("plant.xlsx"))
+
+
+def keys_of(kind, above=()):
+    kind = bare(kind)
+    if is_table(kind):
+        for name, field in kind.model_fields.items():
+            yield (*above, name)
+            yield from keys_of(field.annotation, (*above, name))
+    elif getattr(kind, "__origin__", None) in (dict, list):
+        yield from keys_of(kind.__args__[-1], (*above, "*"))
+
+
+def test_every_field_of_the_model_is_carried():
+    data = read_back(everything()).data
+    assert data == everything()
+    places = list(leaves(data))
+
+    def is_given(keys):
+        return any(len(p) >= len(keys) and all(k in ("*", at) for k, at in zip(keys, p, strict=False)) for p in places)
+
+    assert [keys for keys in keys_of(Plant) if not is_given(keys)] == []
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("from", "to", "length", "Start", "feed", "stage"),
+        ("a", "b", "Note", "end", "note", "remarks"),
+        ("a", "A", "p", "P", "# a", "-"),
+        (" a", "a ", "p ", "p", '"a"', " m"),
+        ("1", "01", "1,250", "1", "TRUE", "2027-03-01"),
+        ("=A1", "#N/A", "demand.a", "a", "'a", "Total"),
+        ("-", "白", "a (t)", "a", "_x000D_", "1"),
+        ("a_b", "a b", "tank", "length (h)", "-", "period"),
+    ],
+)
+def test_awkward_names_come_back(names):
+    assert read_back(everything(*names)).data == everything(*names)
+
+
+@pytest.mark.parametrize(
+    "name", ["datafiles/milk", "datafiles/packing", "benchmarks/plants/r3", "benchmarks/plants/r4"]
+)
+def test_examples_come_back_equal(name):
+    document = Document.read(ROOT / f"{name}.toml")
+    assert read_back(document.data).plant == document.plant
+
+
+def test_dates_in_quotes_and_times_of_day_come_back_as_the_same_plant():
+    data = everything() | {"start": "2027-03-01 06:00:00.000001"}
+    data["stages"][0]["down_every"] = [{"every": "day", "from": time(22), "to": "06:00"}]
+    back, plant = read_back(data).plant, Document.new(data).plant
+    assert (back.start, back.stages[0].down) == (plant.start, plant.stages[0].down)
+
+
+def test_a_workbook_that_could_not_be_read_back_is_not_written():
+    names, data = [f"S{number}" for number in range(230)], everything()
+    data["stages"][1] |= {"changeover_cost": {name: dict.fromkeys(names, 1) for name in names}}
+    with pytest.raises(PsmpError, match=r"rows, and LOAD reads at most 50,000; its longest sheet is Changeovers"):
+        plant_workbook(data)
+
+
+def put(sheet, address, value):
+    return lambda book: book[sheet].__setitem__(address, value)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (put("Tanks", "C3", "lots"), "plant.xlsx, sheet Tanks, cell C3: 'lots' is not a number"),
+        (put("Tanks", "D3", None), "sheet Tanks, cell D3: tanks.Q.initial: is required"),
+        (put("Stores", "B3", "Q"), "sheet Stores, cell B3: stores.mill.tanks.2: 'Q' is listed twice"),
+        (put("Stores", "B3", "lat"), "sheet Stores, cell B3: unknown tank 'lat'; did you mean 'late'"),
+        (put("Stores", "D3", 80), "sheet Stores, cell D3: stores.mill.max is given already, in cell D2"),
+        (put("Stores", "D2", None), "sheet Stores, cell A2: stores.mill.max: is required"),
+        (lambda book: setattr(book["Stores"], "title", "Store"), "unknown sheet 'Store'; call it 'Stores'"),
+        (put("Tanks", "D3", 500), "sheet Tanks, cell D3: tanks.Q.initial: the opening stock 500 is above max"),
+        (put("Tanks", "A3", "P"), "sheet Tanks, cell A3: tanks.P is given already, in cell A2"),
+        (put("Tanks", "B1", "mni"), "sheet Tanks, cell B1: unknown column 'mni'; did you mean 'min'"),
+        (put("Tanks", "C3", "1,250"), "cell C3: '1,250' may be 1250 or 1.25, .* store it as a number"),
+        (put("Flows", "C2", "crud"), "sheet Flows, cell C2: unknown tank or feed 'crud'"),
+        (put("Changeovers", "D2", -1), "sheet Changeovers, cell D2: .*may not be negative"),
+        (put("Changeovers", "C2", None), "sheet Changeovers, cell C2: the scheme is missing"),
+        (put("Deliveries", "B2", 400), "sheet Deliveries, cell B2: deliveries.1.time: .*past the horizon"),
+        (put("Plant", "B2", 2), "sheet Plant, cell B2: format: format 2 is newer"),
+        (lambda book: setattr(book["Orders"], "title", "Oders"), "unknown sheet 'Oders'; call it 'Orders'"),
+        (lambda book: book.remove(book["Tanks"]), "is not a whole plant, since it has no sheet Tanks"),
+    ],
+    ids=range(18),
+)
+def test_errors_name_the_sheet_and_the_cell(edit, message):
+    with pytest.raises(PsmpError, match=message):
+        read_back(everything(), edit)
+
+
+def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):
+    def annotate(book):
+        book.create_sheet("My notes").append(["anything"])
+        book["Stores"].title = "Stocks"  # the user's own, in a workbook that has no sheet for stores
+        book["Tanks"]["M1"], book["Tanks"]["M2"] = "Notes", "leaks"
+
+    read_back(hasebe.as_data(), annotate)
+    content = Path("plant.xlsx").read_bytes()
+    assert round(json.loads(shell("run", "plant.xlsx", "--method", "classic", "--json").out)["objective"]) == 1001
+    assert commands("load plant.xlsx", "save").code == 0
+    assert Document.read(Path("plant.toml")).plant == hasebe and Path("plant.xlsx").read_bytes() == content

@@ -1,0 +1,107 @@
+"""Random flow shops, and the value of an order by a route that the solver does not take."""
+
+from itertools import permutations
+from random import Random
+
+from psmp.kinds import build_problem
+from psmp.solver.budget import Budget
+from psmp.solver.lp import LinearProgram
+from psmp.studies.flowshop import STUDY
+from psmp.studies.solving import solve
+from psmp.studies.study import Options
+
+POLICIES = ["unlimited", "none", "zero-wait"]
+
+
+def shop_of(times, **keys):
+    products = {name: row if isinstance(row, dict) else {"times": row} for name, row in times.items()}
+    stages = [f"S{at + 1}" for at in range(len(next(iter(products.values()))["times"]))]
+    return build_problem({"kind": "flowshop", "stages": stages, "products": products, **keys}, "test")
+
+
+def solved(shop, work=2000, **options):
+    return solve(STUDY, shop, Options(**options), Budget(work_limit=work))
+
+
+def compile_kernels():
+    random = Random(1)
+    times = {f"P{at}": [random.randint(1, 99) for _ in range(9)] for at in range(12)}
+    for cycles in (1, 2):  # a plain line, and any other
+        solved(shop_of(times, storage="none", cycles=cycles), work=1)
+
+
+def random_times(random, products, stages):
+    draw = random.choice([lambda: random.randint(0, 20)] * 2 + [lambda: random.randint(1, 99) / 10, random.random])
+    return {f"P{at}": [draw() for _ in range(stages)] for at in range(products)}, draw
+
+
+def random_shop(seed, batches=4, **keys):
+    """With any mix of the rules."""
+    random = Random(seed)
+    count = random.randint(max(batches - 2, 1), batches)
+    times, draw = random_times(random, count, random.randint(1, 4))
+    products = {name: {"times": row, "batches": 1} for name, row in times.items()}
+    for _ in range(batches - count):
+        products[random.choice(list(times))]["batches"] += 1
+    stages = [f"S{at + 1}" for at in range(len(times["P0"]))]
+
+    def some(names, value, share=0.4):
+        return {name: value() for name in names if random.random() < share}
+
+    def cleanups():
+        return some(times, lambda: some(times, draw, 0.8), 0.9)
+
+    places = some(stages[:-1], lambda: random.randint(0, 3), 0.3)
+    rules = {
+        "storage": random.choice(POLICIES),
+        "cycles": random.choice([1, 1, 2, 4]),
+        "objective": random.choice(["makespan", "cycle"]),
+        "campaigns": random.choice(["mixed", "mixed", "single"]),
+        "places": places,
+        "storage_after": some([s for s in stages[:-1] if s not in places], lambda: random.choice(POLICIES)),
+        "parallel": some(stages, lambda: random.randint(2, 3), 0.3),
+        "cleanup": cleanups() if random.random() < 0.5 else {},
+        "cleanup_at": some(stages, cleanups, 0.2),
+    }
+    return shop_of(products, **rules | keys)
+
+
+def sequences(shop):
+    due = shop.batches_per_cycle
+    if shop.campaigns == "single":
+        return [[name for name in order for _ in range(due[name])] for order in permutations(due)]
+    return sorted(set(permutations(name for name in due for _ in range(due[name]))))
+
+
+def value_by_lp(shop, sequence):
+    is_cyclic = shop.objective == "cycle"
+    batches, stages, program = list(sequence) * (1 if is_cyclic else shop.repeats), shop.stages, LinearProgram()
+    goal = program.column()
+    start, leave = ([[program.column() for _ in stages] for _ in batches] for _ in range(2))
+
+    def follows(later, times, batch, at, by=0.0):
+        """A column is no earlier than the time of a batch, which may be one of an earlier cycle."""
+        cycles, batch = divmod(batch, len(batches))
+        if is_cyclic or not cycles:
+            weights = {later: 1.0, times[batch][at]: -1.0} if later != times[batch][at] else {}
+            weights |= {goal: -cycles} if cycles else {}
+            program.row(weights, weights.values(), low=by)
+
+    for batch, name in enumerate(batches):
+        follows(goal, leave, batch, -1) if not is_cyclic else None
+        for at, stage in enumerate(stages):
+            time, before, storage = (
+                shop.products[name].times[at],
+                batch - shop.units_at(stage),
+                shop.storage_behind(stage),
+            )
+            follows(leave[batch][at], start, batch, at, time)
+            follows(start[batch][at], start, batch - 1, at)
+            follows(start[batch][at], leave, before, at, shop.cleanup_time(stage, batches[before % len(batches)], name))
+            if stage != stages[-1]:
+                follows(start[batch][at + 1], leave, batch, at)
+                if storage == "zero-wait":
+                    follows(start[batch][at], start, batch, at + 1, -time)
+                elif storage != "unlimited":
+                    follows(leave[batch][at], start, batch - (0 if storage == "none" else storage), at + 1)
+    return program.minimise({goal: 1.0}).objective

@@ -1,0 +1,139 @@
+"""The flow shop's searches and bounds, against every order and against published values."""
+
+import subprocess
+import sys
+from random import Random
+
+import numpy as np
+import pytest
+
+from benchmarks.taillard import CASES, POLICIES
+from psmp.kinds import build_problem
+from psmp.solver.budget import Budget
+from psmp.studies.flowshop import STUDY
+from psmp.studies.flowshop.solver.beam import beam_order
+from psmp.studies.flowshop.solver.bounds import lower_bound
+from psmp.studies.flowshop.solver.line import line_of
+from psmp.studies.solving import solve
+from psmp.studies.study import Options
+from tests.places import ROOT
+from tests.studies.flowshop.flowshops import random_shop, random_times, sequences, shop_of, solved, value_by_lp
+
+METHOD = "psmp.studies.flowshop.solver.method"
+RIGID = {"storage": "zero-wait", "places": {}, "storage_after": {}, "parallel": {}}
+
+
+def taillard(name, storage):
+    return build_problem(STUDY.from_text(CASES[name].text, name) | {"storage": storage}, name)
+
+
+def assert_optimal(shop):
+    result, (line, tick) = solved(shop), line_of(shop)
+    best = min(value_by_lp(shop, sequence) for sequence in sequences(shop))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+    assert lower_bound(line) * tick <= best + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_no_order_beats_an_optimal_one_whatever_the_rules(seed):
+    assert_optimal(random_shop(seed))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_tour_alone_is_exact_with_zero_wait(seed, monkeypatch):
+    monkeypatch.setattr(f"{METHOD}.ORDERS_FOR_PYTHON", 0.5)
+    monkeypatch.setattr("psmp.studies.flowshop.solver.general_search.search_any", None)
+    assert_optimal(random_shop(seed, **RIGID))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_compiled_search_agrees_with_python(seed, monkeypatch):
+    shop = random_shop(seed, batches=6)
+    expected = solved(shop)
+    monkeypatch.setattr(f"{METHOD}.ORDERS_FOR_PYTHON", 0.5)
+    result = solved(shop)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(expected.objective))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_proof_on_a_plain_line_finds_the_optimum_unaided(seed, monkeypatch):
+    random = Random(seed)
+    times = {f"P{at}": {"times": [random.randint(0, 30) for _ in range(4)], "batches": 1 + (not at)} for at in range(6)}
+    shop = shop_of(times, storage_after={f"S{at}": random.choice(POLICIES[:2]) for at in (1, 2, 3)})
+    expected = solved(shop)
+    monkeypatch.setattr(f"{METHOD}.ORDERS_FOR_PYTHON", 0.5)
+    monkeypatch.setattr("psmp.studies.flowshop.solver.kernel.entry.improve", lambda *_: None)
+    result = solved(shop)
+    assert (result.status, result.objective) == ("optimal", expected.objective)
+
+
+@pytest.mark.parametrize("name", ["ta001", "ta011", "ta031"])
+@pytest.mark.parametrize("policy", [0, 2])
+def test_published_optima_are_proved(name, policy):
+    result = solved(taillard(name, POLICIES[policy]))
+    assert (result.status, result.objective) == ("optimal", CASES[name].references[policy])
+
+
+def test_a_search_that_is_cut_short_is_near_the_best_repeatable_and_not_called_optimal():
+    shop, published = taillard("ta041", "none"), CASES["ta041"].references[1]
+    first, second = solved(shop, work=600), solved(shop, work=600)
+    assert first.status == "feasible" and first.bound < published <= first.objective < 1.02 * published
+    assert first.answer == second.answer
+
+
+def test_annealing_is_near_the_best_too():
+    shop = taillard("ta011", "none")
+    washed = shop.model_copy(update={"cleanup": {"J1": {"J1": 1.0}}})  # never needed, but the line is no longer plain
+    assert solved(washed, work=1000).objective < 1.01 * CASES["ta011"].references[1]
+
+
+def test_a_start_is_kept_and_one_for_other_data_is_ignored():
+    shop = taillard("ta021", "none")
+    good = solved(shop, work=100)
+    stopped = Budget()
+    stopped.cancel.set()
+    assert solve(STUDY, shop, Options(), stopped).objective > good.objective
+    assert solve(STUDY, shop, Options(start=good.answer), stopped).objective == good.objective
+    assert solved(shop_of({"J1": [1, 2], "J2": [2, 1]}), start=good.answer).objective == 4
+
+
+def test_many_batches_of_few_products_are_proved_with_zero_wait():
+    times, _ = random_times(Random(1), 6, 4)
+    shop = shop_of({name: {"times": row, "batches": 200} for name, row in times.items()}, storage="zero-wait")
+    assert solved(shop).status == "optimal"
+
+
+def test_times_with_many_digits_are_proved_too():
+    random = Random(2)
+    assert solved(shop_of({f"P{at}": [random.random() for _ in range(4)] for at in range(13)})).status == "optimal"
+
+
+def test_a_prohibitive_clean_up_does_not_blur_the_other_times():
+    times = {"A": [1.25, 5], "B": [5, 1.5], "C": [3, 3.125]}
+    result = solved(shop_of(times, cleanup={"A": {"C": 1e12}}))
+    assert result.objective == min(value_by_lp(shop_of(times), order) for order in ("ABC", "BCA", "CAB", "CBA"))
+
+
+EXAMPLES = """
+import sys
+from psmp.document import Document
+from psmp.files.folder import example_folder
+from tests.studies.flowshop.flowshops import POLICIES, solved
+
+for path in example_folder(".toml").glob("flowshop-*.toml"):
+    for storage in POLICIES:
+        print(solved(Document.read(path).changed([f"storage={storage}"]).problem).status)
+assert "numba" not in sys.modules
+"""
+
+
+def test_the_examples_need_no_numba():
+    ran = subprocess.run([sys.executable, "-c", EXAMPLES], cwd=ROOT, capture_output=True)
+    assert (ran.returncode, ran.stdout.split()) == (0, [b"optimal"] * 9)
+
+
+def test_a_beam_as_wide_as_all_orders_is_exact():
+    times = np.random.default_rng(1).integers(1, 1000, (6, 4))
+    shop = shop_of({f"P{at}": row.tolist() for at, row in enumerate(times)}, storage="none")
+    order = beam_order(times, [False, True, True, True], np.arange(6), 720, lambda: True)
+    assert value_by_lp(shop, [f"P{at}" for at in order]) == solved(shop).objective

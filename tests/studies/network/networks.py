@@ -1,0 +1,70 @@
+"""Small networks with every feature, drawn at random, and a short way to solve one."""
+
+from random import Random
+
+from psmp.solver.budget import Budget
+from psmp.studies.network import STUDY
+from psmp.studies.solving import solve
+from psmp.studies.study import Options
+from psmp.studies.validation import build_problem
+
+STORES = [
+    {},
+    {"max": 15},
+    {"max": 40, "initial": 10},
+    {"max": 10, "waits_in_unit": True},
+    {"storage": "none"},
+    {"storage": "zero-wait"},
+]
+
+
+def built(data):
+    return build_problem(STUDY, data | {"kind": "network"}, "test")
+
+
+def solved(data, method="auto", work=300, start=None):
+    """The check has accepted whatever this returns."""
+    return solve(STUDY, built(data), Options(method, start=start), Budget(work_limit=work))
+
+
+def generated(seed, growing=False, horizon=6):
+    """A chain with side streams. Unless times are `growing`, they fit a grid."""
+    draw = Random(seed)
+    length = draw.choice([2, 2, 3])
+    chain = ["feed", *(f"I{at}" for at in range(1, length)), "P"]
+    materials = {"feed": {"feed": True, "price": 1}, "P": {"price": 10}, "Q": {"price": 4}}
+    materials |= {name: dict(draw.choice(STORES)) for name in chain[1:-1]}
+    tasks = {f"T{at}": {"inputs": {chain[at]: 1}, "outputs": {chain[at + 1]: 1}} for at in range(length)}
+    for at, task in enumerate(tasks.values()):
+        if draw.random() < 0.4:
+            side = draw.choice(["Q", chain[at] if at else "Q"])
+            task["outputs"] = {chain[at + 1]: 0.8, side: 0.2}
+            task["ready"] = {draw.choice(list(task["outputs"])): 1} if draw.random() < 0.6 else {}
+        if draw.random() < 0.5:
+            task["utilities"] = {"per_batch": {"steam": draw.choice([0, 4])}, "per_amount": {"steam": 0.2}}
+    equipment = {f"U{at}": _unit(draw, [task, draw.choice([task, *tasks])], growing) for at, task in enumerate(tasks)}
+    if draw.random() < 0.3:
+        equipment["twin"] = equipment["U0"]
+    data = {"horizon": horizon, "materials": materials, "tasks": tasks, "equipment": equipment}
+    data["utilities"] = {"steam": {"price": 0.5} | draw.choice([{}, {"max": 9}])}
+    if draw.random() < 0.4:
+        data["orders"] = [{"material": "P", "amount": 12} | draw.choice([{}, {"due": horizon - 1}])]
+        data["goal"] = draw.choice(["profit", "makespan"])
+    if draw.random() < 0.2:
+        data["pinned"] = [{"unit": "U0", "task": "T0", "start": 1} | draw.choice([{}, {"size": 15}])]
+    return data
+
+
+def _unit(draw, tasks, growing):
+    duties = {
+        task: {"time": draw.choice([1, 1, 2]), "cleaning": draw.choice([0, 0, 1]), "cost": draw.choice([0, 3])}
+        for task in tasks
+    }
+    for duty in duties.values():
+        duty["time_per_amount"] = draw.choice([0, 0.007, 0.013]) * growing
+    unit = {"min": draw.choice([0, 0, 10]), "max": draw.choice([20, 30, 50]), "tasks": duties}
+    if len(duties) > 1 and draw.random() < 0.5:
+        unit["changeovers"] = {tasks[0]: {tasks[1]: 1}}
+    if draw.random() < 0.25:
+        unit["down"] = [[3, 4]]
+    return unit
