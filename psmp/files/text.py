@@ -9,7 +9,7 @@ from psmp.errors import PsmpError
 
 MEGABYTE = 1_000_000
 LARGEST_FILE = 50 * MEGABYTE
-MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF8: "utf-8",
@@ -63,7 +63,7 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> tuple[str, TextStyle]:
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, TextStyle]:
     """The text with plain newlines, and the style that it was saved in. A mark overrules a given encoding."""
-    mark = next((mark for mark in MARKS if data.startswith(mark)), b"")
+    mark = next((mark for mark in BYTE_ORDER_MARKS if data.startswith(mark)), b"")
     encoding = encoding if encoding and not mark else _encoding_of(data)
     try:
         text = data[len(mark) :].decode(encoding)
@@ -80,7 +80,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
 
 
 def _encoding_of(data: bytes) -> str:
-    for mark, encoding in MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     even, odd = data[0:400:2], data[1:400:2]
@@ -103,3 +103,6 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+MARKS = BYTE_ORDER_MARKS  # ALIAS

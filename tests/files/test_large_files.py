@@ -6,9 +6,9 @@ import pytest
 
 import psmp
 from psmp.document import Document
-from psmp.files import toml_excerpts, toml_parser, toml_text
 from psmp.files.folder import DATA_SUFFIX, examples
-from psmp.files.toml_writing import write
+from psmp.files.toml import editing, lines, long_text, parsing
+from psmp.files.toml.writing import write
 from tests.conftest import HASEBE
 
 ORDERS = [{"tank": "P1", "time": 1 + number / 1000, "amount": 0.001} for number in range(20_000)]
@@ -45,11 +45,12 @@ A = 1
 
 @pytest.fixture
 def every_text_is_long(monkeypatch):
-    monkeypatch.setattr(toml_parser, "LONG_TEXT", 0)
-    monkeypatch.setattr(toml_parser, "PART_LENGTH", 1)
-    monkeypatch.setattr(toml_text, "LONG_TEXT", 0)
-    monkeypatch.setattr(toml_text, "LONGEST_PARSED_WHOLE", 100)
-    monkeypatch.setattr(toml_excerpts, "LONG_STATEMENT", 0)
+    monkeypatch.setattr(parsing, "LONG_TEXT", 0)
+    monkeypatch.setattr(parsing, "PART_LENGTH", 1)
+    monkeypatch.setattr(lines, "LONG_TEXT", 0)
+    monkeypatch.setattr(editing, "LONG_TEXT", 0)
+    monkeypatch.setattr(editing, "LONGEST_PARSED_WHOLE", 100)
+    monkeypatch.setattr(long_text, "LONG_STATEMENT", 0)
 
 
 @pytest.fixture
@@ -88,7 +89,7 @@ def outcome(loads, text):
     ids=lambda text: ascii(text[:30]),
 )
 def test_a_long_text_reads_as_the_standard_library_reads_it(text):
-    assert outcome(toml_parser.loads, text) == outcome(tomllib.loads, text)
+    assert outcome(parsing.loads, text) == outcome(tomllib.loads, text)
 
 
 @pytest.mark.usefixtures("every_text_is_long")

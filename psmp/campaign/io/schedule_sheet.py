@@ -3,14 +3,14 @@
 from datetime import timedelta
 from pathlib import Path
 
-from psmp.campaign.io.importing.found import Found
+from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import IDLE, Run
 from psmp.dates import Calendar
 from psmp.errors import closest
 from psmp.files.spreadsheet import SheetOptions, SheetTable, Spreadsheet
-from psmp.files.spreadsheet.places import Places
-from psmp.files.spreadsheet.table import Names, heading_key
+from psmp.files.spreadsheet.origins import CellOrigins
+from psmp.files.spreadsheet.table import NameMatcher, heading_key
 
 STAGE = ("stage", "unit", "line")
 SCHEME = ("scheme", "operation scheme")
@@ -24,7 +24,7 @@ def schedule_from_sheet(plant: Plant, path: Path, options: SheetOptions | None =
 
     Further columns are passed over, since the runs say all that there is to check.
     """
-    sheet, stages = Spreadsheet(path, options).choose("Runs", "Schedule", known=KNOWN), Names(plant.stage_names)
+    sheet, stages = Spreadsheet(path, options).choose("Runs", "Schedule", known=KNOWN), NameMatcher(plant.stage_names)
     table, _ = sheet.table(KNOWN).without_footer(stages)
     stage = table.column(*STAGE) if len(plant.stages) == 1 else table.required(*STAGE)
     scheme, start, end = (table.required(*names) for names in (SCHEME, START, END))
@@ -32,10 +32,12 @@ def schedule_from_sheet(plant: Plant, path: Path, options: SheetOptions | None =
     if not table.rows:
         raise table.error("has no runs below its header")
     if not table.rows[0][start].is_date:
-        Found(Names(()), plant.units, plant.start, Places(table.source)).check_unit(table.header[start], time=True)
+        ImportedData(NameMatcher(()), plant.units, plant.start, CellOrigins(table.source)).check_unit(
+            table.header[start], time=True
+        )
     if calendar:
         _check_dates(table, {"starts on": start, "ends on": end}, calendar)
-    schemes = {one.name: Names(one.schemes) for one in plant.stages}
+    schemes = {one.name: NameMatcher(one.schemes) for one in plant.stages}
     schedule: dict[str, list[Run]] = {name: [] for name in plant.stage_names}
     name = plant.stage_names[0] if stage is None else None
     for row in table.rows:

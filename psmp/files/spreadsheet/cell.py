@@ -12,7 +12,7 @@ from psmp.files.quoting import unquote
 from psmp.files.spreadsheet.notation import Notation
 from psmp.files.spreadsheet.spellings import INVISIBLE, dates_in, numbers_in, plain
 
-DASHES = ("", "-", "–", "—")
+EMPTY_TEXTS = ("", "-", "–", "—")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def text_of(value: Value) -> str:
     return "" if value is None else "?" if isinstance(value, Unreadable) else f"{value:.15g}"
 
 
-def shortest(moment: datetime) -> date:
+def date_if_midnight(moment: datetime) -> date:
     return moment.date() if moment.time() == time() else moment
 
 
@@ -79,7 +79,7 @@ class SheetCell:
     @property
     def is_empty(self) -> bool:
         """A dash counts as empty, as it does for an accountant."""
-        return text_of(self.value) in DASHES
+        return text_of(self.value) in EMPTY_TEXTS
 
     @property
     def is_number(self) -> bool:
@@ -120,7 +120,7 @@ class SheetCell:
 
     def number_or_date(self) -> float | date:
         """As a data file holds it."""
-        return shortest(self.moment()) if self.is_date else self.number()
+        return date_if_midnight(self.moment()) if self.is_date else self.number()
 
     def time(self, calendar: Calendar | None) -> float:
         """A number, or a date on the plant's calendar."""
@@ -137,3 +137,7 @@ class SheetCell:
         if plain(self.text) not in answers:
             raise self.error(f"must be yes or no, but is {self.text[:60]!r}")
         return answers[plain(self.text)]
+
+
+shortest = date_if_midnight  # ALIAS
+DASHES = EMPTY_TEXTS  # ALIAS

@@ -26,7 +26,7 @@ def split_unit(text: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (key, "")
 
 
-class Names:
+class NameMatcher:
     """Finds the name that a cell means, whatever its case and spacing, as long as only one fits."""
 
     def __init__(self, names: Iterable[str]) -> None:
@@ -70,7 +70,7 @@ class SheetTable:
     def column(self, *names: str) -> int | None:
         """The place in a row of the column with the first of these headings that is there."""
         for name in names:
-            wanted = Names([name])
+            wanted = NameMatcher([name])
             found = [at for at, cell in enumerate(self.header) if wanted.find_heading(cell)]
             if len(found) > 1:
                 raise self.repeated(found[0], found[1])
@@ -88,7 +88,7 @@ class SheetTable:
         if len(self.rows) > limit:
             raise self.error(f"{len(self.rows)} {what} are more than the limit of {limit}")
 
-    def without_footer(self, names: Names) -> tuple["SheetTable", list[str]]:
+    def without_footer(self, names: NameMatcher) -> tuple["SheetTable", list[str]]:
         """Without the sums and remarks below the last row, and a note on each. A row that starts with a name stays."""
         rows, notes = list(self.rows), list[str]()
         while len(rows) > 1 and (cells := [cell for cell in rows[-1] if not cell.is_empty]):
@@ -118,3 +118,6 @@ class SheetTable:
             advice = [f"To leave a column out, give {how_to_say('ignore', example)}"] if can_ignore else []
             doubts = [self.doubt] if self.doubt and not all(cell.text.isascii() for cell in others) else []
             raise PsmpError("\n".join([*lines, *doubts, *advice]))
+
+
+Names = NameMatcher  # ALIAS

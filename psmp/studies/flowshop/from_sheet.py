@@ -6,8 +6,8 @@ from psmp.files.paths import Data
 from psmp.files.quoting import quote
 from psmp.files.schema import check_name
 from psmp.files.spreadsheet import SheetCell, SheetTable, Worksheet
-from psmp.files.spreadsheet.table import Names, heading_key, split_unit
-from psmp.files.toml_writing import inline
+from psmp.files.spreadsheet.table import NameMatcher, heading_key, split_unit
+from psmp.files.toml.writing import inline
 from psmp.studies.flowshop.by_hand import listed
 from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_BATCHES, FlowShop
 
@@ -23,7 +23,7 @@ def from_sheet(shop: FlowShop, sheet: Worksheet) -> list[str]:
     columns = _stage_columns(shop, table, count_at)
     if not columns or not table.rows:
         raise table.error("needs the products' names in its first column, and a column of times for each stage")
-    known, products = Names(shop.products), dict[str, Data]()
+    known, products = NameMatcher(shop.products), dict[str, Data]()
     for row in table.rows:
         name = _new_name("product", row[0], known.find(row[0]) or row[0].text, products)
         usual = shop.products[name].batches if name in shop.products else 1
@@ -36,7 +36,7 @@ def from_sheet(shop: FlowShop, sheet: Worksheet) -> list[str]:
 
 def _upright(shop: FlowShop, table: SheetTable) -> SheetTable:
     """With a row for each product that begins with its name, whichever way round the sheet has them."""
-    stages, corner = Names(shop.stages), split_unit(table.header[0].text)[0]
+    stages, corner = NameMatcher(shop.stages), split_unit(table.header[0].text)[0]
     if (names_at := table.column("product", "products", "job")) is not None and corner not in STAGE_HEADINGS:
         header, *rows = ([row[names_at], *row[:names_at], *row[names_at + 1 :]] for row in (table.header, *table.rows))
         table = SheetTable(table.source, header, rows)
@@ -51,7 +51,7 @@ def _upright(shop: FlowShop, table: SheetTable) -> SheetTable:
 
 
 def _stage_columns(shop: FlowShop, table: SheetTable, count_at: int | None) -> dict[str, int]:
-    known, columns, own_unit = Names(shop.stages), dict[str, int](), heading_key(shop.units.time)
+    known, columns, own_unit = NameMatcher(shop.stages), dict[str, int](), heading_key(shop.units.time)
     for at, cell in enumerate(table.header):
         if at not in (0, count_at):
             unit = "" if known.find(cell) else split_unit(cell.text)[1]

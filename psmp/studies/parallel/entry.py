@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from psmp.files.answers import Section, parse_length
 from psmp.files.paths import Data, spell
-from psmp.files.toml_writing import inline
+from psmp.files.toml.writing import inline
 from psmp.interview import Ask
 from psmp.studies.given_times import given_times, parse_count, parse_exact
 from psmp.studies.parallel.problem import MOST_UNITS, Parallel

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from psmp.errors import PsmpError
 from psmp.files.answers import NONE, Section, parse_label, parse_number
 from psmp.files.paths import Data, spell
-from psmp.files.toml_writing import inline
+from psmp.files.toml.writing import inline
 from psmp.interview import Ask
 from psmp.studies.exact import exact
 from psmp.studies.given_times import given_times, parse_count, parse_exact

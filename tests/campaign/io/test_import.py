@@ -18,7 +18,7 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet import SheetOptions
 from psmp.files.spreadsheet.writing import workbook_bytes
-from psmp.files.toml_lists import with_list
+from psmp.files.toml.lists import with_list
 from tests.places import ROOT
 from tests.tui.screen import workbench
 

@@ -1,6 +1,6 @@
 """Sheets of orders, deliveries and opening stocks."""
 
-from psmp.campaign.io.importing.found import Found
+from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.model.validation import LIMITS
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetCell, SheetTable
@@ -11,7 +11,7 @@ AMOUNT = ("amount", "quantity", "qty")
 STOCK = ("initial", "stock", "opening stock", "opening", "initial stock")
 
 
-def read_shipments(table: SheetTable, found: Found, key: str) -> list[Data]:
+def read_shipments(table: SheetTable, found: ImportedData, key: str) -> list[Data]:
     table.check_length(key, LIMITS[key])
     tank, time, amount = columns = [table.required(*names) for names in (TANK, TIME, AMOUNT)]
     table.refuse_others(columns, ("tank", "time", "amount"))
@@ -30,7 +30,7 @@ def read_shipments(table: SheetTable, found: Found, key: str) -> list[Data]:
     ]
 
 
-def read_stocks(table: SheetTable, found: Found) -> dict[str, float]:
+def read_stocks(table: SheetTable, found: ImportedData) -> dict[str, float]:
     """A row for each tank, or else a column for each."""
     if (tank := table.column(*TANK)) is not None:
         stock = table.required(*STOCK, *AMOUNT)

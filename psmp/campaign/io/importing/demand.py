@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from psmp.campaign.io.importing.found import Found
+from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.spans import spans_of
 from psmp.campaign.model.validation import LIMITS
 from psmp.files.paths import Data
@@ -21,7 +21,7 @@ PREFIX = "demand."
 """Before the name of a tank that is called like one of the other columns."""
 
 
-def read_periods(table: SheetTable, found: Found, totals: bool = False) -> list[Data]:
+def read_periods(table: SheetTable, found: ImportedData, totals: bool = False) -> list[Data]:
     table.check_length("periods", LIMITS["periods"])
     roles, tanks = _columns(table, found)
     if not table.rows:
@@ -58,7 +58,7 @@ def read_periods(table: SheetTable, found: Found, totals: bool = False) -> list[
     return periods
 
 
-def _columns(table: SheetTable, found: Found) -> tuple[dict[str, int], dict[str, int]]:
+def _columns(table: SheetTable, found: ImportedData) -> tuple[dict[str, int], dict[str, int]]:
     """The columns by their roles, and by their tanks."""
     roles: dict[str, int] = {}
     tanks: dict[str, int] = {}
@@ -81,7 +81,7 @@ def _columns(table: SheetTable, found: Found) -> tuple[dict[str, int], dict[str,
     return roles, tanks
 
 
-def _tank(heading: SheetCell, found: Found) -> str | None:
+def _tank(heading: SheetCell, found: ImportedData) -> str | None:
     if heading.name.startswith(PREFIX) and (name := heading.name.removeprefix(PREFIX)) in found.tanks.names:
         return name
     return found.tanks.find_heading(heading)
@@ -100,7 +100,7 @@ def _tidy(value: float) -> float:
     return int(value) if value.is_integer() and value < 1e15 else value
 
 
-def _note_the_past(starts: Sequence[SheetCell], periods: Sequence[Data], found: Found) -> None:
+def _note_the_past(starts: Sequence[SheetCell], periods: Sequence[Data], found: ImportedData) -> None:
     if not periods:
         raise starts[-1].error("every period ends before the plant's start")
     found.notes.append(f"{starts[0].place}: the demand before the plant's start is left out")

@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from itertools import pairwise
 from math import isclose
 
-from psmp.campaign.io.importing.found import Found
+from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.dates import Calendar, spell_moment
 from psmp.files.spreadsheet import SheetCell
 
@@ -14,7 +14,7 @@ DAY_NUMBER_OF_1990 = 32874  # as a spreadsheet shows a date that has lost its fo
 Column = Sequence[SheetCell]
 
 
-def spans_of(starts: Column, ends: Column, lengths: Column, found: Found) -> list[tuple[float, float]]:
+def spans_of(starts: Column, ends: Column, lengths: Column, found: ImportedData) -> list[tuple[float, float]]:
     """Each period's start and length. Ends or lengths may be missing. The first start may lie before time 0."""
     calendar = _calendar(starts[0], found) if starts[0].is_date else None
 
@@ -51,12 +51,12 @@ def _same(first: float, second: float) -> bool:
     return isclose(first, second, rel_tol=1e-6, abs_tol=1e-9)
 
 
-def _calendar(first: SheetCell, found: Found) -> Calendar:
+def _calendar(first: SheetCell, found: ImportedData) -> Calendar:
     found.start = found.start or first.moment()
     return Calendar(found.start, found.time_unit(first))
 
 
-def _counts_last_day(starts: Column, ends: Column, lengths: Sequence[float], found: Found) -> bool:
+def _counts_last_day(starts: Column, ends: Column, lengths: Sequence[float], found: ImportedData) -> bool:
     """Whether a week is written as Monday to Sunday, and not as Monday to Monday."""
     if any(cell.moment().time() != time() for cell in (*starts, *ends)):
         return False
@@ -71,7 +71,7 @@ def _counts_last_day(starts: Column, ends: Column, lengths: Sequence[float], fou
     return counts
 
 
-def _last_end(starts: Column, begun: Sequence[float], calendar: Calendar | None, found: Found) -> float:
+def _last_end(starts: Column, begun: Sequence[float], calendar: Calendar | None, found: ImportedData) -> float:
     """With starts alone, the last period is like the others if they are all alike."""
     steps = [after - before for before, after in pairwise(begun)]
     months = [cell.moment() for cell in starts] if calendar else []

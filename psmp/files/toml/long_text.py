@@ -8,8 +8,8 @@ from typing import Any
 
 from psmp.files.edits import Edit, Put, Remove, Rename
 from psmp.files.paths import Location
-from psmp.files.toml_statements import Statement, locations_of, statements_of
-from psmp.files.toml_writing import inline, spelt_key, under_header
+from psmp.files.toml.statements import Statement, locations_of, statements_of
+from psmp.files.toml.writing import inline, spelt_key, under_header
 
 LONG_STATEMENT = 2000  # characters
 ShortEdit = Callable[[str, Edit], str]
