@@ -222,7 +222,7 @@ class Workbench(OrderedKeysApp):
         self.submit("STOP")
 
 
-def launch(workspace: Workspace) -> int:
+def launch(workspace: Workspace, verbose: bool = False) -> int:
     app = Workbench(workspace)
     app.run()
     if app.runner.thread.is_alive():

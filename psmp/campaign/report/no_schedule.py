@@ -1,4 +1,4 @@
-"""A diagnosis: the least bad schedule, the cause, and the remedies."""
+"""The listing of a run that found no schedule: the least bad schedule, the cause, and the remedies."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -18,40 +18,55 @@ BROKEN_LEGEND = "dotted: the limits   ! beyond a limit"
 VERDICTS = {"infeasible": "There is no schedule", "not_found": "No schedule was found"}
 MOST_FAULTS = 6
 MOST_PLOTS = 6
+PLOT_HEIGHT = 5
 
 
-def broken_first(replayed: Replay) -> list[str]:
-    """All tanks, beginning with those that pass a limit, in the order in which they do."""
-    return list(dict.fromkeys([*(fault.tank for fault in replayed.faults if fault.tank), *replayed.tanks]))
+def broken_tanks(replayed: Replay) -> list[str]:
+    """Return the tanks that pass a limit, the earliest first."""
+    return list(dict.fromkeys(fault.tank for fault in replayed.faults if fault.tank))
+
+
+def broken_first(replayed: Replay) -> list[str]:  # ALIAS
+    return list(dict.fromkeys([*broken_tanks(replayed), *replayed.tanks]))
 
 
 def least_bad_listing(result: Result) -> Iterator[RenderableType]:
-    """With the curves of the broken tanks only."""
-    plant, schedule = result.plant, result.diagnosis and result.diagnosis.least_bad
+    """Draw the least bad schedule with the tanks that it breaks, and list its first faults."""
+    plant = result.plant
+    schedule = result.diagnosis.least_bad if result.diagnosis else None
     if not schedule:
         return
     replayed = replay(plant, schedule)
-    faults = replayed.faults
-    broken = broken_first(replayed)[: min(len({fault.tank for fault in faults} - {None}), MOST_PLOTS)]
-    plots = [stock_plot(plant, name, replayed.tanks[name]) for name in broken]
-    title, axis = titled(BROKEN, plant.units.amount), (plant.horizon, plant.units.time)
-    yield Chart(title, *axis, lanes(plant, schedule), plots, 5, BROKEN_LEGEND, plant.calendar)
-    yield from (Text.assemble(("  ! ", ALARM), fault.message) for fault in faults[:MOST_FAULTS])
-    if more := len(faults[MOST_FAULTS:]):
-        yield Text(f"    and {more} more")
+    yield Chart(
+        title=titled(BROKEN, plant.units.amount),
+        horizon=plant.horizon,
+        time_unit=plant.units.time,
+        lanes=lanes(plant, schedule),
+        plots=[stock_plot(plant, name, replayed.tanks[name]) for name in broken_tanks(replayed)[:MOST_PLOTS]],
+        plot_height=PLOT_HEIGHT,
+        legend=BROKEN_LEGEND,
+        calendar=plant.calendar,
+    )
+    for fault in replayed.faults[:MOST_FAULTS]:
+        yield Text.assemble(("  ! ", ALARM), fault.message)
+    if len(replayed.faults) > MOST_FAULTS:
+        yield Text(f"    and {len(replayed.faults) - MOST_FAULTS} more")
 
 
-def cause_listing(result: Result, commands: Sequence[str], line: Callable[[str], RenderableType] = Unbroken) -> Group:
-    """Each remedy's command stands on a line of its own, so that it can be copied."""
+def cause_listing(
+    result: Result, commands: Sequence[str], command_line: Callable[[str], RenderableType] = Unbroken
+) -> Group:
+    """List the cause and the remedies. Each remedy's command stands on a line of its own, so that it can be copied."""
     assert result.diagnosis
+    remedies = result.diagnosis.remedies
     parts: list[RenderableType] = [Text(f"\n{VERDICTS[result.status]}", "bold"), Text(result.diagnosis.message)]
-    if remedies := result.diagnosis.remedies:
-        parts.append(Text("\nAny one of these would help" if remedies[1:] else "\nThis would help", "bold"))
+    if remedies:
+        parts.append(Text("\nAny one of these would help" if len(remedies) > 1 else "\nThis would help", "bold"))
     for number, (remedy, command) in enumerate(zip(remedies, commands, strict=True), 1):
-        parts += [Text.assemble(f"  {number}. ", remedy_title(remedy)), line(f"     {command}")]
+        parts += [Text.assemble(f"  {number}. ", _remedy_title(remedy)), command_line(f"     {command}")]
     return Group(*parts)
 
 
-def remedy_title(remedy: Remedy) -> Text:
-    standing = ("verified by solving", "green") if remedy.verified else ("not verified", "yellow")
-    return Text.assemble(remedy.description[:1].upper() + remedy.description[1:], " (", standing, ")")
+def _remedy_title(remedy: Remedy) -> Text:
+    assurance = ("verified by solving", "green") if remedy.verified else ("not verified", "yellow")
+    return Text.assemble(remedy.description[:1].upper() + remedy.description[1:], " (", assurance, ")")
