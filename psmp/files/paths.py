@@ -107,6 +107,12 @@ def matching(node: Any, pattern: Pattern, above: Location = ()) -> Iterator[tupl
             yield (*above, key), node[key]
 
 
+def fits(location: Location, pattern: Pattern) -> bool:
+    if len(location) != len(pattern):
+        return False
+    return all(wanted in (EVERY, key) for key, wanted in zip(location, pattern, strict=True))
+
+
 def unknown_keys(node: Any, pattern: Pattern, known: Set[str], above: Location = ()) -> Iterator[Location]:
     """The locations that fit a pattern and end in a key that is not known. Each table is tested as a whole first."""
     for location, table in matching(node, pattern[:-1], above):

@@ -18,7 +18,9 @@ from psmp.files.edits import (
 )
 from psmp.files.paths import Data, Location, locate, matching, spell, value_at
 from psmp.files.quoting import unquote
+from psmp.files.references import uses_of
 from psmp.files.schema import bare, type_at
+from psmp.files.shapes import shape_of
 from psmp.studies.study import Study
 
 
@@ -35,10 +37,11 @@ def uses(study: Study[Any, Any], data: Data, table: str, name: str) -> list[tupl
     """Where an entry's name stands, and whether as a key. Later entries and inner keys come first."""
     found = {
         place: place[-1] == name and pattern[-1] != name
-        for pattern in study.references.get(table, ())
+        for pattern in getattr(study, "references", {}).get(table, ())
         for place, value in matching(data, pattern)
         if value == name or (place[-1] == name and pattern[-1] != name)
     }
+    found |= {use.location: use.is_key for use in uses_of(shape_of(study.problem), data, (table,), name)}
     return sorted(found.items(), key=lambda use: len(use[0]))[::-1]
 
 

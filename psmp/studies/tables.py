@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from psmp.files.answers import spell_names
 from psmp.files.cells import Cell, EditorTable, Row, as_names, as_number, as_optional_text, as_text, as_value, unused
+from psmp.files.declarations import Along
 from psmp.files.paths import Data, Location, children, spell, value_at
 from psmp.files.schema import Problem, bare, is_table, type_at
 from psmp.files.toml_writing import inline
@@ -48,6 +49,9 @@ def _entry_type(field: FieldInfo) -> Any:
 
 
 def _along(field: FieldInfo) -> str | None:
+    for marker in field.metadata:
+        if isinstance(marker, Along):
+            return marker.key
     extra = field.json_schema_extra
     return str(extra["along"]) if isinstance(extra, dict) and "along" in extra else None
 
