@@ -1,4 +1,4 @@
-"""What a schedule costs: by stage, by tank, and in all."""
+"""A schedule's cost is worked out here: by stage, by tank, and in all."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from psmp.campaign.check.stocks import History
+from psmp.campaign.check.timeline import Timeline
 from psmp.campaign.model.plant import ROUNDING, Tank
 
-Periods = Sequence[tuple[float, float]]
-"""The end and the length of each."""
+CountedPeriods = Sequence[tuple[float, float]]
+"""Each entry is the end and the length of a period whose closing stock is priced."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class TankCost:
 
 @dataclass(frozen=True)
 class CostSplit:
-    """The whole cost, by kind."""
+    """A split divides the whole cost by what it is paid for."""
 
     operating: float
     changeover: float
@@ -55,22 +56,32 @@ class CostSplit:
 
 
 class _Stretch(NamedTuple):
-    """A length of time in which the stock goes evenly from `first` to `last`."""
+    """Over a stretch of time, the stock goes in a straight line from `first` to `last`."""
 
     length: float
     first: float
     last: float
 
 
-def tank_cost(tank: Tank, history: History, counted: Periods | None, is_closed: bool) -> TankCost:
-    """`counted` holds the periods if stock counts only at their ends. Only a closed horizon can have a shortfall."""
+def stage_cost(timeline: Timeline) -> StageCost:
+    return StageCost(
+        operating=sum((run.operating_cost for run in timeline.runs), 0.0),
+        changeover=sum((run.changeover_cost for run in timeline.runs), 0.0),
+    )
+
+
+def tank_cost(tank: Tank, history: History, counted: CountedPeriods | None, is_complete: bool) -> TankCost:
+    """Price a tank's stock: at the ends of the `counted` periods, or at every moment if that is None.
+
+    Only a complete schedule can fall short of a final stock.
+    """
     held = owed = missing = 0.0
-    noise = ROUNDING * history.moved  # a huge price must not make a cost of rounding
+    noise = ROUNDING * history.throughput  # a huge price must not make a cost of rounding
     for length, first, last in _stretches(history, counted):
         held += length * _mean_above_zero(first, last, noise)
         owed += length * _mean_above_zero(-first, -last, noise)
         missing += length * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last, noise)
-    short = (tank.final or 0.0) - history.stock[-1] if is_closed else 0.0
+    short = (tank.final or 0.0) - history.stock[-1] if is_complete else 0.0
     return TankCost(
         holding=held * tank.holding_cost,
         backlog=owed * (tank.backlog_cost or 0.0),
@@ -79,7 +90,7 @@ def tank_cost(tank: Tank, history: History, counted: Periods | None, is_closed: 
     )
 
 
-def _stretches(history: History, counted: Periods | None) -> Iterator[_Stretch]:
+def _stretches(history: History, counted: CountedPeriods | None) -> Iterator[_Stretch]:
     if counted is None:
         for (start, first), (end, last) in pairwise(zip(history.times, history.stock, strict=True)):
             yield _Stretch(end - start, first, last)
@@ -90,7 +101,11 @@ def _stretches(history: History, counted: Periods | None) -> Iterator[_Stretch]:
 
 
 def _mean_above_zero(first: float, last: float, noise: float) -> float:
-    """The mean of the positive part of a straight line: a trapezium, a triangle or nothing."""
-    if (peak := max(first, last)) <= noise:
+    """Return the mean of the positive part of a straight line, which is nothing, a trapezium or a triangle."""
+    peak = max(first, last)
+    if peak <= noise:
         return 0.0
-    return (first + last) / 2 if first >= 0 and last >= 0 else peak / 2 * (peak / abs(last - first))
+    if first >= 0 and last >= 0:
+        return (first + last) / 2
+    share_above_zero = peak / abs(last - first)
+    return peak / 2 * share_above_zero

@@ -1,30 +1,20 @@
-"""The judge of every schedule: its stocks over time, its cost, and the rules that it breaks.
+"""The replay judges every schedule: it works out the stocks over time, the cost, and the rules that are broken.
 
 It works from the plant and the runs alone, in the user's units, and shares no code with any solver.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from math import inf
 
-from psmp.campaign.check.costs import CostSplit, StageCost, TankCost, tank_cost
+from psmp.campaign.check.costs import CostSplit, CountedPeriods, StageCost, TankCost, stage_cost, tank_cost
 from psmp.campaign.check.facts import NO_FACTS, Facts, Measurement
 from psmp.campaign.check.fault import TOLERANCE, Fault
-from psmp.campaign.check.stage_rules import stage_faults
-from psmp.campaign.check.stocks import (
-    Flow,
-    History,
-    Jump,
-    final_stock_faults,
-    history,
-    limit_faults,
-    settled_time,
-    waivers,
-)
+from psmp.campaign.check.stage_rules import UNKNOWN_SCHEME, stage_faults
+from psmp.campaign.check.stocks import History, flows_by_tank, jumps_by_tank, stock_history
 from psmp.campaign.check.stores import StoreLoad, store_faults, store_load
+from psmp.campaign.check.tank_rules import final_stock_faults, limit_faults, waivers_of
 from psmp.campaign.check.timeline import Pause, Timeline, WholeRun, is_draft, timeline
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Schedule
@@ -52,12 +42,15 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Replay:
+    """The replay found this about one schedule. Each table is keyed by the name of a stage, a tank or a store."""
+
     costs: dict[str, StageCost]
     tanks: dict[str, History]
     faults: list[Fault]
+    """The broken rules, earliest first. A valid schedule has none."""
     timelines: dict[str, Timeline]
     tank_costs: dict[str, TankCost]
-    """Only for the tanks whose stock has a price."""
+    """Only the tanks whose stock has a price are listed."""
     stores: dict[str, StoreLoad]
 
     @cached_property
@@ -78,72 +71,68 @@ class Replay:
 
 
 def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: Facts = NO_FACTS) -> Replay:
-    """Replay the whole horizon, or only its beginning for a schedule that is still being drafted.
+    """Replay the whole horizon, or only up to `until` for a schedule that is still being drafted.
 
     A draft is not held to final stocks, to orders and deliveries from `until` on, or to how its last run or gap ends.
     It pays no shortfall. Where stock counts at period ends, it answers only for the periods that end before `until`.
     """
-    horizon = plant.horizon
-    end = until if until is not None and is_draft(horizon, until) else horizon
-    faults = [
-        Fault("unknown stage", 0.0, unknown("stage", name, plant.stage_names))
-        for name in schedule
-        if name not in plant.stage_names
-    ]
-    costs, timelines = {}, {}
-    for stage in plant.stages:
-        pieces = schedule.get(stage.name, ())
-        timelines[stage.name] = timeline(stage, pieces, horizon, end)
-        runs = timelines[stage.name].runs
-        broken = stage_faults(plant, stage, pieces, runs, end)
-        faults += [
-            fault for fault in broken if not 0 <= fault.time < facts.excused_until or fault.rule == "unknown scheme"
-        ]
-        costs[stage.name] = StageCost(
-            operating=sum((run.operating_cost for run in runs), 0.0),
-            changeover=sum((run.changeover_cost for run in runs), 0.0),
-        )
-    undecided_from = end - TOLERANCE * horizon if end < horizon else inf
-    flows, jumps = _flows(plant, timelines), _jumps(plant, before=undecided_from)
-    counted, counted_at = plant.counted_periods, None
-    if counted is not None:
-        counted = [(time, length) for time, length in counted if time < undecided_from]
-        counted_at = [time for time, _ in counted]
+    end = until if until is not None and is_draft(plant.horizon, until) else plant.horizon
+    is_complete = end == plant.horizon
+    undecided_from = inf if is_complete else end - TOLERANCE * plant.horizon
+
+    timelines = {
+        stage.name: timeline(stage, schedule.get(stage.name, ()), plant.horizon, end) for stage in plant.stages
+    }
+    faults = list(_faults_of_stages(plant, schedule, timelines, end, facts))
+
+    flows, jumps = flows_by_tank(plant, timelines), jumps_by_tank(plant, before=undecided_from)
+    periods = _counted_periods(plant, before=undecided_from)
     tanks, tank_costs = {}, {}
     for name, tank in plant.tanks.items():
-        measured = [one for one in facts.measured if one.tank == name]
-        waived = waivers(tank, measured, facts.excused_until)
-        deadlines = [due for *_, due in waived] + [one.recover_by for one in measured if one.recover_by]
-        tanks[name] = history(tank, flows[name], jumps[name], end, measured, deadlines)
-        faults += limit_faults(plant, name, tanks[name], waived)
-        if end == horizon:
+        measured = [measurement for measurement in facts.measured if measurement.tank == name]
+        waivers = waivers_of(tank, measured, facts.excused_until)
+        # The stock needs a corner wherever a limit, the tank's or its store's, comes back into force.
+        deadlines = [waiver.end for waiver in waivers]
+        deadlines += [measurement.recover_by for measurement in measured if measurement.recover_by]
+        tanks[name] = stock_history(tank, flows[name], jumps[name], end, measured, deadlines)
+        faults += limit_faults(plant, name, tanks[name], waivers)
+        if is_complete:
             faults += final_stock_faults(name, tank, tanks[name])
         if tank.is_priced:
-            tank_costs[name] = tank_cost(tank, tanks[name], counted, is_closed=end == horizon)
+            tank_costs[name] = tank_cost(tank, tanks[name], periods, is_complete)
+
+    counted_at = None if periods is None else [period_end for period_end, _ in periods]
     stores = {name: store_load(store, tanks, counted_at) for name, store in plant.stores.items()}
     for name, load in stores.items():
         faults += store_faults(plant, name, load, tanks, facts)
-    return Replay(costs, tanks, sorted(faults, key=lambda fault: fault.time), timelines, tank_costs, stores)
+
+    return Replay(
+        costs={name: stage_cost(stage_timeline) for name, stage_timeline in timelines.items()},
+        tanks=tanks,
+        faults=sorted(faults, key=lambda fault: fault.time),
+        timelines=timelines,
+        tank_costs=tank_costs,
+        stores=stores,
+    )
 
 
-def _flows(plant: Plant, timelines: Mapping[str, Timeline]) -> defaultdict[str, list[Flow]]:
-    flows: defaultdict[str, list[Flow]] = defaultdict(list)
-    for period, (start, stop) in zip(plant.periods, pairwise([0.0, *plant.period_ends]), strict=True):
-        for name, rate in period.demand.items():
-            flows[name].append((start, stop, -rate))
+def _faults_of_stages(
+    plant: Plant, schedule: Schedule, timelines: Mapping[str, Timeline], end: float, facts: Facts
+) -> Iterator[Fault]:
+    for name in schedule:
+        if name not in plant.stage_names:
+            yield Fault("unknown stage", 0.0, unknown("stage", name, plant.stage_names))
     for stage in plant.stages:
-        for piece in (piece for run in timelines[stage.name].runs for piece in run.pieces):
-            if scheme := stage.schemes.get(piece.scheme):
-                for sign, rates in ((1, scheme.produces), (-1, scheme.consumes)):
-                    for name, rate in rates.items():
-                        flows[name].append((piece.start, piece.end, sign * rate * piece.level))
-    return flows
+        for fault in stage_faults(plant, stage, schedule.get(stage.name, ()), timelines[stage.name].runs, end):
+            # The past is excused, but nobody can say what an unknown scheme made or cost.
+            is_excused = 0 <= fault.time < facts.excused_until and fault.rule != UNKNOWN_SCHEME
+            if not is_excused:
+                yield fault
 
 
-def _jumps(plant: Plant, before: float) -> defaultdict[str, list[Jump]]:
-    jumps: defaultdict[str, list[Jump]] = defaultdict(list)
-    for sign, shipments in ((1, plant.deliveries), (-1, plant.orders)):
-        for shipment in shipments:
-            if shipment.time < before:
-                jumps[shipment.tank].append((settled_time(plant, shipment.time), sign * shipment.amount))
-    return jumps
+def _counted_periods(plant: Plant, before: float) -> CountedPeriods | None:
+    """Return the periods whose closing stocks count, or None if stock counts at every moment."""
+    periods = plant.counted_periods
+    if periods is None:
+        return None
+    return [(end, length) for end, length in periods if end < before]

@@ -1,4 +1,4 @@
-"""The rules that a stage's runs must keep, one function for each."""
+"""A stage's runs must keep these rules. Each rule is one function, listed in `RULES` at the end."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,19 +9,24 @@ from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Scheme, Stage
 from psmp.campaign.model.schedule import Run
 from psmp.errors import unknown
 
-Breach = tuple[float, str]
-"""When, and what is wrong."""
+UNKNOWN_SCHEME = "unknown scheme"
+
+Complaint = tuple[float, str]
+"""A rule yields the time at which it is broken, and the cause in words."""
 
 
 @dataclass(frozen=True)
-class _Case:
+class _StageRuns:
+    """Every rule is given this view of one stage and what it runs."""
+
     stage: Stage
     pieces: Sequence[Run]
     runs: Sequence[WholeRun]
     horizon: float
     end: float
-    """Where the judging stops."""
+    """The judging stops here: at the horizon, or earlier for a draft."""
     when: Callable[[float], str]
+    """This function writes a time as the user reads it."""
 
     @property
     def slack(self) -> float:
@@ -32,13 +37,14 @@ class _Case:
         return SHORTEST_RUN * self.horizon
 
     @property
-    def playable(self) -> list[Run]:
+    def playable_pieces(self) -> list[Run]:
         return [piece for run in self.runs for piece in run.pieces]
 
     def with_schemes(self) -> Iterator[tuple[WholeRun, Scheme]]:
         return ((run, self.stage.schemes[run.scheme]) for run in self.runs if run.scheme in self.stage.schemes)
 
     def is_cut_off(self, run: WholeRun) -> bool:
+        """Say whether no working time is left after a run, so that it may really go on beyond the end."""
         return not works_longer_than(self.stage, run.end, self.end, self.slack)
 
 
@@ -48,139 +54,152 @@ def stage_faults(
     horizon = plant.horizon
     if is_draft(horizon, end):
         runs = [run for run in runs if run.start <= end + TOLERANCE * horizon]
-    case = _Case(stage, pieces, runs, horizon, end, plant.spell_time)
-    for rule, breaches in RULES.items():
-        for time, cause in breaches(case):
+    judged = _StageRuns(stage, pieces, runs, horizon, end, plant.spell_time)
+    for rule, complaints in RULES.items():
+        for time, cause in complaints(judged):
             yield Fault(rule, time, f"stage {stage.name}: {cause}", stage=stage.name)
 
 
-def _backwards(case: _Case) -> Iterator[Breach]:
+def _backwards(judged: _StageRuns) -> Iterator[Complaint]:
     clock = 0.0
-    for piece in case.pieces:
-        if is_playable(piece, case.horizon):
+    for piece in judged.pieces:
+        if is_playable(piece, judged.horizon):
             clock = max(clock, piece.end)
         else:
             level = "" if piece.level == 1 else f" at level {piece.level:g}"
-            yield clock, f"{piece.scheme} cannot run from {case.when(piece.start)} to {case.when(piece.end)}{level}"
+            yield clock, f"{piece.scheme} cannot run from {judged.when(piece.start)} to {judged.when(piece.end)}{level}"
 
 
-def _unknown_scheme(case: _Case) -> Iterator[Breach]:
-    for run in case.runs:
-        if run.scheme not in case.stage.schemes:
-            yield run.start, unknown("scheme", run.scheme, case.stage.schemes)
+def _unknown_scheme(judged: _StageRuns) -> Iterator[Complaint]:
+    for run in judged.runs:
+        if run.scheme not in judged.stage.schemes:
+            yield run.start, unknown("scheme", run.scheme, judged.stage.schemes)
 
 
-def _outside_horizon(case: _Case) -> Iterator[Breach]:
-    for scheme, start, end, _ in case.playable:
-        if start < -case.slack or end > case.horizon + case.slack:
-            yield start, f"{scheme} from {case.when(start)} to {case.when(end)} leaves the horizon"
+def _outside_horizon(judged: _StageRuns) -> Iterator[Complaint]:
+    for scheme, start, end, _ in judged.playable_pieces:
+        if start < -judged.slack or end > judged.horizon + judged.slack:
+            yield start, f"{scheme} from {judged.when(start)} to {judged.when(end)} leaves the horizon"
 
 
-def _overlap(case: _Case) -> Iterator[Breach]:
+def _overlap(judged: _StageRuns) -> Iterator[Complaint]:
     clock = 0.0
-    for scheme, start, end, _ in case.playable:
-        if -case.slack <= start < clock - case.slack:
-            yield start, f"{scheme} starts at {case.when(start)}, while another run lasts to {case.when(clock)}"
+    for scheme, start, end, _ in judged.playable_pieces:
+        if -judged.slack <= start < clock - judged.slack:
+            yield start, f"{scheme} starts at {judged.when(start)}, while another run lasts to {judged.when(clock)}"
         clock = max(clock, end)
 
 
-def _level(case: _Case) -> Iterator[Breach]:
-    for run, scheme in case.with_schemes():
+def _level(judged: _StageRuns) -> Iterator[Complaint]:
+    for run, scheme in judged.with_schemes():
         low, high = scheme.level
         allowed = f"it must be {low:g}" if low == high else f"its range is {low:g} to {high:g}"
         for piece in run.pieces:
             if not low - TOLERANCE <= piece.level <= high + TOLERANCE:
                 yield (
                     piece.start,
-                    f"{run.scheme} at {case.when(piece.start)} runs at level {piece.level:.7g}, but {allowed}",
+                    f"{run.scheme} at {judged.when(piece.start)} runs at level {piece.level:.7g}, but {allowed}",
                 )
 
 
-def _down(case: _Case) -> Iterator[Breach]:
-    for scheme, start, end, _ in case.playable if case.stage.down else ():
-        if end - start - working_time(case.stage, start, end) > case.slack:
-            windows = case.stage.down_between(start, end)
+def _down(judged: _StageRuns) -> Iterator[Complaint]:
+    if not judged.stage.down:
+        return
+    for scheme, start, end, _ in judged.playable_pieces:
+        if end - start - working_time(judged.stage, start, end) > judged.slack:
+            windows = judged.stage.down_between(start, end)
+            # The message names the down time that the piece overlaps most.
             stop, restart = max(windows, key=lambda window: min(end, window[1]) - max(start, window[0]))
             yield (
                 max(start, stop),
-                f"{scheme} runs while the stage is down from {case.when(stop)} to {case.when(restart)}",
+                f"{scheme} runs while the stage is down from {judged.when(stop)} to {judged.when(restart)}",
             )
 
 
-def _changeover_time(case: _Case) -> Iterator[Breach]:
-    for run in case.runs:
-        if run.gap < run.changeover_time - case.slack:
-            what = f"the change-over from {run.follows} to {run.scheme} at {case.when(run.start)}"
+def _changeover_time(judged: _StageRuns) -> Iterator[Complaint]:
+    for run in judged.runs:
+        if run.gap < run.changeover_time - judged.slack:
+            what = f"the change-over from {run.follows} to {run.scheme} at {judged.when(run.start)}"
             yield run.start, f"{what} takes {run.changeover_time:g}, but has {run.gap:.4g}"
 
 
-def _idle(case: _Case) -> Iterator[Breach]:
-    if case.stage.idle:
+def _idle(judged: _StageRuns) -> Iterator[Complaint]:
+    """A stage that may not idle stops only for change-overs and down time."""
+    if judged.stage.idle:
         return
     clock = 0.0
-    for run in case.runs:
-        if run.gap > run.changeover_time + case.slack:
+    for run in judged.runs:
+        if run.gap > run.changeover_time + judged.slack:
             needed = f", longer than the change-over of {run.changeover_time:g}" if run.changeover_time else ""
-            yield clock, f"stands idle from {case.when(clock)} to {case.when(run.start)}{needed}"
+            yield clock, f"stands idle from {judged.when(clock)} to {judged.when(run.start)}{needed}"
         clock = max(clock, run.end)
-    if not is_draft(case.horizon, case.end) and working_time(case.stage, clock, case.horizon) > case.slack:
-        yield clock, f"stands idle from {case.when(clock)} to {case.when(case.horizon)}"
+    if not is_draft(judged.horizon, judged.end) and working_time(judged.stage, clock, judged.horizon) > judged.slack:
+        yield clock, f"stands idle from {judged.when(clock)} to {judged.when(judged.horizon)}"
 
 
-def _short_pause(case: _Case) -> Iterator[Breach]:
-    for run in case.runs[1:]:
-        if run.scheme == run.follows and run.gap < case.shortest - case.slack:
-            cause = f"{run.scheme} pauses for {run.gap:.2g} before {case.when(run.start)}"
-            yield run.start, f"{cause}; the shortest pause is {case.shortest:g}"
+def _short_pause(judged: _StageRuns) -> Iterator[Complaint]:
+    """A stop between two runs of one scheme must be real, or it would be a way round max_run."""
+    for run in judged.runs[1:]:
+        if run.scheme == run.follows and run.gap < judged.shortest - judged.slack:
+            cause = f"{run.scheme} pauses for {run.gap:.2g} before {judged.when(run.start)}"
+            yield run.start, f"{cause}; the shortest pause is {judged.shortest:g}"
 
 
-def _forbidden(case: _Case) -> Iterator[Breach]:
-    for run in case.runs:
-        is_begun = run.carried_over or (run is case.runs[0] and run.scheme == case.stage.changing_to)
-        if run.follows is not None and not is_begun and run.scheme in case.stage.forbidden.get(run.follows, ()):
-            yield run.start, f"{run.scheme} at {case.when(run.start)} may not follow {run.follows}"
+def _forbidden(judged: _StageRuns) -> Iterator[Complaint]:
+    for run in judged.runs:
+        # What began before time 0 is not the schedule's choice.
+        is_begun = run.carried_over or (run is judged.runs[0] and run.scheme == judged.stage.changing_to)
+        if run.follows is not None and not is_begun and run.scheme in judged.stage.forbidden.get(run.follows, ()):
+            yield run.start, f"{run.scheme} at {judged.when(run.start)} may not follow {run.follows}"
 
 
-def _short_run(case: _Case) -> Iterator[Breach]:
-    for run, scheme in case.with_schemes():
-        least = case.shortest if scheme.min_run is None else scheme.min_run
-        if is_draft(case.horizon, case.end) and case.is_cut_off(run):
+def _short_run(judged: _StageRuns) -> Iterator[Complaint]:
+    """A run lasts its min_run, unless the horizon or the end of a draft cuts it off."""
+    for run, scheme in judged.with_schemes():
+        least = judged.shortest if scheme.min_run is None else scheme.min_run
+        if is_draft(judged.horizon, judged.end) and judged.is_cut_off(run):
             continue
-        if run is case.runs[-1] and case.is_cut_off(run):
-            least = min(least, case.shortest)
-        if run.length < least - case.slack and not run.carried_over:
+        if run is judged.runs[-1] and judged.is_cut_off(run):
+            least = min(least, judged.shortest)
+        if run.length < least - judged.slack and not run.carried_over:
             limit = "its min_run" if least == scheme.min_run else "the shortest run"
-            yield run.start, f"{run.scheme} at {case.when(run.start)} lasts {run.length:.4g}; {limit} is {least:g}"
+            yield run.start, f"{run.scheme} at {judged.when(run.start)} lasts {run.length:.4g}; {limit} is {least:g}"
 
 
-def _long_run(case: _Case) -> Iterator[Breach]:
-    for run, scheme in case.with_schemes():
-        length = run.length + (case.stage.running_for or 0.0) * run.carried_over
-        if scheme.max_run is not None and length > scheme.max_run + case.slack:
+def _long_run(judged: _StageRuns) -> Iterator[Complaint]:
+    for run, scheme in judged.with_schemes():
+        length = run.length
+        if run.carried_over:
+            length += judged.stage.running_for or 0.0
+        if scheme.max_run is not None and length > scheme.max_run + judged.slack:
             yield (
                 run.start,
-                f"{run.scheme} at {case.when(run.start)} lasts {length:.4g}; its max_run is {scheme.max_run:g}",
+                f"{run.scheme} at {judged.when(run.start)} lasts {length:.4g}; its max_run is {scheme.max_run:g}",
             )
 
 
-def _broken_off(case: _Case) -> Iterator[Breach]:
-    """What is in progress at time 0 must be seen through."""
-    stage, first = case.stage, next(iter(case.runs), None)
+def _broken_off(judged: _StageRuns) -> Iterator[Complaint]:
+    """A change-over or a run that is in progress at time 0 must be seen through."""
+    stage = judged.stage
+    first = judged.runs[0] if judged.runs else None
     if first and stage.changing_to not in (None, first.scheme):
         yield 0.0, f"it is changing over to {stage.changing_to} at time 0, but runs {first.scheme} first"
     if stage.running is None or stage.running_for is None or stage.min_run_waived:
         return
-    goes_on, least = first if first and first.carried_over else None, stage.schemes[stage.running].min_run
-    length = stage.running_for + (goes_on.length if goes_on else 0.0)
-    is_cut_off = working_time(stage, goes_on.end if goes_on else 0.0, case.end) <= case.slack
-    if length < (case.shortest if least is None else least) - case.slack and not is_cut_off:
-        cause = f"lasts {length:.4g} in all; its min_run is {least or case.shortest:g}"
-        yield 0.0, f"{stage.running}, in progress at time 0, {cause}"
+    length, end = stage.running_for, 0.0
+    if first and first.carried_over:
+        length += first.length
+        end = first.end
+    min_run = stage.schemes[stage.running].min_run
+    least = judged.shortest if min_run is None else min_run
+    is_cut_off = working_time(stage, end, judged.end) <= judged.slack
+    if length < least - judged.slack and not is_cut_off:
+        yield 0.0, f"{stage.running}, in progress at time 0, lasts {length:.4g} in all; its min_run is {least:g}"
 
 
-RULES: dict[str, Callable[[_Case], Iterator[Breach]]] = {
+RULES: dict[str, Callable[[_StageRuns], Iterator[Complaint]]] = {
     "backwards": _backwards,
-    "unknown scheme": _unknown_scheme,
+    UNKNOWN_SCHEME: _unknown_scheme,
     "outside horizon": _outside_horizon,
     "overlap": _overlap,
     "level": _level,

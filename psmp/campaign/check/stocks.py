@@ -1,42 +1,52 @@
-"""A tank's stock through time, and the limits that it must keep."""
+"""A tank's stock through time follows from the runs, the demand, the orders and the deliveries."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from math import isinf
+from itertools import pairwise
 from typing import NamedTuple
 
 from psmp.campaign.check.facts import Measurement
-from psmp.campaign.check.fault import TOLERANCE, Fault
+from psmp.campaign.check.fault import TOLERANCE
+from psmp.campaign.check.timeline import Timeline
 from psmp.campaign.model.plant import ROUNDING, Plant, Tank
 
-Flow = tuple[float, float, float]
-"""Start, end and rate; a draw has a negative rate."""
-Jump = tuple[float, float]
-"""Time and amount; an order has a negative amount."""
-Waiver = tuple[int, float, float]
-"""1 for the upper limit or -1 for the lower, and from when until when it does not hold."""
+
+class Flow(NamedTuple):
+    """Material enters a tank at a steady rate, or leaves it if the rate is negative."""
+
+    start: float
+    end: float
+    rate: float
+
+
+class Jump(NamedTuple):
+    """A delivery raises a stock in an instant. An order has a negative amount, and lowers it."""
+
+    time: float
+    amount: float
 
 
 @dataclass(frozen=True)
 class History:
-    """A tank through time. Between two moments everything changes in a straight line.
+    """A history lists the corners of a tank's stock. Between two corners everything changes in a straight line.
 
-    The time of an order or a delivery is there twice: before it and after it.
+    The time of an order or a delivery is listed twice: before it and after it.
     """
 
     times: Sequence[float]
     stock: Sequence[float]
     supplied: Sequence[float]
-    """The opening stock and all that has come in."""
+    """This is the opening stock plus all that has come in so far."""
 
     @property
-    def moved(self) -> float:
-        """The size of the opening stock, and all that has come in and gone out. Rounding grows with it."""
+    def throughput(self) -> float:
+        """Return the opening stock's size plus all that has come in and gone out. Rounding errors grow with it."""
         opening = self.stock[0]
-        return abs(2 * self.supplied[-1] - self.stock[-1] + (abs(opening) - opening))
+        came_in = self.supplied[-1] - opening
+        went_out = self.supplied[-1] - self.stock[-1]
+        return abs(abs(opening) + came_in + went_out)  # a measured loss can make the sum negative
 
     def stock_at(self, time: float, before_jump: bool = False) -> float:
         return value_between(self.times, self.stock, time, before_jump)
@@ -45,124 +55,110 @@ class History:
         return value_between(self.times, self.supplied, time, before_jump)
 
 
-class Breach(NamedTuple):
-    """A stretch of time beyond a limit."""
-
-    time: float
-    """When the limit is crossed."""
-    first: int
-    """The index of the first corner beyond the limit."""
-    worst: int
-    """The index of the corner that is furthest beyond it."""
-
-
 def value_between(times: Sequence[float], values: Sequence[float], time: float, before_jump: bool) -> float:
-    after = (bisect_left if before_jump else bisect_right)(times, time)
-    if not 0 < after < len(values):
-        return values[-1 if after else 0]
+    """Interpolate a curve at a time. Before its first corner and after its last, the curve is level."""
+    after = bisect_left(times, time) if before_jump else bisect_right(times, time)
+    if after == 0:
+        return values[0]
+    if after >= len(values):
+        return values[-1]
     share = (time - times[after - 1]) / (times[after] - times[after - 1])
     return values[after - 1] + share * (values[after] - values[after - 1])
 
 
+def stock_slack(tank: Tank, history: History) -> float:
+    """Return the amount by which a stock may miss a level and still count as at it."""
+    throughput = history.throughput
+    return TOLERANCE * (min(tank.max, throughput) + TOLERANCE * throughput)
+
+
 def settled_time(plant: Plant, time: float) -> float:
-    """A time that misses the end of a period by rounding alone is that end, and counts for that period."""
+    """Move a time that misses the end of a period by rounding alone onto that end, so that it counts for the period."""
     ends, near = plant.period_ends, ROUNDING * plant.horizon
     at = bisect_left(ends, time - near)
     return ends[at] if at < len(ends) and ends[at] <= time + near else time
 
 
-def history(
+def flows_by_tank(plant: Plant, timelines: Mapping[str, Timeline]) -> defaultdict[str, list[Flow]]:
+    """Collect the periods' demand, and what each run produces and consumes."""
+    flows: defaultdict[str, list[Flow]] = defaultdict(list)
+    for period, (start, end) in zip(plant.periods, pairwise([0.0, *plant.period_ends]), strict=True):
+        for name, rate in period.demand.items():
+            flows[name].append(Flow(start, end, -rate))
+    for stage in plant.stages:
+        for run in timelines[stage.name].runs:
+            scheme = stage.schemes.get(run.scheme)
+            if scheme is None:
+                continue
+            for piece in run.pieces:
+                for name, rate in scheme.produces.items():
+                    flows[name].append(Flow(piece.start, piece.end, rate * piece.level))
+                for name, rate in scheme.consumes.items():
+                    flows[name].append(Flow(piece.start, piece.end, -rate * piece.level))
+    return flows
+
+
+def jumps_by_tank(plant: Plant, before: float) -> defaultdict[str, list[Jump]]:
+    """Collect the deliveries and orders that are due before a time."""
+    jumps: defaultdict[str, list[Jump]] = defaultdict(list)
+    for sign, shipments in ((1, plant.deliveries), (-1, plant.orders)):
+        for shipment in shipments:
+            if shipment.time < before:
+                jumps[shipment.tank].append(Jump(settled_time(plant, shipment.time), sign * shipment.amount))
+    return jumps
+
+
+def stock_history(
     tank: Tank,
     flows: Sequence[Flow],
     jumps: Sequence[Jump],
     end: float,
     measured: Sequence[Measurement] = (),
-    knots: Sequence[float] = (),
+    extra_corners: Sequence[float] = (),
 ) -> History:
-    """`knots` are further times that get a corner."""
-    readings = {one.time: one.amount for one in measured if one.time <= end}
-    changes: defaultdict[float, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for start, stop, rate in flows:
-        changes[min(max(start, 0.0), end)][rate < 0] += rate
-        changes[min(max(stop, 0.0), end)][rate < 0] -= rate
-    shipped: defaultdict[float, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for time, amount in jumps:
-        shipped[min(time, end)][amount < 0] += amount
-    points, inflow, outflow = [(0.0, tank.initial, tank.initial)], 0.0, 0.0
-    for time in sorted({0.0, end, *changes, *shipped, *readings, *(time for time in knots if time < end)}):
-        clock, stock, supplied = points[-1]
+    """Follow a tank's stock from time 0 to `end`."""
+    readings = {measurement.time: measurement.amount for measurement in measured if measurement.time <= end}
+    inflow_changes = _rate_changes([flow for flow in flows if flow.rate >= 0], end)
+    outflow_changes = _rate_changes([flow for flow in flows if flow.rate < 0], end)
+    delivered = _totals([jump for jump in jumps if jump.amount >= 0], end)
+    ordered = _totals([jump for jump in jumps if jump.amount < 0], end)
+    corners = {0.0, end, *inflow_changes, *outflow_changes, *delivered, *ordered, *readings}
+    corners.update(time for time in extra_corners if time < end)
+
+    clock = inflow = outflow = 0.0
+    stock = supplied = tank.initial
+    points = [(clock, stock, supplied)]
+    for time in sorted(corners):
         if time > clock:
-            stock, supplied = stock + (inflow + outflow) * (time - clock), supplied + inflow * (time - clock)
+            stock += (inflow + outflow) * (time - clock)
+            supplied += inflow * (time - clock)
+            clock = time
             points.append((time, stock, supplied))
         if time in readings:
-            stock, supplied = readings[time], supplied + readings[time] - stock
+            supplied = supplied + readings[time] - stock  # a surplus or a loss counts as supply
+            stock = readings[time]
             points.append((time, stock, supplied))
-        if time in shipped:
-            points.append((time, stock + sum(shipped[time]), supplied + shipped[time][0]))
-        inflow, outflow = inflow + changes[time][0], outflow + changes[time][1]
-    return History(*map(list, zip(*points, strict=True)))
+        if time in delivered or time in ordered:
+            stock += delivered.get(time, 0.0) + ordered.get(time, 0.0)
+            supplied += delivered.get(time, 0.0)
+            points.append((time, stock, supplied))
+        inflow += inflow_changes.get(time, 0.0)
+        outflow += outflow_changes.get(time, 0.0)
+    times, stocks, supplies = zip(*points, strict=True)
+    return History(list(times), list(stocks), list(supplies))
 
 
-def waivers(tank: Tank, measured: Sequence[Measurement], excused_until: float) -> list[Waiver]:
-    """A stock that is found beyond a limit has until its `recover_by`."""
-    found = [(0.0, tank.initial, tank.recover_by), *((one.time, one.amount, one.recover_by) for one in measured)]
-    allowed = [
-        (1 if stock > tank.max else -1, time, due)
-        for time, stock, due in found
-        if due is not None and not tank.floor <= stock <= tank.max
-    ]
-    return allowed + [(sign, 0.0, excused_until) for sign in (1, -1) if excused_until]
+def _rate_changes(flows: Sequence[Flow], end: float) -> dict[float, float]:
+    """Return by how much the flows' total rate changes at each time from 0 to `end`."""
+    changes: defaultdict[float, float] = defaultdict(float)
+    for flow in flows:
+        changes[min(max(flow.start, 0.0), end)] += flow.rate
+        changes[min(max(flow.end, 0.0), end)] -= flow.rate
+    return changes
 
 
-def stock_slack(tank: Tank, history: History) -> float:
-    """By how much a stock may miss a level and still count as at it."""
-    return TOLERANCE * (min(tank.max, history.moved) + TOLERANCE * history.moved)
-
-
-def spell_amount(amount: float) -> str:
-    return f"{amount:.2f}" if amount >= 0.005 else f"{amount:.2g}"
-
-
-def waive(excess: list[float], times: Sequence[float], start: float, end: float) -> None:
-    """Clear the excess over a limit from `start` on. At `end` itself the limit holds again."""
-    stop = bisect_right(times, end)
-    if stop and times[stop - 1] == end:
-        stop -= 1
-    for at in range(bisect_left(times, start), stop):
-        excess[at] = min(excess[at], 0.0)
-
-
-def breaches(times: Sequence[float], excess: Sequence[float], slack: float) -> Iterator[Breach]:
-    for is_beyond, group in groupby(range(len(excess)), key=lambda at: excess[at] > slack):
-        if is_beyond:
-            corners = list(group)
-            first, time = corners[0], times[corners[0]]
-            if first:
-                share = max(0.0, -excess[first - 1]) / (excess[first] - excess[first - 1])
-                time = times[first - 1] + share * (time - times[first - 1])
-            yield Breach(time, first, max(corners, key=excess.__getitem__))
-
-
-def limit_faults(plant: Plant, name: str, history: History, waivers: Sequence[Waiver]) -> Iterator[Fault]:
-    """One fault for each stretch of time that the tank spends beyond a limit."""
-    tank = plant.tanks[name]
-    for rule, verb, side, limit, sign in (
-        ("overflow", "overflows", "above its max", tank.max, 1),
-        ("shortage", "runs dry", "below its min", tank.floor, -1),
-    ):
-        if isinf(limit):
-            continue
-        excess = [sign * (stock - limit) for stock in history.stock]
-        for waived, start, end in waivers:
-            if sign == waived:
-                waive(excess, history.times, start, end)
-        for time, _, worst in breaches(history.times, excess, stock_slack(tank, history)):
-            amount, when = spell_amount(excess[worst]), plant.spell_time(time)
-            yield Fault(rule, time, f"tank {name} {verb} at {when}, up to {amount} {side} of {limit:g}", name)
-
-
-def final_stock_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
-    closing, least = history.stock[-1], tank.least_final
-    if least > tank.floor and closing < least - stock_slack(tank, history):
-        cause = f"ends at {closing:.2f}, {spell_amount(least - closing)} below its final stock of {least:g}"
-        yield Fault("final stock", history.times[-1], f"tank {name} {cause}", name)
+def _totals(jumps: Sequence[Jump], end: float) -> dict[float, float]:
+    totals: defaultdict[float, float] = defaultdict(float)
+    for jump in jumps:
+        totals[min(jump.time, end)] += jump.amount
+    return totals

@@ -1,8 +1,10 @@
+"""The replay catches each broken rule by itself, and prices a valid schedule."""
+
 import json
 
 import pytest
 
-from psmp.campaign.check.replay import replay
+from psmp.campaign.check.replay import Facts, Measurement, replay
 from psmp.campaign.check.result import accept, result_data, result_from
 from psmp.campaign.model.schedule import Proposal, Run
 from psmp.campaign.model.validation import build_plant
@@ -174,3 +176,43 @@ def test_a_generated_schedule_is_valid_and_survives_its_result_file(rules):
         plant, witness = generate_with_rules(seed, rules)
         stored = json.loads(json.dumps(result_data(result_of(plant, witness))))
         assert (result_from(stored, "stored").schedule, result_from(stored, "stored").plant) == (witness, plant)
+
+
+BUSY = {"running": "on", "running_for": 2}
+CHANGING = {"running": "on", "changing_to": "off", "stopped_for": 0.25}
+
+
+@pytest.mark.parametrize(
+    ("rule", "plant", "broken", "kept", "cost"),
+    [
+        ("broken off", ruled(BUSY, {"min_run": 6}), [("on", 0, 3), ("off", 3, 10)], [("on", 0, 4), ("off", 4, 10)], 19),
+        ("broken off", ruled(BUSY, {"min_run": 3}), OFF, [("on", 0, 1), ("off", 1, 10)], 16),
+        ("long run", ruled(BUSY, {"max_run": 6}), GOOD, [("on", 0, 4), ("off", 4, 10)], 19),
+        # The change-over in progress is paid for already, and only the rest of its time is needed.
+        ("broken off", ruled(SLOW | CHANGING), [("on", 0.5, 10)], [("off", 0.75, 10)], 9.25),
+        ("changeover time", ruled(SLOW | CHANGING), [("off", 0.5, 10)], [("off", 0.75, 10)], 9.25),
+    ],
+)
+def test_what_is_in_progress_at_time_0_counts(rule, plant, broken, kept, cost):
+    assert [fault.rule for fault in played(plant, broken).faults] == [rule]
+    assert (played(plant, kept).faults, played(plant, kept).cost) == ([], pytest.approx(cost))
+
+
+def test_the_past_is_excused_but_an_unknown_scheme_is_not():
+    def broken_rules(runs, excused_until):
+        schedule = {"unit": [Run(*run) for run in runs]}
+        return [fault.rule for fault in replay(PLANT, schedule, facts=Facts(excused_until=excused_until)).faults]
+
+    overfilled = [("on", 0, 6), ("off", 6.5, 10)]  # above its max from 5 to 7, and idle from 6
+    assert broken_rules(overfilled, 0) == ["overflow", "idle"]
+    assert broken_rules(overfilled, 6.5) == ["overflow"]
+    assert broken_rules(overfilled, 7) == []
+    assert broken_rules([("on", 0, 5), ("of", 5, 10)], 7) == ["unknown scheme"]
+
+
+@pytest.mark.parametrize(("recover_by", "faults"), [(3, []), (1, ["overflow"]), (None, ["overflow"])])
+def test_a_measured_stock_beyond_a_limit_has_until_its_deadline(recover_by, faults):
+    facts = Facts((Measurement("P", 0.5, 120, recover_by),))  # it drains to its max by 2.5
+    replayed = replay(PLANT, {"unit": [Run("off", 0, 10)]}, facts=facts)
+    assert [fault.rule for fault in replayed.faults] == faults
+    assert replayed.tanks["P"].stock_at(10) == 25

@@ -1,1 +1,1 @@
-"""What a campaign plant exports beside its report: tidy tables, and the problem as a MILP."""
+"""Beside its report, a campaign plant exports tidy tables, and the problem as a MILP."""

@@ -1,4 +1,4 @@
-"""The scheduling problem as a continuous-time MILP, in the user's units, for other solvers to read."""
+"""The scheduling problem is written as a continuous-time MILP, in the user's units, for other solvers to read."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -8,9 +8,9 @@ from pulp import lpSum
 
 from psmp.campaign.io.export.names import NamedModel
 from psmp.campaign.io.export.slots import Stretch, stretches_of
-from psmp.campaign.io.export.stage_model import StageModel
-from psmp.campaign.io.export.states import moves_of
-from psmp.campaign.io.export.tank_model import TankModel
+from psmp.campaign.io.export.stage_model import SCHEME_KEYS, STAGE_KEYS, StageModel
+from psmp.campaign.io.export.states import transitions_of
+from psmp.campaign.io.export.tank_model import STORE_KEYS, TANK_KEYS, TankModel
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Schedule
 from psmp.errors import PsmpError
@@ -18,20 +18,19 @@ from psmp.files.paths import EVERY, matching, spell
 from psmp.report.table import counted
 
 MOST_COLUMNS = 500_000
+COLUMNS_PER_SCHEME = 8
+"""In each slot, a scheme's run and the pause after it have about this many columns, beside their transitions."""
 COVERED = {
     (): "format kind name units start feeds tanks stages periods orders deliveries stores stock_counted",
-    (
-        "tanks",
-        EVERY,
-    ): "min max initial final recover_by holding_cost backlog_cost safety_stock safety_cost shortfall_cost",
-    ("stores", EVERY): "tanks max space",
-    ("stages", EVERY): "name schemes changeover_cost changeover_time forbidden idle down down_every "
-    "running running_for min_run_waived changing_to stopped_for",
-    ("stages", EVERY, "schemes", EVERY): "cost consumes produces level min_run max_run",
+    ("tanks", EVERY): TANK_KEYS,
+    ("stores", EVERY): STORE_KEYS,
+    ("stages", EVERY): STAGE_KEYS,
+    ("stages", EVERY, "schemes", EVERY): SCHEME_KEYS,
     ("periods", EVERY): "name length demand",
     ("orders", EVERY): "tank time amount",
     ("deliveries", EVERY): "tank time amount",
 }
+"""For each table of a plant file, the model expresses these keys."""
 SCOPE = """\
 It covers tank limits and final stocks, demand, orders and deliveries, levels, min_run and max_run, change-over \
 costs and times, forbidden successions, the state at time 0, recover_by, idling and down time.
@@ -54,37 +53,40 @@ shortfall(tank): what the closing stock lacks.
 
 
 def campaign_model(plant: Plant, schedule: Schedule | None, slots: int | None = None) -> tuple[Any, list[str]]:
-    """The PuLP problem, with slots enough to hold the schedule, and the paragraphs that describe it."""
+    """Return the PuLP problem, with slots enough to hold the schedule, and the paragraphs that describe it."""
     _refuse_uncovered(plant)
-    per_slot = len(plant.tanks) + sum(len([*moves_of(stage)]) + 8 * len(stage.schemes) for stage in plant.stages)
-    _refuse_oversized(per_slot, len(plant.periods))  # before any effort goes into an estimate
+    per_slot = _columns_per_slot(plant)
+    _refuse_oversized(per_slot, len(plant.periods))  # each period needs a slot, so this spares us a hopeless estimate
     stretches = stretches_of(plant, schedule, slots)
     _refuse_oversized(per_slot, stretches[-1].slots[-1])
+
     model = NamedModel(plant)
-    stages, tanks = [StageModel(model, stage, plant.horizon) for stage in plant.stages], TankModel(model, plant)
+    stages = [StageModel(model, stage, plant.horizon) for stage in plant.stages]
+    tanks = TankModel(model, plant)
     tanks.ship(0.0, 0)
     for number, stretch in enumerate(stretches, 1):
         lengths = {slot: model.column("length", slot) for slot in stretch.slots}
         model.row(lpSum(lengths.values()) == stretch.length, "stretch", number)
         demand = plant.periods[bisect_left(plant.period_ends, stretch.middle)].demand
+        working = [stage_model for stage_model in stages if not stretch.is_down(stage_model.stage)]
         for slot, length in lengths.items():
             flows = [(tank, -rate * length) for tank, rate in demand.items()]
-            for stage in (stage for stage in stages if not stretch.is_down(stage.stage)):
-                for name, work in stage.add_slot(slot, length, stretch.length).items():
-                    scheme = stage.stage.schemes[name]
-                    flows += [(tank, rate * work) for tank, rate in scheme.produces.items()]
-                    flows += [(tank, -rate * work) for tank, rate in scheme.consumes.items()]
+            for stage_model in working:
+                flows += stage_model.add_slot(slot, length, stretch.length)
             tanks.add_slot(slot, flows, stretch)
         tanks.ship(stretch.end, stretch.slots[-1])
-    for stage in stages:
-        stage.finish()
-    tanks.finish()
-    model.problem += lpSum([*(cost for stage in stages for cost in stage.costs), *tanks.costs]), "cost"
+
+    costs = []
+    parts: list[StageModel | TankModel] = [*stages, tanks]
+    for part in parts:
+        part.finish()
+        costs += part.costs
+    model.problem += lpSum(costs), "cost"
     return model.problem, [*_description(plant, stretches, schedule is not None), *model.glossary()]
 
 
 def costs_left_out(plant: Plant) -> str | None:
-    """What to tell the user, if the plant has costs that are not linear in this model."""
+    """Return a warning for the user, if the plant has costs that are not linear in this model."""
     keys = ("holding_cost", "backlog_cost", "safety_cost")
     given = [key for key in keys if any(getattr(tank, key) for tank in plant.tanks.values())]
     if not given or plant.stock_counted == "period-end":
@@ -96,12 +98,19 @@ def costs_left_out(plant: Plant) -> str | None:
 
 
 def _refuse_uncovered(plant: Plant) -> None:
-    """A key that the model does not know must not be passed over in silence."""
+    """Refuse a key that the model does not know, so that a new rule is never left out in silence."""
     data = plant.as_data()
     for pattern, covered in COVERED.items():
         for location, table in matching(data, pattern):
-            if key := next((key for key in table if key not in covered.split()), None):
-                raise PsmpError(f"{spell(data, (*location, key))}: the exported model cannot express this key")
+            for key in table:
+                if key not in covered.split():
+                    raise PsmpError(f"{spell(data, (*location, key))}: the exported model cannot express this key")
+
+
+def _columns_per_slot(plant: Plant) -> int:
+    transitions = sum(len(list(transitions_of(stage))) for stage in plant.stages)
+    schemes = sum(len(stage.schemes) for stage in plant.stages)
+    return len(plant.tanks) + transitions + COLUMNS_PER_SCHEME * schemes
 
 
 def _refuse_oversized(per_slot: int, slots: int) -> None:

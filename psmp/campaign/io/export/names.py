@@ -1,4 +1,4 @@
-"""Names for a model's columns and rows that any solver reads, such as `on(batch,A,3)`, and that never collide."""
+"""The model's columns and rows get names such as `run(batch,A,3)`, which any solver reads and which never collide."""
 
 import re
 import unicodedata
@@ -10,9 +10,12 @@ import pulp
 from psmp.campaign.model.plant import Plant
 
 LONGEST_TAG = 20
+ROOM_FOR_A_NUMBER = 5
 
 
 class NamedModel:
+    """A PuLP problem is filled through this class. Each of the user's names stands in it as a safe tag."""
+
     def __init__(self, plant: Plant) -> None:
         self.problem = pulp.LpProblem("campaign", pulp.LpMinimize)
         names = [*plant.stage_names, *(name for stage in plant.stages for name in stage.schemes), *plant.tanks]
@@ -25,18 +28,22 @@ class NamedModel:
     def column(self, family: str, *keys: str | int, low: float | None = 0.0, high: float | None = None) -> Any:
         return self.problem.add_variable(self._name(family, keys), low, high)
 
-    def switch(self, family: str, *keys: str | int) -> Any:
+    def binary(self, family: str, *keys: str | int) -> Any:
         return self.problem.add_variable(self._name(family, keys), 0, 1, pulp.LpInteger)
 
     def row(self, condition: Any, family: str, *keys: str | int) -> None:
         self.problem += condition, self._name(family, keys)
 
     def glossary(self) -> Iterator[str]:
+        """Explain each tag that differs from its name."""
         return (f'{tag} stands for "{name}"' for name, tag in self._tags.items() if tag != name)
 
 
 def _tag(name: str, number: int) -> str:
-    """A name that has to change gets a dot and a number, which no unchanged one has."""
+    """Make a name safe. One that has to change gets a dot and a number, which no unchanged name has."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     plain = re.sub(r"[^A-Za-z0-9_]+", "_", letters)[:LONGEST_TAG]
-    return name if plain == name else f"{plain[: LONGEST_TAG - 5].strip('_') or 'name'}.{number}"
+    if plain == name:
+        return name
+    stem = plain[: LONGEST_TAG - ROOM_FOR_A_NUMBER].strip("_") or "name"
+    return f"{stem}.{number}"

@@ -1,4 +1,4 @@
-"""The model's time slots: how many lie between each two moments that the plant fixes."""
+"""The plant's fixed moments cut the horizon into stretches, and each stretch gets a number of time slots."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
@@ -11,18 +11,20 @@ from psmp.campaign.model.plant import Plant, Stage
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
-SAME_MOMENT = 1e-9  # of the horizon
-SPARE_RUNS = 1.7  # times the fewest runs that the tanks allow; good schedules seldom have more
+SAME_MOMENT = 1e-9
+"""Times closer than this share of the horizon are one moment."""
+SPARE_RUNS = 1.7
+"""Good schedules seldom have more than this many times the fewest runs that the tanks allow."""
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """Within it, no demand changes, nothing is shipped, and no stage goes down or comes back."""
+    """Within a stretch, no demand changes, nothing is shipped, and no stage goes down or comes back."""
 
     start: float
     end: float
     slots: range
-    """Their numbers."""
+    """Slots are numbered from 1 through the whole horizon."""
 
     @property
     def length(self) -> float:
@@ -37,24 +39,50 @@ class Stretch:
 
 
 def stretches_of(plant: Plant, schedule: Schedule | None, least: int | None = None) -> list[Stretch]:
-    """Each has the slots that the schedule needs and a spare one, and at least `least`. With neither, an estimate."""
-    shipped = (shipment.time for shipment in (*plant.orders, *plant.deliveries))
-    down = (time for stage in plant.stages for window in stage.down for time in window)
+    """Give each stretch the slots that the schedule needs, and either a spare one or `least` in all.
+
+    With neither a schedule nor `least`, the number of slots is an estimate.
+    """
     near = SAME_MOMENT * plant.horizon
-    fixed = (*plant.period_ends, *shipped, *down, *(tank.recover_by or 0.0 for tank in plant.tanks.values()))
-    inner = _apart((time for time in fixed if near < time < plant.horizon - near), near)
-    switches = _apart((time for runs in (schedule or {}).values() for run in runs for time in run[1:3]), near)
-    density = _switches_expected(plant) / plant.horizon if schedule is None and least is None else 0.0
-    stretches, first = [], 1
-    for start, end in pairwise([0.0, *inner, plant.horizon]):
-        needed = 1 + max(bisect_left(switches, end - near) - bisect_right(switches, start + near), 0)
-        count = max(needed, least) if least else needed + 1 + ceil(density * (end - start))
-        stretches.append(Stretch(start, end, range(first, first + count)))
-        first += count
+    inner_moments = _apart((time for time in _fixed_moments(plant) if near < time < plant.horizon - near), near)
+    switches = _apart(_switch_times(schedule or {}), near)
+    switches_per_time = 0.0
+    if schedule is None and least is None:
+        switches_per_time = SPARE_RUNS * sum(_fewest_switches(plant)) / plant.horizon
+
+    stretches = []
+    first_slot = 1
+    for start, end in pairwise([0.0, *inner_moments, plant.horizon]):
+        switches_inside = max(bisect_left(switches, end - near) - bisect_right(switches, start + near), 0)
+        needed = switches_inside + 1
+        count = max(needed, least) if least else needed + 1 + ceil(switches_per_time * (end - start))
+        stretches.append(Stretch(start, end, range(first_slot, first_slot + count)))
+        first_slot += count
     return stretches
 
 
+def _fixed_moments(plant: Plant) -> Iterator[float]:
+    """Yield the times at which the plant's data change something."""
+    yield from plant.period_ends
+    for shipment in (*plant.orders, *plant.deliveries):
+        yield shipment.time
+    for stage in plant.stages:
+        for window in stage.down:
+            yield from window
+    for tank in plant.tanks.values():
+        if tank.recover_by is not None:
+            yield tank.recover_by
+
+
+def _switch_times(schedule: Schedule) -> Iterator[float]:
+    for runs in schedule.values():
+        for run in runs:
+            yield run.start
+            yield run.end
+
+
 def _apart(times: Iterable[float], near: float) -> list[float]:
+    """Sort the times, and keep only the first of any that are `near` each other."""
     kept: list[float] = []
     for time in sorted(times):
         if not kept or time - kept[-1] > near:
@@ -62,11 +90,8 @@ def _apart(times: Iterable[float], near: float) -> list[float]:
     return kept
 
 
-def _switches_expected(plant: Plant) -> float:
-    return SPARE_RUNS * sum(_fewest_switches(plant))
-
-
 def _fewest_switches(plant: Plant) -> Iterator[int]:
+    """Yield how often each stage must start or stop a run at the least. A pause doubles that."""
     scaled = ScaledPlant.of(plant)
     for number, stage in enumerate(plant.stages):
         bound = ChangeoverBound(scaled, number, ())

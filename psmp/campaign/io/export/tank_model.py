@@ -1,4 +1,4 @@
-"""The tanks and stores of the MILP.
+"""In the MILP each tank has a balance in each slot, and each store a limit.
 
 Stocks change in straight lines within a slot, so limits need only hold at its ends. A cost that is paid at every
 moment would multiply a stock by a slot's free length, so only those of period ends and of the horizon are here.
@@ -15,18 +15,27 @@ from psmp.campaign.io.export.names import NamedModel
 from psmp.campaign.io.export.slots import SAME_MOMENT, Stretch
 from psmp.campaign.model.plant import Plant
 
+# The model expresses these keys. A plant with any other key is refused.
+TANK_KEYS = "min max initial final recover_by holding_cost backlog_cost safety_stock safety_cost shortfall_cost"
+STORE_KEYS = "tanks max space"
+
 
 class TankModel:
+    """This class adds the columns and rows of all tanks and stores, a slot at a time, and gathers their costs."""
+
     def __init__(self, model: NamedModel, plant: Plant) -> None:
-        self.model, self.plant, self._near = model, plant, SAME_MOMENT * plant.horizon
+        self.model = model
+        self.plant = plant
+        self._near = SAME_MOMENT * plant.horizon
         self._stocks: dict[str, Any] = {name: tank.initial for name, tank in plant.tanks.items()}
-        signed = ((1, plant.deliveries), (-1, plant.orders))
-        due = [(entry.time, entry.tank, sign * entry.amount) for sign, entries in signed for entry in entries]
+        due = [(delivery.time, delivery.tank, delivery.amount) for delivery in plant.deliveries]
+        due += [(order.time, order.tank, -order.amount) for order in plant.orders]
         # A shipment of nothing gives a recovering tank a stock at that moment, which keeps both limits.
         due += [(tank.recover_by, name, 0.0) for name, tank in plant.tanks.items() if tank.recover_by is not None]
+        # Both lists are latest first, so that what comes next is popped off the end.
         self._due = sorted(due, reverse=True)
         self._periods = list(zip(plant.period_ends, plant.periods, strict=True))[::-1]
-        self._held: dict[str, Any] = {}
+        self._held: dict[str, Any] = {}  # the columns for max(stock, 0) of the present stocks
         self.costs: list[Any] = []
 
     def add_slot(self, slot: int, flows: Sequence[tuple[str, Any]], stretch: Stretch) -> None:
@@ -34,50 +43,52 @@ class TankModel:
         for name, flow in flows:
             changes[name].append(flow)
         for name in self.plant.tanks:
-            self._move("stock", name, slot, lpSum(changes[name]), stretch.middle)
+            self._add_balance("stock", name, slot, lpSum(changes[name]), stretch.middle)
         if self.plant.stock_counted == "always":
             self._limit_stores("stock", slot)
 
     def ship(self, time: float, slot: int) -> None:
-        """The orders and deliveries up to a time, netted; then the count of the stock, if a period ends there."""
+        """Ship the orders and deliveries up to a time, netted. Then count the stock, if a period ends there."""
         amounts: defaultdict[str, float] = defaultdict(float)
         while self._due and self._due[-1][0] <= time + self._near:
             _, name, amount = self._due.pop()
             amounts[name] += amount
         for name, amount in amounts.items():
-            self._move("shipped", name, slot, amount, time + self._near)
+            self._add_balance("shipped", name, slot, amount, time + self._near)
         if self.plant.stock_counted == "always":
             if amounts:
                 self._limit_stores("shipped", slot)
             return
-        counted = 0.0
+        counted_length = 0.0
         while self._periods and self._periods[-1][0] <= time + self._near:
-            counted += self._periods.pop()[1].length
-        if counted:
+            counted_length += self._periods.pop()[1].length
+        if counted_length:
             self._limit_stores("counted", slot)
-            self._price(counted, slot)
+            self._price(counted_length, slot)
 
     def _limit_stores(self, moment: str, slot: int) -> None:
         for name, store in self.plant.stores.items():
             members = [tank for tank in store.tanks if store.space_of(tank)]
-            if any(not isinstance(self._stocks[tank], int | float) for tank in members):  # the opening stocks fit
+            if any(
+                not isinstance(self._stocks[tank], int | float) for tank in members
+            ):  # else these are opening stocks
                 load = lpSum(store.space_of(tank) * self._in_stock(tank, moment, slot) for tank in members)
                 self.model.row(load <= store.max, f"store_{moment}", name, slot)
 
     def _price(self, length: float, slot: int) -> None:
+        """Charge the present stocks for a period of this length."""
         for name, tank in self.plant.tanks.items():
             if tank.holding_cost:
                 self.costs.append(length * tank.holding_cost * self._in_stock(name, "counted", slot))
             if tank.backlog_cost:
-                self.costs.append(
-                    length * tank.backlog_cost * self._above_zero(-self._stocks[name], "owed", name, slot)
-                )
+                owed = self._above_zero(-self._stocks[name], "owed", name, slot)
+                self.costs.append(length * tank.backlog_cost * owed)
             if tank.safety_cost:
                 lacking = self._above_zero(tank.safety_stock - self._stocks[name], "below_safety", name, slot)
                 self.costs.append(length * tank.safety_cost * lacking)
 
     def _in_stock(self, name: str, moment: str, slot: int) -> Any:
-        """The stock, but 0 for a backlog."""
+        """Return a tank's present stock, but 0 for a backlog."""
         tank, stock = self.plant.tanks[name], self._stocks[name]
         if isinstance(stock, int | float):
             return max(stock, 0.0)
@@ -88,12 +99,13 @@ class TankModel:
         return self._held[name]
 
     def _above_zero(self, value: Any, family: str, *keys: str | int) -> Any:
-        """A column for max(value, 0). It only has to be at least that, because nothing gains if it is more."""
+        """Add a column for max(value, 0). It only has to be at least that, because nothing gains if it is more."""
         column = self.model.column(family, *keys)
         self.model.row(column - value >= 0, f"least_{family}", *keys)
         return column
 
-    def _move(self, family: str, name: str, slot: int, change: Any, time: float) -> None:
+    def _add_balance(self, family: str, name: str, slot: int, change: Any, time: float) -> None:
+        """Add a column for the stock after a change, held to the limits that are in force at that time."""
         tank = self.plant.tanks[name]
         recovers = tank.recover_by is not None and time < tank.recover_by
         low = None if isinf(tank.floor) or (recovers and tank.initial < tank.min) else tank.min
@@ -104,6 +116,7 @@ class TankModel:
         self._held.pop(name, None)
 
     def finish(self) -> None:
+        """Add the final stocks, as limits or as wishes."""
         for name, tank in self.plant.tanks.items():
             if tank.least_final > tank.floor:
                 self.model.row(self._stocks[name] >= tank.least_final, "final", name)
