@@ -1,4 +1,8 @@
-"""Dates and times of day, and the numbers from 0 that stand for them. The clock is the wall's: it knows no zones."""
+"""Dates, and the times counted from 0 that stand for them.
+
+A *moment* is a date with a time of day, on the plant's wall clock and so without a zone. A *time* is a number in the
+plant's unit of time. A `Calendar` converts between the two.
+"""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +10,7 @@ from datetime import date, datetime, timedelta
 
 from psmp.errors import PsmpError
 
-UNITS = {
+UNIT_NAMES = {
     timedelta(seconds=1): ("s", "sec", "secs", "second", "seconds"),
     timedelta(minutes=1): ("min", "mins", "minute", "minutes"),
     timedelta(hours=1): ("h", "hr", "hrs", "hour", "hours"),
@@ -14,38 +18,48 @@ UNITS = {
     timedelta(weeks=1): ("w", "wk", "week", "weeks"),
 }
 ISO_DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)?)?"
-EXAMPLE = "2027-03-04 or 2027-03-04T06:00"
+"""The groups are the year, month, day, hour, minute, second and fraction of a second."""
+DATE_EXAMPLE = "2027-03-04 or 2027-03-04T06:00"
 
 
 def span_of(unit: str) -> timedelta | None:
-    return next((span for span, names in UNITS.items() if unit.strip().casefold() in names), None)
+    """Return how long a named unit of time lasts, or None for a unit such as `shift` that has no fixed length."""
+    name = unit.strip().casefold()
+    return next((span for span, names in UNIT_NAMES.items() if name in names), None)
 
 
 def looks_like_date(value: object) -> bool:
-    return isinstance(value, date) or (isinstance(value, str) and bool(re.match(r"\s*\d+[-/.]\d+[-/.]\d", value)))
+    """Whether a value is meant as a date, even if there is no such day."""
+    if isinstance(value, str):
+        return bool(re.match(r"\s*\d+[-/.]\d+[-/.]\d", value))
+    return isinstance(value, date)
 
 
 def moment_of(value: object) -> datetime:
-    """A TOML date, or text with the year first. A date alone is its midnight."""
+    """Read a TOML date, or text with the year first. A date with no time of day means the start of that day."""
     if isinstance(value, datetime):
         if value.tzinfo:
             raise PsmpError(f"{value.isoformat()} has a time zone; give the time on the plant's clock, without one")
         return value
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day)
-    if not (found := re.fullmatch(ISO_DATE, str(value).strip())):
-        raise PsmpError(f"'{value}' is not a date with the year first, such as {EXAMPLE}")
-    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
+    found = re.fullmatch(ISO_DATE, str(value).strip())
+    if not found:
+        raise PsmpError(f"'{value}' is not a date with the year first, such as {DATE_EXAMPLE}")
+    *whole_parts, fraction = found.groups("0")
+    year, month, day, hour, minute, second = map(int, whole_parts)
     try:
-        midnight = hour == 24 and not (minute or second)
-        moment = datetime(year, month, day, 0 if midnight else hour, minute, second)
-        return moment + timedelta(days=midnight, seconds=float(found[7] or 0))
+        if (hour, minute, second) == (24, 0, 0):
+            moment = datetime(year, month, day) + timedelta(days=1)
+        else:
+            moment = datetime(year, month, day, hour, minute, second)
+        return moment + timedelta(seconds=float(fraction))
     except (ValueError, OverflowError) as error:
         raise PsmpError(f"'{value}' is not a date: {error}") from error
 
 
 def spell_moment(moment: datetime) -> str:
-    """As it can be typed again, without loss."""
+    """Return the shortest text that `moment_of` reads back as the same moment."""
     if moment.second or moment.microsecond:
         return moment.isoformat()
     return moment.isoformat(timespec="minutes").removesuffix("T00:00")
@@ -53,10 +67,13 @@ def spell_moment(moment: datetime) -> str:
 
 @dataclass(frozen=True)
 class Calendar:
+    """A calendar converts between times and moments, from the moment of time 0 and the length of one unit."""
+
     start: datetime
     unit: timedelta
 
     def moment(self, time: float) -> datetime:
+        """Return the moment of a time. A time beyond the years 1 to 9999 gives the first or the last moment."""
         try:
             return self.start + time * self.unit
         except (OverflowError, ValueError):
@@ -66,14 +83,18 @@ class Calendar:
         return (moment - self.start) / self.unit
 
     def spell(self, time: float) -> str:
-        """To the nearest minute, or second where time is counted in less than hours."""
-        step = timedelta(minutes=1) if self.unit >= timedelta(hours=1) else timedelta(seconds=1)
-        return self.moment(time + step / self.unit / 2).isoformat(" ", "minutes" if step.seconds > 1 else "seconds")
+        """Write a time as a date to the nearest minute, or to the nearest second if the unit is below an hour."""
+        if self.unit >= timedelta(hours=1):
+            step, timespec = timedelta(minutes=1), "minutes"
+        else:
+            step, timespec = timedelta(seconds=1), "seconds"
+        half_step = step / self.unit / 2  # isoformat rounds down
+        return self.moment(time + half_step).isoformat(" ", timespec)
 
 
 @dataclass(frozen=True)
 class When:
-    """A time in a table. It is printed as a date and exported as one."""
+    """A time in a table that is printed as a date, and exported as one."""
 
     calendar: Calendar
     time: float
@@ -87,16 +108,18 @@ class When:
 
 
 def when(calendar: Calendar | None, time: float) -> When | float:
+    """Return a time as a table's cell: a date if the plant has a calendar, and otherwise the number."""
     return When(calendar, time) if calendar else time
 
 
 def time_of(value: object, calendar: Calendar | None) -> float:
-    """A number, or a date if there is a calendar."""
+    """Read a time that is given as a number or, if there is a calendar, as a date."""
     if not looks_like_date(value):
         try:
             return float(str(value))
         except ValueError:
-            raise PsmpError(f"'{value}' is not a number{f' or a date such as {EXAMPLE}' * bool(calendar)}") from None
+            expected = f"a number or a date such as {DATE_EXAMPLE}" if calendar else "a number"
+            raise PsmpError(f"'{value}' is not {expected}") from None
     moment = moment_of(value)
     if calendar is None:
         raise PsmpError(f"{spell_moment(moment)} is a date, but the plant has no start; give one, as start=2027-03-01")

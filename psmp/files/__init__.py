@@ -1,1 +1,1 @@
-"""Files in and out: decoding, TOML, paths into data, safe writes and the data folder."""
+"""Reading and safely writing files of any kind: encodings, TOML, spreadsheets, paths into data, and the data folder."""

@@ -1,21 +1,31 @@
-"""The data folder: finding files by name, and deleting them so that they can come back."""
+"""The data folder, in which files are found by name, and deleted in such a way that they can come back.
 
+Each deletion moves its files into a bin: a folder of the trash with a number and a label, such as `.trash/3 hasebe`.
+"""
+
+import logging
 import os
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 from psmp.errors import PsmpError, unknown
+
+logger = logging.getLogger(__name__)
 
 DATA_SUFFIX = ".toml"
 SCRIPT_SUFFIX = ".psmp"
 SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 TRASH = ".trash"
+LONGEST_NAME_BYTES = 200
+"""File systems allow 255 bytes, and PSMP adds to a name for its stored solutions and its bins."""
 
 
 def example_folder(suffix: str) -> Path:
+    """Return the folder of the example data files or command files, in an installed package or in a checkout."""
     package = Path(__file__).resolve().parents[1]
-    root = package / "examples" if (package / "examples").is_dir() else package.parent  # installed, or a checkout
+    installed = package / "examples"
+    root = installed if installed.is_dir() else package.parent
     return root / ("datafiles" if suffix == DATA_SUFFIX else "commands")
 
 
@@ -24,20 +34,27 @@ def examples(suffix: str) -> list[Path]:
 
 
 def files_in(folder: Path, suffix: str) -> list[Path]:
+    """Return a folder's files with a suffix, sorted by name. A folder that cannot be listed has none."""
     try:
         found = [path for path in folder.iterdir() if path.suffix.casefold() == suffix and path.is_file()]
-    except OSError:
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        logger.warning("the folder %s cannot be listed: %s", folder, error.strerror)
         return []
     return sorted(found, key=lambda path: (path.stem.casefold(), path.name))
 
 
-def _named(name: str, folder: Path, suffix: str) -> Path | None:
+def _existing_file(name: str, folder: Path, suffix: str) -> Path | None:
+    """Return the file that a typed name means. The suffix may be left out, and letter case need not match."""
     wanted = folder / os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser raises for a name like ~old)
-    spelt = wanted.name if wanted.suffix.casefold() == suffix else wanted.name + suffix
-    alike = [path for path in files_in(wanted.parent, suffix) if path.name.casefold() == spelt.casefold()]
+    full_name = wanted.name if wanted.suffix.casefold() == suffix else wanted.name + suffix
+    alike = [path for path in files_in(wanted.parent, suffix) if path.name.casefold() == full_name.casefold()]
     if alike:
-        return next((path for path in alike if path.name == spelt), alike[0])
-    return wanted if os.path.exists(wanted) and not wanted.is_dir() else None  # noqa: PTH110 (never raises)
+        return next((path for path in alike if path.name == full_name), alike[0])
+    if os.path.exists(wanted) and not wanted.is_dir():  # noqa: PTH110 (Path.exists raises for a name that is too long)
+        return wanted
+    return None
 
 
 @dataclass(frozen=True)
@@ -46,7 +63,9 @@ class DataFolder:
 
     @classmethod
     def choose(cls, given: Path | None = None) -> "DataFolder":
-        path = given or Path(os.environ.get("PSMP_DATA") or ("datafiles" if Path("datafiles").is_dir() else "."))
+        """Take the given folder, else that of PSMP_DATA, else ./datafiles if there is one, else the current one."""
+        default = "datafiles" if Path("datafiles").is_dir() else "."
+        path = given or Path(os.environ.get("PSMP_DATA") or default)
         if path.is_file():
             raise PsmpError(f"{path}: is a file, and cannot be the data folder")
         return cls(path)
@@ -55,29 +74,29 @@ class DataFolder:
         return files_in(self.path, suffix)
 
     def names(self, suffix: str = DATA_SUFFIX) -> list[str]:
-        """Every file that can be opened by its name alone."""
+        """Return the names of the files that can be opened without a path: the folder's own, then the examples."""
         return list(dict.fromkeys(path.stem for path in [*self.files(suffix), *examples(suffix)]))
 
     def sheet_names(self) -> list[str]:
-        """The spreadsheets of the current folder and of this one."""
-        found = (path for folder in (Path(), self.path) for end in SHEET_SUFFIXES for path in files_in(folder, end))
-        return sorted({path.name for path in found})
+        """Return the names of the spreadsheets in the current folder and in the data folder."""
+        places = product((Path(), self.path), SHEET_SUFFIXES)
+        return sorted({path.name for folder, suffix in places for path in files_in(folder, suffix)})
 
     def find(self, name: str, suffix: str = DATA_SUFFIX) -> Path:
         """Look a name up as a path, then in the data folder, then among the examples."""
         for folder in (Path(), self.path, example_folder(suffix)):
-            if found := _named(name, folder, suffix):
+            if found := _existing_file(name, folder, suffix):
                 return found
         what = "data file" if suffix == DATA_SUFFIX else "command file"
         raise PsmpError(unknown(what, name, self.names(suffix)))
 
     def destination(self, name: str, suffix: str = DATA_SUFFIX) -> Path:
-        """Where a file of this name is written: a bare name goes into the data folder."""
-        if not name.strip() or not name.isprintable() or len(Path(name).name.encode()) > 200:
+        """Return where a file of this name is written. A name without a folder goes into the data folder."""
+        if not name.strip() or not name.isprintable() or len(Path(name).name.encode()) > LONGEST_NAME_BYTES:
             raise PsmpError(f"{name[:60]!r} cannot be a file's name")
         folder = self.path if Path(name).name == name else Path()
-        spelt = name if name.casefold().endswith(suffix) else name + suffix
-        return _named(spelt, folder, suffix) or folder / os.path.expanduser(spelt)  # noqa: PTH111
+        full_name = name if name.casefold().endswith(suffix) else name + suffix
+        return _existing_file(full_name, folder, suffix) or folder / os.path.expanduser(full_name)  # noqa: PTH111
 
     def holds(self, path: Path) -> bool:
         return path.parent.resolve() == self.path.resolve()
@@ -87,46 +106,53 @@ class DataFolder:
         return not self.holds(path) and path.parent.resolve() == example_folder(DATA_SUFFIX)
 
     def discard(self, label: str, paths: list[Path]) -> Path:
-        """Move files of this folder into a numbered bin of their own, and return that."""
+        """Move files of the data folder into a new bin, and return the bin."""
         try:
-            bin_ = self.new_bin(label)
+            trash_bin = self.new_bin(label)
             for path in paths:
-                moved = bin_ / path.absolute().relative_to(self.path.absolute())
+                moved = trash_bin / path.absolute().relative_to(self.path.absolute())
                 moved.parent.mkdir(exist_ok=True)
                 path.rename(moved)
         except OSError as error:
             raise PsmpError(f"{paths[0]}: cannot be deleted: {error.strerror}") from error
-        return bin_
+        logger.info("moved %d files to %s", len(paths), trash_bin)
+        return trash_bin
 
     def new_bin(self, label: str) -> Path:
-        numbers = count(max((number for number, _ in self._bins()), default=0) + 1)
+        """Make an empty bin whose number is above all others."""
+        highest = max((number for number, _ in self._numbered_bins()), default=0)
+        numbers = count(highest + 1)
         while True:
-            bin_ = self.path / TRASH / f"{next(numbers)} {label}"
+            trash_bin = self.path / TRASH / f"{next(numbers)} {label}"
             try:
-                bin_.mkdir(parents=True)
-            except FileExistsError:
+                trash_bin.mkdir(parents=True)
+            except FileExistsError:  # another process has just taken this number
                 continue
             except OSError as error:
-                raise PsmpError(f"{bin_}: cannot be written: {error.strerror}") from error
-            return bin_
+                raise PsmpError(f"{trash_bin}: cannot be written: {error.strerror}") from error
+            return trash_bin
 
     def discarded(self) -> dict[str, Path]:
-        """The latest bin for each label."""
-        return {path.name.partition(" ")[2]: path for _, path in sorted(self._bins())}
+        """Return the latest bin for each label."""
+        return {path.name.partition(" ")[2]: path for _, path in sorted(self._numbered_bins())}
 
-    def _bins(self) -> list[tuple[int, Path]]:
+    def _numbered_bins(self) -> list[tuple[int, Path]]:
         numbered = [(path.name.partition(" ")[0], path) for path in (self.path / TRASH).glob("* *")]
         return [(int(number), path) for number, path in numbered if number.isdecimal()]
 
-    def restore(self, bin_: Path) -> None:
-        moves = {path: self.path / path.relative_to(bin_) for path in bin_.rglob("*") if path.is_file()}
-        if not moves:
-            raise PsmpError(f"{bin_}: is no longer there")
-        for home in moves.values():
+    def restore(self, trash_bin: Path) -> None:
+        """Move a bin's files back to where they were, and remove the bin. No file is overwritten."""
+        homes = {path: self.path / path.relative_to(trash_bin) for path in trash_bin.rglob("*") if path.is_file()}
+        if not homes:
+            raise PsmpError(f"{trash_bin}: is no longer there")
+        for home in homes.values():
             if home.exists():
-                raise PsmpError(f"{home}: exists again, so the deleted one stays in {bin_}")
-        for path, home in moves.items():
-            home.parent.mkdir(exist_ok=True)
-            path.rename(home)
-        for emptied in [*bin_.iterdir(), bin_]:
-            emptied.rmdir()
+                raise PsmpError(f"{home}: exists again, so the deleted one stays in {trash_bin}")
+        try:
+            for path, home in homes.items():
+                home.parent.mkdir(exist_ok=True)
+                path.rename(home)
+            for emptied in [*trash_bin.iterdir(), trash_bin]:
+                emptied.rmdir()
+        except OSError as error:
+            raise PsmpError(f"{trash_bin}: cannot be brought back: {error.strerror}") from error

@@ -1,29 +1,33 @@
-"""Names as users type them: bare where that is clear, in quotes otherwise."""
+"""Names as users type them: bare where that is clear, and in quotes otherwise."""
 
 import re
 
 QUOTES = "\"'"
 QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
+"""This pattern matches a name in single or double quotes, inside which that quote is written twice."""
 
 
 def quote(name: str, special: str = "") -> str:
-    """Quote a name if it holds a space or a character that means something where it will stand."""
+    """Quote a name if it holds a space, a quote, `=`, `#` or one of the `special` characters."""
     if re.fullmatch(rf"""[^\s"'=#{re.escape(special)}]+""", name):
         return name
     return '"' + name.replace('"', '""') + '"'
 
 
 def unquote(text: str) -> str:
-    if re.fullmatch(QUOTED, text):
-        return text[1:-1].replace(text[0] * 2, text[0])
-    return text
+    if not re.fullmatch(QUOTED, text):
+        return text
+    mark = text[0]
+    return text[1:-1].replace(mark + mark, mark)
 
 
 def split_outside_quotes(text: str, separator: str) -> list[str]:
-    """Split, keeping the quotes. A quote opens only where a name starts, so `Bob's` needs none."""
-    parts, start = [], 0
-    for token in re.finditer(rf"(?<![^\s.,:;=])(?:{QUOTED})|({re.escape(separator)})", text):
-        if token[1]:
+    """Split a text, and keep its quotes. A quote opens only where a name starts, so `Bob's` needs none."""
+    at_start_of_name = r"(?<![^\s.,:;=])"
+    parts = []
+    start = 0
+    for token in re.finditer(rf"{at_start_of_name}(?:{QUOTED})|(?P<separator>{re.escape(separator)})", text):
+        if token["separator"]:
             parts.append(text[start : token.start()])
             start = token.end()
     return [*parts, text[start:]]

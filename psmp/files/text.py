@@ -1,15 +1,18 @@
 """Read text however it was saved, and write it back the same way."""
 
 import codecs
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from psmp.errors import PsmpError
 
+logger = logging.getLogger(__name__)
+
 MEGABYTE = 1_000_000
 LARGEST_FILE = 50 * MEGABYTE
-BYTE_ORDER_MARKS = {
+BYTE_ORDER_MARKS = {  # UTF-32 comes first, since its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF8: "utf-8",
@@ -17,25 +20,32 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 GUESSED_ENCODINGS = {"cp1252": "Windows-1252", "cp932": "Shift JIS"}
-# Two kana or common kanji in a row. Read as Windows-1252, these bytes spell nothing that people write.
+"""A file in one of these code pages can only be guessed at, so the user is told of the guess, by these names."""
 SHIFT_JIS_WORD = re.compile(rb"(?:[\x81-\x9f][\x40-\xfc]){2}")
+"""This matches two kana or common kanji in a row. In Windows-1252 such bytes spell nothing that people write."""
+UTF16_SAMPLE_BYTES = 400
+OLD_END_OF_FILE_MARKS = "\0\x1a"
 
 
 @dataclass(frozen=True)
 class TextStyle:
+    """How a text file was saved, so that it can be saved that way again."""
+
     encoding: str = "utf-8"
-    mark: bytes = b""
+    byte_order_mark: bytes = b""
     newline: str = "\n"
 
     def encode(self, text: str) -> bytes:
+        """Encode in this style, or as UTF-8 if the encoding lacks a character or would not be recognised again."""
         text = text.replace("\n", self.newline)
         try:
-            data = self.mark + text.encode(self.encoding)
-            if data.decode(self.encoding) == data.decode(_encoding_of(data)):
+            data = self.byte_order_mark + text.encode(self.encoding)
+            if data.decode(self.encoding) == data.decode(_detect_encoding(data)):
                 return data
-        except UnicodeError:
-            pass
-        return text.encode()  # the old code page lacks a character, or would not be recognised again
+            logger.warning("the text is saved as UTF-8, since it would not be recognised as %s", self.encoding)
+        except UnicodeError as error:
+            logger.warning("the text is saved as UTF-8, since %s does not serve: %s", self.encoding, error)
+        return text.encode()
 
 
 def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
@@ -51,7 +61,7 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
 
 
 def check_readable(source: str, content: bytes, limit: int = LARGEST_FILE) -> bytes:
-    """The content, unless a file of it could not be read back."""
+    """Return content that is about to be written, or refuse it if the file would be too large to read back."""
     if len(content) > limit:
         raise PsmpError(f"{source}: would be larger than the limit of {limit // MEGABYTE} MB, so it is not written")
     return content
@@ -62,42 +72,65 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> tuple[str, TextStyle]:
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, TextStyle]:
-    """The text with plain newlines, and the style that it was saved in. A mark overrules a given encoding."""
-    mark = next((mark for mark in BYTE_ORDER_MARKS if data.startswith(mark)), b"")
-    encoding = encoding if encoding and not mark else _encoding_of(data)
+    """Return the text with plain newlines, and the style that it was saved in.
+
+    The encoding is detected unless one is given. A byte order mark overrules a given one.
+    """
+    mark = _byte_order_mark(data)
+    if mark or not encoding:
+        encoding = _detect_encoding(data)
     try:
         text = data[len(mark) :].decode(encoding)
     except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
+        line = data[len(mark) :][: error.start].decode(encoding, "replace").count("\n") + 1
         raise PsmpError(f"{source}, line {line}: is not readable text; save the file as UTF-8") from error
     except (LookupError, ValueError) as error:
         raise PsmpError(f"unknown encoding '{encoding}'; try utf-8, utf-16, cp1252, cp1250 or cp932") from error
-    text = text.rstrip("\0\x1a")  # the end-of-file marks of old editors
+    text = text.rstrip(OLD_END_OF_FILE_MARKS)
     if "\0" in text:
         raise PsmpError(f"{source}: is not a text file")
     newline = next((ending for ending in ("\r\n", "\r") if ending in text), "\n")
-    return text if newline == "\n" else re.sub(r"\r+\n|\r", "\n", text), TextStyle(encoding, mark, newline)
+    if newline != "\n":
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    logger.debug("%s is read as %s, with the line ending %r", source, encoding, newline)
+    return text, TextStyle(encoding, mark, newline)
 
 
-def _encoding_of(data: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
+def _byte_order_mark(data: bytes) -> bytes:
+    return next((mark for mark in BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+
+
+def _detect_encoding(data: bytes) -> str:
+    if mark := _byte_order_mark(data):
+        return BYTE_ORDER_MARKS[mark]
+    if utf16 := _unmarked_utf16(data):
+        return utf16
+    if _can_decode(data, "utf-8") or _is_mostly_utf8(data):
+        return "utf-8"
+    if SHIFT_JIS_WORD.search(data) and _can_decode(data, "cp932"):
+        return "cp932"
+    return "cp1252"
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Recognise UTF-16 that has no byte order mark: every other byte of its ASCII characters is zero."""
+    even, odd = data[0:UTF16_SAMPLE_BYTES:2], data[1:UTF16_SAMPLE_BYTES:2]
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
-    if _decodes(data, "utf-8"):
-        return "utf-8"
-    as_utf8 = data.decode(errors="replace")
-    damaged = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - damaged > damaged:
-        return "utf-8"  # with a stray byte, which is better named than read as another code page
-    return "cp932" if SHIFT_JIS_WORD.search(data) and _decodes(data, "cp932") else "cp1252"
+    return None
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether the data are UTF-8 with a stray byte, which is better named than read as another code page."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii - damaged > damaged
+
+
+def _can_decode(data: bytes, encoding: str) -> bool:
     try:
         data.decode(encoding)
     except UnicodeDecodeError:

@@ -1,6 +1,7 @@
-"""Writes that leave either the old file or the new one, never half of either."""
+"""Write files so that a failure leaves either the old file or the new one, never half of either."""
 
 import errno
+import logging
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,45 +10,59 @@ from pathlib import Path
 
 from psmp.errors import PsmpError
 
+logger = logging.getLogger(__name__)
+
 
 def replace_file(path: Path, data: bytes) -> None:
-    with _staged(path, data) as staged:
+    """Write a file, whether or not it exists. An old file keeps its permissions, and a link to it stays a link."""
+    with _temporary_file_beside(path, data) as temporary:
         target = path.resolve()
         if target.exists():
             if not os.access(target, os.W_OK):
                 raise PermissionError(errno.EACCES, "the file is read-only")
             if not target.is_file():
                 raise OSError(errno.EINVAL, "it is not an ordinary file")
-            shutil.copymode(target, staged)
-        staged.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    logger.info("wrote %s (%d bytes)", path, len(data))
 
 
 def create_file(path: Path, data: bytes) -> bool:
-    """Write a file only if there is none of that name, even when another process tries at the same moment."""
-    with _staged(path, data) as staged:
+    """Write a file and return True, unless the name is taken. Of two processes that try at once, only one succeeds."""
+    with _temporary_file_beside(path, data) as temporary:
         try:
-            try:
-                os.link(staged, path)
-            except OSError:  # the name is taken, or this file system has no hard links
-                path.touch(exist_ok=False)
-                staged.replace(path)
+            _claim_name(path, temporary)
         except FileExistsError:
             return False
+    logger.info("created %s (%d bytes)", path, len(data))
     return True
 
 
-@contextmanager
-def _staged(path: Path, data: bytes) -> Iterator[Path]:
-    staged = path.resolve().with_name(f".psmp-{os.urandom(6).hex()}.tmp")
+def _claim_name(path: Path, temporary: Path) -> None:
+    """Give the temporary file's content the name `path`, or raise FileExistsError."""
     try:
-        staged.parent.mkdir(parents=True, exist_ok=True)
+        os.link(temporary, path)
+    except FileExistsError:
+        raise
+    except OSError as error:
+        logger.debug("no hard link can be made to %s (%s), so an empty file claims the name first", path, error)
+        path.touch(exist_ok=False)
+        temporary.replace(path)
+
+
+@contextmanager
+def _temporary_file_beside(path: Path, data: bytes) -> Iterator[Path]:
+    """Put the data on the disk in the path's folder, and clear up afterwards. Any OSError becomes a PsmpError."""
+    temporary = path.resolve().with_name(f".psmp-{os.urandom(6).hex()}.tmp")
+    try:
+        temporary.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with staged.open("xb") as file:
+            with temporary.open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            yield staged
+            yield temporary
         finally:
-            staged.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise PsmpError(f"{path}: cannot be written: {error.strerror}") from error

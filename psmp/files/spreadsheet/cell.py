@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from math import isfinite
 
-from psmp.dates import EXAMPLE, Calendar, spell_moment, time_of
+from psmp.dates import DATE_EXAMPLE, Calendar, spell_moment, time_of
 from psmp.errors import PsmpError
 from psmp.files.edits import ANSWERS
 from psmp.files.quoting import unquote
@@ -112,7 +112,7 @@ class SheetCell:
         if isinstance(self.value, datetime):
             return self.value
         if self.is_empty:
-            raise self.error(f"is empty, but a date such as {EXAMPLE} is needed")
+            raise self.error(f"is empty, but a date such as {DATE_EXAMPLE} is needed")
         try:
             return self.notation.moment(self.text)
         except ValueError as error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from psmp.dates import EXAMPLE, spell_moment
+from psmp.dates import DATE_EXAMPLE, spell_moment
 from psmp.files.spreadsheet.options import DATE_ORDERS, DECIMAL_MARKS, SheetOptions, how_to_say
 from psmp.files.spreadsheet.spellings import dates_in, numbers_in
 
@@ -44,7 +44,7 @@ class Notation:
         if not readings:
             has_zone = re.search(r":\d\d(\.\d+)? ?(Z|UTC|GMT|[+-]\d\d:?\d\d)$", text)
             advice = "without a time zone, " if has_zone else ""
-            raise ValueError(f"{text[:60]!r} is not a date {advice}such as {EXAMPLE}")
+            raise ValueError(f"{text[:60]!r} is not a date {advice}such as {DATE_EXAMPLE}")
         if order := self.options.dates:
             if order not in readings:
                 raise ValueError(f"'{text}' is not a date in the order {order}")

@@ -1,153 +1,174 @@
-"""Edits and line numbers in a long TOML text. tomlkit takes ten seconds a megabyte, so it gets only an excerpt."""
+"""Edit a long TOML text, and find lines in it. tomlkit takes ten seconds a megabyte, so it gets only excerpts."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
 from psmp.files.edits import Edit, Put, Remove, Rename
 from psmp.files.paths import Location
-from psmp.files.toml.statements import Statement, locations_of, statements_of
-from psmp.files.toml.writing import inline, spelt_key, under_header
+from psmp.files.toml.statements import Statement, TextSpan, locations_of, statements_of, with_final_newline
+from psmp.files.toml.writing import dotted_key, inline, list_entry
 
-LONG_STATEMENT = 2000  # characters
-ShortEdit = Callable[[str, Edit], str]
-"""Applies an edit to a short text."""
+LONG_STATEMENT = 2000
+"""Of a list with this many characters, tomlkit gets only the entry that is edited."""
+ExcerptEditor = Callable[[str, Edit], str]
+"""A function that applies an edit to a short text."""
 
 
 class LongText:
-    def __init__(self, text: str) -> None:
-        self._read(text)
+    """A TOML text, held as statements that can be found by their locations. An `index` here counts statements."""
 
-    def _read(self, text: str) -> None:
-        self._statements = list(statements_of(text if text.endswith("\n") else text + "\n"))
+    def __init__(self, text: str) -> None:
+        self._split(text)
+
+    def _split(self, text: str) -> None:
+        self._statements = list(statements_of(with_final_newline(text)))
         self._texts = [statement.text for statement in self._statements]
         self._locations = list(locations_of(self._statements))
-        self._index = {location: at for at, location in enumerate(self._locations) if location}
+        self._index_of = {location: index for index, location in enumerate(self._locations) if location}
 
     @property
     def text(self) -> str:
         return "".join(self._texts)
 
     def lines_of(self, locations: Sequence[Location]) -> list[int | None]:
-        """The line of each location, or of the nearest thing above it that exists."""
-        starts = list(accumulate((text.count("\n") for text in self._texts), initial=1))
-        spans: dict[int, list[tuple[int, int]]] = {}
+        """Return the line of each location, or of its nearest ancestor that exists."""
+        first_lines = list(accumulate((text.count("\n") for text in self._texts), initial=1))
+        entry_spans = cache(Statement.entry_spans)
 
         def line_of(location: Location) -> int | None:
-            if (at := self._holder(location)) is None:
+            index = self._statement_holding(location)
+            if index is None:
                 return None
-            below = location[len(self._locations[at]) :]
-            if self._statements[at].is_header or not (below and isinstance(below[0], int)):
-                return starts[at]
-            if at not in spans:
-                spans[at] = self._statements[at].entry_spans()
-            entry = spans[at][below[0] : below[0] + 1]
-            return starts[at] + (self._texts[at].count("\n", 0, entry[0][0]) if entry else 0)
+            statement = self._statements[index]
+            inner = location[len(self._locations[index]) :]
+            if inner and isinstance(inner[0], int) and not statement.is_header:
+                spans = entry_spans(statement)
+                if inner[0] < len(spans):
+                    return first_lines[index] + statement.text.count("\n", 0, spans[inner[0]].start)
+            return first_lines[index]
 
-        return list(map(line_of, locations))
+        return [line_of(location) for location in locations]
 
-    def apply(self, edit: Edit, edit_short: ShortEdit) -> None:
-        """An odd layout may make the result wrong, so the caller must read it back."""
-        at, location = self._holder(edit.location), edit.location
-        is_in_value = at is not None and not self._statements[at].is_header
-        if at is not None and is_in_value and (isinstance(edit, Put) or self._locations[at] != location):
-            below = location[len(self._locations[at]) :]
-            self._texts[at] = _edited_value(Statement(self._texts[at]), replace(edit, location=below), edit_short)
-            return
+    def apply(self, edit: Edit, edit_excerpt: ExcerptEditor) -> None:
+        """Apply an edit. An odd layout may make the result wrong, so the caller must read the text back."""
+        index = self._statement_holding(edit.location)
+        if index is not None and not self._statements[index].is_header:
+            inner = edit.location[len(self._locations[index]) :]
+            if inner or isinstance(edit, Put):  # the statement stays, and its value changes
+                statement = Statement(self._texts[index])
+                self._texts[index] = _edit_value(statement, replace(edit, location=inner), edit_excerpt)
+                return
         if isinstance(edit, Rename):
             self._rename(edit)
         elif isinstance(edit, Put):
             self._put(edit)
         else:
-            self._remove(location)
-        self._read(self.text)
+            self._remove(edit.location)
+        self._split(self.text)
 
-    def _holder(self, location: Location) -> int | None:
-        """The statement that is nearest above a location, or at it."""
-        above = (location[:depth] for depth in range(len(location), 0, -1))
-        return next((self._index[place] for place in above if place in self._index), None)
+    def _statement_holding(self, location: Location) -> int | None:
+        """Return the statement at a location, or else that of its nearest ancestor."""
+        ancestors = (location[:depth] for depth in range(len(location), 0, -1))
+        return next((self._index_of[ancestor] for ancestor in ancestors if ancestor in self._index_of), None)
 
-    def _under(self, location: Location) -> list[int]:
-        return [at for at, own in enumerate(self._locations) if own and own[: len(location)] == location]
+    def _statements_under(self, location: Location) -> list[int]:
+        return [index for index, own in enumerate(self._locations) if own and own[: len(location)] == location]
 
     def _rename(self, edit: Rename) -> None:
-        """In each key and header that spells the name."""
-        for at in self._under(edit.location):
-            statement = Statement(self._texts[at])
+        """Respell the name in each key and header that holds it."""
+        for index in self._statements_under(edit.location):
+            statement = Statement(self._texts[index])
             keys = list(statement.keys)
-            later = sum(isinstance(step, str) for step in self._locations[at][len(edit.location) :])
-            if later < len(keys):
-                keys[-later - 1] = edit.name
-                self._texts[at] = statement.with_key(".".join(map(spelt_key, keys)))
+            keys_after_name = sum(isinstance(step, str) for step in self._locations[index][len(edit.location) :])
+            if keys_after_name < len(keys):  # otherwise the name stands in a header above this statement
+                keys[-keys_after_name - 1] = edit.name
+                self._texts[index] = statement.with_key(dotted_key(keys))
 
-    def _take_out(self, location: Location) -> list[int]:
-        """Its comments stay."""
-        taken = self._under(location)
-        for at in taken:
-            self._texts[at] = self._statements[at].remains
-        return taken
+    def _clear(self, location: Location) -> list[int]:
+        """Reduce the statements under a location to their comments, and return which they were."""
+        cleared = self._statements_under(location)
+        for index in cleared:
+            self._texts[index] = self._statements[index].comments_only
+        return cleared
 
     def _remove(self, location: Location) -> None:
-        above = location[:-1]
-        if self._take_out(location) == self._under(above):  # a table with no header would vanish with its last entry
-            self._add_line(Put(above, [] if isinstance(location[-1], int) else {}))
+        parent = location[:-1]
+        cleared = self._clear(location)
+        if cleared == self._statements_under(parent):  # a table with no header would vanish with its last entry
+            self._add_line(Put(parent, [] if isinstance(location[-1], int) else {}))
 
     def _put(self, edit: Put) -> None:
-        above, key = edit.location[:-1], edit.location[-1]
-        siblings, replaced = self._under(above), self._take_out(edit.location)
+        parent, key = edit.location[:-1], edit.location[-1]
+        siblings = self._statements_under(parent)
+        replaced = self._clear(edit.location)
         if not siblings:
-            self._put(Put(above, _holding(key, edit.value)))
+            self._put(Put(parent, container_of(key, edit.value)))
         elif isinstance(key, int):
-            entry = under_header(edit.value, tuple(step for step in above if isinstance(step, str)))
-            self._texts[replaced[0] if replaced else siblings[-1]] += f"{entry}\n" if replaced else f"\n{entry}\n"
+            entry = list_entry(edit.value, tuple(step for step in parent if isinstance(step, str)))
+            if replaced:
+                self._texts[replaced[0]] += f"{entry}\n"
+            else:
+                self._texts[siblings[-1]] += f"\n{entry}\n"
         else:
             self._add_line(edit)
 
     def _add_line(self, edit: Put) -> None:
-        """After the last value under the nearest header above it."""
-        header = self._holder(edit.location[:-1])
-        depth, last = (0, -1) if header is None else (len(self._locations[header]), header)
-        for at in range(last + 1, len(self._statements)):
-            if self._statements[at].is_header:
+        """Add `key = value` after the last value under the header of the nearest ancestor, or at the top."""
+        header = self._statement_holding(edit.location[:-1])
+        header_depth = 0 if header is None else len(self._locations[header])
+        place = 0 if header is None else header + 1
+        for index in range(place, len(self._statements)):
+            if self._statements[index].is_header:
                 break
-            last = at if self._locations[at] else last
-        key = ".".join(spelt_key(str(step)) for step in edit.location[depth:])
-        self._texts.insert(last + 1, f"{key} = {inline(edit.value)}\n")
+            if self._locations[index]:
+                place = index + 1
+        key = dotted_key(map(str, edit.location[header_depth:]))
+        self._texts.insert(place, f"{key} = {inline(edit.value)}\n")
 
 
-def _holding(key: str | int, value: Any) -> Any:
-    """A new list or table with this one entry."""
+def container_of(key: str | int, value: Any) -> Any:
+    """Return a new list (for an index) or table (for a name) whose one entry is the value."""
     return [value] if isinstance(key, int) else {key: value}
 
 
-def _edited_value(statement: Statement, edit: Edit, edit_short: ShortEdit) -> str:
-    """The edit's location counts from the statement's value. Of a long list, only one entry is looked into."""
+def _edit_value(statement: Statement, edit: Edit, edit_excerpt: ExcerptEditor) -> str:
+    """Return the statement's text after an edit whose location counts from the statement's value."""
     text, location = statement.text, edit.location
-    if len(text) < LONG_STATEMENT or not location or not isinstance(index := location[0], int):
-        return edit_short(text, replace(edit, location=(*statement.keys, *location)))
+    if len(text) < LONG_STATEMENT or not location or not isinstance(location[0], int):
+        return edit_excerpt(text, replace(edit, location=(*statement.keys, *location)))
+    position, inner = location[0], location[1:]
     spans = statement.entry_spans()
-    if index == len(spans) and isinstance(edit, Put):
+    if position == len(spans) and isinstance(edit, Put):
         value = edit.value
-        for key in reversed(location[1:]):
-            value = _holding(key, value)
-        return _with_entry(text, spans[-1], inline(value))
-    start, end = spans[index]
-    if isinstance(edit, Remove) and len(location) == 1:
-        before, after = text[:start], re.sub(r"\A\s*,[ \t]*", "", text[end:], count=1)
-        has_own_line = before.rstrip(" \t").endswith("\n") and after.startswith("\n")
-        return before.rstrip(" \t") + after[1:] if has_own_line else before + after
-    entry = edit_short(f"entry = {text[start:end]}", replace(edit, location=("entry", *location[1:])))
-    return text[:start] + entry.removeprefix("entry = ").rstrip("\n") + text[end:]
+        for key in reversed(inner):
+            value = container_of(key, value)
+        return _append_entry(text, spans[-1], inline(value))
+    if isinstance(edit, Remove) and not inner:
+        return _remove_entry(text, spans[position])
+    start, end = spans[position]
+    edited = edit_excerpt(f"entry = {text[start:end]}", replace(edit, location=("entry", *inner)))
+    return text[:start] + edited.removeprefix("entry = ").rstrip("\n") + text[end:]
 
 
-def _with_entry(text: str, last: tuple[int, int], entry: str) -> str:
-    """On a line of its own if the last entry has one."""
-    start, end = last
-    indent = text[text.rfind("\n", 0, start) + 1 : start]
-    rest_of_line = re.match(r"[ \t]*,[ \t]*(#[^\n]*)?\n", text[end:])
+def _remove_entry(text: str, entry: TextSpan) -> str:
+    """Take an entry and its comma out of a list, and its line too if nothing else stands there."""
+    before = text[: entry.start]
+    after = re.sub(r"\A\s*,[ \t]*", "", text[entry.end :], count=1)
+    without_indent = before.rstrip(" \t")
+    if without_indent.endswith("\n") and after.startswith("\n"):
+        return without_indent + after.removeprefix("\n")
+    return before + after
+
+
+def _append_entry(text: str, last: TextSpan, entry: str) -> str:
+    """Add an entry to a list, on a line of its own if the last entry has one."""
+    indent = text[text.rfind("\n", 0, last.start) + 1 : last.start]
+    rest_of_line = re.match(r"[ \t]*,[ \t]*(#[^\n]*)?\n", text[last.end :])
     if indent.strip() or not rest_of_line:
-        return f"{text[:end]}, {entry}{text[end:]}"
-    end += rest_of_line.end()
-    return f"{text[:end]}{indent}{entry},\n{text[end:]}"
+        return f"{text[: last.end]}, {entry}{text[last.end :]}"
+    next_line = last.end + rest_of_line.end()
+    return f"{text[:next_line]}{indent}{entry},\n{text[next_line:]}"

@@ -1,4 +1,4 @@
-"""TOML text cut into statements, without reading their values. That is quick even for the largest file."""
+"""Cut TOML text into statements without parsing their values, which is quick even for the largest file."""
 
 import re
 import tomllib
@@ -7,15 +7,25 @@ from typing import Any, NamedTuple
 
 from psmp.files.paths import Location
 
+# TOML's four kinds of string: multi-line basic, multi-line literal, basic and literal.
 STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
+# The tokens that give a text its structure: strings, comments, brackets and line ends.
 # Each alternative starts with a character of its own, which lets the scan skip all others several times faster.
 TOKEN = re.compile(rf"{STRING}|#[^\n]*|\[|\]|\{{|\}}|\n", re.DOTALL)
-ARRAY_TOKEN = re.compile(rf"""{STRING}|#[^\n]*|[\[\]{{}},]|[^\s"'#\[\]{{}},]+""", re.DOTALL)
+# The tokens inside a list, where commas and bare values count too.
+LIST_TOKEN = re.compile(rf"""{STRING}|#[^\n]*|[\[\]{{}},]|[^\s"'#\[\]{{}},]+""", re.DOTALL)
+# The dotted key with which a statement or a header starts.
 KEY = re.compile(rf"""\s*\[*((?:{STRING}|[^"'=\]])*)""")
+DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
+
+
+class TextSpan(NamedTuple):
+    start: int
+    end: int
 
 
 class Statement(NamedTuple):
-    """A header, a key with its value, or a line with neither."""
+    """A statement is a header, a key with its value, or a line that is blank or only a comment."""
 
     text: str
     comments: tuple[str, ...] = ()
@@ -26,19 +36,20 @@ class Statement(NamedTuple):
 
     @property
     def opens_entry(self) -> bool:
-        """Whether it is the header of a new entry in a list of tables."""
+        """Whether the statement is a `[[header]]`, which starts a new entry in a list of tables."""
         return self.text.lstrip().startswith("[[")
 
     @property
-    def is_aside(self) -> bool:
+    def is_blank_or_comment(self) -> bool:
         return self.text.lstrip()[:1] in ("", "#")
 
     @property
     def keys(self) -> tuple[str, ...]:
-        """The parts of its key or header."""
-        if self.is_aside:
+        """The parts of the statement's dotted key or header, without their quotes."""
+        if self.is_blank_or_comment:
             return ()
-        spelt = self.text[slice(*self._key_span)]
+        start, end = self._key_span
+        spelt = self.text[start:end]
         if '"' not in spelt and "'" not in spelt:
             return tuple(part.strip() for part in spelt.split("."))
         keys = []
@@ -49,64 +60,79 @@ class Statement(NamedTuple):
         return tuple(keys)
 
     @property
-    def key(self) -> str:
-        return "".join(self.keys[:1])
+    def first_key(self) -> str:
+        keys = self.keys
+        return keys[0] if keys else ""
 
     @property
-    def remains(self) -> str:
-        """What is left when it is taken out."""
-        return self.text if self.is_aside else "".join(f"{comment}\n" for comment in self.comments)
+    def comments_only(self) -> str:
+        """The text that stays in the file when the statement is removed."""
+        if self.is_blank_or_comment:
+            return self.text
+        return "".join(f"{comment}\n" for comment in self.comments)
 
     def with_key(self, key: str) -> str:
-        """Its text with another key or header."""
+        """Return the statement's text with another key or header."""
         start, end = self._key_span
         old = self.text[start:end]
         return self.text[:start] + old.replace(old.strip(), key) + self.text[end:]
 
     @property
-    def _key_span(self) -> tuple[int, int]:
+    def _key_span(self) -> TextSpan:
         found = KEY.match(self.text)
         assert found, "the pattern matches any text"
-        return found.span(1)
+        return TextSpan(*found.span(1))
 
-    def entry_spans(self) -> list[tuple[int, int]]:
-        """Where each entry starts and ends, if its value is a list."""
-        tokens = ARRAY_TOKEN.finditer(self.text, self._key_span[1] + 1)
-        spans: list[tuple[int, int]] = []
-        depth, is_new = 1, True
-        for token in tokens if next(tokens)[0] == "[" else ():
-            mark = token[0][0]
-            depth += (mark in "[{") - (mark in "]}")
-            if not depth:
+    def entry_spans(self) -> list[TextSpan]:
+        """Return where each entry of the statement's list stands. A value that is no list has no entries."""
+        tokens = LIST_TOKEN.finditer(self.text, self._key_span.end + 1)
+        if next(tokens)[0] != "[":
+            return []
+        spans: list[TextSpan] = []
+        depth = 1
+        expects_entry = True
+        for token in tokens:
+            character = token[0][0]
+            depth += DEPTH_CHANGE.get(character, 0)
+            if depth == 0:
                 break
-            if mark == "," and depth == 1:
-                is_new = True
-            elif mark != "#":
-                start = token.start() if is_new else spans.pop()[0]
-                spans.append((start, token.end()))
-                is_new = False
+            if character == "," and depth == 1:
+                expects_entry = True
+            elif character != "#":
+                start = token.start() if expects_entry else spans.pop().start
+                spans.append(TextSpan(start, token.end()))
+                expects_entry = False
         return spans
 
 
+def with_final_newline(text: str) -> str:
+    return text if text.endswith("\n") else text + "\n"
+
+
 def statements_of(text: str) -> Iterator[Statement]:
+    """Cut a text at each line end that stands outside strings and brackets."""
     start = depth = 0
     comments: list[str] = []
     for token in TOKEN.finditer(text):
-        mark = token[0][0]
-        depth += (mark in "[{") - (mark in "]}")
-        if mark == "#":
+        character = token[0][0]
+        depth += DEPTH_CHANGE.get(character, 0)
+        if character == "#":
             comments.append(token[0])
-        elif mark == "\n" and not depth:
+        elif character == "\n" and depth == 0:
             yield Statement(text[start : token.end()], tuple(comments))
-            start, comments = token.end(), []
+            start = token.end()
+            comments = []
     if start < len(text):
         yield Statement(text[start:], tuple(comments))
 
 
 def locations_of(statements: list[Statement]) -> Iterator[Location]:
-    """For each statement, the table that it opens or the value that it gives. A comment or blank line has none."""
+    """Yield the location of the table that each statement opens, or of the value that it gives.
+
+    A comment or a blank line has the empty location.
+    """
     table: Location = ()
-    last_entries: dict[Location, int] = {}
+    last_index_of_list: dict[Location, int] = {}
     for statement in statements:
         keys = statement.keys
         if not statement.is_header:
@@ -116,7 +142,7 @@ def locations_of(statements: list[Statement]) -> Iterator[Location]:
         for depth, key in enumerate(keys, 1):
             table = (*table, key)
             if depth == len(keys) and statement.opens_entry:
-                last_entries[table] = last_entries.get(table, -1) + 1
-            if table in last_entries:
-                table = (*table, last_entries[table])
+                last_index_of_list[table] = last_index_of_list.get(table, -1) + 1
+            if table in last_index_of_list:
+                table = (*table, last_index_of_list[table])
         yield table
