@@ -1,4 +1,7 @@
-"""A schedule in the planner's hands (section 5-3 of the thesis): they give the orders, the LP finds the lengths."""
+"""A draft is a schedule in the planner's hands: the planner gives the sequences, and the LP finds the lengths.
+
+This is the manual mode of section 5-3 of the thesis.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,129 +9,173 @@ from functools import cached_property
 
 from psmp.campaign.edit.reach import Reach, reach_of, reach_of_schedule
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import IDLE, Schedule, Sequences, Step
+from psmp.campaign.model.schedule import IDLE, Proposal, Schedule, Sequences, Step
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 
-WHOLE, GLIMPSE = ("whole",), ("glimpse",)
+
+@dataclass
+class _KnownReaches:
+    """A draft keeps each reach that it has worked out, because each takes many LPs."""
+
+    whole: Reach | None = None
+    quick: Reach | None = None
+    alone: dict[str, Reach] = field(default_factory=dict)
+    after_adding: dict[tuple[str, str], Reach] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Draft:
+    """An edit gives a new draft, so that it can be undone. A draft is timed only when a reach is asked for."""
+
     plant: Plant
-    orders: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    sequences: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
     by_hand: tuple[str, ...] = ()
-    """The stages whose order the planner gave, the latest last."""
+    """The stages whose sequence the planner gave, the latest last."""
     guess: Schedule = field(default_factory=dict)
+    """The timing starts from these runs."""
     starting_cost: float | None = None
-    _known: dict[str | tuple[str, ...], Reach] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """The cost of the schedule that the draft came from."""
+    _known: _KnownReaches = field(default_factory=_KnownReaches, init=False, compare=False, repr=False)
 
     @classmethod
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None) -> "Draft":
         scaled = ScaledPlant.of(plant)
-        orders = scaled.steps_of(scaled.timings_from(schedule))
-        return cls(plant, orders, guess=schedule, starting_cost=cost).on(plant)
+        sequences = scaled.steps_of(scaled.timings_from(schedule))
+        return cls(plant, sequences, guess=schedule, starting_cost=cost).for_plant(plant)
 
-    def on(self, plant: Plant) -> "Draft":
-        """The same draft for changed data, less the orders that name what is no longer there."""
-        orders = {
-            stage.name: order
-            for stage in plant.stages
-            if (order := self.orders.get(stage.name)) and all(step.scheme in (*stage.schemes, IDLE) for step in order)
-        }
-        return replace(self, plant=plant, orders=orders, by_hand=tuple(name for name in self.by_hand if name in orders))
+    def for_plant(self, plant: Plant) -> "Draft":
+        """Return the same draft for changed data, without the sequences that name a stage or scheme that is gone."""
+        sequences = {}
+        for stage in plant.stages:
+            steps = self.sequences.get(stage.name, ())
+            if steps and all(step.scheme in (*stage.schemes, IDLE) for step in steps):
+                sequences[stage.name] = steps
+        by_hand = tuple(name for name in self.by_hand if name in sequences)
+        return replace(self, plant=plant, sequences=sequences, by_hand=by_hand)
 
-    def with_order(self, stage: str, order: tuple[Step, ...]) -> "Draft":
+    def with_sequence(self, stage: str, steps: tuple[Step, ...]) -> "Draft":
+        """Return the draft with a sequence given by hand. An empty one leaves the stage without a sequence."""
         by_hand = (*(name for name in self.by_hand if name != stage), stage)
-        orders = {**self.orders, stage: order}
-        return replace(self, orders=orders, by_hand=by_hand, guess=self.nearest_schedule).on(self.plant)
+        edited = replace(self, sequences={**self.sequences, stage: steps}, by_hand=by_hand, guess=self.nearest_schedule)
+        return edited.for_plant(self.plant)
+
+    def completed(self, schedule: Schedule) -> "Draft":
+        """Return a draft of a schedule that was solved around this one. Fixed lengths stay fixed."""
+        solved = Draft.from_schedule(self.plant, schedule, self.starting_cost)
+        kept = {name: _beginning_with(steps, solved.sequences[name]) for name, steps in self.fixed.items()}
+        return replace(solved, sequences={**solved.sequences, **kept})
 
     @property
     def nearest_schedule(self) -> Schedule:
-        """The latest runs that fitted."""
-        timed = self.timed
-        return {**self.guess, **timed.runs} if timed and timed.fits else self.guess
-
-    def completed(self, schedule: Schedule) -> "Draft":
-        """A draft of a schedule that was solved around this one. Fixed lengths stay fixed."""
-        draft, fixed = Draft.from_schedule(self.plant, schedule, self.starting_cost), self.fixed
-        kept = {name: _beginning_with(steps, draft.orders[name]) for name, steps in fixed.items()}
-        return replace(draft, orders={**draft.orders, **kept})
+        """The runs of the latest timing that fitted the horizon."""
+        reach = self.known_reach
+        return {**self.guess, **reach.runs} if reach and reach.fits else self.guess
 
     @property
     def fixed(self) -> Sequences:
-        """What the planner has settled: orders given by hand, and any other as far as its last fixed length."""
+        """What the planner has settled: each sequence given by hand, and any other as far as its last fixed length."""
         fixed = {}
-        for name, order in self.orders.items():
-            settled = [at for at, step in enumerate(order, 1) if name in self.by_hand or step.length is not None]
-            if settled:
-                fixed[name] = order[: settled[-1]]
+        for name, steps in self.sequences.items():
+            if name in self.by_hand:
+                fixed[name] = steps
+            elif counts := [count for count, step in enumerate(steps, 1) if step.length is not None]:
+                fixed[name] = steps[: counts[-1]]
         return fixed
 
     @property
     def is_schedule(self) -> bool:
-        """Whether every stage has an order, and together they make a valid schedule."""
-        return len(self.orders) == len(self.plant.stages) and self.whole.is_valid
+        """Whether every stage has a sequence, and together they make a valid schedule."""
+        return len(self.sequences) == len(self.plant.stages) and self.whole.is_valid
 
     @property
-    def timed(self) -> Reach | None:
-        """The best that is known of `whole` without waiting."""
-        return self._known.get(WHOLE) or self._known.get(GLIMPSE)
-
-    def glimpse(self) -> Reach:
-        """A quick try at `whole`, for a key press. It is final if it fits."""
-        if self.timed is None:
-            reach = self._whole(thorough=False)
-            self._known[WHOLE if reach.fits or reach.exhaustive else GLIMPSE] = reach
-        return self._known.get(WHOLE) or self._known[GLIMPSE]
+    def proposal(self) -> Proposal:
+        """The runs of a draft that `is_schedule`, with their cost as the solvers work it out."""
+        scaled, runs = self._scaled, self.whole.runs
+        return Proposal(runs, scaled.cost_of(scaled.timings_from(runs)) * scaled.cost_unit)
 
     @property
     def whole(self) -> Reach:
-        """All stages together. One with no order yet is taken to do the best that any order could."""
-        if WHOLE not in self._known:
-            self._known[WHOLE] = self._whole(thorough=True)
-        return self._known[WHOLE]
+        """How far all stages get together. A stage with no sequence yet is taken to do the best that any could."""
+        if self._known.whole is None:
+            self._known.whole = self._time_all_stages(thorough=True)
+        return self._known.whole
 
-    def _whole(self, thorough: bool) -> Reach:
-        tanks = list(self.plant.tanks)
-        is_untouched = not self.by_hand and self.orders.keys() == self.guess.keys()
-        if is_untouched and (reach := reach_of_schedule(self._scaled, self.orders, self.guess)):
-            return reach
-        return reach_of(self._scaled, self.orders, tanks, self.guess, thorough)
+    @property
+    def known_reach(self) -> Reach | None:
+        """The best that is known of `whole` without solving anything."""
+        return self._known.whole or self._known.quick
+
+    def quick_reach(self) -> Reach:
+        """Try for `whole` quickly enough for a key press. The answer is final if it fits."""
+        if known := self.known_reach:
+            return known
+        reach = self._time_all_stages(thorough=False)
+        if reach.fits or reach.exhaustive:
+            self._known.whole = reach
+        else:
+            self._known.quick = reach
+        return reach
 
     def alone(self, stage: str) -> Reach:
-        """How long the tanks that a stage fills let it last, whatever the stages before it do."""
-        if stage not in self._known:
-            self._known[stage] = self._reach_from(stage, self.orders, self.guess)
-        return self._known[stage]
+        """Return how long the tanks that a stage fills let it last, whatever the stages before it do."""
+        if stage not in self._known.alone:
+            self._known.alone[stage] = self._time_from_stage(stage, self.sequences, self.guess)
+        return self._known.alone[stage]
 
     def after_adding(self, stage: str, scheme: str) -> Reach:
-        """What `alone` would be with one more run."""
-        if (stage, scheme) not in self._known:
-            orders = {**self.orders, stage: (*self.orders.get(stage, ()), Step(scheme))}
-            guess = self.alone(stage).runs if stage in self.orders else self.guess
-            self._known[stage, scheme] = self._reach_from(stage, orders, guess)
-        return self._known[stage, scheme]
+        """Return what `alone` would be with one more run."""
+        if (stage, scheme) not in self._known.after_adding:
+            longer = {**self.sequences, stage: (*self.sequences.get(stage, ()), Step(scheme))}
+            guess = self.alone(stage).runs if stage in self.sequences else self.guess
+            self._known.after_adding[stage, scheme] = self._time_from_stage(stage, longer, guess)
+        return self._known.after_adding[stage, scheme]
 
     def could_follow(self, stage: str) -> list[str]:
-        rules, order = self.plant.stage(stage), [step.scheme for step in self.orders.get(stage, ())]
-        setup = next((scheme for scheme in reversed(order) if scheme in rules.schemes), rules.running)
-        barred = [*order[-1:], *(scheme for scheme in rules.forbidden.get(setup or "", ()) if order or scheme != setup)]
+        """Return the schemes that the rules allow as a stage's next run."""
+        rules = self.plant.stage(stage)
+        names = [step.scheme for step in self.sequences.get(stage, ())]
+        setup = next((name for name in reversed(names) if name in rules.schemes), rules.running)
+        barred = set(rules.forbidden.get(setup, ())) if setup else set()
+        if names:
+            barred.add(names[-1])  # it would be the same run
+        elif setup:
+            barred.discard(setup)  # the run in progress may go on
         return [scheme for scheme in rules.schemes if scheme not in barred]
 
     @cached_property
     def _scaled(self) -> ScaledPlant:
         return ScaledPlant.of(self.plant)
 
-    def _reach_from(self, first: str, orders: Sequences, guess: Schedule) -> Reach:
+    def _time_all_stages(self, thorough: bool) -> Reach:
+        is_untouched = not self.by_hand and self.sequences.keys() == self.guess.keys()
+        if is_untouched and (reach := reach_of_schedule(self._scaled, self.sequences, self.guess)):
+            return reach
+        return reach_of(self._scaled, self.sequences, list(self.plant.tanks), self.guess, thorough)
+
+    def _time_from_stage(self, first: str, sequences: Sequences, guess: Schedule) -> Reach:
+        """Time a stage and those after it, looking only at the tanks that they fill."""
         stages = self.plant.stages[self.plant.stage_names.index(first) :]
         tanks = self.plant.tanks_among([name for stage in stages for name in stage.products])
-        ordered = {stage.name: orders[stage.name] for stage in stages if stage.name in orders}
-        return reach_of(self._scaled, ordered, tanks, guess)
+        own_sequences = {stage.name: sequences[stage.name] for stage in stages if stage.name in sequences}
+        return reach_of(self._scaled, own_sequences, tanks, guess)
+
+    on = for_plant  # ALIAS
+    with_order = with_sequence  # ALIAS
+    glimpse = quick_reach  # ALIAS
+
+    @property
+    def orders(self) -> Mapping[str, tuple[Step, ...]]:  # ALIAS
+        return self.sequences
+
+    @property
+    def timed(self) -> Reach | None:  # ALIAS
+        return self.known_reach
 
 
-def _beginning_with(steps: Sequence[Step], order: Sequence[Step]) -> tuple[Step, ...]:
-    """The order that was solved from these steps, with them in place. It lacks the idling that goes without saying."""
-    rest = list(order)
-    for step in steps:
-        rest = rest[1:] if rest and rest[0].scheme == step.scheme else rest
-    return (*steps, *rest)
+def _beginning_with(fixed: Sequence[Step], solved: Sequence[Step]) -> tuple[Step, ...]:
+    """Put the fixed steps in place of the beginning of a solved sequence, which may lack some of their idle steps."""
+    rest = list(solved)
+    for step in fixed:
+        if rest and rest[0].scheme == step.scheme:
+            del rest[0]
+    return (*fixed, *rest)

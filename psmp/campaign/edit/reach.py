@@ -1,13 +1,14 @@
-"""How far orders given by hand get: timed by the sequence LP, and confirmed by the replay."""
+"""A reach says how far sequences given by hand get. The sequence LP times them, and the replay confirms the timing."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import Fault, Replay, replay
-from psmp.campaign.model.plant import SHORTEST_RUN
+from psmp.campaign.explain.broken_rules import broken_rules
+from psmp.campaign.model.plant import SHORTEST_RUN, Plant
 from psmp.campaign.model.schedule import Schedule, Sequences
-from psmp.campaign.search.lp.line import INSTANT, REST, Entry, RunSequence, Timed
+from psmp.campaign.search.lp.line import INSTANT, REST, Entry, Line, Phases, RunSequence, Timed
 from psmp.campaign.search.lp.retime import Retimed, retime
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
@@ -16,16 +17,18 @@ from psmp.campaign.search.lp.timing import PERIOD_END, Timing
 
 @dataclass(frozen=True)
 class Stop:
+    """The limit of a tank or a store that keeps the sequences from going further."""
+
     tank: str
     full: bool
     time: float
     by_shipment: bool = False
     store: str | None = None
-    """Set if what is full is a store, of which the tank is one."""
+    """If a store is what is full, this names it, and `tank` is one of its tanks."""
 
 
 class Span(NamedTuple):
-    """Where a step of an order falls. Its length leaves out down time and change-over time."""
+    """Where a step of a sequence falls. Its length leaves out down time and change-over time."""
 
     start: float
     end: float
@@ -34,145 +37,200 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Reach:
+    """The cheapest timing of some sequences if they last to the horizon, and otherwise the one that lasts longest."""
+
     time: float
+    """The sequences last until this time."""
     fits: bool
-    """The orders fill the horizon exactly, each run with its length."""
+    """Whether the sequences fill the horizon exactly, each run with its length."""
     runs: Schedule
     spans: Mapping[str, Sequence[Span]]
-    """One for each step that is reached. A run that there is no room for has no length."""
+    """Each step that is reached has a span. A run that there is no room for has no length."""
     replay: Replay
     tanks: Collection[str]
-    """The tanks whose stocks the orders decide. Another stage, with no order yet, has a hand in the rest."""
+    """The tanks whose stocks the sequences decide. The other tanks depend on a stage that has no sequence yet."""
     faults: Sequence[Fault] = ()
     stop: Stop | None = None
     exhaustive: bool = True
+    """Whether every event order was tried, so that no timing can get further."""
 
     @property
     def is_valid(self) -> bool:
         return self.fits and not self.faults
 
 
-def reach_of_schedule(scaled: ScaledPlant, orders: Sequences, schedule: Schedule) -> Reach | None:
-    """A schedule with these orders as it stands, if it is valid."""
-    plant, replayed = scaled.plant, replay(scaled.plant, schedule)
+def reach_of_schedule(scaled: ScaledPlant, sequences: Sequences, schedule: Schedule) -> Reach | None:
+    """Return the reach of a schedule that has these sequences, timed as it stands. Return None if it is broken."""
+    plant = scaled.plant
+    replayed = replay(plant, schedule)
     if replayed.faults:
         return None
-    spans = _spans(scaled, scaled.orders_from(orders), scaled.timings_from(schedule))
-    return Reach(plant.horizon, True, schedule, spans, replayed, list(plant.tanks))
+    spans = _spans(scaled, scaled.orders_from(sequences), scaled.timings_from(schedule))
+    return Reach(time=plant.horizon, fits=True, runs=schedule, spans=spans, replay=replayed, tanks=list(plant.tanks))
 
 
-def reach_of(scaled: ScaledPlant, orders: Sequences, tanks: list[str], guess: Schedule, thorough: bool = True) -> Reach:
-    """Only these tanks are looked at."""
+def reach_of(
+    scaled: ScaledPlant, sequences: Sequences, tanks: list[str], guess: Schedule, thorough: bool = True
+) -> Reach:
+    """Time the sequences, starting from a guess and looking only at these tanks."""
     plant, watched = scaled.plant, set(tanks)
     scaled = scaled.watching({number for number, name in enumerate(plant.tanks) if name in watched})
-    entries = scaled.orders_from(orders)
-    found = _retimed(scaled, entries, scaled.timings_from(guess), thorough)
-    time, runs = found.timing.end * plant.horizon, scaled.schedule_from(found.timing.stages)
+    entries = scaled.orders_from(sequences)
+    found = _best_timing(scaled, entries, scaled.timings_from(guess), thorough)
+    time = found.timing.end * plant.horizon
+    runs = scaled.schedule_from(found.timing.stages)
     replayed = replay(plant, runs, time)
-    unordered = [stage for stage in plant.stages if stage.name not in orders]
-    undecided = {name for stage in unordered for name in (*stage.products, *stage.raw_materials)}
-    decided = [name for name in tanks if name not in undecided]
-    # While runs have no room, the replay sees neither their lengths nor their succession as they are meant.
-    stores = {name for name, store in plant.stores.items() if set(decided).issuperset(store.tanks)}
-    faults = [
-        fault
-        for fault in replayed.faults
-        if fault.tank in decided or fault.store in stores or (found.fits and fault.stage in orders)
+    decided = _decided_tanks(plant, sequences, tanks)
+    return Reach(
+        time=time,
+        fits=found.fits,
+        runs=runs,
+        spans=_spans(scaled, entries, found.timing.stages),
+        replay=replayed,
+        tanks=decided,
+        faults=_faults(plant, sequences, replayed, decided, found.fits),
+        stop=_stop(scaled, found.timing, replayed),
+        exhaustive=found.exhaustive,
+    )
+
+
+def _best_timing(scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: Timings, thorough: bool) -> Retimed:
+    """Prefer a timing that fits, then one that lasts longest, then the cheapest."""
+    tries = [
+        _timing_of(scaled, phases, guess, thorough) for phases in _possible_endings(scaled, sequences, guess, thorough)
     ]
-    faults = faults if found.fits else [*_against_rules(scaled, entries), *faults]
-    spans, stop = _spans(scaled, entries, found.timing.stages), _stop(scaled, found.timing, replayed)
-    return Reach(time, found.fits, runs, spans, replayed, decided, faults, stop, found.exhaustive)
-
-
-def _retimed(scaled: ScaledPlant, orders: Sequence[RunSequence], guess: Timings, thorough: bool) -> Retimed:
-    """A stage that may idle either does so after its last run, or lets the horizon cut that short of its min_run."""
-    lines = scaled.lines
-    open_ended = {at for at, order in enumerate(orders) if lines[at].idle and order and order[-1].scheme != REST}
-    in_doubt = {at for at in open_ended if lines[at].run_limits[orders[at][-1].scheme][0] > SHORTEST_RUN}
-    likely = {at for at in in_doubt if at in guess and guess[at].schemes[-1] == orders[at][-1].scheme}
-    tries = []
-    for cut in [likely, *(likely ^ {at} for at in sorted(in_doubt) if thorough)]:
-        ended = [(*order, Entry(REST)) if at in open_ended - cut else order for at, order in enumerate(orders)]
-        phases = [line.phases(order) for line, order in zip(lines, ended, strict=True)]
-        if scaled.broken_at_start or scaled.overfull_at_start:
-            stages = {at: Timed((order[0].scheme,), (0.0, 0.0)) for at, order in enumerate(phases) if order}
-            return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
-        found = retime(scaled, phases, guess, thorough)
-        if not found.fits and found.timing.complete and (scaled.final or scaled.jumps[-1] or scaled.stores):
-            nearest = SequenceLP(scaled, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
-            found = Retimed(nearest or found.timing, False, found.exhaustive)
-        tries.append(found)
     return min(tries, key=lambda one: (not one.fits, -round(one.timing.end, 9), scaled.cost_of(one.timing.stages)))
 
 
-def _against_rules(scaled: ScaledPlant, orders: Sequence[RunSequence]) -> Iterator[Fault]:
-    """What no timing of these orders could put right."""
-    for stage, line, order in zip(scaled.plant.stages, scaled.lines, orders, strict=True):
-        names = list(stage.schemes)
-        causes = [
-            ("forbidden", f"{names[after]} may not follow {names[before]}")
-            for before, after in line.changeovers(entry.scheme for entry in order)
-            if not line.may_follow(before, after)
+def _possible_endings(
+    scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: Timings, thorough: bool
+) -> Iterator[list[Phases]]:
+    """Yield the stages' phases with each choice of ending that is worth a try, the likeliest first.
+
+    A stage that may idle either does so after its last run, or lets the horizon cut that run short of its min_run.
+    """
+    lines = scaled.lines
+    last_schemes = {stage: sequence[-1].scheme for stage, sequence in enumerate(sequences) if sequence}
+    may_end_idle = {stage for stage, scheme in last_schemes.items() if lines[stage].idle and scheme != REST}
+    has_min_run = {stage for stage in may_end_idle if lines[stage].run_limits[last_schemes[stage]][0] > SHORTEST_RUN}
+    likely_cut = {stage for stage in has_min_run if stage in guess and guess[stage].schemes[-1] == last_schemes[stage]}
+    choices = [likely_cut]
+    if thorough:
+        choices += [likely_cut ^ {stage} for stage in sorted(has_min_run)]
+    for cut in choices:
+        ends_idle = may_end_idle - cut
+        yield [
+            lines[stage].phases((*sequence, Entry(REST)) if stage in ends_idle else sequence)
+            for stage, sequence in enumerate(sequences)
         ]
-        phases = line.phases(order)
-        for at, (scheme, least, most, fixed) in enumerate(phases, 1):
-            if fixed > most:
-                causes.append(("long run", f"{names[scheme]} is fixed at more than its max_run"))
-            elif least > most and at < len(phases):
-                causes.append(("short run", f"{names[scheme]} is fixed at less than its min_run"))
-        yield from (Fault(rule, 0.0, f"stage {stage.name}: {cause}", stage=stage.name) for rule, cause in causes)
+
+
+def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: Timings, thorough: bool) -> Retimed:
+    if scaled.broken_at_start or scaled.overfull_at_start:
+        stages = {stage: Timed((own[0].scheme,), (0.0, 0.0)) for stage, own in enumerate(phases) if own}
+        return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
+    found = retime(scaled, phases, guess, thorough)
+    has_limits_at_horizon = scaled.final or scaled.jumps[-1] or scaled.stores
+    if found.fits or not found.timing.complete or not has_limits_at_horizon:
+        return found
+    # The runs last to the horizon and may fail there, so show the timing that comes nearest to keeping the limits.
+    nearest = SequenceLP(scaled, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
+    return Retimed(nearest or found.timing, fits=False, exhaustive=found.exhaustive)
+
+
+def _decided_tanks(plant: Plant, sequences: Sequences, tanks: Sequence[str]) -> list[str]:
+    open_stages = [stage for stage in plant.stages if stage.name not in sequences]
+    undecided = {name for stage in open_stages for name in (*stage.products, *stage.raw_materials)}
+    return [name for name in tanks if name not in undecided]
+
+
+def _faults(plant: Plant, sequences: Sequences, replayed: Replay, tanks: Collection[str], fits: bool) -> list[Fault]:
+    """Return the faults that these sequences are to blame for."""
+    stores = {name for name, store in plant.stores.items() if set(tanks).issuperset(store.tanks)}
+
+    def is_of_stock(fault: Fault) -> bool:
+        return fault.tank in tanks or fault.store in stores
+
+    if fits:
+        return [fault for fault in replayed.faults if is_of_stock(fault) or fault.stage in sequences]
+    # While some runs have no room, the replay sees neither their lengths nor their succession as they are meant.
+    return [*_faults_of_any_timing(plant, sequences), *filter(is_of_stock, replayed.faults)]
+
+
+def _faults_of_any_timing(plant: Plant, sequences: Sequences) -> Iterator[Fault]:
+    """Yield each stage's forbidden change-overs, and then its fixed lengths that break a rule."""
+    for stage in plant.stages:
+        steps = sequences.get(stage.name, ())
+        for broken in sorted(broken_rules(plant, stage, steps), key=lambda broken: broken.rule != "forbidden"):
+            may_be_cut_off = broken.rule == "short run" and broken.step_count == len(steps)
+            if not may_be_cut_off:
+                yield Fault(broken.rule, 0.0, f"stage {stage.name}: {broken.complaint}", stage=stage.name)
 
 
 def _stop(scaled: ScaledPlant, timing: Timing, replayed: Replay) -> Stop | None:
-    horizon, period = scaled.plant.horizon, timing.layout.count(PERIOD_END)
     if timing.complete:
         return None
     if scaled.broken_at_start:
         tank = scaled.broken_at_start[0]
-        return Stop(scaled.tank_name(tank), scaled.jumps[0][tank] > 0, 0.0, by_shipment=True)
+        return Stop(scaled.tank_name(tank), full=scaled.jumps[0][tank] > 0, time=0.0, by_shipment=True)
     if scaled.overfull_at_start:
         return _full_store(scaled, scaled.overfull_at_start[0], 0.0)
-    if timing.end >= scaled.period_ends[period] - INSTANT and (stop := _stop_at_end(scaled, period, replayed)):
+    period = timing.layout.count(PERIOD_END)
+    if timing.end >= scaled.period_ends[period] - INSTANT and (stop := _stop_at_period_end(scaled, period, replayed)):
         return stop
-    if (limit := timing.limit) and limit.store is not None:
-        return _full_store(scaled, limit.store, limit.time * horizon)
-    return Stop(scaled.tank_name(limit.tank), limit.full, limit.time * horizon) if limit else None
+    limit = timing.limit
+    if limit is None:
+        return None
+    if limit.store is not None:
+        return _full_store(scaled, limit.store, limit.time * scaled.horizon)
+    return Stop(scaled.tank_name(limit.tank), limit.full, limit.time * scaled.horizon)
 
 
-def _stop_at_end(scaled: ScaledPlant, period: int, replayed: Replay) -> Stop | None:
-    """The shipment at a period's end that goes furthest beyond a tank's limit, or the store that is overfull then."""
-    jumps, time = scaled.jumps[period + 1], scaled.period_ends[period] * scaled.horizon
+def _stop_at_period_end(scaled: ScaledPlant, period: int, replayed: Replay) -> Stop | None:
+    """Return the shipment that goes furthest beyond a tank's limit then, or the store that is overfull then."""
+    jumps = scaled.jumps[period + 1]
+    time = scaled.period_ends[period] * scaled.horizon
 
-    def level(tank: int) -> float:
+    def level_after_shipments(tank: int) -> float:
         return replayed.tanks[scaled.tank_name(tank)].stock[-1] / scaled.amount_units[tank] + jumps.get(tank, 0.0)
 
-    stops = []
+    excesses = {}
     for tank, jump in jumps.items():
-        stock = level(tank) - scaled.initial[tank]
-        excess = max(stock - scaled.high[tank], scaled.low[tank] - stock)
-        stops.append((excess, Stop(scaled.tank_name(tank), jump > 0, time, by_shipment=True)))
-    for store, shares in enumerate(scaled.stores if scaled.counted is None or period in scaled.counted else ()):
-        if (excess := sum(share * max(level(tank), 0.0) for tank, share in shares.items()) - 1) > INSTANT:
-            stops.append((excess, _full_store(scaled, store, time)))
-    return max(stops, key=lambda entry: entry[0])[1] if stops else None
+        stock = level_after_shipments(tank) - scaled.initial[tank]
+        stop = Stop(scaled.tank_name(tank), full=jump > 0, time=time, by_shipment=True)
+        excesses[stop] = max(stock - scaled.high[tank], scaled.low[tank] - stock)
+    if scaled.counted is None or period in scaled.counted:
+        for store, shares in enumerate(scaled.stores):
+            share_taken = sum(share * max(level_after_shipments(tank), 0.0) for tank, share in shares.items())
+            if share_taken > 1 + INSTANT:
+                excesses[_full_store(scaled, store, time)] = share_taken - 1
+    return max(excesses, key=excesses.__getitem__) if excesses else None
 
 
 def _full_store(scaled: ScaledPlant, store: int, time: float) -> Stop:
-    return Stop(scaled.tank_name(min(scaled.stores[store])), True, time, store=list(scaled.plant.stores)[store])
+    first_tank = scaled.tank_name(min(scaled.stores[store]))
+    return Stop(first_tank, full=True, time=time, store=list(scaled.plant.stores)[store])
 
 
-def _spans(scaled: ScaledPlant, orders: Sequence[RunSequence], timings: Timings) -> dict[str, list[Span]]:
-    horizon, spans = scaled.plant.horizon, dict[str, list[Span]]()
-    for stage, (schemes, moments, _) in timings.items():
-        line, order, at = scaled.lines[stage], orders[stage], 0
-        of_stage = spans[scaled.plant.stages[stage].name] = []
-        setups = [line.running, *(entry.scheme for entry in order), REST]
-        for entry, before, after in zip(order, setups, setups[2:], strict=False):
-            at += entry.scheme != REST and schemes[at : at + 1] == (REST,)
-            if at < len(schemes):
-                start, end = moments[at : at + 2]
-                length = line.clock(end) - line.clock(start)
-                length -= line.changeover_time[before][after] if entry.scheme == REST and after != REST else 0.0
-                of_stage.append(Span(start * horizon, end * horizon, length * horizon if length > INSTANT else 0.0))
-            at += 1
-    return spans
+def _spans(scaled: ScaledPlant, sequences: Sequence[RunSequence], timings: Timings) -> dict[str, list[Span]]:
+    return {
+        scaled.plant.stages[stage].name: list(_spans_on(scaled.lines[stage], sequences[stage], timed, scaled.horizon))
+        for stage, timed in timings.items()
+    }
+
+
+def _spans_on(line: Line, sequence: RunSequence, timed: Timed, horizon: float) -> Iterator[Span]:
+    """Match the steps to the timed phases, which also hold the rests that the sequence leaves unsaid."""
+    schemes = [line.running, *(entry.scheme for entry in sequence), REST]
+    phase = 0
+    for before, scheme, after in zip(schemes, schemes[1:], schemes[2:], strict=False):
+        if scheme != REST and phase < len(timed.schemes) and timed.schemes[phase] == REST:
+            phase += 1
+        if phase >= len(timed.schemes):
+            return
+        start, end = timed.moments[phase : phase + 2]
+        length = line.clock(end) - line.clock(start)
+        if scheme == REST and after != REST:
+            length -= line.changeover_time[before][after]
+        yield Span(start * horizon, end * horizon, length * horizon if length > INSTANT else 0.0)
+        phase += 1

@@ -1,1 +1,1 @@
-"""Why? The causes of having no schedule, and the reasons behind one."""
+"""This package answers the question why: `diagnosis` for a plant with no schedule, and `why` for a schedule."""

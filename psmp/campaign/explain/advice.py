@@ -1,4 +1,4 @@
-"""Warnings about valid data that probably do not say what was meant."""
+"""These functions warn about valid data that probably do not say what the user meant."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,38 +9,42 @@ from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.model.schedule import Schedule
 from psmp.errors import MOST_NAMES_LISTED
 
+TOKEN_LENGTH = 2 * SHORTEST_RUN
+"""A run that lasts no more than this share of the horizon makes next to nothing."""
+
 
 def ineffective_keys(plant: Plant) -> Iterator[str]:
-    """Keys of stock that change nothing, because the key that goes with them is missing."""
-    tanks: defaultdict[str, list[str]] = defaultdict(list)
+    """Warn about the keys of a tank that change nothing, because the key that goes with them is missing."""
+    tanks_by_warning: defaultdict[str, list[str]] = defaultdict(list)
     for name, tank in plant.tanks.items():
         if tank.safety_stock and not tank.safety_cost:
-            tanks["safety_stock has no effect without a safety_cost"].append(name)
+            tanks_by_warning["safety_stock has no effect without a safety_cost"].append(name)
         if tank.safety_cost and tank.safety_stock <= tank.floor:
-            tanks["safety_cost has no effect without a safety_stock above min"].append(name)
+            tanks_by_warning["safety_cost has no effect without a safety_stock above min"].append(name)
         if tank.shortfall_cost and (tank.final or 0.0) <= tank.floor:
-            tanks["shortfall_cost has no effect without a final above min, or a backlog_cost"].append(name)
-    for cause, names in tanks.items():
+            tanks_by_warning["shortfall_cost has no effect without a final above min, or a backlog_cost"].append(name)
+    for warning, names in tanks_by_warning.items():
+        noun = "tanks" if len(names) > 1 else "tank"
         more = f" and {len(names) - MOST_NAMES_LISTED} more" if len(names) > MOST_NAMES_LISTED else ""
-        yield f"{'tanks' if names[1:] else 'tank'} {', '.join(names[:MOST_NAMES_LISTED])}{more}: {cause}"
+        yield f"{noun} {', '.join(names[:MOST_NAMES_LISTED])}{more}: {warning}"
 
 
 def token_runs(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    """Runs of next to no length that only get round a rule or a change-over."""
+    """Warn about runs of next to no length whose only use is to get round a rule or a change-over."""
     for stage in plant.stages:
-        detours = {
-            run.scheme: obstacle
-            for run, following in pairwise(timeline(stage, schedule.get(stage.name, ()), plant.horizon).runs)
-            if run.length <= 2 * SHORTEST_RUN * plant.horizon and (obstacle := _avoided(stage, run, following))
-        }
-        for scheme, obstacle in detours.items():
+        obstacles = {}
+        for run, following in pairwise(timeline(stage, schedule.get(stage.name, ()), plant.horizon).runs):
+            if run.length <= TOKEN_LENGTH * plant.horizon and (obstacle := _obstacle_avoided(stage, run, following)):
+                obstacles[run.scheme] = obstacle
+        for scheme, obstacle in obstacles.items():
             yield (
                 f"stage {stage.name}: {scheme} runs for a mere moment, to get round {obstacle}; "
                 "if the plant cannot do that, the scheme needs a min_run"
             )
 
 
-def _avoided(stage: Stage, run: WholeRun, following: WholeRun) -> str | None:
+def _obstacle_avoided(stage: Stage, run: WholeRun, following: WholeRun) -> str | None:
+    """Name what the stage would meet if it skipped this run."""
     before, after = run.follows, following.scheme
     if before is None or run.scheme in (before, after):
         return None

@@ -102,7 +102,7 @@ def test_a_tank_fails_alone_just_when_the_lp_over_all_periods_says_so(seed):
     assert not is_hopeless(Case(plant, {}), Budget(work_limit=1), ask_blend=True)
     rng = Random(seed)
     name, key = rng.choice(list(plant.tanks)), rng.choice(["orders", "orders", "deliveries"])
-    size = Case(plant, {}).range_of(name) * rng.uniform(0.3, 1.2)
+    size = Case(plant, {}).usable_range(name) * rng.uniform(0.3, 1.2)
     shipment = f"{key}.+={{tank={name},time={rng.uniform(0, plant.horizon / 10)},amount={size}}}"
     scaled = Case(plant, {}).changed([shipment, *["stores="] * bool(plant.stores)]).scaled
     failing = {failure.tank for failure in lone_failures(scaled)}

@@ -7,7 +7,6 @@ from itertools import chain, zip_longest
 from json import dumps
 from math import ceil, floor, inf, log10
 
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.causes import stages_moving
 from psmp.campaign.explain.diagnosis.late_remedy import (
     lateness_changes,
@@ -16,7 +15,8 @@ from psmp.campaign.explain.diagnosis.late_remedy import (
     with_closing_limit,
 )
 from psmp.campaign.explain.diagnosis.relaxation import has_blend
-from psmp.campaign.explain.diagnosis.wording import listed, named
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.wording import listed, named
 from psmp.campaign.search.lp.line import INSTANT
 from psmp.dates import spell_moment
 
@@ -82,18 +82,18 @@ def _dials(description: str, *dials: tuple[str, float, float]) -> Adjustment:
     return Adjustment(description, lambda size: [put(path, moved(a, size * (b - a), b)) for path, a, b in dials])
 
 
-def _time_text(case: Case, time: float) -> str:
+def _time_text(case: Scenario, time: float) -> str:
     calendar = case.plant.calendar
     return spell_moment(calendar.moment(time)) if calendar else f"{time:.12g}"
 
 
-def _time_dial(case: Case, description: str, path: str, time: float, extreme: float) -> Adjustment:
+def _time_dial(case: Scenario, description: str, path: str, time: float, extreme: float) -> Adjustment:
     return Adjustment(
         description, lambda size: [f"{path}={_time_text(case, moved(time, size * (extreme - time), extreme))}"]
     )
 
 
-def levers_for(case: Case, trouble: Trouble) -> list[Adjustment]:
+def levers_for(case: Scenario, trouble: Trouble) -> list[Adjustment]:
     """The first of each kind, then the second of each, so that a few remedies are also varied."""
     kinds = (_larger_stores, _smaller_shipments, _later_shipments, _closing_stocks, _less_demand, _backlogs)
     rarer = (_larger_tanks, _opening_stocks, _idling, _down_times, _deliveries, _faster_schemes, _lower_minimums)
@@ -103,10 +103,10 @@ def levers_for(case: Case, trouble: Trouble) -> list[Adjustment]:
     return [lever for lever in chain.from_iterable(ranks) if lever]
 
 
-def _larger_stores(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _larger_stores(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     stores = {name: case.plant.stores[name] for name in trouble.stores}
     steps = {
-        name: store.max or max(store.space_of(tank) * case.range_of(tank) for tank in store.tanks)
+        name: store.max or max(store.space_of(tank) * case.usable_range(tank) for tank in store.tanks)
         for name, store in stores.items()
     }
 
@@ -117,7 +117,7 @@ def _larger_stores(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
         yield Adjustment(f"more room in {named('store', stores)}", changes, FAR)
 
 
-def _backlogs(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _backlogs(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     """The closing stocks stay limits, unless there is too little time to catch up."""
     if late := may_be_late(case.plant, trouble.dry):
         short = with_closing_limit(case.plant, late)
@@ -126,7 +126,7 @@ def _backlogs(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
         yield Adjustment.switch(lateness_description(late, short), lateness_changes(case, late, short))
 
 
-def _can_catch_up(case: Case, late: Sequence[str]) -> bool:
+def _can_catch_up(case: Scenario, late: Sequence[str]) -> bool:
     """Whether a blend reaches their closing stocks, with only the horizon as a checkpoint."""
     scaled, numbers = case.scaled, {case.tank_numbers[name] for name in late}
     low = [-inf if tank in numbers else low for tank, low in enumerate(scaled.low)]
@@ -134,7 +134,7 @@ def _can_catch_up(case: Case, late: Sequence[str]) -> bool:
     return has_blend(replace(scaled, low=low, final={**final, **scaled.final}), checkpoints=())
 
 
-def _shipments(case: Case, trouble: Trouble) -> Iterator[tuple[str, int]]:
+def _shipments(case: Scenario, trouble: Trouble) -> Iterator[tuple[str, int]]:
     """Those that are due by then, the latest first."""
     for key, tanks in (("orders", set(trouble.dry)), ("deliveries", set(trouble.full))):
         shipments, due = getattr(case.plant, key), trouble.time + INSTANT * case.plant.horizon
@@ -142,13 +142,13 @@ def _shipments(case: Case, trouble: Trouble) -> Iterator[tuple[str, int]]:
         yield from ((key, at) for at in sorted(times, key=times.__getitem__, reverse=True)[:3])
 
 
-def _smaller_shipments(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _smaller_shipments(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     for key, at in _shipments(case, trouble):
         shipment, what = getattr(case.plant, key)[at], "order" if key == "orders" else "delivery"
         yield _dials(f"a smaller {what} of {shipment.tank}", (case.path(key, at, "amount"), shipment.amount, 0.0))
 
 
-def _later_shipments(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _later_shipments(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     plant = case.plant
     for key, at in _shipments(case, trouble):
         shipment, what = getattr(plant, key)[at], "order" if key == "orders" else "delivery"
@@ -160,7 +160,7 @@ def _later_shipments(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
         yield _time_dial(case, f"an earlier delivery of {plant.deliveries[at].tank}", path, time, 0.0)
 
 
-def _closing_stocks(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _closing_stocks(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     tanks = {name: case.plant.tanks[name] for name in with_closing_limit(case.plant, trouble.dry)}
     dials = {name: (case.path("tanks", name, "final"), t.final, t.min) for name, t in tanks.items() if t.final}
     if trouble.time < case.plant.horizon * (1 - INSTANT):
@@ -171,7 +171,7 @@ def _closing_stocks(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
         yield Adjustment.switch(lateness_description((), tanks), lateness_changes(case, (), tanks))
 
 
-def _less_demand(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _less_demand(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     plant = case.plant
     now = min(bisect_left(plant.period_ends, trouble.time), len(plant.periods) - 1)
     in_demand = set(plant.tanks_in_demand)
@@ -186,23 +186,23 @@ def _less_demand(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
                 yield _dials(f"less demand for {listed(names)}{when}", *dials)
 
 
-def _larger_tanks(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _larger_tanks(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     tanks = case.plant.tanks
     names = [name for name in trouble.at_fault if tanks[name].max < inf]
 
     def changes(size: float) -> list[str]:
-        return [put(case.path("tanks", n, "max"), moved(tanks[n].max, size * case.range_of(n))) for n in names]
+        return [put(case.path("tanks", n, "max"), moved(tanks[n].max, size * case.usable_range(n))) for n in names]
 
     if names:
         yield Adjustment(f"larger tanks {listed(names)}" if names[1:] else f"a larger tank {names[0]}", changes, FAR)
 
 
-def _opening_stocks(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _opening_stocks(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     tanks = case.plant.tanks
 
     def more(names: Sequence[str]) -> Adjustment:
         def changes(size: float) -> list[str]:
-            stocks = {name: moved(tanks[name].initial, size * case.range_of(name)) for name in names}
+            stocks = {name: moved(tanks[name].initial, size * case.usable_range(name)) for name in names}
             larger = [put(case.path("tanks", n, "max"), stock) for n, stock in stocks.items() if stock > tanks[n].max]
             return [*(put(case.path("tanks", name, "initial"), stock) for name, stock in stocks.items()), *larger]
 
@@ -215,11 +215,11 @@ def _opening_stocks(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
         yield _dials(f"less opening stock of {listed(full)}", *dials)
 
 
-def _stages_moving(case: Case, names: Sequence[str], into: bool) -> list[int]:
+def _stages_moving(case: Scenario, names: Sequence[str], into: bool) -> list[int]:
     return stages_moving(case.scaled, [case.tank_numbers[name] for name in names], into)
 
 
-def _idling(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _idling(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     for at in dict.fromkeys([*_stages_moving(case, trouble.full, True), *_stages_moving(case, trouble.dry, False)]):
         if not (stage := case.plant.stages[at]).idle:
             yield Adjustment.switch(f"let stage {stage.name} idle", [f"{case.path('stages', at, 'idle')}=yes"])
@@ -228,7 +228,7 @@ def _idling(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
         yield Adjustment.switch("let all stages idle", [f"{case.path('stages', at, 'idle')}=yes" for at in busy])
 
 
-def _down_times(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _down_times(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     for at in dict.fromkeys([*_stages_moving(case, trouble.dry, True), *_stages_moving(case, trouble.full, False)]):
         stage = case.plant.stages[at]
         if stage.down_every:
@@ -241,20 +241,20 @@ def _down_times(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
             yield _time_dial(case, f"a shorter stop of stage {stage.name}", path, end, moved(start, (end - start) / 20))
 
 
-def _deliveries(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _deliveries(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     """Of a material that no stage makes."""
 
     def delivery(name: str) -> Adjustment:
         time = _time_text(case, moved(trouble.time, -trouble.time / 20))
         entry = f"deliveries.+={{tank={dumps(name, ensure_ascii=False)},time={time},amount"
         return Adjustment(
-            f"a delivery of {name}", lambda size: [put(entry, moved(0, size * case.range_of(name))) + "}"]
+            f"a delivery of {name}", lambda size: [put(entry, moved(0, size * case.usable_range(name))) + "}"]
         )
 
     yield from (delivery(name) for name in trouble.dry if not _stages_moving(case, [name], into=True))
 
 
-def _faster_schemes(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _faster_schemes(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     dry = [name for name in trouble.at_fault if name in trouble.dry]
     for at in _stages_moving(case, dry, into=True):
         stage = case.plant.stages[at]
@@ -272,7 +272,7 @@ def _faster_schemes(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
                 yield _dials(f"more {dry[0]} from {best} on stage {stage.name}", (path, rate, max(others)))
 
 
-def _lower_minimums(case: Case, trouble: Trouble) -> Iterator[Adjustment]:
+def _lower_minimums(case: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     least = {name: case.plant.tanks[name].min for name in trouble.at_fault if name in trouble.dry}
     if dials := {name: (case.path("tanks", name, "min"), low, 0.0) for name, low in least.items() if low}:
         yield _dials(f"a lower min of {listed(dials)}", *dials.values())

@@ -6,7 +6,7 @@ from itertools import pairwise
 from psmp.campaign.explain.diagnosis.conflict import AT_START, Conflict
 from psmp.campaign.explain.diagnosis.lone_failures import LoneFailure
 from psmp.campaign.explain.diagnosis.relaxation import Bound, NearestBlend, until
-from psmp.campaign.explain.diagnosis.wording import amount, capitalised, deadline, duration, listed, moment, named
+from psmp.campaign.explain.wording import amount, capitalised, deadline, duration, listed, moment, named
 from psmp.campaign.model.plant import Shipment
 from psmp.campaign.search.lp.line import INSTANT
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant

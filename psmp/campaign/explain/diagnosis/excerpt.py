@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from psmp.campaign.explain.diagnosis.case import Case
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant, Scheme, Stage
 
 SHIPMENTS = ("orders", "deliveries")
@@ -12,12 +12,12 @@ SHIPMENTS = ("orders", "deliveries")
 
 @dataclass(frozen=True)
 class Excerpt:
-    case: Case
+    case: Scenario
     numbers: Mapping[str, list[int]]
     """For its orders and its deliveries, the numbers that they have in the whole plant. Empty if it is the whole."""
 
     @classmethod
-    def of(cls, case: Case, tanks: Collection[str]) -> "Excerpt":
+    def of(cls, case: Scenario, tanks: Collection[str]) -> "Excerpt":
         """To the blending LP it is the plant with all other tanks left out of account."""
         plant, kept = case.plant, set(tanks)
         numbers = {
@@ -25,7 +25,7 @@ class Excerpt:
             for key in SHIPMENTS
         }
         shipments = {key: [getattr(plant, key)[number - 1] for number in numbers[key]] for key in SHIPMENTS}
-        return cls(Case(_with_only(plant, kept).model_copy(update=shipments), {}, whole=case), numbers)
+        return cls(Scenario(_with_only(plant, kept).model_copy(update=shipments), {}, whole=case), numbers)
 
     def in_whole(self, change: str) -> str:
         """An assignment to the excerpt, as one to the whole plant."""

@@ -7,7 +7,6 @@ from math import inf
 
 from psmp.campaign.bounds.relaxation import default_checkpoints
 from psmp.campaign.explain.diagnosis.adjustments import Trouble
-from psmp.campaign.explain.diagnosis.case import MOST_SCHEMES, Case
 from psmp.campaign.explain.diagnosis.causes import describe, describe_lone
 from psmp.campaign.explain.diagnosis.conflict import Conflict, conflicts
 from psmp.campaign.explain.diagnosis.effort import GIVING_UP, Effort
@@ -17,6 +16,7 @@ from psmp.campaign.explain.diagnosis.lone_failures import LoneFailure, lone_fail
 from psmp.campaign.explain.diagnosis.long_runs import run_too_short
 from psmp.campaign.explain.diagnosis.relaxation import has_blend
 from psmp.campaign.explain.diagnosis.rules import Rule, deadlock
+from psmp.campaign.explain.scenario import MOST_SCHEMES, Scenario
 from psmp.campaign.model.schedule import Diagnosis, Sequences
 from psmp.solver.budget import Budget
 from psmp.solver.lp import stopping_when
@@ -25,7 +25,7 @@ SECONDS_BEFORE_SEARCH = 0.3
 SECONDS_BEFORE_LARGE_SEARCH = 1.0  # an LP that has a solution is over much sooner than one that has none
 
 
-def is_hopeless(case: Case, budget: Budget, ask_blend: bool) -> bool:
+def is_hopeless(case: Scenario, budget: Budget, ask_blend: bool) -> bool:
     """Whether a quick proof shows that there is no schedule. The search's own LP sees less of a large plant."""
     if case.scheme_count > MOST_SCHEMES:
         case = case.without_changeovers()
@@ -44,7 +44,7 @@ def is_hopeless(case: Case, budget: Budget, ask_blend: bool) -> bool:
 
 @dataclass
 class Findings:
-    case: Case
+    case: Scenario
     cause: Diagnosis | None = None
     troubles: list[Trouble] = field(default_factory=list)
     """Those that the blending LP proves."""
@@ -88,13 +88,13 @@ class Findings:
         self.cause = Diagnosis("\n".join([*earlier, message]), (*self.at_fault, *trouble.at_fault))
 
 
-def _trouble(case: Case, conflict: Conflict) -> Trouble:
+def _trouble(case: Scenario, conflict: Conflict) -> Trouble:
     name = case.scaled.tank_name
     dry, full = ([name(bound.tank) for bound in conflict.bounds if bound.full == side] for side in (False, True))
     return Trouble(dry, full, [name(bound.tank) for bound in conflict.at_fault], conflict.time * case.plant.horizon)
 
 
-def _lone_trouble(case: Case, failures: Sequence[LoneFailure]) -> Trouble:
+def _lone_trouble(case: Scenario, failures: Sequence[LoneFailure]) -> Trouble:
     name = case.scaled.tank_name
     dry, full = ([name(each.tank) for each in failures if each.full == side] for side in (False, True))
     return Trouble(dry, full, [*dry, *full], max(failures).time * case.plant.horizon)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.effort import Effort, culprits
 from psmp.campaign.explain.diagnosis.full_stores import with_stores
-from psmp.campaign.explain.diagnosis.wording import duration, listed, moment
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.wording import duration, listed, moment
 from psmp.campaign.model.plant import Stage
 from psmp.campaign.model.schedule import Diagnosis, Sequences, Step
 from psmp.campaign.model.sequences import spell_sequence
@@ -19,7 +19,7 @@ MOST_EFFORT = 25_000  # matrix entries over all the LPs of one proof
 SLACK = 1e-7
 
 
-def bad_start(case: Case, effort: Effort) -> Sequences:
+def bad_start(case: Scenario, effort: Effort) -> Sequences:
     """Fixed orders that are impossible together; none if there is no quick proof."""
     for starts, _ in _broken_rules(case):
         return starts
@@ -37,7 +37,7 @@ def shortest_starts(starts: Sequences, is_impossible: Callable[[Sequences], bool
     return {name: steps for name, steps in starts.items() if steps}
 
 
-def explain_start(case: Case, starts: Sequences, effort: Effort) -> tuple[Sequences, Diagnosis]:
+def explain_start(case: Scenario, starts: Sequences, effort: Effort) -> tuple[Sequences, Diagnosis]:
     """The shortest beginnings that are impossible, and why."""
     for breaking, rule in _broken_rules(case):
         return breaking, Diagnosis(f"{blame(breaking)}: {rule}.")
@@ -82,14 +82,14 @@ def _stopped_by(scaled: ScaledPlant, starts: Sequences, names: Sequence[str]) ->
     return f"{event}, unless {others} passes a limit first" if others else event
 
 
-def _broken_rules(case: Case) -> Iterator[tuple[Sequences, str]]:
+def _broken_rules(case: Scenario) -> Iterator[tuple[Sequences, str]]:
     """The steps that it takes to break a rule, and which."""
     for name, steps in case.fixed.items():
         for count, rule in _broken_on(case, case.plant.stage(name), steps):
             yield {name: steps[:count]}, rule
 
 
-def _broken_on(case: Case, stage: Stage, steps: Sequence[Step]) -> Iterator[tuple[int, str]]:
+def _broken_on(case: Scenario, stage: Stage, steps: Sequence[Step]) -> Iterator[tuple[int, str]]:
     plant, setup, near = case.plant, stage.running, 10 * SLACK * case.plant.horizon
     for count, (name, length) in enumerate(steps, 1):
         if (scheme := stage.schemes.get(name)) is None:
@@ -110,7 +110,7 @@ def _broken_on(case: Case, stage: Stage, steps: Sequence[Step]) -> Iterator[tupl
         setup = name
 
 
-def _may_reach_horizon(case: Case, stage: Stage, steps: Sequence[Step]) -> bool:
+def _may_reach_horizon(case: Scenario, stage: Stage, steps: Sequence[Step]) -> bool:
     """A run that the horizon cuts off need not last its min_run."""
     number = case.plant.stage_names.index(stage.name)
     phases = _phases(case.scaled, {stage.name: steps})[number]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from psmp.campaign.explain.diagnosis.effort import Effort, culprits
 from psmp.campaign.explain.diagnosis.relaxation import Checkpoints, checkpoints_of, has_blend, until
-from psmp.campaign.explain.diagnosis.wording import capitalised, deadline, listed, named, number
+from psmp.campaign.explain.wording import capitalised, deadline, listed, named, number
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 

@@ -8,7 +8,6 @@ from itertools import chain, islice
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.explain.diagnosis.adjustments import Trouble, levers_for
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.effort import GIVING_UP, Effort
 from psmp.campaign.explain.diagnosis.findings import Findings
 from psmp.campaign.explain.diagnosis.late_remedy import is_about_lateness, late_schedules, lateness_for, may_be_late
@@ -29,7 +28,8 @@ from psmp.campaign.explain.diagnosis.remedies import (
 )
 from psmp.campaign.explain.diagnosis.rules import all_eased, rules_of
 from psmp.campaign.explain.diagnosis.trial import RefutedError, Trials
-from psmp.campaign.explain.diagnosis.wording import listed
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.wording import listed
 from psmp.campaign.model.schedule import Diagnosis, Outcome, Remedy, Schedule
 from psmp.campaign.model.size import seconds_to_store
 from psmp.solver.budget import Budget
@@ -50,7 +50,7 @@ SHARE_FOR_SIZING = 0.25
 PLACE_OF_LATENESS = 2  # among the remedies: after a smaller and a later order
 
 
-def diagnose(case: Case, outcome: Outcome, seed: int, budget: Budget, with_remedies: bool = True) -> Diagnosis:
+def diagnose(case: Scenario, outcome: Outcome, seed: int, budget: Budget, with_remedies: bool = True) -> Diagnosis:
     """For an outcome without a schedule."""
     findings, storing = Findings(case), seconds_to_store(case.plant)
     if outcome.proved_infeasible:

@@ -5,9 +5,9 @@ from contextlib import suppress
 from math import inf
 
 from psmp.campaign.check.replay import replay
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.trial import RefutedError, Trials
-from psmp.campaign.explain.diagnosis.wording import listed
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.wording import listed
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Remedy, Schedule
 from psmp.files.edits import split_assignment
@@ -27,7 +27,7 @@ def with_closing_limit(plant: Plant, names: Iterable[str]) -> list[str]:
     return [name for name in names if plant.tanks[name].final is not None and plant.tanks[name].shortfall_cost is None]
 
 
-def lateness_changes(case: Case, late: Collection[str], short: Collection[str]) -> list[str]:
+def lateness_changes(case: Scenario, late: Collection[str], short: Collection[str]) -> list[str]:
     """The `late` tanks get a backlog, and the closing stocks of the `short` ones become wishes."""
     changes = [change for name in late for change in _backlog(case, name)]
     for name in short:
@@ -47,7 +47,7 @@ def is_about_lateness(changes: Iterable[str]) -> bool:
     return any(split_assignment(change)[0].endswith(".backlog_cost") for change in changes)
 
 
-def late_schedules(case: Case, dry: Collection[str], trials: Trials) -> Iterator[Schedule]:
+def late_schedules(case: Scenario, dry: Collection[str], trials: Trials) -> Iterator[Schedule]:
     """What a search finds if the dry tanks may be late, and with them all that compete for their stages."""
     plant = case.plant
     rivals = [name for stage in plant.stages if not set(dry).isdisjoint(stage.products) for name in stage.products]
@@ -58,7 +58,7 @@ def late_schedules(case: Case, dry: Collection[str], trials: Trials) -> Iterator
         yield from trials.searched(case.changed(lateness_changes(case, late, short)), any_will_do=False)
 
 
-def lateness_for(case: Case, schedule: Schedule, trials: Trials) -> Remedy | None:
+def lateness_for(case: Scenario, schedule: Schedule, trials: Trials) -> Remedy | None:
     """The prices that make this schedule valid, if it breaks no other rule."""
     plant, replayed = case.plant, replay(case.plant, schedule)
     dry = plant.tanks_among([fault.tank or "" for fault in replayed.faults if fault.rule == "shortage"])
@@ -74,7 +74,7 @@ def lateness_for(case: Case, schedule: Schedule, trials: Trials) -> Remedy | Non
     return Remedy(lateness_description(dry, short), eased.changes, verified=True)
 
 
-def _backlog(case: Case, name: str) -> Iterator[str]:
+def _backlog(case: Scenario, name: str) -> Iterator[str]:
     """A tank with a backlog can have no min, so that becomes a safety stock."""
     tank, price = case.plant.tanks[name], _rounded(_price(case, name))
     yield f"{case.path('tanks', name, 'backlog_cost')}={price}"
@@ -85,10 +85,10 @@ def _backlog(case: Case, name: str) -> Iterator[str]:
         yield f"{case.path('tanks', name, 'safety_cost')}={price}"
 
 
-def _price(case: Case, name: str) -> float:
+def _price(case: Scenario, name: str) -> float:
     """A first guess for the planner to replace, dear enough that being late stays the exception."""
     whole = case.whole or case
-    by_runs = whole.scaled.cost_unit / (whole.range_of(name) * DEAR_DELAY * whole.plant.horizon)
+    by_runs = whole.scaled.cost_unit / (whole.usable_range(name) * DEAR_DELAY * whole.plant.horizon)
     return max(by_runs, OVER_HOLDING * whole.plant.tanks[name].holding_cost)
 
 

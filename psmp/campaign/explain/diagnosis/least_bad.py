@@ -9,10 +9,10 @@ from typing import NamedTuple
 from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.check.replay import Replay, replay
 from psmp.campaign.explain.diagnosis.adjustments import moved, put
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.effort import Effort
 from psmp.campaign.explain.diagnosis.relaxation import NearestBlend, checkpoints_of
 from psmp.campaign.explain.diagnosis.trial import cycles_of
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.search.lp.descent import descend
@@ -46,7 +46,7 @@ def excesses(plant: Plant, replayed: Replay) -> Excesses:
     return Excesses(tanks, {name: replayed.stores[name].peak[1] - plant.stores[name].max for name in full})
 
 
-def widened(case: Case, passed: Excesses) -> Case:
+def widened(case: Scenario, passed: Excesses) -> Scenario:
     """With the opening stock and the room that make up for these excesses."""
     changes, added = [], {}
     for name, (under, over) in passed.tanks.items():
@@ -62,7 +62,7 @@ def widened(case: Case, passed: Excesses) -> Case:
     return case.changed(changes)
 
 
-def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
+def roomier_cases(case: Scenario, at_fault: Collection[str]) -> Iterator[Scenario]:
     """Plants with the same stages and ever more room: first in the tanks that need it, last in all."""
     scaled, names = case.scaled, list(case.plant.tanks)
     weights = [1.0 if name in at_fault else SPARED for name in names]
@@ -88,7 +88,9 @@ def roomier_cases(case: Case, at_fault: Collection[str]) -> Iterator[Case]:
             yield widened(case, Excesses(passed, stores))
 
 
-def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[str], effort: Effort) -> Schedule | None:
+def least_bad(
+    case: Scenario, schedules: Iterable[Schedule], at_fault: Collection[str], effort: Effort
+) -> Schedule | None:
     """The best of these, as they are or with other run lengths. One that breaks only the tanks at fault comes first."""
     units = dict(zip(case.plant.tanks, case.scaled.amount_units, strict=True))
 
@@ -108,7 +110,7 @@ def least_bad(case: Case, schedules: Iterable[Schedule], at_fault: Collection[st
     return min([*ranked, *retimed], key=badness, default=None)
 
 
-def retimed_cycles(case: Case, effort: Effort) -> Iterator[Schedule]:
+def retimed_cycles(case: Scenario, effort: Effort) -> Iterator[Schedule]:
     """Many short runs leave the LP the most freedom to keep near the limits."""
     plan = None if case.is_large else Relaxation(case.scaled).steady_plan()
     for timings in cycles_of(case, plan) if plan else ():
@@ -116,12 +118,12 @@ def retimed_cycles(case: Case, effort: Effort) -> Iterator[Schedule]:
             yield schedule
 
 
-def tighter_case(case: Case, schedule: Schedule, share: float) -> Case:
+def tighter_case(case: Scenario, schedule: Schedule, share: float) -> Scenario:
     """With only a share of the room that this schedule needs."""
     return widened(case, excesses(case.plant, replay(case.plant, schedule)).times(share))
 
 
-def _starts_as_fixed(case: Case, schedule: Schedule) -> bool:
+def _starts_as_fixed(case: Scenario, schedule: Schedule) -> bool:
     if not case.fixed:
         return True
     timelines, near = replay(case.plant, schedule).timelines, 1e-6 * case.plant.horizon
@@ -135,7 +137,7 @@ def _starts_as_fixed(case: Case, schedule: Schedule) -> bool:
     return True
 
 
-def _retimed(case: Case, schedule: Schedule, effort: Effort) -> Schedule | None:
+def _retimed(case: Scenario, schedule: Schedule, effort: Effort) -> Schedule | None:
     scaled = case.scaled
     if effort.is_over():
         return None

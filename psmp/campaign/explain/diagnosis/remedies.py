@@ -5,12 +5,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from psmp.campaign.explain.diagnosis.adjustments import Adjustment, Trouble, levers_for
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.effort import Effort
 from psmp.campaign.explain.diagnosis.excerpt import Excerpt
 from psmp.campaign.explain.diagnosis.lone_failures import lone_failures
 from psmp.campaign.explain.diagnosis.relaxation import checkpoints_of, has_blend
 from psmp.campaign.explain.diagnosis.trial import RefutedError, Trials
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.schedule import Remedy, Sequences, Step
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.errors import PsmpError
@@ -43,7 +43,7 @@ class Ladder(NamedTuple):
         return Remedy(self.description, rung.changes, verified, rung.fixed)
 
 
-def remedies_on(ladder: Ladder, original: Case, trials: Trials) -> Iterator[Remedy]:
+def remedies_on(ladder: Ladder, original: Scenario, trials: Trials) -> Iterator[Remedy]:
     """Ever better knowledge of the remedy: the last is the one to give."""
     rungs = list(ladder.rungs)
     low, high, is_known = 0, len(rungs) - 1, False
@@ -52,7 +52,7 @@ def remedies_on(ladder: Ladder, original: Case, trials: Trials) -> Iterator[Reme
         trials.effort.check()
         at = (low + high) // 2 if not ladder.is_promising else high if is_large else low
         fixed = rungs[at].fixed
-        case = _changed(original, rungs[at].changes) if fixed is None else original.fixing(fixed)
+        case = _changed(original, rungs[at].changes) if fixed is None else original.with_fixed(fixed)
         if case is None:
             del rungs[at]
             high -= 1
@@ -70,7 +70,7 @@ def remedies_on(ladder: Ladder, original: Case, trials: Trials) -> Iterator[Reme
         low, high = (low, at - 1) if is_solved else (at + 1, high)
 
 
-def sized_ladders(whole: Case, troubles: Sequence[Trouble], effort: Effort) -> Iterator[Ladder]:
+def sized_ladders(whole: Scenario, troubles: Sequence[Trouble], effort: Effort) -> Iterator[Ladder]:
     """One for each lever that mends the first trouble, together with what the other troubles then need."""
     excerpt = _excerpt_for(whole, troubles)
     case = excerpt.case
@@ -90,7 +90,7 @@ def sized_ladders(whole: Case, troubles: Sequence[Trouble], effort: Effort) -> I
 
 
 def _one_switch_for(
-    case: Case, troubles: Sequence[Trouble], kind: str, effort: Effort
+    case: Scenario, troubles: Sequence[Trouble], kind: str, effort: Effort
 ) -> list[tuple[Adjustment, float]]:
     """A single lever for all the troubles is shorter to read than one for each."""
     merged = Trouble.merged(troubles)
@@ -98,7 +98,7 @@ def _one_switch_for(
     return [(lever, 0.0) for lever in switches[:1] if _least_size(case, lever, [merged], effort) is not None]
 
 
-def _excerpt_for(case: Case, troubles: Sequence[Trouble]) -> Excerpt:
+def _excerpt_for(case: Scenario, troubles: Sequence[Trouble]) -> Excerpt:
     """Of a large plant, only the tanks in trouble, as long as the trouble still shows among those."""
     if case.is_large:
         excerpt = Excerpt.of(case, [name for trouble in troubles for name in (*trouble.dry, *trouble.full)])
@@ -115,7 +115,7 @@ def guessed_ladder(lever: Adjustment) -> Ladder:
     return Ladder(lever.description, _rungs(lever.changes(min(size, lever.most)) for size in GUESSES), False)
 
 
-def unfixing_ladders(case: Case, starts: Sequences) -> Iterator[Ladder]:
+def unfixing_ladders(case: Scenario, starts: Sequences) -> Iterator[Ladder]:
     """Leave more to the program: the length of the run at fault, that run and all after it, or everything."""
     offered = []
     for stage, start in starts.items():
@@ -123,7 +123,7 @@ def unfixing_ladders(case: Case, starts: Sequences) -> Iterator[Ladder]:
         if steps[at].length:
             freed = Rung(fixed={**case.fixed, stage: (*steps[:at], Step(steps[at].scheme), *steps[at + 1 :])})
             yield Ladder(f"free the length of {spell_sequence(start[at:])} on stage {stage}", [freed], False)
-        offered.append(Rung(fixed=case.fixing({**case.fixed, stage: steps[:at]}).fixed))
+        offered.append(Rung(fixed=case.with_fixed({**case.fixed, stage: steps[:at]}).fixed))
         yield Ladder(
             f"fix {f'only {spell_sequence(steps[:at])}' if at else 'nothing'} on stage {stage}", offered[-1:], True
         )
@@ -139,7 +139,7 @@ def _last_for_each_path(changes: Sequence[str]) -> Iterable[str]:
     return {change if ".+=" in change else split_assignment(change)[0]: change for change in changes}.values()
 
 
-def _changed(case: Case, changes: Sequence[str]) -> Case | None:
+def _changed(case: Scenario, changes: Sequence[str]) -> Scenario | None:
     try:
         changed = case.changed(changes)
     except PsmpError:  # such as a number beyond those that a file may hold
@@ -147,7 +147,7 @@ def _changed(case: Case, changes: Sequence[str]) -> Case | None:
     return None if changed.plant == case.plant else changed
 
 
-def _has_blend(case: Case, troubles: Sequence[Trouble], ignored: Sequence[Trouble]) -> bool:
+def _has_blend(case: Scenario, troubles: Sequence[Trouble], ignored: Sequence[Trouble]) -> bool:
     """With a checkpoint at each trouble, and without the tanks of the troubles that are ignored."""
     apart = {name for trouble in ignored for name in (*trouble.dry, *trouble.full)}
     scaled = case.scaled.watching({number for name, number in case.tank_numbers.items() if name not in apart})
@@ -157,7 +157,7 @@ def _has_blend(case: Case, troubles: Sequence[Trouble], ignored: Sequence[Troubl
 
 
 def _working_levers(
-    case: Case, troubles: Sequence[Trouble], effort: Effort, like: Adjustment | None = None
+    case: Scenario, troubles: Sequence[Trouble], effort: Effort, like: Adjustment | None = None
 ) -> Iterator[tuple[Adjustment, float]]:
     """Those that mend the first of the troubles, each with the size that a blend needs. Those `like` one come first."""
     for lever in sorted(levers_for(case, troubles[0]), key=lambda lever: not (like and lever.kind == like.kind)):
@@ -165,7 +165,7 @@ def _working_levers(
             yield lever, size
 
 
-def _least_size(case: Case, lever: Adjustment, troubles: Sequence[Trouble], effort: Effort) -> float | None:
+def _least_size(case: Scenario, lever: Adjustment, troubles: Sequence[Trouble], effort: Effort) -> float | None:
     """Sizes are tried from small to large, since too much of a remedy can be a trouble of its own."""
 
     def works(size: float) -> bool:

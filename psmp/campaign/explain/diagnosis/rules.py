@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from math import inf
 
 from psmp.campaign.explain.diagnosis.adjustments import Adjustment, moved, put
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.effort import Effort, culprits
 from psmp.campaign.explain.diagnosis.fixed_runs import blame, shortest_starts
 from psmp.campaign.explain.diagnosis.long_runs import run_too_short
-from psmp.campaign.explain.diagnosis.wording import duration, listed, named, number
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.wording import duration, listed, named, number
 from psmp.campaign.model.plant import STATE_KEYS
 from psmp.campaign.model.schedule import Diagnosis, Sequences
 from psmp.campaign.search.exact.proof import Proof
@@ -55,7 +55,7 @@ class Deadlock:
         return Diagnosis(message + self.remark, tuple(self.tanks))
 
 
-def rules_of(case: Case) -> Iterator[Rule]:
+def rules_of(case: Scenario) -> Iterator[Rule]:
     plant = case.plant
     for at, stage in enumerate(plant.stages):
         for name, scheme in stage.schemes.items():
@@ -93,7 +93,7 @@ def _eased(description: str, path: str, length: float, way: int) -> Adjustment:
     )
 
 
-def _more_room(case: Case, name: str) -> Adjustment:
+def _more_room(case: Scenario, name: str) -> Adjustment:
     room, path = case.plant.stores[name].max, case.path("stores", name)
 
     def changes(size: float) -> list[str]:
@@ -102,7 +102,7 @@ def _more_room(case: Case, name: str) -> Adjustment:
     return Adjustment(f"more room in store {name}", changes)
 
 
-def _quicker_changeovers(case: Case, at: int) -> Adjustment:
+def _quicker_changeovers(case: Scenario, at: int) -> Adjustment:
     stage = case.plant.stages[at]
 
     def changes(size: float) -> list[str]:
@@ -118,19 +118,19 @@ def _quicker_changeovers(case: Case, at: int) -> Adjustment:
     return Adjustment(f"quicker change-overs on stage {stage.name}", changes)
 
 
-def deadlock(case: Case, effort: Effort) -> Deadlock | None:
+def deadlock(case: Scenario, effort: Effort) -> Deadlock | None:
     """Proves it again, with ever less of the plant. None if the proof is too long for that."""
     every_tank = list(case.plant.tanks)
     if case.is_large or (needed := _steps_to_refute(case, every_tank, MOST_STEPS, effort)) is None:
         return None
 
-    def fails(variant: Case, tanks: Sequence[str]) -> bool:
+    def fails(variant: Scenario, tanks: Sequence[str]) -> bool:
         return _steps_to_refute(variant, tanks, 2 * needed + SPARE_STEPS, effort) is not None
 
-    case = case.fixing(shortest_starts(case.fixed, lambda starts: fails(case.fixing(starts), every_tank)))
+    case = case.with_fixed(shortest_starts(case.fixed, lambda starts: fails(case.with_fixed(starts), every_tank)))
     rules = list(rules_of(case))
 
-    def keeping(kept: Sequence[Rule]) -> Case:
+    def keeping(kept: Sequence[Rule]) -> Scenario:
         return case.changed([change for rule in rules if rule not in kept for change in rule.lever.changes(1.0)])
 
     binding = culprits(rules, lambda kept: fails(keeping(kept), every_tank))
@@ -143,11 +143,11 @@ def deadlock(case: Case, effort: Effort) -> Deadlock | None:
     return Deadlock(case.fixed, binding, tanks, remark)
 
 
-def _watching(case: Case, tanks: Sequence[str]) -> ScaledPlant:
+def _watching(case: Scenario, tanks: Sequence[str]) -> ScaledPlant:
     return case.scaled.watching({case.tank_numbers[name] for name in tanks})
 
 
-def _steps_to_refute(case: Case, tanks: Sequence[str], most: int, effort: Effort) -> int | None:
+def _steps_to_refute(case: Scenario, tanks: Sequence[str], most: int, effort: Effort) -> int | None:
     scaled = _watching(case, tanks)
     if run_too_short(scaled, effort):
         return 0

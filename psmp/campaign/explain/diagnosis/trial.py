@@ -7,10 +7,10 @@ from math import ceil, inf
 
 from psmp.campaign.bounds.relaxation import Plan, Relaxation
 from psmp.campaign.check.replay import replay
-from psmp.campaign.explain.diagnosis.case import Case
 from psmp.campaign.explain.diagnosis.effort import Effort
 from psmp.campaign.explain.diagnosis.fixed_runs import bad_start
 from psmp.campaign.explain.diagnosis.relaxation import has_blend
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.search.annealing.first_guess import cycle_count
@@ -39,7 +39,7 @@ class Trials:
     """The schedules of the trials so far, and the nearest misses of those that failed."""
     searches: int = 0
 
-    def schedule_for(self, case: Case, search: bool = True, start: Schedule | None = None) -> Schedule | None:
+    def schedule_for(self, case: Scenario, search: bool = True, start: Schedule | None = None) -> Schedule | None:
         """One that the replay accepts. Without a `search`, only the LP is asked."""
         for schedule in self._attempts(case, search, start):
             if not replay(case.plant, schedule).faults:
@@ -47,7 +47,7 @@ class Trials:
                 return schedule
         return None
 
-    def _attempts(self, case: Case, search: bool, start: Schedule | None) -> Iterator[Schedule]:
+    def _attempts(self, case: Scenario, search: bool, start: Schedule | None) -> Iterator[Schedule]:
         if start:
             yield start
         self.effort.check()
@@ -58,7 +58,7 @@ class Trials:
         if search:
             yield from self.searched(case, start)
 
-    def _timed_by_lp(self, case: Case, start: Schedule | None) -> Iterator[Schedule]:
+    def _timed_by_lp(self, case: Scenario, start: Schedule | None) -> Iterator[Schedule]:
         scaled = case.scaled
         plan = Relaxation(scaled).steady_plan()
         if plan is None or bad_start(case, self.effort):
@@ -68,7 +68,7 @@ class Trials:
             if timings := polished(scaled, case.pins, guess, self.effort.is_over, mend=True):
                 yield scaled.schedule_from(timings)
 
-    def searched(self, case: Case, start: Schedule | None = None, any_will_do: bool = True) -> Iterator[Schedule]:
+    def searched(self, case: Scenario, start: Schedule | None = None, any_will_do: bool = True) -> Iterator[Schedule]:
         """What a short search proposes. It leaves time for other searches."""
         if self.searches >= MOST_SEARCHES:
             return
@@ -87,7 +87,7 @@ class Trials:
         yield from (proposal.schedule for proposal in outcome.proposals)
 
 
-def cycles_of(case: Case, plan: Plan) -> Iterator[Timings]:
+def cycles_of(case: Scenario, plan: Plan) -> Iterator[Timings]:
     """The plan with each period cut into ever more rounds of its schemes, which comes ever nearer to the blend."""
     scaled = case.scaled
     lengths, cycles = [end - start for start, end in pairwise([0.0, *plan.ends])], cycle_count(scaled, plan)

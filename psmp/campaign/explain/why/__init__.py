@@ -1,1 +1,1 @@
-"""Questions about a plant that has a schedule: why this one, and what if a value were different."""
+"""This package explains a schedule for WHY. `explanation.py` leads, and each other module answers one part."""

@@ -1,87 +1,133 @@
-"""Why this schedule? What ends each run, and which stages, tanks and stores hold the cost up."""
+"""This module gathers WHY's answer: what ends each run, and which stages, tanks and stores hold the cost up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from psmp.campaign.check.replay import Replay
 from psmp.campaign.check.result import Result, fixed_runs_of
-from psmp.campaign.explain.diagnosis import Case
-from psmp.campaign.explain.why.cost_drivers import (
-    LARGER,
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.why.binding_limits import BindingLimit, binding_limits
+from psmp.campaign.explain.why.more_room import (
+    ENLARGEMENT,
     Enlarged,
     Place,
     Prices,
-    StageFloor,
+    TankLimit,
     limit_prices,
     savings_with_room,
-    stage_floors,
 )
-from psmp.campaign.explain.why.run_ends import RunEnd, run_ends, touches
+from psmp.campaign.explain.why.run_ends import RunEnd, run_ends
+from psmp.campaign.explain.why.stage_bounds import StageBound, stage_bounds
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.search.recovery import recovering
 from psmp.errors import PsmpError
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.budget import Budget
 
-MOST_TANKS = 10
+MOST_LISTED = 10
+"""At most so many tanks are explained, and as many stores."""
 MOST_ENLARGED = 5
-SHARE_FOR_FLOORS, SHARE_FOR_PRICES = 0.35, 0.2  # of the time limit, if there is one
-MOST_RUNS_PRICED = 250  # the LP of a longer schedule takes seconds
+"""At most so many tanks and stores are tried with more room, since each takes a search."""
+MOST_RUNS_PRICED = 250
+"""A schedule with more runs gets no prices and no savings, because its LP takes seconds."""
+SHARE_FOR_BOUNDS = 0.35
+"""The stages' bounds get this share of the time limit."""
+SHARE_FOR_PRICES = 0.2
+"""The prices of limits get this share of the time limit. The searches with more room get what is left."""
+
+RunEnds = Mapping[str, Sequence[RunEnd]]
+"""What ends each run, by stage."""
 
 
 @dataclass(frozen=True)
 class Reasons:
+    """This is all that WHY says about a schedule."""
+
     plant: Plant
     replay: Replay
-    ends: Mapping[str, Sequence[RunEnd]]
-    floors: Mapping[str, StageFloor]
+    ends: RunEnds
+    bounds: Mapping[str, StageBound]
     prices: Prices
     enlarged: Mapping[str, Enlarged]
+    """What more room saved, for the tanks that were tried with it."""
     tanks: Sequence[str]
-    """Those whose limits end a run or cost something, the tightest first."""
+    """The tanks whose limits end a run or cost something, the dearest first."""
     stores: Mapping[str, Enlarged | None]
-    """Those that get full, with what more room saved if that was tried."""
+    """The stores that get full, each with what more room saved if that was tried."""
+
+    @property
+    def floors(self) -> Mapping[str, StageBound]:  # ALIAS
+        return self.bounds
 
 
 def reasons_for(result: Result, budget: Budget) -> Reasons:
-    assert result.replay
-    if result.facts or recovering(result.plant):
+    """Explain a result that has a schedule."""
+    plant, replayed = result.plant, result.replay
+    assert replayed
+    if result.facts or recovering(plant):
         raise PsmpError("WHY needs stocks that follow from the plant's file and keep within limits from the start")
-    plant, case = result.plant, Case(result.plant, fixed_runs_of(result))
-    tight = touches(plant, result.replay)
-    ends = run_ends(plant, result.replay, tight, case.fixed)
-    part = budget.part_of_limits(SHARE_FOR_FLOORS)
-    floors = stage_floors(case, replace(part, watcher=budget.watcher))
-    stores = list(dict.fromkeys(touch.tank for touch in tight if touch.side == "store"))[:MOST_TANKS]
-    tight = [touch for touch in tight if touch.side != "store"]
-    # A tank weighs as much as the change-overs after the runs that it ends.
-    weights = {touch.tank: 0.0 for touch in tight}
+    scenario = Scenario(plant, fixed_runs_of(result))
+    binding = binding_limits(plant, replayed)
+    ends = run_ends(plant, replayed, binding, scenario.fixed)
+    bounds = stage_bounds(scenario, _watched_part(budget, SHARE_FOR_BOUNDS))
+
+    stores = list(dict.fromkeys(limit.name for limit in binding if limit.is_of_store))[:MOST_LISTED]
+    tanks = _tightest_tanks(binding, ends, bounds)
+    limits = _limits_of(tanks, binding)
+    places = [Place("stores", name) for name in stores]
+    places += [Place("tanks", name) for name in tanks if TankLimit(name, is_upper=True) in limits]
+    if sum(map(len, ends.values())) > MOST_RUNS_PRICED:
+        limits, places = [], []
+    prices = limit_prices(scenario, result.schedule, limits, _watched_part(budget, SHARE_FOR_PRICES))
+    savings = savings_with_room(scenario, result, places[:MOST_ENLARGED], budget)
+    enlarged = {place.name: saving for place, saving in savings.items() if place.table == "tanks"}
+
+    worth = {name: _worth_of_room(plant, name, prices, enlarged) for name in tanks}
+    ending_runs = {_ending_tank(end) for of_stage in ends.values() for end in of_stage}
+    tanks = [name for name in tanks if name in ending_runs or worth[name] > CLOSED_GAP * replayed.cost]
+    return Reasons(
+        plant=plant,
+        replay=replayed,
+        ends=ends,
+        bounds=bounds,
+        prices=prices,
+        enlarged=enlarged,
+        tanks=sorted(tanks, key=worth.__getitem__, reverse=True),
+        stores={name: savings.get(Place("stores", name)) for name in stores},
+    )
+
+
+def _watched_part(budget: Budget, share: float) -> Budget:
+    """Return a share of the whole limits for a step whose progress the user sees."""
+    part = budget.part_of_limits(share)
+    return budget.for_step(part.time_limit, part.work_limit)
+
+
+def _ending_tank(end: RunEnd) -> str | None:
+    return end.limit.name if end.limit and not end.limit.is_of_store else None
+
+
+def _tightest_tanks(binding: Sequence[BindingLimit], ends: RunEnds, bounds: Mapping[str, StageBound]) -> list[str]:
+    """Rank the tanks that meet a limit: first those that force runs, then by the change-overs after runs they end."""
+    changeover_costs = {limit.name: 0.0 for limit in binding if not limit.is_of_store}
     for of_stage in ends.values():
         for end, following in pairwise(of_stage):
-            if end.touch and end.touch.side != "store":
-                weights[end.touch.tank] += following.run.changeover_cost
-    forcing = {forced.tank for floor in floors.values() for forced in floor.runs}
-    ranked = sorted(weights, key=lambda name: (name not in forcing, -weights[name]))[:MOST_TANKS]
-    limits = dict.fromkeys((touch.tank, touch.side == "max") for touch in tight if touch.tank in ranked)
-    places: list[Place] = [("stores", name) for name in stores[:MOST_ENLARGED]]
-    places += [("tanks", name) for name in ranked if (name, True) in limits]
-    if sum(map(len, ends.values())) > MOST_RUNS_PRICED:
-        limits, places = {}, []
-    part = budget.part_of_limits(SHARE_FOR_PRICES)
-    prices = limit_prices(case, result.schedule, limits, replace(part, watcher=budget.watcher))
-    savings = savings_with_room(case, result, places[:MOST_ENLARGED], budget)
-    enlarged = {name: larger for (table, name), larger in savings.items() if table == "tanks"}
+            if tank := _ending_tank(end):
+                changeover_costs[tank] += following.run.changeover_cost
+    forcing = {forced.tank for bound in bounds.values() for forced in bound.runs}
+    return sorted(changeover_costs, key=lambda tank: (tank not in forcing, -changeover_costs[tank]))[:MOST_LISTED]
 
-    def worth(name: str) -> float:
-        """Of the same share more room at either limit."""
-        lower = prices.get((name, False), 0.0) * LARGER * (plant.tanks[name].final or plant.tanks[name].min)
-        return max(lower, enlarged[name].saving if name in enlarged else 0.0)
 
-    ending = {
-        end.touch.tank for of_stage in ends.values() for end in of_stage if end.touch and end.touch.side != "store"
-    }
-    tanks = [name for name in ranked if name in ending or worth(name) > CLOSED_GAP * result.replay.cost]
-    tanks.sort(key=worth, reverse=True)
-    full_stores = {name: savings.get(("stores", name)) for name in stores}
-    return Reasons(plant, result.replay, ends, floors, prices, enlarged, tanks, full_stores)
+def _limits_of(tanks: Sequence[str], binding: Sequence[BindingLimit]) -> list[TankLimit]:
+    """Return each limit of these tanks that binds, once."""
+    own = (limit for limit in binding if not limit.is_of_store and limit.name in tanks)
+    return list(dict.fromkeys(TankLimit(limit.name, is_upper=limit.side == "max") for limit in own))
+
+
+def _worth_of_room(plant: Plant, name: str, prices: Prices, enlarged: Mapping[str, Enlarged]) -> float:
+    """Return what the same share more room saves at a tank's lower or upper limit, whichever is more."""
+    tank = plant.tanks[name]
+    at_lower = prices.get(TankLimit(name, is_upper=False), 0.0) * ENLARGEMENT * (tank.final or tank.min)
+    at_upper = enlarged[name].saving if name in enlarged else 0.0
+    return max(at_lower, at_upper)

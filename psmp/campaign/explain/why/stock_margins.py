@@ -1,4 +1,4 @@
-"""What a little more stock from some moment on would add to the cost, or save."""
+"""This module works out the marginal cost of stock: what a little more or less of it from some moment on would cost."""
 
 from bisect import bisect_left
 from itertools import accumulate, pairwise
@@ -6,44 +6,57 @@ from itertools import accumulate, pairwise
 from psmp.campaign.check.replay import History
 from psmp.campaign.model.plant import Plant, Tank
 
-NUDGE = 1e-5  # of the largest stock, so that one which rests at 0 counts as on the side that it would move to
+RAISED = 1
+LOWERED = -1
+NUDGE = 1e-5
+"""Stocks are first moved by this share of the largest, so one that rests at 0 is priced on the side it moves to."""
 
 
 class StockMargin:
-    """For one tank, and for a stock that is raised (`way` is 1) or lowered (-1)."""
+    """The marginal cost of one tank's stock, when that is `RAISED` or `LOWERED`."""
 
-    def __init__(self, plant: Plant, tank: Tank, history: History, way: int) -> None:
-        nudge, counted = way * NUDGE * max(map(abs, history.stock)), plant.counted_periods
-        self._tank, self._history, self._way, self._nudge = tank, history, way, nudge
+    def __init__(self, plant: Plant, tank: Tank, history: History, direction: int) -> None:
+        self._tank = tank
+        self._history = history
+        self._direction = direction
+        self._nudge = direction * NUDGE * max(map(abs, history.stock))
+        counted = plant.counted_periods
         self._counts_always = counted is None
         if counted is None:
             self._times = list(history.times)
             stretches = zip(pairwise(history.times), pairwise(history.stock), strict=True)
-            parts = [(end - start) * _price(tank, a + nudge, b + nudge, way) for (start, end), (a, b) in stretches]
+            costs = [(end - start) * self._mean_price(*stocks) for (start, end), stocks in stretches]
         else:
             self._times = [end for end, _ in counted]
-            stocks = ((length, history.stock_at(end) + nudge) for end, length in counted)
-            parts = [length * _price(tank, stock, stock, way) for length, stock in stocks]
-        is_short = (history.stock[-1] + nudge, way) < (tank.final or 0.0, 0)
-        self._from = list(accumulate(reversed(parts), initial=-(tank.shortfall_cost or 0.0) * is_short))[::-1]
+            closing_stocks = [(length, history.stock_at(end)) for end, length in counted]
+            costs = [length * self._mean_price(stock, stock) for length, stock in closing_stocks]
+        ends_short = self._is_below(history.stock[-1] + self._nudge, tank.final or 0.0)
+        at_horizon = -(tank.shortfall_cost or 0.0) if ends_short else 0.0
+        self._cost_from_time = list(accumulate(reversed(costs), initial=at_horizon))[::-1]
+        """For each of `_times`, what one more unit costs from then to the horizon."""
 
     def cost_from(self, time: float) -> float:
-        """Of moving the stock by one unit, from this time to the horizon."""
-        at = bisect_left(self._times, time)
-        cost = self._from[min(at, len(self._from) - 1)]
-        if self._counts_always and at < len(self._times):
-            first, last = self._history.stock_at(time) + self._nudge, self._history.stock[at] + self._nudge
-            cost += (self._times[at] - time) * _price(self._tank, first, last, self._way)
-        return self._way * cost
+        """Return the cost of moving the stock by one unit, from this time to the horizon."""
+        index = bisect_left(self._times, time)
+        cost = self._cost_from_time[min(index, len(self._cost_from_time) - 1)]
+        if self._counts_always and index < len(self._times):
+            price = self._mean_price(self._history.stock_at(time), self._history.stock[index])
+            cost += (self._times[index] - time) * price
+        return self._direction * cost
 
+    def _mean_price(self, first: float, last: float) -> float:
+        """Return the mean cost per time of one more unit, while the stock goes evenly from `first` to `last`."""
+        tank = self._tank
+        low, high = sorted((first + self._nudge, last + self._nudge))
 
-def _price(tank: Tank, first: float, last: float, way: int) -> float:
-    """The mean cost per time of one more unit, while the stock goes evenly from `first` to `last`."""
+        def share_of_time_below(level: float) -> float:
+            if low == high:
+                return float(self._is_below(low, level))
+            return min(max((level - low) / (high - low), 0.0), 1.0)
 
-    def share_below(level: float) -> float:
-        low, high = sorted((first, last))
-        return float((low, way) < (level, 0)) if low == high else min(max((level - low) / (high - low), 0.0), 1.0)
+        owing = share_of_time_below(0.0)
+        saved = (tank.backlog_cost or 0.0) * owing + tank.safety_cost * share_of_time_below(tank.safety_stock)
+        return tank.holding_cost * (1 - owing) - saved
 
-    owing = share_below(0.0)
-    saved = (tank.backlog_cost or 0.0) * owing + tank.safety_cost * share_below(tank.safety_stock)
-    return tank.holding_cost * (1 - owing) - saved
+    def _is_below(self, stock: float, level: float) -> bool:
+        return stock < level or (stock == level and self._direction == LOWERED)

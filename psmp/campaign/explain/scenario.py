@@ -1,0 +1,103 @@
+"""A scenario is a plant with its hand-fixed runs, as the user gave it or with changes that are being tried."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from psmp.campaign.explain.checkpoints import skips_periods
+from psmp.campaign.model.changes import change
+from psmp.campaign.model.plant import Plant, Stage
+from psmp.campaign.model.schedule import Proposal, Schedule, Sequences
+from psmp.campaign.model.validation import build_plant
+from psmp.campaign.search.lp.line import Phases, RunSequence
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.files.paths import Data, spell
+
+MOST_SCHEMES = 150
+"""A plant with more schemes counts as large."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    plant: Plant
+    fixed: Sequences
+    changes: tuple[str, ...] = ()
+    """These assignments lead from the user's plant to this one."""
+    whole: "Scenario | None" = None
+    """If this scenario holds only some tanks of a large plant, `whole` is the scenario with all of them."""
+
+    @cached_property
+    def scaled(self) -> ScaledPlant:
+        return ScaledPlant.of(self.plant)
+
+    @cached_property
+    def pins(self) -> list[RunSequence]:
+        """The runs that each stage must start with, in the scaled plant's terms."""
+        return self.scaled.pins_from(self.fixed)
+
+    @cached_property
+    def scheme_count(self) -> int:
+        return sum(len(stage.schemes) for stage in self.plant.stages)
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether the plant is too large for an LP over all its periods, and so for any proof that takes many LPs."""
+        return self.scheme_count > MOST_SCHEMES or skips_periods(self.scaled)
+
+    @cached_property
+    def tank_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.plant.tanks)}
+
+    def usable_range(self, tank: str) -> float:
+        """Return how much of a tank its flows can use. That is finite even if the tank has no max."""
+        return self.scaled.amount_units[self.tank_numbers[tank]]
+
+    def watching(self, tanks: Iterable[str]) -> ScaledPlant:
+        """Return the scaled plant with all other tanks left out of account."""
+        return self.scaled.watching({self.tank_numbers[name] for name in tanks})
+
+    def phases_of(self, timings: Timings) -> list[Phases]:
+        """Return each stage's phases in a schedule that starts with the fixed runs, which keep their fixed lengths."""
+        phases = []
+        for stage, line in enumerate(self.scaled.lines):
+            pins = list(self.pins[stage])
+            sequence = []
+            for entry in timings[stage].order:
+                is_pinned = pins and pins[0].scheme == entry.scheme
+                sequence.append(pins.pop(0) if is_pinned else entry)
+            phases.append(line.phases(tuple(sequence)))
+        return phases
+
+    def proposal_for(self, schedule: Schedule) -> Proposal:
+        """Price a schedule as the solvers do, so that the replay has a cost to check."""
+        scaled = self.scaled
+        return Proposal(schedule, scaled.cost_of(scaled.timings_from(schedule)) * scaled.cost_unit)
+
+    def path(self, *location: str | int) -> str:
+        """Spell a place in the plant's data as the path that a user would type."""
+        return spell(self._data, location)
+
+    def changed(self, changes: Sequence[str]) -> "Scenario":
+        """Apply assignments by the same route as CGMDAT, so that what is tried is what the user will paste."""
+        if not changes:
+            return self
+        plant = build_plant(change(self._data, changes)[0], "remedy")
+        return replace(self, plant=plant, changes=(*self.changes, *changes))
+
+    def with_fixed(self, fixed: Sequences) -> "Scenario":
+        return replace(self, fixed={stage: steps for stage, steps in fixed.items() if steps})
+
+    def without_changeovers(self) -> "Scenario":
+        """Return a relaxed scenario, which is far quicker to scale if the change-over tables are large."""
+        stages = [_without_changeovers(stage) for stage in self.plant.stages]
+        return replace(self, plant=self.plant.model_copy(update={"stages": stages}))
+
+    @cached_property
+    def _data(self) -> Data:
+        return self.plant.as_data()
+
+
+def _without_changeovers(stage: Stage) -> Stage:
+    """Let a stage idle in place of its change-over times, so that it can still do all that it could."""
+    may_idle = stage.idle or bool(stage.changeover_time)
+    return stage.model_copy(update={"changeover_cost": {}, "changeover_time": {}, "idle": may_idle})

@@ -1,0 +1,140 @@
+"""This module works out what more room would save: a little more at a tank's limit, or a much larger tank or store."""
+
+import logging
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from math import nan
+from typing import Literal, NamedTuple
+
+from psmp.campaign.check.replay import replay
+from psmp.campaign.check.result import Result
+from psmp.campaign.explain.assignments import assignment, round_move
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.why.progress import report_weighing
+from psmp.campaign.model.schedule import Schedule
+from psmp.campaign.model.size import seconds_to_store
+from psmp.campaign.search.lp.polish import polished
+from psmp.campaign.search.lp.retime import layout_of
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.method import SearchOptions, solve_auto
+from psmp.files.schema import LARGEST_NUMBER
+from psmp.solver.budget import Budget
+from psmp.solver.lp import UndecidedError, stopping_when
+
+logger = logging.getLogger(__name__)
+
+LITTLE_ROOM = 1e-3
+"""A limit is priced by moving it by this share of the tank's usable range."""
+LEAST_PRICE = 1e-5
+"""A smaller price, in the scaled plant's units, is rounding."""
+ENLARGEMENT = 0.25
+"""A tank or store is tried with this share more than its max."""
+WORK_PER_SEARCH = 400
+SECONDS_PER_SEARCH = 1.5
+STORINGS_PER_SEARCH = 3
+"""Building the larger plant and replaying what is found take as long as storing the plant so many times."""
+
+
+class TankLimit(NamedTuple):
+    tank: str
+    is_upper: bool
+
+
+Prices = Mapping[tuple[str, bool], float]
+"""For each `TankLimit`, what one more unit of room saves."""
+
+
+class Place(NamedTuple):
+    """A tank or a store."""
+
+    table: Literal["tanks", "stores"]
+    name: str
+
+
+class Enlarged(NamedTuple):
+    """A search saved so much with this larger max."""
+
+    max: float
+    saving: float
+
+
+def limit_prices(scenario: Scenario, schedule: Schedule, limits: Collection[TankLimit], budget: Budget) -> Prices:
+    """Price limits by timing the same sequences again with a little more room, which leaves the change-overs alone."""
+    prices: dict[tuple[str, bool], float] = {}
+    if not limits:
+        return prices
+    scaled = scenario.scaled
+    timings = scaled.timings_from(schedule)
+    phases, event_order = scenario.phases_of(timings), layout_of(scaled, timings)
+
+    def cost_on(variant: ScaledPlant) -> float:
+        """Return the cost of the best timing, or NaN if there is none, so that no price comes of it."""
+        report_weighing(budget, "the tanks")
+        if scaled.is_quadratic:  # one LP cannot price stock that always counts
+            better = polished(variant, scenario.pins, timings, budget.should_stop)
+            return variant.cost_of(better) if better and not budget.should_stop() else nan
+        timing = SequenceLP(variant, phases, event_order).cheapest()
+        return timing.objective if timing else nan
+
+    try:
+        with stopping_when(budget.should_stop):
+            cost = cost_on(scaled)
+            for limit in limits:
+                if budget.should_stop():
+                    break
+                tank = scenario.tank_numbers[limit.tank]
+                price = (cost - cost_on(_with_a_little_room(scaled, tank, limit.is_upper))) / LITTLE_ROOM
+                if price > LEAST_PRICE:
+                    prices[limit] = price * scaled.cost_unit / scaled.amount_units[tank]
+    except UndecidedError as error:
+        level = logging.INFO if budget.should_stop() else logging.WARNING
+        logger.log(level, "some limits of tanks get no price: %s", error)
+    return prices
+
+
+def _with_a_little_room(scaled: ScaledPlant, tank: int, is_upper: bool) -> ScaledPlant:
+    low, high = list(scaled.low), list(scaled.high)
+    if is_upper:
+        high[tank] += LITTLE_ROOM
+    else:
+        low[tank] -= LITTLE_ROOM
+    return replace(scaled, low=low, high=high)
+
+
+def savings_with_room(
+    scenario: Scenario, result: Result, places: Sequence[Place], budget: Budget
+) -> dict[Place, Enlarged]:
+    """Enlarge each place in turn while time lasts, and see what a short search from the result's schedule saves.
+
+    What such a search gains on the plant as it is does not count as a saving.
+    """
+    seconds_per_place = SECONDS_PER_SEARCH + STORINGS_PER_SEARCH * seconds_to_store(scenario.plant)
+    savings: dict[Place, Enlarged] = {}
+    cost = result.objective or 0.0
+    if places and result.status != "optimal":
+        if budget.seconds_left <= 2 * seconds_per_place:
+            return savings
+        report_weighing(budget, "the schedule")
+        cost = _cost_after_search(scenario, result, budget)
+    for place in places:
+        if budget.seconds_left <= seconds_per_place:
+            logger.info("there is no time left to try a larger %s", place.name)
+            break
+        room = getattr(scenario.plant, place.table)[place.name].max
+        larger_max = round_move(room, ENLARGEMENT * room, LARGEST_NUMBER)
+        larger = scenario.changed([assignment(scenario.path(*place, "max"), larger_max)])
+        report_weighing(budget, f"{place.table.removesuffix('s')} {place.name}")
+        savings[place] = Enlarged(larger_max, saving=max(cost - _cost_after_search(larger, result, budget), 0.0))
+    return savings
+
+
+def _cost_after_search(scenario: Scenario, result: Result, budget: Budget) -> float:
+    """Return the result's cost, or a lower one if a short search from its schedule finds that."""
+    options = SearchOptions(fixed=scenario.fixed, start=result.schedule, may_compile=False)
+    outcome = solve_auto(scenario.plant, options, budget.for_step(SECONDS_PER_SEARCH, WORK_PER_SEARCH, quiet=True))
+    cost = result.objective or 0.0
+    if not outcome.proposals:
+        return cost
+    replayed = replay(scenario.plant, outcome.proposals[0].schedule)
+    return cost if replayed.faults else min(cost, replayed.cost)

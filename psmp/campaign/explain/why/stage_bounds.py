@@ -1,0 +1,102 @@
+"""This module finds the runs and the change-over cost that the tanks force on each stage, in any schedule."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from psmp.campaign.bounds.changeovers import ChangeoverBound
+from psmp.campaign.bounds.relaxation import most_work
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.explain.why.progress import report_weighing
+from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.solver.budget import Budget
+from psmp.solver.lp import UndecidedError, stopping_when
+
+logger = logging.getLogger(__name__)
+
+MOST_STEPS = 300
+"""A stage's bound is improved at most so many times. It holds after any number of steps."""
+MOST_SCHEMES = 150
+"""A stage with more schemes gets no bound, because the bound's LP has a column for every change-over."""
+AT_MAX_RUN = 1 + 1e-4
+"""A longest run that is within this factor of the scheme's max_run is put down to the max_run."""
+NEARLY_AS_SHORT = 1.02
+"""A tank is blamed for short runs if on its own it allows no more than this factor of what all tanks allow."""
+
+
+@dataclass(frozen=True)
+class ForcedRuns:
+    """A scheme needs at least `fewest` runs in any schedule, because none can last longer than `longest`."""
+
+    scheme: str
+    fewest: int
+    longest: float
+    tank: str | None
+    """The tank that keeps the runs so short. It is None if that takes several tanks, or if the max_run does it."""
+    is_max_run: bool
+
+
+@dataclass(frozen=True)
+class StageBound:
+    """Every schedule has at least this change-over cost and these runs on the stage."""
+
+    changeover_cost: float = 0.0
+    runs: Sequence[ForcedRuns] = ()
+
+
+def stage_bounds(scenario: Scenario, budget: Budget) -> dict[str, StageBound]:
+    """Return a bound for each stage. The stages share the time equally."""
+    stages = scenario.plant.stages
+    bounds = {}
+    for number, stage in enumerate(stages):
+        if budget.should_stop() or len(stage.schemes) > MOST_SCHEMES:
+            logger.info("stage %s gets no bound: it has too many schemes, or the time is up", stage.name)
+            bounds[stage.name] = StageBound()
+            continue
+        share = budget.part(1 / (len(stages) - number))
+        bound = ChangeoverBound(scenario.scaled, number, scenario.pins[number])
+        with stopping_when(budget.should_stop):
+            _improve(bound, stage.name, share)
+        forced = list(_forced_runs(scenario, bound, budget))
+        bounds[stage.name] = StageBound(bound.value * scenario.scaled.cost_unit, forced)
+    return bounds
+
+
+def _improve(bound: ChangeoverBound, stage: str, budget: Budget) -> None:
+    try:
+        for _ in islice(bound.improve(), MOST_STEPS):
+            report_weighing(budget, f"stage {stage}")
+            if budget.should_stop():
+                return
+    except UndecidedError as error:
+        level = logging.INFO if budget.should_stop() else logging.WARNING
+        logger.log(level, "the bound of stage %s is left as it stands: %s", stage, error)
+
+
+def _forced_runs(scenario: Scenario, bound: ChangeoverBound, budget: Budget) -> Iterator[ForcedRuns]:
+    stage = scenario.plant.stages[bound.stage]
+    for scheme, name in enumerate(stage.schemes):
+        if bound.least_runs[scheme] < 2 or budget.should_stop():
+            continue
+        report_weighing(budget, f"stage {stage.name}")
+        longest = bound.longest[scheme]
+        _, max_run = bound.line.run_limits[scheme]
+        is_max_run = max_run <= longest * AT_MAX_RUN
+        yield ForcedRuns(
+            scheme=name,
+            fewest=bound.least_runs[scheme],
+            longest=longest * scenario.plant.horizon,
+            tank=None if is_max_run else _tank_that_limits(scenario.scaled, bound.stage, scheme),
+            is_max_run=is_max_run,
+        )
+
+
+def _tank_that_limits(scaled: ScaledPlant, stage: int, scheme: int) -> str | None:
+    """Name a tank that on its own keeps a scheme's runs as short as all tanks do. The scheme's own tanks come first."""
+    line = scaled.lines[stage]
+    with_all_tanks = most_work(scaled, stage, [scheme])
+    for tank in dict.fromkeys([*line.rates[scheme], *sorted(line.tanks)]):
+        if most_work(scaled.watching({tank}), stage, [scheme]) <= NEARLY_AS_SHORT * with_all_tanks:
+            return scaled.tank_name(tank)
+    return None
