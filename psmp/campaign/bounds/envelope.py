@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psmp.campaign.scaled.stock_costs import mean_above_zero
 from psmp.campaign.search.lp.line import ANY
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.stock_costs import mean_above_zero
 from psmp.solver.lp import Floats
 
 NOTICEABLE = 1e-7  # of a tank; wider than rounding and than the LPs' tolerance

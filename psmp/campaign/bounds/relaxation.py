@@ -8,9 +8,9 @@ from math import inf
 from statistics import median_low
 from typing import NamedTuple
 
+from psmp.campaign.scaled.stock_rows import LinearLevel, add_shortfall_cost, add_stock_cost, part_above, part_below
 from psmp.campaign.search.lp.line import ANY, INSTANT, REST
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.stock_rows import Level, charge, charge_shortfall, part_above, part_below
 from psmp.solver.lp import LinearProgram, UndecidedError
 
 MOST_COLUMNS = 3500  # for times and stocks, when the checkpoints are not given
@@ -72,7 +72,7 @@ class Relaxation:
             self._add_balances(period, start, end)
             self._add_stock_rules(period)
         for tank, prices in scaled.prices.items():
-            charge_shortfall(self.program, self.cost, self._level(-1, tank), prices)
+            add_shortfall_cost(self.program, self.cost, self._level(-1, tank), prices)
 
     def _add_balances(self, period: int, start: float, end: float) -> None:
         scaled, program = self.scaled, self.program
@@ -97,9 +97,9 @@ class Relaxation:
             program.row(balance, balance.values(), amount, amount)
         self.stocks.append(stocks)
 
-    def _level(self, checkpoint: int, tank: int, after_shipments: bool = True) -> Level:
+    def _level(self, checkpoint: int, tank: int, after_shipments: bool = True) -> LinearLevel:
         base = self.scaled.base_level(self.checkpoints[checkpoint] + after_shipments, tank)
-        return Level({self.stocks[checkpoint][tank]: 1.0}, base)
+        return LinearLevel({self.stocks[checkpoint][tank]: 1.0}, base)
 
     def _add_stock_rules(self, period: int) -> None:
         """At the latest checkpoint."""
@@ -108,7 +108,7 @@ class Relaxation:
             return
         for tank, prices in scaled.prices.items():
             if scaled.counted and prices.accrues:
-                charge(program, self.cost, self._level(checkpoint, tank), prices, scaled.counted[period])
+                add_stock_cost(program, self.cost, self._level(checkpoint, tank), prices, scaled.counted[period])
         for store, shares in enumerate(scaled.stores):
             before_too = scaled.counted is None and any(tank in shares for tank in scaled.jumps[period + 1])
             for after_shipments in (False, True) if before_too else (True,):
@@ -160,7 +160,7 @@ class Relaxation:
         if scaled.counted is None:
             for checkpoint, (start, end) in enumerate(pairwise([0.0, *self.ends])):
                 for tank, prices in scaled.prices.items():
-                    charge(self.program, costs, self._level(checkpoint, tank), prices, end - start)
+                    add_stock_cost(self.program, costs, self._level(checkpoint, tank), prices, end - start)
         if scaled.prices:
             unit = median_low(p.holding or p.safety or p.backlog or p.shortfall for p in scaled.prices.values()) / len(
                 self.ends

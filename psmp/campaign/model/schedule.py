@@ -1,4 +1,4 @@
-"""Schedules, and the orders of schemes that a planner gives by hand."""
+"""Schedules, the sequences that a planner gives by hand, and what a method comes back with."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -23,37 +23,45 @@ Schedule = Mapping[str, Sequence[Run]]
 
 
 IDLE = "idle"
-"""In place of a scheme in an order: the stage stands still. A scheme of this name comes first."""
+"""In a sequence, this word says that the stage stands still, unless the stage has a scheme of that name."""
 
 
-class Step(NamedTuple):
-    """A place in a stage's order. With no length, the length is left to the program."""
+class SequenceItem(NamedTuple):
+    """A run or a pause in a stage's sequence. If it has no length, the program chooses one."""
 
     scheme: str
     length: float | None = None
 
 
-Sequences = Mapping[str, Sequence[Step]]
+Step = SequenceItem  # ALIAS
+
+Sequences = Mapping[str, Sequence[SequenceItem]]
+"""The sequences of some stages, by the stage's name."""
 
 
 @dataclass(frozen=True)
 class Remedy:
+    """A change to a plant, or to its fixed runs, that may give it a schedule."""
+
     description: str
     changes: tuple[str, ...]
-    """`PATH=VALUE`, as CGMDAT takes them."""
+    """Each change is a `PATH=VALUE`, as CGMDAT takes it."""
     verified: bool
-    """A schedule was found with it, and the replay accepted that."""
+    """Whether a schedule was found with the remedy, and the replay accepted it."""
     fixed: Sequences | None = None
-    """The runs to fix by hand instead, if it is those that change."""
+    """The runs to fix by hand instead, if the remedy changes the fixed runs and not the plant."""
 
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """Why a plant got no schedule, and what would help."""
+
     message: str
     tanks: tuple[str, ...] = ()
+    """The tanks that the message blames."""
     remedies: tuple[Remedy, ...] = ()
     least_bad: Schedule | None = None
-    """It is broken, and no solution."""
+    """The schedule that breaks the limits least. It is no solution."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +79,7 @@ class Outcome:
     proposals: Sequence[Proposal] = ()
     diagnosis: Diagnosis | None = None
     bound: float | None = None
+    """A cost that no schedule can beat."""
     proved_infeasible: bool = False
     closest: Schedule | None = None
-    """With no valid schedule, the one that came nearest."""
+    """If no valid schedule was found, the broken one that came nearest."""

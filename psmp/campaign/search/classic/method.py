@@ -5,6 +5,7 @@ from itertools import islice
 
 from psmp.campaign.model.plant import STATE_KEYS, Plant
 from psmp.campaign.model.schedule import Diagnosis, Outcome, Proposal, Sequences
+from psmp.campaign.search.classic.single_stage import stage_alone
 from psmp.campaign.search.classic.stage_search import Keep, StageSearch
 from psmp.campaign.search.lp.line import Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
@@ -85,10 +86,7 @@ class _Method:
     def _candidates(self, stage: int, later: dict[int, Timed]) -> list[Timed]:
         if len(self.searches) >= MOST_SEARCHES:
             return []
-        # A tank is held within its limits by the last stage to be scheduled of those that touch it.
-        lines, plant = self.scaled.lines, self.scaled.plant
-        tanks = set(range(len(plant.tanks))).difference(*(line.tanks for line in lines[:stage]))
-        tanks -= set().union(*(line.tanks for line in lines[stage + 1 :])) - lines[stage].tanks
+        plant = self.scaled.plant
 
         def on_lp(reached: float) -> None:
             self.work += 1
@@ -97,7 +95,7 @@ class _Method:
             best = min((proposal.cost for proposal in self.proposals), default=None)
             self.budget.report(f"stage {plant.stages[stage].name}, {reached:.0%} of the horizon", best)
 
-        search = StageSearch(self.scaled.watching(tanks).alone(stage, later), self.keep, self.fixed[stage], on_lp)
+        search = StageSearch(stage_alone(self.scaled, stage, later), self.keep, self.fixed[stage], on_lp)
         self.searches.append((stage, search))
         return search.candidates()
 

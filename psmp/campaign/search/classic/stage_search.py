@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from psmp.campaign.scaled.phases import continuations
 from psmp.campaign.search.lp.line import INSTANT, RunSequence, Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
@@ -71,7 +72,7 @@ class StageSearch:
     def _extended(self, order: RunSequence, layout: Layout) -> list[Sequence]:
         """With one more run. A change-over before it is finished within the period, if that is possible."""
         line, sequences = self.scaled.lines[0], []
-        for longer in line.continuations(order, self.fixed):
+        for longer in continuations(line, order, self.fixed):
             takes_time = len(line.phases(longer)) > layout.count(SWITCH) + 1
             finished = self._measured(longer, (*layout, SWITCH)) if takes_time else None
             sequence = finished or self._measured(longer, layout)

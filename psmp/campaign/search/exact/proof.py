@@ -99,7 +99,7 @@ class Proof:
             without(line, frozenset(scheme for scheme, cost in enumerate(of_line) if cost > too_dear))
             for line, of_line in zip(self.scaled.lines, self._costs_of_use, strict=True)
         ]
-        self.scaled, self._restarts = replace(self.scaled, lines=lines), self._restarts + 1
+        self.scaled, self._restarts = replace(self.scaled, stages=lines), self._restarts + 1
         self._least_stock_cost, self.is_bounding, self._search = 0.0, True, self._raise_bound()
 
     def _raise_bound(self) -> Iterator[None]:

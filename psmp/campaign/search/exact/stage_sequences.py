@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
+from psmp.campaign.scaled.phases import continuations
 from psmp.campaign.search.lp.descent import TIE
 from psmp.campaign.search.lp.line import ANY, REST, Entry, Phase, Phases, RunSequence
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
@@ -125,7 +126,7 @@ class StageSequences:
 
     def _extend(self, floor: float, order: RunSequence, layout: Layout, reach: float, added: float) -> None:
         line, pinned = self.line, self.fixed[len(order) :]
-        longer = line.continuations(order, self.fixed)
+        longer = continuations(line, order, self.fixed)
         if (line.idle or line.clock(1.0) < SLACK) and [entry.scheme for entry in pinned] in ([], [REST]):
             longer.append((*order, *(pinned or [Entry(REST)])))
         for extended in longer:

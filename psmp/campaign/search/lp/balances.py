@@ -5,16 +5,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
+from psmp.campaign.scaled.stock_rows import LinearLevel, add_shortfall_cost, add_stock_cost, part_above
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.stock_rows import (
-    MOST_TERMS,
-    Level,
-    StoreRoom,
-    charge,
-    charge_shortfall,
-    compact,
-    part_above,
-)
+from psmp.campaign.search.lp.stores import MOST_TERMS, StoreRoom, compact
 from psmp.solver.lp import LinearProgram
 
 Terms = dict[int, float]
@@ -110,8 +103,8 @@ class Balances:
             self.excess[over] = self.excess[under] = 1.0
         self.limits[self.program.row(terms, terms.values(), low, high)] = held
 
-    def _level(self, tank: int, period: int) -> Level:
-        return Level(dict(self._stock[tank]), self.scaled.base_level(period, tank))
+    def _level(self, tank: int, period: int) -> LinearLevel:
+        return LinearLevel(dict(self._stock[tank]), self.scaled.base_level(period, tank))
 
     def watch_stores(self, moment: int, changing: Collection[int], slowing: Collection[int], is_loose: bool) -> None:
         """Where stores always count. The room taken is convex in time until some tank's inflow slows or it jumps."""
@@ -140,7 +133,9 @@ class Balances:
             self._advance(tank, moment)
             level = self._level(tank, period)
             if scaled.low[tank] == -inf:
-                level = Level({held[tank] if held and tank in held else part_above(self.program, level): 1.0}, 0.0)
+                level = LinearLevel(
+                    {held[tank] if held and tank in held else part_above(self.program, level): 1.0}, 0.0
+                )
             changed[tank] = level
         store.stale = {tank for tank in changed if self.slope[tank]}
         if store.shares:
@@ -153,7 +148,7 @@ class Balances:
         for tank in self._counted:
             self._advance(tank, moment)
             level = self._level(tank, period)
-            held[tank], owed = charge(self.program, self.cost, level, self.scaled.prices[tank], time)
+            held[tank], owed = add_stock_cost(self.program, self.cost, level, self.scaled.prices[tank], time)
             self._stock[tank] = {held[tank]: 1.0, owed: -1.0, self._one: -level.constant}
         for number, store in enumerate(self._stores):
             store.stale.update(store.shares)
@@ -176,4 +171,4 @@ class Balances:
         elif period in scaled.counted:
             self.count(end, scaled.counted[period])
         for tank, prices in scaled.prices.items() if self.excess is None else ():
-            charge_shortfall(self.program, self.cost, self._level(tank, period + 1), prices)
+            add_shortfall_cost(self.program, self.cost, self._level(tank, period + 1), prices)

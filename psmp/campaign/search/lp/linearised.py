@@ -10,10 +10,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import inf
 
+from psmp.campaign.scaled.stock_rows import LinearLevel, add_stock_cost
 from psmp.campaign.search.lp.balances import Stretch
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.stock_curves import StockCurves
-from psmp.campaign.search.lp.stock_rows import Level, charge
 from psmp.solver.lp import LinearProgram
 
 
@@ -46,5 +46,5 @@ def linearised_cost(
                 for column, weight in terms.items():
                     costs[column] += prices.holding * share * length * weight
             elif length:
-                charge(program, costs, Level(terms, base), prices, share * length)
+                add_stock_cost(program, costs, LinearLevel(terms, base), prices, share * length)
     return costs, constant

@@ -7,7 +7,6 @@ from math import inf
 
 from psmp.campaign.search.lp.descent import descend
 from psmp.campaign.search.lp.line import INSTANT, Line, Phases, Piece, RunSequence, Timed
-from psmp.campaign.search.lp.pinning import pinned_phases
 from psmp.campaign.search.lp.retime import layout_of, matching_moments, retime
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
@@ -35,7 +34,7 @@ def mended(
     """The valid plans at the least number of edits at which the search finds any."""
 
     def tried(timings: Timings) -> _Trial:
-        orders = [pinned_phases(line, timings[stage], fixed[stage]) for stage, line in enumerate(scaled.lines)]
+        orders = scaled.phases_keeping(fixed, timings)
         elastic = (
             descend(scaled, orders, layout_of(scaled, timings), should_stop, elastic=True) if all(orders) else None
         )
@@ -59,7 +58,7 @@ def mended(
 
 def nearest(scaled: ScaledPlant, fixed: Sequence[RunSequence], timings: Timings, old: Timings) -> Timings | None:
     """The orders of a valid plan, with their switches as near the old plan's as they can be."""
-    orders = [pinned_phases(line, timings[stage], fixed[stage]) for stage, line in enumerate(scaled.lines)]
+    orders = scaled.phases_keeping(fixed, timings)
     return _nearest(scaled, _Trial(timings, orders, None), old) if all(orders) else None
 
 

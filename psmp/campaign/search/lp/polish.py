@@ -7,7 +7,6 @@ import numpy as np
 
 from psmp.campaign.search.lp.descent import MOST_EFFORT, descend
 from psmp.campaign.search.lp.line import INSTANT, Phases, RunSequence
-from psmp.campaign.search.lp.pinning import pinned_phases
 from psmp.campaign.search.lp.retime import layout_of
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.stock_curves import StockCurves
@@ -30,7 +29,7 @@ def polished(
 
     A valid schedule never comes back dearer.
     """
-    orders = [pinned_phases(line, timings.get(stage), fixed[stage]) for stage, line in enumerate(scaled.lines)]
+    orders = scaled.phases_keeping(fixed, timings)
     if not all(orders) or scaled.broken_at_start or scaled.overfull_at_start:
         return None
     layout, careful = layout_of(scaled, timings), with_margins(scaled)

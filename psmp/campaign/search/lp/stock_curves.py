@@ -15,7 +15,7 @@ class StockCurves:
     def __init__(self, scaled: ScaledPlant, timings: Timings, tanks: Iterable[int]) -> None:
         self.scaled = scaled
         changes = {tank: defaultdict(float, {0.0: 0.0}) for tank in tanks}
-        spans = list(scaled.outside_spans)
+        spans: list[tuple[float, float, Rates]] = list(scaled.outside_spans)
         for stage, timed in timings.items():
             line = scaled.lines[stage]
             spans += [(start, end, line.flows(scheme, level)) for scheme, start, end, level in line.pieces(timed)]

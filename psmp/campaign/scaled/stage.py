@@ -1,0 +1,193 @@
+"""One stage in the solvers' units, with a field for each operating rule.
+
+A new rule gets its field and its scaled value here. What it means for the sequence LP goes in `phases.py`.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import TYPE_CHECKING, NamedTuple  # ALIAS: TYPE_CHECKING
+
+import numpy as np
+
+from psmp.campaign.model.plant import SHORTEST_RUN, Scheme, Stage
+from psmp.campaign.scaled.clock import StageClock
+from psmp.campaign.scaled.constants import ANY, REST, SHORTEST_NOTICED, Rates
+from psmp.campaign.scaled.scaling import Scaling
+from psmp.solver.lp import Floats
+
+if TYPE_CHECKING:  # ALIAS
+    from psmp.campaign.scaled.phases import Phases, RunSequence  # ALIAS
+    from psmp.campaign.scaled.timing import Piece, StageTiming  # ALIAS
+
+Mode = tuple[int, float]
+"""A scheme, and a level to run it at."""
+
+
+class Range(NamedTuple):
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
+class ScaledStage(StageClock):
+    """A stage whose schemes are numbered in the file's order. Its first four fields are indexed by scheme."""
+
+    rates: Sequence[Rates]
+    running_cost: Sequence[float]
+    levels: Sequence[Range]
+    run_limits: Sequence[Range]
+    """How long one run may last."""
+    changeover_cost: Sequence[Sequence[float]]
+    """Indexed by set-up and then by scheme. The last row, for `REST`, is zero unless the stage opens stopped."""
+    changeover_time: Sequence[Sequence[float]]
+    """Indexed like `changeover_cost`."""
+    forbidden: frozenset[tuple[int, int]]
+    """The change-overs, as pairs of set-up and scheme, that may not be made."""
+    running: int
+    """The scheme that is in progress at time 0, or `REST`."""
+    idle: bool
+    """Whether the stage may stand idle."""
+    still_to_run: Range = Range(0.0, inf)  # noqa: RUF009
+    """How much longer the run in progress must and may last."""
+    barred: frozenset[int] = frozenset()
+    """The schemes that not even the LP relaxation may use."""
+
+    @classmethod
+    def of(cls, stage: Stage, scaling: Scaling) -> "ScaledStage":
+        """Scale a stage's rules. `with_opening_state` adds what it is in the middle of at time 0."""
+        horizon = scaling.horizon
+        schemes = list(stage.schemes.values())
+        numbers = {name: number for number, name in enumerate(stage.schemes)}
+        return cls(
+            rates=[scaling.rates(scheme.produces, scheme.consumes) for scheme in schemes],
+            running_cost=[scheme.cost * horizon / scaling.cost_unit for scheme in schemes],
+            levels=[Range(*scheme.level) for scheme in schemes],
+            run_limits=[_run_limits(scheme, horizon) for scheme in schemes],
+            changeover_cost=_changeover_matrix(stage.changeover_cost, numbers, scaling.cost_unit),
+            changeover_time=_changeover_matrix(stage.changeover_time, numbers, horizon),
+            forbidden=frozenset(
+                (numbers[before], numbers[after]) for before, afters in stage.forbidden.items() for after in afters
+            ),
+            running=REST if stage.running is None else numbers[stage.running],
+            idle=stage.idle,
+            down=sorted((start / horizon, min(end / horizon, 1.0)) for start, end in stage.down),
+        )
+
+    @cached_property
+    def schemes(self) -> range:
+        return range(len(self.rates))
+
+    @cached_property
+    def tanks(self) -> set[int]:
+        """The tanks that some scheme fills or draws from."""
+        return {tank for rates in self.rates for tank in rates}
+
+    @cached_property
+    def can_rest(self) -> bool:
+        """Whether the stage can spend time without running, either idle or changing over."""
+        return self.idle or any(any(row) for row in self.changeover_time)
+
+    @cached_property
+    def likely_first(self) -> int:
+        """The scheme in progress, or else the one that is cheapest to begin with."""
+        if self.running != REST:
+            return self.running
+        return min(
+            self.schemes, key=lambda after: (not self.may_follow(REST, after), self.changeover_cost[REST][after])
+        )
+
+    @property
+    def starts_freely(self) -> bool:
+        """Whether the stage can begin with any scheme at no cost."""
+        has_forbidden_start = any(before == REST for before, _ in self.forbidden)
+        return self.running == REST and not has_forbidden_start and not any(self.changeover_cost[REST])
+
+    def is_flexible(self, scheme: int) -> bool:
+        """Whether the scheme has a range of levels to choose from."""
+        return scheme >= 0 and self.levels[scheme].least < self.levels[scheme].most
+
+    def modes(self, scheme: int) -> list[Mode]:
+        """Return the modes that a phase of this scheme is a mixture of. The scheme may be `REST` or `ANY`."""
+        if scheme == REST:
+            return [(REST, 0.0)]
+        if scheme != ANY:
+            return [(scheme, level) for level in dict.fromkeys(self.levels[scheme])]
+        usable = [each for each in self.schemes if each not in self.barred]
+        if self.can_rest:
+            usable.append(REST)
+        return [mode for each in usable for mode in self.modes(each)]
+
+    def flows(self, scheme: int, level: float) -> Rates:
+        if scheme == REST:
+            return {}
+        if level == 1:
+            return self.rates[scheme]
+        return {tank: rate * level for tank, rate in self.rates[scheme].items()}
+
+    @cached_property
+    def firm_flows(self) -> dict[int, Rates]:
+        """The flows of `REST` and of each scheme that has only one level."""
+        schemes = [scheme for scheme in (*self.schemes, REST) if not self.is_flexible(scheme)]
+        return {scheme: self.flows(*self.modes(scheme)[0]) for scheme in schemes}
+
+    def may_follow(self, before: int, after: int) -> bool:
+        """Whether a new run of `after` may follow the set-up `before`. A restart needs a pause to tell it apart."""
+        is_new_run = before != after or self.idle or self.changeover_time[before][after] >= SHORTEST_RUN
+        return is_new_run and (before, after) not in self.forbidden
+
+    def least_gap(self, before: int, after: int) -> float:
+        """Return the least time between a run of `before` and a new run of `after`."""
+        return max(self.changeover_time[before][after], SHORTEST_RUN if before == after else 0.0)
+
+    def changeovers(self, schemes: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """Yield the set-up and the scheme of each change-over or restart. A run that goes on from time 0 has none."""
+        setup = self.running
+        has_rested = False
+        for scheme in schemes:
+            if scheme != REST and (scheme != setup or has_rested):
+                yield setup, scheme
+                setup = scheme
+            has_rested = scheme == REST
+
+    def cost_of_changeovers(self, schemes: Iterable[int]) -> float:
+        return sum((self.changeover_cost[before][after] for before, after in self.changeovers(schemes)), 0.0)
+
+    def allowed_changeover_costs(self) -> Floats:
+        """Return a copy of `changeover_cost` in which the forbidden change-overs cost infinitely much."""
+        costs = np.array(self.changeover_cost)
+        for before, after in self.forbidden:
+            costs[before, after] = inf
+        return costs
+
+    def phases(self, sequence: "RunSequence") -> "Phases":  # ALIAS
+        from psmp.campaign.scaled.phases import phases_of
+
+        return phases_of(self, sequence)
+
+    def pieces(self, timing: "StageTiming") -> "list[Piece]":  # ALIAS
+        from psmp.campaign.scaled.timing import pieces_of
+
+        return pieces_of(self, timing)
+
+    def timed(self, pieces: "Sequence[Piece]") -> "StageTiming":  # ALIAS
+        from psmp.campaign.scaled.timing import timing_of
+
+        return timing_of(self, pieces)
+
+
+def _run_limits(scheme: Scheme, horizon: float) -> Range:
+    least = SHORTEST_RUN if scheme.min_run is None else max(scheme.min_run / horizon, SHORTEST_NOTICED)
+    return Range(least, (scheme.max_run or inf) / horizon)
+
+
+def _changeover_matrix(
+    table: Mapping[str, Mapping[str, float]], numbers: Mapping[str, int], unit: float
+) -> list[list[float]]:
+    rows = [[0.0] * len(numbers) for _ in range(len(numbers) + 1)]
+    for before, entries in table.items():
+        row = rows[numbers[before]]
+        for after, entry in entries.items():
+            row[numbers[after]] = entry / unit
+    return rows
