@@ -1,1 +1,1 @@
-"""Measurements, each beside a peer in the same run. Run them from the repository: python -m benchmarks.NAME"""
+"""Each benchmark measures PSMP beside a peer in the same run. Run one in a clone: python -m benchmarks.NAME"""

@@ -1,34 +1,44 @@
-"""The default method beside the classic one and a slot MILP: python -m benchmarks.campaign [PLANT ...]
+"""Compare the default method with the classic one and a slot MILP: python -m benchmarks.campaign [PLANT ...]
 
-Each solve has a process and the machine to itself. Prints a Markdown table, and plots cost against time.
+Each solve has a process and the machine to itself. It prints a Markdown table, and plots cost against time.
 """
 
 import argparse
 import csv
 import multiprocessing
 from dataclasses import dataclass, field
+from math import ceil
 from pathlib import Path
 from statistics import mean, median
 
 import psmp
 from benchmarks import slot_milp
-from benchmarks.memory import peak_megabytes
+from benchmarks.harness import in_own_process, peak_megabytes, print_header, print_row
 from psmp.campaign.check.replay import replay
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
 
 PLANTS = Path(__file__).parent / "plants"
-GRACE = 2  # times the limit; a MILP that is still being built by then has found nothing
+PEER_OVERRUN = 2  # times the limit; a MILP that is still being built by then has found nothing
+START_UP_SECONDS = 10
+COLUMNS = ["Plant", "auto", "Against the reference: best / mean / worst", "Gap", "First (s)", "MB", "classic", "MILP"]
 
 
 @dataclass
 class Trial:
+    """One solve of one plant gave these figures."""
+
     cost: float | None = None
     gap: float | None = None
     history: list[tuple[float, float]] = field(default_factory=list)
-    """Each better cost, and when it was found."""
+    """It holds the seconds at which each better cost was found, and that cost."""
     megabytes: float | None = None
-    excuse: str = "none"
+    no_cost: str = "none"
+    """The table shows this in place of a cost."""
+
+    @property
+    def first_seconds(self):
+        return self.history[0][0]
 
     def note(self, seconds, cost):
         if cost is not None and (not self.history or cost < self.history[-1][1]):
@@ -52,47 +62,39 @@ def try_plant(plant, method, seconds, seed):
             trial.cost, trial.gap = result.objective, result.gap
             trial.note(budget.elapsed, result.objective)
     except psmp.PsmpError:
-        trial.excuse = "n/a"
+        trial.no_cost = "n/a"
     trial.megabytes = peak_megabytes()
     return trial
 
 
-def in_own_process(function, *arguments, patience=None):
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply_async(function, arguments).get(patience)
-
-
-def apart(name, method, seconds, seed=1):
-    patience = None if method == "auto" else GRACE * seconds + 10
+def try_in_own_process(name, method, seconds, seed=1):
+    timeout = None if method == "auto" else PEER_OVERRUN * seconds + START_UP_SECONDS
     try:
-        return in_own_process(try_method, name, method, seconds, seed, patience=patience)
+        return in_own_process(try_method, name, method, seconds, seed, timeout=timeout)
     except multiprocessing.TimeoutError:
         return Trial()
 
 
-def row(name, reference, trials, peers):
+def cells_of(name, reference, trials, peers):
     found = [trial for trial in trials if trial.cost is not None]
     if not found:
-        return f"| {name} | none |"
-    costs, first = [trial.cost for trial in found], median(trial.history[0][0] for trial in found)
-    cells = [name, f"{mean(costs):.2f}" + (f" ({len(found)} of {len(trials)})" if found != trials else "")]
-    cells.append(
-        " / ".join(f"{round(cost / reference - 1, 3) + 0.0:+.1%}" for cost in (min(costs), mean(costs), max(costs)))
-    )
+        return [name, "none"]
+    costs = [trial.cost for trial in found]
     gaps = [trial.gap for trial in found if trial.gap is not None]
-    cells += [
+    # Adding 0.0 turns a rounded -0.0 into 0.0.
+    excesses = [round(cost / reference - 1, 3) + 0.0 for cost in (min(costs), mean(costs), max(costs))]
+    return [
+        name,
+        f"{mean(costs):.2f}" + (f" ({len(found)} of {len(trials)})" if found != trials else ""),
+        " / ".join(f"{excess:+.1%}" for excess in excesses),
         f"{mean(gaps):.0%}" if gaps else "no bound",
-        f"{first:.1f}",
-        f"{max(t.megabytes or 0 for t in found):.0f}",
+        f"{median(trial.first_seconds for trial in found):.1f}",
+        f"{max(trial.megabytes or 0 for trial in found):.0f}",
+        *(
+            f"{peer.cost / mean(costs):.2f}× ({peer.first_seconds:.1f})" if peer.cost else peer.no_cost
+            for peer in peers
+        ),
     ]
-    cells += [
-        f"{peer.cost / mean(costs):.2f}× ({peer.history[0][0]:.1f})" if peer.cost else peer.excuse for peer in peers
-    ]
-    return table_row(cells)
-
-
-def table_row(cells):
-    return f"| {' | '.join(cells)} |"
 
 
 def plot(histories, path):
@@ -100,7 +102,7 @@ def plot(histories, path):
 
     pyplot.rcParams["svg.fonttype"] = "none"
     columns = min(len(histories), 4)
-    rows = -(-len(histories) // columns)
+    rows = ceil(len(histories) / columns)
     figure, grid = pyplot.subplots(
         rows, columns, figsize=(3 * columns, 2.2 * rows), squeeze=False, layout="constrained"
     )
@@ -126,15 +128,14 @@ def main():
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--plot", type=Path, default=Path("cost-against-time.svg"))
     arguments, histories = parser.parse_args(), {}
-    print("| Plant | auto | Against the reference: best / mean / worst | Gap | First (s) | MB | classic | MILP |")
-    print("|---" * 8 + "|")
+    print_header(COLUMNS)
     for name in arguments.plants:
         seconds, reference = float(references[name]["seconds"]), float(references[name]["cost"])
         seeds = arguments.seeds if seconds <= 10 else min(arguments.seeds, 2)
-        trials = [apart(name, "auto", seconds, seed) for seed in range(1, seeds + 1)]
+        trials = [try_in_own_process(name, "auto", seconds, seed) for seed in range(1, seeds + 1)]
         methods = () if arguments.no_peers else ("classic", "milp")
-        peers = {method: apart(name, method, seconds) for method in methods}
-        print(row(name, reference, trials, peers.values()), flush=True)
+        peers = {method: try_in_own_process(name, method, seconds) for method in methods}
+        print_row(cells_of(name, reference, trials, peers.values()))
         histories[name] = seconds, {"auto": trials[0], **peers}
     plot(histories, arguments.plot)
 

@@ -1,4 +1,4 @@
-"""Invented make-and-pack factories. A schedule is drawn first and the tanks are built around it, so one exists.
+"""These make-and-pack factories are invented. A schedule is drawn first, and the tanks are built around it.
 
 Mixers fill bulk tanks, from which parallel lines pack. Nothing runs at weekends, and each order has a time of its own.
 """
@@ -28,7 +28,7 @@ class FactorySize:
 
 
 def generate(size, seed=1, priced=False):
-    """The plant, and the schedule that it was built around."""
+    """Return the plant, and the schedule that it was built around."""
     random = Random(seed)
     bulks = [f"bulk {number + 1}" for number in range(ceil(size.products / PRODUCTS_PER_BULK))]
     bulk_of = {f"item {number + 1}": bulks[number // PRODUCTS_PER_BULK] for number in range(size.products)}
@@ -99,7 +99,7 @@ def _weekly_cycles(weights, weeks):
 
 
 def _orders(made, size, random):
-    """They take what the schedule makes, in parts of random size, one in each equal stretch of the horizon."""
+    """The orders take what the schedule makes, in parts of random size, one in each equal stretch of the horizon."""
     orders, horizon = [], size.weeks * WEEK
     for at, (item, amount) in enumerate(made.items()):
         count = len(range(at, size.orders, len(made)))

@@ -1,4 +1,4 @@
-"""The whole `psmp run` command on factories: python -m benchmarks.factory [PLANT.toml ...]
+"""Measure the whole `psmp run` command on factories: python -m benchmarks.factory [PLANT.toml ...]
 
 With no files it invents a factory, with and without stock costs, and then the same with ten times the orders. Times
 count from the start of the process. Run PSMP once beforehand, so that its first compilation is not measured.
@@ -16,8 +16,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import psmp
-from benchmarks.campaign import table_row
 from benchmarks.factories import FactorySize, generate
+from benchmarks.harness import print_header, print_row
 from psmp.campaign.check.replay import replay
 
 GROWTH = 10
@@ -42,12 +42,14 @@ def measure(path, seconds, seed):
         if not result.exists():
             sys.exit(f"psmp run {path} wrote no result:\n{ran.stderr}")
         cost, seen = json.loads(result.read_bytes())["objective"], json.loads(notes.read_bytes())
-    first = None if cost is None else seen["first"] - began if seen["first"] else whole
+    first = None
+    if cost is not None:
+        first = seen["first"] - began if seen["first"] else whole
     return Measured(cost, first, whole, seen["megabytes"])
 
 
 def report(name, path, drawn_cost, arguments):
-    """Prints a row of means over the seeds, and returns them. One seed without a figure leaves that figure out."""
+    """Print a row of means over the seeds, and return them. One seed without a figure leaves that figure out."""
     runs = [measure(path, arguments.seconds, seed) for seed in range(1, arguments.seeds + 1)]
     means = Measured(*(None if None in values else mean(values) for values in zip(*runs, strict=True)))
     found = sum(run.cost is not None for run in runs)
@@ -55,7 +57,7 @@ def report(name, path, drawn_cost, arguments):
     cells.append(f"none in {len(runs) - found} of {len(runs)}" if means.cost is None else f"{means.cost:,.0f}")
     cells += [ratio(means.cost, drawn_cost), "" if means.first is None else f"{means.first:.1f}"]
     cells += [f"{means.whole:.1f}", "" if means.megabytes is None else f"{means.megabytes:.0f}"]
-    print(table_row(cells), flush=True)
+    print_row(cells)
     return means
 
 
@@ -71,7 +73,7 @@ def report_growth(size, priced, arguments):
             psmp.save(plant, path := Path(folder, "factory.toml"))
             measured.append(report(name, path, replay(plant, schedule).cost, arguments))
     cost, *others = (ratio(more, fewer) for fewer, more in zip(*measured, strict=True))
-    print(table_row([f"{name}: growth", f"{GROWTH}×", cost, "", *others]), flush=True)
+    print_row([f"{name}: growth", f"{GROWTH}×", cost, "", *others])
 
 
 def main():
@@ -82,7 +84,7 @@ def main():
     for field in fields(FactorySize):
         parser.add_argument(f"--{field.name}", type=int, default=field.default, help="of the invented factory")
     arguments = parser.parse_args()
-    print(table_row(COLUMNS), table_row(["---"] * len(COLUMNS)), sep="\n")
+    print_header(COLUMNS)
     for path in arguments.plants:
         report(path.stem, path, None, arguments)
     if not arguments.plants:

@@ -1,4 +1,4 @@
-"""Whether the default method misses plants that mix all the rules: python -m benchmarks.generated"""
+"""Count the generated plants for which the default method finds no schedule: python -m benchmarks.generated"""
 
 from statistics import median
 

@@ -1,4 +1,4 @@
-"""PSMP beside a MILP on published industrial cases: python -m benchmarks.industry FOLDER [CASE ...]
+"""Compare PSMP with a MILP on published industrial cases: python -m benchmarks.industry FOLDER [CASE ...]
 
 FOLDER holds the sources' own files, as care/P1.txt and coils/cgl_17.txt. Each solve has a process to itself.
 
@@ -14,12 +14,15 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.campaign import in_own_process, table_row, try_plant
+from benchmarks.campaign import try_plant
+from benchmarks.harness import in_own_process, print_header, print_row
 from benchmarks.industry_files import care_plant, coil_plant, read_care, read_coils
 from benchmarks.industry_peers import solve_coil_path, solve_lot_sizing
 
 
 class Family(NamedTuple):
+    """The cases of one source share a file format, a peer, and the kind of figure that was published."""
+
     read: Callable
     plant: Callable
     peer: Callable
@@ -53,7 +56,7 @@ def try_peer(family, path, seconds):
     return family.peer(family.read(path), seconds)
 
 
-def row(name, reference, costs, peer):
+def cells_of(name, reference, costs, peer):
     found = [cost for cost in costs if cost is not None]
     cells = [name, f"{reference:,.0f}" if reference else "", "none", "", "", ""]
     if found:
@@ -64,18 +67,18 @@ def row(name, reference, costs, peer):
         proof = f", proved in {peer.seconds:.1f} s" if peer.is_proved else ""
         cells[4] = "none" if peer.cost is None else f"{peer.cost:,.0f}{proof}"
         cells[5] = f"{peer.cost / mean(found):.3f}" if found and peer.cost else ""
-    return table_row(cells)
+    return cells
 
 
 def compare(family, paths, arguments):
     columns = ["Case", family.reference, "PSMP", "PSMP / that: best, mean, worst", "MILP", "MILP / PSMP"]
-    print(table_row(columns), table_row(["---"] * len(columns)), sep="\n")
+    print_header(columns)
     ratios, seconds = [], arguments.seconds
     for path in paths:
         costs = [in_own_process(try_psmp, family, path, seconds, seed).cost for seed in range(1, arguments.seeds + 1)]
         peer = None if arguments.no_peer else in_own_process(try_peer, family, path, seconds)
         reference = family.figures.get(path.stem) or (peer.cost if peer and peer.is_proved else None)
-        print(row(path.stem, reference, costs, peer), flush=True)
+        print_row(cells_of(path.stem, reference, costs, peer))
         if reference and None not in costs:
             ratios.append(mean(costs) / reference)
     print(f"\nMean ratio over {len(ratios)} of {len(paths)} cases: {mean(ratios):.4f}\n" if ratios else "")

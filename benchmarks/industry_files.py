@@ -1,4 +1,4 @@
-"""Published industrial cases: their files, and the plants that they describe. The files are not part of PSMP."""
+"""Read the files of published industrial cases, and turn them into plants. The files are not part of PSMP."""
 
 from dataclasses import dataclass
 from itertools import permutations
@@ -11,12 +11,12 @@ from psmp.campaign.model.validation import build_plant
 
 @dataclass
 class PackingLine:
-    """Each array is by the line's own products."""
+    """A line's arrays are indexed by its own products."""
 
     products: list[int]
     least_lot: np.ndarray
     hours: np.ndarray
-    """By week."""
+    """The line has these hours in each week."""
     hours_per_unit: np.ndarray
     changeover_hours: np.ndarray
     cost_per_unit: np.ndarray
@@ -31,32 +31,34 @@ class CareCase:
     warehouse: float
     slots_per_week: int
     opening: np.ndarray
-    """Stock less backlog."""
+    """Each product opens with this stock, less its backlog."""
     demand: np.ndarray
-    """By product and week."""
+    """The demand is indexed by product and week."""
     holding_cost: np.ndarray
     backlog_cost: np.ndarray
 
 
 def read_care(path):
-    """Two rows of sizes, a row of products for each line, and then tables of numbers in a fixed order."""
+    """The file has two rows of sizes, a row of products for each line, and then tables in a fixed order."""
     rows = [row.split() for row in path.read_text(encoding="latin-1").splitlines() if row.split()]
     (products, weeks, slots, line_count), warehouse = map(int, rows[0]), float(rows[1][0])
-    ranges = [[int(word) - 1 for word in row] for row in rows[2 : 2 + line_count]]
+    line_products = [[int(word) - 1 for word in row] for row in rows[2 : 2 + line_count]]
     numbers = [float(word) for row in reversed(rows[2 + line_count :]) for word in reversed(row)]
 
     def table(*shape):
         return np.reshape([numbers.pop() for _ in range(np.prod(shape))], shape)
 
     def by_line(dimensions):
-        return [table(*[len(own)] * dimensions) for own in ranges]
+        return [table(*[len(own)] * dimensions) for own in line_products]
 
-    least_lots, hours, paces = by_line(1), table(line_count, weeks), by_line(1)
+    least_lots, hours, hours_per_unit = by_line(1), table(line_count, weeks), by_line(1)
     opening, demand, changeover_hours = table(products) - table(products), table(products, weeks), by_line(2)
     holding, backlog, unit_costs, changeover_costs = table(products), table(products), by_line(1), by_line(2)
     if numbers or hours.min() != hours.max():
         raise ValueError(f"{path} has numbers left over, or lines whose weeks differ in length")
-    columns = zip(ranges, least_lots, hours, paces, changeover_hours, unit_costs, changeover_costs, strict=True)
+    columns = zip(
+        line_products, least_lots, hours, hours_per_unit, changeover_hours, unit_costs, changeover_costs, strict=True
+    )
     lines = [PackingLine(*line) for line in columns]
     return CareCase(lines, warehouse, slots // weeks, opening, demand, holding, backlog)
 
@@ -93,7 +95,7 @@ def care_plant(case, name):
 
 
 def read_coils(path):
-    """The cost of each coil after each other, negative where it may not follow.
+    """Return the cost of each coil after each other, negative where it may not follow.
 
     A file lists its coils in a valid sequence, which would give a solver a start, so they are shuffled.
     """

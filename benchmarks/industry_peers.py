@@ -1,4 +1,4 @@
-"""The peers for the industrial cases: the MILPs that their field would write, in PuLP on HiGHS.
+"""The peers for the industrial cases are the MILPs that their field would write, in PuLP on HiGHS.
 
 Building a model is not counted against the limit.
 """
@@ -20,7 +20,7 @@ class PeerResult(NamedTuple):
 
 
 class LotSizingModel:
-    """The general lot-sizing and scheduling problem on parallel lines (GLSP), with change-overs as a flow.
+    """This is the general lot-sizing and scheduling problem on parallel lines (GLSP), with change-overs as a flow.
 
     A week has a fixed number of slots of free length on each line, and a slot is set up for one product.
     """
@@ -29,7 +29,7 @@ class LotSizingModel:
         self.case, self.model, self._names = case, pulp.LpProblem("lots"), count()
         self.costs = []
         self.made = {key: [] for key in product(*map(range, case.demand.shape))}
-        """By product and week."""
+        """It holds the lots of each product in each week."""
         for line in case.lines:
             self._add_line(line)
         self._add_stocks()
@@ -56,7 +56,7 @@ class LotSizingModel:
             self.model += pulp.lpSum(used) <= hours
 
     def _add_changeovers(self, line, before, after, used):
-        """Returns, for each product, whether the line stays set up for it."""
+        """Return, for each product, whether the line stays set up for it."""
         own = range(len(before))
         moves = {pair: self._variable() for pair in product(own, own)}
         for at in own:
@@ -85,7 +85,7 @@ def solve_lot_sizing(case, seconds):
 
 
 def solve_coil_path(costs, seconds):
-    """An asymmetric travelling salesman through a dummy coil, with a cut for each subtour that a solution has.
+    """Solve an asymmetric travelling salesman problem through a dummy coil, cutting off subtours as they appear.
 
     It has no sequence until it has the optimal one.
     """

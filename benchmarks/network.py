@@ -1,4 +1,4 @@
-"""PSMP beside the plain textbook MILP, on the same solver, one thread and the same time limit.
+"""Compare PSMP with the plain textbook MILP, on the same solver, one thread and the same time limit.
 
 python -m benchmarks.network [SECONDS [CASES]]
 """
@@ -7,6 +7,7 @@ import sys
 import tomllib
 from time import monotonic
 
+from benchmarks.harness import print_row
 from benchmarks.textbook_network import textbook_model
 from psmp.files.folder import example_folder
 from psmp.solver.budget import Budget
@@ -38,7 +39,7 @@ def by_textbook(network, seconds):
 
 
 def measured(method, network, seconds):
-    """The profit, the time to a proof if there was one, and the table's cells."""
+    """Return the profit, the time to a proof if there was one, and the table's cells."""
     started = monotonic()
     result = method(network, seconds)
     took, profit = monotonic() - started, result.objective or 0.0
@@ -48,9 +49,12 @@ def measured(method, network, seconds):
 
 
 def sooner(ours, theirs, seconds):
+    """Say how many times sooner PSMP had a proof. A method that had none needs more than `seconds`."""
     if ours and theirs:
         return f"{theirs / ours:.1f}"
-    return f"over {seconds / ours:.1f}" if ours else f"under {theirs / seconds:.1f}" if theirs else ""
+    if ours:
+        return f"over {seconds / ours:.1f}"
+    return f"under {theirs / seconds:.1f}" if theirs else ""
 
 
 def main(seconds=SECONDS, most_cases=None):
@@ -62,7 +66,7 @@ def main(seconds=SECONDS, most_cases=None):
         profit, proof, cells = measured(by_psmp, network, seconds)
         their_profit, their_proof, their_cells = measured(by_textbook, network, seconds)
         ratios = [f"{profit / their_profit:.4f}" if their_profit else "", sooner(proof, their_proof, seconds)]
-        print("|", " | ".join([name, str(horizon), *cells, *their_cells, *ratios]), "|", flush=True)
+        print_row([name, horizon, *cells, *their_cells, *ratios])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""A flow shop by PyJobShop and CP-SAT. Run by an interpreter of its own: OR-Tools and highspy cannot share a process.
+"""Solve a flow shop by PyJobShop, in an interpreter of its own, since OR-Tools and highspy cannot share a process.
 
-Reads the times, the storage policy and the seconds as JSON, and prints the makespan and the order that it finds.
+It reads the times, the storage policy and the seconds as JSON, and prints the makespan and the sequence that it finds.
 """
 
 import json

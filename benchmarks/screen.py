@@ -1,4 +1,4 @@
-"""How quick the screen is, measured through a pseudo-terminal (so not on Windows): python -m benchmarks.screen"""
+"""Measure how quick the screen is, through a pseudo-terminal (so not on Windows): python -m benchmarks.screen"""
 
 import os
 import sys
@@ -46,7 +46,7 @@ def settle(child: pexpect.spawn, quiet: float = 0.3) -> None:
 
 
 def repaint(child: pexpect.spawn, key: str, sign: str) -> float:
-    """Seconds from a key until the terminal is sent something that only its effect can have drawn."""
+    """Return the seconds from a key until the terminal is sent something that only its effect can have drawn."""
     settle(child)
     began = time.perf_counter()
     child.send(key)

@@ -1,4 +1,4 @@
-"""Sizing a generated plant of 20 products and 12 stages, beside a plain peer: python -m benchmarks.sizing
+"""Size a generated plant of 20 products and 12 stages, beside a plain peer: python -m benchmarks.sizing
 
 The peer is the textbook method: SciPy's SLSQP on the model in logarithms, inside depth-first branch and bound.
 Both get the same time. PSMP's time includes the rounding and the sizing under the other two policies.
@@ -13,6 +13,7 @@ from time import monotonic
 import numpy as np
 from scipy.optimize import minimize
 
+from benchmarks.harness import print_row
 from psmp.solver.budget import Budget
 from psmp.studies.sizing import STUDY
 from psmp.studies.sizing.problem import POLICIES, Sizing
@@ -44,7 +45,7 @@ def generated(seed, products, stages, **equipment):
 
 
 class Peer:
-    """Its variables are the logarithms of volumes, units, batches and campaign lengths, and then zero wait's pairs."""
+    """The peer's variables are the logarithms of volumes, units, batches and campaign lengths, then pair counts."""
 
     def __init__(self, problem, seconds=inf):
         self.problem, self.deadline = problem, monotonic() + seconds
@@ -56,15 +57,16 @@ class Peer:
             len(stages),
             len(stages),
             count,
-            count * is_single,
-            count**2 * (problem.campaigns == "mixed-zero-wait"),
+            count if is_single else 0,
+            count**2 if problem.campaigns == "mixed-zero-wait" else 0,
         ]
         self.volumes, self.units, self.batches, self.lengths, self.pairs = np.split(
             np.eye(sum(widths)), np.cumsum(widths[:-1])
         )
         rows = [(self.volumes[j] + self.batches[i], bulk[i, j]) for i, j in np.argwhere(bulk)]
-        for i, j in np.argwhere(self.times * is_single):
-            rows.append((self.lengths[i] - self.batches[i] + self.units[j], self.times[i, j]))
+        if is_single:
+            for i, j in np.argwhere(self.times):
+                rows.append((self.lengths[i] - self.batches[i] + self.units[j], self.times[i, j]))
         self.rows, self.floors = np.array([row for row, _ in rows]), np.log([floor for _, floor in rows])
         self.limits = [
             *(np.log([max(s.min_volume, min(s.sizes or [1])), s.max_volume or max(s.sizes or [1e7])]) for s in stages),
@@ -77,14 +79,14 @@ class Peer:
         self.choices |= {len(stages) + at: np.log(np.arange(1, s.max_units + 1)) for at, s in enumerate(stages)}
 
     def cost(self, x):
-        """Its logarithm, with the gradient."""
+        """Return the logarithm of the cost, and its gradient."""
         stages = self.problem.stages
         powers = np.vstack([self.units + [[stage.cost_exponent] for stage in stages] * self.volumes, self.units])
         terms = np.exp(powers @ x) * [*(stage.cost_factor for stage in stages), *(stage.fixed_cost for stage in stages)]
         return np.log(terms.sum()), terms @ powers / terms.sum()
 
-    def spare(self, x):
-        """What each constraint has to spare, and its gradient."""
+    def slacks(self, x):
+        """Return the slack of each constraint, and its gradient."""
         found = [(self.rows @ x - self.floors, self.rows)]
         if len(self.lengths):
             shares = np.exp(self.lengths @ x)
@@ -109,21 +111,19 @@ class Peer:
             if monotonic() > self.deadline:
                 raise StopIteration
 
-        rules = [{"type": "ineq", "fun": lambda x: self.spare(x)[0], "jac": lambda x: self.spare(x)[1]}]
+        rules = [{"type": "ineq", "fun": lambda x: self.slacks(x)[0], "jac": lambda x: self.slacks(x)[1]}]
         if len(self.pairs) > 1:
             balance = (self._by_product().sum(axis=0) - self._by_product().sum(axis=1))[1:]
             rules.append({"type": "eq", "fun": lambda x: balance @ x, "jac": lambda _: balance})
         settings = {"method": "SLSQP", "options": {"maxiter": 300, "ftol": 1e-10}, "callback": watch}
         found = minimize(self.cost, start, jac=True, bounds=limits, constraints=rules, **settings)
-        return found if self.spare(found.x)[0].min() > -1e-8 else None
+        return found if self.slacks(found.x)[0].min() > -1e-8 else None
 
     def solve(self):
-        """The least cost found, and whether the search came to its end."""
+        """Return the least cost found, and whether the search came to its end."""
         middle = [*(high - 1 for _, high in self.limits[: len(self.volumes)]), *[0] * len(self.limits)]
-        best, open_nodes = (
-            inf,
-            [(self.limits, np.array(middle[: len(self.limits)], float) + 5 * self.batches.sum(axis=0))],
-        )
+        first_guess = np.array(middle[: len(self.limits)], float) + 5 * self.batches.sum(axis=0)
+        best, open_nodes = inf, [(self.limits, first_guess)]
         while open_nodes and monotonic() < self.deadline:
             limits, start = open_nodes.pop()
             if not (found := self.relaxed(limits, start)) or found.fun >= best - 1e-8:
@@ -168,7 +168,7 @@ def main():
             cost, ended = Peer(problem, given.seconds).solve()
             cells.append(f"{cost / result.objective:.4f}" if cost < inf else "none found")
             cells.append(f"{monotonic() - started:.1f}" + ("" if ended else ", stopped"))
-        print(f"| {name} | {campaigns} | {' | '.join(cells)} |", flush=True)
+        print_row([name, campaigns, *cells])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The peer: a continuous-time slot MILP in PuLP on HiGHS, as strong as we could make it.
+"""This peer is a continuous-time slot MILP in PuLP on HiGHS, as strong as we could make it.
 
 Each period is cut into slots of free length that all stages share, and change-overs are a flow between neighbouring
 slots. Beyond the textbook model it has: the tightest big-M that the tanks allow, a least number of runs for each
@@ -71,7 +71,7 @@ class SlotModel:
             self.model += pulp.lpSum(entries[scheme]) >= bound.least_runs[scheme]
 
     def solve(self, seconds, on_cost):
-        """The best schedule found, or None."""
+        """Return the best schedule found, or None."""
         improving = highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution
         callback = (lambda _kind, _text, out, _in, _data: on_cost(out.objective_function_value), None)
         self.model.solve(
@@ -93,7 +93,7 @@ def _chosen(switches):
 
 
 def solve(plant: Plant, seconds: float, on_cost):
-    """The cheaper schedule of two models, or None. Building them is not counted against the limit."""
+    """Return the cheaper schedule of two models, or None. Building them is not counted against the limit."""
     scaled = ScaledPlant.of(plant)
     if (
         rules_beyond_classic(plant)

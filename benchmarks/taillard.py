@@ -1,4 +1,4 @@
-"""Taillard's (1993) flow shops, from his generator."""
+"""Taillard's (1993) flow shops are drawn again here by his generator."""
 
 from typing import NamedTuple
 
@@ -11,11 +11,11 @@ class Case(NamedTuple):
     machines: int
     seed: int
     references: tuple[int | None, ...]
-    """For each policy: the best published makespan, or with zero wait the optimum."""
+    """For each policy it holds the best published makespan, or with zero wait the optimum."""
 
     @property
     def times(self) -> list[list[int]]:
-        """By job and machine."""
+        """The processing times are indexed by job and machine."""
         seed, drawn = self.seed, []
         for _ in range(self.jobs * self.machines):
             seed = seed * 16807 % MODULUS

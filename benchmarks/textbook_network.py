@@ -1,5 +1,8 @@
-"""The plain discrete-time MILP of a state-task network (Kondili, Pantelides and Sargent, 1993, with the allocation
-constraint of Shah, Pantelides and Sargent), for the most profit with fixed times. It shares no code with PSMP's."""
+"""This peer is the plain discrete-time MILP of a state-task network, for the most profit with fixed times.
+
+It is that of Kondili, Pantelides and Sargent (1993), with the allocation constraint of Shah, Pantelides and Sargent,
+and shares no code with PSMP's.
+"""
 
 import pulp
 

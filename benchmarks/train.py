@@ -1,4 +1,4 @@
-"""The train's search beside plain enumeration: `python -m benchmarks.train [LARGEST NUMBER OF TANKS]`."""
+"""Compare the train's search with plain enumeration: `python -m benchmarks.train [LARGEST NUMBER OF TANKS]`."""
 
 import sys
 from fractions import Fraction
@@ -18,7 +18,7 @@ GRID_SIZES = 100
 
 
 def random_train(seed, tanks, flexible=False, **settings):
-    """Drawn around the example in the thesis's Chapter 4, with one or two stages between tanks."""
+    """Draw a train around the example in the thesis's Chapter 4, with one or two stages between tanks."""
     random = Random(seed)
     stages, places = [], {}
 
@@ -38,7 +38,7 @@ def random_train(seed, tanks, flexible=False, **settings):
 
 
 def enumerated(problem, sizes):
-    """The thesis's dynamic programme (Eq. 3-63) as it stands: every pair of sizes at every tank."""
+    """Run the thesis's dynamic programme (Eq. 3-63) as it stands, on every pair of sizes at every tank."""
 
     def price(law, size):
         return law.fixed + law.factor * float(size) ** law.exponent if size else 0.0

@@ -1,4 +1,4 @@
-"""Utility smoothing on cases drawn as in Hasebe's Table 5-1: python -m benchmarks.utilities [--cases N] [--seconds S]
+"""Measure utility smoothing on cases drawn as in Hasebe's Table 5-1: python -m benchmarks.utilities
 
 Thirty cases of four trains are checked against a MILP that knows nothing of Theorem 5-1. Then come larger ones.
 """
@@ -11,6 +11,7 @@ from time import perf_counter
 
 import pulp
 
+from benchmarks.harness import print_row
 from psmp.solver.budget import Budget
 from psmp.solver.milp import solve_milp
 from psmp.studies.solving import solve
@@ -36,7 +37,7 @@ def draw(seed: int, trains: int = 4) -> Utilities:
 
 
 def milp(problem: Utilities, budget: Budget) -> tuple[float | None, bool]:
-    """The simulated peak of its schedule, and whether it is proved.
+    """Return the simulated peak of the MILP's schedule, and whether it is proved.
 
     The load peaks as some module starts. How many batches of a module are under way then is the number of its starts
     so far less the number of its ends, and each of those is a floor, held by an integer variable. All durations lie on
@@ -72,7 +73,7 @@ def milp(problem: Utilities, budget: Budget) -> tuple[float | None, bool]:
 
 
 def trial(problem: Utilities, method: str, seconds: float) -> tuple[float | None, bool, float]:
-    """The peak, whether it is proved, and the time taken."""
+    """Return the peak, whether it is proved, and the time taken."""
     began, budget = perf_counter(), Budget(seconds)
     if method == "MILP":
         return *milp(problem, budget), perf_counter() - began
@@ -98,7 +99,7 @@ def compare(trains: int, cases: int, seconds: float) -> None:
             f"{mean(peak / load - 1 for peak, _, load in found):.2%}" if found else "",
             f"{median(taken for _, _, taken in runs):.3f}",
         ]
-        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+        print_row(cells)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""PSMP's own command line, watched: python -m benchmarks.watched_run NOTES.json ARGUMENT ...
+"""Run PSMP's own command line, and watch it: python -m benchmarks.watched_run NOTES.json ARGUMENT ...
 
 It notes when a search first reported a schedule, and the process's peak memory.
 """
@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks.memory import peak_megabytes
+from benchmarks.harness import peak_megabytes
 from psmp.__main__ import program
 from psmp.solver.budget import Budget
 
