@@ -1,1 +1,1 @@
-"""Simulated annealing of all stages at once."""
+"""Simulated annealing of all stages at once. `annealer` leads it, and `kernel` makes the moves."""

@@ -1,187 +1,212 @@
 """Population annealing: chains cool side by side, and after each round the worst give way to copies of the best."""
 
+import logging
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from math import inf
 
 import numpy as np
 
 from psmp.campaign.bounds.relaxation import Plan
 from psmp.campaign.search.annealing.chain import Chain
-from psmp.campaign.search.annealing.kernel import arrays
-from psmp.campaign.search.annealing.packing import pack
-from psmp.campaign.search.annealing.params import TUNING, Scale, cooling, quenching, repairing
-from psmp.campaign.search.annealing.plant_arrays import PlantArrays, records
+from psmp.campaign.search.annealing.chain_arrays import new_state
+from psmp.campaign.search.annealing.cooling import CostScale, cooling_step, quench_step, repair_step
+from psmp.campaign.search.annealing.kernel import anneal as kernel
+from psmp.campaign.search.annealing.kernel.arrays import StepParams
+from psmp.campaign.search.annealing.params import BUDGETING, POPULATION, REPAIR, ROUNDS
+from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.population import ChainMaker
 from psmp.campaign.search.annealing.rounds import Rounds
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.lp.scaled_plant import Timings
-from psmp.solver.compiling import compile_kernel, is_compiled
-from psmp.solver.cores import core_count
+from psmp.solver.compiled.loading import load
+from psmp.solver.compiled.records import zeros
+from psmp.solver.cores import core_count, thread_pool  # noqa: F401  # ALIAS core_count
 
-KERNEL = "psmp.campaign.search.annealing.kernel.anneal:anneal"
-ROUNDS = 45  # of a cooling
-STEPS = 5  # of a round; the parameters change from one to the next
-QUENCH_AFTER = (9, 24)  # rounds; so that a search that is stopped half way has more to show than its first schedule
-MOST_COOLINGS = 8  # that are planned at a time
-FIRST_PATIENCE = 16  # rounds of repair, before other first guesses are tried
-MOST_REPAIRS = 30  # rounds of repair, after a cooling
+logger = logging.getLogger(__name__)
 
-# Moves for each run.
-REPAIR_MOVES = 60  # in a round of repair
-RESERVED_MOVES = 250  # for the repairs after a cooling
-
-# How far a chain counts as cooled when it starts.
-HOT, WARM, COLD = 0.0, 0.55, 0.9
-
-# Shares of the budget.
-LAST_LOOK = 0.97  # the rest is for repairs and the LP
-SHORTEST_COOLING = 0.02
-OVERTIME = 0.08  # for the repairs after a cooling
-LAST_QUENCH = 0.005
+HOT_START = 0.0
+LAST_START = BUDGETING.annealing_share - BUDGETING.least_cooling_share
+"""No cooling begins after this share of the budget."""
 
 
 def anneal(
     incumbent: Incumbent, plan: Plan, start: Timings, seed: int, may_compile: bool, before_loading: float
 ) -> None:
-    """A run that must compile gets its clock set back to `before_loading`, as its imports were slow too."""
-    with ThreadPoolExecutor(core_count()) as threads:
+    """Search until the budget is spent, and give the incumbent what is found.
+
+    A run that must compile the kernel gets its clock set back to `before_loading`, as its imports were slow too.
+    """
+    with thread_pool() as threads:
         rounds = Rounds(incumbent, PlantArrays(incumbent.scaled, incumbent.fixed), threads)
-        idle = pack(rounds.plant, rounds.mix.kinds, [()] * len(incumbent.fixed), stretches=1, seed=1)
-        calls = {KERNEL: (idle, records(arrays.PARAMS, 0), np.zeros(0))}
-        if not is_compiled(calls):
-            if not may_compile:
-                return
-            compile_kernel(calls, incumbent.allowance.budget, before_loading)
+        empty = new_state(rounds.plant, rounds.mix.kind_table, [()] * len(incumbent.fixed), window_count=1, seed=1)
+        idle_call = (empty, zeros(StepParams, 0), np.zeros(0))
+        if not load({kernel.anneal: idle_call}, incumbent.allowance.budget, before_loading, may_compile=may_compile):
+            return
         if not incumbent.pool.best():
             incumbent.allowance.spare_a_moment(before_loading)
-        _Annealer(rounds, ChainMaker(rounds, plan, seed)).run(start)
+        _Annealer(rounds, ChainMaker(rounds.plant, rounds.mix.kind_table, plan, seed)).run(start)
         rounds.fill_pool()
 
 
 class _Annealer:
+    """This class decides how the budget is spent: first on finding any valid schedule, and then on coolings."""
+
     def __init__(self, rounds: Rounds, maker: ChainMaker) -> None:
-        self.rounds, self.maker = rounds, maker
-        self.incumbent, self.allowance, self.scaled = rounds.incumbent, rounds.allowance, rounds.incumbent.scaled
-        self.scale = Scale(maker.cycles * maker.schemes)
-        self.more_cycles = 1.0
-        """It grows when coolings turn out to lack a cycle."""
+        self.rounds = rounds
+        self.maker = maker
+        self.incumbent = rounds.incumbent
+        self.allowance = rounds.allowance
+        self.scale = CostScale(runs=maker.cycles * maker.runs_per_cycle)
+        """The sizes of the costs in the chain that last led."""
+        self.cycle_factor = 1.0
+        """This factor on the first guesses' cycles grows when coolings turn out to lack a cycle."""
 
     def run(self, start: Timings) -> None:
         incumbent, allowance = self.incumbent, self.allowance
-        self._find_any(start)
+        self._find_any_schedule(start)
         self.rounds.is_proving = True
         if start and incumbent.goes_on():
-            self._cool(incumbent.pool.best() or start, (allowance.spent + LAST_LOOK) / 2, WARM)
-        begun = HOT
-        while incumbent.goes_on(LAST_LOOK - SHORTEST_COOLING):
-            left, runs = LAST_LOOK - allowance.spent, self.scale.runs
-            enough = TUNING.moves_per_cooling * runs * min(runs / 20, 1.0)  # a tiny plant is soon cooled
-            coolings = min(max(round(self.rounds.moves_in(left) / enough), 1), MOST_COOLINGS)
-            self._cool({}, allowance.spent + left / coolings, begun)
+            half_way = (allowance.spent + BUDGETING.annealing_share) / 2
+            self._cool(incumbent.pool.best() or start, until=half_way, first_progress=BUDGETING.warm_start)
+        starts_cold = False
+        while incumbent.goes_on(LAST_START):
+            left = BUDGETING.annealing_share - allowance.spent
+            until = allowance.spent + left / self._coolings_in(left)
+            self._cool({}, until, first_progress=BUDGETING.cold_start if starts_cold else HOT_START)
             # Heat merges lots that are worth keeping apart for their stock's sake. So every other start is cold.
-            begun = COLD if begun == HOT and self.scale.priced else HOT
+            starts_cold = not starts_cold and self.scale.priced > 0
 
-    def _is_looking(self, until: float = 1.0) -> bool:
+    def _coolings_in(self, share: float) -> int:
+        """Return how many coolings make the best use of a share of the budget."""
+        runs = self.scale.runs
+        moves_for_one = BUDGETING.moves_per_cooling * runs * min(runs / BUDGETING.tiny_plant_runs, 1.0)
+        return min(max(round(self.rounds.moves_in(share) / moves_for_one), 1), BUDGETING.most_coolings)
+
+    def _seeks_first_schedule(self, until: float = 1.0) -> bool:
         return self.incumbent.pool.best_cost == inf and self.incumbent.goes_on(until)
 
-    def _find_any(self, start: Timings) -> None:
+    def _find_any_schedule(self, start: Timings) -> None:
         """Repair first guesses, with more patience and other numbers of cycles each time, until one is valid."""
-        maker, rounds = self.maker, self.rounds
-        patience, factors = FIRST_PATIENCE, [1.0 + 0.5 * (at % 2) for at in range(rounds.cores)]
-        while self._is_looking():
-            chains = [maker.chain({} if at else start, maker.cycles * factor) for at, factor in enumerate(factors)]
-            scale = Scale(max(*(chain.size for chain in chains), 25))
-            for done in range(patience):
-                if self._is_looking():
-                    rounds.play(chains, [repairing(scale, done / patience)], REPAIR_MOVES * scale.runs * len(chains))
-            self._mend(chains)
-            self.scale = min(chains, key=lambda chain: chain.best_cost).scale
-            rounds.is_proving = True  # there may be no schedule
-            start, patience = {}, patience * 4 // 3
-            factors = [2 ** maker.random.uniform(-0.7, 2.0) for _ in chains]
-            if self._is_looking(0.9) and self.allowance.spent > 0.3:  # a gentler way may get through
-                self._cool({}, min(self.allowance.spent + 0.15, LAST_LOOK), HOT)
+        maker, patience = self.maker, BUDGETING.first_patience
+        factors = [BUDGETING.second_guess_cycles if core % 2 else 1.0 for core in range(self.rounds.cores)]
+        gentle_from, gentle_until = BUDGETING.gentle_search
+        while self._seeks_first_schedule():
+            chains = [maker.chain(start, maker.cycles * factors[0])]
+            chains += [maker.chain({}, maker.cycles * factor) for factor in factors[1:]]
+            self._repair_first_guesses(chains, patience)
+            self.rounds.is_proving = True  # there may be no schedule
+            start = {}
+            patience = int(patience * BUDGETING.patience_growth)
+            factors = [2 ** maker.random.uniform(*BUDGETING.cycle_doublings) for _ in chains]
+            if self._seeks_first_schedule(gentle_until) and self.allowance.spent > gentle_from:
+                until = min(self.allowance.spent + BUDGETING.gentle_share, BUDGETING.annealing_share)
+                self._cool({}, until, first_progress=HOT_START)  # a gentler way may get through
 
-    def _mend(self, chains: Sequence[Chain]) -> None:
-        """With no schedule yet, try the LP: only that can meet limits that leave no room at all."""
+    def _repair_first_guesses(self, chains: Sequence[Chain], round_count: int) -> None:
+        scale = CostScale(runs=max(*(chain.segment_count for chain in chains), BUDGETING.least_repaired_runs))
+        logger.debug("repairing %d first guesses of up to %d runs", len(chains), scale.runs)
+        moves = BUDGETING.repair_moves * scale.runs * len(chains)
+        for done in range(round_count):
+            if not self._seeks_first_schedule():
+                break
+            self.rounds.play(chains, [repair_step(scale, done / round_count)], moves)
+        self._mend_if_no_schedule(chains)
+        self.scale = min(chains, key=lambda chain: chain.best_cost).scale
+
+    def _mend_if_no_schedule(self, chains: Sequence[Chain]) -> None:
+        """Try the LP on the chain that is nearest to valid. Only the LP can meet limits that leave no room at all."""
         incumbent = self.incumbent
-        if incumbent.pool.best_cost == inf:
-            nearest = min(chains, key=lambda chain: chain.breach)
-            breach, timings = nearest.breach, nearest.current().timings(self.scaled)
-            incumbent.closest = min(incumbent.closest, (breach, timings), key=lambda pair: pair[0])
-            if breach < 1 and self._is_looking():
-                self.allowance.work += incumbent.polish(timings, mend=True)
+        if incumbent.pool.best_cost < inf:
+            return
+        nearest = min(chains, key=lambda chain: chain.violation)
+        violation, timings = nearest.violation, nearest.current().timings(incumbent.scaled)
+        incumbent.closest = min(incumbent.closest, (violation, timings), key=lambda pair: pair[0])
+        if violation < BUDGETING.mendable_violation and self._seeks_first_schedule():
+            self.allowance.work += incumbent.polish(timings, mend=True)
 
-    def _cool(self, start: Timings, until: float, begun: float) -> None:
-        """One cooling, which lasts until that share of the budget is spent."""
-        allowance, rounds, maker = self.allowance, self.rounds, self.maker
-        best_before, whole = self.incumbent.best_cost, max(until - allowance.spent, SHORTEST_COOLING / 10)
-        moves = rounds.moves_in(whole)
-        cycles = 1.5 * self.scale.runs / maker.schemes if begun == COLD else maker.usual_cycles(self.scale, moves)
-        chains = maker.population(start, cycles * self.more_cycles, self.scale, moves)
+    def _cool(self, start: Timings, until: float, first_progress: float) -> None:
+        """Cool a new population until a share of the budget is spent. It begins `first_progress` of the way down."""
+        rounds, best_before = self.rounds, self.incumbent.best_cost
+        share = max(until - self.allowance.spent, BUDGETING.least_cooling_share / 10)
+        moves = rounds.moves_in(share)
+        cycles = self.maker.cycles_for(self.scale, moves, starts_cold=first_progress == BUDGETING.cold_start)
+        chains = self.maker.population(start, cycles * self.cycle_factor, self.scale, moves, rounds.cores)
+        logger.debug("cooling %d chains with %.0f moves, from a best cost of %g", len(chains), moves, best_before)
         # The fewer moves there are for each run, the more of them must be left for the last repairs.
-        end = until - whole * min(RESERVED_MOVES * self.scale.runs / moves, 0.15)
-        for done in range(ROUNDS):
+        end = until - share * min(BUDGETING.reserved_moves * self.scale.runs / moves, BUDGETING.most_reserved_share)
+        for done in range(BUDGETING.rounds):
             if not self.incumbent.goes_on():
                 break
             if done:
-                self._resample(chains)
-            progress = [begun + (1 - begun) * (done + (step + 0.5) / STEPS) / ROUNDS for step in range(STEPS)]
-            steps = [cooling(self.scale, at) for at in progress]
-            energies = rounds.play(chains, steps, rounds.moves_in(end - allowance.spent) / (ROUNDS - done))
-            chains = [chains[at] for at in sorted(range(len(chains)), key=energies.__getitem__)]
+                self._replace_worst(chains)
+            moves_in_round = rounds.moves_in(end - self.allowance.spent) / (BUDGETING.rounds - done)
+            energies = rounds.play(chains, self._steps_of_round(done, first_progress), moves_in_round)
+            chains = [chains[index] for index in sorted(range(len(chains)), key=energies.__getitem__)]
             self.scale = chains[0].scale
-            if done in QUENCH_AFTER and self._lacks_a_cycle(chains, 0.015 * whole):
-                self.more_cycles *= 1.3
-                if self.more_cycles < 2.5 and done == QUENCH_AFTER[0]:
+            if done in BUDGETING.quench_after_rounds and self._lacks_a_cycle(chains, BUDGETING.quench_share * share):
+                self.cycle_factor *= BUDGETING.cycle_growth
+                if self.cycle_factor < BUDGETING.most_cycle_growth and done == BUDGETING.quench_after_rounds[0]:
+                    logger.debug("beginning afresh with %.2f times the cycles", self.cycle_factor)
                     return
-        self._make_valid(self._quenched(chains, LAST_QUENCH), until)
-        self._gather(chains, best_before)
+        self._make_valid(self._quenched(chains, BUDGETING.last_quench_share), until)
+        self._take_results(chains, best_before)
 
-    def _resample(self, chains: list[Chain]) -> None:
-        """The worst quarter, which come last, give way to copies of the best."""
-        for at in range(max(len(chains) // 4, min(len(chains) - 1, 1))):
-            self.rounds.harvest(chains[-1 - at])
-            chains[-1 - at] = self.maker.copy(chains[at], retired=chains[-1 - at])
+    def _steps_of_round(self, rounds_done: int, first_progress: float) -> list[StepParams]:
+        steps = []
+        for step in range(BUDGETING.steps):
+            middle = rounds_done + (step + 0.5) / BUDGETING.steps
+            steps.append(cooling_step(self.scale, first_progress + (1 - first_progress) * middle / BUDGETING.rounds))
+        return steps
+
+    def _replace_worst(self, chains: list[Chain]) -> None:
+        """Let the worst chains, which come last, give way to copies of the best."""
+        if len(chains) == 1:
+            return
+        for better in range(max(len(chains) // POPULATION.replaced_one_in, 1)):
+            worse = -1 - better
+            self.rounds.harvest(chains[worse])
+            chains[worse] = self.maker.copy(chains[better], retired=chains[worse])
 
     def _lacks_a_cycle(self, chains: Sequence[Chain], share: float) -> bool:
-        """Whether a quench gets nowhere. In a rigid plant no small move can add a cycle."""
-        if self.rounds.moves_in(share) < REPAIR_MOVES * self.scale.runs:
+        """Return whether a quench gets nowhere. In a rigid plant no small move can add a cycle."""
+        if self.rounds.moves_in(share) < BUDGETING.repair_moves * self.scale.runs:
             return False  # so short a quench would say nothing
         quenched = self._quenched(chains, share)
-        return bool(quenched) and quenched[0].breach > max(chains[0].breach / 2, 0.2)
+        tolerated = max(chains[0].violation * BUDGETING.failed_quench_share, BUDGETING.failed_quench_violation)
+        return bool(quenched) and quenched[0].violation > tolerated
 
     def _is_promising(self, chain: Chain) -> bool:
-        return chain.cost < self.incumbent.best_cost - 0.3 * self.scale.cold
+        return chain.cost < self.incumbent.best_cost - BUDGETING.promising_margin * self.scale.cold
 
     def _quenched(self, chains: Sequence[Chain], share: float) -> list[Chain]:
-        """Copies of the leading chains, forced towards validity, the nearest first. None unless they are cheap."""
+        """Return copies of the leading chains, forced towards validity, the nearest first; or none if they are dear."""
         if not (self._is_promising(chains[0]) and self.incumbent.goes_on()):
             return []
         copies = [self.maker.copy(chain) for chain in chains[: self.rounds.cores]]
-        steps = [quenching(self.scale, step / STEPS) for step in range(STEPS)]
+        steps = [quench_step(self.scale, step / BUDGETING.steps) for step in range(BUDGETING.steps)]
         self.rounds.play(copies, steps, self.rounds.moves_in(share))
-        return sorted(copies, key=lambda copy: copy.breach)
+        return sorted(copies, key=lambda copy: copy.violation)
 
     def _make_valid(self, chains: Sequence[Chain], until: float) -> None:
-        """A large plant can come out of the cooling with a limit still just broken. That is worth some overtime."""
-        for done in range(MOST_REPAIRS):
-            if not (any(map(self._is_promising, chains)) and self.incumbent.goes_on(min(until + OVERTIME, 1.0))):
+        """Repair chains after a cooling. A large plant can end with a limit just violated, which is worth overtime."""
+        deadline = min(until + BUDGETING.overtime_share, 1.0)
+        usual_moves = BUDGETING.repair_moves * self.scale.runs * len(chains)
+        for done in range(BUDGETING.most_repairs):
+            if not (any(map(self._is_promising, chains)) and self.incumbent.goes_on(deadline)):
                 return
-            step = repairing(self.scale, done / MOST_REPAIRS)._replace(temperature=0.03 * self.scale.cold)
-            moves = min(REPAIR_MOVES * self.scale.runs * len(chains), self.rounds.moves_in(LAST_QUENCH))
-            self.rounds.play(chains, [step], moves)
+            step = repair_step(self.scale, done / BUDGETING.most_repairs, REPAIR.temperature_after_cooling)
+            self.rounds.play(chains, [step], min(usual_moves, self.rounds.moves_in(BUDGETING.last_quench_share)))
 
-    def _gather(self, chains: Sequence[Chain], best_before: float) -> None:
-        """Take in what a cooling has found."""
+    def _take_results(self, chains: Sequence[Chain], best_before: float) -> None:
+        """Give the incumbent what a cooling has found."""
         incumbent, rounds = self.incumbent, self.rounds
         for chain in chains:
             rounds.harvest(chain)
         rounds.fill_pool()
-        self._mend(chains)
+        self._mend_if_no_schedule(chains)
         best = min(chains, key=lambda chain: chain.best_cost)
         # After the last cooling, all that is offered is polished anyway.
-        if best.best_cost < incumbent.best_cost * 1.05 and incumbent.goes_on(LAST_LOOK - SHORTEST_COOLING):
-            self.allowance.work += incumbent.polish(best.best().timings(self.scaled))
-        rounds.confirmations += abs(best.best_cost - best_before) < 0.003 * incumbent.best_cost
+        if best.best_cost < incumbent.best_cost * ROUNDS.polished_within and incumbent.goes_on(LAST_START):
+            self.allowance.work += incumbent.polish(best.best().timings(incumbent.scaled))
+        if abs(best.best_cost - best_before) < BUDGETING.confirming_share * incumbent.best_cost:
+            rounds.confirmations += 1

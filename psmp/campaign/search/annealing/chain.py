@@ -1,102 +1,118 @@
-"""One annealing chain: the kernel's state, and the schedules that are in it."""
+"""A chain is one run of the annealing kernel. This module holds its state, and reads the schedules out of it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from psmp.campaign.search.annealing.kernel.anneal import anneal
-from psmp.campaign.search.annealing.kernel.arrays import Records, State
-from psmp.campaign.search.annealing.params import Scale
-from psmp.campaign.search.annealing.plant_arrays import records
+from psmp.campaign.search.annealing.cooling import CostScale
+from psmp.campaign.search.annealing.kernel.anneal import NEGLIGIBLE_FAULT, anneal
+from psmp.campaign.search.annealing.kernel.arrays import Segment, State, StepParams, Totals
+from psmp.campaign.search.annealing.params import POPULATION
 from psmp.campaign.search.lp.line import Piece
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.solver.compiled.records import Rows, padded_zeros
+from psmp.solver.compiled.xorshift import new_generator
 
-OWN_ARRAYS = State._fields[State._fields.index("segments") : State._fields.index("params")]
+SCHEDULE_ARRAYS = State._fields[State._fields.index("segments") : State._fields.index("random")]
 SCRATCH_ARRAYS = State._fields[State._fields.index("params") :]
+
+# In a chain's violation, these count for so many typical lots.
+LOTS_PER_LENGTH_FAULT = 1e3
+LOTS_IF_UNUSABLE = 1e9
 
 
 class Snapshot(NamedTuple):
     """A schedule as the kernel holds it. It is quick to take, and slow to turn into timings."""
 
     cost: float
-    segments: Records
+    segments: Rows[Segment]
 
     def timings(self, scaled: ScaledPlant) -> Timings:
-        rows = self.segments[["start", "length", "level", "scheme", "after"]].tolist()
+        rows = self.segments[["start", "length", "level", "scheme", "next"]].tolist()
         timings, first_scheme = {}, 0
-        for stage, line in enumerate(scaled.lines):
-            pieces, at = [], rows[2 * stage][-1]
-            while at != 2 * stage + 1:
-                start, length, level, scheme, at = rows[at]
+        for number, line in enumerate(scaled.lines):
+            head, tail = 2 * number, 2 * number + 1
+            pieces = []
+            *_, index = rows[head]
+            while index != tail:
+                start, length, level, scheme, index = rows[index]
                 pieces.append(Piece(scheme - first_scheme, line.time_at(start), line.time_at(start + length), level))
-            timings[stage], first_scheme = line.timed(pieces), first_scheme + len(line.rates) + 1
+            timings[number] = line.timed(pieces)
+            first_scheme += len(line.rates) + 1
         return timings
 
 
 class Chain:
+    """A chain has a current schedule, which may be invalid, and the best valid one that it has passed through."""
+
     def __init__(self, state: State) -> None:
         self.state = state
-        self.harvested = self.best_cost
-        """The cost of its best schedule when that was last taken out."""
+        self.totals: Totals = state.totals[0]
+        self.harvested_cost = self.best_cost
+        """The cost of the best schedule when that was last taken out."""
 
     def copy(self, seed: int, retired: "Chain | None" = None) -> "Chain":
-        """The copy takes over the memory of a chain that is no longer needed, where that has the right size."""
-        arrays: dict[str, Records] = {}
-        for name in (*OWN_ARRAYS, *SCRATCH_ARRAYS):
-            own, spare = getattr(self.state, name), getattr(retired.state, name) if retired else None
-            arrays[name] = spare if spare is not None and len(spare) == len(own) else records(own.dtype, len(own))
-            if name in OWN_ARRAYS:
+        """Return a copy with another seed. It takes over the arrays of a retired chain that have the right size."""
+        arrays: dict[str, Any] = {}
+        for name in (*SCHEDULE_ARRAYS, *SCRATCH_ARRAYS):
+            own = getattr(self.state, name)
+            if retired and len(getattr(retired.state, name)) == len(own):
+                arrays[name] = getattr(retired.state, name)
+            else:
+                arrays[name] = padded_zeros(own.dtype, len(own))
+            if name in SCHEDULE_ARRAYS:
                 arrays[name].view(np.uint8)[:] = own.view(np.uint8)  # far quicker than field by field
-        state = self.state._replace(**arrays)
-        state.random[0], state.tanks["is_touched"], state.move["tanks"] = seed | 1, False, 0
+        state = self.state._replace(random=new_generator(seed), **arrays)
+        # The scratch space no longer says which tanks the last move touched.
+        state.tanks["is_touched"] = False
+        state.move[0].touched_tank_count = 0
         return Chain(state)
 
-    def advance(self, steps: Records) -> float:
-        """Returns its mean energy in the later steps, when it has had time to part from its copies."""
+    def advance(self, steps: Rows[StepParams]) -> float:
+        """Make the steps' moves, and return the mean energy in the later steps."""
         energies = np.zeros(len(steps))
         anneal(self.state, steps, energies)
-        return float(energies[len(steps) * 2 // 5 :].mean())
+        return float(energies[int(len(steps) * POPULATION.unranked_share) :].mean())
 
     @property
-    def size(self) -> int:
-        return int(self.state.totals[0]["segments"])
+    def segment_count(self) -> int:
+        return int(self.totals.segment_count)
 
     @property
-    def moves(self) -> int:
-        return int(self.state.totals[0]["moves"])
-
-    @property
-    def breach(self) -> float:
-        """How badly it breaks limits and rules just now, in typical lots."""
-        totals, tanks, excess = self.state.totals[0], self.state.tanks, 0.0
-        troubled = tanks[tanks["penalty"] > 1e-12][["base", "points", "low", "high", "final", "per_lot"]]
-        for base, points, low, high, final, per_lot in troubled.tolist():
-            stock = self.state.curves["stock"][base : base + points]
-            excess += per_lot * max(stock.max() - high, low - stock.min(), final - stock[-1], 0.0)
-        return float(excess + 1e3 * totals["fault"] + totals["barred"] + 1e9 * totals["is_stuck"])
+    def violation(self) -> float:
+        """How badly the current schedule breaks limits and rules, in typical lots."""
+        tanks, totals = self.state.tanks, self.totals
+        columns = ["first_point", "point_count", "low", "high", "final", "lots_per_unit"]
+        violated = tanks[tanks["penalty"] > NEGLIGIBLE_FAULT][columns]
+        lots = 0.0
+        for first_point, point_count, low, high, final, lots_per_unit in violated.tolist():
+            stock = self.state.curves["stock"][first_point : first_point + point_count]
+            lots += lots_per_unit * max(stock.max() - high, low - stock.min(), final - stock[-1], 0.0)
+        lots = lots + LOTS_PER_LENGTH_FAULT * totals.length_fault + totals.barred_count
+        return float(lots + LOTS_IF_UNUSABLE if totals.is_unusable else lots)
 
     @property
     def cost(self) -> float:
-        """Without barred change-overs."""
-        return float(self.state.totals[0]["cost"] + self.state.totals[0]["stock_cost"])
+        """The cost of the current schedule, without its barred change-overs."""
+        return float(self.totals.stage_cost + self.totals.stock_cost)
 
     @property
-    def scale(self) -> Scale:
-        totals = self.state.totals[0]
-        segments = self.state.segments[2 * totals["stages"] : totals["used"]]
-        paid = np.where(segments["is_barred"], 0.0, segments["changeover"])[segments["is_live"]]
-        return Scale.of(paid, max(float(totals["stock_cost"]), 0.0))
+    def scale(self) -> CostScale:
+        segments = self.state.segments[2 * self.totals.stage_count : self.totals.segments_used]
+        paid = np.where(segments["is_barred"], 0.0, segments["changeover_cost"])[segments["is_live"]]
+        return CostScale.of(paid, max(float(self.totals.stock_cost), 0.0))
 
     @property
     def best_cost(self) -> float:
-        """Of the valid schedules that it has passed through."""
-        return float(self.state.totals[0]["best_cost"])
+        """The cost of the best valid schedule, which is infinite while there is none."""
+        return float(self.totals.best_cost)
 
     def current(self) -> Snapshot:
-        return Snapshot(self.cost, self._in_use(self.state.segments))
+        return self._snapshot(self.cost, self.state.segments)
 
     def best(self) -> Snapshot:
-        return Snapshot(self.best_cost, self._in_use(self.state.best))
+        return self._snapshot(self.best_cost, self.state.best)
 
-    def _in_use(self, segments: Records) -> Records:
-        return segments[: self.state.totals[0]["used"]].view(np.uint8).copy().view(segments.dtype)
+    def _snapshot(self, cost: float, segments: Rows[Segment]) -> Snapshot:
+        used = segments[: self.totals.segments_used]
+        return Snapshot(cost, used.view(np.uint8).copy().view(segments.dtype))

@@ -1,7 +1,10 @@
-"""Schedules to start annealing from: a known one, or the blending plan laid out in cycles. They need not be valid."""
+"""A first guess is a schedule to start annealing from: a known one, or the LP relaxation's plan laid out in cycles.
+
+It has lengths but no times yet, and it need not be valid.
+"""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from math import ceil
 from typing import NamedTuple
 
@@ -9,15 +12,13 @@ import numpy as np
 
 from psmp.campaign.bounds.relaxation import Plan
 from psmp.campaign.model.plant import SHORTEST_RUN
-from psmp.campaign.search.annealing.kernel.arrays import Floats
+from psmp.campaign.search.annealing.params import FIRST_GUESS
 from psmp.campaign.search.lp.line import INSTANT, REST, UNNOTICED, Line, RunSequence, Timed
 from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-
-SWING = 0.7  # the share of a tank that one run should fill or empty at the most
-MOST_RUNS = 3000
+from psmp.solver.compiled.records import Floats
 
 
-class Segment(NamedTuple):
+class GuessedSegment(NamedTuple):
     """A rest, a run, or a part of a run at one level. Change-over time comes on top."""
 
     scheme: int
@@ -25,92 +26,139 @@ class Segment(NamedTuple):
     level: float = 0.0
 
 
+class _Cumulated(NamedTuple):
+    """What a plan has given each scheme by the start of each period and by the end. The last column is for rest."""
+
+    time: Floats
+    work: Floats
+    """The time, weighted by the level."""
+
+
 def cycle_count(scaled: ScaledPlant, plan: Plan) -> int:
-    """Enough cycles for the largest run of each to fit its tanks."""
-    swings = []
-    for stage, line in enumerate(scaled.lines):
-        for rates, time in zip(line.rates, _so_far(line, plan, stage)[0][-1], strict=False):
-            rooms = {tank: max(scaled.high[tank] - scaled.low[tank], 1e-3) for tank in rates}
+    """Return enough cycles for most runs to fit their tanks."""
+    swings = []  # for each scheme: the greatest share of a tank that it would fill or empty in a single cycle
+    for number, line in enumerate(scaled.lines):
+        for rates, time in zip(line.rates, _cumulated(line, number, plan).time[-1], strict=False):
+            rooms = {tank: max(scaled.high[tank] - scaled.low[tank], FIRST_GUESS.least_room) for tank in rates}
             swings.append(max((abs(rates[tank]) * time * (1 - time) / rooms[tank] for tank in rates), default=0.0))
-    widest = max(len(line.rates) for line in scaled.lines)
-    return min(max(ceil(sorted(swings)[len(swings) * 3 // 4] / SWING), 1), MOST_RUNS // widest)
+    large_swing = sorted(swings)[int(len(swings) * FIRST_GUESS.fitting_share)]
+    most_cycles = FIRST_GUESS.most_runs // max(len(line.rates) for line in scaled.lines)
+    return min(max(ceil(large_swing / FIRST_GUESS.tank_swing), 1), most_cycles)
 
 
-def schemes_in(plan: Plan) -> int:
-    """How many schemes it gives time to, which is the number of runs in a cycle. At least 1."""
-    stages = [(stage, modes) for period in plan.times for stage, modes in enumerate(period)]
-    used = {(stage, mode[0]) for stage, modes in stages for mode, time in modes.items() if time > UNNOTICED}
-    return sum(scheme != REST for _, scheme in used) or 1
+def runs_per_cycle(plan: Plan) -> int:
+    """Return how many schemes a plan gives time to, but at least 1."""
+    used = set()
+    for period in plan.times:
+        for stage, times in enumerate(period):
+            used |= {(stage, scheme) for (scheme, _), time in times.items() if time > UNNOTICED and scheme != REST}
+    return max(len(used), 1)
 
 
-def _so_far(line: Line, plan: Plan, stage: int) -> tuple[Floats, Floats]:
-    """The time, and the time weighted by level, given to each scheme and to rest by the start of each period."""
+def _cumulated(line: Line, stage_number: int, plan: Plan) -> _Cumulated:
     times, work = np.zeros((2, len(plan.ends) + 1, len(line.rates) + 1))
-    for period, shares in enumerate(plan.times, 1):
-        for (scheme, level), time in shares[stage].items():
+    for period, by_stage in enumerate(plan.times, 1):
+        for (scheme, level), time in by_stage[stage_number].items():
             times[period, scheme] += time
             work[period, scheme] += time * level
-    return times.cumsum(axis=0), work.cumsum(axis=0)
+    return _Cumulated(times.cumsum(axis=0), work.cumsum(axis=0))
 
 
-def cyclic(scaled: ScaledPlant, plan: Plan, stage: int, cycles: int, tour: Sequence[int]) -> list[Segment]:
-    line = scaled.lines[stage]
-    so_far, uptime = _so_far(line, plan, stage), line.clock(1.0)
-    tour = [scheme for scheme in tour if so_far[0][-1, scheme] > SHORTEST_RUN]
-    gaps = sum(line.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
-    shortest = gaps + sum(line.run_limits[scheme][0] for scheme in tour)
-    cycles = max(min(cycles, int(0.7 * uptime / (shortest + INSTANT)), int(0.3 * uptime / (gaps + INSTANT))), 1)
-    edges, clocks = np.linspace(0.0, uptime, cycles + 1), [line.clock(end) for end in (0.0, *plan.ends)]
-    times, work = (np.diff([np.interp(edges, clocks, sums) for sums in table.T]).T.tolist() for table in so_far)
+def cyclic_guess(line: Line, stage_number: int, plan: Plan, cycles: int, tour: Sequence[int]) -> list[GuessedSegment]:
+    """Go round a tour up to so many times. In each cycle, a scheme gets the time that the plan gives it then."""
+    planned, uptime = _cumulated(line, stage_number, plan), line.clock(1.0)
+    tour = [scheme for scheme in tour if planned.time[-1, scheme] > SHORTEST_RUN]
+    changeover_time = sum(line.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
+    shortest_cycle = changeover_time + sum(line.run_limits[scheme][0] for scheme in tour)
+    room_for_runs = int(FIRST_GUESS.most_obligatory_share * uptime / (shortest_cycle + INSTANT))
+    room_for_changeovers = int(FIRST_GUESS.most_changeover_share * uptime / (changeover_time + INSTANT))
+    cycles = max(min(cycles, room_for_runs, room_for_changeovers), 1)
+
+    cycle_edges = np.linspace(0.0, uptime, cycles + 1)
+    period_edges = [line.clock(end) for end in (0.0, *plan.ends)]
+
+    def by_cycle(cumulated: Floats) -> list[list[float]]:
+        at_edges = [np.interp(cycle_edges, period_edges, column) for column in cumulated.T]
+        return list(np.diff(at_edges).T.tolist())
+
     segments = []
-    for of_times, of_work in zip(times, work, strict=True):
-        runs = [scheme for scheme in tour if of_times[scheme] > 2 * SHORTEST_RUN]
-        rest = max(of_times[REST] - gaps, 0.0) if line.idle else 0.0
-        shrink = max(uptime / cycles - gaps - rest, 0.0) / (sum(of_times[scheme] for scheme in runs) + INSTANT)
-        for scheme in runs:
-            low, high = line.levels[scheme]
-            level = min(max(of_work[scheme] / of_times[scheme], low), high)
-            segments += [Segment(scheme, of_times[scheme] * shrink, level), Segment(REST, rest / len(runs))]
-        segments += [] if runs else [Segment(REST, rest)]
+    for times, work in zip(by_cycle(planned.time), by_cycle(planned.work), strict=True):
+        schemes = [scheme for scheme in tour if times[scheme] > 2 * SHORTEST_RUN]
+        rest = max(times[REST] - changeover_time, 0.0) if line.idle else 0.0
+        running_time = max(uptime / cycles - changeover_time - rest, 0.0)
+        shrinkage = running_time / (sum(times[scheme] for scheme in schemes) + INSTANT)
+        for scheme in schemes:
+            lowest, highest = line.levels[scheme]
+            level = min(max(work[scheme] / times[scheme], lowest), highest)
+            segments.append(GuessedSegment(scheme, times[scheme] * shrinkage, level))
+            segments.append(GuessedSegment(REST, rest / len(schemes)))
+        if not schemes:
+            segments.append(GuessedSegment(REST, rest))
     segments = [segment for segment in segments if segment.length > SHORTEST_RUN]
-    first = line.likely_first
-    return segments or [Segment(REST, uptime) if line.idle else Segment(first, uptime, line.levels[first][1])]
+    return segments or [_at_highest_level(line, REST if line.idle else line.likely_first, uptime)]
 
 
-def segments_of(line: Line, timed: Timed) -> list[Segment]:
-    segments, setup, clock = [], line.running, 0.0
+def guess_from_timing(line: Line, timed: Timed) -> list[GuessedSegment]:
+    """Return the segments of a stage's known schedule."""
+    segments = []
+    setup, clock = line.running, 0.0
     for scheme, start, end, level in line.pieces(timed):
         gap = line.clock(start) - clock
-        if scheme == setup and gap > INSTANT:
-            segments.append(Segment(REST, max(gap - line.least_gap(setup, scheme), INSTANT)))
-        elif scheme != setup:
-            segments.append(Segment(REST, max(gap - line.least_gap(setup, scheme), 0.0)))
-        segments.append(Segment(scheme, end - start, level))
+        if scheme != setup:
+            segments.append(GuessedSegment(REST, max(gap - line.least_gap(setup, scheme), 0.0)))
+        elif gap > INSTANT:  # a restart is known by its rest, which must therefore stay
+            segments.append(GuessedSegment(REST, max(gap - line.least_gap(setup, scheme), INSTANT)))
+        segments.append(GuessedSegment(scheme, end - start, level))
         setup, clock = scheme, line.clock(end)
-    segments.append(Segment(REST, line.clock(1.0) - clock))
+    segments.append(GuessedSegment(REST, line.clock(1.0) - clock))
     return [segment for segment in segments if segment.length >= INSTANT]
 
 
-def with_fixed_start(line: Line, segments: Sequence[Segment], fixed: RunSequence) -> list[Segment]:
-    """The same segments, with the first ones replaced by those that were fixed by hand. Where they agree, they stay."""
-    begun, left = list[Segment](), list(segments)
-    typical = line.clock(1.0) / max(len(segments), len(fixed) + 1)
-    for at, (scheme, length) in enumerate(fixed):
-        may_idle_first = scheme != REST and (at or scheme != line.running) and (not at or fixed[at - 1].scheme != REST)
-        if may_idle_first and [segment.scheme for segment in left[:2]] == [REST, scheme]:
-            begun.append(left.pop(0))
-        agreeing = next((count for count, segment in enumerate(left) if segment.scheme != scheme), len(left))
-        level = 0.0 if scheme == REST else line.levels[scheme][1]
-        run = left[:agreeing] or [Segment(scheme, typical, level)]
-        stretch = length / sum(segment.length for segment in run) if length else 1.0
-        begun += [segment._replace(length=segment.length * stretch) for segment in run]
-        left = left[agreeing:]
-    over = sum(segment.length for segment in (*begun, *left)) - sum(segment.length for segment in segments)
-    while left and left[0].length < over:
-        over -= left.pop(0).length
-    while begun and left and left[0].scheme == begun[-1].scheme:
-        left.pop(0)
-    if begun and not left and fixed[-1].length and sum(segment.length for segment in begun) < line.clock(1.0) - INSTANT:
-        other = next((b for b in line.schemes if b != begun[-1].scheme), None)
-        left = [Segment(REST, typical)] if other is None else [Segment(other, typical, line.levels[other][1])]
-    return [*begun, *left]
+def with_fixed_start(line: Line, segments: Sequence[GuessedSegment], fixed: RunSequence) -> list[GuessedSegment]:
+    """Replace the first segments by the runs that the user fixed. Segments that agree with those stay."""
+    uptime = line.clock(1.0)
+    typical_length = uptime / max(len(segments), len(fixed) + 1)
+    start: list[GuessedSegment] = []
+    others = list(segments)
+    for index, (scheme, length) in enumerate(fixed):
+        if _may_idle_before(line, fixed, index) and [segment.scheme for segment in others[:2]] == [REST, scheme]:
+            start.append(others.pop(0))
+        run = _leading_run(others, scheme)
+        del others[: len(run)]
+        if not run:
+            run = [_at_highest_level(line, scheme, typical_length)]
+        stretch = length / _total_length(run) if length else 1.0
+        start += [segment._replace(length=segment.length * stretch) for segment in run]
+
+    # Drop the segments whose time the fixed runs have taken, and any that would lengthen the last fixed run.
+    overrun = _total_length([*start, *others]) - _total_length(segments)
+    while others and others[0].length < overrun:
+        overrun -= others.pop(0).length
+    if not start:
+        return others
+    last_scheme = start[-1].scheme
+    del others[: len(_leading_run(others, last_scheme))]
+    if not others and fixed[-1].length and _total_length(start) < uptime - INSTANT:  # something must fill the rest
+        filler = next((scheme for scheme in line.schemes if scheme != last_scheme), REST)
+        others = [_at_highest_level(line, filler, typical_length)]
+    return [*start, *others]
+
+
+def _may_idle_before(line: Line, fixed: RunSequence, index: int) -> bool:
+    """Return whether the user has left it open if the stage rests before one of the fixed runs."""
+    scheme = fixed[index].scheme
+    if scheme == REST:
+        return False
+    return scheme != line.running if index == 0 else fixed[index - 1].scheme != REST
+
+
+def _leading_run(segments: Sequence[GuessedSegment], scheme: int) -> list[GuessedSegment]:
+    return list(takewhile(lambda segment: segment.scheme == scheme, segments))
+
+
+def _at_highest_level(line: Line, scheme: int, length: float) -> GuessedSegment:
+    return GuessedSegment(scheme, length, 0.0 if scheme == REST else line.levels[scheme][1])
+
+
+def _total_length(segments: Sequence[GuessedSegment]) -> float:
+    return sum(segment.length for segment in segments)

@@ -1,196 +1,292 @@
-"""How the annealer is cooled, and pressed to keep the limits.
+"""The annealer's tuning numbers, but for those that are compiled into the kernel (`kernel/params.py`).
 
-The numbers were tuned on the plants of docs/benchmarks.md together; none is chosen for one plant. Temperatures and
-weights are multiples of the costs that a schedule of the plant really pays, which `Scale` holds.
+They were tuned on the plants of docs/benchmarks.md together; none is chosen for one plant. Temperatures and weights are
+multiples of the costs that a schedule of the plant really pays, which `CostScale` holds.
 """
 
-from dataclasses import dataclass
-from math import exp, inf, sqrt
 from typing import NamedTuple
 
-from psmp.campaign.search.annealing.kernel.arrays import Floats
+
+class Ramp(NamedTuple):
+    """A value that goes geometrically from `first` to `last`."""
+
+    first: float
+    last: float
+
+    def at(self, share: float) -> float:
+        return float(self.first * (self.last / self.first) ** share)
 
 
 class AnnealingParams(NamedTuple):
-    """What the kernel goes by for one step. The fields are those of `arrays.PARAMS`."""
+    """How a cooling lowers the temperature and raises the limits' weights. Its last part is the *settling*."""
 
-    temperature: float
-    rise: float
-    """The factor on the weight of a broken limit, at each penalty update."""
-    fall: float
-    """The same for a limit that is kept."""
-    least_weight: float
-    most_weight: float
-    slight: float
-    """In typical lots. The weight of a smaller excess may pass `most_weight` by as many times as it is smaller."""
-    focus: float
-    """The chance that a move is aimed at a broken limit."""
-    repairing: float
-    """The chance that such a move is a REPAIR."""
-    most_gain: float
-    """The penalty that an aimed move is trusted to shed; any other, a tenth of that."""
-    start_charge: float
-    """On each restart or change of level that is free, since those would shred the runs."""
-    leeway: float
-    """What a move may seem too dear by, before other runs have made way for it."""
-    fineness: float
-    """It scales the smallest amount of time that a move passes."""
-    linking: float
-    """The chance that the stage which supplies a run, or uses its output, makes the same move."""
-    following: float
-    """The chance that such a stage moves its work along with output that has moved."""
-    cutting: float
-    """The chance that runs in the way are shortened rather than pushed."""
-    unseen_hope: float
-    """The share of their penalty that the tanks not yet replayed are trusted to shed."""
-    stock_hope: float
-    """The stock cost that a move is trusted to shed, in means per run."""
-    tries: float
-    """The most places that are compared for a new run."""
-    moves_per_update: int
-    updates: int = 1
-
-
-@dataclass
-class Tuning:
-    """A pair is the value at the start and at the end of a cooling."""
-
-    temperature: tuple[float, float] = (0.32, 0.1)
-    priced_temperature: tuple[float, float] = (0.25, 0.12)
-    """Where stock costs as much as change-overs do. Its cost feels every small change, so the end is colder."""
+    temperature: Ramp = Ramp(0.32, 0.1)
+    """The first temperature in `CostScale.hot`, and the one at which settling begins in `CostScale.cold`."""
+    priced_temperature: Ramp = Ramp(0.25, 0.12)
+    """The same, where stock costs as much as change-overs do."""
     stock_heat: float = 0.5
-    """The share of the stock cost per run that adds to the first temperature."""
-    settling: float = 0.12
-    """The last share of a cooling, in which the limits are enforced ever more strictly."""
-    settled: float = 0.2
-    """The factor on the temperature during that."""
-    priced_settled: float = 0.01
-    broken: tuple[float, float] = (0.3, 0.15)
-    """The share of the time for which a limit is broken, unless its weight is at an end of its range."""
-    pace: tuple[float, float] = (0.08, 0.03)
-    """How fast weights change."""
-    least_weight: tuple[float, float] = (0.7, 2.0)
-    most_weight: tuple[float, float] = (3.0, 24.0)
-    slight: float = 0.1
-    focus: float = 0.2
-    repairing: float = 0.3
-    most_gain: float = 2.0
-    start_charge: float = 0.04
-    leeway: float = 0.2
-    linking: float = 0.35
-    following: float = 0.3
-    cutting: float = 0.3
-    unseen_hope: float = 0.1
-    stock_hope: float = 1e3
-    tries: float = 6.0
+    """This share of the stock cost per run adds to `CostScale.hot`."""
+    stock_hot_to_cold: float = 10.0
+    """`CostScale.cold` is at least that addition, divided by this."""
+    violated_share: Ramp = Ramp(0.3, 0.15)
+    """A limit is violated for this share of the time, unless its weight is at an end of its range."""
+    weight_pace: Ramp = Ramp(0.08, 0.03)
+    """How fast weights change: the logarithm of `weight_rise / weight_fall`."""
+    least_weight: Ramp = Ramp(0.7, 2.0)
+    """The floor of a limit's weight, in `CostScale.dearest`."""
+    most_weight: Ramp = Ramp(3.0, 24.0)
+    """The ceiling of a limit's weight, in `CostScale.dearest`."""
+    aiming_chance: float = 0.2
+    """The chance that a move is aimed at a violated limit."""
+    repair_chance: float = 0.3
+    """The chance that an aimed move is a REPAIR."""
+    assumed_penalty_drop: float = 2.0
+    """The most that an aimed move is assumed to lower the penalty by, in `CostScale.hot`."""
+    restart_penalty: float = 0.04
+    """The charge on a restart or change of level that costs nothing, in `CostScale.cold`."""
+    screening_leeway: float = 0.2
+    """What a screened move may seem too dear by, in `CostScale.hot`."""
     moves_per_run: float = 12.0
-    """Between two penalty updates."""
-    moves_per_chain: float = 80.0
-    """Times the square of the runs. Choosing among chains does less for a large plant than longer chains do."""
+    """So many moves are made for each run between two penalty updates."""
+    least_runs: int = 10
+    """For that, a smaller schedule counts as having so many runs."""
+    settling_share: float = 0.12
+    """In this last share of a cooling, the limits are enforced ever more strictly."""
+    settled_temperature: float = 0.2
+    """Settling lowers the temperature by this factor."""
+    priced_settled_temperature: float = 0.01
+    """The same, where stock is priced. Its cost feels every small change, so the end is colder."""
+    settled_weight: float = 100.0
+    """Settling raises the weights' floor and ceiling by this factor."""
+    settling_weight_pace: float = 0.1
+    """This takes the place of `weight_pace` while settling."""
+    settled_extra_aiming: float = 0.3
+    """Settling adds this to `aiming_chance`."""
+
+
+class RepairParams(NamedTuple):
+    """How a schedule is forced to keep the limits. A *repair* looks for any valid schedule; a *quench* for a near one.
+
+    Temperatures are in `CostScale.cold`, and weights in `CostScale.dearest`. A growth is the factor by which a value
+    has changed at the end.
+    """
+
+    aiming_chance: float = 0.7
+    """The chance that a move is aimed at a violated limit."""
+    repair_chance: float = 0.5
+    """The chance that an aimed move is a REPAIR."""
+    least_moves_per_update: int = 30
+    """Penalties are updated after one move for each run, but no more often than this."""
+    temperature: float = 0.1
+    """The temperature while a first guess is repaired."""
+    temperature_after_cooling: float = 0.03
+    """The temperature while a cooled schedule is repaired."""
+    least_weight: float = 20.0
+    """The first floor of the weights. A large plant keeps all its limits at once only if none is cheap to violate."""
+    least_weight_growth: float = 1000.0
+    """The floor grows by this factor, in a repair and in a quench. In a repair it stops at `most_weight`."""
+    most_weight: float = 1e4
+    """The first ceiling of the weights."""
+    most_weight_growth: float = 10.0
+    """The ceiling grows by this factor."""
+    weight_rise: float = 1.1
+    """The factor on the weight of a violated limit, at each penalty update."""
+    weight_fall: float = 0.995
+    """The factor on the weight of a limit that is kept."""
+    quench_temperature: float = 0.04
+    """The first temperature of a quench."""
+    quench_temperature_growth: float = 0.03
+    """A quench lowers the temperature by this factor."""
+    quench_least_weight: float = 10.0
+    """The first floor of the weights in a quench."""
+    quench_weight_range: float = 100.0
+    """In a quench the ceiling is so many times the floor."""
+    quench_weight_rise: float = 1.2
+    """This takes the place of `weight_rise` in a quench, where no weight falls."""
+    quench_fineness: float = 0.1
+    """A quench shrinks the smallest moves by this factor."""
+
+
+class BudgetingParams(NamedTuple):
+    """How the budget is spent on repairs, coolings and quenches."""
+
+    # The search for a first valid schedule.
+    first_patience: int = 16
+    """So many rounds of repair are made before other first guesses are tried."""
+    patience_growth: float = 4 / 3
+    """Each new set of first guesses gets so many times the rounds."""
+    repair_moves: int = 60
+    """A round of repair makes so many moves for each run."""
+    least_repaired_runs: int = 25
+    """For that, a smaller first guess counts as having so many runs."""
+    second_guess_cycles: float = 1.5
+    """At first, every other chain has so many times the usual cycles."""
+    cycle_doublings: tuple[float, float] = (-0.7, 2.0)
+    """Later guesses have the usual cycles, doubled a number of times that is drawn from this range."""
+    gentle_search: tuple[float, float] = (0.3, 0.9)
+    """Between these shares of the budget, coolings take turns with repairs."""
+    gentle_share: float = 0.15
+    """Each of those coolings takes this share of the budget."""
+    mendable_violation: float = 1.0
+    """With no schedule yet, the LP tries to mend one that violates its limits by fewer lots than this."""
+
+    # Planning the coolings.
+    annealing_share: float = 0.97
+    """Coolings end at this share of the budget. The rest is for repairs and the LP."""
+    least_cooling_share: float = 0.02
+    """No cooling is begun with less than this share of the budget."""
     moves_per_cooling: float = 400_000
-    """For each run. With more, two coolings do better than one."""
+    """With more moves than this for each run, two coolings do better than one."""
+    tiny_plant_runs: int = 20
+    """A plant with fewer runs needs fewer moves for each, in proportion."""
+    most_coolings: int = 8
+    """No more coolings than this are planned at a time."""
+    warm_start: float = 0.55
+    """A cooling from the user's schedule begins this far cooled."""
+    cold_start: float = 0.9
+    """Every other cooling of a plant with priced stock begins this far cooled."""
+    cold_start_cycles: float = 1.5
+    """Its first guess has so many times the cycles of the last leading chain."""
+
+    # One cooling.
+    rounds: int = 45
+    """A cooling has so many rounds. After each, the worst chains give way to copies of the best."""
+    steps: int = 5
+    """A round has so many steps, each with its own parameters."""
+    reserved_moves: int = 250
+    """So many moves for each run are kept for the repairs after a cooling."""
+    most_reserved_share: float = 0.15
+    """But they take no more than this share of the cooling."""
+    quench_after_rounds: tuple[int, ...] = (9, 24)
+    """Quenches after these rounds give a search that is stopped half way more to show than its first schedule."""
+    quench_share: float = 0.015
+    """Each of those takes this share of the cooling."""
+    failed_quench_share: float = 0.5
+    """A quench has failed if it leaves this share of the violation."""
+    failed_quench_violation: float = 0.2
+    """It must also leave so many lots."""
+    cycle_growth: float = 1.3
+    """After a failed quench, first guesses have so many times the cycles."""
+    most_cycle_growth: float = 2.5
+    """A cooling is begun afresh for that reason only until the cycles have grown by this factor."""
+
+    # After a cooling.
+    promising_margin: float = 0.3
+    """A chain is worth making valid if it beats the best schedule by this much, in `CostScale.cold`."""
+    last_quench_share: float = 0.005
+    """The last quench takes this share of the budget, and each round of repair no more."""
+    most_repairs: int = 30
+    """So many rounds of repair may follow."""
+    overtime_share: float = 0.08
+    """They may overrun the cooling by this share of the budget."""
+    confirming_share: float = 0.003
+    """A cooling confirms the best cost if it ends within this share of it."""
+
+
+class PopulationParams(NamedTuple):
+    """How many chains there are, what they start from, and how they are selected."""
+
+    moves_per_chain: float = 80.0
+    """A chain needs so many moves times the square of its runs. A large plant gains more from long chains than many."""
+    least_runs: int = 60
+    """A smaller plant gets no more chains than one with so many runs."""
+    most_chains: int = 56
+    """The population is no larger, but for rounding up to a multiple of the cores."""
+    replaced_one_in: int = 4
+    """After each round, one in so many chains gives way to a copy of a better one."""
+    unranked_share: float = 0.4
+    """This first share of a round does not count for a chain's rank, as it has yet to part from its copies."""
+    cycle_shares: tuple[float, float] = (0.55, 0.9)
+    """The chains' cycles are spread over this range, since a cheap schedule has fewer than the first valid one."""
+    kept_cycles: float = 0.8
+    """A hot cooling has at least this share of the cycles of the last leading chain."""
     priced_cycles: float = 16
     """A first guess for priced stock follows the plan closely, as the search is slow to find its choice of lines."""
-    stretches: int = 3
-    """Of each cycle, in which limits are priced apart."""
+    moves_to_merge: int = 10_000
+    """But it has no more runs than the cooling can merge, at so many moves for each."""
+    windows_per_cycle: int = 3
+    """Limits are priced separately in so many windows of each cycle."""
+    first_weight: float = 2.0
+    """Every penalty weight starts at this."""
 
 
-TUNING = Tuning()
+class RoundParams(NamedTuple):
+    """How a round shares its work between the chains and the LPs, and how its pace is measured."""
+
+    first_pace: float = 4e5
+    """A core is assumed to make so many moves a second, until that has been measured."""
+    most_pace_drop: float = 0.8
+    """One slow round lowers the assumed pace by at most this factor."""
+    most_pace_excess: float = 3.0
+    """But the assumed pace is never more than so many times the last one measured."""
+    polished_within: float = 1.05
+    """The LP polishes a chain's best schedule if that costs less than so many times the best of all."""
+    nearly_proved_gap: float = 0.02
+    """Below this gap it does so after each round, since the proof may lack only that."""
+    near_miss_violation: float = 0.1
+    """A schedule that violates its limits by fewer typical lots than this is a near miss, which the LP may mend."""
+    near_miss_gain: float = 1e-4
+    """A near miss must beat the best cost by this share."""
+    most_near_misses: int = 2
+    """No more near misses than this are mended in a round."""
+    mending_share: float = 0.06
+    """Near misses get at most this share of the work."""
+    most_segments_pooled_at_once: int = 60
+    """A larger schedule waits as a snapshot until the end of a cooling."""
+    bounding_share: float = 0.08
+    """The lower bounds get this share of the work."""
+    least_proof_share: float = 0.01
+    """After them, the exact search gets at least this share."""
+    promising_gap: float = 0.06
+    """Below this gap a proof may be within reach."""
+    promising_proof_share: float = 0.25
+    """The exact search then gets this much more."""
+    confirmed_proof_share: float = 0.15
+    """It gets this much more for each cooling that has confirmed the best cost."""
+    most_proof_share_of_a_core: float = 0.9
+    """It runs in one thread, and keeps that busy for at most this share of a round."""
 
 
-class Scale(NamedTuple):
-    """The sizes of things in a schedule of this plant. Costs are in the scaled plant's unit."""
+class FirstGuessParams(NamedTuple):
+    """How the LP relaxation's plan is laid out in cycles."""
 
-    runs: int
-    hot: float = 1.0
-    """The cost of the decisions that matter most."""
-    cold: float = 1.0
-    """The cost of those that matter least."""
-    dearest: float = 1.0
-    """The most that one run can save by breaking a limit."""
-    priced: float = 0.0
-    """From 0, where stock costs nothing, to 1 where it costs at least as much as change-overs."""
-
-    @classmethod
-    def of(cls, changeovers: Floats, stock_cost: float) -> "Scale":
-        """From what each run of a schedule pays for its change-over, and what all its stock costs."""
-        runs, paid = max(len(changeovers), 1), float(changeovers.sum())
-        if paid + stock_cost < 1e-9:
-            return cls(runs)
-        # Where a few change-overs are far dearer than most, the mean by cost is far above the mean by count.
-        by_cost, by_count = float((changeovers**2).sum()) / (paid or 1.0), paid / runs
-        stock = TUNING.stock_heat * stock_cost / runs
-        return cls(
-            runs=runs,
-            hot=by_cost + stock,
-            cold=max(sqrt(by_cost * by_count), stock / 10),
-            dearest=max(float(changeovers.max(initial=0.0)), by_cost + stock, 1.0),
-            priced=min(2 * stock_cost / (stock_cost + paid), 1.0),
-        )
+    tank_swing: float = 0.7
+    """One run should fill or empty at most this share of a tank."""
+    fitting_share: float = 0.75
+    """There are enough cycles for that to hold for this share of the schemes."""
+    least_room: float = 1e-3
+    """A tank with less room counts as having this much."""
+    most_runs: int = 3000
+    """No stage gets more runs than this."""
+    most_obligatory_share: float = 0.7
+    """Change-overs and least run lengths together take at most this share of a stage's time."""
+    most_changeover_share: float = 0.3
+    """Change-overs alone take at most this share."""
+    forbidden_cost: float = 20.0
+    """In the tour round a stage's schemes, no change-over costs more than so many typical ones."""
+    tour_tries_per_scheme: int = 60
+    """Each improvement of a tour is the best of so many random exchanges for each scheme."""
+    most_tour_tries: int = 1500
+    """But it is the best of no more than this in all."""
+    most_tour_exchanges: int = 60
+    """A tour is improved at most so many times."""
 
 
-def _between(ends: tuple[float, float], share: float) -> float:
-    """Geometrically."""
-    return float(ends[0] * (ends[1] / ends[0]) ** share)
+class BarringParams(NamedTuple):
+    """People write a huge cost for "never". These numbers say when a change-over's cost is taken to mean that."""
+
+    least_cost: float = 30.0
+    """It is above so many typical costs."""
+    least_jump: float = 8.0
+    """It is above so many times the next cheaper change-over."""
+    reachable_share: float = 0.75
+    """Without such change-overs, the stage can still go round this share of its products."""
 
 
-def cooling(scale: Scale, progress: float) -> AnnealingParams:
-    """A limit's weight rises while it is broken and falls otherwise, which keeps it broken a set share of the time."""
-    tuning = TUNING
-    cooled = min(progress / (1 - tuning.settling), 1.0)
-    settled = min(max(progress - 1 + tuning.settling, 0.0) / tuning.settling, 1.0)
-    first, last = (
-        _between(pair, scale.priced) for pair in zip(tuning.temperature, tuning.priced_temperature, strict=True)
-    )
-    chill = _between((tuning.settled, tuning.priced_settled), scale.priced) ** settled
-    temperature = _between((first * scale.hot, last * scale.cold), cooled) * chill
-    broken = _between(tuning.broken, cooled) * (1 - settled) ** 2
-    pace = 0.1 if settled else _between(tuning.pace, cooled)
-    fineness = chill / tuning.settled**settled
-    return AnnealingParams(
-        temperature=temperature,
-        rise=exp(pace * (1 - broken)),
-        fall=exp(-pace * broken),
-        least_weight=scale.dearest * _between(tuning.least_weight, cooled) * 100 ** (settled**2),
-        most_weight=scale.dearest * _between(tuning.most_weight, cooled) * 100**settled,
-        slight=tuning.slight,
-        focus=tuning.focus + 0.3 * settled,
-        repairing=tuning.repairing,
-        most_gain=scale.hot * tuning.most_gain * 100**settled,
-        start_charge=scale.cold * tuning.start_charge * fineness,
-        leeway=scale.hot * tuning.leeway,
-        fineness=fineness,
-        linking=tuning.linking,
-        following=tuning.following,
-        cutting=tuning.cutting,
-        unseen_hope=tuning.unseen_hope,
-        stock_hope=tuning.stock_hope,
-        tries=tuning.tries,
-        moves_per_update=int(tuning.moves_per_run * max(scale.runs, 10)),
-    )
-
-
-def _pressing(scale: Scale, temperature: float, least: float, most: float) -> AnnealingParams:
-    """Most moves go to the broken limits, whose weights soon rise until they give way."""
-    return cooling(scale, 0.0)._replace(
-        temperature=scale.cold * temperature,
-        least_weight=scale.dearest * least,
-        most_weight=scale.dearest * most,
-        focus=0.7,
-        repairing=0.5,
-        most_gain=inf,
-        moves_per_update=max(scale.runs, 30),
-    )
-
-
-def repairing(scale: Scale, progress: float) -> AnnealingParams:
-    """For finding any valid schedule. A large plant keeps all its limits at once only if none is cheap to break."""
-    params = _pressing(scale, temperature=0.1, least=min(20.0 * 1000**progress, 1e4), most=1e4 * 10**progress)
-    return params._replace(rise=1.1, fall=0.995)
-
-
-def quenching(scale: Scale, progress: float) -> AnnealingParams:
-    """For making a schedule valid with as little change as will do."""
-    least, fineness = 10.0 * 1000**progress, 0.1**progress
-    params = _pressing(scale, temperature=0.04 * 0.03**progress, least=least, most=100 * least)
-    return params._replace(rise=1.2, fall=1.0, fineness=fineness, start_charge=params.start_charge * fineness)
+ANNEALING = AnnealingParams()
+REPAIR = RepairParams()
+BUDGETING = BudgetingParams()
+POPULATION = PopulationParams()
+ROUNDS = RoundParams()
+FIRST_GUESS = FirstGuessParams()
+BARRING = BarringParams()

@@ -1,55 +1,71 @@
-"""Where chains come from: known schedules, or the plan laid out in cycles."""
+"""New chains are made here: from known schedules, or from the LP relaxation's plan laid out in cycles."""
 
 from math import ceil
 from random import Random
 
 from psmp.campaign.bounds.relaxation import Plan
 from psmp.campaign.search.annealing.chain import Chain
-from psmp.campaign.search.annealing.first_guess import cycle_count, cyclic, schemes_in, segments_of, with_fixed_start
-from psmp.campaign.search.annealing.packing import pack
-from psmp.campaign.search.annealing.params import TUNING, Scale
-from psmp.campaign.search.annealing.rounds import Rounds
+from psmp.campaign.search.annealing.chain_arrays import new_state
+from psmp.campaign.search.annealing.cooling import CostScale
+from psmp.campaign.search.annealing.first_guess import (
+    cycle_count,
+    cyclic_guess,
+    guess_from_timing,
+    runs_per_cycle,
+    with_fixed_start,
+)
+from psmp.campaign.search.annealing.params import BUDGETING, POPULATION
+from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.tours import Tours
 from psmp.campaign.search.lp.scaled_plant import Timings
+from psmp.solver.compiled.records import Rows
 
-MOST_CHAINS = 56
-FEWEST_RUNS = 60  # a smaller plant gets no more chains than one of this size
-MOVES_TO_MERGE = 10_000  # for each run of a first guess that has far more than it needs
-SPREAD = (0.55, 0.9)  # of the cycles: a cheap schedule has fewer than the first valid one
+SEED_BITS = 63
 
 
 class ChainMaker:
-    def __init__(self, rounds: Rounds, plan: Plan, seed: int) -> None:
-        self.rounds, self.plan, self.random = rounds, plan, Random(seed)
-        scaled = rounds.incumbent.scaled
-        self.cycles = cycle_count(scaled, plan)
-        """As many as the tanks seem to ask for."""
-        self.schemes = schemes_in(plan)
-        self._tours = Tours(scaled)
+    """All of the annealer's seeds are drawn here, in one thread, so that a search can be repeated."""
+
+    def __init__(self, plant: PlantArrays, kind_table: Rows[int], plan: Plan, seed: int) -> None:
+        self._plant = plant
+        self._kind_table = kind_table
+        self._plan = plan
+        self._tours = Tours(plant.scaled)
+        self.random = Random(seed)
+        self.cycles = cycle_count(plant.scaled, plan)
+        """The number of cycles that the tanks seem to ask for."""
+        self.runs_per_cycle = runs_per_cycle(plan)
 
     def chain(self, start: Timings, cycles: float) -> Chain:
-        """Stages that the start lacks go so many times through their schemes."""
-        plant, guess = self.rounds.plant, []
-        for stage, (line, tour) in enumerate(zip(plant.scaled.lines, self._tours.draw(self.random), strict=True)):
-            known = segments_of(line, start[stage]) if stage in start else []
-            segments = known or cyclic(plant.scaled, self.plan, stage, max(round(cycles), 1), tour)
-            guess.append(with_fixed_start(line, segments, plant.fixed[stage]))
-        stretches = TUNING.stretches * self.cycles
-        return Chain(pack(plant, self.rounds.mix.kinds, guess, stretches, self.random.getrandbits(63)))
+        """Return a chain that begins from a schedule. Stages that it lacks go so many times through their schemes."""
+        plant, guess = self._plant, []
+        tours = self._tours.draw(self.random.getrandbits(SEED_BITS))
+        for number, line in enumerate(plant.scaled.lines):
+            segments = guess_from_timing(line, start[number]) if number in start else []
+            if not segments:
+                segments = cyclic_guess(line, number, self._plan, max(round(cycles), 1), tours[number])
+            guess.append(with_fixed_start(line, segments, plant.fixed[number]))
+        window_count = POPULATION.windows_per_cycle * self.cycles
+        return Chain(new_state(plant, self._kind_table, guess, window_count, self.random.getrandbits(SEED_BITS)))
 
     def copy(self, chain: Chain, retired: Chain | None = None) -> Chain:
-        return chain.copy(self.random.getrandbits(63), retired)
+        return chain.copy(self.random.getrandbits(SEED_BITS), retired)
 
-    def usual_cycles(self, scale: Scale, moves: float) -> float:
-        """For a cooling of so many moves that starts hot."""
-        if_priced = min(TUNING.priced_cycles * scale.priced, moves / (MOVES_TO_MERGE * self.schemes))
-        return max(self.cycles, 0.8 * scale.runs / self.schemes, if_priced)
+    def cycles_for(self, scale: CostScale, moves: float, starts_cold: bool) -> float:
+        """Return how many cycles the first guesses should have, for a cooling of so many moves."""
+        if starts_cold:
+            return BUDGETING.cold_start_cycles * scale.runs / self.runs_per_cycle
+        mergeable = moves / (POPULATION.moves_to_merge * self.runs_per_cycle)
+        for_priced_stock = min(POPULATION.priced_cycles * scale.priced, mergeable)
+        return max(self.cycles, POPULATION.kept_cycles * scale.runs / self.runs_per_cycle, for_priced_stock)
 
-    def population(self, start: Timings, cycles: float, scale: Scale, moves: float) -> list[Chain]:
-        """As many chains as so many moves can cool well, and at least one for each core."""
-        cores = self.rounds.cores
-        affordable = moves / (TUNING.moves_per_chain * max(scale.runs, FEWEST_RUNS) ** 2)
-        count = cores * max(min(round(affordable / cores), ceil(MOST_CHAINS / cores)), 1)
-        least, most = SPREAD
-        shares = (least + (most - least) * (at + self.random.random()) / count for at in range(count))
-        return [self.chain(start, cycles * share) for share in shares]
+    def population(self, start: Timings, cycles: float, scale: CostScale, moves: float, cores: int) -> list[Chain]:
+        """Return as many chains as so many moves can cool well, and the same number for each core."""
+        affordable = moves / (POPULATION.moves_per_chain * max(scale.runs, POPULATION.least_runs) ** 2)
+        count = cores * max(min(round(affordable / cores), ceil(POPULATION.most_chains / cores)), 1)
+        least, most = POPULATION.cycle_shares
+        chains = []
+        for index in range(count):
+            share = least + (most - least) * (index + self.random.random()) / count
+            chains.append(self.chain(start, cycles * share))
+        return chains

@@ -15,7 +15,7 @@ from psmp.campaign.check.result import Plan
 from psmp.campaign.edit.replan.method import Request, replan
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
-from psmp.campaign.search.annealing.kernel.kinds import Kind
+from psmp.campaign.search.annealing.kernel.move_kinds import MoveKind
 from psmp.campaign.search.annealing.move_mix import MoveMix
 from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.rounds import Rounds
@@ -43,7 +43,7 @@ def claims(monkeypatch, annealer_alone):
     found, harvest = [], Rounds.harvest
 
     def replaying(rounds, chain):
-        if chain.best_cost < chain.harvested:
+        if chain.best_cost < chain.harvested_cost:
             scaled, best = rounds.incumbent.scaled, chain.best()
             replayed = replay(scaled.plant, scaled.schedule_from(best.timings(scaled)))
             found.append((best.cost, replayed.cost / scaled.cost_unit, replayed.faults))
@@ -175,9 +175,11 @@ def test_the_example_factory_fills_most_orders_in_time():
 
 def test_a_kind_of_move_that_is_never_accepted_is_drawn_less(hasebe):
     mix = MoveMix(PlantArrays(ScaledPlant.of(hasebe), [(), ()]))
-    before = np.bincount(mix.kinds, minlength=len(Kind))
-    tally = np.array([(1e5, 0 if kind == Kind.NUDGE else 1e4) for kind in Kind], [("tried", "i8"), ("accepted", "i8")])
+    before = np.bincount(mix.kind_table, minlength=len(MoveKind))
+    tally = np.array(
+        [(1e5, 0 if kind == MoveKind.NUDGE else 1e4) for kind in MoveKind], [("tried", "i8"), ("accepted", "i8")]
+    )
     mix.learn([tally])
-    after = np.bincount(mix.kinds, minlength=len(Kind))
-    assert 0 < after[Kind.NUDGE] < before[Kind.NUDGE] / 5
-    assert before[Kind.RELEVEL] == after[Kind.RELEVEL] == 0
+    after = np.bincount(mix.kind_table, minlength=len(MoveKind))
+    assert 0 < after[MoveKind.NUDGE] < before[MoveKind.NUDGE] / 5
+    assert before[MoveKind.RELEVEL] == after[MoveKind.RELEVEL] == 0

@@ -1,158 +1,389 @@
-"""What the compiled code works on. Schemes are numbered through all stages, and units are the scaled plant's."""
+"""The records and arrays that the kernel works on.
 
-from typing import Any, NamedTuple
+Lists of differing lengths are joined into one flat array. A pair of fields `x_from` and `x_to` gives a record's own
+part of the array `State.x`, as a range would. Schemes are numbered through all stages.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Records = NDArray[Any]
+from psmp.solver.compiled.records import Rows
+from psmp.solver.compiled.xorshift import Generator
+
 NONE = -1
-"""In place of the number of a segment, a tank or an entry."""
+"""This stands in place of the number of a segment, scheme, tank, flow or point."""
+EARLIER, LATER = -1, 1
+"""The two directions in time. They are also a segment's two sides: its start and its end."""
+BEFORE_ALL, AFTER_ALL = -1.0, 2.0
+"""Times that are outside the horizon."""
+IMPOSSIBLE = 1e300
+"""A cost or an amount that is larger than any real one."""
+ROUNDING = 1e-13
+"""Times closer than this differ only by rounding."""
+SHORTEST_SEGMENT = 2e-6
+"""The replay would not notice a segment of half this length."""
+NO_PAUSE = -1.0
+"""The pause before a fixed run for which none was asked."""
 
 
-def _record(floats: str, ints: str = "", flags: str = "") -> np.dtype[Any]:
-    kinds = (("f8", floats), ("i8", ints), ("?", flags))
-    return np.dtype([(name, kind) for kind, names in kinds for name in names.split()], align=True)
+class Stage:
+    """A stage has its own clock, which stops while the stage is down."""
+
+    uptime: float
+    """What the clock shows at the end of the horizon."""
+    first_run_least: float
+    """How long the run in progress at time 0 must still last."""
+    first_run_most: float
+    """How long the run in progress at time 0 may still last."""
+    head: int
+    """The marker before the stage's first segment. Its scheme is the set-up at time 0."""
+    tail: int
+    """The marker after the stage's last segment. Its scheme is NONE."""
+    first_scheme: int
+    scheme_count: int
+    down_times_from: int
+    down_times_to: int
+    fixed_runs_from: int
+    fixed_runs_to: int
+    hints_from: int
+    hint_count: int
+    may_idle: bool
 
 
-# A run, or the part of a run at one level. A stage's segments form a linked list between two markers, its head and
-# its tail. The head has the scheme that is set up at time 0.
-SEGMENT = _record(
-    "start length"  # on the stage's clock
-    " level"
-    " lead"  # the least gap after the segment before, which holds the change-over
-    " changeover"  # what that costs
-    " least most fixed"  # in a run's first segment: the limits on the run's length, and a length fixed by hand or 0
-    " fault",  # by how much the run breaks those
-    "scheme stage before after",
-    "is_live"
-    " is_touched"  # the present move has saved a copy of it
-    " is_rigid"  # the gap before it may be no longer than `lead`
-    " continues"  # it belongs to the run before it, or to the one in progress at time 0
-    " restarts"  # it follows its own scheme after a stop
-    " is_barred",  # its change-over is forbidden or prohibitively dear
-)
-STAGE = _record(
-    "uptime first_least first_most",  # the last two are what the run in progress at time 0 must and may yet last
-    "head tail first_scheme schemes downs_from downs_to pins_from pins_to hints_from hints",
-    "may_idle",
-)
-# Schemes that make the same products are `alternatives` of each other. `output` is the rate at which a scheme fills
-# the main one of those, `product`.
-SCHEME = _record(
-    "cost low high least most output",
-    "stage row product flows_from flows_to alternatives_from alternatives_to",  # `row` is its row of change-overs
-)
-FLOW = _record("rate", "tank")
-SOURCE = _record("rate", "scheme")
-# A forbidden change-over has an infinite cost.
-CHANGEOVER = _record("cost time", flags="is_barred")
-# A run that was fixed by hand, with its length or 0. `pause` is the idling before it: -1 if none was asked for, and 0
-# if its length is free. A pause after the last fixed run has a pin of its own, whose scheme is NONE.
-PIN = _record("length pause", "scheme")
-# The stage's clock stops at `clock`, and goes on at the real time `clock + shift`.
-DOWN = _record("clock shift")
+class Scheme:
+    """A way to run a stage. Schemes that make the same products, on any stage, are alternatives of each other."""
 
-# A tank, or a store of tanks. Stocks count from an empty tank.
-TANK = _record(
-    "low high final"  # its limits, and the least closing stock
-    " holding backlog safety_stock safety wished_final shortfall"  # see `StockPrices`
-    " per_lot"  # the number of typical lots in a unit of stock, which scales its penalty
-    " worth"  # roughly what it costs to make or keep a unit, which its penalty must be able to outweigh
-    " penalty cost"
-    " penalty_growth cost_growth since until",  # under the present move; a store is replayed at least over that time
-    "sources_from sources_to stores_from stores_to"
-    " base room points"  # its curve is `State.curves[base : base + points]`
-    " first end draft written"  # the move replaces points `first` to `end` by `written` others, after `drafts[draft]`
-    " first_effect",
-    "is_store is_priced is_intermediate is_touched",
-)
-# A tank's part in a store, which is listed for the tank. The store's own list names the tank in `store`.
-MEMBERSHIP = _record("share", "store")
-# A corner of a curve. `uses` counts the pieces that start or end there, and `segment` has one of them. `span` is the
-# time that the stock is counted for, if it counts at period ends. In a store it is above 0 just after a jump.
-POINT = _record("time stock penalty cost span", "uses segment")
-# A stretch of flow that a move adds to a tank, or with a sign of -1 takes out. A tank's effects are chained by `next`.
-EFFECT = _record("start end slope", "sign segment next")
-BEND = _record("time slope", "uses segment")
+    running_cost: float
+    lowest_level: float
+    highest_level: float
+    least_length: float
+    most_length: float
+    output_rate: float
+    """The rate at which the scheme makes its main product, at level 1."""
+    stage: int
+    changeover_row: int
+    """Add another scheme's number to this to find the change-over to that scheme in `State.changeovers`."""
+    product: int
+    """The tank of the main product."""
+    flows_from: int
+    flows_to: int
+    alternatives_from: int
+    alternatives_to: int
 
-TOTALS = _record(
-    "cost"  # of running, and of all change-overs but the barred ones
-    " stock_cost penalty fault best_cost bar_weight"
-    " least_barred",  # the cost of the cheapest barred change-over
-    "barred"  # the number of barred change-overs
-    " free_starts"  # the number of segments that cost nothing to start
-    " segments"
-    " used capacity spare"  # segments up to `used` have been live, and `spare` ones wait in `State.spares`
-    " stages tanks stretches kinds most_effects troubled moves next_save",
-    "counts_always is_loaded"
-    " is_stuck",  # the first schedule could not be laid out, so no schedule of this chain can be trusted
-)
-# The move that is being weighed.
-MOVE = _record(
-    "allowed"  # the Metropolis threshold: by how much the energy may grow
-    " hope"  # how much of that the tanks are trusted to give back
-    " amount share near far"  # what was drawn for it
-    " donor_time"  # where it last took output from
-    " earliest latest",  # the clock times that it spans
-    "kind direction"
-    " anchor"  # the segment that others make way for
-    " touched created effects tanks drafted",
-    "is_cutting"  # neighbours are shortened rather than pushed
-    " is_screened",  # it moves output far, which its own tanks mostly refuse
-)
-# See `AnnealingParams`.
-PARAMS = _record(
-    "temperature rise fall least_weight most_weight slight focus repairing most_gain start_charge leeway fineness"
-    " linking following cutting unseen_hope stock_hope tries",
-    "moves_per_update updates",
-)
-TALLY = _record("", "tried accepted")
+
+class Flow(NamedTuple):
+    """A scheme fills a tank, or at a negative rate draws on it. Flows are listed by scheme, and again by tank."""
+
+    rate: float
+    scheme: int
+    tank: int
+
+
+class Changeover:
+    cost: float
+    """A forbidden change-over has an infinite cost."""
+    time: float
+    is_barred: bool
+    """The change-over is forbidden or prohibitively dear, so the search sees a penalty in place of its cost."""
+
+
+class FixedRun(NamedTuple):
+    """One of a stage's first runs, as the user fixed it. A pause after the last one has an entry with scheme NONE."""
+
+    length: float
+    """This is 0 if the length is free."""
+    pause: float
+    """The idle time before the run: NO_PAUSE, or 0 for a pause of any length."""
+    scheme: int
+
+
+class DownTime(NamedTuple):
+    """A stage's clock stops at `clock`, and goes on at the real time `clock + shift`.
+
+    Each stage's list begins with a down time before the horizon and ends with one after it, so a search never fails.
+    """
+
+    clock: float
+    shift: float
+
+
+class Membership(NamedTuple):
+    """A tank belongs to a store. The tank's list names the store as `other`, and the store's list names the tank."""
+
+    share: float
+    """The store's room that a unit of the tank's stock takes."""
+    other: int
+
+
+class Segment:
+    """A run, or the part of a run at one level. A stage's segments form a linked list from its head to its tail."""
+
+    start: float
+    """A time on the stage's clock."""
+    length: float
+    level: float
+    least_gap: float
+    """The time that must pass after the previous segment, which holds the change-over."""
+    changeover_cost: float
+    least_length: float
+    """This and the next three fields describe a whole run, and count in its first segment only."""
+    most_length: float
+    fixed_length: float
+    """The length that the user fixed, or 0."""
+    length_fault: float
+    """By how much the run is too short or too long."""
+    scheme: int
+    stage: int
+    previous: int
+    next: int
+    is_live: bool
+    """The segment is part of the schedule, and not a spare one."""
+    is_touched: bool
+    """The present move has saved a copy of the segment."""
+    is_rigid: bool
+    """The gap before the segment may be no longer than `least_gap`."""
+    continues: bool
+    """The segment belongs to the run before it, or to the one in progress at time 0."""
+    restarts: bool
+    """The segment follows its own scheme after a stop."""
+    is_barred: bool
+    """The change-over before the segment is barred."""
+
+
+class Tank:
+    """A tank or a store of tanks, with its curve of stock over time. Stocks count from an empty tank."""
+
+    low: float
+    high: float
+    final: float
+    """The least closing stock."""
+    holding: float
+    """This and the next five fields are those of `StockPrices`."""
+    backlog: float
+    safety_stock: float
+    safety: float
+    wished_final: float
+    shortfall: float
+    lots_per_unit: float
+    """The number of typical lots in a unit of stock, which scales the tank's penalty."""
+    worth: float
+    """Roughly what it costs to make or keep a unit, which the penalty must be able to outweigh."""
+    penalty: float
+    cost: float
+    penalty_growth: float
+    """What the present move would add to the penalty."""
+    cost_growth: float
+    replay_since: float
+    """The present move's replay of a store must cover the time from here to `replay_until`."""
+    replay_until: float
+    tank_flows_from: int
+    tank_flows_to: int
+    memberships_from: int
+    memberships_to: int
+    first_point: int
+    """The tank's curve is `point_count` points of `State.curves` from here on, with room for `most_points`."""
+    point_count: int
+    most_points: int
+    replaced_from: int
+    """The present move would replace the curve's points from here up to `replaced_to` by its draft."""
+    replaced_to: int
+    draft: int
+    """In `State.drafts`, a copy of the last point before the change. The `draft_count` new points follow it."""
+    draft_count: int
+    first_flow_change: int
+    is_store: bool
+    is_priced: bool
+    is_intermediate: bool
+    """Some schemes fill the tank and others draw on it."""
+    is_touched: bool
+
+
+class Point:
+    """A corner of a tank's curve. A jump is two points at one time."""
+
+    time: float
+    stock: float
+    penalty: float
+    cost: float
+    """What the stock costs since the point before, or at this point if stock counts at period ends."""
+    span: float
+    """The time that the stock counts for, if it counts at period ends. In a store, above 0 just after a jump."""
+    uses: int
+    """How many flows start or end here. A point with none is dropped."""
+    segment: int
+    """One of the segments whose flow starts or ends here, or NONE."""
+
+
+class FlowChange:
+    """The present move adds a flow to a tank from `start` to `end`, or with a sign of -1 takes one away."""
+
+    start: float
+    end: float
+    slope: float
+    sign: int
+    segment: int
+    next: int
+    """The tank's next flow change, or NONE."""
+
+
+class Bend:
+    """The present move changes the slope of a tank's curve at this time. The other fields are changes to a `Point`."""
+
+    time: float
+    slope: float
+    uses: int
+    segment: int
+
+
+class Totals:
+    """The sums and counts of a whole chain."""
+
+    stage_cost: float
+    """The cost of running, and of all change-overs but the barred ones."""
+    stock_cost: float
+    penalty: float
+    length_fault: float
+    best_cost: float
+    barred_weight: float
+    """The penalty for each barred change-over."""
+    cheapest_barred: float
+    """The real cost of the cheapest barred change-over."""
+    barred_count: int
+    free_starts: int
+    """The number of segments that cost nothing to start."""
+    segment_count: int
+    segments_used: int
+    """No segment from this index on has ever been live."""
+    spare_count: int
+    stage_count: int
+    tank_count: int
+    window_count: int
+    """The horizon has so many equal windows, in which each tank's limits are priced separately."""
+    kind_table_size: int
+    most_flow_changes: int
+    violated_count: int
+    moves_made: int
+    next_save: int
+    """The best schedule is not copied again until so many moves have been made."""
+    stock_counts_always: bool
+    """Otherwise stock is priced, and takes up a store's room, at period ends only."""
+    is_loaded: bool
+    is_unusable: bool
+    """The first schedule could not be laid out, so no schedule of this chain can be trusted."""
+
+
+class Move:
+    """The move that is being tried. It is drawn in terms of times, so that linked stages can make it together."""
+
+    allowed_growth: float
+    """The Metropolis threshold: the move is accepted if the energy grows by no more than this."""
+    assumed_saving: float
+    """What the tanks' penalties and costs are assumed to fall by, until they have been replayed."""
+    amount: float
+    """The time to add to a run, to take from it, or to shift it by."""
+    share: float
+    """A uniform random number, which each kind of move uses in its own way."""
+    distance: float
+    """How far away the other run or place is."""
+    second_distance: float
+    donor_time: float
+    """Where the move last took output from."""
+    earliest: float
+    """The move's edits span the clock times from here to `latest`."""
+    latest: float
+    kind: int
+    direction: int
+    anchor: int
+    """The segment that others make way for, or NONE."""
+    touched_count: int
+    created_count: int
+    flow_change_count: int
+    touched_tank_count: int
+    drafted_count: int
+    shortens_neighbours: bool
+    """Runs in the way are shortened rather than pushed."""
+    is_screened: bool
+    """The move takes output far, which its own tanks mostly refuse. So they are replayed before other runs make way."""
+
+
+class StepParams(NamedTuple):
+    """The parameters that change from one step of a cooling to the next."""
+
+    temperature: float
+    weight_rise: float
+    """The factor on the weight of a violated limit, at each penalty update."""
+    weight_fall: float
+    """The factor on the weight of a limit that is kept."""
+    least_weight: float
+    most_weight: float
+    aiming_chance: float
+    """The chance that a move is aimed at a violated limit."""
+    repair_chance: float
+    """The chance that an aimed move is a REPAIR."""
+    assumed_penalty_drop: float
+    """The most that an aimed move is assumed to lower the penalty by."""
+    restart_penalty: float
+    """The charge on each restart or change of level that costs nothing, since those would shred the runs."""
+    screening_leeway: float
+    """What a screened move may seem too dear by, before other runs have made way for it."""
+    fineness: float
+    """The factor on the smallest amount of time that a move passes."""
+    moves_per_update: int
+    updates: int = 1
+    """The number of penalty updates in the step."""
+
+
+class Tally:
+    """How a kind of move has fared."""
+
+    tried: int
+    accepted: int
 
 
 class State(NamedTuple):
-    """One chain. All arrays are flat, and a record of one thing is an array of length 1."""
+    """All the arrays of one chain. A single record is an array of length 1."""
 
     # The plant, which all chains share.
-    stages: Records
-    schemes: Records
-    alternatives: Ints
-    flows: Records
-    sources: Records
-    memberships: Records
-    changeovers: Records
-    pins: Records
-    downs: Records
-    kinds: Ints
+    stages: Rows[Stage]
+    schemes: Rows[Scheme]
+    alternatives: Rows[int]
+    flows: Rows[Flow]
+    tank_flows: Rows[Flow]
+    memberships: Rows[Membership]
+    changeovers: Rows[Changeover]
+    fixed_runs: Rows[FixedRun]
+    down_times: Rows[DownTime]
+    kind_table: Rows[int]
     """Each kind of move, as often as it should be drawn."""
-    stop: NDArray[np.bool_]
-    """Another thread sets this to end a call early."""
+    stop: Rows[bool]
+    """Another thread sets this flag to end a call early."""
 
     # The schedule, and all that follows from it.
-    segments: Records
-    spares: Ints
-    hints: Ints
-    """For each stage, a segment near each of some evenly spaced times."""
-    tanks: Records
-    curves: Records
-    weights: Floats
-    """The price of passing a limit, by tank and stretch of the horizon."""
-    troubled: Ints
+    segments: Rows[Segment]
+    spares: Rows[int]
+    """A stack of the segments that are not live."""
+    hints: Rows[int]
+    """For each stage, a segment near each of some evenly spaced times. A search of the linked list starts there."""
+    tanks: Rows[Tank]
+    curves: Rows[Point]
+    weights: Rows[float]
+    """The price of passing a limit, by tank and window."""
+    violated_tanks: Rows[int]
     """The tanks that were beyond a limit at the last penalty update."""
-    totals: Records
-    best: Records
-    random: NDArray[np.uint64]
+    totals: Rows[Totals]
+    best: Rows[Segment]
+    """The cheapest valid schedule so far."""
+    random: Generator
 
     # Scratch space.
-    params: Records
-    tallies: Records
-    move: Records
-    touched: Ints
-    saved: Records
-    """The touched segments as they were."""
-    touched_tanks: Ints
-    effects: Records
-    bends: Records
-    drafts: Records
+    params: Rows[StepParams]
+    tallies: Rows[Tally]
+    move: Rows[Move]
+    touched: Rows[int]
+    """The segments that the present move has touched."""
+    saved: Rows[Segment]
+    """The touched segments as they were before the move."""
+    touched_tanks: Rows[int]
+    flow_changes: Rows[FlowChange]
+    bends: Rows[Bend]
+    drafts: Rows[Point]
+    """The points that the present move would give the curves."""

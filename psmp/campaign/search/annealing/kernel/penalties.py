@@ -1,63 +1,69 @@
-"""The penalty update: the price of a limit rises while it is broken, and falls otherwise."""
+"""The penalty update raises the price of a limit while it is violated, and lowers it otherwise."""
 
 from psmp.campaign.search.annealing.kernel.arrays import NONE, State
-from psmp.campaign.search.annealing.kernel.basics import below, compiled
-from psmp.campaign.search.annealing.kernel.editing import is_marker
-from psmp.campaign.search.annealing.kernel.stocks import HARMLESS, excess_at, penalty_for, weight_at
-
-MOST_SLIGHTNESS = 100.0
-
-
-@compiled
-def _update_tank(state: State, number: int) -> None:
-    tank, params, stretches = state.tanks[number], state.params[0], state.totals[0].stretches
-    least, most = params.least_weight * tank.per_lot, params.most_weight * tank.per_lot + tank.worth
-    for weight in range(number * stretches, (number + 1) * stretches):
-        state.weights[weight] = max(state.weights[weight] * params.fall, least)
-    raised, tank.penalty, tank.cost = NONE, 0.0, 0.0
-    for at in range(tank.base, tank.base + tank.points):
-        point, excess = state.curves[at], abs(excess_at(state, number, at))
-        if excess > HARMLESS and weight_at(state, number, point.time) != raised:
-            raised = weight_at(state, number, point.time)
-            # A slight excess can be as hard to mend as a large one, so its weight may rise further.
-            slightness = min(max(params.slight / (excess * tank.per_lot), 1.0), MOST_SLIGHTNESS)
-            state.weights[raised] = min(state.weights[raised] * params.rise / params.fall, most * slightness)
-        point.penalty = penalty_for(state, number, point.time, excess)
-        tank.penalty, tank.cost = tank.penalty + point.penalty, tank.cost + point.cost
+from psmp.campaign.search.annealing.kernel.editing import marker_count
+from psmp.campaign.search.annealing.kernel.params import PENALTIES
+from psmp.campaign.search.annealing.kernel.pricing import HARMLESS_EXCESS, excess_at, penalty_for, weight_index
+from psmp.solver.compiled.kernel import compiled
 
 
 @compiled
 def update_penalties(state: State) -> None:
-    """All totals are added up afresh too, since a sum that huge numbers have passed through keeps their rounding."""
+    """Reprice all limits and add up the totals afresh: a sum that huge numbers passed through keeps their rounding."""
     totals, params = state.totals[0], state.params[0]
-    totals.penalty = totals.stock_cost = totals.cost = totals.fault = 0.0
-    totals.troubled = totals.barred = totals.free_starts = 0
-    for number in range(totals.tanks):
-        _update_tank(state, number)
-        totals.penalty += state.tanks[number].penalty
-        totals.stock_cost += state.tanks[number].cost
-        if state.tanks[number].penalty > 0:
-            state.troubled[totals.troubled] = number
-            totals.troubled += 1
-    for at in range(totals.used):
-        segment = state.segments[at]
-        if segment.is_live and not is_marker(state, at):
-            totals.cost += state.schemes[segment.scheme].cost * segment.level * segment.length
-            totals.cost += 0.0 if segment.is_barred else segment.changeover
-            totals.fault += segment.fault
-            totals.barred += segment.is_barred
-            totals.free_starts += segment.changeover == 0
-    weight = totals.bar_weight * (params.rise if totals.barred else params.fall)
-    totals.bar_weight = min(max(weight, params.least_weight), 10 * params.most_weight)
+    totals.penalty = totals.stock_cost = 0.0
+    totals.violated_count = 0
+    for number in range(totals.tank_count):
+        _reprice_tank(state, number)
+        tank = state.tanks[number]
+        totals.penalty += tank.penalty
+        totals.stock_cost += tank.cost
+        if tank.penalty > 0:
+            state.violated_tanks[totals.violated_count] = number
+            totals.violated_count += 1
+    _add_up_stages(state)
+    weight = totals.barred_weight * (params.weight_rise if totals.barred_count else params.weight_fall)
+    totals.barred_weight = min(max(weight, params.least_weight), PENALTIES.barred_weight_factor * params.most_weight)
 
 
 @compiled
-def troubled_point(state: State, number: int) -> int:
-    """A point of a curve that is beyond a limit or in backlog, or NONE."""
-    tank, chosen, count = state.tanks[number], NONE, 0
-    for at in range(tank.base, tank.base + tank.points):
-        point = state.curves[at]
-        if point.penalty > 0 or (point.stock < -HARMLESS and point.cost > 0):
-            count += 1
-            chosen = at if below(state, count) == 0 else chosen
-    return chosen
+def _reprice_tank(state: State, number: int) -> None:
+    """Lower all of a tank's weights, and then raise those of the windows in which a limit is violated."""
+    tank, params, weights = state.tanks[number], state.params[0], state.weights
+    windows = state.totals[0].window_count
+    least = params.least_weight * tank.lots_per_unit
+    most = params.most_weight * tank.lots_per_unit + tank.worth
+    for window in range(number * windows, (number + 1) * windows):
+        weights[window] = max(weights[window] * params.weight_fall, least)
+    last_raised = NONE
+    tank.penalty = tank.cost = 0.0
+    for index in range(tank.first_point, tank.first_point + tank.point_count):
+        point, excess = state.curves[index], abs(excess_at(state, number, index))
+        if excess > HARMLESS_EXCESS and weight_index(state, number, point.time) != last_raised:
+            last_raised = weight_index(state, number, point.time)
+            # A slight excess can be as hard to mend as a large one, so its weight may rise further.
+            slightness = PENALTIES.slight_excess / (excess * tank.lots_per_unit)
+            ceiling = most * min(max(slightness, 1.0), PENALTIES.most_slightness)
+            weights[last_raised] = min(weights[last_raised] * params.weight_rise / params.weight_fall, ceiling)
+        point.penalty = penalty_for(state, number, point.time, excess)
+        tank.penalty += point.penalty
+        tank.cost += point.cost
+
+
+@compiled
+def _add_up_stages(state: State) -> None:
+    totals = state.totals[0]
+    totals.stage_cost = totals.length_fault = 0.0
+    totals.barred_count = totals.free_starts = 0
+    for index in range(marker_count(state), totals.segments_used):
+        segment = state.segments[index]
+        if not segment.is_live:
+            continue
+        totals.stage_cost += state.schemes[segment.scheme].running_cost * segment.level * segment.length
+        totals.length_fault += segment.length_fault
+        if segment.is_barred:
+            totals.barred_count += 1
+        else:
+            totals.stage_cost += segment.changeover_cost
+        if segment.changeover_cost == 0:
+            totals.free_starts += 1

@@ -1,123 +1,147 @@
-"""The rules on which run may follow which, applied to the segments that a move has touched."""
+"""The rules on which run may follow which are applied here, to the segments that a move has touched."""
 
 from psmp.campaign.model.plant import SHORTEST_RUN
-from psmp.campaign.search.annealing.kernel.arrays import NONE, State
-from psmp.campaign.search.annealing.kernel.basics import ROUNDING, compiled
+from psmp.campaign.search.annealing.kernel.arrays import (
+    IMPOSSIBLE,
+    NO_PAUSE,
+    NONE,
+    ROUNDING,
+    SHORTEST_SEGMENT,
+    Changeover,
+    State,
+)
 from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, remove, touch
-
-BRIEFEST = 2e-6
-"""The shortest segment. The replay would not notice one of half this length."""
-
-
-@compiled
-def changeover_between(state: State, setup: int, scheme: int) -> int:
-    """Its place in `State.changeovers`."""
-    return int(state.schemes[setup].row + scheme)
-
-
-@compiled
-def switch_cost(state: State, setup: int, scheme: int) -> float:
-    """What the search sees of the cost of going on to a scheme. After the last run comes the tail, with NONE."""
-    if scheme == NONE or scheme == setup:
-        return 0.0
-    changeover = state.changeovers[changeover_between(state, setup, scheme)]
-    return float(state.totals[0].bar_weight if changeover.is_barred else changeover.cost)
-
-
-@compiled
-def _restarts(state: State, at: int) -> bool:
-    """Whether a segment that follows its own scheme is a new run."""
-    segment = state.segments[at]
-    before = state.segments[segment.before]
-    restart = state.changeovers[changeover_between(state, segment.scheme, segment.scheme)]
-    if restart.cost > 1e299:
-        return False
-    if before.length + segment.length > state.schemes[segment.scheme].most + ROUNDING and not segment.continues:
-        return True
-    if state.stages[segment.stage].may_idle:
-        return bool(segment.start - end_of(state, segment.before) >= max(restart.time, SHORTEST_RUN) - 10 * ROUNDING)
-    return bool(segment.restarts)
-
-
-@compiled
-def join_up(state: State, at: int) -> None:
-    """Give a segment the change-over and the limits that its place calls for, or merge it into the one before."""
-    segment = state.segments[at]
-    stage = state.stages[segment.stage]
-    if at == stage.head:
-        return
-    segment.is_rigid, segment.lead, segment.fixed = not stage.may_idle, 0.0, 0.0
-    if at == stage.tail:
-        return
-    before = state.segments[segment.before]
-    segment.least, segment.most = state.schemes[segment.scheme].least, state.schemes[segment.scheme].most
-    if segment.continues:
-        touch(state, segment.before)  # the run that it is part of may become too short
-    segment.restarts = before.scheme == segment.scheme and _restarts(state, at)
-    segment.continues = before.scheme == segment.scheme and not segment.restarts
-    if not segment.continues:
-        changeover = state.changeovers[changeover_between(state, before.scheme, segment.scheme)]
-        segment.lead = max(changeover.time, SHORTEST_RUN) if segment.restarts else changeover.time
-        segment.changeover, segment.is_barred = changeover.cost, changeover.is_barred
-        return
-    segment.changeover, segment.is_barred, segment.is_rigid = 0.0, False, True
-    if segment.before == stage.head:
-        segment.least, segment.most = max(stage.first_least, BRIEFEST), min(segment.most, stage.first_most)
-    elif segment.level == before.level:
-        remove(state, at)
-        before.length += segment.length
-        if state.move[0].anchor == at:
-            state.move[0].anchor = segment.before
-
-
-@compiled
-def _pause_before(state: State, at: int, pause: float) -> None:
-    segment = state.segments[at]
-    lead = pause
-    if not is_marker(state, at):
-        lead += state.changeovers[changeover_between(state, state.segments[segment.before].scheme, segment.scheme)].time
-    if segment.lead != lead or not segment.is_rigid:
-        touch(state, at)
-        segment.lead, segment.is_rigid = lead, True
-
-
-@compiled
-def apply_pins(state: State, number: int) -> bool:
-    """Give a stage's first runs the lengths and pauses that were fixed by hand. False if they are other runs."""
-    stage = state.stages[number]
-    at = state.segments[stage.head].after
-    for entry in range(stage.pins_from, stage.pins_to):
-        pin, segment = state.pins[entry], state.segments[at]
-        if pin.scheme != NONE and pin.scheme != segment.scheme:
-            return False
-        is_first_again = segment.before == stage.head and segment.scheme == state.segments[stage.head].scheme
-        if is_first_again and segment.continues != (pin.pause < 0):
-            return False
-        if pin.pause > 0:
-            _pause_before(state, at, pin.pause)
-        if pin.scheme != NONE:
-            if segment.fixed != pin.length:
-                touch(state, at)
-                segment.fixed = pin.length
-            at = segment.after
-            while state.segments[at].continues:
-                at = state.segments[at].after
-    return True
+from psmp.solver.compiled.kernel import compiled
 
 
 @compiled
 def apply_sequence_rules(state: State) -> bool:
-    """False if the move cannot be made."""
-    move, entry = state.move[0], 0
-    while entry < move.touched:  # a merger touches more
+    """Give the touched segments their change-overs and limits. Return False if the move displaces a fixed run."""
+    move = state.move[0]
+    entry = 0
+    while entry < move.touched_count:  # joining a segment can touch further ones
         if state.segments[state.touched[entry]].is_live:
-            join_up(state, state.touched[entry])
+            join_to_previous(state, state.touched[entry])
         entry += 1
-    done = NONE
-    for entry in range(move.touched):
-        number = state.segments[state.touched[entry]].stage
-        if number != done and state.stages[number].pins_to > state.stages[number].pins_from:
-            if not apply_pins(state, number):
+    last_checked = NONE
+    for entry in range(move.touched_count):
+        stage = state.segments[state.touched[entry]].stage
+        has_fixed_runs = state.stages[stage].fixed_runs_to > state.stages[stage].fixed_runs_from
+        if has_fixed_runs and stage != last_checked:
+            if not apply_fixed_runs(state, stage):
                 return False
-            done = number
+            last_checked = stage
     return True
+
+
+@compiled
+def changeover_between(state: State, setup: int, scheme: int) -> Changeover:
+    return state.changeovers[state.schemes[setup].changeover_row + scheme]
+
+
+@compiled
+def switch_cost(state: State, setup: int, scheme: int) -> float:
+    """Return the cost that the search sees for going on to a scheme. Going on to the tail, with NONE, is free."""
+    if scheme == NONE or scheme == setup:
+        return 0.0
+    changeover = changeover_between(state, setup, scheme)
+    return state.totals[0].barred_weight if changeover.is_barred else changeover.cost
+
+
+@compiled
+def join_to_previous(state: State, index: int) -> None:
+    """Give a segment the change-over and the limits that its place calls for, or merge it into the previous one."""
+    segment = state.segments[index]
+    stage = state.stages[segment.stage]
+    if index == stage.head:
+        return
+    segment.is_rigid = not stage.may_idle
+    segment.least_gap = segment.fixed_length = 0.0
+    if index == stage.tail:
+        return
+    previous = state.segments[segment.previous]
+    segment.least_length = state.schemes[segment.scheme].least_length
+    segment.most_length = state.schemes[segment.scheme].most_length
+    if segment.continues:
+        touch(state, segment.previous)  # the run that the segment was part of may become too short
+    is_same_scheme = previous.scheme == segment.scheme
+    segment.restarts = is_same_scheme and _is_restart(state, index)
+    segment.continues = is_same_scheme and not segment.restarts
+    if segment.continues:
+        _continue_run(state, index)
+    else:
+        changeover = changeover_between(state, previous.scheme, segment.scheme)
+        segment.least_gap = max(changeover.time, SHORTEST_RUN) if segment.restarts else changeover.time
+        segment.changeover_cost = changeover.cost
+        segment.is_barred = changeover.is_barred
+
+
+@compiled
+def _is_restart(state: State, index: int) -> bool:
+    """Return whether a segment that follows its own scheme is a new run."""
+    segment = state.segments[index]
+    restart = changeover_between(state, segment.scheme, segment.scheme)
+    if restart.cost >= IMPOSSIBLE:
+        return False
+    joint_length = state.segments[segment.previous].length + segment.length
+    if joint_length > state.schemes[segment.scheme].most_length + ROUNDING and not segment.continues:
+        return True
+    if state.stages[segment.stage].may_idle:
+        gap = segment.start - end_of(state, segment.previous)
+        return gap >= max(restart.time, SHORTEST_RUN) - 10 * ROUNDING
+    return segment.restarts
+
+
+@compiled
+def _continue_run(state: State, index: int) -> None:
+    """Make a segment part of the run before it. If both are at one level, they become one segment."""
+    segment = state.segments[index]
+    stage, previous = state.stages[segment.stage], state.segments[segment.previous]
+    segment.changeover_cost = 0.0
+    segment.is_barred = False
+    segment.is_rigid = True
+    if segment.previous == stage.head:
+        segment.least_length = max(stage.first_run_least, SHORTEST_SEGMENT)
+        segment.most_length = min(segment.most_length, stage.first_run_most)
+    elif segment.level == previous.level:
+        remove(state, index)
+        previous.length += segment.length
+        if state.move[0].anchor == index:
+            state.move[0].anchor = segment.previous
+
+
+@compiled
+def apply_fixed_runs(state: State, stage_number: int) -> bool:
+    """Give a stage's first runs the lengths and pauses that the user fixed. Return False if they are other runs."""
+    stage = state.stages[stage_number]
+    head = state.segments[stage.head]
+    index = head.next
+    for entry in range(stage.fixed_runs_from, stage.fixed_runs_to):
+        fixed, segment = state.fixed_runs[entry], state.segments[index]
+        if fixed.scheme != NONE and fixed.scheme != segment.scheme:
+            return False
+        repeats_the_setup = segment.previous == stage.head and segment.scheme == head.scheme
+        if repeats_the_setup and segment.continues != (fixed.pause == NO_PAUSE):
+            return False
+        if fixed.pause > 0:
+            _fix_pause_before(state, index, fixed.pause)
+        if fixed.scheme != NONE:
+            if segment.fixed_length != fixed.length:
+                touch(state, index)
+                segment.fixed_length = fixed.length
+            index = segment.next
+            while state.segments[index].continues:
+                index = state.segments[index].next
+    return True
+
+
+@compiled
+def _fix_pause_before(state: State, index: int, pause: float) -> None:
+    segment = state.segments[index]
+    gap = pause
+    if not is_marker(state, index):
+        gap += changeover_between(state, state.segments[segment.previous].scheme, segment.scheme).time
+    if segment.least_gap != gap or not segment.is_rigid:
+        touch(state, index)
+        segment.least_gap = gap
+        segment.is_rigid = True

@@ -1,204 +1,220 @@
-"""Tanks' curves. A move is replayed only on the tanks that it touches, and only until its effect has died out."""
+"""A move is replayed here on the tanks that it touches, and on each only until its effect has died out.
 
-from typing import Any
+The touched segments give flow changes, a tank's flow changes give bends, and merging the bends with the tank's curve
+gives a draft of the new curve. The draft replaces that part of the curve only if the move is accepted.
+"""
 
-from psmp.campaign.search.annealing.kernel.arrays import NONE, State
-from psmp.campaign.search.annealing.kernel.basics import IMPOSSIBLE, compiled
+from psmp.campaign.search.annealing.kernel.arrays import (
+    AFTER_ALL,
+    BEFORE_ALL,
+    IMPOSSIBLE,
+    NONE,
+    FlowChange,
+    Segment,
+    State,
+)
+from psmp.campaign.search.annealing.kernel.clocks import next_down_time
 from psmp.campaign.search.annealing.kernel.editing import is_marker
-from psmp.campaign.search.annealing.kernel.finding import downs_before, point_at
+from psmp.campaign.search.annealing.kernel.finding import point_at
+from psmp.campaign.search.annealing.kernel.pricing import penalty_for, shortfall_cost, stock_cost
+from psmp.solver.compiled.kernel import compiled
 
-NOTHING = 1e-11
-HARMLESS = 3e-9  # an excess within the LP's tolerance, so that its schedules count as valid
-STEEPNESS = 3.0  # a penalty grows faster than the excess, so that no tank is given up for lost
+NEGLIGIBLE_STOCK = 1e-11
 
 
 @compiled
 def touch_tank(state: State, number: int) -> None:
+    """Add a tank to those that the move must replay."""
     tank, move = state.tanks[number], state.move[0]
     if not tank.is_touched:
-        tank.is_touched, tank.first_effect, tank.since, tank.until = True, NONE, 2.0, -1.0
-        state.touched_tanks[move.tanks] = number
-        move.tanks += 1
+        tank.is_touched = True
+        tank.first_flow_change = NONE
+        tank.replay_since, tank.replay_until = AFTER_ALL, BEFORE_ALL
+        state.touched_tanks[move.touched_tank_count] = number
+        move.touched_tank_count += 1
 
 
 @compiled
-def _add_effects(state: State, segment: Any, number: int, sign: int) -> None:
-    """Note a segment's flows, in one piece for each stretch between down times."""
-    move, scheme = state.move[0], state.schemes[segment.scheme]
-    start, end = max(segment.start, 0.0), segment.start + segment.length
-    down = downs_before(state, segment.stage, start, False)
-    while start < end and move.effects < state.totals[0].most_effects:
-        stop, shift = min(end, state.downs[down].clock), state.downs[down - 1].shift
-        for flow in range(scheme.flows_from, scheme.flows_to):
-            tank = state.flows[flow].tank
-            touch_tank(state, tank)
-            effect = state.effects[move.effects]
-            effect.start, effect.end = min(start + shift, 1.0), min(stop + shift, 1.0)
-            effect.slope, effect.sign, effect.segment = sign * segment.level * state.flows[flow].rate, sign, number
-            effect.next, state.tanks[tank].first_effect = state.tanks[tank].first_effect, move.effects
-            move.effects += 1
-        start, down = stop, down + 1
-
-
-@compiled
-def list_effects(state: State) -> None:
-    """Find the tanks that the move touches, and what it does to each."""
+def list_flow_changes(state: State) -> None:
+    """Find the tanks that the move touches. Each changed segment loses its old flows and gains its new ones."""
     move = state.move[0]
-    for entry in range(move.tanks):
+    for entry in range(move.touched_tank_count):
         state.tanks[state.touched_tanks[entry]].is_touched = False
-    move.tanks = move.effects = move.drafted = 0
-    for entry in range(move.touched):
-        at = state.touched[entry]
-        old, new = state.saved[entry], state.segments[at]
+    move.touched_tank_count = move.flow_change_count = move.drafted_count = 0
+    for entry in range(move.touched_count):
+        index = state.touched[entry]
+        old, new = state.saved[entry], state.segments[index]
         is_in_place = old.start == new.start and old.length == new.length and old.stage == new.stage
         is_same = is_in_place and old.is_live == new.is_live and old.scheme == new.scheme and old.level == new.level
-        if not (is_same or is_marker(state, at)):
-            if old.is_live:
-                _add_effects(state, old, NONE, -1)
-            if new.is_live:
-                _add_effects(state, new, at, 1)
+        if is_same or is_marker(state, index):
+            continue
+        if old.is_live:
+            _add_flow_changes(state, old, NONE, -1)
+        if new.is_live:
+            _add_flow_changes(state, new, index, 1)
 
 
 @compiled
-def _add_bend(state: State, count: int, time: float, slope: float, effect: Any) -> int:
-    """Keep the bends in time order, one for each moment. Returns how many there are now."""
-    bends, at = state.bends, count
-    while at > 0 and bends[at - 1].time > time:
-        at -= 1
-    if at > 0 and bends[at - 1].time == time:
-        bend = bends[at - 1]
-        bend.slope, bend.uses, bend.segment = (
-            bend.slope + slope,
-            bend.uses + effect.sign,
-            max(bend.segment, effect.segment),
-        )
-        return count
-    for later in range(count, at, -1):
-        bends[later] = bends[later - 1]
-    bend = bends[at]
-    bend.time, bend.slope, bend.uses, bend.segment = time, slope, effect.sign, effect.segment
-    return count + 1
+def _add_flow_changes(state: State, segment: Segment, index: int, sign: int) -> None:
+    """List a segment's flows in real time, in one piece for each stretch between down times."""
+    move, scheme = state.move[0], state.schemes[segment.scheme]
+    start, end = max(segment.start, 0.0), segment.start + segment.length
+    down = next_down_time(state, segment.stage, start, False)
+    while start < end and move.flow_change_count < state.totals[0].most_flow_changes:
+        stop = min(end, state.down_times[down].clock)
+        shift = state.down_times[down - 1].shift
+        for entry in range(scheme.flows_from, scheme.flows_to):
+            flow = state.flows[entry]
+            touch_tank(state, flow.tank)
+            tank, change = state.tanks[flow.tank], state.flow_changes[move.flow_change_count]
+            change.start = min(start + shift, 1.0)
+            change.end = min(stop + shift, 1.0)
+            change.slope = sign * segment.level * flow.rate
+            change.sign = sign
+            change.segment = index
+            change.next = tank.first_flow_change
+            tank.first_flow_change = move.flow_change_count
+            move.flow_change_count += 1
+        start = stop
+        down += 1
 
 
 @compiled
 def _list_bends(state: State, number: int) -> int:
-    """The moments at which the move changes a tank's slope. Returns how many."""
-    count, at, earliest = 0, state.tanks[number].first_effect, NONE
-    while at != NONE:  # the chain is turned round, since effects mostly come in time order
-        state.effects[at].next, earliest, at = earliest, at, state.effects[at].next
-    while earliest != NONE:
-        effect = state.effects[earliest]
-        count = _add_bend(state, count, effect.start, effect.slope, effect)
-        count = _add_bend(state, count, effect.end, -effect.slope, effect)
-        earliest = effect.next
-    state.bends[count].time = 2.0  # after every point, so that the replay needs no count
+    """List the moments at which the move changes a tank's slope, in time order. Return how many there are."""
+    # The linked list has the latest flow change first. Reversing it makes most bends arrive in time order.
+    entry, reversed_first = state.tanks[number].first_flow_change, NONE
+    while entry != NONE:
+        following = state.flow_changes[entry].next
+        state.flow_changes[entry].next = reversed_first
+        reversed_first = entry
+        entry = following
+    entry, count = reversed_first, 0
+    while entry != NONE:
+        change = state.flow_changes[entry]
+        count = _add_bend(state, count, change.start, change.slope, change)
+        count = _add_bend(state, count, change.end, -change.slope, change)
+        entry = change.next
+    state.bends[count].time = AFTER_ALL  # a sentinel, so that the replay can always look at the next bend
     return count
 
 
 @compiled
-def weight_at(state: State, number: int, time: float) -> int:
-    """Its place in `State.weights`."""
-    stretches = state.totals[0].stretches
-    return int(number * stretches + int(time * (stretches - 1e-9)))
+def _add_bend(state: State, count: int, time: float, slope: float, change: FlowChange) -> int:
+    """Insert a bend in time order, or add it to the one at the same time. Return the new number of bends."""
+    bends, place = state.bends, count
+    while place > 0 and bends[place - 1].time > time:
+        place -= 1
+    if place > 0 and bends[place - 1].time == time:
+        bend = bends[place - 1]
+        bend.slope += slope
+        bend.uses += change.sign
+        bend.segment = max(bend.segment, change.segment)
+        return count
+    for later in range(count, place, -1):
+        bends[later] = bends[later - 1]
+    bend = bends[place]
+    bend.time = time
+    bend.slope = slope
+    bend.uses = change.sign
+    bend.segment = change.segment
+    return count + 1
 
 
 @compiled
-def penalty_for(state: State, number: int, time: float, excess: float) -> float:
-    if excess <= HARMLESS:
-        return 0.0
-    return float(excess * (1 + STEEPNESS * excess) * state.weights[weight_at(state, number, time)])
+def replay_tank(state: State, number: int, give_up_above: float) -> float:
+    """Draft a tank's new curve, and return how much its penalty and cost grow.
 
-
-@compiled
-def excess_at(state: State, number: int, at: int) -> float:
-    """How far a point of a curve is above its upper limit or, if negative, below its lower one; else 0."""
-    tank, stock = state.tanks[number], state.curves[at].stock
-    low = tank.final if at == tank.base + tank.points - 1 else tank.low
-    return float(stock - tank.high if stock > tank.high else min(stock - low, 0.0))
-
-
-@compiled
-def _mean_above_zero(first: float, last: float) -> float:
-    """The mean of max(x, 0) as x goes evenly from first to last."""
-    low, high = min(first, last), max(first, last)
-    if low >= 0:
-        return (low + high) / 2
-    return high * high / (2 * (high - low)) if high > 0 else 0.0
-
-
-@compiled
-def stock_cost(state: State, tank: Any, before: Any, point: Any) -> float:
-    """What the stock costs from one point of a curve to the next, or at the later one if it counts at period ends."""
-    first, last, span = point.stock, point.stock, point.span
-    if state.totals[0].counts_always:
-        first, span = before.stock, point.time - before.time
-    if span == 0:
-        return 0.0
-    owed = _mean_above_zero(-first, -last)
-    rate = tank.holding * ((first + last) / 2 + owed) + tank.backlog * owed
-    if tank.safety > 0:
-        rate += tank.safety * _mean_above_zero(tank.safety_stock - first, tank.safety_stock - last)
-    return float(rate * span)
-
-
-@compiled
-def replay_tank(state: State, number: int, give_up: float) -> float:
-    """Draft the tank's new curve, and return how much its penalty and cost grow.
-
-    It gives up once the drafted part alone has a penalty and cost above `give_up`.
+    The result is IMPOSSIBLE as soon as the drafted part alone has a penalty and cost above `give_up_above`. This is the
+    kernel's hottest loop, which is why it is one function and keeps so much in local variables.
     """
     tank, move, curves, drafts = state.tanks[number], state.move[0], state.curves, state.drafts
-    bends = _list_bends(state, number)
-    if tank.points + bends > tank.room:
+    bend_count = _list_bends(state, number)
+    if tank.point_count + bend_count > tank.most_points:
         return IMPOSSIBLE
-    at, end = point_at(state, number, min(state.bends[0].time, tank.since)), tank.base + tank.points
-    tank.first, tank.draft, written, done = at, move.drafted, move.drafted, 0
-    drafts[written] = curves[max(at - 1, tank.base)]
-    low, high, until, is_priced = tank.low, tank.high, tank.until, tank.is_priced
-    old_penalty = old_cost = penalty = cost = offset = slope = clock = 0.0
-    is_back = False  # on a point of the old curve, so that the next point's cost still holds
-    while at < end and (done < bends or abs(offset) > NOTHING or not is_back or curves[at].time <= until):
-        point, bend = curves[at], state.bends[done]
+    next_point = point_at(state, number, min(state.bends[0].time, tank.replay_since))
+    next_bend = 0
+    curve_end = tank.first_point + tank.point_count
+    tank.replaced_from = next_point
+    tank.draft = last_drafted = move.drafted_count
+    drafts[last_drafted] = curves[max(next_point - 1, tank.first_point)]
+
+    low, high, until, is_priced = tank.low, tank.high, tank.replay_until, tank.is_priced
+    old_penalty = old_cost = new_penalty = new_cost = 0.0
+    offset = slope = offset_time = 0.0  # the new curve is `offset` above the old, and parts from it at `slope`
+    is_on_old_point = False  # only after such a point does the cost of the next old point still hold
+    while next_point < curve_end and (
+        next_bend < bend_count
+        or abs(offset) > NEGLIGIBLE_STOCK
+        or not is_on_old_point
+        or curves[next_point].time <= until
+    ):
+        # Take the next old point, or if a bend comes first, read the old curve at that time.
+        point, bend = curves[next_point], state.bends[next_bend]
         time, stock, span, uses, segment = point.time, point.stock, point.span, point.uses, point.segment
-        is_back = time <= bend.time
-        if not is_back:
-            before = curves[at - 1]
+        is_on_old_point = time <= bend.time
+        if is_on_old_point:
+            old_penalty += point.penalty
+            old_cost += point.cost
+            next_point += 1
+        else:
+            before = curves[next_point - 1]
             stock += (time - bend.time) / (time - before.time) * (before.stock - stock)
             time, span, uses, segment = bend.time, 0.0, 0, NONE
-        else:
-            old_penalty, old_cost, at = old_penalty + point.penalty, old_cost + point.cost, at + 1
-        offset, clock = offset + slope * (time - clock), time
+
+        # Carry the difference between the curves up to this time, and apply the bend if it is here.
+        offset += slope * (time - offset_time)
+        offset_time = time
         if bend.time == time:
-            slope, uses, done = slope + bend.slope, uses + bend.uses, done + 1
-            segment = segment if bend.segment == NONE else bend.segment
-        is_back &= uses > 0
-        if uses > 0:
-            stock, written = stock + offset, written + 1
-            point = drafts[written]
-            point.time, point.stock, point.span, point.uses, point.segment = time, stock, span, uses, segment
-            point.penalty = penalty_for(
-                state, number, time, max(stock - high, (low if at < end else tank.final) - stock)
-            )
-            point.cost = stock_cost(state, tank, drafts[written - 1], point) if is_priced else 0.0
-            if at == end:
-                point.cost += tank.shortfall * max(tank.wished_final - stock, 0.0)
-            penalty, cost = penalty + point.penalty, cost + point.cost
-            if penalty + cost > give_up:
-                return IMPOSSIBLE
-    tank.end, tank.written, move.drafted = at, written - tank.draft, written + 1
-    tank.penalty_growth, tank.cost_growth = penalty - old_penalty, cost - old_cost
-    return float(tank.penalty_growth + tank.cost_growth)
+            slope += bend.slope
+            uses += bend.uses
+            next_bend += 1
+            if bend.segment != NONE:
+                segment = bend.segment
+        if uses <= 0:  # no flow starts or ends here any longer
+            is_on_old_point = False
+            continue
+
+        # Draft and price the new point.
+        stock += offset
+        last_drafted += 1
+        point = drafts[last_drafted]
+        point.time, point.stock, point.span, point.uses, point.segment = time, stock, span, uses, segment
+        is_last = next_point == curve_end
+        least_stock = tank.final if is_last else low
+        point.penalty = penalty_for(state, number, time, max(stock - high, least_stock - stock))
+        point.cost = stock_cost(state, tank, drafts[last_drafted - 1], point) if is_priced else 0.0
+        if is_last:
+            point.cost += shortfall_cost(tank, stock)
+        new_penalty += point.penalty
+        new_cost += point.cost
+        if new_penalty + new_cost > give_up_above:
+            return IMPOSSIBLE
+
+    tank.replaced_to = next_point
+    tank.draft_count = last_drafted - tank.draft
+    move.drafted_count = last_drafted + 1
+    tank.penalty_growth = new_penalty - old_penalty
+    tank.cost_growth = new_cost - old_cost
+    return tank.penalty_growth + tank.cost_growth
 
 
 @compiled
 def keep_draft(state: State, number: int) -> None:
+    """Put a tank's draft into its curve, and add its growth to the totals."""
     tank, curves, totals = state.tanks[number], state.curves, state.totals[0]
-    end, growth = tank.base + tank.points, tank.written - (tank.end - tank.first)
-    for step in range(end - tank.end if growth else 0):
-        at = end - 1 - step if growth > 0 else tank.end + step
-        curves[at + growth] = curves[at]
-    for step in range(tank.written):
-        curves[tank.first + step] = state.drafts[tank.draft + 1 + step]
-    tank.points += growth
-    tank.penalty, tank.cost = tank.penalty + tank.penalty_growth, tank.cost + tank.cost_growth
-    totals.penalty, totals.stock_cost = totals.penalty + tank.penalty_growth, totals.stock_cost + tank.cost_growth
+    curve_end = tank.first_point + tank.point_count
+    added = tank.draft_count - (tank.replaced_to - tank.replaced_from)
+    if added > 0:
+        for point in range(curve_end - 1, tank.replaced_to - 1, -1):
+            curves[point + added] = curves[point]
+    elif added < 0:
+        for point in range(tank.replaced_to, curve_end):
+            curves[point + added] = curves[point]
+    for step in range(tank.draft_count):
+        curves[tank.replaced_from + step] = state.drafts[tank.draft + 1 + step]
+    tank.point_count += added
+    tank.penalty += tank.penalty_growth
+    tank.cost += tank.cost_growth
+    totals.penalty += tank.penalty_growth
+    totals.stock_cost += tank.cost_growth

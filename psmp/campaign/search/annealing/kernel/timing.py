@@ -1,144 +1,225 @@
-"""The rules on time, applied to the segments that a move has touched.
+"""The rules on time are applied here, to the segments that a move has touched.
 
-A move says only where it would like its runs to be. Here runs get lengths within their limits, overlaps are undone,
-and gaps are closed where the stage may not idle. Neighbours are first pushed along, and then shortened or stretched.
+A move says only where it would like its runs to be. Here runs get lengths within their limits, and misfits between
+neighbours are settled: an overlap, or a gap where the stage may not idle. Neighbours are first pushed along, and then
+shortened or stretched.
 """
 
+from typing import NamedTuple
+
 from psmp.campaign.model.plant import SHORTEST_RUN
-from psmp.campaign.search.annealing.kernel.arrays import State
-from psmp.campaign.search.annealing.kernel.basics import IMPOSSIBLE, ROUNDING, compiled, either_way
+from psmp.campaign.search.annealing.kernel.arrays import (
+    AFTER_ALL,
+    BEFORE_ALL,
+    EARLIER,
+    IMPOSSIBLE,
+    LATER,
+    NONE,
+    ROUNDING,
+    SHORTEST_SEGMENT,
+    State,
+)
 from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, neighbour, resize, slack_before, touch
-from psmp.campaign.search.annealing.kernel.sequencing import BRIEFEST
+from psmp.campaign.search.annealing.kernel.params import MOVES
+from psmp.solver.compiled.kernel import compiled
+from psmp.solver.compiled.xorshift import either_way
 
-FARTHEST_PUSH = 8  # segments, on a stage that may idle
-
-
-@compiled
-def _whole_run(state: State, at: int) -> tuple[int, float, float]:
-    """The first segment of this one's run, the run's length, and its least length."""
-    first, last, length = at, at, state.segments[at].length
-    while state.segments[first].continues and not is_marker(state, state.segments[first].before):
-        first = state.segments[first].before
-        length += state.segments[first].length
-    while state.segments[state.segments[last].after].continues:
-        last = state.segments[last].after
-        length += state.segments[last].length
-    least, following = state.segments[first].least, state.segments[last].after
-    if is_marker(state, following) and state.segments[following].lead == 0:
-        tail = state.segments[following]
-        if tail.is_rigid or end_of(state, last) >= tail.start - ROUNDING:
-            least = min(least, SHORTEST_RUN)  # the horizon cuts the run off
-    return first, length, least
+OVERLAP, GAP = 1, -1
+"""The two kinds of misfit. Each is also the sign of the direction in which it moves a later segment."""
+HARMLESS_MISFIT = 4 * ROUNDING
+HARMLESS_FAULT = 100 * ROUNDING
 
 
-@compiled
-def length_range(state: State, at: int) -> tuple[float, float]:
-    """How short and how long a segment may be, while the rest of its run stays as it is."""
-    first, length, least = _whole_run(state, at)
-    most, others = state.segments[first].most, length - state.segments[at].length
-    if state.segments[first].fixed > 0:
-        least = most = state.segments[first].fixed
-    return max(least - others, BRIEFEST), max(most - others, BRIEFEST)
+class WholeRun(NamedTuple):
+    first_segment: int
+    length: float
+    least_length: float
+
+
+class LengthRange(NamedTuple):
+    least: float
+    most: float
+
+
+class Capacity(NamedTuple):
+    """How much of a misfit a segment can take up by changing its length, and how much the gap beyond it can."""
+
+    own: float
+    beyond: float
 
 
 @compiled
-def note_fault(state: State, at: int) -> None:
-    first, length, least = _whole_run(state, at)
-    run = state.segments[first]
-    fault = max(least - length, length - run.most, abs(length - run.fixed) if run.fixed > 0 else 0.0)
-    fault = fault if fault > 100 * ROUNDING else 0.0
-    state.segments[at].fault = 0.0
-    if run.fault != fault:
-        touch(state, first)
-        run.fault = fault
+def apply_time_rules(state: State) -> bool:
+    """Fit the edited segments in with their limits and their neighbours. Return False if that cannot be done."""
+    edited_count = state.move[0].touched_count
+    _clamp_lengths(state)
+    for misfit in (OVERLAP, GAP):  # overlaps come first, since they push runs into the gaps
+        for entry in range(edited_count):
+            index = state.touched[entry]
+            segment = state.segments[index]
+            if not segment.is_live:
+                continue
+            for joint in (index, segment.next):
+                if _has_misfit(state, joint, misfit) and not _settle(state, joint, misfit):
+                    return False
+    _note_faults(state)
+    return True
 
 
 @compiled
-def _give(state: State, at: int, side: int, sign: int, may_resize: bool) -> tuple[float, float]:
-    """How much of an overlap (sign 1) or a gap (sign -1) a segment can take up, and how much the gap beyond it can."""
-    own = 0.0
-    if may_resize:
-        least, most = length_range(state, at)
-        own = max(state.segments[at].length - least if sign > 0 else most - state.segments[at].length, 0.0)
-    beyond = state.segments[at].after if side > 0 else at
-    if sign > 0:
-        return own, max(slack_before(state, beyond), 0.0)
-    return own, 0.0 if state.segments[beyond].is_rigid else IMPOSSIBLE
+def _clamp_lengths(state: State) -> None:
+    """Bring each edited segment's length within its limits, and note the time that the edits span."""
+    move = state.move[0]
+    move.earliest, move.latest = AFTER_ALL, BEFORE_ALL
+    for entry in range(move.touched_count):
+        index = state.touched[entry]
+        segment = state.segments[index]
+        move.earliest = min(move.earliest, segment.start)
+        move.latest = max(move.latest, end_of(state, index))
+        if segment.is_live and not is_marker(state, index):
+            allowed = length_range(state, index)
+            segment.length = min(max(segment.length, allowed.least), allowed.most)
 
 
 @compiled
-def _make_way(state: State, first: int, side: int, need: float, sign: int, may_resize: bool) -> float:
-    """Let the segments from this one outwards take up as much of an overlap or a gap as they can. Returns that."""
-    move, may_idle = state.move[0], state.stages[state.segments[first].stage].may_idle
-    at, found, count = first, 0.0, 0
-    while found < need - ROUNDING and not is_marker(state, at):
-        own, beyond = _give(state, at, side, sign, may_resize)
-        found, count = found + own + beyond, count + 1
-        # A stage that may not idle has gaps only where the move has left them.
-        is_outside = end_of(state, at) > move.latest if side > 0 else state.segments[at].start < move.earliest
-        if count >= FARTHEST_PUSH if may_idle else is_outside and not may_resize:
+def _note_faults(state: State) -> None:
+    for entry in range(state.move[0].touched_count):
+        index, old = state.touched[entry], state.saved[entry]
+        segment = state.segments[index]
+        if segment.is_live and not is_marker(state, index):
+            # A segment that is back where it was must not differ by rounding, or its tanks would be replayed.
+            if abs(segment.start - old.start) + abs(segment.length - old.length) < ROUNDING / 100:
+                segment.start, segment.length = old.start, old.length
+            note_length_fault(state, index)
+
+
+@compiled
+def _whole_run(state: State, index: int) -> WholeRun:
+    """Describe the run that a segment is part of."""
+    segments = state.segments
+    first = last = index
+    length = segments[index].length
+    while segments[first].continues and not is_marker(state, segments[first].previous):
+        first = segments[first].previous
+        length += segments[first].length
+    while segments[segments[last].next].continues:
+        last = segments[last].next
+        length += segments[last].length
+    least = segments[first].least_length
+    if is_marker(state, segments[last].next):
+        tail = segments[segments[last].next]
+        is_cut_off_by_horizon = tail.least_gap == 0 and (tail.is_rigid or end_of(state, last) >= tail.start - ROUNDING)
+        if is_cut_off_by_horizon:
+            least = min(least, SHORTEST_RUN)
+    return WholeRun(first, length, least)
+
+
+@compiled
+def length_range(state: State, index: int) -> LengthRange:
+    """Return how short and how long a segment may be, while the rest of its run stays as it is."""
+    run = _whole_run(state, index)
+    first = state.segments[run.first_segment]
+    least, most = run.least_length, first.most_length
+    if first.fixed_length > 0:
+        least = most = first.fixed_length
+    rest = run.length - state.segments[index].length
+    return LengthRange(max(least - rest, SHORTEST_SEGMENT), max(most - rest, SHORTEST_SEGMENT))
+
+
+@compiled
+def note_length_fault(state: State, index: int) -> None:
+    """Note by how much a segment's run is too short or too long, in the run's first segment."""
+    run = _whole_run(state, index)
+    first = state.segments[run.first_segment]
+    fault = max(run.least_length - run.length, run.length - first.most_length)
+    if first.fixed_length > 0:
+        fault = max(fault, abs(run.length - first.fixed_length))
+    if fault <= HARMLESS_FAULT:
+        fault = 0.0
+    state.segments[index].length_fault = 0.0
+    if first.length_fault != fault:
+        touch(state, run.first_segment)
+        first.length_fault = fault
+
+
+@compiled
+def _has_misfit(state: State, index: int, misfit: int) -> bool:
+    """Return whether there is a misfit of this kind before a segment. There is none before a head or after a tail."""
+    if index == NONE or state.segments[index].previous == NONE:
+        return False
+    is_present = misfit * slack_before(state, index) < -HARMLESS_MISFIT
+    return is_present and (misfit == OVERLAP or state.segments[index].is_rigid)
+
+
+@compiled
+def _settle(state: State, index: int, misfit: int) -> bool:
+    """Settle the misfit before a segment, if possible without moving the anchor. Return whether it is gone."""
+    move, previous = state.move[0], state.segments[index].previous
+    need = -misfit * slack_before(state, index)
+    if index == move.anchor:
+        side = EARLIER
+    elif previous == move.anchor:
+        side = LATER
+    else:
+        side = either_way(state.random)
+    # Attempts 0 and 1 push the neighbours on either side. Attempts 2 and 3 may also resize them.
+    for attempt in range(2 if move.shortens_neighbours else 0, 4):
+        nearest = index if side == LATER else previous
+        need -= _make_way(state, nearest, side, need, misfit, attempt >= 2)
+        if need <= HARMLESS_MISFIT:
+            return True
+        if need >= IMPOSSIBLE:
+            return False
+        side = -side
+    # A first guess may break the limits on lengths. While it does, a move may pass the fault from run to run.
+    resized, side = (previous, LATER) if is_marker(state, index) else (index, EARLIER)
+    is_too_short = state.segments[resized].length < misfit * need + SHORTEST_SEGMENT
+    if state.totals[0].length_fault == 0 or is_marker(state, resized) or is_too_short:
+        return False
+    resize(state, resized, -misfit * need, side)
+    return True
+
+
+@compiled
+def _make_way(state: State, nearest: int, side: int, need: float, misfit: int, may_resize: bool) -> float:
+    """Let the segments from the nearest one outwards take up a misfit. Return how much they took, or -IMPOSSIBLE."""
+    move, may_idle = state.move[0], state.stages[state.segments[nearest].stage].may_idle
+    # The first pass finds how much they can take.
+    index, found, count = nearest, 0.0, 0
+    while found < need - ROUNDING and not is_marker(state, index):
+        capacity = _capacity(state, index, side, misfit, may_resize)
+        found = found + capacity.own + capacity.beyond
+        count += 1
+        if may_idle:
+            is_far_enough = count >= MOVES.most_segments_pushed
+        elif side == LATER:  # a stage that may not idle has gaps only where the move has left them
+            is_far_enough = not may_resize and end_of(state, index) > move.latest
+        else:
+            is_far_enough = not may_resize and state.segments[index].start < move.earliest
+        if is_far_enough:
             break
-        at = neighbour(state, at, side)
-    at, left = first, min(found, need)
-    while left > ROUNDING and not is_marker(state, at):
-        own, beyond = _give(state, at, side, sign, may_resize)
-        own = min(own, left)
-        resize(state, at, -sign * own, -side)
-        state.segments[at].start += side * sign * (left - own)
-        left -= own + beyond
-        at = neighbour(state, at, side)
+        index = neighbour(state, index, side)
+    # The second pass resizes each segment by its part, and pushes it along by what is left.
+    index, left = nearest, min(found, need)
+    while left > ROUNDING and not is_marker(state, index):
+        capacity = _capacity(state, index, side, misfit, may_resize)
+        own = min(capacity.own, left)
+        resize(state, index, -misfit * own, -side)
+        state.segments[index].start += side * misfit * (left - own)
+        left -= own + capacity.beyond
+        index = neighbour(state, index, side)
     # The segments of one run have each counted the run's spare time as their own, so there may be less than was found.
     return min(found, need) if left <= ROUNDING else -IMPOSSIBLE
 
 
 @compiled
-def _settle(state: State, at: int, sign: int) -> bool:
-    """Undo an overlap before this segment (sign 1), or close a gap there that may not be (sign -1)."""
-    move, before = state.move[0], state.segments[at].before
-    need = -sign * slack_before(state, at)
-    side = -1 if at == move.anchor else 1 if before == move.anchor else either_way(state)
-    for attempt in range(2 if move.is_cutting else 0, 4):
-        need -= _make_way(state, at if side > 0 else before, side, need, sign, attempt >= 2)
-        if need <= 4 * ROUNDING or need >= IMPOSSIBLE:
-            return need < IMPOSSIBLE
-        side = -side
-    # A first guess may break the limits on lengths. While it does, a move may pass the fault from run to run.
-    side = 1 if is_marker(state, at) else -1
-    victim = before if side > 0 else at
-    if state.totals[0].fault == 0 or is_marker(state, victim) or state.segments[victim].length < sign * need + BRIEFEST:
-        return False
-    resize(state, victim, -sign * need, side)
-    return True
-
-
-@compiled
-def apply_time_rules(state: State) -> bool:
-    """False if the move cannot be made."""
-    move = state.move[0]
-    edited, move.earliest, move.latest = move.touched, 2.0, -1.0
-    for entry in range(edited):
-        at = state.touched[entry]
-        segment = state.segments[at]
-        move.earliest, move.latest = min(move.earliest, segment.start), max(move.latest, end_of(state, at))
-        if segment.is_live and not is_marker(state, at):
-            least, most = length_range(state, at)
-            segment.length = min(max(segment.length, least), most)
-    for sign in range(1, -2, -2):  # overlaps come first, since they push runs into the gaps
-        for entry in range(edited):
-            at = state.touched[entry]
-            stage = state.stages[state.segments[at].stage]
-            for later in range(2 if state.segments[at].is_live else 0):
-                if at != (stage.tail if later else stage.head):
-                    joint = state.segments[at].after if later else at
-                    is_wrong = sign * slack_before(state, joint) < -4 * ROUNDING
-                    if is_wrong and (sign > 0 or state.segments[joint].is_rigid) and not _settle(state, joint, sign):
-                        return False
-    for entry in range(move.touched):
-        at, old = state.touched[entry], state.saved[entry]
-        segment = state.segments[at]
-        if segment.is_live and not is_marker(state, at):
-            # A segment that is back where it was must not differ by rounding, or its tanks would be replayed.
-            if abs(segment.start - old.start) + abs(segment.length - old.length) < ROUNDING / 100:
-                segment.start, segment.length = old.start, old.length
-            note_fault(state, at)
-    return True
+def _capacity(state: State, index: int, side: int, misfit: int, may_resize: bool) -> Capacity:
+    segment = state.segments[index]
+    own = 0.0
+    if may_resize:
+        allowed = length_range(state, index)
+        own = max(segment.length - allowed.least if misfit == OVERLAP else allowed.most - segment.length, 0.0)
+    after_the_gap = segment.next if side == LATER else index
+    if misfit == OVERLAP:
+        return Capacity(own, max(slack_before(state, after_the_gap), 0.0))
+    return Capacity(own, 0.0 if state.segments[after_the_gap].is_rigid else IMPOSSIBLE)

@@ -1,173 +1,56 @@
-"""Moves that take output from one run and give it to another, on the same stage or on a parallel one."""
+"""These moves take output from one run and give it to another, on the same stage or on a parallel one.
 
-from psmp.campaign.search.annealing.kernel.arrays import NONE, State
-from psmp.campaign.search.annealing.kernel.basics import IMPOSSIBLE, below, compiled, either_way, log_uniform, uniform
-from psmp.campaign.search.annealing.kernel.editing import (
-    end_of,
-    insert_after,
-    is_marker,
-    neighbour,
-    remove,
-    resize,
-    slack_before,
-)
+Each returns False if it cannot be made.
+"""
+
+from psmp.campaign.search.annealing.kernel.arrays import EARLIER, IMPOSSIBLE, LATER, NONE, State
+from psmp.campaign.search.annealing.kernel.clocks import middle_time, time_at
+from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, neighbour, resize
 from psmp.campaign.search.annealing.kernel.finding import (
     alternative_run,
-    clock_at,
     intermediate_flow,
-    middle_of,
     nearest_run,
-    sibling,
-    switch_near,
-    time_at,
+    rate_into,
+    same_product_run,
 )
-from psmp.campaign.search.annealing.kernel.sequencing import BRIEFEST, changeover_between, switch_cost
-from psmp.campaign.search.annealing.kernel.stocks import excess_at
-from psmp.campaign.search.annealing.kernel.timing import length_range
+from psmp.campaign.search.annealing.kernel.output import (
+    give_output,
+    has_alternatives,
+    length_at_highest_level,
+    output_of,
+    output_rate,
+    place_output,
+    shorten,
+    take_output,
+)
+from psmp.campaign.search.annealing.kernel.params import MOVES
+from psmp.campaign.search.annealing.kernel.pricing import excess_at
+from psmp.solver.compiled.kernel import compiled
+from psmp.solver.compiled.xorshift import below, happens, log_uniform, uniform
 
-
-@compiled
-def pace_of(state: State, at: int) -> float:
-    """A segment's output per unit of time."""
-    return float(state.schemes[state.segments[at].scheme].output * max(state.segments[at].level, 1e-9))
-
-
-@compiled
-def output_of(state: State, at: int) -> float:
-    return float(pace_of(state, at) * state.segments[at].length)
-
-
-@compiled
-def shorten(state: State, at: int, time: float, side: int) -> float:
-    """Take so much time from a segment, or else all that it can spare, or all of it. Returns the time taken."""
-    length = state.segments[at].length
-    spare = length - length_range(state, at)[0]
-    if time > spare and (time >= length or spare < BRIEFEST or uniform(state) < 0.3):
-        remove(state, at)
-        return float(length)
-    resize(state, at, -min(time, spare), side)
-    return float(min(time, spare))
-
-
-@compiled
-def take(state: State, at: int, output: float, towards: int) -> float:
-    """Take output that will be made later (`towards` is 1) or earlier. Returns how much was taken."""
-    move = state.move[0]
-    move.donor_time = middle_of(state, at)
-    side = either_way(state) if state.stages[state.segments[at].stage].may_idle else towards
-    time = shorten(state, at, output / pace_of(state, at), side)
-    move.is_screened |= not state.segments[at].is_live
-    return time * pace_of(state, at)
-
-
-@compiled
-def give(state: State, at: int, output: float) -> None:
-    """Lengthen a segment, mostly towards the side that has more room."""
-    side = 1 if slack_before(state, state.segments[at].after) > slack_before(state, at) else -1
-    if not state.stages[state.segments[at].stage].may_idle:
-        side = 1 if state.move[0].donor_time > middle_of(state, at) else -1
-    elif uniform(state) < 0.3:
-        side = either_way(state)
-    resize(state, at, output / pace_of(state, at), side)
-    state.move[0].anchor = at
-
-
-@compiled
-def _lead(state: State, setup: int, scheme: int) -> float:
-    is_switch = scheme != NONE and scheme != setup
-    return float(state.changeovers[changeover_between(state, setup, scheme)].time) if is_switch else 0.0
-
-
-@compiled
-def _detour(state: State, before: int, scheme: int) -> float:
-    """What a run of this scheme after that segment would add to the change-overs' cost."""
-    setup, following = state.segments[before].scheme, state.segments[state.segments[before].after].scheme
-    direct = switch_cost(state, setup, following)
-    return switch_cost(state, setup, scheme) + switch_cost(state, scheme, following) - direct
-
-
-@compiled
-def place_after(state: State, before: int, scheme: int, length: float, level: float, clock: float) -> int:
-    """Make a run in the gap after a segment: near this clock time, or at one end of the gap."""
-    following = state.segments[state.segments[before].after]
-    earliest = end_of(state, before) + _lead(state, state.segments[before].scheme, scheme)
-    latest = following.start - _lead(state, scheme, following.scheme) - length
-    way, stage = uniform(state), following.stage
-    if not state.stages[stage].may_idle:  # the runs between here and the donor will close up
-        way = 0.0 if state.move[0].donor_time > time_at(state, stage, earliest) else 0.25
-    start = earliest if way < 0.25 else latest if way < 0.5 else clock - length / 2
-    start = min(max(start, min(earliest, latest)), max(earliest, latest))
-    state.move[0].anchor = insert_after(state, before, scheme, start, length, level)
-    return int(state.move[0].anchor)
-
-
-@compiled
-def place(state: State, scheme: int, level: float, output: float, time: float, direction: int) -> int:
-    """Make a run of this scheme or an alternative, at the cheapest of a few switches from this time on."""
-    first, count = state.schemes[scheme].alternatives_from, state.schemes[scheme].alternatives_to
-    best, least, chosen = NONE, IMPOSSIBLE, scheme
-    tries = int(log_uniform(state, 1.0, state.params[0].tries))
-    other, at = scheme, NONE
-    for attempt in range(tries):
-        if attempt == 0 or (count > first + 1 and uniform(state) < 0.4):
-            other = state.alternatives[first + below(state, count - first)]
-            stage = state.schemes[other].stage
-            at = switch_near(state, stage, clock_at(state, stage, time))
-        elif direction > 0 and not is_marker(state, state.segments[at].after):
-            at = state.segments[at].after
-        elif direction < 0 and not is_marker(state, at):
-            at = state.segments[at].before
-        cost = _detour(state, at, other) + state.schemes[other].cost * output / state.schemes[other].output
-        if cost < least:
-            best, least, chosen = at, cost, other
-    if best == NONE:
-        return NONE
-    level = level if chosen == scheme else state.schemes[chosen].high
-    length = output / (state.schemes[chosen].output * max(level, 1e-9))
-    return place_after(state, best, chosen, length, level, clock_at(state, state.schemes[chosen].stage, time))
-
-
-@compiled
-def follow(state: State, scheme: int, output: float, since: float, until: float) -> None:
-    """Some of a scheme's output has moved in time. Perhaps move the work of its supplier or its user with it."""
-    flow = intermediate_flow(state, scheme) if uniform(state) < state.params[0].following else NONE
-    if flow == NONE:
-        return
-    tank, rate = state.flows[flow].tank, state.flows[flow].rate
-    donor = nearest_run(state, tank, since, -rate)
-    if donor == NONE or state.segments[donor].is_touched:
-        return
-    other, level = state.segments[donor].scheme, state.segments[donor].level
-    own_rate = 0.0
-    for entry in range(state.schemes[other].flows_from, state.schemes[other].flows_to):
-        own_rate += abs(state.flows[entry].rate) if state.flows[entry].tank == tank else 0.0
-    wanted = output / state.schemes[scheme].output * abs(rate) / own_rate * state.schemes[other].output
-    wanted *= 1.5 if wanted > 0.67 * output_of(state, donor) else 1.0
-    receiver = nearest_run(state, tank, until, -rate) if uniform(state) < 0.6 else donor
-    taken = take(state, donor, wanted, 1 if until > since else -1)
-    if receiver != donor and receiver != NONE and state.segments[receiver].is_live:
-        give(
-            state, receiver, taken / state.schemes[other].output * state.schemes[state.segments[receiver].scheme].output
-        )
-    else:
-        place(state, other, level, taken, until, -1 if rate < 0 else 1)
+ALL_OUTPUT = IMPOSSIBLE
+ROUNDED_UP = 1 + 1e-9
+"""This factor keeps rounding from leaving a sliver of a run, or of an excess."""
 
 
 @compiled
 def transfer(state: State, run: int, is_whole: bool) -> bool:
-    """Pass some of a run's output to the next run that makes the same. A whole run may be shared with the previous."""
-    move, scheme, since = state.move[0], state.segments[run].scheme, middle_of(state, run)
-    first = sibling(state, run, move.direction)
-    second = sibling(state, run, -move.direction) if is_whole and uniform(state) < 0.6 else NONE
-    if first == NONE:
+    """Pass some of a run's output to the next run of its product. A whole run may be shared with the previous one."""
+    move, scheme, old_time = state.move[0], state.segments[run].scheme, middle_time(state, run)
+    receiver = same_product_run(state, run, move.direction)
+    second_receiver = NONE
+    if is_whole and happens(state.random, MOVES.two_receivers_chance):
+        second_receiver = same_product_run(state, run, -move.direction)
+    if receiver == NONE:
         return False
-    until = middle_of(state, first)
-    output = take(state, run, IMPOSSIBLE if is_whole else move.amount * pace_of(state, run), move.direction)
-    share = move.share if second != NONE and second != first else 1.0
-    if share < 1:
-        give(state, second, output * (1 - share))
-    give(state, first, output * share)
-    follow(state, scheme, output * share, since, until)
+    new_time = middle_time(state, receiver)
+    wanted = ALL_OUTPUT if is_whole else move.amount * output_rate(state, run)
+    output = take_output(state, run, wanted, move.direction)
+    if second_receiver != NONE and second_receiver != receiver:
+        give_output(state, second_receiver, output * (1 - move.share))
+        output *= move.share
+    give_output(state, receiver, output)
+    _let_linked_stage_follow(state, scheme, output, old_time, new_time)
     return True
 
 
@@ -175,67 +58,114 @@ def transfer(state: State, run: int, is_whole: bool) -> bool:
 def relocate(state: State, run: int, share: float) -> bool:
     """Make a share of a run's output elsewhere: at another time, or on a parallel stage."""
     move, segment = state.move[0], state.segments[run]
-    scheme, level, since = segment.scheme, segment.level, middle_of(state, run)
-    edge = end_of(state, run) if move.direction > 0 else segment.start
-    has_choice = state.schemes[scheme].alternatives_to > state.schemes[scheme].alternatives_from + 1
-    clock = edge + move.direction * move.near
-    time = since if has_choice and uniform(state) < 0.2 else time_at(state, segment.stage, max(clock, 0.0))
-    output = take(state, run, share * output_of(state, run) * (1 + 1e-9), move.direction)
+    scheme, level, old_time = segment.scheme, segment.level, middle_time(state, run)
+    if has_alternatives(state, scheme) and happens(state.random, MOVES.same_time_chance):
+        new_time = old_time
+    else:
+        edge = end_of(state, run) if move.direction == LATER else segment.start
+        new_time = time_at(state, segment.stage, max(edge + move.direction * move.distance, 0.0))
+    output = take_output(state, run, share * output_of(state, run) * ROUNDED_UP, move.direction)
     move.is_screened = True
-    made = place(state, scheme, level, output, time, move.direction)
-    if made != NONE:
-        follow(state, scheme, output, since, middle_of(state, made))
-    return made != NONE
+    new_run = place_output(state, scheme, level, output, new_time, move.direction)
+    if new_run == NONE:
+        return False
+    _let_linked_stage_follow(state, scheme, output, old_time, middle_time(state, new_run))
+    return True
 
 
 @compiled
 def trade(state: State, run: int) -> bool:
     """Pass time to the neighbour, and make up for both changes of output where the two products are next made."""
     move = state.move[0]
-    other, onward = neighbour(state, run, move.direction), 1 if move.share < 0.5 else -1
+    other = neighbour(state, run, move.direction)
     if is_marker(state, other):
         return False
-    giver, taker = sibling(state, other, onward), sibling(state, run, onward if uniform(state) < 0.8 else -onward)
-    if giver == NONE or taker == NONE or giver == run or taker == other or giver == taker:
+    onward = LATER if move.share < 0.5 else EARLIER
+    donor = same_product_run(state, other, onward)
+    is_same_way = happens(state.random, MOVES.trade_same_way_chance)
+    receiver = same_product_run(state, run, onward if is_same_way else -onward)
+    if donor == NONE or receiver == NONE or donor == run or receiver == other or donor == receiver:
         return False
-    time = min(move.amount, output_of(state, giver) / pace_of(state, other))
+    time = min(move.amount, output_of(state, donor) / output_rate(state, other))
     time = shorten(state, run, time, move.direction)
     resize(state, other, time, -move.direction)
-    take(state, giver, time * pace_of(state, other) * (1 + 1e-9), onward)
-    give(state, taker, time * pace_of(state, run))
+    take_output(state, donor, time * output_rate(state, other) * ROUNDED_UP, onward)
+    give_output(state, receiver, time * output_rate(state, run))
     return True
 
 
 @compiled
-def repair(state: State, number: int, point: int) -> bool:
-    """Move, add or drop as much output as would bring this point of a tank's curve within its limits."""
-    tank, time = state.tanks[number], state.curves[point].time
-    excess = excess_at(state, number, point)
-    excess = excess if excess != 0 else state.curves[point].stock  # a backlog
-    if tank.is_store:
-        member = state.memberships[tank.stores_from + below(state, tank.stores_to - tank.stores_from)]
-        tank, excess = state.tanks[member.store], excess / member.share
-    if tank.sources_to == tank.sources_from:
+def repair(state: State, tank_number: int, point: int) -> bool:
+    """Move, add or drop as much output as would bring a point of a tank's curve within its limits."""
+    tank, time, random = state.tanks[tank_number], state.curves[point].time, state.random
+    excess = excess_at(state, tank_number, point)
+    if excess == 0:  # the point is within its limits, but in backlog
+        excess = state.curves[point].stock
+    if tank.is_store:  # one of its tanks has to make room
+        member = state.memberships[tank.memberships_from + below(random, tank.memberships_to - tank.memberships_from)]
+        tank = state.tanks[member.other]
+        excess /= member.share
+    if tank.tank_flows_to == tank.tank_flows_from:
         return False
-    source = state.sources[tank.sources_from + below(state, tank.sources_to - tank.sources_from)]
-    scheme, move = source.scheme, state.move[0]
-    output = abs(excess / source.rate) * state.schemes[scheme].output
-    output *= 1.0 + 1e-9 if uniform(state) < 0.5 else log_uniform(state, 0.5, 4.0)
-    side = -1 if source.rate * excess < 0 else 1  # of this time, on which more must be made
-    receiver = alternative_run(state, scheme, time, side, NONE) if uniform(state) < 0.6 else NONE
-    donor = alternative_run(state, scheme, time, -side, receiver) if side > 0 or uniform(state) < 0.75 else NONE
-    since = time
+
+    # Choose a scheme that affects the tank, and how much of its output to move to which side of the point.
+    flow = state.tank_flows[tank.tank_flows_from + below(random, tank.tank_flows_to - tank.tank_flows_from)]
+    scheme = flow.scheme
+    output = abs(excess / flow.rate) * state.schemes[scheme].output_rate
+    if happens(random, MOVES.exact_repair_chance):
+        output *= ROUNDED_UP
+    else:
+        output *= log_uniform(random, MOVES.least_repair_factor, MOVES.most_repair_factor)
+    side = EARLIER if flow.rate * excess < 0 else LATER
+
+    receiver = donor = NONE
+    if happens(random, MOVES.repair_existing_run_chance):
+        receiver = alternative_run(state, scheme, time, side, NONE)
+    if side == LATER or happens(random, MOVES.repair_donor_chance):
+        donor = alternative_run(state, scheme, time, -side, receiver)
+
+    old_time = time
     if donor != NONE:
-        since = middle_of(state, donor)
-        output = take(state, donor, IMPOSSIBLE if uniform(state) < 0.2 else output, side)
-    elif side > 0:
+        old_time = middle_time(state, donor)
+        wanted = ALL_OUTPUT if happens(random, MOVES.repair_whole_run_chance) else output
+        output = take_output(state, donor, wanted, side)
+    elif side == LATER:  # only making less before the point would help
         return False
     if receiver != NONE:
-        give(state, receiver, output)
-    elif side < 0 or uniform(state) < 0.7:
-        half = output / (state.schemes[scheme].output * state.schemes[scheme].high) / 2
-        time += side * (half + move.near * uniform(state))
-        receiver = place(state, scheme, state.schemes[scheme].high, output, time, side)
+        give_output(state, receiver, output)
+    elif side == EARLIER or happens(random, MOVES.repair_new_run_chance):
+        half_length = length_at_highest_level(state, scheme, output) / 2
+        time += side * (half_length + state.move[0].distance * uniform(random))
+        receiver = place_output(state, scheme, state.schemes[scheme].highest_level, output, time, side)
     if donor != NONE and receiver != NONE:
-        follow(state, scheme, output, since, middle_of(state, receiver))
+        _let_linked_stage_follow(state, scheme, output, old_time, middle_time(state, receiver))
     return True
+
+
+@compiled
+def _let_linked_stage_follow(state: State, scheme: int, output: float, old_time: float, new_time: float) -> None:
+    """Some of a scheme's output has moved in time. Perhaps move the work of its supplier or its user along with it."""
+    if not happens(state.random, MOVES.following_chance):
+        return
+    flow = intermediate_flow(state, scheme)
+    if flow == NONE:
+        return
+    tank, rate = state.flows[flow].tank, state.flows[flow].rate
+    donor = nearest_run(state, tank, old_time, -rate)
+    if donor == NONE or state.segments[donor].is_touched:
+        return
+    linked_scheme, level = state.segments[donor].scheme, state.segments[donor].level
+    linked_output_rate = state.schemes[linked_scheme].output_rate
+    moved_material = output / state.schemes[scheme].output_rate * abs(rate)
+    wanted = moved_material / abs(rate_into(state, linked_scheme, tank)) * linked_output_rate
+    if wanted > MOVES.follow_wholly_above * output_of(state, donor):
+        wanted = ALL_OUTPUT
+    receiver = NONE
+    if happens(state.random, MOVES.follow_to_existing_run_chance):
+        receiver = nearest_run(state, tank, new_time, -rate)
+    taken = take_output(state, donor, wanted, LATER if new_time > old_time else EARLIER)
+    if receiver != NONE and receiver != donor and state.segments[receiver].is_live:
+        receiver_output_rate = state.schemes[state.segments[receiver].scheme].output_rate
+        give_output(state, receiver, taken / linked_output_rate * receiver_output_rate)
+    else:  # a supplier must run before the scheme does, and a user after it
+        place_output(state, linked_scheme, level, taken, new_time, EARLIER if rate < 0 else LATER)

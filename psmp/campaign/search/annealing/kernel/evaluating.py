@@ -1,0 +1,95 @@
+"""These functions work out what a move costs, on the stages and in the tanks, and make an accepted move final."""
+
+from typing import NamedTuple
+
+from psmp.campaign.search.annealing.kernel.arrays import Segment, State
+from psmp.campaign.search.annealing.kernel.editing import is_marker, keep_edits
+from psmp.campaign.search.annealing.kernel.params import PENALTIES
+from psmp.campaign.search.annealing.kernel.stocks import keep_draft, list_flow_changes, replay_tank
+from psmp.campaign.search.annealing.kernel.stores import replay_store, touch_stores
+from psmp.solver.compiled.kernel import compiled
+
+
+class StageGrowth(NamedTuple):
+    """What a move adds to the stages' part of the `Totals`."""
+
+    cost: float
+    length_fault: float
+    barred_count: int
+    free_starts: int
+
+
+@compiled
+def stage_growth(state: State) -> StageGrowth:
+    """Compare the touched segments with their saved copies."""
+    growth = StageGrowth(0.0, 0.0, 0, 0)
+    for entry in range(state.move[0].touched_count):
+        index = state.touched[entry]
+        if not is_marker(state, index):
+            growth = _with_segment(state, growth, state.saved[entry], -1)
+            growth = _with_segment(state, growth, state.segments[index], 1)
+    return growth
+
+
+@compiled
+def _with_segment(state: State, growth: StageGrowth, segment: Segment, sign: int) -> StageGrowth:
+    """Add a segment to the growth, or with a sign of -1 take it off."""
+    if not segment.is_live:
+        return growth
+    cost = state.schemes[segment.scheme].running_cost * segment.level * segment.length
+    if not segment.is_barred:
+        cost += segment.changeover_cost
+    return StageGrowth(
+        cost=growth.cost + sign * cost,
+        length_fault=growth.length_fault + sign * segment.length_fault,
+        barred_count=growth.barred_count + (sign if segment.is_barred else 0),
+        free_starts=growth.free_starts + (sign if segment.changeover_cost == 0 else 0),
+    )
+
+
+@compiled
+def tanks_stay_within(state: State, allowed: float) -> bool:
+    """Replay the touched tanks, and return whether their penalties and costs grow by no more than is allowed.
+
+    The answer is False as soon as the tanks that are still to be replayed are unlikely to make up for the others.
+    """
+    move = state.move[0]
+    list_flow_changes(state)
+    if move.flow_change_count >= state.totals[0].most_flow_changes:
+        return False
+
+    unseen_penalty = unseen_cost = store_penalty = 0.0
+    for entry in range(move.touched_tank_count):
+        tank = state.tanks[state.touched_tanks[entry]]
+        if not tank.is_store:
+            unseen_penalty += tank.penalty
+            unseen_cost += tank.cost
+            for membership in range(tank.memberships_from, tank.memberships_to):
+                store_penalty = max(store_penalty, state.tanks[state.memberships[membership].other].penalty)
+
+    for entry in range(move.touched_tank_count):
+        number = state.touched_tanks[entry]
+        tank = state.tanks[number]
+        if not tank.is_store:
+            unseen_penalty -= tank.penalty
+            unseen_cost -= tank.cost
+            assumed_share = 1.0 if entry == 0 else PENALTIES.unseen_penalty_drop
+            assumed_saving = unseen_penalty * assumed_share + unseen_cost + store_penalty
+            allowed -= replay_tank(state, number, allowed + tank.penalty + tank.cost + assumed_saving)
+            if allowed + assumed_saving < 0:
+                return False
+            touch_stores(state, number)
+
+    for entry in range(move.touched_tank_count):
+        number = state.touched_tanks[entry]
+        if state.tanks[number].is_store:
+            allowed -= replay_store(state, number)
+    return allowed >= 0
+
+
+@compiled
+def keep_move(state: State) -> None:
+    """Make the move's edits and its drafted curves final."""
+    for entry in range(state.move[0].touched_tank_count):
+        keep_draft(state, state.touched_tanks[entry])
+    keep_edits(state)
