@@ -35,7 +35,7 @@ else:
 
 
 @cache
-def dtype_of(item_type: Any) -> np.dtype[Any]:
+def dtype_of(item_type: type) -> np.dtype[Any]:
     """Return NumPy's type for a number, or for a record with the annotated fields of a class."""
     if item_type in FIELD_TYPES:
         return np.dtype(FIELD_TYPES[item_type])

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.annealing.chain import Chain
 from psmp.campaign.search.annealing.chain_arrays import new_state
 from psmp.campaign.search.annealing.cooling import CostScale, cooling_step, quench_step, repair_step
@@ -17,7 +18,6 @@ from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.population import ChainMaker
 from psmp.campaign.search.annealing.rounds import Rounds
 from psmp.campaign.search.incumbent import Incumbent
-from psmp.campaign.search.lp.scaled_plant import Timings
 from psmp.solver.compiled.loading import load
 from psmp.solver.compiled.records import zeros
 from psmp.solver.cores import core_count, thread_pool  # noqa: F401  # ALIAS core_count
@@ -30,7 +30,7 @@ LAST_START = BUDGETING.annealing_share - BUDGETING.least_cooling_share
 
 
 def anneal(
-    incumbent: Incumbent, plan: Plan, start: Timings, seed: int, may_compile: bool, before_loading: float
+    incumbent: Incumbent, plan: Plan, start: PlantTiming, seed: int, may_compile: bool, before_loading: float
 ) -> None:
     """Search until the budget is spent, and give the incumbent what is found.
 
@@ -61,7 +61,7 @@ class _Annealer:
         self.cycle_factor = 1.0
         """This factor on the first guesses' cycles grows when coolings turn out to lack a cycle."""
 
-    def run(self, start: Timings) -> None:
+    def run(self, start: PlantTiming) -> None:
         incumbent, allowance = self.incumbent, self.allowance
         self._find_any_schedule(start)
         self.rounds.is_proving = True
@@ -85,7 +85,7 @@ class _Annealer:
     def _seeks_first_schedule(self, until: float = 1.0) -> bool:
         return self.incumbent.pool.best_cost == inf and self.incumbent.goes_on(until)
 
-    def _find_any_schedule(self, start: Timings) -> None:
+    def _find_any_schedule(self, start: PlantTiming) -> None:
         """Repair first guesses, with more patience and other numbers of cycles each time, until one is valid."""
         maker, patience = self.maker, BUDGETING.first_patience
         factors = [BUDGETING.second_guess_cycles if core % 2 else 1.0 for core in range(self.rounds.cores)]
@@ -119,12 +119,12 @@ class _Annealer:
         if incumbent.pool.best_cost < inf:
             return
         nearest = min(chains, key=lambda chain: chain.violation)
-        violation, timings = nearest.violation, nearest.current().timings(incumbent.scaled)
-        incumbent.closest = min(incumbent.closest, (violation, timings), key=lambda pair: pair[0])
+        violation, timing = nearest.violation, nearest.current().timing(incumbent.scaled)
+        incumbent.closest = min(incumbent.closest, (violation, timing), key=lambda pair: pair[0])
         if violation < BUDGETING.mendable_violation and self._seeks_first_schedule():
-            self.allowance.work += incumbent.polish(timings, mend=True)
+            self.allowance.work += incumbent.polish(timing, mend=True)
 
-    def _cool(self, start: Timings, until: float, first_progress: float) -> None:
+    def _cool(self, start: PlantTiming, until: float, first_progress: float) -> None:
         """Cool a new population until a share of the budget is spent. It begins `first_progress` of the way down."""
         rounds, best_before = self.rounds, self.incumbent.best_cost
         share = max(until - self.allowance.spent, BUDGETING.least_cooling_share / 10)
@@ -207,6 +207,6 @@ class _Annealer:
         best = min(chains, key=lambda chain: chain.best_cost)
         # After the last cooling, all that is offered is polished anyway.
         if best.best_cost < incumbent.best_cost * ROUNDS.polished_within and incumbent.goes_on(LAST_START):
-            self.allowance.work += incumbent.polish(best.best().timings(incumbent.scaled))
+            self.allowance.work += incumbent.polish(best.best().timing(incumbent.scaled))
         if abs(best.best_cost - best_before) < BUDGETING.confirming_share * incumbent.best_cost:
             rounds.confirmations += 1

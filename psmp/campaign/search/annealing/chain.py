@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import Piece, PlantTiming, timing_of
 from psmp.campaign.search.annealing.cooling import CostScale
 from psmp.campaign.search.annealing.kernel.anneal import NEGLIGIBLE_FAULT, anneal
 from psmp.campaign.search.annealing.kernel.arrays import Segment, State, StepParams, Totals
 from psmp.campaign.search.annealing.params import POPULATION
-from psmp.campaign.search.lp.line import Piece
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.solver.compiled.records import Rows, padded_zeros
 from psmp.solver.compiled.xorshift import new_generator
 
@@ -22,24 +22,24 @@ LOTS_IF_UNUSABLE = 1e9
 
 
 class Snapshot(NamedTuple):
-    """A schedule as the kernel holds it. It is quick to take, and slow to turn into timings."""
+    """A schedule as the kernel holds it. It is quick to take, and slow to turn into a `PlantTiming`."""
 
     cost: float
     segments: Rows[Segment]
 
-    def timings(self, scaled: ScaledPlant) -> Timings:
+    def timing(self, scaled: ScaledPlant) -> PlantTiming:
         rows = self.segments[["start", "length", "level", "scheme", "next"]].tolist()
-        timings, first_scheme = {}, 0
-        for number, line in enumerate(scaled.lines):
+        timing, first_scheme = {}, 0
+        for number, stage in enumerate(scaled.stages):
             head, tail = 2 * number, 2 * number + 1
             pieces = []
             *_, index = rows[head]
             while index != tail:
                 start, length, level, scheme, index = rows[index]
-                pieces.append(Piece(scheme - first_scheme, line.time_at(start), line.time_at(start + length), level))
-            timings[number] = line.timed(pieces)
-            first_scheme += len(line.rates) + 1
-        return timings
+                pieces.append(Piece(scheme - first_scheme, stage.time_at(start), stage.time_at(start + length), level))
+            timing[number] = timing_of(stage, pieces)
+            first_scheme += len(stage.rates) + 1
+        return timing
 
 
 class Chain:

@@ -68,7 +68,7 @@ def new_state(
     plant: PlantArrays, kind_table: Rows[int], guess: Sequence[Sequence[GuessedSegment]], window_count: int, seed: int
 ) -> State:
     """Return a chain's arrays, from each stage's first guess. Limits are priced separately in so many windows."""
-    attempts = [place(*of_stage) for of_stage in zip(plant.scaled.lines, guess, plant.fixed, strict=True)]
+    attempts = [place(*of_stage) for of_stage in zip(plant.scaled.stages, guess, plant.fixed, strict=True)]
     placed = [segments or [] for segments in attempts]
     marker_count, segment_count = 2 * len(placed), sum(map(len, placed))
     segments_used = marker_count + segment_count
@@ -139,7 +139,7 @@ def _linked_segments(plant: PlantArrays, placed: Sequence[Sequence[PlacedSegment
     """Return all segments, with each stage's own linked from its head to its tail."""
     segments = zeros(Segment, capacity)
     first_free = 2 * len(placed)
-    for number, (line, of_stage) in enumerate(zip(plant.scaled.lines, placed, strict=True)):
+    for number, (stage, of_stage) in enumerate(zip(plant.scaled.stages, placed, strict=True)):
         head, tail = 2 * number, 2 * number + 1
         inner = np.arange(first_free, first_free + len(of_stage))
         first_free += len(of_stage)
@@ -148,10 +148,10 @@ def _linked_segments(plant: PlantArrays, placed: Sequence[Sequence[PlacedSegment
         segments["is_live"][linked] = True
         segments["previous"][linked] = [NONE, *linked[:-1]]
         segments["next"][linked] = [*linked[1:], NONE]
-        segments["scheme"][head] = plant.scheme_number(number, line.running)
+        segments["scheme"][head] = plant.scheme_number(number, stage.running)
         segments["scheme"][inner] = [plant.scheme_number(number, segment.scheme) for segment in of_stage]
         segments["scheme"][tail] = NONE
-        segments["start"][tail] = line.clock(1.0)
+        segments["start"][tail] = stage.uptime
         for name in ("start", "length", "level", "restarts", "continues"):
             segments[name][inner] = [getattr(segment, name) for segment in of_stage]
     return segments

@@ -12,9 +12,12 @@ import numpy as np
 
 from psmp.campaign.bounds.relaxation import Plan
 from psmp.campaign.model.plant import SHORTEST_RUN
+from psmp.campaign.scaled.constants import INSTANT, REST, UNNOTICED
+from psmp.campaign.scaled.phases import RunSequence
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import ScaledStage
+from psmp.campaign.scaled.timing import StageTiming, pieces_of
 from psmp.campaign.search.annealing.params import FIRST_GUESS
-from psmp.campaign.search.lp.line import INSTANT, REST, UNNOTICED, Line, RunSequence, Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.solver.compiled.records import Floats
 
 
@@ -37,12 +40,12 @@ class _Cumulated(NamedTuple):
 def cycle_count(scaled: ScaledPlant, plan: Plan) -> int:
     """Return enough cycles for most runs to fit their tanks."""
     swings = []  # for each scheme: the greatest share of a tank that it would fill or empty in a single cycle
-    for number, line in enumerate(scaled.lines):
-        for rates, time in zip(line.rates, _cumulated(line, number, plan).time[-1], strict=False):
+    for number, stage in enumerate(scaled.stages):
+        for rates, time in zip(stage.rates, _cumulated(stage, number, plan).time[-1], strict=False):
             rooms = {tank: max(scaled.high[tank] - scaled.low[tank], FIRST_GUESS.least_room) for tank in rates}
             swings.append(max((abs(rates[tank]) * time * (1 - time) / rooms[tank] for tank in rates), default=0.0))
     large_swing = sorted(swings)[int(len(swings) * FIRST_GUESS.fitting_share)]
-    most_cycles = FIRST_GUESS.most_runs // max(len(line.rates) for line in scaled.lines)
+    most_cycles = FIRST_GUESS.most_runs // max(len(stage.rates) for stage in scaled.stages)
     return min(max(ceil(large_swing / FIRST_GUESS.tank_swing), 1), most_cycles)
 
 
@@ -55,8 +58,8 @@ def runs_per_cycle(plan: Plan) -> int:
     return max(len(used), 1)
 
 
-def _cumulated(line: Line, stage_number: int, plan: Plan) -> _Cumulated:
-    times, work = np.zeros((2, len(plan.ends) + 1, len(line.rates) + 1))
+def _cumulated(stage: ScaledStage, stage_number: int, plan: Plan) -> _Cumulated:
+    times, work = np.zeros((2, len(plan.ends) + 1, len(stage.rates) + 1))
     for period, by_stage in enumerate(plan.times, 1):
         for (scheme, level), time in by_stage[stage_number].items():
             times[period, scheme] += time
@@ -64,18 +67,20 @@ def _cumulated(line: Line, stage_number: int, plan: Plan) -> _Cumulated:
     return _Cumulated(times.cumsum(axis=0), work.cumsum(axis=0))
 
 
-def cyclic_guess(line: Line, stage_number: int, plan: Plan, cycles: int, tour: Sequence[int]) -> list[GuessedSegment]:
+def cyclic_guess(
+    stage: ScaledStage, stage_number: int, plan: Plan, cycles: int, tour: Sequence[int]
+) -> list[GuessedSegment]:
     """Go round a tour up to so many times. In each cycle, a scheme gets the time that the plan gives it then."""
-    planned, uptime = _cumulated(line, stage_number, plan), line.clock(1.0)
+    planned, uptime = _cumulated(stage, stage_number, plan), stage.uptime
     tour = [scheme for scheme in tour if planned.time[-1, scheme] > SHORTEST_RUN]
-    changeover_time = sum(line.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
-    shortest_cycle = changeover_time + sum(line.run_limits[scheme][0] for scheme in tour)
+    changeover_time = sum(stage.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
+    shortest_cycle = changeover_time + sum(stage.run_limits[scheme].least for scheme in tour)
     room_for_runs = int(FIRST_GUESS.most_obligatory_share * uptime / (shortest_cycle + INSTANT))
     room_for_changeovers = int(FIRST_GUESS.most_changeover_share * uptime / (changeover_time + INSTANT))
     cycles = max(min(cycles, room_for_runs, room_for_changeovers), 1)
 
     cycle_edges = np.linspace(0.0, uptime, cycles + 1)
-    period_edges = [line.clock(end) for end in (0.0, *plan.ends)]
+    period_edges = [stage.clock(end) for end in (0.0, *plan.ends)]
 
     def by_cycle(cumulated: Floats) -> list[list[float]]:
         at_edges = [np.interp(cycle_edges, period_edges, column) for column in cumulated.T]
@@ -84,49 +89,51 @@ def cyclic_guess(line: Line, stage_number: int, plan: Plan, cycles: int, tour: S
     segments = []
     for times, work in zip(by_cycle(planned.time), by_cycle(planned.work), strict=True):
         schemes = [scheme for scheme in tour if times[scheme] > 2 * SHORTEST_RUN]
-        rest = max(times[REST] - changeover_time, 0.0) if line.idle else 0.0
+        rest = max(times[REST] - changeover_time, 0.0) if stage.idle else 0.0
         running_time = max(uptime / cycles - changeover_time - rest, 0.0)
         shrinkage = running_time / (sum(times[scheme] for scheme in schemes) + INSTANT)
         for scheme in schemes:
-            lowest, highest = line.levels[scheme]
+            lowest, highest = stage.levels[scheme]
             level = min(max(work[scheme] / times[scheme], lowest), highest)
             segments.append(GuessedSegment(scheme, times[scheme] * shrinkage, level))
             segments.append(GuessedSegment(REST, rest / len(schemes)))
         if not schemes:
             segments.append(GuessedSegment(REST, rest))
     segments = [segment for segment in segments if segment.length > SHORTEST_RUN]
-    return segments or [_at_highest_level(line, REST if line.idle else line.likely_first, uptime)]
+    return segments or [_at_highest_level(stage, REST if stage.idle else stage.likely_first, uptime)]
 
 
-def guess_from_timing(line: Line, timed: Timed) -> list[GuessedSegment]:
+def guess_from_timing(stage: ScaledStage, timing: StageTiming) -> list[GuessedSegment]:
     """Return the segments of a stage's known schedule."""
     segments = []
-    setup, clock = line.running, 0.0
-    for scheme, start, end, level in line.pieces(timed):
-        gap = line.clock(start) - clock
+    setup, clock = stage.running, 0.0
+    for scheme, start, end, level in pieces_of(stage, timing):
+        gap = stage.clock(start) - clock
         if scheme != setup:
-            segments.append(GuessedSegment(REST, max(gap - line.least_gap(setup, scheme), 0.0)))
+            segments.append(GuessedSegment(REST, max(gap - stage.least_gap(setup, scheme), 0.0)))
         elif gap > INSTANT:  # a restart is known by its rest, which must therefore stay
-            segments.append(GuessedSegment(REST, max(gap - line.least_gap(setup, scheme), INSTANT)))
+            segments.append(GuessedSegment(REST, max(gap - stage.least_gap(setup, scheme), INSTANT)))
         segments.append(GuessedSegment(scheme, end - start, level))
-        setup, clock = scheme, line.clock(end)
-    segments.append(GuessedSegment(REST, line.clock(1.0) - clock))
+        setup, clock = scheme, stage.clock(end)
+    segments.append(GuessedSegment(REST, stage.uptime - clock))
     return [segment for segment in segments if segment.length >= INSTANT]
 
 
-def with_fixed_start(line: Line, segments: Sequence[GuessedSegment], fixed: RunSequence) -> list[GuessedSegment]:
+def with_fixed_start(
+    stage: ScaledStage, segments: Sequence[GuessedSegment], fixed: RunSequence
+) -> list[GuessedSegment]:
     """Replace the first segments by the runs that the user fixed. Segments that agree with those stay."""
-    uptime = line.clock(1.0)
+    uptime = stage.uptime
     typical_length = uptime / max(len(segments), len(fixed) + 1)
     start: list[GuessedSegment] = []
     others = list(segments)
     for index, (scheme, length) in enumerate(fixed):
-        if _may_idle_before(line, fixed, index) and [segment.scheme for segment in others[:2]] == [REST, scheme]:
+        if _may_idle_before(stage, fixed, index) and [segment.scheme for segment in others[:2]] == [REST, scheme]:
             start.append(others.pop(0))
         run = _leading_run(others, scheme)
         del others[: len(run)]
         if not run:
-            run = [_at_highest_level(line, scheme, typical_length)]
+            run = [_at_highest_level(stage, scheme, typical_length)]
         stretch = length / _total_length(run) if length else 1.0
         start += [segment._replace(length=segment.length * stretch) for segment in run]
 
@@ -139,25 +146,25 @@ def with_fixed_start(line: Line, segments: Sequence[GuessedSegment], fixed: RunS
     last_scheme = start[-1].scheme
     del others[: len(_leading_run(others, last_scheme))]
     if not others and fixed[-1].length and _total_length(start) < uptime - INSTANT:  # something must fill the rest
-        filler = next((scheme for scheme in line.schemes if scheme != last_scheme), REST)
-        others = [_at_highest_level(line, filler, typical_length)]
+        filler = next((scheme for scheme in stage.schemes if scheme != last_scheme), REST)
+        others = [_at_highest_level(stage, filler, typical_length)]
     return [*start, *others]
 
 
-def _may_idle_before(line: Line, fixed: RunSequence, index: int) -> bool:
+def _may_idle_before(stage: ScaledStage, fixed: RunSequence, index: int) -> bool:
     """Return whether the user has left it open if the stage rests before one of the fixed runs."""
     scheme = fixed[index].scheme
     if scheme == REST:
         return False
-    return scheme != line.running if index == 0 else fixed[index - 1].scheme != REST
+    return scheme != stage.running if index == 0 else fixed[index - 1].scheme != REST
 
 
 def _leading_run(segments: Sequence[GuessedSegment], scheme: int) -> list[GuessedSegment]:
     return list(takewhile(lambda segment: segment.scheme == scheme, segments))
 
 
-def _at_highest_level(line: Line, scheme: int, length: float) -> GuessedSegment:
-    return GuessedSegment(scheme, length, 0.0 if scheme == REST else line.levels[scheme][1])
+def _at_highest_level(stage: ScaledStage, scheme: int, length: float) -> GuessedSegment:
+    return GuessedSegment(scheme, length, 0.0 if scheme == REST else stage.levels[scheme].most)
 
 
 def _total_length(segments: Sequence[GuessedSegment]) -> float:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psmp.campaign.search.lp.line import Rates
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.scaled.constants import Rates
+from psmp.campaign.scaled.plant import ScaledPlant
 
 
 class Corner(NamedTuple):

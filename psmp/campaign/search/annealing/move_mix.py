@@ -87,15 +87,15 @@ class MoveMix:
 
 def _usual_frequencies(plant: PlantArrays) -> Floats:
     """Return each kind's weight for this plant's stages. It is 0 for the kinds that the plant's rules rule out."""
-    lines, schemes = plant.scaled.lines, plant.schemes
-    idling_share = np.mean([line.idle for line in lines])
+    stages, schemes = plant.scaled.stages, plant.schemes
+    idling_share = np.mean([stage.idle for stage in stages])
     busy, idling = np.transpose([FREQUENCIES[kind] for kind in MoveKind])
     frequencies: Floats = busy * (1 - idling_share) + idling * idling_share
     first_alternatives = plant.alternatives[schemes["alternatives_from"]]
     has_parallel_stages = (schemes["stage"][first_alternatives] != schemes["stage"]).any()
     if not has_parallel_stages:
         frequencies[[MoveKind.CROSS, MoveKind.CROSS_OVER]] = 0
-    if not any(line.may_follow(scheme, scheme) for line in lines for scheme in line.schemes):
+    if not any(stage.may_follow(scheme, scheme) for stage in stages for scheme in stage.schemes):
         frequencies[MoveKind.PAUSE] = 0
     if not plant.scaled.has_levels:
         frequencies[MoveKind.RELEVEL] = 0

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from psmp.campaign.scaled.constants import INSTANT, REST
+from psmp.campaign.scaled.phases import RunSequence
+from psmp.campaign.scaled.stage import ScaledStage
 from psmp.campaign.search.annealing.first_guess import GuessedSegment
 from psmp.campaign.search.annealing.kernel.arrays import SHORTEST_SEGMENT
-from psmp.campaign.search.lp.line import INSTANT, REST, Line, RunSequence
 
 SHORTEST_PLACED = 2 * SHORTEST_SEGMENT
 
@@ -27,52 +29,52 @@ class PlacedSegment:
     start: float = 0.0
 
 
-def place(line: Line, guess: Sequence[GuessedSegment], fixed: RunSequence) -> list[PlacedSegment] | None:
+def place(stage: ScaledStage, guess: Sequence[GuessedSegment], fixed: RunSequence) -> list[PlacedSegment] | None:
     """Return the segments with times, or None if they cannot fill the stage's time. Lengths may break their limits."""
-    room = line.clock(1.0)
+    room = stage.uptime
     if room <= SHORTEST_SEGMENT:
         return []
-    segments = _with_changeovers(line, guess, fixed)
+    segments = _with_changeovers(stage, guess, fixed)
     ends_in_fixed_pause = bool(fixed) and fixed[-1].scheme == REST
     if ends_in_fixed_pause and len(segments) == sum(item.scheme != REST for item in fixed):
         room -= fixed[-1].length or 0.0
     while segments and sum(segment.least_gap + SHORTEST_PLACED for segment in segments) > room:
         segments.pop()
     if not segments:
-        return [] if line.idle else None
+        return [] if stage.idle else None
 
     spare_time = room - sum(segment.idle_time + segment.least_gap + segment.length for segment in segments)
     if spare_time < 0:
         spare_time += _cut_idle_time(segments, -spare_time)
-    if spare_time < 0 or not line.idle:
+    if spare_time < 0 or not stage.idle:
         _stretch(segments, spare_time)
 
     clock = 0.0
     for segment in segments:
         segment.start = clock + segment.idle_time + segment.least_gap
         clock = segment.start + segment.length
-    fits = abs(room - clock) < INSTANT or (line.idle and clock < room)
+    fits = abs(room - clock) < INSTANT or (stage.idle and clock < room)
     return segments if fits else None
 
 
-def _with_changeovers(line: Line, guess: Sequence[GuessedSegment], fixed: RunSequence) -> list[PlacedSegment]:
+def _with_changeovers(stage: ScaledStage, guess: Sequence[GuessedSegment], fixed: RunSequence) -> list[PlacedSegment]:
     """Return the segments that run, each with the change-over and the idle time before it."""
     segments: list[PlacedSegment] = []
     still_fixed = list(fixed)
-    setup, is_fixed = line.running, False
+    setup, is_fixed = stage.running, False
     rest = None  # the length of the rest since the last run, if there is one
     for scheme, length, level in guess:
         if scheme == REST:
             rest = (rest or 0.0) + length
             continue
-        restarts = scheme == setup and rest is not None and line.may_follow(setup, scheme)
+        restarts = scheme == setup and rest is not None and stage.may_follow(setup, scheme)
         is_new_run = restarts or scheme != setup
-        least_gap = line.least_gap(setup, scheme) if is_new_run else 0.0
-        idle_time = rest if rest and is_new_run and line.idle else 0.0
+        least_gap = stage.least_gap(setup, scheme) if is_new_run else 0.0
+        idle_time = rest if rest and is_new_run and stage.idle else 0.0
         if is_new_run or not segments:
             pause = still_fixed.pop(0).length if still_fixed and still_fixed[0].scheme == REST else None
             if pause:
-                least_gap, idle_time = line.changeover_time[setup][scheme] + pause, 0.0
+                least_gap, idle_time = stage.changeover_time[setup][scheme] + pause, 0.0
             is_fixed = bool(still_fixed.pop(0).length) if still_fixed else False
         segments.append(
             PlacedSegment(

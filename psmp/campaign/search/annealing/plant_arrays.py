@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psmp.campaign.scaled.constants import REST, Rates
+from psmp.campaign.scaled.phases import RunSequence
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import ScaledStage
+from psmp.campaign.scaled.stock_costs import StockPrices
 from psmp.campaign.search.annealing.changeovers import changeover_table
 from psmp.campaign.search.annealing.idle_curves import store_curve, tank_curves
 from psmp.campaign.search.annealing.kernel.arrays import (
@@ -23,10 +28,7 @@ from psmp.campaign.search.annealing.kernel.arrays import (
     Stage,
     Tank,
 )
-from psmp.campaign.search.lp.line import REST, Line, Rates, RunSequence
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.stock_costs import StockPrices
-from psmp.solver.compiled.records import Rows, joined, rows_of, spans, zeros
+from psmp.solver.compiled.records import joined, rows_of, spans, zeros
 
 NO_LENGTH_LIMIT = AFTER_ALL
 
@@ -49,8 +51,8 @@ class PlantArrays:
     def __init__(self, scaled: ScaledPlant, fixed: Sequence[RunSequence]) -> None:
         self.scaled = scaled
         self.fixed = fixed
-        self._first_scheme: list[int] = spans(len(line.rates) + 1 for line in scaled.lines).starts.tolist()
-        self._rates = [rates for line in scaled.lines for rates in (*line.rates, {})]
+        self._first_scheme: list[int] = spans(len(stage.rates) + 1 for stage in scaled.stages).starts.tolist()
+        self._rates = [rates for stage in scaled.stages for rates in (*stage.rates, {})]
         self._stores = _stores_that_can_fill(scaled)
         self.stop = zeros(bool, 1)
         self._lay_out_stages()
@@ -60,38 +62,40 @@ class PlantArrays:
         self._lay_out_flows()
         self._lay_out_stores()
 
-    def scheme_number(self, stage: int, scheme: int) -> int:
+    def scheme_number(self, stage_number: int, scheme: int) -> int:
         """Return the kernel's number for a stage's scheme, or for REST."""
-        return self._first_scheme[stage] + (len(self.scaled.lines[stage].rates) if scheme == REST else scheme)
+        if scheme == REST:
+            scheme = len(self.scaled.stages[stage_number].rates)
+        return self._first_scheme[stage_number] + scheme
 
     def _lay_out_stages(self) -> None:
-        lines = self.scaled.lines
+        scaled_stages = self.scaled.stages
         self.stages = stages = zeros(
             Stage,
-            len(lines),
-            uptime=[line.clock(1.0) for line in lines],
-            first_run_least=[line.still_to_run[0] for line in lines],
-            first_run_most=[min(line.still_to_run[1], NO_LENGTH_LIMIT) for line in lines],
-            head=range(0, 2 * len(lines), 2),
-            tail=range(1, 2 * len(lines), 2),
+            len(scaled_stages),
+            uptime=[stage.uptime for stage in scaled_stages],
+            first_run_least=[stage.still_to_run.least for stage in scaled_stages],
+            first_run_most=[min(stage.still_to_run.most, NO_LENGTH_LIMIT) for stage in scaled_stages],
+            head=range(0, 2 * len(scaled_stages), 2),
+            tail=range(1, 2 * len(scaled_stages), 2),
             first_scheme=self._first_scheme,
-            scheme_count=[len(line.rates) for line in lines],
-            may_idle=[line.idle for line in lines],
+            scheme_count=[len(stage.rates) for stage in scaled_stages],
+            may_idle=[stage.idle for stage in scaled_stages],
         )
-        down_times = [_down_times(line) for line in lines]
+        down_times = [_down_times(stage) for stage in scaled_stages]
         self.down_times, stages["down_times_from"], stages["down_times_to"] = joined(DownTime, down_times)
-        fixed_runs = [self._fixed_runs(number) for number in range(len(lines))]
+        fixed_runs = [self._fixed_runs(number) for number in range(len(scaled_stages))]
         self.fixed_runs, stages["fixed_runs_from"], stages["fixed_runs_to"] = joined(FixedRun, fixed_runs)
-        self.changeovers: Rows[Changeover] = rows_of(Changeover, np.concatenate(list(map(changeover_table, lines))))
+        self.changeovers = rows_of(Changeover, np.concatenate([changeover_table(stage) for stage in scaled_stages]))
         self.cheapest_barred = float(self.changeovers["cost"][self.changeovers["is_barred"]].min(initial=inf))
 
-    def _fixed_runs(self, stage: int) -> list[FixedRun]:
+    def _fixed_runs(self, stage_number: int) -> list[FixedRun]:
         runs, pause = [], NO_PAUSE
-        for scheme, length in self.fixed[stage]:
+        for scheme, length in self.fixed[stage_number]:
             if scheme == REST:
                 pause = length or 0.0
             else:
-                runs.append(FixedRun(length=length or 0.0, pause=pause, scheme=self.scheme_number(stage, scheme)))
+                runs.append(FixedRun(length or 0.0, pause, self.scheme_number(stage_number, scheme)))
                 pause = NO_PAUSE
         if pause != NO_PAUSE:
             runs.append(FixedRun(length=0.0, pause=pause, scheme=NONE))
@@ -100,13 +104,13 @@ class PlantArrays:
     def _lay_out_schemes(self) -> None:
         self.schemes = zeros(Scheme, len(self._rates))
         first_changeover = 0
-        for number, (line, first) in enumerate(zip(self.scaled.lines, self._first_scheme, strict=True)):
-            count = len(line.rates)
+        for number, (stage, first) in enumerate(zip(self.scaled.stages, self._first_scheme, strict=True)):
+            count = len(stage.rates)
             real = self.schemes[first : first + count]
-            real["running_cost"] = line.running_cost
-            real["lowest_level"], real["highest_level"] = np.transpose(line.levels)
-            real["least_length"] = [least for least, _ in line.run_limits]
-            real["most_length"] = [min(most, NO_LENGTH_LIMIT) for _, most in line.run_limits]
+            real["running_cost"] = stage.running_cost
+            real["lowest_level"], real["highest_level"] = np.transpose(stage.levels)
+            real["least_length"] = [least for least, _ in stage.run_limits]
+            real["most_length"] = [min(most, NO_LENGTH_LIMIT) for _, most in stage.run_limits]
             setups = self.schemes[first : first + count + 1]
             setups["stage"] = number
             setups["changeover_row"] = first_changeover - first + count * np.arange(count + 1)
@@ -178,9 +182,9 @@ class PlantArrays:
         self.memberships, tanks["memberships_from"], tanks["memberships_to"] = joined(Membership, memberships)
 
 
-def _down_times(line: Line) -> list[DownTime]:
+def _down_times(stage: ScaledStage) -> list[DownTime]:
     down_times, time_lost = [DownTime(clock=BEFORE_ALL, shift=0.0)], 0.0
-    for start, end in line.down:
+    for start, end in stage.down:
         time_lost += end - start
         down_times.append(DownTime(clock=end - time_lost, shift=time_lost))
     return [*down_times, DownTime(clock=inf, shift=0.0)]

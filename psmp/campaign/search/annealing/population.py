@@ -4,6 +4,7 @@ from math import ceil
 from random import Random
 
 from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.annealing.chain import Chain
 from psmp.campaign.search.annealing.chain_arrays import new_state
 from psmp.campaign.search.annealing.cooling import CostScale
@@ -17,7 +18,6 @@ from psmp.campaign.search.annealing.first_guess import (
 from psmp.campaign.search.annealing.params import BUDGETING, POPULATION
 from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.tours import Tours
-from psmp.campaign.search.lp.scaled_plant import Timings
 from psmp.solver.compiled.records import Rows
 
 SEED_BITS = 63
@@ -36,15 +36,15 @@ class ChainMaker:
         """The number of cycles that the tanks seem to ask for."""
         self.runs_per_cycle = runs_per_cycle(plan)
 
-    def chain(self, start: Timings, cycles: float) -> Chain:
+    def chain(self, start: PlantTiming, cycles: float) -> Chain:
         """Return a chain that begins from a schedule. Stages that it lacks go so many times through their schemes."""
         plant, guess = self._plant, []
         tours = self._tours.draw(self.random.getrandbits(SEED_BITS))
-        for number, line in enumerate(plant.scaled.lines):
-            segments = guess_from_timing(line, start[number]) if number in start else []
+        for number, stage in enumerate(plant.scaled.stages):
+            segments = guess_from_timing(stage, start[number]) if number in start else []
             if not segments:
-                segments = cyclic_guess(line, number, self._plan, max(round(cycles), 1), tours[number])
-            guess.append(with_fixed_start(line, segments, plant.fixed[number]))
+                segments = cyclic_guess(stage, number, self._plan, max(round(cycles), 1), tours[number])
+            guess.append(with_fixed_start(stage, segments, plant.fixed[number]))
         window_count = POPULATION.windows_per_cycle * self.cycles
         return Chain(new_state(plant, self._kind_table, guess, window_count, self.random.getrandbits(SEED_BITS)))
 
@@ -59,7 +59,7 @@ class ChainMaker:
         for_priced_stock = min(POPULATION.priced_cycles * scale.priced, mergeable)
         return max(self.cycles, POPULATION.kept_cycles * scale.runs / self.runs_per_cycle, for_priced_stock)
 
-    def population(self, start: Timings, cycles: float, scale: CostScale, moves: float, cores: int) -> list[Chain]:
+    def population(self, start: PlantTiming, cycles: float, scale: CostScale, moves: float, cores: int) -> list[Chain]:
         """Return as many chains as so many moves can cool well, and the same number for each core."""
         affordable = moves / (POPULATION.moves_per_chain * max(scale.runs, POPULATION.least_runs) ** 2)
         count = cores * max(min(round(affordable / cores), ceil(POPULATION.most_chains / cores)), 1)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.allowance import MOVES_PER_UNIT
 from psmp.campaign.search.annealing.chain import Chain, Snapshot
 from psmp.campaign.search.annealing.kernel.arrays import StepParams
@@ -15,7 +16,6 @@ from psmp.campaign.search.annealing.move_mix import MoveMix
 from psmp.campaign.search.annealing.params import ROUNDS
 from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.incumbent import Incumbent
-from psmp.campaign.search.lp.scaled_plant import Timings
 from psmp.campaign.search.pool import OFFERED
 from psmp.solver.compiled.records import Rows, rows_of
 from psmp.solver.cores import core_count, cores_to_plan_for, wait_for  # noqa: F401  # ALIAS core_count
@@ -85,7 +85,7 @@ class Rounds:
         """Put the waiting schedules into the pool. Once time is up, only the best of them gets in."""
         waiting, self._waiting = self._waiting, []
         for snapshot in waiting:
-            self.incumbent.pool.add(snapshot.timings(self.incumbent.scaled))
+            self.incumbent.pool.add(snapshot.timing(self.incumbent.scaled))
             if self.allowance.is_interrupted():
                 break
 
@@ -110,7 +110,7 @@ class Rounds:
         incumbent = self.incumbent
         is_close = chain.best_cost < incumbent.best_cost * ROUNDS.polished_within
         if is_close and self.harvest(chain) and incumbent.gap < ROUNDS.nearly_proved_gap:
-            self.allowance.work += incumbent.polish(chain.best().timings(incumbent.scaled))
+            self.allowance.work += incumbent.polish(chain.best().timing(incumbent.scaled))
 
     def _proof_share(self) -> float:
         """Return the share of a round that goes to the bound and the proof."""
@@ -125,12 +125,12 @@ class Rounds:
         share += ROUNDS.confirmed_proof_share * self.confirmations
         return min(share, ROUNDS.most_proof_share_of_a_core / self.cores)
 
-    def _near_misses(self, chains: Sequence[Chain]) -> list[Timings]:
+    def _near_misses(self, chains: Sequence[Chain]) -> list[PlantTiming]:
         """Return schedules that would be the best but for limits that they only just violate; each sequence once."""
         incumbent = self.incumbent
         if self._mending_work >= ROUNDS.mending_share * self.allowance.work:
             return []
-        misses: list[Timings] = []
+        misses: list[PlantTiming] = []
         for chain in chains:
             if len(misses) == ROUNDS.most_near_misses:
                 break
@@ -140,17 +140,17 @@ class Rounds:
                 and incumbent.can_polish(chain.segment_count)
                 and 0 < chain.violation < ROUNDS.near_miss_violation
             ):
-                timings = chain.current().timings(incumbent.scaled)
-                sequences = hash(tuple(timed.schemes for timed in timings.values()))
+                timing = chain.current().timing(incumbent.scaled)
+                sequences = hash(tuple(of_stage.schemes for of_stage in timing.values()))
                 if sequences not in self._mended:
                     self._mended.add(sequences)
-                    misses.append(timings)
+                    misses.append(timing)
         return misses
 
-    def _solve_lps(self, near_misses: list[Timings], moves: float) -> float:
+    def _solve_lps(self, near_misses: list[PlantTiming], moves: float) -> float:
         """Mend, and then go on with the proof for as long as so many moves would take. Return the work done."""
         incumbent = self.incumbent
-        mending_work = sum(incumbent.polish(timings, mend=True) for timings in near_misses)
+        mending_work = sum(incumbent.polish(timing, mend=True) for timing in near_misses)
         self._mending_work += mending_work
         self._proof_credit += moves
         proving_work = 0.0

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psmp.campaign.scaled.constants import REST
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import ScaledStage
 from psmp.campaign.search.annealing.params import FIRST_GUESS
-from psmp.campaign.search.lp.line import REST, Line
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.solver.compiled.records import Floats
 
 NEGLIGIBLE_GAIN = 1e-9
@@ -21,8 +22,8 @@ class Tours:
 
     def __init__(self, scaled: ScaledPlant) -> None:
         self._groups = _groups(scaled)
-        self._first_schemes = [None if line.starts_freely else line.likely_first for line in scaled.lines]
-        self._costs = [_changeover_costs(line) for line in scaled.lines]
+        self._first_schemes = [None if stage.starts_freely else stage.likely_first for stage in scaled.stages]
+        self._costs = [_changeover_costs(stage) for stage in scaled.stages]
         group_count = 1 + max(max(groups) for groups in self._groups)
         # Going from group to group costs the mean of the change-overs between them, summed over the stages.
         self._group_costs = np.zeros((group_count, group_count))
@@ -45,9 +46,9 @@ class Tours:
         return tours
 
 
-def _changeover_costs(line: Line) -> Floats:
-    costs: Floats = np.minimum(line.changeover_cost[:-1], FIRST_GUESS.forbidden_cost)
-    for before, after in line.forbidden:
+def _changeover_costs(stage: ScaledStage) -> Floats:
+    costs: Floats = np.minimum(stage.changeover_cost[:-1], FIRST_GUESS.forbidden_cost)
+    for before, after in stage.forbidden:
         if before != REST:
             costs[before, after] = FIRST_GUESS.forbidden_cost
     return costs
@@ -65,9 +66,9 @@ def _groups(scaled: ScaledPlant) -> list[list[int]]:
     handlers: dict[int, _Handler] = {}
     groups: list[list[int]] = []
     group_count = 0
-    for line in reversed(scaled.lines):
+    for stage in reversed(scaled.stages):
         stage_groups = []
-        for rates in line.rates:
+        for rates in stage.rates:
             linked = [(abs(rate) * scaled.amount_units[tank], tank) for tank, rate in rates.items() if tank in handlers]
             if linked:
                 _, main_tank = max(linked)
@@ -75,7 +76,7 @@ def _groups(scaled: ScaledPlant) -> list[list[int]]:
             else:
                 stage_groups.append(group_count)
                 group_count += 1
-        for rates, group in zip(line.rates, stage_groups, strict=True):
+        for rates, group in zip(stage.rates, stage_groups, strict=True):
             for tank, rate in rates.items():
                 handlers[tank] = max(handlers.get(tank, _Handler()), _Handler(abs(rate), group))
         groups.insert(0, stage_groups)

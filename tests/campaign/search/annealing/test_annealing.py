@@ -15,11 +15,11 @@ from psmp.campaign.check.result import Plan
 from psmp.campaign.edit.replan.method import Request, replan
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
+from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.search.annealing.kernel.move_kinds import MoveKind
 from psmp.campaign.search.annealing.move_mix import MoveMix
 from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.rounds import Rounds
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
@@ -45,7 +45,7 @@ def claims(monkeypatch, annealer_alone):
     def replaying(rounds, chain):
         if chain.best_cost < chain.harvested_cost:
             scaled, best = rounds.incumbent.scaled, chain.best()
-            replayed = replay(scaled.plant, scaled.schedule_from(best.timings(scaled)))
+            replayed = replay(scaled.plant, scaled.schedule_from(best.timing(scaled)))
             found.append((best.cost, replayed.cost / scaled.cost_unit, replayed.faults))
         return harvest(rounds, chain)
 
