@@ -34,16 +34,24 @@ class About:
     """A key of the file's `units`, or a rate such as "amount/time"."""
     heading: str = ""
     """The heading of the field's column or row in the editor, or the name of its editor table."""
+    caption: str = ""
+    """The line above the field's editor table, in which {unit} is the unit in brackets. The default is the help."""
+    example: str = ""
+    """A value as it might be typed."""
     is_rare: bool = False
     """The editor has a column for the field only if some entry gives it."""
     topic: str = ""
     """The word that makes DATAIN ask about the field. A field with no topic is not asked about."""
     question: str = ""
-    """DATAIN's prompt. The default is the label."""
+    """DATAIN's prompt, in lower case. The default is the label."""
     noun: str = ""
     """What one entry of a table or list is called, such as "tank"."""
     limit: int | None = None
     """The most entries that a table or list may have. It is checked first, so a huge file is refused quickly."""
+
+    @property
+    def plural(self) -> str:
+        return f"{self.noun[:-1]}ies" if self.noun.endswith("y") else f"{self.noun}s"
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Data:
         described = handler(schema)
@@ -85,9 +93,6 @@ class Along:
 class PointInTime:
     """Marks a number as a point in time, which a file with a `start` may give as a date."""
 
-    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Data:
-        return {"anyOf": [handler(schema), DATE_SCHEMA]}
-
 
 @dataclass(frozen=True)
 class Notation:
@@ -104,3 +109,5 @@ class InWorkbook:
     sheet: str
     """Fields with the same keys may share a sheet."""
     column: str = ""
+    name_columns: tuple[str, ...] = ()
+    """The headings of the columns that hold the field's keys."""

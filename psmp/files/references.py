@@ -28,7 +28,7 @@ class Reference:
     is_key: bool
 
     def points_into(self, collection: Location) -> bool:
-        return collection[-1] in self.refers.keys and fits(collection[:-1], self.scope)
+        return bool(collection) and collection[-1] in self.refers.keys and fits(collection[:-1], self.scope)
 
 
 class Use(NamedTuple):
@@ -120,7 +120,7 @@ def uses_by_name(model: Shape, data: Data, collection: Location, names: Set[str]
             found = _uses_in(reference, location, value, names)
             for name, use in found.items():
                 uses[name].append(use)
-            if found and holder and any(other.points_into(holder) for other in references if other is not reference):
+            if found and any(other.points_into(holder) for other in references if other is not reference):
                 for name, further in uses_by_name(model, data, holder, found.keys()).items():
                     uses[name] += further
     return uses

@@ -1,4 +1,4 @@
-"""The building blocks of a data file's model, and pydantic's complaints put into plain words."""
+"""The types and tables from which the model of every kind of data file is built."""
 
 import unicodedata
 from collections.abc import Iterator
@@ -7,31 +7,27 @@ from functools import lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
 from psmp.dates import moment_of, spell_moment
-from psmp.errors import PsmpError, closest, unknown
+from psmp.errors import PsmpError
+from psmp.files.declarations import DATE_SCHEMA, About, PointInTime
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Data, Location
+from psmp.files.type_mistakes import described as described  # ALIAS
+from psmp.files.type_mistakes import type_mistakes  # ALIAS
 
 FORMAT = 1
 LARGEST_NUMBER = 1e30
 LONGEST_NAME = 100
-EXPECTED = {
-    "float_type": "a number",
-    "int_type": "a whole number",
-    "string_type": "text in quotes",
-    "bool_type": "true or false",
-    "list_type": "a list",
-    "dict_type": "a table",
-    "model_type": "a table",
-    "finite_number": "a finite number",
-}
+UNPRINTABLE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
+"""Unicode's control characters, surrogates, line separators and paragraph separators."""
+
+explain = type_mistakes  # ALIAS
 
 
 def check_label(text: str) -> str:
-    if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in text):
+    if any(unicodedata.category(character) in UNPRINTABLE_CATEGORIES for character in text):
         raise ValueError("may not hold control characters or line breaks")
     return text
 
@@ -45,31 +41,40 @@ def check_name(name: str) -> str:
     return check_label(name)
 
 
-def _moment(value: Any) -> datetime:
+def _check_moment(value: Any) -> datetime:
     try:
         return moment_of(value)
     except PsmpError as error:
         raise ValueError(str(error)) from error
 
 
-Moment = Annotated[datetime, BeforeValidator(_moment), PlainSerializer(spell_moment)]
+Moment = Annotated[datetime, BeforeValidator(_check_moment), PlainSerializer(spell_moment), WithJsonSchema(DATE_SCHEMA)]
 Label = Annotated[str, AfterValidator(check_label)]
 Name = Annotated[str, AfterValidator(check_name)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Length = Annotated[float, Field(gt=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
+Instant = Annotated[Amount, PointInTime()]
+"""A time counted from 0. A file with a `start` may give a date for it."""
 
 
 class Table(BaseModel):
+    """A table of a data file. It takes no unknown keys and converts no types."""
+
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True)
 
 
 class Units(Table):
-    time: Label = ""
-    amount: Label = ""
-    cost: Label = ""
+    time: Annotated[Label, About(label="Unit of time")] = ""
+    amount: Annotated[Label, About(label="Unit of amount")] = ""
+    cost: Annotated[Label, About(label="Unit of cost")] = ""
 
     def per_time(self, unit: str) -> str:
         return f"{unit}/{self.time}" if unit and self.time else ""
+
+    def spell(self, declared: str) -> str:
+        """Return a declared unit such as "amount/time" in the file's labels, or nothing if one of them is missing."""
+        labels = [getattr(self, key) for key in declared.split("/") if key]
+        return "/".join(labels) if all(labels) else ""
 
 
 class Problem(Table):
@@ -77,15 +82,16 @@ class Problem(Table):
 
     format: Literal[1] = 1
     kind: str
-    name: Label = ""
+    name: Annotated[Label, About(label="Title")] = ""
     units: Units = Units()
 
     def as_data(self) -> Data:
-        """What a file of it would hold."""
+        """Return what a file of this problem would hold. Defaults are left out."""
         return {"format": FORMAT, "kind": self.kind, **self.model_dump(exclude_defaults=True, warnings=False)}
 
 
 def format_mistakes(data: Data) -> Iterator[Mistake]:
+    """Yield a mistake unless the file is of the format version that this PSMP reads."""
     version = data.get("format", FORMAT)
     if type(version) is int and version > FORMAT:
         yield Mistake(("format",), f"format {version} is newer than this PSMP, which reads {FORMAT}; upgrade PSMP")
@@ -93,71 +99,11 @@ def format_mistakes(data: Data) -> Iterator[Mistake]:
         yield Mistake(("format",), f"must be {FORMAT}, but is {version!r}")
 
 
-def explain(error: ValidationError, model: type[Table]) -> list[Mistake]:
-    details = error.errors(include_url=False)
-    # A misspelt key is one mistake, not an unknown key and a missing one.
-    meant = {
-        (*detail["loc"][:-1], closest(str(detail["loc"][-1]), _keys_at(model, detail["loc"][:-1])))
-        for detail in details
-        if detail["type"] == "extra_forbidden"
-    }
-    return [
-        Mistake(tuple(key for key in detail["loc"] if key != "[key]"), _cause(detail, model))
-        for detail in details
-        if detail["type"] != "missing" or detail["loc"] not in meant
-    ]
+def along(key: str) -> dict[str, Any]:  # ALIAS
+    return {"along": key}  # ALIAS
 
 
-def _cause(detail: ErrorDetails, model: type[Table]) -> str:
-    found, limits = described(detail["input"]), detail.get("ctx", {})
-    match detail["type"]:
-        case "missing":
-            return "is required but missing"
-        case "extra_forbidden":
-            return unknown("key", str(detail["loc"][-1]), _keys_at(model, detail["loc"][:-1]))
-        case "greater_than_equal":
-            return (
-                f"must be at least {limits['ge']:g}, but is {found}"
-                if limits["ge"]
-                else f"may not be negative, but is {found}"
-            )
-        case "less_than":
-            return f"must be below {limits['lt']:g}, but is {found}"
-        case "literal_error":
-            return f"must be {limits['expected']}, but is {found}"
-        case "greater_than":
-            return f"must be above {limits['gt']:g}, but is {found}"
-        case "less_than_equal":
-            return f"must be at most {limits['le']:g}, but is {found}"
-        case "too_short" | "too_long" if 2 in (limits.get("min_length"), limits.get("max_length")):
-            return f"must be a pair of numbers such as [1, 2], but has {len(detail['input'])}"
-        case "too_short":
-            return (
-                "needs at least one entry"
-                if limits["min_length"] == 1
-                else f"needs at least {limits['min_length']} entries"
-            )
-        case "too_long":
-            return f"{len(detail['input'])} entries are more than the limit of {limits['max_length']}"
-        case "value_error":
-            return str(limits["error"])
-        case kind if kind in EXPECTED:
-            return f"must be {EXPECTED[kind]}, but is {found}"
-    return f"{detail['msg']}, but is {found}"
-
-
-def described(value: Any) -> str:
-    if isinstance(value, dict | list):
-        return "a table" if isinstance(value, dict) else "a list"
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f"the text {value[:60]!r}" if isinstance(value, str) else str(value)[:60]
-
-
-def _keys_at(model: type[Table], location: Location) -> list[str]:
-    return list(getattr(type_at(model, location), "model_fields", ()))
-
-
+# ALIAS: all below
 def type_at(model: type[Table], location: Location) -> Any:
     """None where the model has no such place."""
     kind: Any = model
@@ -169,11 +115,6 @@ def type_at(model: type[Table], location: Location) -> Any:
         else:
             return None
     return kind
-
-
-def along(key: str) -> dict[str, Any]:
-    """A field's `json_schema_extra`: it holds a value for each entry of a top-level key."""
-    return {"along": key}
 
 
 def is_table(kind: Any) -> bool:

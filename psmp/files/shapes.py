@@ -92,12 +92,25 @@ class Shape:
         return self.form is Form.LIST and self.min_length == self.max_length == 2
 
     @property
+    def is_range(self) -> bool:
+        """Whether this is a lowest and a highest value that have a default, so that either may be given alone."""
+        return self.is_pair and self.default is not None
+
+    @property
     def is_name_list(self) -> bool:
         return self.form is Form.LIST and self.entry.form is Form.TEXT
 
     @property
     def holds_records(self) -> bool:
         return self.is_collection and self.entry.form is Form.RECORD
+
+    @property
+    def holds_named_records(self) -> bool:
+        """Whether each entry is known by a name: its key, or else a `name` that it must have."""
+        if not self.holds_records:
+            return False
+        name = self.entry.fields.get("name")
+        return self.form is Form.MAPPING or (name is not None and name.is_required)
 
     @property
     def is_matrix(self) -> bool:
@@ -122,6 +135,14 @@ class Shape:
         if shape is None:
             raise KeyError(location)
         return shape
+
+    def flat_fields(self) -> Iterator[tuple[tuple[str, ...], "Shape"]]:
+        """Yield a record's fields with their keys. A field that is a record itself, such as `units`, is opened up."""
+        for key, shape in self.fields.items():
+            if shape.form is Form.RECORD:
+                yield from (((key, *below), inner) for below, inner in shape.flat_fields())
+            else:
+                yield (key,), shape
 
     def walk(self, above: Pattern = ()) -> Iterator[tuple[Pattern, "Shape"]]:
         """Yield this shape and all those below it, each with the pattern of its locations, in the model's order."""
@@ -193,7 +214,8 @@ def _bare_shape(bare_type: Any) -> Shape:
     if origin in (list, dict):
         return Shape(Form.LIST if origin is list else Form.MAPPING, parts=tuple(map(_type_shape, arguments)))
     if origin is Literal:
-        return Shape(SINGLE_FORMS[type(arguments[0])], choices=arguments)
+        forms = {SINGLE_FORMS.get(type(choice), Form.MIXED) for choice in arguments}
+        return Shape(forms.pop() if len(forms) == 1 else Form.MIXED, choices=arguments)
     if is_typeddict(bare_type):
         hints = get_type_hints(bare_type, include_extras=True)
         fields = {key: replace(_type_shape(hint), key=key, is_required=True) for key, hint in hints.items()}

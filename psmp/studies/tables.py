@@ -11,7 +11,8 @@ from typing import Any, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from psmp.files.answers import spell_names
-from psmp.files.cells import Cell, EditorTable, Row, as_names, as_number, as_optional_text, as_text, as_value, unused
+from psmp.files.cells import Cell, EditorTable, Row, as_names, as_number, as_optional_text, as_text, as_value
+from psmp.files.cells import unused_name as unused
 from psmp.files.declarations import Along
 from psmp.files.paths import Data, Location, children, spell, value_at
 from psmp.files.schema import Problem, bare, is_table, type_at
@@ -147,7 +148,7 @@ class _Layout:
         first = Cell(key, (*entry, "name") if is_top else None, as_text) if isinstance(key, str) else Cell(str(key + 1))
         return Row(
             [first, *(self.cell((*entry, *below), field) for below, field in columns)],
-            [*(use for use, _ in used), entry],
+            lambda: [*(use for use, _ in used), entry],
         )
 
     def _new_row(self, location: Location, field: FieldInfo) -> str | None:

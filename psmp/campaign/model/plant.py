@@ -1,4 +1,9 @@
-"""The plant, as its file describes it."""
+"""The plant, as its file describes it.
+
+Each key is declared here and nowhere else. Its type says which names it refers to and whether it is a point in time,
+and its `About` says how it is presented. The checks of names, renaming, DATAIN's question, the editor, the listing,
+the workbook and the JSON Schema follow from that. A check between several fields goes into `validation.py`.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
@@ -8,25 +13,33 @@ from math import inf
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
-from typing_extensions import TypedDict
 
-from psmp.campaign.model.dates import joined, recurrences
+from psmp.campaign.model.field_types import (
+    MaterialName,
+    MemberName,
+    ProductName,
+    Range,
+    Recurrence,
+    SchemeMatrix,
+    SchemeName,
+    Stock,
+    StoredTankName,
+    TankName,
+    Windows,
+)
+from psmp.campaign.model.notations import RECURRENCES
+from psmp.campaign.model.recurrences import MOST_DOWN_TIMES, merge_windows, recurring_windows
 from psmp.dates import Calendar, span_of
+from psmp.files.declarations import About, InWorkbook
 from psmp.files.paths import Data
-from psmp.files.schema import LARGEST_NUMBER, Amount, Label, Length, Moment, Name, Problem, Table
+from psmp.files.schema import Amount, Instant, Label, Length, Moment, Name, Problem, Table
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
 ROUNDING = 1e-12
 """How far a sum of periods may drift, as a share of the horizon: 0.7 and 0.1 add up to a little less than 0.8."""
 STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
-
-
-Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
-
-
-Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
-"""An amount in a tank. Below 0 it is a backlog."""
+"""The keys that say what a stage is doing at time 0."""
 
 
 class _CachingTable(Table):
@@ -40,16 +53,52 @@ class _CachingTable(Table):
 
 
 class Tank(Table):
-    min: Amount = 0.0
-    max: Amount = inf
-    initial: Stock
-    final: Amount | None = None
-    recover_by: Amount | None = None
-    holding_cost: Amount = 0.0
-    backlog_cost: Amount | None = None
-    safety_stock: Amount = 0.0
-    safety_cost: Amount = 0.0
-    shortfall_cost: Amount | None = None
+    """A stock of one material, with its limits and what it costs."""
+
+    min: Annotated[Amount, About("Lower limit", unit="amount")] = 0.0
+    max: Annotated[Amount, About("Upper limit; with none, there is no limit", unit="amount")] = inf
+    initial: Annotated[Stock, About("Opening stock; below 0 only with a backlog_cost", unit="amount")]
+    final: Annotated[
+        Amount | None,
+        About(
+            "Least closing stock; only a wish with a shortfall_cost",
+            unit="amount",
+            topic="final",
+            question="least closing stock",
+        ),
+    ] = None
+    recover_by: Annotated[
+        Instant | None,
+        About("When an opening stock beyond a limit must be back", heading="recover_by", is_rare=True),
+    ] = None
+    holding_cost: Annotated[
+        Amount,
+        About(
+            "Cost of a unit in stock, per unit of time",
+            label="Holding",
+            topic="holding",
+            question="cost of a unit in stock, per unit of time",
+        ),
+    ] = 0.0
+    backlog_cost: Annotated[
+        Amount | None,
+        About(
+            "Lets demand be met late: the cost of a unit owed, per unit of time",
+            label="Backlog",
+            topic="backlog",
+            question="cost of a unit owed, per unit of time",
+        ),
+    ] = None
+    safety_stock: Annotated[
+        Amount, About("The level below which safety_cost is paid", unit="amount", topic="safety")
+    ] = 0.0
+    safety_cost: Annotated[
+        Amount, About("Cost of a unit below safety_stock, per unit of time", label="Below it", topic="safety")
+    ] = 0.0
+    shortfall_cost: Annotated[
+        Amount | None,
+        About("Cost of a unit by which the closing stock is below final", label="Shortfall", topic="shortfall"),
+    ] = None
 
     @property
     def floor(self) -> float:
@@ -59,57 +108,143 @@ class Tank(Table):
     @property
     def least_final(self) -> float:
         """The least closing stock that is allowed. With a `shortfall_cost`, `final` is only a wish."""
-        is_limit = self.final is not None and self.shortfall_cost is None
-        return max(self.floor, self.final or 0.0) if is_limit else self.floor
+        if self.final is None or self.shortfall_cost is not None:
+            return self.floor
+        return max(self.floor, self.final)
 
     @property
     def is_priced(self) -> bool:
-        """Whether its stock can cost anything."""
+        """Whether the tank's stock can cost anything."""
         return bool(self.holding_cost or self.backlog_cost or self.safety_cost or self.shortfall_cost)
 
 
 class Store(Table):
     """Tanks that share room."""
 
-    tanks: Annotated[list[Name], Field(min_length=1)]
-    max: Amount
-    space: dict[Name, Amount] = Field(default_factory=dict)
+    tanks: Annotated[list[StoredTankName], About("The tanks that share its room")] = Field(min_length=1)
+    max: Annotated[Amount, About("Its room")]
+    space: Annotated[dict[MemberName, Amount], About("The room that a unit of a tank takes, if not 1")] = Field(
+        default_factory=dict
+    )
 
     def space_of(self, tank: str) -> float:
         return self.space.get(tank, 1.0)
 
 
 class Scheme(Table):
-    cost: Amount = 0.0
-    consumes: dict[Name, Amount] = Field(default_factory=dict)
-    produces: dict[Name, Amount] = Field(default_factory=dict)
-    level: Range = Field(default_factory=lambda: [1.0, 1.0])
-    min_run: Amount | None = None
-    max_run: Length | None = None
+    """One way in which a stage can run. It draws and makes materials at constant rates."""
 
-
-Recurrence = TypedDict("Recurrence", {"every": Any, "from": Any, "to": Any})
+    cost: Annotated[Amount, About("Operating cost per unit of time", unit="cost/time")] = 0.0
+    consumes: Annotated[
+        dict[MaterialName, Amount],
+        About("Rates drawn, by tank or feed", unit="amount/time", heading="uses"),
+        InWorkbook("Flows", name_columns=("material",)),
+    ] = Field(default_factory=dict)
+    produces: Annotated[
+        dict[ProductName, Amount],
+        About("Rates made, by tank", unit="amount/time", heading="makes"),
+        InWorkbook("Flows", name_columns=("material",)),
+    ] = Field(default_factory=dict)
+    level: Annotated[
+        Range,
+        About(
+            "The lowest and highest level, which scales rates and cost",
+            topic="levels",
+            question="lowest and highest level",
+        ),
+    ] = Field(default_factory=lambda: [1.0, 1.0])
+    min_run: Annotated[Amount | None, About("Shortest run", label="Shortest run", unit="time", topic="lengths")] = None
+    max_run: Annotated[Length | None, About("Longest run", label="Longest run", unit="time", topic="lengths")] = None
 
 
 class Stage(_CachingTable):
-    name: Name
-    schemes: Annotated[dict[Name, Scheme], Field(min_length=1)]
-    changeover_cost: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
-    changeover_time: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
-    forbidden: dict[Name, list[Name]] = Field(default_factory=dict)
-    running: Name | None = None
-    running_for: Amount | None = None
-    min_run_waived: bool = False
-    changing_to: Name | None = None
-    stopped_for: Amount | None = None
-    idle: bool = False
-    down: list[Range] = Field(default_factory=list)
-    """With those of `down_every` among them."""
-    down_every: list[Recurrence] = Field(default_factory=list)
+    """A unit or line that runs one scheme at a time."""
+
+    name: Annotated[Name, About(heading="Stage")]
+    schemes: Annotated[
+        dict[Name, Scheme], About("The ways in which the stage can run, one at a time", noun="scheme", limit=500)
+    ] = Field(min_length=1)
+    changeover_cost: Annotated[
+        SchemeMatrix,
+        About(
+            "From one scheme to the next",
+            label="Change-over cost",
+            unit="cost",
+            heading="change-overs",
+            caption="Cost{unit} from row to column; diagonal: a restart",
+        ),
+        InWorkbook("Changeovers", column="cost"),
+    ] = Field(default_factory=dict)
+    changeover_time: Annotated[
+        SchemeMatrix,
+        About(
+            "From one scheme to the next",
+            label="Change-over time",
+            unit="time",
+            heading="set-up times",
+            caption="Time{unit} from row to column; diagonal: a restart",
+            topic="times",
+            question="change-over time to",
+        ),
+        InWorkbook("Changeovers", column="time"),
+    ] = Field(default_factory=dict)
+    forbidden: Annotated[
+        dict[SchemeName, list[SchemeName]],
+        About(
+            "For a scheme, those that may not follow it",
+            label="Forbidden successions",
+            heading="may not\nfollow it",
+            topic="forbidden",
+            question="schemes that may not follow it",
+        ),
+    ] = Field(default_factory=dict)
+    running: Annotated[
+        SchemeName | None,
+        About(
+            "The scheme that is set up at time 0",
+            heading="running\nat 0",
+            topic="running",
+            question="scheme set up at time 0",
+        ),
+    ] = None
+    running_for: Annotated[Amount | None, About("How long that scheme has run by time 0", unit="time")] = None
+    min_run_waived: Annotated[
+        bool, About("That run need not reach its min_run", heading="min_run\nwaived", is_rare=True)
+    ] = False
+    changing_to: Annotated[SchemeName | None, About("Where the change-over in progress at time 0 leads")] = None
+    stopped_for: Annotated[Amount | None, About("How long that change-over, or a pause, has lasted", unit="time")] = (
+        None
+    )
+    idle: Annotated[
+        bool, About("The stage may stand still", heading="may\nidle", topic="idle", question="may it stand idle?")
+    ] = False
+    down: Annotated[
+        Windows,
+        About(
+            "Pairs of from and to",
+            label="Down time",
+            example="10-12, 30-31",
+            topic="down",
+            question="down times",
+            noun="down time",
+            limit=MOST_DOWN_TIMES,
+        ),
+    ] = Field(default_factory=list)
+    """All the stage's down times. Validation adds those of `down_every` to those that the file lists."""
+    down_every: Annotated[
+        list[Recurrence],
+        RECURRENCES,
+        About(
+            'Down time that recurs every "day", "week" or so long',
+            example="week Sat..Mon",
+            noun="recurring down time",
+            limit=20,
+        ),
+    ] = Field(default_factory=list)
 
     @property
     def is_stopped(self) -> bool:
-        """At time 0."""
+        """Whether the stage is changing over or pausing at time 0."""
         return self.changing_to is not None or self.stopped_for is not None
 
     @cached_property
@@ -117,9 +252,10 @@ class Stage(_CachingTable):
         return sorted(self.down)
 
     def down_between(self, start: float, end: float) -> Iterator[list[float]]:
-        """The down times that reach into a stretch of time, in order."""
+        """Yield the down times that reach into a stretch of time, in order."""
         windows = self._down_in_order
-        for at in range(bisect_right(windows, start, key=lambda window: window[1]), len(windows)):
+        first = bisect_right(windows, start, key=lambda window: window[1])
+        for at in range(first, len(windows)):
             if windows[at][0] >= end:
                 return
             yield windows[at]
@@ -140,32 +276,82 @@ class Stage(_CachingTable):
 
 
 class Period(Table):
-    name: Label = ""
-    length: Length
-    demand: dict[Name, Amount] = Field(default_factory=dict)
+    """A stretch of the horizon in which demand is drawn at constant rates."""
+
+    name: Annotated[Label, About("A label")] = ""
+    length: Annotated[Length, About("How long the period lasts", unit="time")]
+    demand: Annotated[dict[TankName, Amount], About("Rates drawn, by tank", unit="amount/time")] = Field(
+        default_factory=dict
+    )
 
 
 class Shipment(Table):
     """An order or a delivery."""
 
-    tank: Name
-    time: Amount
-    amount: Amount
+    tank: Annotated[TankName, About(heading="Tank")]
+    time: Annotated[Instant, About(unit="time")]
+    amount: Annotated[Amount, About(unit="amount")]
 
 
 class Plant(Problem, _CachingTable):
     """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
 
     kind: Literal["campaign"] = "campaign"
-    start: Moment | None = None
-    feeds: list[Name] = Field(default_factory=list)
-    tanks: Annotated[dict[Name, Tank], Field(min_length=1)]
-    stages: Annotated[list[Stage], Field(min_length=1)]
-    periods: Annotated[list[Period], Field(min_length=1)]
-    orders: list[Shipment] = Field(default_factory=list)
-    deliveries: list[Shipment] = Field(default_factory=list)
-    stores: dict[Name, Store] = Field(default_factory=dict)
-    stock_counted: Literal["always", "period-end"] = "always"
+    start: Annotated[Moment | None, About("The date and time at time 0", label="Start date")] = None
+    feeds: Annotated[list[Name], About("Materials in unlimited supply", noun="feed")] = Field(default_factory=list)
+    tanks: Annotated[
+        dict[Name, Tank],
+        About(
+            "The materials that are kept in stock",
+            unit="amount",
+            caption="Stocks{unit} and what a unit costs; a blank max is no limit",
+            noun="tank",
+            limit=2000,
+        ),
+    ] = Field(min_length=1)
+    stages: Annotated[
+        list[Stage],
+        About(
+            "From upstream to downstream",
+            caption="Upstream first. Down: 10-12, 30-31. Every: week Sat..Mon",
+            noun="stage",
+            limit=50,
+        ),
+    ] = Field(min_length=1)
+    periods: Annotated[list[Period], About("They add up to the horizon", noun="period", limit=2000)] = Field(
+        min_length=1
+    )
+    orders: Annotated[
+        list[Shipment],
+        About(
+            "Amounts that leave at one instant",
+            example="P1 10 250; P2 20 400",
+            topic="orders",
+            noun="order",
+            limit=20_000,
+        ),
+    ] = Field(default_factory=list)
+    deliveries: Annotated[
+        list[Shipment],
+        About(
+            "Amounts that arrive at one instant",
+            example="P1 10 250; P2 20 400",
+            topic="deliveries",
+            noun="delivery",
+            limit=20_000,
+        ),
+    ] = Field(default_factory=list)
+    stores: Annotated[dict[Name, Store], About("Tanks that share room", topic="stores", noun="store", limit=200)] = (
+        Field(default_factory=dict)
+    )
+    stock_counted: Annotated[
+        Literal["always", "period-end"],
+        About(
+            "Whether stock costs and stores go by the stock at every moment, or at each period's end",
+            topic="counted",
+            question="stock is counted",
+        ),
+    ] = "always"
 
     @cached_property
     def calendar(self) -> Calendar | None:
@@ -182,9 +368,10 @@ class Plant(Problem, _CachingTable):
         return calendar.spell(time) if calendar else f"{time:.2f}"
 
     def single_stops(self, stage: Stage) -> list[list[float]]:
-        """The down times that `down_every` does not give."""
-        windows = [window for rule in stage.down_every for window in recurrences(rule, self.calendar, self.horizon)]
-        recurring = set(map(tuple, joined(windows, self.horizon)))
+        """Return the stage's down times without those that `down_every` gives."""
+        horizon = self.horizon
+        windows = [window for rule in stage.down_every for window in recurring_windows(rule, self.calendar, horizon)]
+        recurring = set(map(tuple, merge_windows(windows, horizon)))
         return [window for window in stage.down if tuple(window) not in recurring]
 
     def as_data(self) -> Data:
@@ -192,8 +379,8 @@ class Plant(Problem, _CachingTable):
         for stage, entry in zip(self.stages, data["stages"], strict=True):
             if stage.down_every:
                 entry.pop("down", None)
-            if stage.down_every and (own := self.single_stops(stage)):
-                entry["down"] = own
+                if single_stops := self.single_stops(stage):
+                    entry["down"] = single_stops
         return data
 
     @cached_property
@@ -223,7 +410,7 @@ class Plant(Problem, _CachingTable):
         return any(tank.is_priced for tank in self.tanks.values())
 
     def tanks_among(self, materials: list[str]) -> list[str]:
-        """Those of the materials that are tanks, in the file's order."""
+        """Return those of the materials that are tanks, in the file's order."""
         wanted = set(materials)
         return [name for name in self.tanks if name in wanted]
 

@@ -1,4 +1,4 @@
-"""How large a plant is, in the time that it takes to handle."""
+"""The size of a plant, measured by how long it takes to store one of its schedules."""
 
 from psmp.campaign.model.plant import Plant
 
@@ -10,9 +10,9 @@ SECONDS_PER_NAME = 30e-6
 
 
 def seconds_to_store(plant: Plant) -> float:
-    """About how long it takes to replay a schedule and write it with its plant.
+    """Return about how long it takes to replay a schedule and write it with its plant.
 
-    It is an estimate from the plant alone, so that what depends on it repeats.
+    The estimate reads no clock, so that a search that allows for it can be repeated exactly.
     """
     tables = (table for stage in plant.stages for table in (stage.changeover_cost, stage.changeover_time))
     events = len(plant.orders) + len(plant.deliveries) + sum(len(stage.down) for stage in plant.stages)

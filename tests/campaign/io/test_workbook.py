@@ -12,8 +12,8 @@ from psmp.campaign.io.workbook import plant_workbook
 from psmp.campaign.model.plant import Plant
 from psmp.document import Document
 from psmp.errors import PsmpError
-from psmp.files.paths import leaves
-from psmp.files.schema import bare, is_table
+from psmp.files.paths import fits, leaves
+from psmp.files.shapes import shape_of
 from tests.places import ROOT
 
 
@@ -72,25 +72,15 @@ def read_back(data, edit=None):
     return Document.read(Path("plant.xlsx"))
 
 
-def keys_of(kind, above=()):
-    kind = bare(kind)
-    if is_table(kind):
-        for name, field in kind.model_fields.items():
-            yield (*above, name)
-            yield from keys_of(field.annotation, (*above, name))
-    elif getattr(kind, "__origin__", None) in (dict, list):
-        yield from keys_of(kind.__args__[-1], (*above, "*"))
-
-
 def test_every_field_of_the_model_is_carried():
     data = read_back(everything()).data
     assert data == everything()
     places = list(leaves(data))
 
-    def is_given(keys):
-        return any(len(p) >= len(keys) and all(k in ("*", at) for k, at in zip(keys, p, strict=False)) for p in places)
+    def is_given(pattern):
+        return any(fits(place[: len(pattern)], pattern) for place in places)
 
-    assert [keys for keys in keys_of(Plant) if not is_given(keys)] == []
+    assert [pattern for pattern, _ in shape_of(Plant).walk() if not is_given(pattern)] == []
 
 
 @pytest.mark.parametrize(

@@ -1,35 +1,69 @@
 """A section of DATAIN whose answers are put into a plant that is already valid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
+from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.validation import mistakes_in
 from psmp.errors import PsmpError
-from psmp.files.answers import NONE, Section
+from psmp.files.answers import NONE, Section, parse_numbers
 from psmp.files.edits import Put, apply_to_data, copied
 from psmp.files.paths import Data, Location
+from psmp.files.shapes import shape_of
 from psmp.interview import Ask
 
-Entries = dict[Location, object]
-"""What an answer puts where."""
+Entries = dict[Location, Any]
+"""The values that an answer puts into the plant, by their locations."""
 
 
 class RuleSection(Section):
-    def __init__(self, ask: Ask, title: str, data: Data, place: Location) -> None:
+    def __init__(self, ask: Ask, title: str, data: Data, model: type[Plant]) -> None:
         super().__init__(ask, title)
-        self._data, self._place = data, place
+        self.data = data
+        self.shape = shape_of(model)
+        self._model = model
 
     def put(self, prompt: str, default: str, parse: Callable[[str], Entries]) -> None:
-        """An answer is held to the same checks as a file, while it can still be mended."""
+        """Ask, and put the answer into the plant. It is held to the same checks as a file while it can be mended."""
 
-        def checked(answer: str) -> Entries:
+        def parse_and_check(answer: str) -> Entries:
             entries = {} if answer in (NONE, default) else parse(answer)
-            if entries and (mistakes := mistakes_in(self._with(copied(self._data), entries))):
-                raise PsmpError(mistakes[0].cause)
+            if entries:
+                trial = copied(self.data)
+                _put_all(trial, entries)
+                if mistakes := mistakes_in(trial, self._model):
+                    raise PsmpError(mistakes[0].cause)
             return entries
 
-        self._with(self._data, self.ask(prompt, default, checked))
+        _put_all(self.data, self.ask(prompt, default, parse_and_check))
 
-    def _with(self, data: Data, entries: Entries) -> Data:
-        for location, value in entries.items():
-            apply_to_data(data, Put((*self._place, *location), value))
-        return data
+    def add(self, location: Location, value: Any) -> None:
+        """Put a value into the plant without asking."""
+        _put_all(self.data, {location: value})
+
+    def put_value(self, prompt: str, default: str, location: Location, parse: Callable[[str], Any]) -> None:
+        self.put(prompt, default, lambda answer: {location: parse(answer)})
+
+    def put_numbers(self, prompt: str, locations: dict[str, Location]) -> None:
+        """Ask for a number for each of some names in one answer. Zeros are left out of the plant."""
+
+        def parse(answer: str) -> Entries:
+            numbers = zip(locations.values(), parse_numbers(answer, len(locations)), strict=True)
+            return {location: number for location, number in numbers if number}
+
+        if locations:
+            self.put(f"{prompt} {', '.join(locations)}", " ".join("0" * len(locations)), parse)
+
+    def put_fields(self, prompt: str, record: Location, keys: Sequence[str]) -> None:
+        """Ask for the numbers of several fields of a record in one answer."""
+
+        def parse(answer: str) -> Entries:
+            numbers = parse_numbers(answer, len(keys))
+            return {(*record, key): number for key, number in zip(keys, numbers, strict=True)}
+
+        self.put(prompt, NONE, parse)
+
+
+def _put_all(data: Data, entries: Entries) -> None:
+    for location, value in entries.items():
+        apply_to_data(data, Put(location, value))

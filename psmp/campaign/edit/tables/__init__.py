@@ -1,0 +1,11 @@
+"""The editor tables of a plant.
+
+Their columns follow from the fields in `model/plant.py`, so a new field needs no change here. It gets a column, or a
+table of its own if it is a matrix or holds records.
+"""
+
+from psmp.campaign.edit.tables.plant_layout import plant_tables
+from psmp.campaign.edit.tables.plant_layout import sheet as sheet  # ALIAS
+from psmp.campaign.edit.tables.plant_layout import sheet_names as sheet_names  # ALIAS
+
+__all__ = ["plant_tables"]

@@ -1,0 +1,84 @@
+"""The editor tables of one stage: its schemes' flows, their limits, and its matrices."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from psmp.campaign.edit.tables.declared import DeclaredLayout, heading_of
+from psmp.campaign.model.plant import Plant
+from psmp.editing.table_maker import Column
+from psmp.files.cells import EditorTable, LazyTable, Row, unused_name
+from psmp.files.paths import Data, Location, spell
+from psmp.files.shapes import Form, Shape
+from psmp.report.table import titled
+
+FLOW_TABLE_KEYS = ("cost", "consumes", "produces")
+"""A scheme's other fields are in the table of limits."""
+
+
+def is_by_scheme(shape: Shape) -> bool:
+    """Whether a field of a stage has an entry for each of the stage's schemes."""
+    refers = shape.names.refers if shape.form is Form.MAPPING else None
+    return refers is not None and refers.keys == ("schemes",)
+
+
+class StageLayout(DeclaredLayout):
+    def __init__(self, plant: Plant, data: Data, number: int) -> None:
+        super().__init__(plant, data)
+        self.stage = plant.stages[number]
+        self.location = ("stages", number)
+        self.schemes = (*self.location, "schemes")
+
+    def tables(self) -> Iterator[LazyTable]:
+        prefix = f"{self.stage.name}: "
+        yield LazyTable(f"{prefix}schemes", self.flows)
+        yield LazyTable(f"{prefix}limits", self.limits)
+        yield from self.own_tables(self.location, but=("schemes",), prefix=prefix)
+
+    def flows(self, name: str) -> EditorTable:
+        plant, fields = self.plant, self.model[self.schemes].entry.fields
+        shown = [
+            *self._flow_columns("consumes", self.stage.raw_materials),
+            *self._flow_columns("produces", self.stage.products),
+        ]
+        possible = [
+            *self._flow_columns("produces", list(plant.tanks)),
+            *self._flow_columns("consumes", [*plant.feeds, *plant.tanks]),
+        ]
+        first_scheme = (*self.schemes, next(iter(self.stage.schemes)))
+        headings = {column.heading for column in shown}
+        new_columns = {
+            column.heading: f"{spell(self.data, (*first_scheme, *column.after))}=0"
+            for column in possible
+            if column.heading not in headings
+        }
+        units = ", ".join(filter(None, (self.unit(fields["cost"]), self.unit(fields["produces"]))))
+        table = self._by_scheme(name, [Column("cost", self.schemes, ("cost",)), *shown])
+        return replace(table, caption=titled("Operating cost and rates", units), new_columns=new_columns)
+
+    def _flow_columns(self, key: str, materials: Sequence[str]) -> list[Column]:
+        heading = heading_of(self.model[self.schemes].entry.fields[key])
+        return [Column(f"{heading}\n{material}", self.schemes, (key, material)) for material in materials]
+
+    def limits(self, name: str) -> EditorTable:
+        columns = self.columns(self.schemes, but=FLOW_TABLE_KEYS)
+        for key, shape in self.model[self.location].fields.items():
+            if is_by_scheme(shape) and not shape.is_matrix:
+                columns.append(Column(heading_of(shape), (*self.location, key)))
+        caption = f"Levels, {titled('run lengths', self.plant.units.time)}, forbidden successions"
+        return replace(self._by_scheme(name, columns), caption=caption)
+
+    def matrix(self, location: Location, name: str) -> EditorTable:
+        """Return a matrix. If its rows are the schemes, they can be renamed, added and removed there too."""
+        table = super().matrix(location, name)
+        if not is_by_scheme(self.model[location]):
+            return table
+        schemes = self._by_scheme(name, [])
+        rows = [
+            Row([*scheme.cells, *row.cells[1:]], scheme.find_removal)
+            for scheme, row in zip(schemes.rows, table.rows, strict=True)
+        ]
+        return replace(table, rows=rows, new_row=schemes.new_row)
+
+    def _by_scheme(self, name: str, columns: Sequence[Column]) -> EditorTable:
+        new_scheme = spell(self.data, (*self.schemes, unused_name("S", self.stage.schemes)))
+        return self.records(self.schemes, name, columns=columns, new_row=f"{new_scheme}={{cost=0}}")

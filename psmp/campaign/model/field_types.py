@@ -1,0 +1,48 @@
+"""The types that the plant's fields share: the names that refer to its entries, and windows of time."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from psmp.campaign.model.notations import WINDOWS
+from psmp.files.declarations import Refers
+from psmp.files.paths import Data, Location
+from psmp.files.references import entry_names
+from psmp.files.schema import LARGEST_NUMBER, Amount, Instant, Name
+
+
+def _feed_is_no_tank(data: Data, location: Location, name: str) -> str | None:
+    if name not in entry_names(data.get("feeds")):
+        return None
+    privileges = {"periods": "have a demand", "stores": "be in a store"}
+    table = str(location[0])
+    privilege = f"have {table}" if table in ("orders", "deliveries") else privileges.get(table, "be named here")
+    return f"'{name}' is a feed; only a tank can {privilege}"
+
+
+def _tank_is_outside_store(data: Data, location: Location, name: str) -> str | None:
+    is_tank = name in entry_names(data.get("tanks"))
+    return f"'{name}' is not among the tanks of store {location[1]}" if is_tank else None
+
+
+TankName = Annotated[Name, Refers("tanks", what="tank", complaint=_feed_is_no_tank)]
+MaterialName = Annotated[Name, Refers(("tanks", "feeds"), what="tank or feed")]
+ProductName = Annotated[Name, Refers(("tanks", "feeds"), what="tank")]
+"""What a scheme makes. That is mostly a tank, but a by-product may go back into a feed."""
+SchemeName = Annotated[Name, Refers("schemes", what="scheme", is_local=True, goes_with_entry=True)]
+"""A scheme of the same stage."""
+StoredTankName = Annotated[Name, Refers("tanks", what="tank", goes_with_entry=True, complaint=_feed_is_no_tank)]
+"""A tank that belongs to a store, which it leaves when it is removed."""
+MemberName = Annotated[
+    Name, Refers("tanks", what="tank", is_local=True, goes_with_entry=True, complaint=_tank_is_outside_store)
+]
+"""One of the same store's tanks."""
+
+SchemeMatrix = dict[SchemeName, dict[SchemeName, Amount]]
+Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
+"""An amount in a tank. Below 0 it is a backlog."""
+Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
+Window = Annotated[list[Instant], Field(min_length=2, max_length=2)]
+Windows = Annotated[list[Window], WINDOWS]
+Recurrence = TypedDict("Recurrence", {"every": Any, "from": Any, "to": Any})

@@ -1,0 +1,180 @@
+"""What `PATH=VALUE` does to a file's data: the model says how the value is read, and references follow their entry."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from psmp.errors import PsmpError, unknown
+from psmp.files.answers import split_names
+from psmp.files.edits import (
+    ANSWERS,
+    Edit,
+    Put,
+    Remove,
+    Rename,
+    apply_to_data,
+    copied,
+    parse_value,
+    removal,
+    split_assignment,
+)
+from psmp.files.paths import Data, Location, locate, spell, value_at
+from psmp.files.quoting import unquote
+from psmp.files.references import entry_names, known_names, removals_for, uses_of
+from psmp.files.schema import Problem
+from psmp.files.shapes import Form, Shape, shape_of
+
+NeedsOfEntry = Callable[[Data, Location], str | None]
+"""Given the data and an entry that was made in passing, says what such an entry needs, or None if it has that."""
+
+
+class _ImpliedEntry(NamedTuple):
+    """An entry that a path passes through although there is none. It is either new, or a slip of the pen."""
+
+    location: Location
+    complaint: str
+
+
+def change(
+    model: type[Problem], data: Data, assignments: Sequence[str], needs_of_entry: NeedsOfEntry | None = None
+) -> tuple[Data, list[Edit]]:
+    """Return a changed copy of the data, not yet validated, and the edits that made it."""
+    changer = _Changer(shape_of(model), copied(data))
+    for assignment in assignments:
+        changer.assign(*split_assignment(assignment))
+    if needs_of_entry:
+        for entry in changer.implied_entries:
+            if needs := needs_of_entry(changer.data, entry.location):
+                raise PsmpError(f"{entry.complaint} ({needs})")
+    return changer.data, changer.edits
+
+
+class _Changer:
+    """Applies assignments to data one after the other, and keeps the edits."""
+
+    def __init__(self, model: Shape, data: Data) -> None:
+        self.model = model
+        self.data = data
+        self.edits: list[Edit] = []
+        self.implied_entries: list[_ImpliedEntry] = []
+
+    def assign(self, path: str, text: str) -> None:
+        location = self._numbered_in_new_lists(locate(self.data, path))
+        self._note_implied_entry(location)
+        for edit in self._assignment(location, text) if text else self._removal(location):
+            apply_to_data(self.data, edit)
+            self.edits.append(edit)
+
+    def _numbered_in_new_lists(self, location: Location) -> Location:
+        """`orders.1` is the first order even where there is no list of orders yet."""
+        keys = list(location)
+        for depth, key in enumerate(location):
+            above = tuple(keys[:depth])
+            shape = self.model.at(above)
+            if shape and shape.form is Form.LIST and isinstance(key, str) and value_at(self.data, above) is None:
+                numbers = ["1", "2"] if shape.is_range else ["1"]
+                if key not in numbers:
+                    cause = f"there is no entry {key}; count from 1, or add one with +"
+                    raise PsmpError(f"{spell(self.data, above)}: {cause}")
+                keys[depth] = numbers.index(key)
+        return tuple(keys)
+
+    def _note_implied_entry(self, location: Location) -> None:
+        for depth in range(1, len(location) - 1):
+            table, name = location[:depth], location[depth]
+            shape = self.model.at(table)
+            is_by_name = shape is not None and shape.form is Form.MAPPING and shape.holds_records
+            if shape and is_by_name and isinstance(name, str) and value_at(self.data, (*table, name)) is None:
+                cause = unknown(shape.about.noun or "entry", name, entry_names(value_at(self.data, table)))
+                self.implied_entries.append(_ImpliedEntry((*table, name), f"{spell(self.data, location)}: {cause}"))
+                return
+
+    def _removal(self, location: Location) -> list[Edit]:
+        itself = removal(self.data, location)
+        key = location[-1]
+        names = [key] if isinstance(key, str) else entry_names([value_at(self.data, location)])
+        return [*self._removal_of_uses(location[:-1], names), itself]
+
+    def _removal_of_uses(self, collection: Location, names: Iterable[str]) -> list[Edit]:
+        """Return the removal of those uses of some entries that go with their entry."""
+        uses = [use for name in names for use in uses_of(self.model, self.data, collection, name)]
+        places = removals_for(self.model, self.data, (use for use in uses if use.goes_with_entry))
+        return [Remove(place) for place in places]
+
+    def _assignment(self, location: Location, text: str) -> list[Edit]:
+        if self._is_key_of_entry(location):
+            return self._renaming_of_key(location, unquote(text))
+        shape = self.model.at(location)
+        if shape is None:
+            return [Put(location, parse_value(text))]  # validation names the unknown key
+        value = self._value(shape, location, text)
+        holder = self.model[location[:-1]]
+        if holder.is_range and location[-1] in (0, 1) and value_at(self.data, location[:-1]) is None:
+            ends = [value if end == location[-1] else parse_value(f"{holder.default[end]:.12g}") for end in (0, 1)]
+            return [Put(location[:-1], ends)]
+        return [*self._effect_on_uses(shape, location, value), Put(location, value)]
+
+    def _is_key_of_entry(self, location: Location) -> bool:
+        """`tanks.P1.name` stands for the key P1, since a tank has no field of that name."""
+        table = self.model.at(location[:-2])
+        if location[-1] != "name" or table is None or table.form is not Form.MAPPING or not table.holds_records:
+            return False
+        has_entry = isinstance(location[-2], str) and value_at(self.data, location[:-1]) is not None
+        return has_entry and "name" not in table.entry.fields
+
+    def _renaming_of_key(self, location: Location, new_name: str) -> list[Edit]:
+        table, old_name = location[:-2], str(location[-2])
+        if new_name == old_name:
+            return []
+        if new_name in value_at(self.data, table):
+            raise PsmpError(f"{spell(self.data, location)}: the name '{new_name}' is taken")
+        return [*self._renaming_of_uses(table, old_name, new_name), Rename(location[:-1], new_name)]
+
+    def _renaming_of_uses(self, collection: Location, old_name: str, new_name: str) -> list[Edit]:
+        return [
+            Rename(use.location, new_name) if use.is_key else Put(use.location, new_name)
+            for use in uses_of(self.model, self.data, collection, old_name)
+        ]
+
+    def _effect_on_uses(self, shape: Shape, location: Location, value: Any) -> list[Edit]:
+        """Return the edits that keep references right when a name, or a list of names, gets a new value."""
+        old_value = value_at(self.data, location)
+        if shape.is_name_list:
+            kept = set(entry_names(value))
+            return self._removal_of_uses(location, [name for name in entry_names(old_value) if name not in kept])
+        if shape.form is not Form.TEXT or not isinstance(old_value, str) or value == old_value:
+            return []
+        if shape.key == "name":
+            return self._renaming_of_uses(location[:-2], old_value, value)
+        if not isinstance(location[-1], int):
+            return []
+        if shape.refers:  # a store's member is replaced by another tank, and not renamed
+            return self._removal_of_uses(location[:-1], [old_value])
+        return self._renaming_of_uses(location[:-1], old_value, value)
+
+    def _value(self, shape: Shape, location: Location, text: str) -> Any:
+        """Read a typed value. A name such as 100 is still a name, and a list needs no brackets."""
+        if shape.form is Form.TEXT:
+            return unquote(text)
+        if shape.form is Form.FLAG:
+            return ANSWERS.get(unquote(text).casefold(), parse_value(text))
+        if shape.form is not Form.LIST or text.startswith("{"):
+            return parse_value(text)
+        if shape.is_name_list:
+            return self._names(shape, location, text)
+        if shape.notation and not text.startswith("["):
+            try:
+                return shape.notation.parse(unquote(text))
+            except PsmpError as error:
+                raise PsmpError(f"{spell(self.data, location)}: {error}") from error
+        if shape.holds_records or text.startswith("["):
+            return parse_value(text)
+        return [self._value(shape.entry, (*location, at), part) for at, part in enumerate(split_names(text))]
+
+    def _names(self, shape: Shape, location: Location, text: str) -> list[str]:
+        """Read `B`, `B C`, `B,C` or `[B, C]`. A known name with a space in it needs no quotes if it stands alone."""
+        if text.startswith("[") and text.endswith("]"):
+            return split_names(text[1:-1] + ",")
+        refers = shape.entry.refers
+        if refers and "," not in text and text in known_names(self.model, self.data, location, refers):
+            return [text]
+        return split_names(text)

@@ -1,0 +1,57 @@
+"""A file's dates are turned into numbers here, because everything else works with numbers."""
+
+from copy import copy
+from typing import Any
+
+from psmp.dates import Calendar, looks_like_date, moment_of, span_of, time_of
+from psmp.errors import PsmpError
+from psmp.files.mistakes import Mistake
+from psmp.files.paths import Data, Location, matching, value_at
+from psmp.files.shapes import Shape
+
+
+def dates_to_numbers(model: Shape, data: Data) -> tuple[Data, list[Mistake]]:
+    """Return the data with a number for each point in time that is a date, and the dates that have no number."""
+    if "start" not in model.fields:
+        return data, []
+    try:
+        calendar = calendar_of(data)
+    except PsmpError as error:
+        return data, [Mistake(("start",), str(error))]
+    numbers: dict[Location, float] = {}
+    mistakes = []
+    for pattern in (pattern for pattern, shape in model.walk() if shape.is_time):
+        for location, value in matching(data, pattern):
+            if looks_like_date(value):
+                try:
+                    numbers[location] = time_of(value, calendar)
+                except PsmpError as error:
+                    mistakes.append(Mistake(location, str(error)))
+    return _with_values(data, numbers), mistakes
+
+
+def calendar_of(data: Data) -> Calendar | None:
+    if data.get("start") is None:
+        return None
+    start = moment_of(data["start"])
+    unit = str(value_at(data, ("units", "time")) or "")
+    span = span_of(unit)
+    if not span:
+        given = f"it is '{unit}'" if unit else "it is not given"
+        raise PsmpError(f"dates need units.time to be s, min, h, day or week, but {given}")
+    return Calendar(start, span)
+
+
+def _with_values(data: Data, values: dict[Location, float]) -> Data:
+    """Return a changed copy that shares all it can with the data, whose change-over tables may be huge."""
+    changed = dict(data)
+    copies: set[int] = set()
+    for location, value in values.items():
+        node: Any = changed
+        for key in location[:-1]:
+            if id(node[key]) not in copies:
+                node[key] = copy(node[key])
+                copies.add(id(node[key]))
+            node = node[key]
+        node[location[-1]] = value
+    return changed
