@@ -1,1 +1,1 @@
-"""Tables and charts as Rich renderables, shared by every front end."""
+"""The tables and charts that every kind reports with, and that every front end can show."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from math import ceil, floor, log10
+from math import floor, log10
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -11,7 +11,7 @@ from rich.segment import Segment
 from rich.style import Style
 
 from psmp.dates import Calendar
-from psmp.report.date_ticks import date_ticks
+from psmp.report.date_ticks import date_ticks, multiples_between
 from psmp.report.table import pad
 
 PLAIN = Style()
@@ -19,12 +19,18 @@ FAINT = Style(dim=True)
 ALARM = Style(color="#e5484d", bold=True)
 CURSOR = Style(bold=True, dim=False)
 WIDEST_LABEL = 20
+LEAST_TICK_COLUMNS = 8  # from one tick to the next
+LEAST_DATE_TICK_COLUMNS = 9
+ROUNDING = 1e-9  # of a column
+IN_SIGHT = 1e-6  # a time that misses the axis by this share of a column is still shown
 
 Cell = tuple[str, Style]
-"""One column of the chart. The second column of a wide character holds no text."""
+"""A cell is one column of a row. The second column of a wide character holds no text."""
 
 
 class Row(NamedTuple):
+    """A line of a chart, with a label on its left and a note on its right."""
+
     label: str
     cells: Sequence[Cell]
     note: str = ""
@@ -32,58 +38,65 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Axis:
+    """An axis spreads the times from `start` to `end` over `width` columns."""
+
     start: float
     end: float
     width: int
     calendar: Calendar | None = None
 
     def position(self, time: float) -> float:
+        """Return how many columns a time lies from the start, with the fraction."""
         return (time - self.start) / (self.end - self.start) * self.width
 
     def column(self, time: float) -> int:
-        return min(max(floor(self.position(time) + 1e-9), 0), self.width - 1)
+        return min(max(floor(self.position(time) + ROUNDING), 0), self.width - 1)
 
     def time(self, position: float) -> float:
         return self.start + position / self.width * (self.end - self.start)
 
     def shows(self, time: float) -> bool:
-        return -1e-6 <= self.position(time) <= self.width + 1e-6
+        return -IN_SIGHT <= self.position(time) <= self.width + IN_SIGHT
 
     def blank(self) -> list[Cell]:
         return [(" ", PLAIN)] * self.width
 
     def scale(self, label: str = "") -> Row:
-        """Round times, each just right of its tick."""
-        cells, free = self.blank(), 0
-        for time, text in self._ticks():
+        """Return the row of ticks at round times. A tick's label is on its right, or at the very end on its left."""
+        cells = self.blank()
+        first_free = 0
+        for time, name in self._ticks():
             column = self.column(time)
-            fits = column + len(text) < self.width
-            text, column = (f"╵{text}", column) if fits else (f"{text}╵", column - len(text))
-            if column >= free:
+            if column + len(name) < self.width:
+                text = f"╵{name}"
+            else:
+                text = f"{name}╵"
+                column -= len(name)
+            if column >= first_free:
                 write(cells, column, text, FAINT)
-                free = column + len(text) + 1
+                first_free = column + len(text) + 1
         return Row("" if self.calendar else label, cells)
 
     def _ticks(self) -> list[tuple[float, str]]:
-        column = (self.end - self.start) / self.width
+        time_per_column = (self.end - self.start) / self.width
         if self.calendar:
-            return date_ticks(self.calendar, self.start, self.end, 9 * column)
-        least = column * max(8, len(f"{self.end:.0f}") + 4)
-        power = 10 ** floor(log10(least))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-        counts = range(ceil(self.start / step - 1e-9), floor(self.end / step + 1e-9) + 1)
-        return [(count * step, f"{count * step:.10g}") for count in counts]
+            return date_ticks(self.calendar, self.start, self.end, LEAST_DATE_TICK_COLUMNS * time_per_column)
+        least_step = time_per_column * max(LEAST_TICK_COLUMNS, len(f"{self.end:.0f}") + 4)
+        power = 10 ** floor(log10(least_step))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
+        return [(time, f"{time:.10g}") for time in multiples_between(self.start, self.end, step)]
 
 
 def write(cells: list[Cell], column: int, text: str, style: Style, end: int | None = None) -> None:
     """Put text into cells, as far as it fits before `end`."""
+    end = len(cells) if end is None else end
     for character in text:
         width = cell_len(character)
-        if column + width > (len(cells) if end is None else end):
+        if column + width > end:
             return
         if width:
             cells[column : column + width] = [(character, style), ("", style)][:width]
-        elif column:
+        elif column:  # a combining mark joins the character before it, which may be a wide one
             base = column - 1 if cells[column - 1][0] else column - 2
             cells[base] = (cells[base][0] + character, style)
         column += width
@@ -98,11 +111,13 @@ def label_width(labels: Iterable[str]) -> int:
 
 
 def segments(row: Row, gutter: int, cursor: int | None = None) -> list[Segment]:
+    """Turn a row into Rich segments. `gutter` is the width of its label, and `cursor` is a column."""
     cells = list(row.cells)
     if cursor is not None and 0 <= cursor < len(cells):
         text, style = cells[cursor]
-        is_spare = text in (" ", "─") or (style == FAINT and not text.isascii() and cell_len(text) == 1)
-        cells[cursor] = ("│" if is_spare else text, style + CURSOR)
-    drawn = [Segment("".join(text for text, _ in run), style) for style, run in groupby(cells, lambda cell: cell[1])]
-    label = Segment(pad(shortened(row.label, gutter), gutter) + " ", PLAIN)
-    return [label, *drawn, Segment(f" {row.note}" if row.note else "", FAINT)]
+        is_filler = text in (" ", "─") or (style == FAINT and not text.isascii() and cell_len(text) == 1)
+        cells[cursor] = ("│" if is_filler else text, style + CURSOR)
+    drawn = [Segment(pad(shortened(row.label, gutter), gutter) + " ", PLAIN)]
+    for style, alike in groupby(cells, key=lambda cell: cell[1]):
+        drawn.append(Segment("".join(text for text, _ in alike), style))
+    return [*drawn, Segment(f" {row.note}" if row.note else "", FAINT)]

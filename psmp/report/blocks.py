@@ -1,4 +1,4 @@
-"""A report, as blocks that the terminal, the screen, a page and a workbook each show in their own way."""
+"""A report is a list of blocks, which the terminal, the screen, a page and a workbook each show in their own way."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from psmp.report.table import Table, Unbroken
 
 @dataclass(frozen=True)
 class Diagram:
-    """Lines that are drawn with characters, and must stay as they are."""
+    """A diagram is drawn with characters, so its lines must never be wrapped."""
 
     title: str
     lines: Sequence[str]
@@ -29,9 +29,9 @@ Block = Table | Chart | Diagram | str
 @dataclass(frozen=True)
 class Report:
     summary: Sequence[Block]
-    """What RUN prints."""
+    """The blocks that RUN prints."""
     details: Sequence[Block] = ()
-    """What PRFSOL adds."""
+    """The blocks that PRFSOL adds."""
 
     def __iter__(self) -> Iterator[Block]:
         return iter([*self.summary, *self.details])
@@ -42,4 +42,5 @@ class Report:
 
 
 def printed(blocks: Sequence[Block] | Report) -> Group:
+    """Return the blocks as the terminal shows them."""
     return Group(*(Text(f"\n{block}") if isinstance(block, str) else block for block in blocks))

@@ -1,4 +1,4 @@
-"""Short listings of what was, and what is now."""
+"""The parts of a short listing of what a command changed."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,11 +11,13 @@ MOST_ROWS = 20
 
 
 def arrow(old: object, new: object) -> str:
+    """Return "old → new", or the value alone if it did not change."""
     was, now = (f"{value:.8g}" if isinstance(value, float) else str(value) for value in (old, new))
     return now if old == new else f"{was} → {now}"
 
 
 def first_rows(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[RenderableType]:
+    """Yield a table of the first rows, if there are any, and say how many are left out."""
     if rows:
         yield Table(title, header, rows[:MOST_ROWS])
     if len(rows) > MOST_ROWS:

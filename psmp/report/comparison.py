@@ -1,4 +1,4 @@
-"""What comparisons of any kind share: the values that differ, and two charts on one axis."""
+"""Two charts of any kind are compared by laying them on one axis, with A's rows above B's."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,23 +8,25 @@ from psmp.report.chart import Chart
 from psmp.report.gantt import Lane
 
 SIDES = ("A", "B")
-MOST_STRETCH = 10  # on an axis that is longer than this many times its own, a chart cannot be read
+MOST_HORIZON_RATIO = 10  # on an axis that is longer than this many times its own, a chart cannot be read
 
 
 def interleaved(first: Sequence[Lane], second: Sequence[Lane]) -> list[Lane]:
-    """Each lane above its namesake, with the same colour for the same label."""
+    """Put each lane above its namesake, with the same colour for the same label."""
     by_name = [{lane.name: lane for lane in lanes} for lanes in (first, second)]
-    return [lane for name in _merged(*map(list, by_name)) for lane in _namesakes(name, by_name)]
+    names = _merged(list(by_name[0]), list(by_name[1]))
+    return [lane for name in names for lane in _namesakes(name, by_name)]
 
 
 def _merged(first: list[str], second: list[str]) -> list[str]:
-    """A name that only the second has stays before the one that follows it there."""
-    names, at = list(first), len(first)
+    """Merge two lists of names. A name that only the second has stays before the one that follows it there."""
+    names = list(first)
+    position = len(names)
     for name in reversed(second):
         if name in first:
-            at = names.index(name)
+            position = names.index(name)
         else:
-            names.insert(at, name)
+            names.insert(position, name)
     return names
 
 
@@ -37,22 +39,22 @@ def _namesakes(name: str, by_name: Sequence[dict[str, Lane]]) -> Iterator[Lane]:
 
 
 def shifted(lane: Lane, by: float) -> Lane:
-    bars = [
-        bar._replace(parts=[p._replace(start=p.start + by, end=p.end + by) for p in bar.parts]) for bar in lane.bars
-    ]
-    return replace(lane, bars=bars, gaps=[gap._replace(start=gap.start + by, end=gap.end + by) for gap in lane.gaps])
+    """Return the lane as it would be if everything in it came later by so much."""
+    bars = []
+    for bar in lane.bars:
+        parts = [part._replace(start=part.start + by, end=part.end + by) for part in bar.parts]
+        bars.append(bar._replace(parts=parts))
+    gaps = [gap._replace(start=gap.start + by, end=gap.end + by) for gap in lane.gaps]
+    return replace(lane, bars=bars, gaps=gaps)
 
 
 def overlaid(first: Chart, second: Chart) -> Chart:
-    pairs = zip_longest(first.plots, second.plots)
-    plots = [
-        replace(plot, name=f"{side} {plot.name}")
-        for pair in pairs
-        for side, plot in zip(SIDES, pair, strict=True)
-        if plot
-    ]
+    """Return one chart with the lanes and plots of both, in turns."""
+    plots = []
+    for pair in zip_longest(first.plots, second.plots):
+        plots += [replace(plot, name=f"{side} {plot.name}") for side, plot in zip(SIDES, pair, strict=True) if plot]
     title = first.title if first.title == second.title else f"A: {first.title}; B: {second.title}"
     shorter, horizon = sorted([first.horizon, second.horizon])
-    if 0 < shorter * MOST_STRETCH < horizon and not plots:
+    if 0 < shorter * MOST_HORIZON_RATIO < horizon and not plots:
         title, horizon = f"{title} (the start only)", shorter
     return replace(first, title=title, horizon=horizon, lanes=interleaved(first.lanes, second.lanes), plots=plots)

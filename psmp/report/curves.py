@@ -1,4 +1,4 @@
-"""Curves in braille dots, two across and four down in each cell."""
+"""Curves are drawn in braille dots, of which each cell has two across and four down."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -12,14 +12,18 @@ from psmp.report.axis import ALARM, Axis, Cell, Row
 
 CURVE = Style(color="#3d9be9")
 SECOND_CURVE = Style(color="#d98a1f")
-TOUCH = Style(color="#d98a1f", bold=True)
+AT_LIMIT = Style(color="#d98a1f", bold=True)
 TARGET = "◆"
-BRAILLE = 0x2800
-DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
+BRAILLE = 0x2800  # the character without dots
+DOT_BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # by column, and then from the top
+DOTS_ACROSS, DOTS_DOWN = 2, 4
+SAMPLED_AT = (0.15, 0.85)  # of a dot's width; at its very edges a steep line would be drawn two dots thick
 SOLID, DASHED, DOTTED = "#", "####  ", "#   "
 
 
 class Series(NamedTuple):
+    """A series is a line of straight pieces. Where a time comes twice, it jumps."""
+
     times: Sequence[float]
     values: Sequence[float]
     style: Style = CURVE
@@ -27,7 +31,7 @@ class Series(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A moment at a limit, or beyond it."""
+    """A mark shows where a curve is at its upper or lower limit, or beyond it."""
 
     time: float
     value: float
@@ -37,14 +41,16 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Plot:
+    """A plot holds a few series on one scale of values, such as a stock and its limits."""
+
     name: str
     series: Sequence[Series]
-    """Where two share a cell, the later one has it."""
+    """The last series is the main one. Where two share a cell, the later one has it."""
     bottom: float
     top: float
     marks: Sequence[Mark] = ()
     notes: tuple[str, str] = ("", "")
-    """What stands beside the bottom and the top."""
+    """The texts beside the bottom and the top."""
     target: tuple[float, float] | None = None
     """A time, and the value to be reached by then."""
 
@@ -53,7 +59,7 @@ class Plot:
         return {time for series in self.series for time, later in pairwise(series.times) if time == later}
 
     def value_at(self, time: float) -> float:
-        """Of the last series, which is the main one."""
+        """Return the main series' value. At a jump, it is the value afterwards."""
         return _value_at(self.series[-1], time)
 
     def rows(self, axis: Axis, height: int) -> list[Row]:
@@ -62,39 +68,50 @@ class Plot:
             for (row, column), dots in self._dots(series, axis, height).items():
                 grid[row][column] = (chr(BRAILLE + dots), series.style)
         if self.target and axis.shows(self.target[0]):
-            grid[self.level(self.target[1], height) // 4][axis.column(self.target[0])] = (TARGET, TOUCH)
+            grid[self.row_of(self.target[1], height)][axis.column(self.target[0])] = (TARGET, AT_LIMIT)
         for mark in self.marks:
             if axis.shows(mark.time):
-                cell: Cell = ("!", ALARM) if mark.beyond else ("▲" if mark.upper else "▼", TOUCH)
-                grid[self.level(mark.value, height) // 4][axis.column(mark.time)] = cell
+                grid[self.row_of(mark.value, height)][axis.column(mark.time)] = _mark_cell(mark)
         notes = [self.notes[1], *[""] * (height - 2), self.notes[0]]
-        return [Row("" if at else self.name, grid[at], notes[at]) for at in range(height)]
+        return [Row(self.name if number == 0 else "", grid[number], notes[number]) for number in range(height)]
 
-    def level(self, value: float, height: int) -> int:
-        """The row of dots, counted from the top."""
+    def row_of(self, value: float, height: int) -> int:
+        """Return the row of cells that a value falls in, counted from the top."""
+        return self._dot_row(value, height) // DOTS_DOWN
+
+    def _dot_row(self, value: float, height: int) -> int:
         share = (self.top - value) / (self.top - self.bottom) if self.top > self.bottom else 0.5
-        return round(min(max(share, 0.0), 1.0) * (4 * height - 1))
+        return round(min(max(share, 0.0), 1.0) * (DOTS_DOWN * height - 1))
 
     def _dots(self, series: Series, axis: Axis, height: int) -> dict[tuple[int, int], int]:
+        """Return the bits of the dots that a series passes through, by row and column."""
         dots: dict[tuple[int, int], int] = {}
         times, values = series.times, series.values
-        for across in range(2 * axis.width):
-            start, end = axis.time(across / 2), axis.time((across + 1) / 2)
+        for across in range(DOTS_ACROSS * axis.width):
+            start, end = axis.time(across / DOTS_ACROSS), axis.time((across + 1) / DOTS_ACROSS)
             if series.pattern[across % len(series.pattern)] == " " or start >= times[-1]:
                 continue
             corners = values[bisect_left(times, start) : bisect_right(times, end)]
-            inner = [_value_at(series, start + (end - start) * share) for share in (0.15, 0.85)]
-            levels = [self.level(value, height) for value in (*inner, *corners)]
-            for down in range(min(levels), max(levels) + 1):
-                cell = (down // 4, across // 2)
-                dots[cell] = dots.get(cell, 0) | DOTS[across % 2][down % 4]
+            samples = [_value_at(series, start + (end - start) * share) for share in SAMPLED_AT]
+            dot_rows = [self._dot_row(value, height) for value in (*samples, *corners)]
+            for down in range(min(dot_rows), max(dot_rows) + 1):
+                cell = (down // DOTS_DOWN, across // DOTS_ACROSS)
+                dots[cell] = dots.get(cell, 0) | DOT_BITS[across % DOTS_ACROSS][down % DOTS_DOWN]
         return dots
+
+
+def _mark_cell(mark: Mark) -> Cell:
+    if mark.beyond:
+        return "!", ALARM
+    return "▲" if mark.upper else "▼", AT_LIMIT
 
 
 def _value_at(series: Series, time: float) -> float:
     times, values = series.times, series.values
     after = bisect_right(times, time)
-    if not 0 < after < len(times):
-        return values[-1 if after else 0]
+    if after == 0:
+        return values[0]
+    if after == len(times):
+        return values[-1]
     share = (time - times[after - 1]) / (times[after] - times[after - 1])
     return values[after - 1] + share * (values[after] - values[after - 1])

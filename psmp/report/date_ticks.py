@@ -1,4 +1,4 @@
-"""Round dates and times of day along an axis."""
+"""The ticks of an axis that shows dates. They fall on round dates and times of day."""
 
 from datetime import datetime, timedelta
 from math import ceil, floor
@@ -9,17 +9,26 @@ A_MONDAY = datetime(2001, 1, 1)
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 STEPS = [timedelta(minutes=count) for count in (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 5760)]
 WEEK = timedelta(weeks=1)
+HALF_A_MINUTE = timedelta(seconds=30)
+MOST_WEEKS_WITHOUT_YEAR = 8  # ticks that are further apart name their year
+ROUNDING = 1e-9  # of a step
+
+
+def multiples_between(start: float, end: float, step: float) -> list[float]:
+    counts = range(ceil(start / step - ROUNDING), floor(end / step + ROUNDING) + 1)
+    return [count * step for count in counts]
 
 
 def date_ticks(calendar: Calendar, start: float, end: float, least_step: float) -> list[tuple[float, str]]:
-    """Each tick's time and label. Steps of a week or more fall on Mondays."""
+    """Return each tick's time and label. Steps of a week or more fall on Mondays."""
     week = WEEK / calendar.unit
     steps = [step / calendar.unit for step in STEPS]
     step = next((step for step in steps if step >= least_step), week * ceil(least_step / week))
     origin = calendar.time(A_MONDAY)
-    counts = range(ceil((start - origin) / step - 1e-9), floor((end - origin) / step + 1e-9) + 1)
-    times = [origin + count * step for count in counts]
-    return [(time, _label(calendar.moment(time + steps[0] / 2), step > 8 * week)) for time in times]
+    times = [origin + offset for offset in multiples_between(start - origin, end - origin, step)]
+    with_year = step > MOST_WEEKS_WITHOUT_YEAR * week
+    nudge = HALF_A_MINUTE / calendar.unit  # so that rounding cannot turn midnight into 23:59
+    return [(time, _label(calendar.moment(time + nudge), with_year)) for time in times]
 
 
 def _label(moment: datetime, with_year: bool) -> str:

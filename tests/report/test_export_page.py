@@ -13,7 +13,7 @@ from psmp.dates import Calendar, When
 from psmp.report.blocks import Diagram, Report
 from psmp.report.chart import Chart
 from psmp.report.curves import Plot, Series
-from psmp.report.export import Handout
+from psmp.report.export.handout import Handout
 from psmp.report.export.page import page as page_text
 from psmp.report.export.picture import TALLEST_PANEL, legend, panels
 from psmp.report.gantt import Bar, Gap, Lane, Part

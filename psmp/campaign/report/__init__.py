@@ -1,1 +1,1 @@
-"""Plants, schedules and drafts as tables and charts."""
+"""These modules show plants, schedules and drafts as tables and charts."""

@@ -1,5 +1,6 @@
-"""Two schedules side by side."""
+"""COMPARE's report sets two schedules side by side."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,7 @@ from psmp.campaign.check.replay import Replay, StageCost, WholeRun, replay
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.report.charts import lanes
-from psmp.campaign.report.costs import stock_cost_kinds
+from psmp.campaign.report.costs import allows_backlog, stock_cost_kinds
 from psmp.dates import when
 from psmp.report.blocks import Block
 from psmp.report.chart import Chart
@@ -17,20 +18,27 @@ from psmp.report.comparison import SIDES, interleaved, shifted
 from psmp.report.table import Table, counted, titled
 
 MOST_RUNS_LISTED = 60
+HEADER = ["", *SIDES, " - ".join(reversed(SIDES))]
 
 
 @dataclass(frozen=True)
-class Played:
+class ReplayedSchedule:
     plant: Plant
     schedule: Schedule
     replay: Replay
 
 
-def comparison(first: Played, second: Played) -> list[Block]:
-    """Plants that start on different dates are laid on the first one's calendar."""
-    calendar, later = first.plant.calendar, second.plant.start
-    offset = calendar.time(later) if calendar and later and second.plant.units.time == first.plant.units.time else 0.0
-    horizon, origin = max(first.plant.horizon, second.plant.horizon + offset), min(offset, 0.0)
+Played = ReplayedSchedule  # ALIAS
+
+
+def comparison(first: ReplayedSchedule, second: ReplayedSchedule) -> list[Block]:
+    """Compare costs, lateness and runs. Plants that start on different dates are laid on the first one's calendar."""
+    calendar = first.plant.calendar
+    offset = 0.0  # how much later the second plant starts
+    if calendar and second.plant.start and second.plant.units.time == first.plant.units.time:
+        offset = calendar.time(second.plant.start)
+    origin = min(offset, 0.0)
+    horizon = max(first.plant.horizon, second.plant.horizon + offset)
     moved = {
         name: [run._replace(start=run.start + offset, end=run.end + offset) for run in runs]
         for name, runs in second.schedule.items()
@@ -46,47 +54,56 @@ def comparison(first: Played, second: Played) -> list[Block]:
     return [_costs(first, second), *_service(first, second), *moved_runs(dated, found, "Runs that differ"), chart]
 
 
-def _costs(first: Played, second: Played) -> Table:
-    sides, none = (first.replay, second.replay), StageCost(0.0, 0.0)
-    pairs = {
-        f"{stage}: {label}": [getattr(side.costs.get(stage, none), part) for side in sides]
-        for stage in dict.fromkeys([*first.replay.costs, *second.replay.costs])
-        for label, part in (("operating", "operating"), ("change-over", "changeover"))
-    }
+def _costs(first: ReplayedSchedule, second: ReplayedSchedule) -> Table:
+    sides = (first.replay, second.replay)
+    absent = StageCost(0.0, 0.0)
+    pairs = {}
+    for stage in dict.fromkeys([*first.replay.costs, *second.replay.costs]):
+        costs = [side.costs.get(stage, absent) for side in sides]
+        pairs[f"{stage}: operating"] = [cost.operating for cost in costs]
+        pairs[f"{stage}: change-over"] = [cost.changeover for cost in costs]
     pairs["All operating"] = [side.split.operating for side in sides]
     pairs["All change-overs"] = [side.split.changeover for side in sides]
     for kind in dict.fromkeys([*stock_cost_kinds(first.plant), *stock_cost_kinds(second.plant)]):
         pairs[f"Stock: {kind}"] = [getattr(side.split, kind) for side in sides]
     pairs["Total"] = [side.cost for side in sides]
     rows = [(label, float(a), float(b), float(b - a)) for label, (a, b) in pairs.items()]
-    return Table(titled("Costs", first.plant.units.cost), ["", *SIDES, " - ".join(reversed(SIDES))], rows)
+    return Table(titled("Costs", first.plant.units.cost), HEADER, rows)
 
 
-def _service(first: Played, second: Played) -> list[Block]:
-    """How late the two are, and how full their stores get."""
-    sides, pairs = (first, second), dict[str, list[float]]()
-    if any(tank.backlog_cost is not None for side in sides for tank in side.plant.tanks.values()):
+def _service(first: ReplayedSchedule, second: ReplayedSchedule) -> list[Block]:
+    """Compare how late the two are, and how full their stores get."""
+    sides = (first, second)
+    pairs: dict[str, list[float]] = {}
+    if any(allows_backlog(side.plant) for side in sides):
         owing = [backlogs(side.plant, side.replay) for side in sides]
         if first.plant.orders or second.plant.orders:
             pairs["Late orders"] = [len(late_orders(side.plant, side.replay)) for side in sides]
         pairs["Tanks with a backlog"] = [len(found) for found in owing]
         label = titled("Owed at the end", first.plant.units.amount)
-        pairs[label] = [sum((one.closing for one in found), 0.0) for found in owing]
-    for name in (name for name in first.replay.stores if name in second.replay.stores):
-        pairs[f"Peak of store {name}"] = [side.replay.stores[name].peak[1] for side in sides]
+        pairs[label] = [sum((backlog.closing for backlog in found), 0.0) for found in owing]
+    for name in first.replay.stores:
+        if name in second.replay.stores:
+            pairs[f"Peak of store {name}"] = [side.replay.stores[name].peak[1] for side in sides]
     rows = [(label, a, b, b - a) for label, (a, b) in pairs.items()]
-    return [Table("Lateness and room", ["", *SIDES, " - ".join(reversed(SIDES))], rows)] if rows else []
+    return [Table("Lateness and room", HEADER, rows)] if rows else []
 
 
 def moved_runs(plant: Plant, found: Sequence[Difference], title: str) -> list[Block]:
+    """List the runs in which two schedules differ."""
     if not found:
         return [f"{title}: none."]
 
-    def span(run: WholeRun | None) -> tuple[object, object]:
+    def start_and_length(run: WholeRun | None) -> tuple[object, object]:
         return (when(plant.calendar, run.start), run.length) if run else ("", "")
 
-    rows = [(one.stage, one.scheme, one.what, *span(one.before), *span(one.after)) for one in found[:MOST_RUNS_LISTED]]
-    kinds = [one.what for one in found]
-    tally = ", ".join(f"{kinds.count(what)} {what}" for what in dict.fromkeys(kinds))
-    table = Table(f"{title}: {tally}", ["Stage", "Scheme", "Change", "Was from", "for", "Is from", "for"], rows)
-    return [table, *[f"And {counted(len(found) - len(rows), 'more run')}."] * (len(found) > len(rows))]
+    rows = [
+        (change.stage, change.scheme, change.what, *start_and_length(change.before), *start_and_length(change.after))
+        for change in found[:MOST_RUNS_LISTED]
+    ]
+    tally = ", ".join(f"{count} {what}" for what, count in Counter(change.what for change in found).items())
+    header = ["Stage", "Scheme", "Change", "Was from", "for", "Is from", "for"]
+    blocks: list[Block] = [Table(f"{title}: {tally}", header, rows)]
+    if len(found) > len(rows):
+        blocks.append(f"And {counted(len(found) - len(rows), 'more run')}.")
+    return blocks

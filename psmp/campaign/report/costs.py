@@ -1,4 +1,4 @@
-"""A schedule's cost, by kind, by stage and by tank."""
+"""This module lists a schedule's cost by kind, by stage and by tank."""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,17 +7,21 @@ from psmp.campaign.model.plant import Plant
 from psmp.report.blocks import Block
 from psmp.report.table import Table, figure, titled, with_unit
 
-MOST_COST_COLUMNS = 6
+MOST_COST_COLUMNS = 6  # more do not fit 80 columns
+
+
+def allows_backlog(plant: Plant) -> bool:
+    return any(tank.backlog_cost is not None for tank in plant.tanks.values())
 
 
 def stock_cost_kinds(plant: Plant) -> list[str]:
-    """Those that the plant puts a price on, as `TankCost` names them."""
+    """Return the kinds of stock cost that the plant puts a price on, as `TankCost` names them."""
     kinds = ("holding", "backlog", "safety", "shortfall")
     return [kind for kind in kinds if any(getattr(tank, f"{kind}_cost") for tank in plant.tanks.values())]
 
 
 def cost_split(plant: Plant, cost: StageCost | CostSplit, brief: bool = False) -> str:
-    """If it is brief, the stock costs are one figure."""
+    """Spell a cost as a sum of its parts. If it is brief, the stock costs are one figure."""
     parts = {"operating": cost.operating, "change-over": cost.changeover}
     if isinstance(cost, CostSplit) and plant.prices_stock:
         parts |= {"stock": cost.stock} if brief else {kind: getattr(cost, kind) for kind in stock_cost_kinds(plant)}
@@ -26,7 +30,7 @@ def cost_split(plant: Plant, cost: StageCost | CostSplit, brief: bool = False) -
 
 
 def stage_costs(plant: Plant, replayed: Replay) -> Table:
-    """With one row for all stock, so that the last row is the whole cost."""
+    """List each stage's cost, with one row for all stock, so that the last row is the whole cost."""
     split = replayed.split
     rows: list[tuple[object, ...]] = [
         (name, cost.operating, cost.changeover, cost.total) for name, cost in replayed.costs.items()
@@ -38,7 +42,7 @@ def stage_costs(plant: Plant, replayed: Replay) -> Table:
 
 
 def tank_costs(plant: Plant, replayed: Replay, most: int) -> Iterator[Block]:
-    """The dearest tanks first. Those beyond `most` share a row."""
+    """List the stock costs, the dearest tanks first. Those beyond `most` share a row."""
     if not (kinds := stock_cost_kinds(plant)):
         return
     costs = sorted(replayed.tank_costs.items(), key=lambda entry: -entry[1].total)
@@ -47,20 +51,23 @@ def tank_costs(plant: Plant, replayed: Replay, most: int) -> Iterator[Block]:
         groups.append((f"({len(rest)} more)", rest))
     groups.append(("Total", [cost for _, cost in costs]))
     columns = [*kinds, "total"]
-    rows = [(name, *(sum(getattr(cost, key) for cost in group) for key in columns)) for name, group in groups]
+    rows = []
+    for name, group in groups:
+        sums = [sum(getattr(cost, column) for cost in group) for column in columns]
+        rows.append((name, *sums))
     title = "Stock costs" if plant.stock_counted == "always" else "Stock costs, counted at period ends"
     yield Table(titled(title, plant.units.cost), ["Tank", *map(str.capitalize, columns)], rows)
 
 
 def solutions_table(plant: Plant, replays: Mapping[int, Replay]) -> Table:
-    """The cost of each stored solution, by stage unless there are many."""
+    """List the cost of each stored solution, by stage unless there are many stages."""
+    by_stage = len(plant.stages) + (1 if plant.prices_stock else 0) <= MOST_COST_COLUMNS
 
     def parts(replayed: Replay) -> list[float]:
         split = replayed.split
         work = [cost.total for cost in replayed.costs.values()] if by_stage else [split.operating, split.changeover]
         return [*work, split.stock] if plant.prices_stock else work
 
-    by_stage = len(plant.stages) + plant.prices_stock <= MOST_COST_COLUMNS
     header = ["Solution", "Total", *(plant.stage_names if by_stage else ["Operating", "Change-over"])]
     if plant.prices_stock:
         header.append("Stock")

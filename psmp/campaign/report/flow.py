@@ -1,5 +1,6 @@
-"""The way of the materials, from feeds through stages and tanks to demand."""
+"""The flow diagram shows the way of the materials, from feeds through stages and tanks to demand."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -10,10 +11,12 @@ from rich.text import Text
 from psmp.campaign.model.plant import Plant, Stage
 from psmp.report.table import counted, pad
 
+NARROWEST_BOX = 12
+
 
 @dataclass(frozen=True)
 class FittedFlow:
-    """The diagram, more compact where the page is too narrow for it."""
+    """This prints the flow diagram, in its compact form where the page is too narrow for it."""
 
     plant: Plant
 
@@ -27,10 +30,28 @@ class FittedFlow:
 
 
 def flow_diagram(plant: Plant, is_compact: bool = False) -> Text:
-    """A box for each stage, with what it draws on its left, and on its right what it fills and who takes that.
+    """Draw a box for each stage, with what it draws on its left, and on its right what it fills and who takes that.
 
-    If it is compact, the takers are listed under the boxes.
+    In the compact form, the takers are listed under the boxes.
     """
+    arrows = _arrows_to_takers(plant)
+    diagram = _stage_boxes(plant, {} if is_compact else {name: arrow or "stays" for name, arrow in arrows.items()})
+    delivered = {delivery.tank for delivery in plant.deliveries}
+    at_a_stage = {name for stage in plant.stages for name in (*stage.products, *stage.raw_materials)}
+    for name, arrow in arrows.items():
+        if name in delivered:
+            diagram.append(f"deliveries ─▶ ({name}) {arrow}\n")
+        elif name not in at_a_stage:
+            diagram.append(f"({name}) {arrow}; nothing fills it\n" if arrow else f"({name}) is not used\n")
+        elif is_compact:
+            diagram.append(f"({name}) {arrow or 'stays'}\n")
+    for name, store in plant.stores.items():
+        diagram.append(f"Store {name} holds {counted(len(store.tanks), 'tank')}\n")
+    return diagram.append("Tanks are in brackets; other materials are feeds.", "dim")
+
+
+def _arrows_to_takers(plant: Plant) -> dict[str, str]:
+    """Return for each tank an arrow to whatever draws from it, or "" if nothing does."""
     takers: dict[str, list[str]] = {name: [] for name in plant.tanks}
     for stage in plant.stages:
         for name in plant.tanks_among(stage.raw_materials):
@@ -39,41 +60,36 @@ def flow_diagram(plant: Plant, is_compact: bool = False) -> Text:
         takers[name].append("demand")
     for name in plant.tanks_among([order.tank for order in plant.orders]):
         takers[name].append("orders")
-    delivered = plant.tanks_among([delivery.tank for delivery in plant.deliveries])
+    return {name: f"─▶ {', '.join(names)}" if names else "" for name, names in takers.items()}
 
-    def vessel(name: str) -> str:
-        return f"({name})" if name in plant.tanks else name
 
-    left = max((cell_len(vessel(name)) for stage in plant.stages for name in stage.raw_materials), default=0)
-    right = max((cell_len(vessel(name)) for stage in plant.stages for name in stage.products), default=0)
-    inner = max(12, *(cell_len(line) + 2 for stage in plant.stages for line in _inside(stage)))
-    margin, diagram = " " * (left + 3), Text(no_wrap=True)
+def _stage_boxes(plant: Plant, after_product: Mapping[str, str]) -> Text:
+    def label(material: str) -> str:
+        return f"({material})" if material in plant.tanks else material
+
+    left_width = max((cell_len(label(name)) for stage in plant.stages for name in stage.raw_materials), default=0)
+    right_width = max((cell_len(label(name)) for stage in plant.stages for name in stage.products), default=0)
+    box_width = max(NARROWEST_BOX, *(cell_len(line) + 2 for stage in plant.stages for line in _box_lines(stage)))
+    margin = " " * (left_width + len(" ─▶"))
+    diagram = Text(no_wrap=True)
     for stage in plant.stages:
-        diagram.append(f"{margin}╭{'─' * inner}╮\n", "dim")
-        for at, (used, label, made) in enumerate(zip_longest(stage.raw_materials, _inside(stage), stage.products)):
-            diagram.append(f"{pad(vessel(used), left, right=True)} ─▶" if used else margin)
-            diagram.append("│", "dim").append(pad(f" {label or ''}", inner), "dim" if at else "bold").append("│", "dim")
+        diagram.append(f"{margin}╭{'─' * box_width}╮\n", "dim")
+        for number, (used, line, made) in enumerate(
+            zip_longest(stage.raw_materials, _box_lines(stage), stage.products)
+        ):
+            diagram.append(f"{pad(label(used), left_width, right=True)} ─▶" if used else margin)
+            diagram.append("│", "dim")
+            diagram.append(pad(f" {line or ''}", box_width), "bold" if number == 0 else "dim")
+            diagram.append("│", "dim")
             if made:
-                onward = f"─▶ {', '.join(takers[made])}" if takers.get(made) else "stays" if made in takers else ""
-                diagram.append(f"─▶ {pad(vessel(made), right)} {'' if is_compact else onward}".rstrip())
+                diagram.append(f"─▶ {pad(label(made), right_width)} {after_product.get(made, '')}".rstrip())
             diagram.append("\n")
-        diagram.append(f"{margin}╰{'─' * inner}╯\n", "dim")
-    touched = {name for stage in plant.stages for name in (*stage.products, *stage.raw_materials)}
-    for name in plant.tanks:
-        onward = f"─▶ {', '.join(takers[name])}" if takers[name] else ""
-        if name in delivered:
-            diagram.append(f"deliveries ─▶ {vessel(name)} {onward}\n")
-        elif is_compact and name in touched:
-            diagram.append(f"{vessel(name)} {onward or 'stays'}\n")
-        elif name not in touched:
-            diagram.append(f"{vessel(name)} {f'{onward}; nothing fills it' if onward else 'is not used'}\n")
-    for name, store in plant.stores.items():
-        diagram.append(f"Store {name} holds {counted(len(store.tanks), 'tank')}\n")
-    return diagram.append("Tanks are in brackets; other materials are feeds.", "dim")
+        diagram.append(f"{margin}╰{'─' * box_width}╯\n", "dim")
+    return diagram
 
 
-def _inside(stage: Stage) -> list[str]:
-    """The stage's name, its size, and the operating rules that it has."""
+def _box_lines(stage: Stage) -> list[str]:
+    """Return the stage's name, its size, and the operating rules that it has."""
     schemes = stage.schemes.values()
     rules = {
         f"starts on {stage.running}": stage.running is not None,

@@ -8,9 +8,8 @@ from rich.text import Text
 from psmp.campaign.check.replay import Replay, replay
 from psmp.campaign.check.result import Result
 from psmp.campaign.model.schedule import Remedy
-from psmp.campaign.report.charts import lanes, stock_plot
+from psmp.campaign.report.charts import lanes, plant_chart, stock_plot
 from psmp.report.axis import ALARM
-from psmp.report.chart import Chart
 from psmp.report.table import Unbroken, titled
 
 BROKEN = "BROKEN: the least bad schedule, not to be run"
@@ -37,15 +36,13 @@ def least_bad_listing(result: Result) -> Iterator[RenderableType]:
     if not schedule:
         return
     replayed = replay(plant, schedule)
-    yield Chart(
-        title=titled(BROKEN, plant.units.amount),
-        horizon=plant.horizon,
-        time_unit=plant.units.time,
+    yield plant_chart(
+        plant,
+        titled(BROKEN, plant.units.amount),
         lanes=lanes(plant, schedule),
         plots=[stock_plot(plant, name, replayed.tanks[name]) for name in broken_tanks(replayed)[:MOST_PLOTS]],
         plot_height=PLOT_HEIGHT,
         legend=BROKEN_LEGEND,
-        calendar=plant.calendar,
     )
     for fault in replayed.faults[:MOST_FAULTS]:
         yield Text.assemble(("  ! ", ALARM), fault.message)

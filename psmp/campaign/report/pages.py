@@ -13,6 +13,7 @@ from psmp.campaign.report.charts import (
     CUMULATIVE_LEGEND,
     cumulative_plot,
     lanes,
+    plant_chart,
     stock_legend,
     stock_plot,
     store_plot,
@@ -70,7 +71,7 @@ def _chart(result: Result, *, cumulative: bool) -> Chart:
     if not cumulative:
         plots += [store_plot(plant, name, load) for name, load in replayed.stores.items()]
     plots += [tank_plot(plant, name, replayed.tanks[name]) for name in sound]
-    return Chart("", plant.horizon, plant.units.time, lanes(plant, schedule), plots, calendar=plant.calendar)
+    return plant_chart(plant, lanes=lanes(plant, schedule), plots=plots)
 
 
 def _cause_in_brief(result: Result, remedy_commands: Sequence[str]) -> Group:

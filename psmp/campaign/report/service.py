@@ -1,4 +1,4 @@
-"""How well a schedule serves: what is late, which closing stocks fall short, and how full the stores get."""
+"""These tables say what a schedule leaves late, which closing stocks fall short, and how full the stores get."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,6 +6,7 @@ from psmp.campaign.check.lateness import LateOrder, backlogs, late_orders
 from psmp.campaign.check.replay import Replay
 from psmp.campaign.check.stocks import stock_slack
 from psmp.campaign.model.plant import Plant
+from psmp.campaign.report.costs import allows_backlog
 from psmp.dates import when
 from psmp.report.blocks import Block
 from psmp.report.table import Table, counted, titled
@@ -14,54 +15,63 @@ Row = Sequence[object]
 
 
 def service(plant: Plant, replayed: Replay, most: int) -> Iterator[Block]:
-    """Nothing for a plant with no backlog, no wish and no store. A table keeps its `most` gravest rows."""
-    if any(tank.backlog_cost is not None for tank in plant.tanks.values()):
+    """Yield the tables that apply to the plant, which may be none. Each keeps only its `most` worst rows."""
+    if allows_backlog(plant):
         yield from _lateness(plant, replayed, most)
     if short := _shortfalls(plant, replayed):
         title = titled("Closing stocks below the wish", plant.units.amount)
-        yield _table(title, ["Tank", "Wished", "Closing", "Missing"], short, most)
+        yield _worst_rows(title, ["Tank", "Wished", "Closing", "Missing"], short, most)
     if plant.stores:
         title = "Stores" if plant.stock_counted == "always" else "Stores, at period ends"
         header = ["Store", "Max", "Peak", "Full", titled("At", plant.clock_unit)]
-        yield _table(title, header, _peaks(plant, replayed), most)
+        yield _worst_rows(title, header, _peaks(plant, replayed), most)
 
 
-def _table(title: str, header: list[str], rows: Sequence[Row], most: int) -> Table:
+def _worst_rows(title: str, header: list[str], rows: Sequence[Row], most: int) -> Table:
     return Table(title if len(rows) <= most else f"{title}: the worst {most} of {len(rows)}", header, rows[:most])
 
 
 def _lateness(plant: Plant, replayed: Replay, most: int) -> Iterator[Block]:
-    owing = sorted(backlogs(plant, replayed), key=lambda one: (-one.most, one.tank))
+    owing = sorted(backlogs(plant, replayed), key=lambda backlog: (-backlog.most, backlog.tank))
     if not owing:
         yield "Nothing is late."
         return
-    time, amount = plant.units.time, plant.units.amount
-    header = ["Tank", titled("First at", plant.clock_unit), titled("In all for", time), "Most owed", "Owed at end"]
-    rows = [(one.tank, when(plant.calendar, one.since), one.duration, one.most, one.closing) for one in owing]
-    yield _table(titled("Backlogs", amount), header, rows, most)
+    first_at, in_all = titled("First at", plant.clock_unit), titled("In all for", plant.units.time)
+    rows = [
+        (backlog.tank, when(plant.calendar, backlog.since), backlog.duration, backlog.most, backlog.closing)
+        for backlog in owing
+    ]
+    header = ["Tank", first_at, in_all, "Most owed", "Owed at end"]
+    yield _worst_rows(titled("Backlogs", plant.units.amount), header, rows, most)
     if late := late_orders(plant, replayed):
-        title = f"Late orders, {len(late)} of {len(plant.orders)}"
-        if len(late) > most:
-            title += f": the {most} that wait longest"
-            longest = {one.number for one in sorted(late, key=lambda one: -_wait(plant, one))[:most]}
-            late = [one for one in late if one.number in longest]
-        header = ["No.", "Tank", titled("Due", plant.clock_unit), titled("Amount", amount), "Short"]
-        yield Table(title, [*header, titled("Late by", time)], [_order_row(plant, one) for one in late])
+        yield _late_order_table(plant, late, most)
     elif plant.orders:
         yield f"None of the {counted(len(plant.orders), 'order')} is late."
 
 
+def _late_order_table(plant: Plant, late: Sequence[LateOrder], most: int) -> Table:
+    title = f"Late orders, {len(late)} of {len(plant.orders)}"
+    if len(late) > most:
+        title += f": the {most} that wait longest"
+        longest = {order.number for order in sorted(late, key=lambda order: -_wait(plant, order))[:most]}
+        late = [order for order in late if order.number in longest]
+    header = ["No.", "Tank", titled("Due", plant.clock_unit), titled("Amount", plant.units.amount), "Short"]
+    return Table(title, [*header, titled("Late by", plant.units.time)], [_order_row(plant, order) for order in late])
+
+
 def _wait(plant: Plant, late: LateOrder) -> float:
+    """Return how long an order waits. One that is never filled waits until the horizon."""
     return plant.horizon - late.order.time if late.delay is None else late.delay
 
 
 def _order_row(plant: Plant, late: LateOrder) -> Row:
-    order, delay = late.order, "not filled" if late.delay is None else late.delay
+    order = late.order
+    delay = "not filled" if late.delay is None else late.delay
     return late.number, order.tank, when(plant.calendar, order.time), order.amount, late.short, delay
 
 
 def _shortfalls(plant: Plant, replayed: Replay) -> Sequence[Row]:
-    """A wish of 0 is missed only by a backlog, which has its own table."""
+    """List the closing stocks below their `final`. A `final` of 0 is missed only by a backlog, listed elsewhere."""
     rows: list[tuple[str, float, float, float]] = []
     for name, tank in plant.tanks.items():
         history = replayed.tanks[name]
@@ -71,9 +81,10 @@ def _shortfalls(plant: Plant, replayed: Replay) -> Sequence[Row]:
 
 
 def _peaks(plant: Plant, replayed: Replay) -> list[Row]:
-    peaks = {name: store.peak for name, store in replayed.stores.items()}
-    shares = {name: peaks[name][1] / store.max if store.max else 1.0 for name, store in plant.stores.items()}
-    return [
-        (name, plant.stores[name].max, peaks[name][1], f"{shares[name]:.0%}", when(plant.calendar, peaks[name][0]))
-        for name in sorted(shares, key=lambda name: -shares[name])
-    ]
+    """List each store's highest load, the fullest store first."""
+    shares, rows = {}, {}
+    for name, store in plant.stores.items():
+        time, load = replayed.stores[name].peak
+        shares[name] = load / store.max if store.max else 1.0
+        rows[name] = (name, store.max, load, f"{shares[name]:.0%}", when(plant.calendar, time))
+    return [rows[name] for name in sorted(shares, key=lambda name: -shares[name])]

@@ -1,7 +1,8 @@
-"""A schedule's stocks as tables: moment by moment, or in brief where that would be too long to read."""
+"""This module lists a schedule's stocks: moment by moment, or in brief where that would be too long to read."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE, Facts, History, Replay
 from psmp.campaign.check.stocks import settled_time
@@ -10,8 +11,15 @@ from psmp.dates import when
 from psmp.report.table import Table, titled
 
 
+class _Reading(NamedTuple):
+    """A reading is a row of the stock tables."""
+
+    time: float
+    before_jump: bool = False
+
+
 def moment_count(replayed: Replay, tanks: list[str]) -> int:
-    """About how many rows `stock_tables` has for these tanks."""
+    """Return about how many rows `stock_tables` has for these tanks."""
     return len({time for name in tanks for time in replayed.tanks[name].times})
 
 
@@ -25,48 +33,65 @@ def stock_ranges(plant: Plant, replayed: Replay) -> Table:
 def stock_tables(
     plant: Plant, replayed: Replay, tanks: list[str], switches: list[float], facts: Facts
 ) -> Iterator[Table]:
-    """An order or a delivery has a row for before it and a row for after."""
+    """Yield a table of the tanks' stocks and one of their supply, at each switch and wherever a stock turns."""
     if not tanks:
         return
-    histories, events = [replayed.tanks[name] for name in tanks], _shipments(plant, tanks, facts)
-    near, moments = TOLERANCE * plant.horizon, sorted({*switches, *(t for history in histories for t in history.times)})
-    readings: list[tuple[float, bool]] = []
-    for time, after in pairwise([*moments, 2 * plant.horizon]):
-        if time in events:
-            readings += [(time, True), (time, False)]
-        elif after - time > near and not (readings and readings[-1][0] in events and time - readings[-1][0] <= near):
-            readings.append((time, False))
+    histories = [replayed.tanks[name] for name in tanks]
+    jumps = _jump_causes(plant, tanks, facts)
+    moments = sorted({*switches, *(time for history in histories for time in history.times)})
+    readings = _readings(plant, moments, jumps)
 
-    def rows(value: Callable[[History, float, bool], float]) -> list[list[object]]:
-        return [
-            [
-                when(plant.calendar, time),
-                *(value(history, time, before) for history in histories),
-                "" if before else events.get(time, ""),
-            ]
-            for time, before in readings
-        ]
+    def rows(value_at: Callable[[History, float, bool], float]) -> list[list[object]]:
+        found: list[list[object]] = []
+        for time, before_jump in readings:
+            values = [value_at(history, time, before_jump) for history in histories]
+            found.append([when(plant.calendar, time), *values, "" if before_jump else jumps.get(time, "")])
+        return found
 
-    header = [titled("Time", plant.clock_unit), *tanks, *["After"] * bool(events)]
-    stocks, members = rows(History.stock_at), [plant.tanks[name] for name in tanks]
-    for label, is_wish in (("final ≥", False), ("wished", True)):
-        finals = [tank.final if (tank.shortfall_cost is not None) == is_wish else None for tank in members]
-        if any(finals):
-            stocks.append([label, *(final or "" for final in finals), ""])
-    yield Table(titled("Stock", plant.units.amount), header, stocks)
+    header = [titled("Time", plant.clock_unit), *tanks]
+    if jumps:
+        header.append("After")
+    yield Table(titled("Stock", plant.units.amount), header, [*rows(History.stock_at), *_final_rows(plant, tanks)])
     yield Table(titled(supply_title(plant), plant.units.amount), header, rows(History.supplied_at))
 
 
-def _shipments(plant: Plant, tanks: list[str], facts: Facts) -> dict[float, str]:
-    events: dict[float, list[str]] = {}
+def _readings(plant: Plant, moments: list[float], jumps: dict[float, str]) -> list[_Reading]:
+    """Read before and after each jump, and only once where other moments differ by mere rounding."""
+    near = TOLERANCE * plant.horizon
+    readings: list[_Reading] = []
+    for time, next_time in pairwise([*moments, 2 * plant.horizon]):
+        if time in jumps:
+            readings += [_Reading(time, before_jump=True), _Reading(time)]
+            continue
+        is_just_after_jump = bool(readings) and readings[-1].time in jumps and time - readings[-1].time <= near
+        if next_time - time > near and not is_just_after_jump:
+            readings.append(_Reading(time))
+    return readings
+
+
+def _final_rows(plant: Plant, tanks: list[str]) -> Iterator[list[object]]:
+    """Yield a row of the closing stocks that must be reached, and one of those that may be missed at a price."""
+    members = [plant.tanks[name] for name in tanks]
+    required = [tank.final if tank.shortfall_cost is None else None for tank in members]
+    wished = [tank.final if tank.shortfall_cost is not None else None for tank in members]
+    for label, finals in (("final ≥", required), ("wished", wished)):
+        if any(finals):
+            yield [label, *(final or "" for final in finals), ""]
+
+
+def _jump_causes(plant: Plant, tanks: list[str], facts: Facts) -> dict[float, str]:
+    """Name the measurements, deliveries and orders of these tanks, by their time."""
+    causes: dict[float, list[str]] = {}
     wanted = set(tanks)
-    for one in (one for one in facts.measured if one.tank in wanted):
-        events.setdefault(one.time, []).append(f"measured {one.tank}")
-    for what, sign, shipments in (("delivery", "+", plant.deliveries), ("order", "-", plant.orders)):
-        for shipment in (shipment for shipment in shipments if shipment.tank in wanted):
-            event = f"{what} {shipment.tank} {sign}{shipment.amount:.10g}"
-            events.setdefault(min(settled_time(plant, shipment.time), plant.horizon), []).append(event)
-    return {time: ", ".join(texts) for time, texts in events.items()}
+    for measured in facts.measured:
+        if measured.tank in wanted:
+            causes.setdefault(measured.time, []).append(f"measured {measured.tank}")
+    for noun, sign, shipments in (("delivery", "+", plant.deliveries), ("order", "-", plant.orders)):
+        for shipment in shipments:
+            if shipment.tank in wanted:
+                time = min(settled_time(plant, shipment.time), plant.horizon)
+                causes.setdefault(time, []).append(f"{noun} {shipment.tank} {sign}{shipment.amount:.10g}")
+    return {time: ", ".join(texts) for time, texts in causes.items()}
 
 
 def supply_title(plant: Plant) -> str:

@@ -1,17 +1,19 @@
-"""WHY: what ends each run, and what holds the cost up."""
+"""WHY's listing says what ends each run, and what holds the cost up."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.campaign.check.replay import Replay
-from psmp.campaign.explain.diagnosis.wording import listed, named
-from psmp.campaign.explain.why.cost_drivers import StageFloor
+from psmp.campaign.explain.why.binding_limits import BindingLimit
 from psmp.campaign.explain.why.explanation import Reasons
-from psmp.campaign.explain.why.run_ends import RunEnd, Touch
+from psmp.campaign.explain.why.more_room import Enlarged, TankLimit
+from psmp.campaign.explain.why.run_ends import RunEnd
+from psmp.campaign.explain.why.stage_bounds import ForcedRuns
+from psmp.campaign.explain.wording import listed, named
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.report.costs import tank_costs
 from psmp.campaign.report.service import service
@@ -28,54 +30,55 @@ STOCK_COSTS = {
     "safety": "Missing safety stock is",
     "shortfall": "Missing closing stock is",
 }
-TANK_NOTES = (
-    "  Full, Low: the runs that it ends.",
-    "  max + 1, min - 1: what that saves with the same orders; final counts as min.",
-    "  Saves: what a short search saved with the larger tank.",
-)
+NOTE_ON_RUNS_ENDED = "  Full, Low: the runs that it ends."
+NOTE_ON_PRICES = "  max + 1, min - 1: what that saves with the same orders; final counts as min."
+NOTE_ON_SAVINGS = "  Saves: what a short search saved with the larger tank."
 MOST_NAMED = 3
 MOST_ROWS = 10
 
 
 def why_listing(reasons: Reasons) -> Group:
-    plant, replayed, floors = reasons.plant, reasons.replay, reasons.floors
     return Group(
         Text(_in_short(reasons)),
-        _stage_table(plant, replayed, floors),
-        *_stock_tables(plant, replayed),
-        *_forced_table(plant, replayed, floors),
+        _stage_table(reasons),
+        *_stock_tables(reasons.plant, reasons.replay),
+        *_forced_runs_table(reasons),
         *_tank_table(reasons),
         *_store_table(reasons),
-        *(_run_table(plant, name, of_stage) for name, of_stage in reasons.ends.items()),
-        *_next_question(reasons),
+        *(_run_end_table(reasons.plant, stage, ends) for stage, ends in reasons.ends.items()),
+        *_sweep_hints(reasons),
     )
 
 
 def _in_short(reasons: Reasons) -> str:
-    plant, replayed, floors, tanks = reasons.plant, reasons.replay, reasons.floors, reasons.tanks
-    split, unit = replayed.split, plant.units.cost
-    if not split.total:
+    """Sum the answer up in one paragraph."""
+    replayed, tanks, unit = reasons.replay, reasons.tanks, reasons.plant.units.cost
+    total = replayed.cost
+    if not total:
         return "This schedule costs nothing."
-    dearest = max(replayed.costs, key=lambda name: replayed.costs[name].total)
-    parts = [f"Change-overs are {split.changeover / split.total:.0%} of the cost of {with_unit(split.total, unit)}"]
-    if floor := sum(each.changeover_cost for each in floors.values()):
-        parts[0] += f", and no schedule can spend less than {with_unit(floor, unit)} on them"
-    parts += _stock_in_short(replayed)
-    if len(plant.stages) > 1:
-        parts.append(f"Stage {dearest} costs most, {replayed.costs[dearest].total / split.total:.0%} of the total")
+    changeovers = f"Change-overs are {replayed.split.changeover / total:.0%} of the cost of {with_unit(total, unit)}"
+    if unavoidable := sum(bound.changeover_cost for bound in reasons.bounds.values()):
+        changeovers += f", and no schedule can spend less than {with_unit(unavoidable, unit)} on them"
+    sentences = [changeovers, *_stock_in_short(replayed)]
+    if len(replayed.costs) > 1:
+        dearest = max(replayed.costs, key=lambda name: replayed.costs[name].total)
+        sentences.append(f"Stage {dearest} costs most, {replayed.costs[dearest].total / total:.0%} of the total")
     if reasons.stores:
-        parts.append(f"Room runs out in {named('store', reasons.stores)}")
+        sentences.append(f"Room runs out in {named('store', reasons.stores)}")
     if tanks:
-        parts.append(f"The tightest {'tanks are' if tanks[1:] else 'tank is'} {listed(tanks[:MOST_NAMED])}")
-    return ". ".join(parts if tanks else [*parts, "No tank's limit ends a run"]) + "."
+        sentences.append(f"The tightest {'tanks are' if len(tanks) > 1 else 'tank is'} {listed(tanks[:MOST_NAMED])}")
+    else:
+        sentences.append("No tank's limit ends a run")
+    return ". ".join(sentences) + "."
 
 
 def _stock_in_short(replayed: Replay) -> Iterator[str]:
     for kind, words in STOCK_COSTS.items():
-        costs = {name: cost for name, of_tank in replayed.tank_costs.items() if (cost := getattr(of_tank, kind))}
-        if (share := sum(costs.values()) / replayed.cost) > CLOSED_GAP:
-            dearest = max(costs, key=costs.__getitem__)
-            yield f"{words} {f'{share:.0%}' if share >= 0.01 else 'under 1%'}, most for {dearest}"
+        costs = {name: getattr(cost, kind) for name, cost in replayed.tank_costs.items()}
+        share = sum(costs.values()) / replayed.cost
+        if share > CLOSED_GAP:
+            percent = f"{share:.0%}" if share >= 0.01 else "under 1%"
+            yield f"{words} {percent}, most for {max(costs, key=costs.__getitem__)}"
 
 
 def _stock_tables(plant: Plant, replayed: Replay) -> Iterator[RenderableType]:
@@ -83,107 +86,117 @@ def _stock_tables(plant: Plant, replayed: Replay) -> Iterator[RenderableType]:
         yield printed(blocks)
 
 
-def _store_table(reasons: Reasons) -> Iterator[Table]:
-    counts = Counter(end.touch.tank for end in _ends(reasons) if end.touch and end.touch.side == "store")
-    rows = [
-        (name, counts[name], *((f"{larger.max:.12g}", larger.saving) if larger else ("", "")))
-        for name, larger in reasons.stores.items()
-    ]
-    if rows:
-        header = ["Store", "Runs ended", "With max", "Saves"][: 4 if any(reasons.stores.values()) else 2]
-        yield Table(titled("Stores that hold the cost up", reasons.plant.units.cost), header, rows)
-
-
-def _stage_table(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloor]) -> Table:
-    rows = [
-        (
-            name,
-            len(replayed.timelines[name].runs),
-            cost.operating + 0.0,
-            cost.changeover + 0.0,
-            floors[name].changeover_cost,
-        )
-        for name, cost in replayed.costs.items()
-    ]
+def _stage_table(reasons: Reasons) -> Table:
+    rows = []
+    for name, cost in reasons.replay.costs.items():
+        runs = len(reasons.replay.timelines[name].runs)
+        rows.append((name, runs, float(cost.operating), float(cost.changeover), reasons.bounds[name].changeover_cost))
     header = ["Stage", "Runs", "Operating", "Change-overs", "Of these unavoidable"]
-    return Table(titled("Where the cost is", plant.units.cost), header, rows)
+    return Table(titled("Where the cost is", reasons.plant.units.cost), header, rows)
 
 
-def _forced_table(plant: Plant, replayed: Replay, floors: Mapping[str, StageFloor]) -> Iterator[Table]:
-    rows = [
-        (
-            name,
-            forced.scheme,
-            sum(run.scheme == forced.scheme for run in replayed.timelines[name].runs),
-            forced.fewest,
-            forced.longest,
-            f"tank {forced.tank}" if forced.tank else "its max_run" if forced.is_max_run else "several tanks",
-        )
-        for name, floor in floors.items()
-        for forced in floor.runs
-    ]
+def _forced_runs_table(reasons: Reasons) -> Iterator[Table]:
+    rows = []
+    for stage, bound in reasons.bounds.items():
+        for forced in bound.runs:
+            runs = sum(run.scheme == forced.scheme for run in reasons.replay.timelines[stage].runs)
+            rows.append((stage, forced.scheme, runs, forced.fewest, forced.longest, _kept_short_by(forced)))
     if rows:
-        header = ["Stage", "Scheme", "Runs", "At least", titled("Longest", plant.units.time), "Kept short by"]
+        header = ["Stage", "Scheme", "Runs", "At least", titled("Longest", reasons.plant.units.time), "Kept short by"]
         yield Table("Schemes that need several runs in any schedule", header, rows)
 
 
-def _ends(reasons: Reasons) -> list[RunEnd]:
-    return [end for of_stage in reasons.ends.values() for end in of_stage]
+def _kept_short_by(forced: ForcedRuns) -> str:
+    if forced.tank:
+        return f"tank {forced.tank}"
+    return "its max_run" if forced.is_max_run else "several tanks"
 
 
-def _touches(reasons: Reasons) -> list[Touch]:
-    """Those of tanks."""
-    return [end.touch for end in _ends(reasons) if end.touch and end.touch.side != "store"]
+def _runs_ended(reasons: Reasons) -> Counter[tuple[str, str]]:
+    """Count the runs that each limit ends, by the name of its tank or store and its side."""
+    limits = [end.limit for ends in reasons.ends.values() for end in ends if end.limit]
+    return Counter((limit.name, limit.side) for limit in limits)
 
 
 def _tank_table(reasons: Reasons) -> Iterator[RenderableType]:
-    touches = _touches(reasons)
-    counts, rows = Counter((touch.tank, touch.side == "max") for touch in touches), []
-    for name in reasons.tanks:
-        prices = (f"{price:.3g}" if (price := reasons.prices.get((name, full))) else "" for full in (True, False))
-        larger = reasons.enlarged.get(name)
-        trial = (f"{larger.max:.12g}", larger.saving) if larger else ("", "")
-        rows.append((name, counts[name, True], counts[name, False], *prices, *trial))
-    if rows:
-        detail = 2 if reasons.enlarged else 1 if reasons.prices else 0
-        header = ["Tank", "Full", "Low", "max + 1", "min - 1", "With max", "Saves"][: 3 + 2 * detail]
-        yield Table(titled("Tanks that hold the cost up", reasons.plant.units.cost), header, rows)
-        yield Text("\n".join(TANK_NOTES[: 1 + detail]), "dim")
+    tanks = reasons.tanks
+    if not tanks:
+        return
+    ended = _runs_ended(reasons)
+    columns: dict[str, Sequence[object]] = {
+        "Tank": tanks,
+        "Full": [ended[name, "max"] for name in tanks],
+        "Low": [ended[name, "min"] + ended[name, "final"] for name in tanks],
+    }
+    notes = [NOTE_ON_RUNS_ENDED]
+    if reasons.prices or reasons.enlarged:
+        for title, is_upper in (("max + 1", True), ("min - 1", False)):
+            prices = [reasons.prices.get(TankLimit(name, is_upper)) for name in tanks]
+            columns[title] = [f"{price:.3g}" if price else "" for price in prices]
+        notes.append(NOTE_ON_PRICES)
+    if reasons.enlarged:
+        columns |= _saving_columns([reasons.enlarged.get(name) for name in tanks])
+        notes.append(NOTE_ON_SAVINGS)
+    yield Table.of_columns(titled("Tanks that hold the cost up", reasons.plant.units.cost), columns)
+    yield Text("\n".join(notes), "dim")
 
 
-def _run_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:
-    has_start = not plant.calendar  # two dates would leave no room for the reason
-    rows = [
-        (
-            number,
-            end.run.scheme,
-            *[end.run.start + 0.0] * has_start,
-            when(plant.calendar, end.run.end + 0.0),
-            _spelt(plant, end.touch, end) if end.touch else end.reason,
-        )
-        for number, end in enumerate(ends, 1)
-    ]
-    title = titled(f"What ends each run of stage {stage}", plant.clock_unit)
-    return Table(title, ["Run", "Scheme", *["Start"] * has_start, "End", "Ended by"], rows)
+def _store_table(reasons: Reasons) -> Iterator[Table]:
+    stores = reasons.stores
+    if not stores:
+        return
+    ended = _runs_ended(reasons)
+    columns: dict[str, Sequence[object]] = {
+        "Store": list(stores),
+        "Runs ended": [ended[name, "store"] for name in stores],
+    }
+    if any(stores.values()):
+        columns |= _saving_columns(list(stores.values()))
+    yield Table.of_columns(titled("Stores that hold the cost up", reasons.plant.units.cost), columns)
 
 
-def _spelt(plant: Plant, touch: Touch, end: RunEnd) -> str:
-    later = f" later, at {plant.spell_time(touch.time)}" if figure(touch.time) != figure(end.run.end) else ""
-    return f"{'store ' * (touch.side == 'store')}{touch.tank} {STATES[touch.side]}{later}"
+def _saving_columns(trials: Sequence[Enlarged | None]) -> dict[str, Sequence[object]]:
+    return {
+        "With max": [f"{trial.max:.12g}" if trial else "" for trial in trials],
+        "Saves": [trial.saving if trial else "" for trial in trials],
+    }
 
 
-def _next_question(reasons: Reasons) -> Iterator[Text]:
-    for name in list(reasons.stores)[:1]:
+def _run_end_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:
+    columns: dict[str, Sequence[object]] = {
+        "Run": range(1, len(ends) + 1),
+        "Scheme": [end.run.scheme for end in ends],
+    }
+    if not plant.calendar:  # two dates would leave no room for the reason
+        columns["Start"] = [float(end.run.start) for end in ends]
+    columns["End"] = [when(plant.calendar, float(end.run.end)) for end in ends]
+    columns["Ended by"] = [_limit_in_words(plant, end.limit, end.run.end) if end.limit else end.reason for end in ends]
+    return Table.of_columns(titled(f"What ends each run of stage {stage}", plant.clock_unit), columns)
+
+
+def _limit_in_words(plant: Plant, limit: BindingLimit, run_end: float) -> str:
+    subject = f"store {limit.name}" if limit.is_of_store else limit.name
+    later = f" later, at {plant.spell_time(limit.time)}" if figure(limit.time) != figure(run_end) else ""
+    return f"{subject} {STATES[limit.side]}{later}"
+
+
+def _sweep_hints(reasons: Reasons) -> Iterator[Text]:
+    """Suggest a sweep for the tightest store, and one for the tightest tank."""
+    if reasons.stores:
+        name = next(iter(reasons.stores))
         if room := reasons.plant.stores[name].max:
             yield _sweep_hint(f"store {name}", f"stores.{quote(name, '.')}.max", room, 2 * room)
-    for name in reasons.tanks[:1]:
-        tank, is_full = reasons.plant.tanks[name], any(t.tank == name and t.side == "max" for t in _touches(reasons))
-        is_full = is_full or name in reasons.enlarged
-        key, first, last = ("max", tank.max, 2 * tank.max) if is_full else ("initial", tank.initial, tank.max)
+    if reasons.tanks:
+        name = reasons.tanks[0]
+        tank = reasons.plant.tanks[name]
+        if _runs_ended(reasons)[name, "max"] or name in reasons.enlarged:
+            key, first, last = "max", tank.max, 2 * tank.max
+        elif tank.final and TankLimit(name, is_upper=False) in reasons.prices:
+            key, first, last = "final", tank.min, tank.final
+        else:
+            key, first, last = "initial", tank.initial, tank.max
         if last == inf:
             last = float(f"{max(reasons.replay.tanks[name].stock):.3g}")
-        if tank.final and (name, False) in reasons.prices and not is_full:
-            key, first, last = "final", tank.min, tank.final
         if first < last:
             yield _sweep_hint(name, f"tanks.{quote(name, '.')}.{key}", first, last)
 

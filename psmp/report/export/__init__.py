@@ -1,18 +1,8 @@
-"""A report as a file for people who have no terminal: a page, a picture, or tables."""
+"""These modules write a report as a file for people who have no terminal: a page, a picture, or tables."""
 
 import logging
-from dataclasses import dataclass
 
-from psmp.report.blocks import Report
+from psmp.report.export.handout import Handout as Handout  # ALIAS
 
-logging.getLogger("matplotlib").addHandler(logging.NullHandler())  # or its remarks on fonts would garble the screen
-
-
-@dataclass(frozen=True)
-class Handout:
-    title: str
-    origin: str
-    """Which solution of which file it is."""
-    objective: str
-    standing: str
-    report: Report
+# This must come before any import of Matplotlib, whose remarks on fonts would otherwise garble the screen.
+logging.getLogger("matplotlib").addHandler(logging.NullHandler())

@@ -1,9 +1,10 @@
-"""A sheet to draw on with Matplotlib, in points from its top left corner, and the files that it becomes.
+"""A canvas collects shapes and texts, in points from its top left corner, and has Matplotlib write them as a file.
 
 All of a picture shares one Axes: one for each of a hundred tanks would take many seconds.
 """
 
 import io
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -21,11 +22,15 @@ from psmp.report.export.lettering import FAMILY, fonts_for
 
 WIDTH = 720.0
 INK, MUTED, RULE = "#1b2330", "#5d6878", "#dfe3e9"
-TEXT_SIZE = 9.0
+TEXT_SIZE, SMALL, TINY = 9.0, 8.0, 7.0
+POINTS_PER_INCH = 72
+MIDDLE_TO_BASELINE = 0.35  # of a text's size
+MARK_LAYER, TEXT_LAYER = 8, 9  # above every area and line
 SHARPEST_DPI = 200
 MOST_PIXELS_HIGH = 20_000
 SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "psmp", "text.parse_math": False, "hatch.linewidth": 0.6}
 XLINK = "http://www.w3.org/1999/xlink"
+NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _SETTINGS_IN_USE = Lock()  # Matplotlib's settings are global
 
 Point = tuple[float, float]
@@ -43,6 +48,8 @@ class Box(NamedTuple):
 
 
 class Paint(NamedTuple):
+    """A paint says how an area is filled. A higher layer covers a lower one."""
+
     face: str
     edge: str = "none"
     hatch: str | None = None
@@ -50,6 +57,8 @@ class Paint(NamedTuple):
 
 
 class Pen(NamedTuple):
+    """A pen says how a line is drawn."""
+
     colour: str
     width: float = 0.6
     dashes: tuple[float, ...] = ()
@@ -59,7 +68,7 @@ class Pen(NamedTuple):
 class Canvas:
     def __init__(self) -> None:
         self.height = 0.0
-        """How far down it is used."""
+        """The height used so far. Whatever is drawn next goes below it, and adds to it."""
         self._areas: defaultdict[Paint, list[Sequence[Point]]] = defaultdict(list)
         self._lines: defaultdict[Pen, list[Sequence[Point]]] = defaultdict(list)
         self._marks: defaultdict[tuple[str, str], list[Point]] = defaultdict(list)
@@ -76,12 +85,12 @@ class Canvas:
         self._marks[marker, colour].append(point)
 
     def text(self, point: Point, text: str, colour: str = INK, size: float = TEXT_SIZE, **style: Any) -> None:
-        """`point` is level with the middle of the text."""
-        baseline = (point[0], point[1] + 0.35 * size)
+        """Write a text. `point` is level with the middle of the text."""
+        baseline = (point[0], point[1] + MIDDLE_TO_BASELINE * size)
         self._texts.append((baseline, _valid_in_xml(text), {"color": colour, "size": size, **style}))
 
     def hint(self, box: Box, text: str) -> None:
-        """What a browser shows under the pointer."""
+        """Add the text that a browser shows while the pointer is in the box."""
         self._hints.append((box, _valid_in_xml(text)))
 
     @property
@@ -91,19 +100,20 @@ class Canvas:
     def png(self) -> bytes:
         file = io.BytesIO()
         with _own_settings():
-            figure = self._figure(fonts_for(self.characters)[0])
-            figure.savefig(file, format="png", dpi=min(SHARPEST_DPI, 72 * MOST_PIXELS_HIGH / self.height))
+            figure = self._figure(fonts_for(self.characters).families)
+            figure.savefig(file, format="png", dpi=min(SHARPEST_DPI, POINTS_PER_INCH * MOST_PIXELS_HIGH / self.height))
         return file.getvalue()
 
     def svg(self, label: str, prefix: str = "") -> str:
-        """Its text stays text. `prefix` keeps the ids of several pictures on one page apart."""
+        """Return an SVG image whose text stays text. `prefix` keeps the ids of several pictures on one page apart."""
         file = io.BytesIO()
         with _own_settings():
             self._figure([FAMILY]).savefig(file, format="svg")
         root = ElementTree.fromstring(file.getvalue())
         root[:] = [child for child in root if not child.tag.endswith("metadata")]
         for element in root.iter():
-            element.tag, element.attrib = element.tag.rpartition("}")[2], _attributes(element, prefix)
+            element.tag = element.tag.rpartition("}")[2]  # HTML takes no namespace prefixes
+            element.attrib = _attributes(element, prefix)
         root.attrib |= {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": XLINK}
         root.attrib |= {"role": "img", "aria-label": _valid_in_xml(label)}
         hints = ElementTree.SubElement(root, "g", {"fill": "none", "pointer-events": "all"})
@@ -114,7 +124,7 @@ class Canvas:
         return ElementTree.tostring(root, "unicode")
 
     def _figure(self, families: list[str]) -> Figure:
-        figure = Figure((WIDTH / 72, self.height / 72))
+        figure = Figure((WIDTH / POINTS_PER_INCH, self.height / POINTS_PER_INCH))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(self.height, 0))
         axes.set_axis_off()
         for (face, edge, hatch, layer), areas in self._areas.items():
@@ -125,9 +135,9 @@ class Canvas:
             axes.add_collection(LineCollection(lines, joinstyle="round", **look), autolim=False)
         for (marker, colour), points in self._marks.items():
             across, down = zip(*points, strict=True)
-            axes.plot(across, down, linestyle="", marker=marker, color=colour, markersize=4, zorder=8)
+            axes.plot(across, down, linestyle="", marker=marker, color=colour, markersize=4, zorder=MARK_LAYER)
         for (x, y), text, style in self._texts:
-            axes.text(x, y, text, family=families, zorder=9, **style)
+            axes.text(x, y, text, family=families, zorder=TEXT_LAYER, **style)
         return figure
 
 
@@ -139,6 +149,7 @@ def _own_settings() -> Iterator[None]:
 
 
 def _attributes(element: ElementTree.Element, prefix: str) -> dict[str, str]:
+    """Return an element's attributes with prefixed ids, and with fonts for a reader who lacks Matplotlib's."""
     attributes = {}
     for name, value in element.attrib.items():
         if name == "id":
@@ -152,4 +163,4 @@ def _attributes(element: ElementTree.Element, prefix: str) -> dict[str, str]:
 
 
 def _valid_in_xml(text: str) -> str:
-    return "".join("\ufffd" if c < " " or c in "\ufffe\uffff" or "\ud800" <= c <= "\udfff" else c for c in text)
+    return NOT_IN_XML.sub("\ufffd", text)

@@ -1,33 +1,39 @@
-"""A report as one HTML page, which has no script and loads nothing."""
+"""This module writes a report as one HTML page, which has no script and loads nothing."""
 
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from psmp.dates import When
 from psmp.report.blocks import Block, Diagram
 from psmp.report.chart import Chart
-from psmp.report.export import Handout
 from psmp.report.export.canvas import Canvas
+from psmp.report.export.handout import Handout
 from psmp.report.export.picture import legend, panels
-from psmp.report.table import Table, counted, figure
+from psmp.report.table import Table, cell_text, counted, folds
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 PRINTED_WIDTH = 105  # characters of a table that fit across A4 or Letter
 WIDEST_COLUMN = 24  # longer text wraps
 NARROW_TABLE = 4  # columns, which do not spread over the page
 SHORT_TABLE = 25  # rows, which are kept on one page
-MOST_CELLS_OPEN = 1000
+COLUMN_GAP = 2  # characters
+MOST_CELLS_OPEN = 1000  # a larger table of details is folded away until it is clicked
 MOST_CELLS = 200_000
+DIAGRAM_PERCENT = 95  # of the page's width
+LETTER_WIDTH = 0.62  # as a share of the font's size
 FEWEST_SECTIONS_LISTED = 4
 MOST_SECTIONS_LISTED = 60
 
 
 def page(handout: Handout) -> str:
     blocks = {f"s{number}": block for number, block in enumerate(handout.report, 1)}
-    summary = len(handout.report.summary)
+    sections: list[str] = []
+    for number, (anchor, block) in enumerate(blocks.items()):
+        sections += _section(block, anchor, is_detail=number >= len(handout.report.summary))
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -39,13 +45,14 @@ def page(handout: Handout) -> str:
         f'<p class="standing">Status: {escape(handout.standing)}</p>',
         *_contents(blocks),
         "</header>\n<main>",
-        *(line for at, (anchor, block) in enumerate(blocks.items()) for line in _section(block, anchor, at >= summary)),
+        *sections,
         "</main>\n<footer>Made with PSMP</footer>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
 
 
 def _contents(blocks: dict[str, Block]) -> Iterator[str]:
+    """Yield the table of contents, if the page has a number of sections that makes one useful."""
     titles = {anchor: block.title for anchor, block in blocks.items() if not isinstance(block, str) and block.title}
     if FEWEST_SECTIONS_LISTED <= len(titles) <= MOST_SECTIONS_LISTED:
         links = (f'<a href="#{anchor}">{escape(title)}</a>' for anchor, title in titles.items())
@@ -75,8 +82,8 @@ def _section(block: Block, anchor: str, is_detail: bool) -> Iterator[str]:
 
 
 def _diagram(diagram: Diagram) -> str:
-    """Its letters shrink until the longest line fits; one is about 0.6 of its size wide."""
-    share = 95 / 0.62 / max([1, *map(cell_len, diagram.lines)])
+    """Return a diagram whose letters shrink until its longest line fits."""
+    share = DIAGRAM_PERCENT / LETTER_WIDTH / max([1, *map(cell_len, diagram.lines)])
     text = escape("\n".join(diagram.lines))
     return f'<div class="diagram"><pre style="font-size: min(0.85rem, {share:.2f}cqw)">\n{text}</pre></div>'
 
@@ -90,17 +97,25 @@ def _chart(chart: Chart, anchor: str) -> Iterator[str]:
         yield f"<figure>{canvas.svg(chart.title, f'{anchor}-{number}-')}</figure>"
 
 
+class _Column(NamedTuple):
+    width: int
+    """The width in characters."""
+    cells: list[str]
+    """The HTML of the header's cell, and of each row's."""
+
+
 def _table(table: Table) -> Iterator[str]:
-    columns = [_column(name, [row[at] for row in table.rows]) for at, name in enumerate(table.header)]
-    for fold in _folds([width for width, _ in columns]):
-        header, *rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*(columns[at][1] for at in fold), strict=True))
+    columns = [_column(name, [row[number] for row in table.rows]) for number, name in enumerate(table.header)]
+    for fold in folds([column.width + COLUMN_GAP for column in columns], PRINTED_WIDTH):
+        cells_by_row = zip(*(columns[number].cells for number in fold), strict=True)
+        header, *rows = (f"<tr>{''.join(cells)}</tr>" for cells in cells_by_row)
         yield f'<div class="table {"wide" if len(fold) > NARROW_TABLE else "narrow"}"><table>'
         yield from (f"<thead>{header}</thead>\n<tbody>", *rows, "</tbody></table></div>")
 
 
-def _column(name: str, values: Sequence[object]) -> tuple[int, list[str]]:
-    """Its width in characters, and its cells. Text may wrap, and numbers and dates may not."""
-    texts = [figure(value) if isinstance(value, float) else str(value) for value in values]
+def _column(name: str, values: Sequence[object]) -> _Column:
+    """Write a column's cells. Text may wrap, and numbers and dates may not."""
+    texts = [cell_text(value) for value in values]
     is_text = all(isinstance(value, str | When) for value in values)
     side = "" if is_text else ' class="right"'
     whole = ' class="whole"' if is_text else ' class="right whole"'
@@ -108,16 +123,5 @@ def _column(name: str, values: Sequence[object]) -> tuple[int, list[str]]:
         f"<td{side if isinstance(value, str) else whole}>{escape(text)}</td>"
         for value, text in zip(values, texts, strict=True)
     ]
-    return min(max(map(cell_len, [name, *texts])), WIDEST_COLUMN), [f"<th{side}>{escape(name)}</th>", *cells]
-
-
-def _folds(widths: list[int]) -> Iterator[list[int]]:
-    """The columns in groups that fit the paper, each with the first one."""
-    fold = [0][: len(widths)]
-    for at in range(1, len(widths)):
-        if len(fold) > 1 and sum(widths[column] + 2 for column in [*fold, at]) > PRINTED_WIDTH:
-            yield fold
-            fold = [0]
-        fold.append(at)
-    if fold:
-        yield fold
+    width = min(max(map(cell_len, [name, *texts])), WIDEST_COLUMN)
+    return _Column(width, [f"<th{side}>{escape(name)}</th>", *cells])

@@ -1,19 +1,20 @@
-"""Curves in a picture."""
+"""These functions draw curves in a picture."""
 
 from psmp.report.curves import DASHED, SOLID, Plot, Series
-from psmp.report.export.canvas import MUTED, TEXT_SIZE, Box, Canvas, Paint, Pen
+from psmp.report.export.canvas import MUTED, SMALL, TEXT_SIZE, TINY, Box, Canvas, Paint, Pen
 from psmp.report.export.lettering import BOLD_WIDENING, fitted
-from psmp.report.export.time_scale import GRID, SMALL, TimeScale, round_values
+from psmp.report.export.time_scale import GRID, TimeScale, round_values
 
+# All lengths are in points.
 HEADING = 17.0
 FOOT = 5.0
 POINTS_PER_ROW = 12.0
-TOUCH, ALARM = "#c9770a", "#e5484d"
-WASH = Paint("#3d9be922", layer=0)
+AT_LIMIT, ALARM = "#c9770a", "#e5484d"
+UNDER_CURVE = Paint("#3d9be922", layer=0)
 
 
 def plot_height(rows: int) -> float:
-    """For what takes so many rows in the terminal."""
+    """Return the height of a plot that takes so many rows in the terminal."""
     return HEADING + rows * POINTS_PER_ROW + FOOT
 
 
@@ -27,9 +28,10 @@ def draw_plot(canvas: Canvas, scale: TimeScale, plot: Plot, rows: int) -> None:
     name = fitted(plot.name, (box.right - box.left) / BOLD_WIDENING, TEXT_SIZE)
     canvas.text((box.left, box.top - 8), name, weight="bold")
     scale.grid(canvas, box.top, box.bottom)
-    for value in round_values(plot.bottom, plot.top, max(rows, 2)) if plot.top > plot.bottom else [plot.top]:
+    ticks = round_values(plot.bottom, plot.top, max(rows, 2)) if plot.top > plot.bottom else [plot.top]
+    for value in ticks:
         canvas.line([(box.left, y(value)), (box.right, y(value))], GRID)
-        canvas.text((box.left - 6, y(value)), f"{value:.6g}", MUTED, 7.0, ha="right")
+        canvas.text((box.left - 6, y(value)), f"{value:.6g}", MUTED, TINY, ha="right")
     for note, level in zip(plot.notes, (box.bottom, box.top), strict=True):
         canvas.text((box.right + 6, level), note, MUTED, SMALL)
     for series in plot.series:
@@ -37,17 +39,22 @@ def draw_plot(canvas: Canvas, scale: TimeScale, plot: Plot, rows: int) -> None:
         if points:
             canvas.line(points, _pen(series))
         if points and series is plot.series[-1]:
-            canvas.area([(points[0][0], y(0.0)), *points, (points[-1][0], y(0.0))], WASH)
+            canvas.area([(points[0][0], y(0.0)), *points, (points[-1][0], y(0.0))], UNDER_CURVE)
     if plot.target:
-        canvas.mark((scale.x(plot.target[0]), y(plot.target[1])), "D", TOUCH)
+        canvas.mark((scale.x(plot.target[0]), y(plot.target[1])), "D", AT_LIMIT)
     for mark in plot.marks:
-        marker, colour = ("x", ALARM) if mark.beyond else ("^" if mark.upper else "v", TOUCH)
-        canvas.mark((scale.x(mark.time), y(mark.value)), marker, colour)
+        point = (scale.x(mark.time), y(mark.value))
+        if mark.beyond:
+            canvas.mark(point, "x", ALARM)
+        else:
+            canvas.mark(point, "^" if mark.upper else "v", AT_LIMIT)
     canvas.height += plot_height(rows)
 
 
 def _pen(series: Series) -> Pen:
     colour = series.style.color.get_truecolor().hex if series.style.color else MUTED
     if series.pattern == SOLID:
-        return Pen(colour, 1.4, layer=6)
-    return Pen(colour, 1.2, (4, 2), layer=5) if series.pattern == DASHED else Pen(colour, 0.9, (1, 2), layer=5)
+        return Pen(colour, width=1.4, layer=6)
+    if series.pattern == DASHED:
+        return Pen(colour, width=1.2, dashes=(4, 2), layer=5)
+    return Pen(colour, width=0.9, dashes=(1, 2), layer=5)

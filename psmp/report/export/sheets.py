@@ -1,4 +1,4 @@
-"""Tables as a workbook or as CSV, with real numbers and dates."""
+"""This module lays tables out as the sheets of a workbook or as CSV files, with real numbers and dates."""
 
 import csv
 import io
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from psmp.dates import When
-from psmp.report.export import Handout
+from psmp.report.export.handout import Handout
 from psmp.report.table import Table
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -17,7 +17,7 @@ Rows = list[Sequence[object]]
 
 
 def workbook_sheets(handout: Handout, objective: float | None, tables: Sequence[Table]) -> list[tuple[str, Rows]]:
-    """A sheet for each table, and a last one that says what they are of. A sheet's name is too short for a title."""
+    """Return a sheet for each table, and a last one with the handout's headings and the tables' full titles."""
     about: Rows = [("item", "value"), ("title", handout.title), ("source", handout.origin)]
     about += [("result", handout.objective), ("objective", objective), ("status", handout.standing)]
     about += [("note", block) for block in handout.report if isinstance(block, str)]
@@ -27,11 +27,10 @@ def workbook_sheets(handout: Handout, objective: float | None, tables: Sequence[
 
 
 def csv_files(tables: Sequence[Table]) -> dict[str, bytes]:
-    """Each table by what its file's name adds to that of the first."""
+    """Return each table's content, by the suffix that its file's name adds to that of the first."""
     files: dict[str, bytes] = {}
     for number, table in enumerate(tables, 1):
-        words = re.findall(r"[^\W_]+", table.title.partition(" (")[0].casefold())
-        suffix = "-" + ("-".join(words)[:LONGEST_SUFFIX].strip("-") or "table") if files else ""
+        suffix = _suffix(table.title) if files else ""
         while suffix in files:
             suffix += f"-{number}"
         text = io.StringIO()
@@ -40,7 +39,14 @@ def csv_files(tables: Sequence[Table]) -> dict[str, bytes]:
     return files
 
 
+def _suffix(title: str) -> str:
+    title_without_unit = title.partition(" (")[0]
+    words = re.findall(r"[^\W_]+", title_without_unit.casefold())
+    return "-" + ("-".join(words)[:LONGEST_SUFFIX].strip("-") or "table")
+
+
 def _field(value: object) -> object:
+    """Return a value as CSV holds it. Text that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, When):
         return _to_the_second(value.moment)
     if isinstance(value, int | float):

@@ -7,18 +7,18 @@ from matplotlib.ticker import MaxNLocator
 
 from psmp.dates import Calendar, when
 from psmp.report.date_ticks import date_ticks
-from psmp.report.export.canvas import MUTED, RULE, WIDTH, Canvas, Pen
+from psmp.report.export.canvas import MUTED, RULE, SMALL, WIDTH, Canvas, Pen
 from psmp.report.export.lettering import fitted, text_width
 from psmp.report.table import figure
 
-SMALL = 8.0
-HEIGHT = 32.0
+HEIGHT = 32.0  # in points, with the labels and the caption
 GRID = Pen(RULE, 0.5)
 MOST_TICKS = 12
 MOST_DATES = 14
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
+    """Return round values from `low` to `high`, with at most so many steps between them."""
     near = 1e-9 * (high - low)
     ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
     return [float(tick) + 0.0 for tick in ticks if low - near <= tick <= high + near]
@@ -26,6 +26,8 @@ def round_values(low: float, high: float, most: int) -> list[float]:
 
 @dataclass(frozen=True)
 class TimeScale:
+    """A scale spreads the times from `start` to `end` over the points from `left` to `right`."""
+
     start: float
     end: float
     left: float
@@ -34,7 +36,7 @@ class TimeScale:
     calendar: Calendar | None
 
     def x(self, time: float) -> float:
-        """Times out of sight are at the edges."""
+        """Return where a time is drawn. One that is out of sight is at the edge."""
         share = (time - self.start) / (self.end - self.start)
         return self.left + min(max(share, 0.0), 1.0) * (self.right - self.left)
 
@@ -44,26 +46,28 @@ class TimeScale:
         return span if self.calendar else f"{span} {self.unit}".rstrip()
 
     @cached_property
-    def _marking(self) -> tuple[dict[float, str], str]:
-        """The label at each tick, and the caption."""
+    def _ticks(self) -> dict[float, str]:
+        """The label at each tick's time."""
         if self.calendar:
-            ticks = date_ticks(self.calendar, self.start, self.end, (self.end - self.start) / MOST_DATES)
-            return dict(ticks), self.spell(self.start, self.end)
-        return {tick: f"{tick:.10g}" for tick in round_values(self.start, self.end, MOST_TICKS)}, self.unit
+            return dict(date_ticks(self.calendar, self.start, self.end, (self.end - self.start) / MOST_DATES))
+        return {tick: f"{tick:.10g}" for tick in round_values(self.start, self.end, MOST_TICKS)}
 
     def grid(self, canvas: Canvas, top: float, bottom: float) -> None:
-        for tick in self._marking[0]:
+        for tick in self._ticks:
             canvas.line([(self.x(tick), top), (self.x(tick), bottom)], GRID)
 
     def draw(self, canvas: Canvas) -> None:
-        (ticks, caption), top, free = self._marking, canvas.height, 0.0
+        top = canvas.height
+        first_free = 0.0
         canvas.line([(self.left, top), (self.right, top)], Pen(MUTED))
-        for tick, label in ticks.items():
+        for tick, label in self._ticks.items():
             x, half = self.x(tick), text_width(label, SMALL) / 2
             canvas.line([(x, top), (x, top + 3)], Pen(MUTED))
-            if (middle := min(x, WIDTH - half - 1)) - half >= free:
+            middle = min(x, WIDTH - half - 1)
+            if middle - half >= first_free:
                 canvas.text((middle, top + 10), label, MUTED, SMALL, ha="center")
-                free = middle + half + 4
+                first_free = middle + half + 4
+        caption = self.spell(self.start, self.end) if self.calendar else self.unit
         caption = fitted(caption, self.right - self.left, SMALL)
         canvas.text(((self.left + self.right) / 2, top + 22), caption, MUTED, SMALL, ha="center")
         canvas.height += HEIGHT

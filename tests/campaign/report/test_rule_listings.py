@@ -11,7 +11,8 @@ from psmp.campaign.model.validation import build_plant
 from psmp.campaign.report.charts import lanes
 from psmp.campaign.report.data import data_listing
 from psmp.campaign.report.flow import flow_diagram
-from psmp.campaign.report.solution import figures, run_table, summary, tables
+from psmp.campaign.report.runs import run_table
+from psmp.campaign.report.solution import figures, summary, tables
 from psmp.report.axis import Axis
 from tests.campaign.generated import generate_with_rules, result_of
 from tests.tui.screen import workbench

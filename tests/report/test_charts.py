@@ -1,0 +1,90 @@
+from datetime import datetime, timedelta
+
+from psmp.dates import Calendar
+from psmp.report.axis import PLAIN, Axis, write
+from psmp.report.blocks import Report
+from psmp.report.chart import Chart
+from psmp.report.comparison import interleaved, overlaid, shifted
+from psmp.report.curves import Mark, Plot, Series
+from psmp.report.date_ticks import date_ticks
+from psmp.report.gantt import Bar, Gap, Lane, Part
+from psmp.report.pages import report_pages
+
+
+def text_of(row):
+    return "".join(text for text, _ in row.cells)
+
+
+def bar(label, start, end, colour=0, figure=""):
+    return Bar(label, [Part(start, end)], colour, figure)
+
+
+def drawn(lane, width=20):
+    return text_of(lane.row(Axis(0, 20, width), coloured=False))
+
+
+def test_the_scale_has_round_times_and_its_last_label_turns_left():
+    assert text_of(Axis(0, 60, 30).scale()) == "╵0        ╵20       ╵40    60╵"
+
+
+def test_dates_a_week_apart_fall_on_mondays():
+    from_a_wednesday = Calendar(datetime(2027, 3, 3), timedelta(days=1))
+    assert date_ticks(from_a_wednesday, 0, 14, least_step=5) == [(5, "8 Mar"), (12, "15 Mar")]
+
+
+def test_a_combining_mark_joins_the_character_before_it():
+    cells = Axis(0, 1, 4).blank()
+    write(cells, 0, "か\u3099e\u0301白", PLAIN)
+    assert [text for text, _ in cells] == ["か\u3099", "", "e\u0301", " "]
+
+
+def test_a_bars_name_gives_way_to_its_figure_and_its_stroke_to_its_name():
+    bars = [bar("Reaction 80", 0, 8, figure="80"), bar("AB", 8, 10), bar("Separation", 10, 16), bar("Heat", 16, 20)]
+    assert drawn(Lane("unit", bars)) == "▎Reac 80AB▎Sepa…▎Hea"
+
+
+def test_a_remark_stands_after_the_last_bar_if_it_fits():
+    assert drawn(Lane("unit", [bar("A", 0, 5)], remark="P is full")) == "▎A───░ P is full ░░░"
+    assert drawn(Lane("unit", [bar("A", 0, 15)], remark="P is full")).endswith("─░░░░░")
+
+
+def test_frequent_short_stops_do_not_shred_a_bar():
+    parts = [Part(day, day + 0.8) for day in range(20)]
+    stops = [Gap("down", day + 0.8, day + 1, "down") for day in range(20)]
+    lane = Lane("unit", [Bar("A", parts, 0)], gaps=stops)
+    assert drawn(lane).rstrip() == "▎A" + "─" * 17
+    assert drawn(lane, width=200).count("╳╳") == 20
+
+
+def test_a_curve_is_read_between_its_corners_and_after_a_jump():
+    plot = Plot("P", [Series([0, 10, 10, 20], [0, 100, 40, 40])], bottom=0, top=100)
+    assert [plot.value_at(time) for time in (-1, 5, 10, 25)] == [0, 50, 40, 40]
+    assert plot.jump_times == {10}
+
+
+def test_a_plot_has_its_marks_and_notes_at_their_heights():
+    marks = [Mark(0, 0, upper=False), Mark(4, 1, upper=True, beyond=True)]
+    top, bottom = Plot("P", [Series([0, 4], [0, 1])], 0, 1, marks, notes=("0", "1")).rows(Axis(0, 4, 4), height=2)
+    assert (top.label, top.note, text_of(top)[0], text_of(top)[-1]) == ("P", "1", " ", "!")
+    assert (bottom.label, bottom.note, text_of(bottom)[0], text_of(bottom)[-1]) == ("", "0", "▼", " ")
+
+
+def test_compared_lanes_stand_in_pairs_and_share_colours():
+    first = [Lane("mill", [bar("A", 0, 1, colour=3)]), Lane("packer", [])]
+    second = [Lane("mill", [bar("A", 0, 1, colour=7)]), Lane("dryer", []), Lane("packer", [])]
+    lanes = interleaved(first, second)
+    assert [lane.name for lane in lanes] == ["A mill", "B mill", "B dryer", "A packer", "B packer"]
+    assert lanes[1].bars[0].colour == 3
+    assert shifted(lanes[0], by=2).bars[0].parts == [Part(2, 3)]
+
+
+def test_a_far_longer_chart_is_compared_by_its_start():
+    chart = overlaid(Chart("Plan", 10, "h"), Chart("Plan", 1000, "h"))
+    assert (chart.title, chart.horizon) == ("Plan (the start only)", 10)
+
+
+def test_each_chart_of_a_report_gets_a_page_with_a_name_of_its_own():
+    charts = [Chart("Stock (t)", 1, "h"), Chart("Stock (kg)", 1, "h")]
+    pages = report_pages(Report([charts[0], "A note."], details=[charts[1]]))
+    assert [page.name for page in pages] == ["Stock", "Stock 2", "Tables"]
+    assert [page.content() for page in pages[:2]] == charts
