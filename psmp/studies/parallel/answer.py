@@ -1,4 +1,4 @@
-"""What a result of parallel batch units holds."""
+"""The answer for parallel batch units: their phases, and the two tanks that those need."""
 
 from typing import Annotated
 
@@ -13,11 +13,11 @@ Volume = Annotated[float, Field(allow_inf_nan=False)]
 class Tank(Table):
     volume: Volume
     initial: Volume
-    """Its hold-up at time 0 of every common cycle."""
+    """The hold-up at time 0 of every common cycle."""
 
 
 class Phasing(Table):
     phases: dict[str, list[ExactAmount]]
-    """For each entry of `batch_units`: when each of its units starts to fill."""
+    """The times at which the units of each entry of `batch_units` start to fill."""
     feed_tank: Tank
     product_tank: Tank

@@ -1,10 +1,11 @@
-"""The judge: it opens and shuts every pump through a common cycle, and follows both hold-ups exactly."""
+"""The check of parallel units: it switches every pump through a common cycle, and follows both hold-ups exactly."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm, nan
+from typing import NamedTuple
 
 from psmp.report.table import counted
 from psmp.studies.exact import exact
@@ -12,12 +13,13 @@ from psmp.studies.parallel.answer import Phasing, Tank
 from psmp.studies.parallel.problem import Parallel, Vessel
 from psmp.studies.study import Verdict
 
-ROUNDING = Fraction(1, 10**12)  # of a tank's volume, which the answer gives as a decimal
+VOLUME_TOLERANCE = Fraction(1, 10**12)
+"""A tank may be too small by this share, since the answer gives its volume as a decimal."""
 
 
 @dataclass(frozen=True)
-class Pumping:
-    """A flow into a tank, or out of it if negative, that comes again every cycle."""
+class PumpCycle:
+    """A pump that runs once in every cycle. Its rate is positive into the tank, and negative out of it."""
 
     start: Fraction
     duration: Fraction
@@ -26,72 +28,90 @@ class Pumping:
 
 
 @dataclass(frozen=True)
-class Course:
-    """A tank's gain since time 0, at each moment when a pump starts or stops. Whole numbers keep it exact and quick."""
+class Profile:
+    """A tank's gain since time 0, at each time when a pump starts or stops. Whole numbers keep it exact and quick."""
 
     ticks: list[int]
     gains: list[int]
-    tick: Fraction
-    drop: Fraction
+    time_per_tick: Fraction
+    amount_per_gain: Fraction
 
     @property
     def lowest(self) -> Fraction:
-        return min(self.gains) * self.drop
+        return min(self.gains) * self.amount_per_gain
 
     @property
     def highest(self) -> Fraction:
-        return max(self.gains) * self.drop
+        return max(self.gains) * self.amount_per_gain
+
+    def first_time_of(self, gain: int) -> float:
+        return float(self.ticks[self.gains.index(gain)] * self.time_per_tick)
 
 
-def simulate(steady: Fraction, pumpings: Sequence[Pumping], until: Fraction, from_cold: bool = False) -> Course:
-    """Unless the plant starts from cold, batches of earlier cycles are under way at time 0."""
-    times = [until, *(time for each in pumpings for time in (each.start, each.duration, each.cycle))]
-    per_time = lcm(*(time.denominator for time in times))
-    per_rate = lcm(steady.denominator, *(each.rate.denominator for each in pumpings))
-    end = int(until * per_time)
-    switches = Counter({0: int(steady * per_rate), end: 0})
-    for each in pumpings:
-        start, duration, cycle = (int(time * per_time) for time in (each.start, each.duration, each.cycle))
-        rate = int(each.rate * per_rate)
-        for opens in range(start if from_cold else start % cycle - cycle, end, cycle):
-            switches[max(opens, 0)] += rate
-            switches[min(max(opens + duration, 0), end)] -= rate
-    ticks, gains, flow, gain, before = sorted(switches), [], 0, 0, 0
-    for tick in ticks:
-        gain += flow * (tick - before)
-        flow, before = flow + switches[tick], tick
-        gains.append(gain)
-    return Course(ticks, gains, Fraction(1, per_time), Fraction(1, per_time * per_rate))
-
-
-def phased(problem: Parallel, answer: Phasing) -> list[tuple[Vessel, Fraction]]:
-    phases = [exact(phase) for name in problem.batch_units for phase in answer.phases[name]]
-    return [(vessel, phase % vessel.cycle) for vessel, phase in zip(problem.vessels, phases, strict=True)]
-
-
-def courses(problem: Parallel, answer: Phasing, until: Fraction, from_cold: bool = False) -> tuple[Course, Course]:
-    """Of the feed tank and the product tank."""
-    drawn, delivered = [], []
-    for unit, phase in phased(problem, answer):
-        drawn.append(Pumping(phase, unit.filling, unit.cycle, -unit.size / unit.filling))
-        done = phase + unit.filling + unit.processing
-        delivered.append(Pumping(done, unit.discharging, unit.cycle, unit.size / unit.discharging))
-    return simulate(problem.rate, drawn, until, from_cold), simulate(-problem.rate, delivered, until, from_cold)
+class TankProfiles(NamedTuple):
+    feed: Profile
+    product: Profile
 
 
 def check(problem: Parallel, answer: Phasing) -> Verdict:
-    if faults := [problem.excess] if problem.excess else list(_count_faults(problem, answer)):
+    if refusal := problem.why_cycle_is_too_long():
+        return Verdict(nan, [refusal])
+    if faults := list(_count_faults(problem, answer)):
         return Verdict(nan, faults)
-    for unit, phase in phased(problem, answer):
+    for unit, phase in units_with_phases(problem, answer):
         if unit.phase is not None and phase != unit.phase % unit.cycle:
             faults.append(f"unit {unit.name} has phase {float(phase):g}, but is given {float(unit.phase):g}")
-    feed, product = courses(problem, answer, problem.common_cycle)
-    faults += _tank_faults("feed tank", answer.feed_tank, feed)
-    faults += _tank_faults("product tank", answer.product_tank, product)
+    profiles = simulate(problem, answer, until=problem.common_cycle)
+    faults += _tank_faults("feed tank", answer.feed_tank, profiles.feed)
+    faults += _tank_faults("product tank", answer.product_tank, profiles.product)
     weights = problem.weights
-    return Verdict(
-        weights.feed_tank * answer.feed_tank.volume + weights.product_tank * answer.product_tank.volume, faults
+    volume = weights.feed_tank * answer.feed_tank.volume + weights.product_tank * answer.product_tank.volume
+    return Verdict(volume, faults)
+
+
+def units_with_phases(problem: Parallel, answer: Phasing) -> list[tuple[Vessel, Fraction]]:
+    """Return each unit with the time in its first cycle at which it starts to fill."""
+    phases = [exact(phase) for entry in problem.batch_units for phase in answer.phases[entry]]
+    return [(vessel, phase % vessel.cycle) for vessel, phase in zip(problem.vessels, phases, strict=True)]
+
+
+def simulate(problem: Parallel, answer: Phasing, until: Fraction, *, from_empty: bool = False) -> TankProfiles:
+    """Follow both tanks from time 0. Unless the plant starts empty, batches of earlier cycles are under way then."""
+    fillings, discharges = [], []
+    for unit, phase in units_with_phases(problem, answer):
+        fillings.append(PumpCycle(phase, unit.filling, unit.cycle, rate=-unit.size / unit.filling))
+        processed = phase + unit.filling + unit.processing
+        discharges.append(PumpCycle(processed, unit.discharging, unit.cycle, rate=unit.size / unit.discharging))
+    return TankProfiles(
+        feed=_profile(problem.rate, fillings, until, from_empty),
+        product=_profile(-problem.rate, discharges, until, from_empty),
     )
+
+
+def _profile(steady_rate: Fraction, pumps: Sequence[PumpCycle], until: Fraction, from_empty: bool) -> Profile:
+    times = [time for pump in pumps for time in (pump.start, pump.duration, pump.cycle)]
+    time_scale = lcm(until.denominator, *(time.denominator for time in times))
+    rate_scale = lcm(steady_rate.denominator, *(pump.rate.denominator for pump in pumps))
+    end = int(until * time_scale)
+
+    rate_changes = Counter({0: int(steady_rate * rate_scale), end: 0})
+    for pump in pumps:
+        start, duration, cycle = (int(time * time_scale) for time in (pump.start, pump.duration, pump.cycle))
+        rate = int(pump.rate * rate_scale)
+        first_start = start if from_empty else start % cycle - cycle
+        for opens in range(first_start, end, cycle):
+            rate_changes[max(opens, 0)] += rate
+            rate_changes[min(max(opens + duration, 0), end)] -= rate
+
+    ticks = sorted(rate_changes)
+    gains = []
+    net_rate = gain = previous_tick = 0
+    for tick in ticks:
+        gain += net_rate * (tick - previous_tick)
+        gains.append(gain)
+        net_rate += rate_changes[tick]
+        previous_tick = tick
+    return Profile(ticks, gains, Fraction(1, time_scale), Fraction(1, time_scale * rate_scale))
 
 
 def _count_faults(problem: Parallel, answer: Phasing) -> Iterator[str]:
@@ -99,20 +119,20 @@ def _count_faults(problem: Parallel, answer: Phasing) -> Iterator[str]:
         if name not in problem.batch_units:
             yield f"there is no batch unit {name}"
     for name, unit in problem.batch_units.items():
-        if (count := len(answer.phases.get(name, ()))) != unit.count:
+        count = len(answer.phases.get(name, ()))
+        if count != unit.count:
             yield f"unit {name} has {counted(count, 'phase')}, but its count is {unit.count}"
 
 
-def _tank_faults(name: str, tank: Tank, course: Course) -> Iterator[str]:
-    slack = (course.highest - course.lowest) * ROUNDING
-    lowest, highest = exact(tank.initial) + course.lowest, exact(tank.initial) + course.highest
-
-    def when(gain: int) -> str:
-        return f"{float(course.ticks[course.gains.index(gain)] * course.tick):g}"
-
-    if course.gains[-1]:
+def _tank_faults(name: str, tank: Tank, profile: Profile) -> Iterator[str]:
+    tolerance = (profile.highest - profile.lowest) * VOLUME_TOLERANCE
+    shortage = -(exact(tank.initial) + profile.lowest)
+    overflow = exact(tank.initial) + profile.highest - exact(tank.volume)
+    if profile.gains[-1]:
         yield f"the {name} does not end the common cycle as it began it"
-    if lowest < -slack:
-        yield f"the {name} runs dry: it is {float(-lowest):.6g} short at time {when(min(course.gains))}"
-    if (over := highest - exact(tank.volume)) > slack:
-        yield f"the {name} overflows by {float(over):.6g} at time {when(max(course.gains))}"
+    if shortage > tolerance:
+        time = profile.first_time_of(min(profile.gains))
+        yield f"the {name} runs dry: it is {float(shortage):.6g} short at time {time:g}"
+    if overflow > tolerance:
+        time = profile.first_time_of(max(profile.gains))
+        yield f"the {name} overflows by {float(overflow):.6g} at time {time:g}"

@@ -1,4 +1,4 @@
-"""A train of batch stages and tanks at least cost (Hasebe 1984, Chapters 3 and 4)."""
+"""The study that designs a train of batch stages and tanks at least cost (Hasebe 1984, Chapters 3 and 4)."""
 
 from psmp.studies.study import Goal, Study, lazily
 from psmp.studies.train.answer import TrainDesign
@@ -15,10 +15,9 @@ STUDY = Study(
     outline=outline,
     goal=lambda problem: Goal("cost", problem.units.cost),
     enter=enter,
-    solve=lazily("psmp.studies.train.solver:solve"),
+    solve=lazily("psmp.studies.train.solver.method:solve"),
     check=check,
     report=report,
-    references={"stages": [("tanks", "*", "after")]},
     by_hand=by_hand,
     by_hand_help=BY_HAND_HELP,
 )

@@ -9,7 +9,7 @@ from psmp.studies.tank.check.trials import Trial
 from psmp.studies.tank.numbers import real, spelt
 from psmp.studies.tank.pictures import hold_up_chart, region_blocks
 from psmp.studies.tank.report import READING_THE_REGION, simulated, smaller_fails
-from psmp.studies.train.answer import Design, TrainDesign
+from psmp.studies.train.answer import Design, Equipment, TrainDesign
 from psmp.studies.train.check import buffers, cycle_time, stage_cost, tank_cost, total_cost
 from psmp.studies.train.problem import Stage, TrainProblem
 
@@ -18,75 +18,106 @@ MOST_ITEMS_DRAWN = 6
 
 def report(problem: TrainProblem, design: TrainDesign) -> Report:
     units = problem.units
-    tanks = {name: (buffer, design.tanks[name]) for name, buffer in buffers(problem, design).items()}
-    summary: list[Block] = [Diagram("Train", list(_flowsheet(problem, design))), _stages(problem, design)]
-    if tanks:
-        summary.append(_tanks(problem, design))
-    if holding := {name: tank for name, tank in tanks.items() if exact(design.tanks[name].volume)}:
-        summary.append(hold_up_chart(holding, units))
+    tanks_with_volume = {
+        name: (buffer, design.tanks[name])
+        for name, buffer in buffers(problem, design).items()
+        if exact(design.tanks[name].volume)
+    }
+    summary: list[Block] = [Diagram("Train", list(_flow_diagram(problem, design))), _stage_table(problem, design)]
+    if design.tanks:
+        summary.append(_tank_table(problem, design))
+    if tanks_with_volume:
+        summary.append(hold_up_chart(tanks_with_volume, units))
     if design.alternatives:
         summary.append(_ranking(problem, design))
+
     details: list[Block] = []
-    for name, (buffer, plan) in holding.items():
+    for name, (buffer, plan) in tanks_with_volume.items():
         details += region_blocks(name, buffer, plan, units)
-        tightest = Trial(buffer, exact(plan.earliest_lag))
-        details.append(" ".join([simulated(buffer, plan, units), *smaller_fails(tightest, plan, units)]))
-    return Report(summary, [*details, READING_THE_REGION] if details else [])
+        at_earliest_lag = Trial(buffer, exact(plan.earliest_lag))
+        details.append(" ".join([simulated(buffer, plan, units), *smaller_fails(at_earliest_lag, plan, units)]))
+    if details:
+        details.append(READING_THE_REGION)
+    return Report(summary, details)
 
 
-def _flowsheet(problem: TrainProblem, design: Design) -> Iterator[str]:
-    tank_after, unit = {tank.after: name for name, tank in problem.tanks.items()}, problem.units.amount
+def _flow_diagram(problem: TrainProblem, design: Design) -> Iterator[str]:
+    """Yield a line for each stage and each tank, in the order of the flow."""
+    unit = problem.units.amount
     for stage in problem.stages:
         if equipment := design.stages.get(stage.name):
-            drawn = "■" * equipment.items if equipment.items <= MOST_ITEMS_DRAWN else "■■■■■…"
-            yield f"  {drawn:<7} {stage.name}: {equipment.items} × {spelt(exact(equipment.item_size), unit)}"
+            item_size = spelt(exact(equipment.item_size), unit)
+            yield _diagram_line(_item_symbols(equipment.items), f"{stage.name}: {equipment.items} × {item_size}")
         else:
-            yield f"  {'≋':<7} {stage.name}: continuous"
-        if (name := tank_after.get(stage.name)) is not None:
-            plan = design.tanks.get(name)
-            volume = exact(plan.volume) if plan else 0
-            yield f"  {'├─◯' if volume else '│':<7} {name}: {spelt(volume, unit) if volume else 'none needed'}"
+            yield _diagram_line("≋", f"{stage.name}: continuous")
+        if tank_name := problem.tank_after.get(stage.name):
+            plan = design.tanks.get(tank_name)
+            if plan and exact(plan.volume):
+                yield _diagram_line("├─◯", f"{tank_name}: {spelt(exact(plan.volume), unit)}")
+            else:
+                yield _diagram_line("│", f"{tank_name}: none needed")
 
 
-def _stages(problem: TrainProblem, design: Design) -> Table:
-    def row(stage: Stage) -> list[object]:
-        equipment = design.stages.get(stage.name)
-        if equipment is None:
-            return [stage.name, "", "", "", "", "", stage_cost(stage, None)]
-        size = exact(equipment.batch_size)
-        interval = size / exact(problem.rate)
-        busy = float(100 * cycle_time(stage.cycle_time, size) / interval / equipment.items) if stage.cycle_time else ""
-        sizes = float(size), real(equipment.item_size)
-        return [stage.name, equipment.items, *sizes, float(interval), busy, stage_cost(stage, equipment)]
+def _item_symbols(items: int) -> str:
+    return "■" * items if items <= MOST_ITEMS_DRAWN else "■" * (MOST_ITEMS_DRAWN - 1) + "…"
 
+
+def _diagram_line(symbol: str, text: str) -> str:
+    return f"  {symbol:<{MOST_ITEMS_DRAWN + 1}} {text}"
+
+
+def _stage_table(problem: TrainProblem, design: Design) -> Table:
+    """Return a row for each stage, without the columns that are empty in all of them."""
     units = problem.units
-    header = ["Stage", "Items", titled("Batch", units.amount), titled("Item", units.amount)]
-    header += [titled("Every", units.time), "Busy (%)", titled("Cost", units.cost)]
-    rows = list(map(row, problem.stages))
-    shown = [at for at in range(len(header)) if any(cells[at] != "" for cells in rows)]
-    return Table("Stages", [header[at] for at in shown], [[cells[at] for at in shown] for cells in rows])
+    header = [
+        "Stage",
+        "Items",
+        titled("Batch", units.amount),
+        titled("Item", units.amount),
+        titled("Every", units.time),
+        "Busy (%)",
+        titled("Cost", units.cost),
+    ]
+    rows = [_stage_row(problem, stage, design.stages.get(stage.name)) for stage in problem.stages]
+    shown = [column for column in range(len(header)) if any(row[column] != "" for row in rows)]
+    return Table("Stages", [header[column] for column in shown], [[row[column] for column in shown] for row in rows])
 
 
-def _tanks(problem: TrainProblem, design: Design) -> Table:
-    units, rows = problem.units, []
-    for name in filter(design.tanks.__contains__, problem.tanks_in_order):
-        plan = design.tanks[name]
-        numbers = map(real, (plan.volume, plan.lag, plan.earliest_lag, plan.latest_lag))
-        rows.append([name, *numbers, tank_cost(problem.tanks[name].cost, plan.volume)])
+def _stage_row(problem: TrainProblem, stage: Stage, equipment: Equipment | None) -> list[object]:
+    cost = stage_cost(stage, equipment)
+    if equipment is None:
+        return [stage.name, "", "", "", "", "", cost]
+    size = exact(equipment.batch_size)
+    interval = size / exact(problem.rate)
+    percent_busy: float | str = ""
+    if stage.cycle_time:
+        percent_busy = float(100 * cycle_time(stage.cycle_time, size) / interval / equipment.items)
+    return [stage.name, equipment.items, float(size), real(equipment.item_size), float(interval), percent_busy, cost]
+
+
+def _tank_table(problem: TrainProblem, design: Design) -> Table:
+    rows = []
+    for name in problem.tanks_in_order:
+        if plan := design.tanks.get(name):
+            numbers = map(real, (plan.volume, plan.lag, plan.earliest_lag, plan.latest_lag))
+            rows.append([name, *numbers, tank_cost(problem.tanks[name].cost, plan.volume)])
+    units = problem.units
     header = ["Tank", titled("Volume", units.amount), titled("Outflow lag", units.time), "Earliest", "Latest"]
     return Table("Tanks", [*header, titled("Cost", units.cost)], rows)
 
 
 def _ranking(problem: TrainProblem, answer: TrainDesign) -> Table:
-    """The thesis's Table 3-5."""
-    firsts = [section[0].name for section in problem.sections if not section[0].continuous]
-    tanks = problem.tanks_in_order
+    """Return the best design for each count of items, as in the thesis's Table 3-5."""
+    first_stages = [section[0].name for section in problem.sections if not section[0].continuous]
+    tank_names = problem.tanks_in_order
 
     def row(design: Design) -> list[object]:
         items = " ".join(str(design.stages[stage.name].items) for stage in problem.stages if not stage.continuous)
-        sizes = (real(design.stages[name].batch_size) for name in firsts)
-        volumes = (real(design.tanks[name].volume) if name in design.tanks else 0.0 for name in tanks)
+        sizes = [real(design.stages[name].batch_size) for name in first_stages]
+        volumes = [real(design.tanks[name].volume) if name in design.tanks else 0.0 for name in tank_names]
         return [items, total_cost(problem, design), *sizes, *volumes]
 
-    header = ["Items", titled("Cost", problem.units.cost), *(f"Batch {at}" for at in range(1, len(firsts) + 1)), *tanks]
-    return Table("The best design for each count of items", header, list(map(row, [answer, *answer.alternatives])))
+    batch_headings = [f"Batch {number}" for number in range(1, len(first_stages) + 1)]
+    header = ["Items", titled("Cost", problem.units.cost), *batch_headings, *tank_names]
+    rows = [row(design) for design in (answer, *answer.alternatives)]
+    return Table("The best design for each count of items", header, rows)

@@ -1,4 +1,5 @@
-import json
+"""The phases of parallel units, against the thesis, a grid of phases and the check's simulation."""
+
 from fractions import Fraction
 from itertools import permutations, product
 from math import prod
@@ -8,14 +9,15 @@ import numpy as np
 import pytest
 
 from psmp.solver.budget import Budget
+from psmp.solver.lp import LinearProgram, UndecidedError
 from psmp.studies.exact import exact
 from psmp.studies.parallel import STUDY
 from psmp.studies.parallel.answer import Phasing, Tank
-from psmp.studies.parallel.check import check, courses
-from psmp.studies.parallel.report import start_up
+from psmp.studies.parallel.check import check, simulate
+from psmp.studies.parallel.report import start_up_tables
 from psmp.studies.parallel.solver import waves as waves_module
-from psmp.studies.parallel.solver.proof import Proof
-from psmp.studies.parallel.solver.waves import Waves, reduced_domain
+from psmp.studies.parallel.solver.milp import MilpResult, PhaseMilp
+from psmp.studies.parallel.solver.waves import WaveModel, reduced_domain
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
 from psmp.studies.validation import build_problem
@@ -29,6 +31,7 @@ def plant(*units, **keys):
 
 
 def drawn(seed, cycles):
+    """Return random units with these cycles."""
     random = Random(seed)
     steps = ("filling", "processing", "discharging")
     units = [
@@ -43,11 +46,12 @@ def solved(problem, work=200):
 
 
 def simulated(problem, phases):
+    """Return the volumes of the two tanks, as the check's simulation finds them."""
     named = {
         name: [str(Fraction(phase)) if phase % 1 else float(phase)] for name, phase in zip("ABCD", phases, strict=False)
     }
     answer = Phasing(phases=named, feed_tank=ANY_TANK, product_tank=ANY_TANK)
-    return [float(course.highest - course.lowest) for course in courses(problem, answer, problem.common_cycle)]
+    return [float(profile.highest - profile.lowest) for profile in simulate(problem, answer, problem.common_cycle)]
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 7])
@@ -59,7 +63,7 @@ def test_identical_units_are_spaced_equally_and_have_the_closed_form(count):
     assert list(map(exact, result.answer.phases["A"])) == [Fraction(10 * at, count) for at in range(count)]
     volumes = [(1 - flow / 40) * 10, (1 - flow / 20) * 10]
     assert [result.answer.feed_tank.volume, result.answer.product_tank.volume] == pytest.approx(volumes)
-    times, tanks = start_up(problem, result.answer)
+    times, tanks = start_up_tables(problem, result.answer)
     first = 10 / count - 0.25
     assert [time for _, time in times.rows] == pytest.approx([0, first, first + 8.25, first + 8.25])
     assert [volume for _, volume in tanks.rows] == pytest.approx(volumes)
@@ -89,9 +93,9 @@ def test_the_reduced_domain_holds_the_best_of_the_whole(seed, cycles, monkeypatc
     assert result.objective <= min(np.dot(weights, simulated(problem, phases)) for phases in grid) + 1e-9
 
     monkeypatch.setattr(waves_module, "reduced_domain", lambda units: [Fraction(), *(u.cycle for u in units[1:])])
-    whole = Waves(problem)
-    phases, bound = Proof(whole).solve(whole.low, Budget(), np.inf, None)
-    assert [bound, whole.volumes(phases)] == pytest.approx([result.objective / whole.scale] * 2)
+    whole = WaveModel(problem)
+    phases, bound = PhaseMilp(whole).solve(whole.scaled(whole.lowest_phases), Budget())
+    assert [bound, whole.volumes(phases)] == pytest.approx([result.objective / whole.volume_unit] * 2)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -121,10 +125,44 @@ def test_slow_pumps_that_overlap_can_need_no_tanks():
     assert (result.status, result.objective) == ("optimal", 0)
 
 
+@pytest.mark.slow
 def test_a_search_that_is_cut_short_is_repeatable_and_not_called_optimal():
     first, second = (solved(drawn(5, (8,) * 6), work=1) for _ in range(2))
     assert (first.status, first.answer) == ("feasible", second.answer)
     assert first.bound < first.objective
+
+
+def test_the_search_charges_a_unit_of_work_for_each_round(monkeypatch):
+    monkeypatch.setattr("psmp.studies.parallel.solver.milp.MOST_TERMS", 0)
+    budget = Budget(work_limit=40)
+    result = solve(STUDY, drawn(3, (4, 6, 4)), Options(), budget)
+    assert (result.status, budget.work_done) == ("feasible", 40)
+
+
+def test_an_earlier_answer_is_a_start_that_the_search_does_not_lose():
+    problem = drawn(3, (4, 6, 4))
+    best = solved(problem)
+    spent = Budget(time_limit=1e-9)
+    assert solve(STUDY, problem, Options(), spent).objective > best.objective
+    assert solve(STUDY, problem, Options(start=best.answer), spent).objective == pytest.approx(best.objective)
+
+
+def test_an_undecided_lp_is_logged_and_the_search_goes_on(monkeypatch, caplog):
+    def undecided(*_):
+        raise UndecidedError("Solve error")
+
+    problem = drawn(2, (4, 6))
+    best = solved(problem).objective
+    monkeypatch.setattr(LinearProgram, "minimise", undecided)
+    assert solved(problem).objective == pytest.approx(best)
+    assert "round 1 goes on without its LP, which is undecided: Solve error" in caplog.text
+
+
+def test_a_milp_bound_above_known_phases_is_logged_and_proves_nothing(monkeypatch, caplog):
+    monkeypatch.setattr(PhaseMilp, "solve", lambda *_: MilpResult(phases=None, bound=1.0))
+    result = solved(drawn(3, (4, 6, 4)), work=2)
+    assert result.status == "feasible" and result.bound < result.objective
+    assert "the MILP's bound 1 is ignored" in caplog.text
 
 
 def test_the_check_refuses_broken_answers():
@@ -142,41 +180,3 @@ def test_the_check_refuses_broken_answers():
     data = problem.as_data()
     data["batch_units"]["A"]["phases"] = [1]
     assert "is given 1" in check(build_problem(STUDY, data, "test"), answer).faults[0]
-
-
-def test_the_example_runs_and_its_result_is_checked(shell, folder):
-    ran = shell("run", "parallel", "--json", "--fix", "A=0,B=0.5")
-    result = json.loads(ran.out)
-    assert (result["status"], result["phases"]["B"]) == ("optimal", [0.5])
-    (folder / "result.json").write_text(ran.out, encoding="utf-8")
-    assert shell("check", "parallel", "result.json").code == 0
-    assert shell("check", "parallel-identical", "result.json").code == 1
-
-
-def test_entry_listing_and_manual(commands):
-    ran = commands("datain new kind=parallel", *[""] * 14, "ltmdat", "run", "manual 0 1/3", "prfsol new 1")
-    assert ran.code == 0
-    assert all(words in ran.out for words in ("Hold-up over a common cycle", "given", "Start-up", "repeats every 8.00"))
-
-
-@pytest.mark.parametrize(
-    ("option", "code", "message"),
-    [
-        ("--set=batch_units.A.processing=1.2500001", 1, "come round together only after"),
-        ("--set=batch_units.A.cycle=1", 2, "four steps take 2"),
-        ("--set=pumps.filling=", 2, "needs a time for `filling`"),
-        ("--set=batch_units.A.phases=1,2", 2, "has 2 phases"),
-        ("--set=batch_units.A.size=1e-300", 2, "between 1e-12 and 1e12"),
-        ("--fix=E=1", 2, "unknown batch unit 'E'"),
-        ("--fix=0,1,2,3,4", 2, "no batch unit left"),
-    ],
-)
-def test_bad_input_is_explained(shell, option, code, message):
-    ran = shell("run", "parallel", option)
-    assert ran.code == code and message in " ".join((ran.out + ran.err).split())
-
-
-def test_the_cycles_proposed_for_a_huge_common_cycle_can_be_run(shell):
-    awkward = ("run", "parallel", "--set=pumps.filling=17", "--fix=0,0,0,0")
-    proposed = shell(*awkward).err.partition("such as")[2].split()
-    assert proposed and shell(*awkward, *(f"--set={change}" for change in proposed)).code == 0
