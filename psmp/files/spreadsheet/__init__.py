@@ -1,4 +1,8 @@
-"""CSV, TSV and xlsx files, read as people really save them."""
+"""Read CSV, TSV and xlsx files as people really save them, and write workbooks.
+
+A `Spreadsheet` has `Worksheet`s. A worksheet's `SheetTable` has `SheetCell`s, which read numbers and dates, and which
+know their places for any error.
+"""
 
 from psmp.files.spreadsheet.cell import SheetCell
 from psmp.files.spreadsheet.options import SheetOptions

@@ -1,23 +1,29 @@
-"""A cell, which gives its value as text, a number or a date, and knows where it stands."""
+"""A sheet's cell gives its value as text, a number or a date, and knows where it stands."""
 
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from math import isfinite
+from string import ascii_uppercase
 
-from psmp.dates import DATE_EXAMPLE, Calendar, spell_moment, time_of
+from psmp.dates import DATE_EXAMPLE, Calendar, looks_like_date, spell_moment, time_of
 from psmp.errors import PsmpError
 from psmp.files.edits import ANSWERS
 from psmp.files.quoting import unquote
-from psmp.files.spreadsheet.notation import Notation
-from psmp.files.spreadsheet.spellings import INVISIBLE, dates_in, numbers_in, plain
+from psmp.files.spreadsheet.conventions import TableConventions
+from psmp.files.spreadsheet.limits import LONGEST_QUOTE
+from psmp.files.spreadsheet.spellings import INVISIBLE, date_readings, number_readings, plain
 
 EMPTY_TEXTS = ("", "-", "–", "—")
+FLAGS = {**ANSWERS, "1": True, "0": False}
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+LARGEST_WHOLE_NUMBER = 1e15
+"""A larger number stays a float, since its last digits mean nothing."""
 
 
 @dataclass(frozen=True)
 class Unreadable:
-    """In place of a value. It is an error only if the value is needed."""
+    """This stands for a value such as `#REF!`, which is an error only if the value is needed."""
 
     cause: str
 
@@ -26,13 +32,21 @@ Value = str | float | bool | datetime | Unreadable | None
 
 
 def text_of(value: Value) -> str:
+    """Return a value as a spreadsheet would show it, without spaces round it."""
     if isinstance(value, str):
         return value.strip().strip(INVISIBLE).strip()
     if isinstance(value, datetime):
         return spell_moment(value)
     if isinstance(value, bool):
         return str(value).upper()
-    return "" if value is None else "?" if isinstance(value, Unreadable) else f"{value:.15g}"
+    if isinstance(value, Unreadable):
+        return "?"
+    return "" if value is None else f"{value:.15g}"
+
+
+def int_if_whole(value: float) -> float:
+    """Return a whole number as an int, so that it is written to a file as one."""
+    return int(value) if value.is_integer() and abs(value) < LARGEST_WHOLE_NUMBER else value
 
 
 def date_if_midnight(moment: datetime) -> date:
@@ -40,18 +54,20 @@ def date_if_midnight(moment: datetime) -> date:
 
 
 def column_letters(column: int) -> str:
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+    """Return a column's name: A for 0, Z for 25, AA for 26."""
+    leading, last = divmod(column, len(ascii_uppercase))
+    return (column_letters(leading - 1) if leading else "") + ascii_uppercase[last]
 
 
 @dataclass(frozen=True, slots=True)
 class SheetCell:
     value: Value
     source: str
-    """The file, and in a workbook the sheet."""
+    """How messages name the sheet: by its file, and in a workbook by its title too."""
     row: int
     column: int
-    """Both count from 0."""
-    notation: Notation
+    """The row and the column count from 0."""
+    conventions: TableConventions
 
     @property
     def address(self) -> str:
@@ -62,7 +78,8 @@ class SheetCell:
         return f"{self.source}, cell {self.address}"
 
     def error(self, cause: str) -> PsmpError:
-        shown = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], cause)  # it may quote the cell
+        """Return an error at this cell. The cause may quote the cell, so control characters in it are escaped."""
+        shown = CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], cause)
         return PsmpError(f"{self.place}: {shown}")
 
     @property
@@ -73,7 +90,7 @@ class SheetCell:
 
     @property
     def name(self) -> str:
-        """The text without quotes, which keep the spaces around a name."""
+        """The text as a name. Double quotes round it keep the spaces at its ends, and are taken off."""
         return unquote(self.text) if self.text.startswith('"') else self.text
 
     @property
@@ -83,17 +100,19 @@ class SheetCell:
 
     @property
     def is_number(self) -> bool:
-        return type(self.value) in (int, float) or (isinstance(self.value, str) and bool(numbers_in(self.value)))
+        if isinstance(self.value, str):
+            return bool(number_readings(self.value))
+        return type(self.value) in (int, float)
 
     @property
     def is_date(self) -> bool:
-        """Whether it is meant as one, even if there is no such day."""
+        """Whether the value is meant as a date, even if there is no such day."""
         if not isinstance(self.value, str) or self.is_number:
             return isinstance(self.value, datetime)
-        return bool(dates_in(self.value) or re.match(r"\d+[-/.]\d+[-/.]\d", plain(self.value)))
+        return looks_like_date(plain(self.value)) or bool(date_readings(self.value))
 
     def number(self, default: float | None = None) -> float:
-        """A whole number comes as an int, so that it is written to a file as one."""
+        """Return the number, as an int if it is whole. An empty cell is an error unless there is a default."""
         if self.is_empty:
             if default is None:
                 raise self.error("is empty, but a number is needed")
@@ -101,12 +120,12 @@ class SheetCell:
         if isinstance(self.value, datetime):
             raise self.error(f"holds the date {self.text}, but a number is needed")
         try:
-            value = self.value if isinstance(self.value, float) else self.notation.number(self.text)
+            value = self.value if isinstance(self.value, float) else self.conventions.number(self.text)
         except ValueError as error:
             raise self.error(str(error)) from None
         if not isfinite(value):
             raise self.error(f"{self.text} is not a finite number")
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+        return int_if_whole(value)
 
     def moment(self) -> datetime:
         if isinstance(self.value, datetime):
@@ -114,16 +133,16 @@ class SheetCell:
         if self.is_empty:
             raise self.error(f"is empty, but a date such as {DATE_EXAMPLE} is needed")
         try:
-            return self.notation.moment(self.text)
+            return self.conventions.moment(self.text)
         except ValueError as error:
             raise self.error(str(error)) from None
 
     def number_or_date(self) -> float | date:
-        """As a data file holds it."""
+        """Return a time as a data file holds it."""
         return date_if_midnight(self.moment()) if self.is_date else self.number()
 
     def time(self, calendar: Calendar | None) -> float:
-        """A number, or a date on the plant's calendar."""
+        """Return a time in the plant's unit. A date is converted by the plant's calendar."""
         if not self.is_date:
             return self.number()
         moment = self.moment()
@@ -133,10 +152,10 @@ class SheetCell:
             raise self.error(str(error)) from None
 
     def flag(self) -> bool:
-        answers = {**ANSWERS, "1": True, "0": False}
-        if plain(self.text) not in answers:
-            raise self.error(f"must be yes or no, but is {self.text[:60]!r}")
-        return answers[plain(self.text)]
+        answer = plain(self.text)
+        if answer not in FLAGS:
+            raise self.error(f"must be yes or no, but is {self.text[:LONGEST_QUOTE]!r}")
+        return FLAGS[answer]
 
 
 shortest = date_if_midnight  # ALIAS

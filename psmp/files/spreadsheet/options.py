@@ -17,16 +17,17 @@ class SheetOptions:
     totals: bool = False
     """Demand is given as amounts for the whole period, and not as rates."""
     decimal: str | None = None
-    """The mark itself."""
+    """The decimal mark itself: a point or a comma."""
     dates: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     ignore: tuple[str, ...] = ()
-    """Headings of columns to leave out."""
+    """The headings or letters of the columns to leave out."""
     can_be_given: bool = True
-    """False where the command takes no options, so that an error recommends none."""
+    """This is False where the command takes no options, so that an error recommends none."""
 
     def with_option(self, name: str, value: str) -> "SheetOptions":
+        """Return these options with one more, as the user typed it."""
         match pick("option", name, SHEET_OPTIONS):
             case "totals":
                 if value.casefold() not in ANSWERS:
@@ -42,14 +43,23 @@ class SheetOptions:
                 return replace(self, sheet=value)
             case "encoding":
                 return replace(self, encoding=value)
-        return replace(self, ignore=tuple(dict.fromkeys([*self.ignore, value, *value.split(",")])))
+            case _:  # a comma may part the ignored headings, or be part of one
+                return replace(self, ignore=tuple(dict.fromkeys([*self.ignore, value, *value.split(",")])))
 
     def words(self) -> list[str]:
-        """As they are typed."""
-        values = {name: getattr(self, name) for name in SHEET_OPTIONS} | {"totals": "yes" * self.totals, "ignore": None}
-        given = [*values.items(), *(("ignore", heading) for heading in self.ignore)]
+        """Return the options that are set, as they would be typed."""
+        given = [
+            ("totals", "yes" if self.totals else None),
+            ("decimal", self.decimal),
+            ("dates", self.dates),
+            ("sheet", self.sheet),
+            ("encoding", self.encoding),
+            *(("ignore", heading) for heading in self.ignore),
+        ]
         return [f"{name}={quote(value)}" for name, value in given if value]
 
 
 def how_to_say(option: str, *values: str) -> str:
-    return f"{' or '.join(f'{option}={value}' for value in values)} (in the shell: --{option} {values[0]})"
+    """Return how to give an option one of some values, at the prompt and in the shell."""
+    at_prompt = " or ".join(f"{option}={value}" for value in values)
+    return f"{at_prompt} (in the shell: --{option} {values[0]})"

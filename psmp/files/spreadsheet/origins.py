@@ -10,18 +10,21 @@ from psmp.files.paths import Data, Location, spell
 @dataclass
 class CellOrigins:
     source: str
-    """For mistakes that belong to no cell."""
+    """The place that is named for a mistake that belongs to no cell."""
     known: dict[Location, str] = field(default_factory=dict)
+    """The place of a cell, for each location in the data whose value came from one."""
 
     def nearest(self, location: Location) -> str:
-        above = (location[:depth] for depth in range(len(location), 0, -1))
-        return next((self.known[place] for place in above if place in self.known), self.source)
+        """Return the place of a location's cell, or else that of its nearest ancestor's."""
+        ancestors = (location[:depth] for depth in range(len(location), 0, -1))
+        return next((self.known[ancestor] for ancestor in ancestors if ancestor in self.known), self.source)
 
     def explain(self, error: DataError, data: Data) -> PsmpError:
-        lines = [
-            ": ".join(filter(None, (self.nearest(mistake.location), spell(data, mistake.location), mistake.cause)))
-            for mistake in error.mistakes[:MOST_SHOWN]
-        ]
+        """Return the same mistakes as an error that names their cells in place of a file's lines."""
+        lines = []
+        for mistake in error.mistakes[:MOST_SHOWN]:
+            parts = (self.nearest(mistake.location), spell(data, mistake.location), mistake.cause)
+            lines.append(": ".join(part for part in parts if part))
         if more := len(error.mistakes) - len(lines):
             lines.append(f"and {more} more mistakes")
         return PsmpError("\n".join(lines))

@@ -1,4 +1,4 @@
-"""A spreadsheet file, known by its content and not by its name, and the choice among its sheets."""
+"""Open a spreadsheet file, whose format is known by its content and not by its name, and choose among its sheets."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,7 +7,7 @@ from psmp.errors import PsmpError, match_name, unknown
 from psmp.files.folder import SHEET_SUFFIXES
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet.delimited import read_delimited
-from psmp.files.spreadsheet.limits import LARGEST_SPREADSHEET
+from psmp.files.spreadsheet.limits import LARGEST_SPREADSHEET, MOST_NAMES_LISTED
 from psmp.files.spreadsheet.options import SheetOptions, how_to_say
 from psmp.files.spreadsheet.table import heading_key
 from psmp.files.spreadsheet.worksheet import Worksheet
@@ -15,7 +15,8 @@ from psmp.files.spreadsheet.xlsx import Workbook
 from psmp.files.text import read_bytes
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP_MARK = b"PK\x03\x04"
+OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def is_spreadsheet(path: Path) -> bool:
@@ -26,43 +27,47 @@ class Spreadsheet:
     """A workbook, or a text file as a workbook of one sheet. A sheet is read when it is first asked for."""
 
     def __init__(self, path: Path, options: SheetOptions | None = None) -> None:
-        self.path, self.options = path, options or SheetOptions()
+        self.path = path
+        self.options = options or SheetOptions()
         data = read_bytes(path, LARGEST_SPREADSHEET)
         if data.startswith(OLD_EXCEL_MARK):
             raise PsmpError(f"{path}: is an old .xls workbook or has a password; save it as a plain .xlsx or as CSV")
         self._book = Workbook(data, str(path)) if data.startswith(ZIP_MARK) else None
-        self._read = {} if self._book else {path.stem: read_delimited(data, path, self.options)}
-        self.names = self._book.shown if self._book else [path.stem]
-        """Without the hidden sheets."""
+        self._sheets = {} if self._book else {path.stem: read_delimited(data, path, self.options)}
+        self.names = self._book.visible_names if self._book else [path.stem]
+        """The names of the sheets that are not hidden."""
 
     @property
     def is_workbook(self) -> bool:
         return self._book is not None
 
     def sheet(self, name: str) -> Worksheet:
-        if self._book and name not in self._read:
+        if self._book and name not in self._sheets:
             source = f"{self.path}, sheet {name}"
-            self._read[name] = Worksheet(source, name, self._book.values(name, source), self.options)
-        return self._read[name]
+            self._sheets[name] = Worksheet(source, name, self._book.values(name, source), self.options)
+        return self._sheets[name]
 
     def named(self, *titles: str) -> Worksheet | None:
-        """The sheet with the first of these titles that is there, whatever its case."""
+        """Return the sheet with the first of these titles that the file has, whatever its case."""
         by_key = {heading_key(name): name for name in self.names}
         return next((self.sheet(by_key[key]) for key in map(heading_key, titles) if key in by_key), None)
 
     def choose(self, *titles: str, known: Iterable[str] = ()) -> Worksheet:
-        """The sheet that the user named, else one with such a title, else the only one with the known headings."""
+        """Return the sheet that the user named, else one with such a title, else the only one with known headings."""
         if self._book and (wanted := self.options.sheet):
-            if (name := match_name(wanted, self._book.names)) is None:
+            name = match_name(wanted, self._book.names)
+            if name is None:
                 raise PsmpError(f"{self.path}: {unknown('sheet', wanted, self._book.names)}")
             return self.sheet(name)
         if titled := self.named(*titles):
             return titled
-        sheets, headings = [sheet for sheet in map(self.sheet, self.names) if sheet.values], list(known)
+        sheets = [sheet for sheet in map(self.sheet, self.names) if sheet.values]
         if not sheets:
             raise PsmpError(f"{self.path}: is empty")
+        headings = list(known)
         fitting = [sheet for sheet in sheets if len(sheet.headings(headings)) > 1] or sheets
         if len(fitting) > 1:
-            names, option = ", ".join(sheet.name for sheet in fitting[:20]), how_to_say("sheet", quote(fitting[0].name))
+            names = ", ".join(sheet.name for sheet in fitting[:MOST_NAMES_LISTED])
+            option = how_to_say("sheet", quote(fitting[0].name))
             raise PsmpError(f"{self.path}: has the sheets {names}; choose one: {option}")
         return fitting[0]

@@ -1,89 +1,123 @@
-"""Every way in which a text can be read as a number or as a date."""
+"""Every way in which a text can be read as a number or as a date. `conventions.py` chooses among them."""
 
 import re
 import unicodedata
-from contextlib import suppress
 from datetime import datetime
+from typing import NamedTuple
 
 from psmp.dates import moment_of
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet.options import DATE_ORDERS
 
 LONGEST_VALUE = 60
+"""A longer text is no number and no date, which keeps the patterns quick on any cell."""
 INVISIBLE = "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
+"""These characters have no width, and come along when text is pasted."""
 PLAIN_FORMS = str.maketrans("−–’", "--'", INVISIBLE)
-MONTHS = "january february march april may june july august september october november december"
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+CENTURY = "20"
+"""A year of two digits is in this century."""
+
+# These patterns match text that `plain` has prepared.
 WEEKDAY = r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
-CLOCK = r"(?:t|,? )(\d\d?):(\d\d)(:\d\d(?:\.\d+)?)? ?(?:([ap])\.?m\.?)?$"
+TIME_OF_DAY = r"(?:t|,? )(\d\d?):(\d\d)(:\d\d(?:\.\d+)?)? ?(?:([ap])\.?m\.?)?$"
+YEAR_FIRST = r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?"
+THREE_NUMBERS = r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{1,4})"
+_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,})", r"(?P<year>\d+)"
+WITH_MONTH_NAME = (rf"{_DAY}[-/. ]+{_MONTH}[-/., ]+{_YEAR}", rf"{_MONTH}[-/. ]+{_DAY}[-/., ]+{_YEAR}")
 
 
-def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
-    # Thousands come in threes, or in India in twos before the last three.
-    grouped = rf"[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?![,\d])"
-    whole = grouped if other == "," else grouped.partition("|")[0]
-    return re.compile(rf"([+-]?)(?=[{mark}]?\d)({whole}|\d*)(?:[{mark}](\d*))?(e[+-]?\d+)?( ?%)?")
+class DayDigits(NamedTuple):
+    year: str
+    month: str
+    day: str
 
 
-NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+def _number_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
+    """Return a pattern whose groups are the sign, the whole part, the fraction, the exponent and a per cent sign."""
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands_mark} ']\d{{3}})+"
+    if thousands_mark == ",":
+        grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}(?![,\d])"  # India groups in twos before the last three digits
+    has_digit = rf"(?=[{decimal_mark}]?\d)"
+    return re.compile(rf"([+-]?){has_digit}({grouped}|\d*)(?:[{decimal_mark}](\d*))?(e[+-]?\d+)?( ?%)?")
+
+
+NUMBER_BY_DECIMAL_MARK = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 def plain(text: str) -> str:
-    """Without full-width forms, odd spaces, invisible characters and letter case."""
+    """Return a text without full-width forms, odd spaces, invisible characters and letter case."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(PLAIN_FORMS)
     return " ".join(text.split()).casefold()
 
 
-def numbers_in(text: str) -> dict[str, float]:
-    """The value under each decimal mark that makes sense of the text."""
-    if len(text := plain(text).removeprefix("'")) > LONGEST_VALUE:
+def number_readings(text: str) -> dict[str, float]:
+    """Return the text's value under each decimal mark that makes sense of it."""
+    text = plain(text).removeprefix("'")  # an apostrophe keeps a spreadsheet from reading a number
+    if len(text) > LONGEST_VALUE:
         return {}
     if text.isdecimal():
-        return dict.fromkeys(NUMBERS, float(text))
+        return dict.fromkeys(NUMBER_BY_DECIMAL_MARK, float(text))
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     readings = {}
-    for mark, pattern in NUMBERS.items():
+    for mark, pattern in NUMBER_BY_DECIMAL_MARK.items():
         if found := pattern.fullmatch(text):
             sign, whole, fraction, exponent, percent = found.groups("")
-            value = float(f"{sign}0{''.join(filter(str.isdecimal, whole))}.{fraction}{exponent}")
+            digits = "".join(filter(str.isdecimal, whole))
+            value = float(f"{sign}0{digits}.{fraction}{exponent}")
             readings[mark] = value / 100 if percent else value
     return readings
 
 
-def dates_in(text: str) -> dict[str, datetime]:
-    """The moment under each order of day, month and year that makes sense of the text."""
-    if len(text := plain(text)) > LONGEST_VALUE:
+def date_readings(text: str) -> dict[str, datetime]:
+    """Return the text's moment under each order of day, month and year that makes sense of it."""
+    text = plain(text)
+    if len(text) > LONGEST_VALUE:
         return {}
-    day, clock = _split_clock(re.sub(WEEKDAY, "", text))
-    readings = {}
-    for order, (year, month, number) in _days_in(day).items():
-        if len(year) in (2, 4):
-            with suppress(PsmpError):
-                readings[order] = moment_of(f"{'20' * (len(year) == 2)}{year}-{month}-{number}{clock}")
-    return readings
+    day, time_of_day = _split_time_of_day(re.sub(WEEKDAY, "", text))
+    moments = {order: _moment(digits, time_of_day) for order, digits in _day_readings(day).items()}
+    return {order: moment for order, moment in moments.items() if moment}
 
 
-def _split_clock(text: str) -> tuple[str, str]:
-    if not (found := re.search(CLOCK, text)):
+def _moment(digits: DayDigits, time_of_day: str) -> datetime | None:
+    """Return None if there is no such moment, which rules out this reading of the text."""
+    year = CENTURY + digits.year if len(digits.year) == 2 else digits.year
+    try:
+        return moment_of(f"{year}-{digits.month}-{digits.day}{time_of_day}")
+    except PsmpError:
+        return None
+
+
+def _split_time_of_day(text: str) -> tuple[str, str]:
+    """Return the text before a time of day, and that time on the 24-hour clock after a space."""
+    found = re.search(TIME_OF_DAY, text)
+    if not found:
         return text, ""
-    hour, minute, second, half = found.groups("")
-    if half and int(hour) <= 12:
-        hour = str(int(hour) % 12 + 12 * (half == "p"))
+    hour, minute, second, half_of_day = found.groups("")
+    if half_of_day and int(hour) <= 12:
+        hour = str(int(hour) % 12 + (12 if half_of_day == "p" else 0))
     return text[: found.start()], f" {hour}:{minute}{second}"
 
 
-def _days_in(text: str) -> dict[str, tuple[str, str, str]]:
-    """Year, month and day for each order. A spelling that leaves no doubt is the same in all."""
-    if found := re.fullmatch(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?", text):
-        return dict.fromkeys(DATE_ORDERS, (found[1], found[2], found[3]))
-    if found := re.fullmatch(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{1,4})", text):
+def _day_readings(text: str) -> dict[str, DayDigits]:
+    """Return the year, month and day under each order. A spelling that leaves no doubt is the same in all."""
+    if found := re.fullmatch(YEAR_FIRST, text):
+        return dict.fromkeys(DATE_ORDERS, DayDigits(*found.groups()))
+    if found := re.fullmatch(THREE_NUMBERS, text):
         first, second, third = found.groups()
-        return {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}
-    day, month = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,})"
-    for start in (f"{day}[-/. ]+{month}", f"{month}[-/. ]+{day}"):
-        if found := re.fullmatch(rf"{start}[-/., ]+(?P<year>\d+)", text):
-            for number, name in enumerate(MONTHS.split(), 1):
+        return {
+            "dmy": DayDigits(day=first, month=second, year=third),
+            "mdy": DayDigits(month=first, day=second, year=third),
+            "ymd": DayDigits(year=first, month=second, day=third),
+        }
+    for pattern in WITH_MONTH_NAME:
+        if found := re.fullmatch(pattern, text):
+            for number, name in enumerate(MONTHS, 1):
                 if name.startswith(found["month"]):
-                    return dict.fromkeys(DATE_ORDERS, (found["year"], str(number), found["day"]))
+                    return dict.fromkeys(DATE_ORDERS, DayDigits(found["year"], str(number), found["day"]))
     return {}

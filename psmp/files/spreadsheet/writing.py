@@ -1,4 +1,4 @@
-"""Workbooks with real numbers and dates in their cells, and text that stays text."""
+"""Write workbooks with real numbers and dates in their cells, and with text that stays text."""
 
 import io
 import re
@@ -12,64 +12,91 @@ from rich.cells import cell_len
 from psmp.dates import When
 
 LONGEST_TITLE = 31
-WIDEST_COLUMN = 50
-FIRST_YEAR = 1901  # Excel has no earlier dates, and miscounts 1900
+"""Excel refuses a longer title for a sheet."""
+NOT_IN_TITLES = re.compile(r"[\\/*?:\[\]]")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+FORMULA_STARTS = ("=", "+", "-", "@")
+FIRST_YEAR = 1901
+"""An earlier date is written as text, since Excel has none before 1900 and miscounts that year."""
+
+# Widths are in characters.
+NARROWEST_COLUMN = 8
+WIDEST_COLUMN = 50
+COLUMN_PADDING = 2
+WIDEST_NUMBER = 11  # Excel's general format shows no more
 
 Rows = Sequence[Sequence[object]]
 
 
 def workbook_bytes(sheets: Mapping[str, Rows] | Iterable[tuple[str, Rows]]) -> bytes:
-    """Each sheet is a title and its rows, of which the first is the header. None leaves a cell empty."""
+    """Return an xlsx file. Each sheet is a title and its rows, the header first. None leaves a cell empty."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
-    book, bold = Workbook(), Font(bold=True)
+    book = Workbook()
     book.remove(book.worksheets[0])
-    for title, rows in sheets.items() if isinstance(sheets, Mapping) else sheets:
-        sheet = book.create_sheet(_free_title(title, book.sheetnames))
-        sheet.freeze_panes = "A2"
-        widths: dict[int, int] = {}
-        for row, values in enumerate(rows, 1):
-            for column, value in enumerate(values, 1):
-                if value is not None and value != "":
-                    widths[column] = max(widths.get(column, 8), _fill(sheet.cell(row, column), value))
-        for cell in sheet[1] if rows else ():
-            cell.font = bold
-        for column, width in widths.items():
-            sheet.column_dimensions[get_column_letter(column)].width = min(width, WIDEST_COLUMN) + 2
-    book.save(content := io.BytesIO())
+    titled_rows = sheets.items() if isinstance(sheets, Mapping) else sheets
+    for title, rows in titled_rows:
+        _fill_sheet(book.create_sheet(_free_title(title, book.sheetnames)), rows)
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 
-def _free_title(title: str, taken: Sequence[str]) -> str:
-    stem = re.sub(r"[\\/*?:\[\]]", " ", NOT_IN_XML.sub("", title))[:LONGEST_TITLE].strip("' ") or "Sheet"
-    title, number, folded = stem, 1, {name.casefold() for name in taken}
-    while title.casefold() in folded:
+def _free_title(wanted: str, taken: Sequence[str]) -> str:
+    """Return the nearest title that Excel allows and that no other sheet has, whatever its case."""
+    stem = NOT_IN_TITLES.sub(" ", NOT_IN_XML.sub("", wanted))[:LONGEST_TITLE].strip("' ") or "Sheet"
+    taken_keys = {name.casefold() for name in taken}
+    title, number = stem, 1
+    while title.casefold() in taken_keys:
         number += 1
-        title = f"{stem[: LONGEST_TITLE - len(str(number)) - 1]} {number}"
+        suffix = f" {number}"
+        title = stem[: LONGEST_TITLE - len(suffix)] + suffix
     return title
 
 
-def _fill(cell: Any, value: object) -> int:
+def _fill_sheet(sheet: Any, rows: Rows) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    sheet.freeze_panes = "A2"
+    widths: dict[int, int] = {}
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values, 1):
+            if value is not None and value != "":
+                width = _fill_cell(sheet.cell(row, column), value)
+                widths[column] = max(widths.get(column, NARROWEST_COLUMN), width)
+    if rows:
+        bold = Font(bold=True)
+        for cell in sheet[1]:
+            cell.font = bold
+    for column, width in widths.items():
+        sheet.column_dimensions[get_column_letter(column)].width = min(width, WIDEST_COLUMN) + COLUMN_PADDING
+
+
+def _fill_cell(cell: Any, value: object) -> int:
     """Put a value into a cell, and return the width that it needs."""
     if isinstance(value, When):
         value = value.moment
     if isinstance(value, bool):
         cell.value = value
-        return 5
+        return len("FALSE")
     if isinstance(value, int | float) and isfinite(value):
         cell.value = repr(float(value)).removesuffix(".0")  # openpyxl would round the number to 16 digits
         cell.data_type = "n"
-        return min(len(cell.value), 11)
+        return min(len(cell.value), WIDEST_NUMBER)
     if isinstance(value, date) and value.year >= FIRST_YEAR:
-        clock = value.time() if isinstance(value, datetime) else time()
         cell.value = value
-        cell.number_format = "yyyy-mm-dd" + " hh:mm" * (clock != time()) + ":ss" * bool(clock.second)
+        cell.number_format = _date_format(value)
         return len(cell.number_format)
-    cell.value = text = NOT_IN_XML.sub("\ufffd", str(value))
+    text = NOT_IN_XML.sub("\ufffd", str(value))
+    cell.value = text
     cell.data_type = "s"
-    if text.startswith(("=", "+", "-", "@")):
+    if text.startswith(FORMULA_STARTS):
         cell.quotePrefix = True  # or it would turn into a formula once the cell is edited
     return cell_len(text)
+
+
+def _date_format(value: date) -> str:
+    if not isinstance(value, datetime) or value.time() == time():
+        return "yyyy-mm-dd"
+    return "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"

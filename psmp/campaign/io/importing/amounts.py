@@ -1,52 +1,62 @@
-"""Sheets of orders, deliveries and opening stocks."""
+"""Read sheets of orders, deliveries and opening stocks."""
 
+from psmp.campaign.io.importing.heading_units import amount_unit_warnings, check_time_unit
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.model.validation import LIMITS
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetCell, SheetTable
 
+# The headings that each column may have. Messages use the first.
 TANK = ("tank", "product", "material", "item", "name")
 TIME = ("time", "date", "due", "due date")
 AMOUNT = ("amount", "quantity", "qty")
 STOCK = ("initial", "stock", "opening stock", "opening", "initial stock")
 
 
-def read_shipments(table: SheetTable, found: ImportedData, key: str) -> list[Data]:
+def read_shipments(table: SheetTable, imported: ImportedData, key: str) -> list[Data]:
+    """Return a table's orders or deliveries. `key` says which, as a plant's file does."""
     table.check_length(key, LIMITS[key])
-    tank, time, amount = columns = [table.required(*names) for names in (TANK, TIME, AMOUNT)]
-    table.refuse_others(columns, ("tank", "time", "amount"))
-    found.check_unit(table.header[amount], amount=True)
-    if not all(row[time].is_date for row in table.rows):
-        found.check_unit(table.header[time], time=True)
-    for at, row in enumerate(table.rows):
-        found.places.known |= {(key, at, "time"): row[time].place, (key, at, "amount"): row[amount].place}
-    return [
-        {
-            "tank": found.tanks.pick("tank", row[tank]),
-            "time": row[time].number_or_date(),
-            "amount": row[amount].number(),
-        }
-        for row in table.rows
-    ]
+    tank_column, time_column, amount_column = table.required(*TANK), table.required(*TIME), table.required(*AMOUNT)
+    table.refuse_others((tank_column, time_column, amount_column), known=("tank", "time", "amount"))
+    imported.notes += amount_unit_warnings(table.header[amount_column], imported.units)
+    if not all(row[time_column].is_date for row in table.rows):
+        check_time_unit(table.header[time_column], imported.units)
+    shipments = []
+    for index, row in enumerate(table.rows):
+        time, amount = row[time_column], row[amount_column]
+        imported.origins.known[key, index, "time"] = time.place
+        imported.origins.known[key, index, "amount"] = amount.place
+        tank = imported.tanks.pick("tank", row[tank_column])
+        shipments.append({"tank": tank, "time": time.number_or_date(), "amount": amount.number()})
+    return shipments
 
 
-def read_stocks(table: SheetTable, found: ImportedData) -> dict[str, float]:
-    """A row for each tank, or else a column for each."""
-    if (tank := table.column(*TANK)) is not None:
-        stock = table.required(*STOCK, *AMOUNT)
-        table.refuse_others((tank, stock), ("tank", "initial"))
-        found.check_unit(table.header[stock], amount=True)
-        pairs = [(found.tanks.pick("tank", row[tank]), row[stock]) for row in table.rows]
-    else:
-        names = {at: name for at, cell in enumerate(table.header) if (name := found.tanks.find_heading(cell))}
-        table.refuse_others(names, ["tank", *found.tanks.names])
-        pairs = [(name, row[at]) for row in table.rows for at, name in names.items()]
+def read_stocks(table: SheetTable, imported: ImportedData) -> dict[str, float]:
+    """Return the opening stocks of a table that has a row for each tank, or else a column for each."""
+    tank_column = table.column(*TANK)
+    given = _stocks_by_column(table, imported) if tank_column is None else _stocks_by_row(table, imported, tank_column)
     cells: dict[str, SheetCell] = {}
-    for name, cell in pairs:
-        if name in cells:
-            raise cell.error(f"the stock of {name} is there already, in cell {cells[name].address}")
-        cells[name] = cell
-        found.places.known["tanks", name] = cell.place
+    for tank, cell in given:
+        if tank in cells:
+            raise cell.error(f"the stock of {tank} is there already, in cell {cells[tank].address}")
+        cells[tank] = cell
+        imported.origins.known["tanks", tank] = cell.place
     if not cells:
         raise table.error("has no stocks below its header")
-    return {name: cell.number() for name, cell in cells.items()}
+    return {tank: cell.number() for tank, cell in cells.items()}
+
+
+def _stocks_by_row(table: SheetTable, imported: ImportedData, tank_column: int) -> list[tuple[str, SheetCell]]:
+    stock_column = table.required(*STOCK, *AMOUNT)
+    table.refuse_others((tank_column, stock_column), known=("tank", "initial"))
+    imported.notes += amount_unit_warnings(table.header[stock_column], imported.units)
+    return [(imported.tanks.pick("tank", row[tank_column]), row[stock_column]) for row in table.rows]
+
+
+def _stocks_by_column(table: SheetTable, imported: ImportedData) -> list[tuple[str, SheetCell]]:
+    tank_in_column = {}
+    for column, heading in enumerate(table.header):
+        if tank := imported.tanks.find_heading(heading):
+            tank_in_column[column] = tank
+    table.refuse_others(tank_in_column, known=["tank", *imported.tanks.names])
+    return [(tank, row[column]) for row in table.rows for column, tank in tank_in_column.items()]

@@ -1,7 +1,7 @@
-"""What an import changes in a plant."""
+"""The listing of what an import changes in a plant."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
 from rich.console import RenderableType
@@ -18,47 +18,59 @@ def changes_listing(before: Plant, after: Plant) -> Iterator[RenderableType]:
     if after.start and after.start != before.start:
         yield Text(f"\nThe plant starts on {spell_moment(after.start)}.")
     if before.periods != after.periods:
-        yield from _demand(before, after)
+        yield from _demand_changes(before, after)
     for key in SHIPMENTS:
         if getattr(before, key) != getattr(after, key):
-            yield from _shipments(before, after, key)
-    stocks = [(name, before.tanks[name].initial, tank.initial) for name, tank in after.tanks.items()]
-    rows = [row for row in stocks if row[1] != row[2]]
-    yield from first_rows(titled("Opening stocks", after.units.amount), ["Tank", "Was", "Now"], rows)
+            yield from _shipment_changes(before, after, key)
+    stocks = {name: (before.tanks[name].initial, tank.initial) for name, tank in after.tanks.items()}
+    yield from _changes_by_tank(titled("Opening stocks", after.units.amount), stocks)
 
 
-def _demand(before: Plant, after: Plant) -> Iterator[RenderableType]:
-    tanks, units = after.tanks_among([*before.tanks_in_demand, *after.tanks_in_demand]), after.units
+def _changes_by_tank(title: str, old_and_new: Mapping[str, tuple[float, float]]) -> Iterator[RenderableType]:
+    rows = [(tank, old, new) for tank, (old, new) in old_and_new.items() if old != new]
+    yield from first_rows(title, ["Tank", "Was", "Now"], rows)
+
+
+def _demand_changes(before: Plant, after: Plant) -> Iterator[RenderableType]:
+    units = after.units
+    tanks = after.tanks_among([*before.tanks_in_demand, *after.tanks_in_demand])
     horizon = f"{arrow(before.horizon, after.horizon)} {units.time}".rstrip()
     yield Text(f"\nPeriods: {arrow(len(before.periods), len(after.periods))}. Horizon: {horizon}.")
-    rows = [
-        _period_row(number, old, new, tanks)
-        for number, (old, new) in enumerate(zip_longest(before.periods, after.periods), 1)
-        if old != new
-    ]
+    rows = []
+    for number, (old, new) in enumerate(zip_longest(before.periods, after.periods), 1):
+        if old is None:
+            rows.append(_period_row(number, new, new, tanks, remark="(new)"))
+        elif new is None:
+            rows.append(_period_row(number, old, old, tanks, remark="(removed)"))
+        elif old != new:
+            rows.append(_period_row(number, old, new, tanks))
     title = titled("Demand", units.per_time(units.amount))
     yield from first_rows(title, ["Period", titled("Length", units.time), *tanks], rows)
-    totals = [(tank, _total(before, tank), _total(after, tank)) for tank in tanks]
-    title = titled("Demand over the horizon", units.amount)
-    yield from first_rows(title, ["Tank", "Was", "Now"], [row for row in totals if row[1] != row[2]])
+    totals = {tank: (_total_demand(before, tank), _total_demand(after, tank)) for tank in tanks}
+    yield from _changes_by_tank(titled("Demand over the horizon", units.amount), totals)
 
 
-def _period_row(number: int, old: Period | None, new: Period | None, tanks: Sequence[str]) -> list[str]:
-    sides = [period for period in (old, new) if period]
-    label = arrow(sides[0].name or "-", sides[-1].name or "-") if any(side.name for side in sides) else ""
-    fate = "" if old and new else "(new)" if new else "(removed)"
-    values = [[side.length, *(side.demand.get(tank, 0.0) for tank in tanks)] for side in (sides[0], sides[-1])]
-    return [" ".join(filter(None, (str(number), label.removeprefix("- → "), fate))), *map(arrow, *values)]
+def _period_row(number: int, old: Period, new: Period, tanks: Sequence[str], remark: str = "") -> list[str]:
+    name = arrow(old.name, new.name or "-") if old.name else new.name
+    label = " ".join(part for part in (str(number), name, remark) if part)
+    rates = [arrow(old.demand.get(tank, 0.0), new.demand.get(tank, 0.0)) for tank in tanks]
+    return [label, arrow(old.length, new.length), *rates]
 
 
-def _total(plant: Plant, tank: str) -> float:
+def _total_demand(plant: Plant, tank: str) -> float:
     return sum(period.length * period.demand.get(tank, 0.0) for period in plant.periods)
 
 
-def _shipments(before: Plant, after: Plant, key: str) -> Iterator[RenderableType]:
-    old, new = (Counter((one.time, one.tank, one.amount) for one in getattr(plant, key)) for plant in (before, after))
-    changed = [(*one, "removed") for one in (old - new).elements()] + [(*one, "new") for one in (new - old).elements()]
-    rows = [(fate, tank, when(after.calendar, time), amount) for time, tank, amount, fate in sorted(changed)]
+def _shipment_changes(before: Plant, after: Plant, key: str) -> Iterator[RenderableType]:
+    """List the orders or deliveries that are removed or new, in time order. A changed one is both."""
+    old, new = _count_shipments(before, key), _count_shipments(after, key)
+    changes = [(*shipment, "removed") for shipment in (old - new).elements()]
+    changes += [(*shipment, "new") for shipment in (new - old).elements()]
+    rows = [(change, tank, when(after.calendar, time), amount) for time, tank, amount, change in sorted(changes)]
     yield Text(f"\n{key.capitalize()}: {arrow(old.total(), new.total())}, {counted(len(rows), 'change')}.")
-    time = "Time" if after.calendar else titled("Time", after.units.time)
-    yield from first_rows("", ["Change", "Tank", time, titled("Amount", after.units.amount)], rows)
+    time_heading = "Time" if after.calendar else titled("Time", after.units.time)
+    yield from first_rows("", ["Change", "Tank", time_heading, titled("Amount", after.units.amount)], rows)
+
+
+def _count_shipments(plant: Plant, key: str) -> Counter[tuple[float, str, float]]:
+    return Counter((shipment.time, shipment.tank, shipment.amount) for shipment in getattr(plant, key))

@@ -1,6 +1,6 @@
-"""Demand, orders, deliveries and opening stocks from sheets, and which of these a sheet holds."""
+"""Decide which sheets of a file hold demand, orders, deliveries or opening stocks, and read them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isclose
 
 from psmp.campaign.io.importing.amounts import AMOUNT, STOCK, TANK, TIME, read_shipments, read_stocks
@@ -11,6 +11,7 @@ from psmp.campaign.model.validation import LIMITS
 from psmp.errors import PsmpError
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetTable, Spreadsheet, Worksheet
+from psmp.files.spreadsheet.limits import MOST_NAMES_LISTED
 from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.origins import CellOrigins
 from psmp.files.spreadsheet.table import NameMatcher
@@ -22,55 +23,69 @@ TITLES = {
     "deliveries": ("Deliveries",),
     "stocks": ("Stocks", "Stock", "Opening stocks"),
 }
+"""Each content that a sheet may have, as `what=` names it, with the titles that mark such a sheet in a workbook."""
 
 
 def read_sheets(plant: Plant, book: Spreadsheet, what: str | None, source: str) -> ImportedData:
-    """With no `what`, a workbook gives every sheet that is titled after its content."""
-    found = ImportedData(NameMatcher(plant.tanks), plant.units, plant.start, CellOrigins(source))
+    """Read a file for IMPORT. `source` names the plant's file, for mistakes that belong to no cell.
+
+    Unless the user says `what` to read or which sheet, a workbook gives every sheet that is titled after its content.
+    """
+    imported = ImportedData(NameMatcher(plant.tanks), plant.units, plant.start, CellOrigins(source))
     known = [*HEADINGS, *TANK, *TIME, *AMOUNT, *STOCK, *plant.tanks, *(PREFIX + name for name in plant.tanks)]
-    tables = {}
-    if book.is_workbook and not (what or book.options.sheet):
-        tables = {kind: sheet for kind, titles in TITLES.items() if (sheet := book.named(*titles))}
-    if not tables:
+    sheets = _titled_sheets(book, imported) if book.is_workbook and not what and not book.options.sheet else {}
+    if not sheets:
         sheet = book.choose(*TITLES.get(what or "", ()), known=known)
         _check_size(sheet)
-        tables = {what or _content(sheet, sheet.table(known), book, found): sheet}
-    elif others := [name for name in book.names if name not in {sheet.name for sheet in tables.values()}]:
-        found.notes.append(f"{book.path}: these sheets are not imported: {', '.join(others[:20])}")
-    for kind, sheet in tables.items():
+        content = what or _guess_content(sheet.table(known), f"{book.path.stem} {sheet.name}", imported.tanks)
+        sheets = {content: sheet}
+    for content, sheet in sheets.items():
         _check_size(sheet)
-        table, notes = sheet.table(known).without_footer(found.tanks)
-        found.notes += notes
-        if kind == "demand":
-            found.lists["periods"] = _demand(table, found, book.options.totals)
-            found.notes += _doubts(table, found.lists["periods"], plant)
-        elif kind == "stocks":
-            found.stocks = read_stocks(table, found)
+        table, notes = sheet.table(known).without_footer(imported.tanks)
+        imported.notes += notes
+        if content == "demand":
+            periods = _without_row_numbers(read_periods(table, imported, book.options.totals))
+            imported.lists["periods"] = periods
+            imported.notes += _likely_slips(table, periods, plant)
+        elif content == "stocks":
+            imported.stocks = read_stocks(table, imported)
         else:
-            found.lists[kind] = read_shipments(table, found, kind)
-    return found
+            imported.lists[content] = read_shipments(table, imported, content)
+    return imported
+
+
+def _titled_sheets(book: Spreadsheet, imported: ImportedData) -> dict[str, Worksheet]:
+    """Return the sheets whose titles say what they hold, by that content, and note the others."""
+    sheets = {content: sheet for content, titles in TITLES.items() if (sheet := book.named(*titles))}
+    taken = {sheet.name for sheet in sheets.values()}
+    others = [name for name in book.names if name not in taken]
+    if sheets and others:
+        imported.notes.append(f"{book.path}: these sheets are not imported: {', '.join(others[:MOST_NAMES_LISTED])}")
+    return sheets
 
 
 def _check_size(sheet: Worksheet) -> None:
-    """Before any work is spent on its cells."""
+    """Refuse a sheet that is too long for any content, before work is spent on its cells."""
     if len(sheet.values) > max(LIMITS.values()) + ROWS_SEARCHED:
         limits = f"{LIMITS['periods']} periods or {LIMITS['orders']} orders"
         raise PsmpError(f"{sheet.source}: {len(sheet.values)} rows are more than the limit of {limits}")
 
 
-def _content(sheet: Worksheet, table: SheetTable, book: Spreadsheet, found: ImportedData) -> str:
-    def has(*headings: str) -> bool:
+def _guess_content(table: SheetTable, title: str, tanks: NameMatcher) -> str:
+    """Return what a table holds, by its headings and by the title of its file and sheet."""
+
+    def has_column(headings: Sequence[str]) -> bool:
         return table.column(*headings) is not None
 
-    title = f"{book.path.stem} {sheet.name}".casefold()
-    by_tank = any(map(found.tanks.find_heading, table.header))
-    if has(*ROLES["length"]) or (by_tank and has(*ROLES["start"])):
+    title = title.casefold()
+    has_tank_columns = any(tanks.find_heading(cell) for cell in table.header)
+    if has_column(ROLES["length"]) or (has_tank_columns and has_column(ROLES["start"])):
         return "demand"
-    if has(*STOCK) or "stock" in title:
+    if has_column(STOCK) or "stock" in title:
         return "stocks"
-    if by_tank:
+    if has_tank_columns:
         return "demand"
-    if has(*TANK) or has(*AMOUNT):
+    if has_column(TANK) or has_column(AMOUNT):
         return "deliveries" if "deliver" in title and "order" not in title else "orders"
     raise table.error(
         f"row {table.header[0].row + 1} is not the header of demand (length, and a column for each tank), of orders "
@@ -78,26 +93,39 @@ def _content(sheet: Worksheet, table: SheetTable, book: Spreadsheet, found: Impo
     )
 
 
-def _demand(table: SheetTable, found: ImportedData, totals: bool) -> list[Data]:
-    periods = read_periods(table, found, totals)
+def _without_row_numbers(periods: list[Data]) -> list[Data]:
+    """Drop the periods' labels if they only count the rows, from 0 or from 1."""
     labels = [period.get("name") for period in periods]
-    if any(labels == [str(number) for number in range(first, first + len(labels))] for first in (0, 1)):
-        return [{key: value for key, value in period.items() if key != "name"} for period in periods]
-    return periods
+    numbers = [str(number) for number in range(len(periods) + 1)]
+    if labels not in (numbers[:-1], numbers[1:]):
+        return periods
+    return [{key: value for key, value in period.items() if key != "name"} for period in periods]
 
 
-def _doubts(table: SheetTable, periods: list[Data], plant: Plant) -> Iterator[str]:
-    """What is valid, but may well be a slip."""
-    given = {tank for period in periods for tank in period.get("demand", ())}
-    if dropped := [tank for tank in plant.tanks_in_demand if tank not in given]:
-        yield f"{table.source}: has no demand for {', '.join(dropped[:20])}, so there is none now"
-    tanks = NameMatcher(given)
-    columns = [at for at, cell in enumerate(table.header) if tanks.find_heading(cell)]
-    if gaps := [row[at] for row in table.rows for at in columns if not row[at].text]:
-        more = f", and so do {len(gaps) - 1} more" if gaps[1:] else ""
-        yield f"{gaps[0].place}: is empty and counts as no demand{more}"
-    *before, last = ({None: period["length"], **period.get("demand", {})} for period in periods)
-    if before[1:] and all(isclose(value, sum(row.get(key, 0) for row in before)) for key, value in last.items()):
+def _likely_slips(table: SheetTable, periods: list[Data], plant: Plant) -> Iterator[str]:
+    """Yield a warning for each thing in a demand sheet that is valid, but may well be a slip."""
+    with_demand = {tank for period in periods for tank in period.get("demand", ())}
+    dropped = [tank for tank in plant.tanks_in_demand if tank not in with_demand]
+    if dropped:
+        yield f"{table.source}: has no demand for {', '.join(dropped[:MOST_NAMES_LISTED])}, so there is none now"
+    tanks = NameMatcher(with_demand)
+    columns = [column for column, heading in enumerate(table.header) if tanks.find_heading(heading)]
+    empty_cells = [row[column] for row in table.rows for column in columns if not row[column].text]
+    if empty_cells:
+        more = f", and so do {len(empty_cells) - 1} more" if len(empty_cells) > 1 else ""
+        yield f"{empty_cells[0].place}: is empty and counts as no demand{more}"
+    if _ends_in_sum(periods):
         yield f"{table.rows[-1][0].place}: the last row looks like a sum, but is read as a period"
-    if table.doubt and not all(period.get("name", "").isascii() for period in periods):
-        yield table.doubt
+    if table.encoding_warning and not all(period.get("name", "").isascii() for period in periods):
+        yield table.encoding_warning
+
+
+def _ends_in_sum(periods: Sequence[Data]) -> bool:
+    """Whether the last period's length and demands are the sums of those of two or more periods before it."""
+    *earlier, last = periods
+    if len(earlier) < 2 or not isclose(last["length"], sum(period["length"] for period in earlier)):
+        return False
+    return all(
+        isclose(rate, sum(period.get("demand", {}).get(tank, 0) for period in earlier))
+        for tank, rate in last.get("demand", {}).items()
+    )
