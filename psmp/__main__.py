@@ -5,21 +5,19 @@ import io
 import sys
 
 from psmp.errors import CancelledError, PsmpError
-from psmp.start import converse
+from psmp.logs import recording_crashes, start_logging
+from psmp.start import start_front_end
+
+OBJECTS_BETWEEN_COLLECTIONS = 100_000  # by default a tenth of start-up goes on collecting among fresh imports
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # by default a tenth of start-up goes on collecting among freshly imported objects
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a file gets UTF-8 whatever the system's code page is
-            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    _write_files_as_utf8()
+    start_logging()
     try:
-        if sys.argv[1:]:  # the screen comes up sooner without Typer
-            from psmp.cli import app
-
-            app(prog_name="psmp")
-        converse()
-        sys.exit(0)
+        with recording_crashes():
+            _dispatch()
     except KeyboardInterrupt:
         sys.exit(CancelledError.exit_code)
     except PsmpError as error:
@@ -27,9 +25,27 @@ def main() -> None:
 
         Terminal().report(error)
         sys.exit(error.exit_code)
+    sys.exit(0)
+
+
+def _write_files_as_utf8() -> None:
+    """Make redirected output UTF-8, whatever the system's code page is."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+
+
+def _dispatch() -> None:
+    if sys.argv[1:]:
+        from psmp.cli.app import app
+
+        app(prog_name="psmp")
+    else:  # the screen comes up sooner without Typer
+        start_front_end()
 
 
 def program() -> None:
+    """Run `main` as a process of its own."""
     try:
         main()
     finally:

@@ -1,28 +1,28 @@
-"""The functions behind the public API."""
+"""The functions behind the public API. A bad argument raises `PsmpError`, whatever its type."""
 
-from math import isfinite
+from math import inf
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, overload
 
-from psmp.campaign import solve as solving
-from psmp.campaign.check.result import Plan, Result, faults_in, plan_from
+from psmp.campaign.check.result import Result
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.search.classic.stage_search import Keep
 from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.folder import DataFolder
+from psmp.files.results import BaseResult
 from psmp.files.schema import Problem
 from psmp.files.store import json_bytes, read_json
 from psmp.files.writing import replace_file
-from psmp.kinds import build_problem, kind_named
+from psmp.kinds import build_problem, kind_for
+from psmp.seam import DEFAULT_KEEP, DEFAULT_METHOD, RunRequest
 from psmp.solver.budget import Budget
-from psmp.studies import solving as studying
-from psmp.studies.kind import StudyKind
 from psmp.studies.result import StudyResult
-from psmp.studies.study import Options
 
 __all__ = ["Plant", "Problem", "PsmpError", "Result", "StudyResult", "check", "load", "save", "solve"]
+
+LARGEST_SEED = 2**63 - 1
+LARGEST_LIMIT = 1e18
 
 
 def load(file: str | PathLike[str]) -> Plant | Any:
@@ -32,11 +32,12 @@ def load(file: str | PathLike[str]) -> Plant | Any:
 
 def save(what: Problem | Result | StudyResult, path: str | PathLike[str]) -> None:
     """Write a plant or a study as a data file, or a result as a result file."""
-    if isinstance(what, Result | StudyResult):
-        content = json_bytes(kind_named(what.problem.kind).result_data(what))
+    destination = _path(path)
+    if isinstance(what, BaseResult):
+        content = json_bytes(kind_for(what.problem).result_data(what))
     else:
         content = Document.new(_validated(what).as_data(), str(path)).content
-    replace_file(_path(path), content)
+    replace_file(destination, content)
 
 
 @overload
@@ -56,51 +57,71 @@ def solve(
 def solve(
     plant: Problem,
     *,
-    method: str = "auto",
-    keep: tuple[int, int, int] = (4, 2, 3),
+    method: str = DEFAULT_METHOD,
+    keep: tuple[int, int, int] = DEFAULT_KEEP,
     time_limit: float | None = None,
     work_limit: int | None = None,
     seed: int = 1,
-) -> Result | StudyResult:
+) -> BaseResult:
     """Find a schedule or an answer. Finding none is no error: see the result's `status` and `diagnosis`."""
-    for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
-        if limit is not None and not (isinstance(limit, int | float) and isfinite(limit) and limit > 0):
-            raise PsmpError(f"{name} must be a number above 0, but is {limit!r}")
-    if not (isinstance(seed, int) and 0 <= seed < 2**63):
-        raise PsmpError(f"seed must be a whole number, 0 or more, but is {seed!r}")
-    if not (isinstance(keep, tuple | list) and len(keep) == 3 and all(isinstance(count, int) for count in keep)):
-        raise PsmpError(f"keep must be three whole numbers, but is {keep!r}")
-    budget = Budget(time_limit, work_limit)
+    request = _request(method, keep, seed)
+    budget = Budget(_limit("time_limit", time_limit), _limit("work_limit", work_limit))
     problem = _validated(plant)
-    if isinstance(kind := kind_named(problem.kind), StudyKind):
-        return studying.solve(kind.study, problem, Options(method, seed), budget)
-    assert isinstance(problem, Plant)
-    return solving.solve(problem, solving.Options(method, Keep(*keep), seed), budget)
+    return kind_for(problem).solve(problem, request, budget).result
 
 
 def check(plant: Problem, result: Result | StudyResult | str | PathLike[str]) -> list[str]:
-    """The rules that a result, or a result file, breaks in this plant or study, in words."""
+    """Return the rules that a result, or a result file, breaks in this plant or study, in words."""
     problem = _validated(plant)
-    if isinstance(result, Result) and isinstance(problem, Plant):
-        return faults_in(problem, Plan(result.schedule, result.facts))[1]
-    if isinstance(result, Result | StudyResult):
-        data, source = kind_named(result.problem.kind).result_data(result) | {"objective": None}, "result"
-    else:
-        data, source = read_json(_path(result)), str(result)
-    if isinstance(kind := kind_named(problem.kind), StudyKind):
-        return kind.judge(problem, data, source)[1]
-    assert isinstance(problem, Plant)
-    return faults_in(problem, plan_from(data, source))[1]
+    kind = kind_for(problem)
+    if not isinstance(result, BaseResult):
+        claim = kind.claim_from(read_json(_path(result)), str(result))
+    elif result.problem.kind == problem.kind:
+        claim = kind.claim_of(result)
+    else:  # it is read as its file would be, which says what does not fit
+        claim = kind.claim_from(kind_for(result.problem).result_data(result), "result")
+    return kind.check(problem, claim).faults
 
 
-def _validated(problem: Problem) -> Problem:
-    """Its tables may have been changed since it was read."""
+def _request(method: object, keep: object, seed: object) -> RunRequest:
+    if not isinstance(method, str):
+        raise PsmpError(f"method must be a name, such as {DEFAULT_METHOD!r}, but is {_shown(method)}")
+    if not (isinstance(seed, int) and 0 <= seed <= LARGEST_SEED):
+        raise PsmpError(f"seed must be a whole number, 0 or more, but is {_shown(seed)}")
+    if not (isinstance(keep, tuple | list) and len(keep) == 3 and all(_is_count(count) for count in keep)):
+        raise PsmpError(f"keep must be three whole numbers, but is {_shown(keep)}")
+    given = (keep[0], keep[1], keep[2])
+    return RunRequest(method=method, seed=int(seed), keep=None if given == DEFAULT_KEEP else given)
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, int) and abs(value) <= LARGEST_LIMIT
+
+
+def _limit(name: str, limit: object) -> float | None:
+    if limit is None:
+        return None
+    if not (isinstance(limit, int | float) and 0 < limit < inf):
+        raise PsmpError(f"{name} must be a number above 0, but is {_shown(limit)}")
+    return min(limit, LARGEST_LIMIT)
+
+
+def _validated(problem: object) -> Problem:
+    """Validate a problem again, because its tables and lists may have been changed since it was read."""
     if not isinstance(problem, Problem):
         raise PsmpError(f"a plant or a study from psmp.load is needed, not {type(problem).__name__}")
     return build_problem(problem.as_data(), "plant")
 
 
-def _path(path: str | PathLike[str]) -> Path:
-    if not isinstance(path, str | PathLike) or "\0" in fspath(path):
-        raise PsmpError(f"{path!r} is not a file's name")
-    return Path(path)
+def _path(path: object) -> Path:
+    name = fspath(path) if isinstance(path, str | PathLike) else None
+    if not isinstance(name, str) or "\0" in name:
+        raise PsmpError(f"{_shown(path)} is not a file's name")
+    return Path(name)
+
+
+def _shown(value: object) -> str:
+    try:
+        return repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return "far too large"

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TypeVar
 
-from psmp.campaign.model.plant import Plant
+from psmp.capabilities import Refusal, require
 from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX
 from psmp.files.mistakes import DataError, parse_toml
@@ -13,17 +13,17 @@ from psmp.files.paths import Data
 from psmp.files.schema import Problem
 from psmp.files.spreadsheet import WORKBOOK_SUFFIXES, is_spreadsheet
 from psmp.files.text import TextStyle, check_readable, read_text
-from psmp.files.toml_writing import write
-from psmp.kinds import Kind, build_problem, foreign_data, kind_named
+from psmp.files.toml.writing import write
+from psmp.kinds import Kind, build_problem, foreign_data, kind_for, workbook_data
 
-if TYPE_CHECKING:
-    from psmp.studies.study import Study
-
+T = TypeVar("T")
 UNTITLED = "untitled"
 
 
 @dataclass(frozen=True)
 class Document:
+    """A data file in three forms that always agree: its text, the data in that, and the validated problem."""
+
     text: str
     data: Data
     problem: Problem
@@ -35,11 +35,10 @@ class Document:
     @classmethod
     def read(cls, path: Path) -> "Document":
         if path.suffix.casefold() in WORKBOOK_SUFFIXES:
-            from psmp.campaign.io.workbook import plant_from_workbook
-
-            return cls.converted(plant_from_workbook(path), path)
+            return cls.converted(workbook_data(path), path)
         text, style = read_text(path)
-        if path.suffix.casefold() != DATA_SUFFIX and (foreign := foreign_data(text, str(path))):
+        foreign = foreign_data(text, str(path)) if path.suffix.casefold() != DATA_SUFFIX else None
+        if foreign:
             return cls.converted(foreign, path)
         if is_spreadsheet(path):
             raise PsmpError(f"{path}: is a sheet and no data file; IMPORT or demand= puts it into a plant")
@@ -48,7 +47,7 @@ class Document:
 
     @classmethod
     def converted(cls, data: Data, origin: Path) -> "Document":
-        """From a file that is not TOML."""
+        """Make the document of a file that is not TOML."""
         return replace(cls.new(data, str(origin)), path=origin, is_converted=True)
 
     @classmethod
@@ -58,25 +57,19 @@ class Document:
 
     @property
     def kind(self) -> Kind:
-        return kind_named(self.problem.kind)
+        return kind_for(self.problem)
+
+    def require(self, capability: T | None, refusal: Refusal = Refusal.PLANTS_ONLY) -> T:
+        """Return a capability of its kind, or refuse the command."""
+        return require(capability, self.name, self.problem, refusal)
+
+    plant = property(lambda self: self.problem)  # ALIAS
+    is_study = property(lambda self: self.kind.drafting is None)  # ALIAS
+    study = property(lambda self: self.kind.study)  # ALIAS
 
     @property
-    def plant(self) -> Plant:
-        """For what only a campaign plant can do."""
-        if not isinstance(self.problem, Plant):
-            raise PsmpError(f"{self.name} is a {self.problem.kind} study, and this is for campaign plants only")
-        return self.problem
-
-    @property
-    def is_study(self) -> bool:
-        return not isinstance(self.problem, Plant)
-
-    @property
-    def study(self) -> "Study[Any, Any]":
-        from psmp.studies.kind import StudyKind
-
-        assert isinstance(self.kind, StudyKind)
-        return self.kind.study
+    def outline(self) -> str:
+        return self.kind.outline(self.problem)
 
     @property
     def name(self) -> str:
@@ -92,7 +85,7 @@ class Document:
 
     @property
     def source(self) -> str:
-        """How a message names its file."""
+        """The name by which a message calls its file."""
         return self.path.name if self.path else UNTITLED
 
     def with_text(self, text: str, source: str) -> "Document":
@@ -101,11 +94,17 @@ class Document:
         return replace(self, text=text)
 
     def for_one_run(self) -> "Document":
-        """Without its text. It can no longer be saved, but is much quicker to change."""
+        """Return it without its text. That cannot be saved, but is much quicker to change."""
         return replace(self, text="")
 
+    def with_fixes(self, fixes: Sequence[str]) -> "Document":
+        """Return the document with the changes, if any, that give part of the answer by hand."""
+        if not fixes:
+            return self
+        return self.changed(self.require(self.kind.by_hand, Refusal.BY_HAND).changes(self.problem, fixes))
+
     def changed(self, assignments: Sequence[str]) -> "Document":
-        """The document after all of the assignments; an error if any of them is wrong."""
+        """Return the document after all of the `PATH=VALUE` assignments, or raise an error if any of them is wrong."""
         if not assignments:
             return self
         try:
@@ -113,7 +112,7 @@ class Document:
             changed = replace(self, data=data, problem=build_problem(data, self.source))
             if not self.text:
                 return changed
-            from psmp.files.toml_text import edit_text  # solving a file needs no tomlkit
+            from psmp.files.toml.editing import edit_text  # solving a file needs no tomlkit
 
             text = edit_text(self.text, edits, data)
         except DataError:

@@ -4,6 +4,10 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 MOST_NAMES_LISTED = 12
+LONGEST_NAME_COMPARED = 200  # comparing takes quadratic time
+LEAST_LIKENESS = 0.6  # difflib's ratio, below which a name is not suggested
+SHORT_NAME = 2
+LEAST_LIKENESS_IF_SHORT = 0.5  # one wrong letter of two
 
 
 class PsmpError(Exception):
@@ -24,9 +28,17 @@ class CancelledError(PsmpError):
     exit_code = 130
 
 
+class InternalError(PsmpError):
+    """A fault in PSMP itself. The message names the log file that holds the traceback."""
+
+    exit_code = 70  # EX_SOFTWARE in sysexits.h
+
+
 def closest(name: str, known: Iterable[str]) -> str | None:
+    """Return the known name that a misspelt one probably means."""
     by_folded = {option.casefold(): option for option in known}
-    matches = get_close_matches(name.casefold()[:200], by_folded, n=1, cutoff=0.5 if len(name) < 3 else 0.6)
+    cutoff = LEAST_LIKENESS_IF_SHORT if len(name) <= SHORT_NAME else LEAST_LIKENESS
+    matches = get_close_matches(name.casefold()[:LONGEST_NAME_COMPARED], by_folded, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
 
 
@@ -34,7 +46,8 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """Say that there is no such name, and which one was probably meant."""
     options = list(known)
     message = f"unknown {what} '{name}'"
-    if guess := closest(name, options):
+    guess = closest(name, options)
+    if guess:
         return f"{message}; did you mean '{guess}'?"
     if 0 < len(options) <= MOST_NAMES_LISTED:
         return f"{message}; choose from {', '.join(options)}"
@@ -42,7 +55,7 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
 
 
 def match_name(typed: str, known: Iterable[str]) -> str | None:
-    """The known name that was typed, whatever its letter case, as long as only one fits."""
+    """Return the known name that was typed, whatever its letter case, as long as only one fits."""
     options = list(known)
     if typed in options:
         return typed
@@ -51,6 +64,7 @@ def match_name(typed: str, known: Iterable[str]) -> str | None:
 
 
 def pick(what: str, typed: str, known: Iterable[str]) -> str:
+    """Return the known name that was typed, or raise an error that calls it an unknown `what`."""
     options = list(known)
     name = match_name(typed, options)
     if name is None:

@@ -1,4 +1,7 @@
-"""The kinds of data file, and what the commands need from each. A study is found by its folder's name."""
+"""The one seam: all that the front ends need from a kind of problem, and how a kind is found.
+
+No front end asks which kind it has. Each method takes a problem or a result of its own kind.
+"""
 
 from __future__ import annotations
 
@@ -8,96 +11,199 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any, Protocol
 
-from rich.console import RenderableType
-
 from psmp import studies
+from psmp.capabilities import Capabilities
 from psmp.errors import unknown
-from psmp.files.cells import EditorTable
-from psmp.files.edits import Edit
 from psmp.files.mistakes import DataError, Mistake
-from psmp.files.paths import Data
-from psmp.files.schema import Problem, format_mistakes
-from psmp.interview import Ask
-from psmp.report.blocks import Report
 
-if TYPE_CHECKING:
-    from psmp.campaign.check.result import Result
-    from psmp.studies.result import StudyResult
+if TYPE_CHECKING:  # listing files needs no model
+    from pathlib import Path
 
-    AnyResult = Result | StudyResult
+    from rich.console import RenderableType
 
-CAMPAIGN = "campaign"
+    from psmp.files.cells import EditorTable
+    from psmp.files.edits import Edit
+    from psmp.files.paths import Data
+    from psmp.files.results import BaseResult
+    from psmp.files.schema import Problem
+    from psmp.interview import Ask
+    from psmp.report.blocks import Block, Report
+    from psmp.report.pages import Page
+    from psmp.seam import AnswerFile, CheckReport, ExportTables, RunOutcome, RunRequest, StoredRun, Sweep, SweepOutcome
+    from psmp.solver.budget import Budget
+
+DEFAULT_KIND = "campaign"
+"""The kind of a file that names none."""
+CAMPAIGN = DEFAULT_KIND  # ALIAS
 
 
-class Kind(Protocol):
-    """Each method takes a problem or a result of its own kind."""
+class Editing(Protocol):
+    """Entering, validating, changing and listing the data."""
 
     @property
     def model(self) -> type[Problem]: ...
 
-    def build(self, data: Data, source: str, text: str | None = None, /) -> Problem: ...
+    def build(self, data: Data, source: str, text: str | None = None, /) -> Problem:
+        """Validate data. With the file's text, a mistake names its line."""
 
-    def change(self, data: Data, assignments: Sequence[str], /) -> tuple[Data, list[Edit]]: ...
+    def change(self, data: Data, assignments: Sequence[str], /) -> tuple[Data, list[Edit]]:
+        """Return the data after `PATH=VALUE` assignments, and the edits that do the same to the file's text."""
 
-    def enter(self, ask: Ask, /) -> Data: ...
+    def enter(self, ask: Ask, /) -> Data:
+        """Ask DATAIN's questions."""
 
-    def outline(self, problem: Any, /) -> str: ...
+    def complete_schema(self, schema: Data, /) -> None:
+        """Add to the model's JSON Schema what the model does not say."""
+
+    def outline(self, problem: Any, /) -> str:
+        """Return a few words, such as `6 products, 4 stages`."""
 
     def facts(self, problem: Any, /) -> str:
-        """For the screen's top line."""
+        """Return the words for the screen's top line."""
 
     def data_listing(self, problem: Any, caption: str, /) -> RenderableType: ...
 
-    def sheet_names(self, problem: Any, data: Data, /) -> list[str]: ...
+    def table_names(self, problem: Any, data: Data, /) -> list[str]:
+        """Return the names of the editor's tables."""
 
-    def sheet(self, problem: Any, data: Data, number: int, /) -> EditorTable: ...
+    def editor_table(self, problem: Any, data: Data, number: int, /) -> EditorTable: ...
+
+    def sheet_names(self, problem: Any, data: Data, /) -> list[str]: ...  # ALIAS
+
+    def sheet(self, problem: Any, data: Data, number: int, /) -> EditorTable: ...  # ALIAS
 
     def overview(self, problem: Any, /) -> tuple[str, str, RenderableType] | None:
-        """The name, the caption and the content of the editor's last page."""
+        """Return the name, the caption and the content of the editor's last page, if there is one."""
 
-    def objective(self, result: Any, /) -> str: ...
+
+class Solving(Protocol):
+    """Finding answers. Every result has passed the kind's check."""
+
+    @property
+    def methods(self) -> Sequence[str]: ...
+
+    def read_start(self, problem: Any, name: str, file: AnswerFile, /) -> Any:
+        """Read an answer to begin from. It may be broken, or for other data. `name` is the problem's file."""
+
+    def solve(self, problem: Any, request: RunRequest, budget: Budget, /) -> RunOutcome: ...
+
+    def sweep(self, sweep: Sweep, request: RunRequest, budget: Budget, /) -> SweepOutcome:
+        """Solve each point. The budget's limits hold for each."""
+
+
+class Checking(Protocol):
+    """Storing results, and judging anyone's answer. A *claim* is an answer that no check has seen yet."""
+
+    def result_data(self, result: Any, /) -> Data:
+        """Return the content of a result file."""
+
+    def result_from(self, data: Data, source: str, /) -> BaseResult:
+        """Return a stored result, checked again on the problem that it carries."""
+
+    def claim_of(self, result: Any, /) -> Any:
+        """Return a result's answer without its objective, to be checked on other data."""
+
+    def claim_from(self, data: Data, source: str, /) -> Any:
+        """Return what the content of a result file claims."""
+
+    def read_claim(self, problem: Any, file: AnswerFile, /) -> Any: ...
+
+    def check(self, problem: Any, claim: Any, /) -> CheckReport: ...
+
+
+class Reporting(Protocol):
+    """Showing results."""
+
+    @property
+    def answer_name(self) -> str:
+        """The word for what a run finds, as in `No schedule yet`."""
+
+    def objective(self, result: Any, /) -> str:
+        """Return the objective with its unit."""
 
     def headline(self, result: Any, /) -> tuple[str, str]:
-        """The objective, and the status with its bound."""
+        """Return the objective in full, and the status with its bound."""
 
     def report(self, result: Any, /) -> Report: ...
 
-    def solution_listing(self, result: Any, /) -> RenderableType: ...
+    def run_listing(self, outcome: RunOutcome, stored: StoredRun, /) -> list[RenderableType]:
+        """Return what RUN prints."""
 
-    def result_data(self, result: Any, /) -> Data: ...
+    def failure_listing(self, result: Any, remedy_commands: Sequence[str], /) -> RenderableType:
+        """Return why there is no answer, and what would mend that."""
 
-    def result_from(self, data: Data, source: str, /) -> AnyResult:
-        """A stored result, checked again on the problem that it carries."""
+    def solution_listing(self, result: Any, /) -> RenderableType:
+        """Return what PRFSOL prints."""
+
+    def pages(self, result: Any, remedy_commands: Sequence[str] = (), /) -> list[Page]:
+        """Return the screen's pages for a result, with or without an answer."""
+
+    def comparison(self, first: Any, second: Any, /) -> Sequence[Block]:
+        """Set two answers side by side."""
+
+    def export_tables(self, result: Any, /) -> ExportTables: ...
+
+
+class Kind(Editing, Solving, Checking, Reporting, Capabilities, Protocol):
+    """A kind of problem: the campaign plant, or one of the studies."""
 
 
 def kind_names() -> list[str]:
-    return [CAMPAIGN, *(module.name for module in iter_modules(studies.__path__) if module.ispkg)]
+    return [DEFAULT_KIND, *_study_names()]
+
+
+def _study_names() -> list[str]:
+    """Each folder of `psmp.studies` is a kind of that name."""
+    return [module.name for module in iter_modules(studies.__path__) if module.ispkg]
 
 
 @cache
 def kind_named(name: str) -> Kind:
-    if name == CAMPAIGN:
-        from psmp.campaign.kind import Campaign
+    if name == DEFAULT_KIND:
+        from psmp.campaign.kind.campaign import CampaignKind
 
-        return Campaign()
+        return CampaignKind()
     from psmp.studies.kind import StudyKind
 
     return StudyKind(import_module(f"psmp.studies.{name}").STUDY)
 
 
+def kind_for(problem: Problem) -> Kind:
+    return kind_named(problem.kind)
+
+
 def kind_of(data: Data, source: str, text: str | None = None) -> Kind:
-    name = data.get("kind", CAMPAIGN)
-    if name != CAMPAIGN and name not in kind_names():
+    """Return the kind that a data file or a result file names."""
+    from psmp.files.schema import format_mistakes
+
+    name = data.get("kind", DEFAULT_KIND)
+    if name != DEFAULT_KIND and name not in _study_names():
         mistakes = list(format_mistakes(data)) or [Mistake(("kind",), unknown("kind", str(name), kind_names()))]
         raise DataError(source, data, mistakes, text)
     return kind_named(name)
 
 
-def foreign_data(text: str, source: str) -> Data | None:
-    """The data in a text that is in some study's foreign format."""
-    readers = (import_module(f"psmp.studies.{name}").STUDY.from_text for name in kind_names()[1:])
-    return next(filter(None, (read(text, source) for read in readers if read)), None)
-
-
 def build_problem(data: Data, source: str, text: str | None = None) -> Problem:
     return kind_of(data, source, text).build(data, source, text)
+
+
+def result_from(data: Data, source: str) -> BaseResult:
+    """Return the result in a result file of any kind, checked again."""
+    return kind_of(data, source).result_from(data, source)
+
+
+def workbook_data(path: Path) -> Data:
+    """Read a workbook as a data file. Only a campaign plant has that form."""
+    from psmp.campaign.io.workbook import plant_from_workbook
+
+    return plant_from_workbook(path)
+
+
+def foreign_data(text: str, source: str) -> Data | None:
+    """Return the data in a text, if it is in a foreign format that some study reads."""
+    for name in _study_names():
+        read = import_module(f"psmp.studies.{name}").STUDY.from_text
+        data: Data | None = read(text, source) if read else None
+        if data:
+            return data
+    return None

@@ -2,13 +2,15 @@
 
 import logging
 import os
-import platform
 import sys
-import tempfile
 import time
 import traceback
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from psmp.errors import InternalError, PsmpError
 
 LINES_KEPT = 200
 CRASH_LOGS_KEPT = 20
@@ -32,7 +34,7 @@ _recent = _RecentLines()
 
 
 def start_logging() -> None:
-    """The program calls this once. The Python functions do not: their caller decides where the log goes."""
+    """Begin to keep the last lines. The program calls this, and the Python functions do not: their caller decides."""
     LOGGER.setLevel(logging.INFO)
     LOGGER.addHandler(_recent)
 
@@ -44,19 +46,48 @@ def show_log(handler: logging.Handler) -> None:
     LOGGER.addHandler(handler)
 
 
+def show_log_on_standard_error() -> None:
+    show_log(logging.StreamHandler(sys.stderr))
+
+
+@contextmanager
+def recording_crashes(*expected: type[Exception]) -> Iterator[None]:
+    """Record any exception that is neither a `PsmpError` nor `expected`, and raise an `InternalError` in its place."""
+    # A pipe is closed early by `psmp ... | head`, and that is no fault.
+    no_faults: tuple[type[Exception], ...] = (PsmpError, BrokenPipeError, *expected)
+    try:
+        yield
+    except no_faults:
+        raise
+    except Exception as error:
+        raise InternalError(record_crash(error)) from error
+
+
 def record_crash(error: BaseException) -> str:
     """Write an internal error's traceback to a log file, and return the message that tells the user where it is."""
-    from importlib.metadata import version
+    import tempfile  # start-up should not pay for what only a crash needs
 
     summary = f"internal error, which is a fault in PSMP: {type(error).__name__}: {error}"
-    heading = f"PSMP {version('psmp')}, Python {platform.python_version()}, {platform.platform()}"
-    text = "\n".join([heading, f"Arguments: {sys.argv[1:]}", *_recent.lines, *traceback.format_exception(error)])
+    lines = [_versions(), f"Arguments: {sys.argv[1:]}", *_recent.lines, "".join(traceback.format_exception(error))]
+    text = "\n".join(lines)
+    LOGGER.critical("internal error", exc_info=error)
     for folder in (_log_folder(), Path(tempfile.gettempdir())):
         try:
             return f"{summary}\nThe details are in {_write_crash_log(folder, text)}"
         except OSError as failure:
             LOGGER.warning("cannot write a log file in %s: %s", folder, failure)
     return f"{summary}\nNo log file could be written, so here are the details:\n{text}"
+
+
+def _versions() -> str:
+    import platform
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        own = version("psmp")
+    except PackageNotFoundError:
+        own = "(not installed)"
+    return f"PSMP {own}, Python {platform.python_version()}, {platform.platform()}"
 
 
 def _log_folder() -> Path:
@@ -66,6 +97,8 @@ def _log_folder() -> Path:
 
 
 def _write_crash_log(folder: Path, text: str) -> Path:
+    import tempfile
+
     folder.mkdir(parents=True, exist_ok=True)
     prefix = time.strftime("psmp-error-%Y%m%d-%H%M%S-")
     descriptor, name = tempfile.mkstemp(".log", prefix, folder)

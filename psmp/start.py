@@ -5,27 +5,36 @@ import sys
 from pathlib import Path
 from time import monotonic
 
+from psmp.logs import show_log_on_standard_error
+
 BEGAN = monotonic()
+"""The moment at which the program started, from which a time limit on the whole command counts."""
 
 
-def converse(data_dir: Path | None = None, plain: bool = False, file: str | None = None) -> None:
+def start_front_end(
+    data_dir: Path | None = None, *, plain: bool = False, file: str | None = None, verbose: bool = False
+) -> None:
+    """Read commands until the user leaves: on the full screen, at the plain prompt, or from standard input."""
     from psmp.console.workspace import Workspace
     from psmp.files.folder import DataFolder
 
-    workspace = Workspace(DataFolder.choose(data_dir))
+    has_screen = sys.stdin.isatty() and sys.stdout.isatty() and not plain and os.environ.get("TERM") != "dumb"
+    if verbose and not has_screen:  # the screen shows the log in its Log tab
+        show_log_on_standard_error()
+    workspace = Workspace(DataFolder.choose(data_dir), is_verbose=verbose)
     if file is not None:
         from psmp.console.shell import preload
 
         preload(workspace, file)
-    if not sys.stdin.isatty():
-        from psmp.console.shell import run_standard_input
+    if has_screen:
+        from psmp.tui.app import launch
 
-        run_standard_input(workspace)
-    elif plain or not sys.stdout.isatty() or os.environ.get("TERM") == "dumb":
+        sys.exit(launch(workspace))
+    elif sys.stdin.isatty():
         from psmp.console.plain import run_prompt
 
         run_prompt(workspace)
     else:
-        from psmp.tui.app import launch
+        from psmp.console.shell import run_standard_input
 
-        sys.exit(launch(workspace))
+        run_standard_input(workspace)

@@ -1,4 +1,5 @@
 import io
+import logging
 import sys
 from dataclasses import dataclass
 
@@ -29,6 +30,34 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setattr("psmp.console.history.user_state_path", lambda *_, **__: tmp_path)
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
     return work
+
+
+class _CrashCollector(logging.Handler):
+    def __init__(self):
+        super().__init__(logging.CRITICAL)
+        self.errors = []
+
+    def emit(self, record):
+        self.errors.append(record.exc_info[1])
+
+
+@pytest.fixture(autouse=True)
+def _recorded_crashes(request, tmp_path, monkeypatch):
+    """Keep logs under tmp_path, and fail a test that meets an internal error unless it asks for `crashes`."""
+    logger, collector = logging.getLogger("psmp"), _CrashCollector()
+    monkeypatch.setattr("psmp.logs._log_folder", lambda: tmp_path / "logs")
+    monkeypatch.setattr(logger, "handlers", [*logger.handlers, collector])  # this also takes back --verbose
+    level = logger.level
+    yield collector.errors
+    logger.setLevel(level)
+    if collector.errors and "crashes" not in request.fixturenames:
+        raise collector.errors[0]
+
+
+@pytest.fixture
+def crashes(_recorded_crashes):
+    """The internal errors that were recorded, for a test that expects some."""
+    return _recorded_crashes
 
 
 @pytest.fixture

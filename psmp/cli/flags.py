@@ -10,6 +10,7 @@ DataDir = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="The data folder. [default: $PSMP_DATA, ./datafiles if it exists, or .]"),
 ]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Show the log of what PSMP is doing.")]
 WorkLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after so much work, repeatably.")]
 Seed = Annotated[str | None, typer.Option(metavar="N", help="For the random search. [default: 1]")]
 Changes = Annotated[list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change a value for this run.")]
@@ -26,4 +27,5 @@ Ignore = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave 
 
 
 def sheet_options(totals: bool, ignore: list[str] | None, **others: str | None) -> dict[str, str | None]:
+    """Return the flags for reading a sheet as the options of the prompt."""
     return {"totals": "yes" if totals else None, "ignore": ",".join(ignore) if ignore else None, **others}

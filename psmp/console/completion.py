@@ -1,107 +1,143 @@
 """What could come next on a command line."""
 
+import logging
 from collections.abc import Iterable
 
 from psmp.console.run_options import OPTIONS
 from psmp.console.table import BY_NAME, COMMANDS
 from psmp.console.words import split_words
 from psmp.console.workspace import Workspace
-from psmp.errors import PsmpError, match_name
+from psmp.errors import PsmpError
 from psmp.files.folder import SCRIPT_SUFFIX
 from psmp.files.mistakes import parse_toml
 from psmp.files.paths import Data, children, locate, spell, value_at
 from psmp.files.quoting import quote, split_outside_quotes, unquote
 from psmp.files.spreadsheet.options import IMPORT_OPTIONS
 from psmp.files.text import read_text
+from psmp.kinds import DEFAULT_KIND, kind_named, kind_names
+
+logger = logging.getLogger(__name__)
+
+CURSOR = "\0"
+BEGIN_WITH_A_FILE = (
+    "WHY",
+    "LTFDAT",
+    "CGFDAT",
+    "DLFILE",
+    "PRFSOL",
+    "REWORK",
+    "CHECK",
+    "COMPARE",
+    "EXPORT",
+    "LOAD",
+    "SAVE",
+)
+REPLAN_OPTIONS = ("at=", "stock=", "freeze=", "changes=fewest", "roll=", "time=", "work=", "seed=", "fix=")
+SWEEP_OPTIONS = ("points=", "time=", "work=", "seed=")
 
 
 def completions(workspace: Workspace, line: str) -> tuple[str, list[str]]:
-    """The unfinished last word, and the words that could replace it."""
+    """Return the unfinished last word, and the words that could replace it."""
+    *words, last = _words_with_cursor(line) or [""]
+    if CURSOR not in last:  # the line ends in a comment
+        return "", []
+    start = last.partition(CURSOR)[0]
+    try:
+        candidates = list(_candidates(workspace, words, start))
+    except PsmpError as error:
+        logger.debug("nothing completes %r: %s", line, error)
+        return "", []
+    return start, [word for word in candidates if _comparable(word).startswith(_comparable(start))]
+
+
+def _words_with_cursor(line: str) -> list[str]:
+    """Split a line with a mark at its end, closing a quote that is still open."""
     for closing in ("", '"', "'"):
         try:
-            *words, last = split_words(f"{line}\0{closing}") or [""]
+            return split_words(f"{line}{CURSOR}{closing}")
         except PsmpError:
             continue
-        if "\0" not in last:  # the line ends in a comment
-            break
-        start = last.partition("\0")[0]
-        try:
-            options = list(_options(workspace, words, start))
-        except PsmpError:
-            break
-        bare = start.replace('"', "").casefold()
-        return start, [option for option in options if option.replace('"', "").casefold().startswith(bare)]
-    return "", []
-
-
-def _options(workspace: Workspace, words: list[str], start: str) -> Iterable[str]:
-    command = BY_NAME.get(words[0].casefold()) if words else None
-    document, folder = workspace.memory.document, workspace.folder
-    match (command.name if command else None, words[1:]):
-        case (None, _) if words:
-            return []
-        case (None, _) | ("HELP", []):
-            names = [command.name.lower() for command in COMMANDS]
-            return [name.upper() if start.isupper() else name for name in dict.fromkeys([*names, *BY_NAME])]
-        case ("DO", []):
-            return map(quote, folder.names(SCRIPT_SUFFIX))
-        case ("RUN" | "COMPLETE", _) if start.casefold().startswith("method="):
-            methods = document.study.methods if document and document.is_study else ("auto", "classic")
-            return [f"method={method}" for method in methods]
-        case ("RUN" | "COMPLETE", _) if start.casefold().startswith("demand="):
-            return [f"demand={quote(name)}" for name in folder.sheet_names()]
-        case ("IMPORT", before):
-            names = [*folder.sheet_names(), *(() if before else folder.names())]
-            return [*map(quote, names), *(f"{name}=" for name in IMPORT_OPTIONS if before)]
-        case ("DATAIN", _):
-            from psmp.kinds import kind_names
-
-            return [f"kind={name}" for name in kind_names()]
-        case ("RUN" | "COMPLETE", before):
-            files = map(quote, folder.names()) if not before and words[0].casefold() != "complete" else ()
-            paths = _paths(document.data, start) if document and start else ()
-            return [*files, *(f"{name}=" for name in OPTIONS), *paths]
-        case ("REPLAN", before):
-            tanks = document.plant.tanks if document and start.casefold().startswith("stock=") else ()
-            options = ["at=", "stock=", "freeze=", "changes=fewest", "roll=", "time=", "work=", "seed=", "fix="]
-            return [f"stock={quote(tank)}=" for tank in tanks] or [
-                *(() if before else map(quote, folder.names())),
-                *options,
-            ]
-        case ("SWEEP", before):
-            subjects = _paths(document.data, start) if document else map(quote, folder.names())
-            return [*subjects, *(f"{name}=" for name in ("points", "time", "work", "seed") if before)]
-        case (
-            "WHY"
-            | "LTFDAT"
-            | "CGFDAT"
-            | "DLFILE"
-            | "PRFSOL"
-            | "REWORK"
-            | "CHECK"
-            | "COMPARE"
-            | "EXPORT"
-            | "LOAD"
-            | "SAVE",
-            [],
-        ):
-            return map(quote, folder.names())
-        case ("CGFDAT", [name, *_]):
-            return _paths(parse_toml(read_text(folder.find(unquote(name)))[0], name), start)
-        case ("CGMDAT", _) if document:
-            return _paths(document.data, start)
-        case ("MANUAL", []) if document and not document.is_study:
-            return map(quote, document.plant.stage_names)
-        case ("MANUAL", [name, *_]) if document and not document.is_study:
-            stage = match_name(unquote(name), document.plant.stage_names)
-            return [quote(scheme, ":,") for scheme in document.plant.stage(stage).schemes] if stage else []
     return []
 
 
+def _comparable(word: str) -> str:
+    return word.replace('"', "").casefold()
+
+
+def _candidates(workspace: Workspace, words: list[str], start: str) -> Iterable[str]:
+    if not words:
+        return _command_names(start)
+    command = BY_NAME.get(words[0].casefold())
+    if command is None:
+        return []
+    document, folder, arguments = workspace.memory.document, workspace.folder, words[1:]
+    match command.name, arguments:
+        case "HELP", []:
+            return _command_names(start)
+        case "DO", []:
+            return map(quote, folder.names(SCRIPT_SUFFIX))
+        case "DATAIN", _:
+            return [f"kind={name}" for name in kind_names()]
+        case "IMPORT", []:
+            return map(quote, [*folder.sheet_names(), *folder.names()])
+        case "IMPORT", _:
+            return [*map(quote, folder.sheet_names()), *(f"{name}=" for name in IMPORT_OPTIONS)]
+        case "RUN" | "COMPLETE", _:
+            return _run_words(workspace, start, takes_file=command.name == "RUN" and not arguments)
+        case "REPLAN", _:
+            return _replan_words(workspace, start, takes_file=not arguments)
+        case "SWEEP", _:
+            subjects = _paths(document.data, start) if document else _files(workspace)
+            return [*subjects, *SWEEP_OPTIONS] if arguments else subjects
+        case name, [] if name in BEGIN_WITH_A_FILE:
+            return _files(workspace)
+        case "CGFDAT", [name, *_]:
+            return _paths(parse_toml(read_text(folder.find(unquote(name)))[0], name), start)
+        case "CGMDAT", _ if document:
+            return _paths(document.data, start)
+        case "MANUAL", _ if document and document.kind.drafting:
+            return document.kind.drafting.next_words(document.problem, arguments)
+    return []
+
+
+def _command_names(start: str) -> list[str]:
+    """Return the commands before their aliases, in capitals if the user types those."""
+    names = dict.fromkeys([*(command.name.lower() for command in COMMANDS), *BY_NAME])
+    return [name.upper() if start.isupper() else name for name in names]
+
+
+def _files(workspace: Workspace) -> list[str]:
+    return [quote(name) for name in workspace.folder.names()]
+
+
+def _run_words(workspace: Workspace, start: str, *, takes_file: bool) -> list[str]:
+    document = workspace.memory.document
+    if start.casefold().startswith("method="):
+        kind = document.kind if document else kind_named(DEFAULT_KIND)
+        return [f"method={method}" for method in kind.methods]
+    if start.casefold().startswith("demand="):
+        return [f"demand={quote(name)}" for name in workspace.folder.sheet_names()]
+    files = _files(workspace) if takes_file else []
+    paths = _paths(document.data, start) if document and start else []
+    return [*files, *(f"{name}=" for name in OPTIONS), *paths]
+
+
+def _replan_words(workspace: Workspace, start: str, *, takes_file: bool) -> list[str]:
+    document = workspace.memory.document
+    if document and start.casefold().startswith("stock="):
+        replanning = document.require(document.kind.replanning)
+        return [f"stock={quote(name)}=" for name in replanning.measurable(document.problem)]
+    files = _files(workspace) if takes_file else []
+    return [*files, *REPLAN_OPTIONS]
+
+
 def _paths(data: Data, start: str) -> list[str]:
+    """Return the paths one level below the last dot of an unfinished path."""
     above = ".".join(split_outside_quotes(start, ".")[:-1])
     location = locate(data, above) if above else ()
     node = value_at(data, location)
-    return [
-        spell(data, (*location, key)) + ("." if isinstance(node[key], dict | list) else "=") for key in children(node)
-    ]
+    paths = []
+    for key in children(node):
+        ending = "." if isinstance(node[key], dict | list) else "="
+        paths.append(spell(data, (*location, key)) + ending)
+    return paths

@@ -26,7 +26,7 @@ def block_changes(
     """The assignments that paste a block into a sheet, adding rows as needed, and what goes into which cell."""
     (top, left), kind = corner, document.kind
     added: list[str] = []
-    data, target = document.data, kind.sheet(document.problem, document.data, number)
+    data, target = document.data, kind.editor_table(document.problem, document.data, number)
     width = max((at for row in block for at, text in enumerate(row, 1) if text.strip()), default=0)
     if left + width > len(target.header):
         raise PsmpError(
@@ -37,7 +37,7 @@ def block_changes(
             raise PsmpError(f"the block has {len(block)} rows, too many for this table")
         added.append(target.new_row)
         data = kind.change(data, added[-1:])[0]
-        target = kind.sheet(kind.build(data, document.name), data, number)
+        target = kind.editor_table(kind.build(data, document.name), data, number)
     typed = [
         (cell, text)
         for row, texts in zip(target.rows[top:], block, strict=False)

@@ -2,35 +2,20 @@
 
 from typing import Any
 
-from psmp.campaign.model.meanings import MEANINGS
-from psmp.dates import ISO_DATE
 from psmp.files.paths import Data
-from psmp.kinds import CAMPAIGN, kind_named
-
-DATE = {"type": "string", "pattern": f"^{ISO_DATE}$"}
+from psmp.kinds import kind_named
 
 
-def json_schema(kind: str) -> Data:
-    schema = _for_toml(kind_named(kind).model.model_json_schema())
-    if kind == CAMPAIGN:
-        tables = {name: table["properties"] for name, table in schema["$defs"].items()}
-        tables["Plant"] = schema["properties"]
-        tables["Plant"]["start"] = dict(DATE)
-        tables["Tank"]["max"].pop("default", None)  # JSON cannot say infinity
-        times = [tables["Shipment"]["time"], tables["Tank"]["recover_by"], tables["Stage"]["down"]["items"]["items"]]
-        for time in times:
-            time["anyOf"] = [{key: time.pop(key) for key in ("type", "minimum", "maximum")}, DATE]
-        for table, meanings in MEANINGS.items():
-            for key, meaning in meanings.items():
-                tables[table][key]["description"] = meaning
-    else:
-        schema["required"] = ["kind", *schema.get("required", ())]
-    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"PSMP {kind} file"}
+def json_schema(kind_name: str) -> Data:
+    kind = kind_named(kind_name)
+    schema: Data = _for_toml(kind.model.model_json_schema())
+    kind.complete_schema(schema)
+    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"PSMP {kind_name} file"}
     return head | {key: value for key, value in schema.items() if key != "description"}
 
 
 def _for_toml(node: Any) -> Any:
-    """TOML has no null, and titles that only repeat a key help nobody."""
+    """Return a schema without null, which TOML lacks, and without titles that only repeat a key."""
     if isinstance(node, list):
         return [_for_toml(entry) for entry in node]
     if not isinstance(node, dict):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from psmp.console.catalogue import described_examples
 from psmp.console.commands.memory import load_file
-from psmp.console.commands.solving import Solved, present, solve_memory
+from psmp.console.commands.solving import FinishedRun, present, solve_memory
 from psmp.console.frontend import Unattended
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session
@@ -18,7 +18,7 @@ from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX, DataFolder, examples
 from psmp.files.quoting import quote
 from psmp.files.store import json_bytes
-from psmp.files.text import LARGEST_FILE, MARKS, decode, read_text
+from psmp.files.text import BYTE_ORDER_MARKS, LARGEST_FILE, decode, read_text
 from psmp.files.writing import create_file, replace_file
 from psmp.report.table import Table
 
@@ -31,25 +31,28 @@ def run_file(
     session: Session,
     name: str,
     options: RunOptions,
+    *,
     as_json: bool,
     output: Path | None,
-    solve: Callable[[Session, RunOptions], Solved] = solve_memory,
+    solve: Callable[[Session, RunOptions], FinishedRun] = solve_memory,
 ) -> None:
+    """Load a file, solve it, and print or write the result."""
     document = load_file(session, name)
     if output and document.path and output.resolve() == document.path.resolve():
         raise PsmpError(f"{output}: is the data file itself; give the result another name")
-    solved = solve(session, options)
-    content = json_bytes(document.kind.result_data(solved.result)) if as_json or output else b""
+    finished = solve(session, options)
+    content = json_bytes(document.kind.result_data(finished.result)) if as_json or output else b""
     if as_json:
         sys.stdout.write(content.decode())
     else:
-        present(session, solved)
+        present(session, finished)
     if output:
         replace_file(output, content)
-    solved.raise_if_short(is_presented=not as_json)
+    finished.raise_if_failed(is_presented=not as_json)
 
 
 def preload(workspace: Workspace, name: str) -> None:
+    """Load a file before a front end starts."""
     load_file(Session(workspace, Terminal(), Unattended()), name)
     workspace.transcript.append(f"LOAD {quote(name)}")
 
@@ -59,9 +62,9 @@ def run_standard_input(workspace: Workspace) -> None:
 
 
 def _input_lines() -> Iterator[str]:
-    """Each line as soon as it comes, so that another program can hold a conversation."""
+    """Yield each line as soon as it comes, so that another program can hold a conversation."""
     while line := sys.stdin.buffer.readline(LARGEST_FILE):
-        if b"\0" in line or (line.startswith(tuple(MARKS)) and not line.startswith(codecs.BOM_UTF8)):
+        if b"\0" in line or (line.startswith(tuple(BYTE_ORDER_MARKS)) and not line.startswith(codecs.BOM_UTF8)):
             line += sys.stdin.buffer.read(LARGEST_FILE)  # UTF-16 cannot be cut at its newline bytes
         yield from decode(line, "standard input")[0].removesuffix("\n").split("\n")
 
@@ -73,7 +76,7 @@ def show_examples(session: Session, folder: Path | None) -> None:
             is_new = create_file(folder / path.name, path.read_bytes())
             session.say(f"{'Copied' if is_new else 'Kept the existing'} {folder / path.name}")
         return
-    described = [(path.stem, kind, title) for path, kind, title in described_examples()]
+    described = [(example.path.stem, example.kind, example.title) for example in described_examples()]
     session.display.show(Table("Data files: psmp run NAME", ["Name", "Kind", "Title"], described))
     commands = [(path.stem, read_text(path)[0].partition("\n")[0].lstrip("# ")) for path in scripts]
     session.display.show(Table("Command files: psmp script NAME", ["Name", "Does"], commands))

@@ -1,5 +1,6 @@
 """The one table of commands, and the running of a line, a pipe or a command file."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -10,6 +11,9 @@ from psmp.console.session import Said, Session, StopRequested
 from psmp.console.words import is_assignment, split_words
 from psmp.errors import PsmpError, unknown
 from psmp.files.text import read_text
+from psmp.logs import recording_crashes
+
+logger = logging.getLogger(__name__)
 
 DEEPEST_SCRIPT = 20
 
@@ -120,7 +124,7 @@ COMMANDS = (
             "After a RUN that found no schedule, it repeats the cause and the remedies."),
     Command("SWEEP", ("vary",), "[file] path=from..to", "Cost against one value", "insight.sweep", SWEEP_OPTIONS),
     Command("CHECK", ("verify",), "file [result.json]", "Check a file, or a schedule", "solutions.check"),
-    Command("REPLAN", ("update",), "[file] [number] at=time", "Solve again from a time on", "replanning.replan_command",
+    Command("REPLAN", ("update",), "[file] [number] at=time", "Solve again from a time on", "replanning.replan",
             REPLAN_OPTIONS),
     Command("COMPARE", ("diff",), "[file] 1 [file] 2", "Two solutions side by side", "comparing.compare",
             "A result file, or a schedule in a sheet, may stand for a number.\n"
@@ -156,7 +160,9 @@ def execute(session: Session, line: str) -> Command | None:
         return None
     command = find_command(words[0])
     said = Said()
-    command.run(replace(session, said=said), words[1:])
+    logger.info("command: %s", line)
+    with recording_crashes(StopRequested):
+        command.run(replace(session, said=said), words[1:])
     if not session.scripts and said.is_replayable:
         plain = [word for word in words[1:] if not is_assignment(word)]
         arguments = [*plain, *said.arguments, *filter(is_assignment, words[1:])] if said.arguments else words[1:]

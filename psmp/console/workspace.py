@@ -12,60 +12,74 @@ from psmp.files.folder import DataFolder
 from psmp.files.store import SolutionStore
 
 if TYPE_CHECKING:  # the screen paints before any of these is loaded
-    from psmp.campaign.check.result import Result
+    from rich.console import RenderableType
+
     from psmp.campaign.edit.draft import Draft
+    from psmp.capabilities import Drafting
     from psmp.document import Document
+    from psmp.files.results import BaseResult
     from psmp.files.schema import Problem
-    from psmp.kinds import AnyResult
+    from psmp.kinds import Kind
+    from psmp.report.pages import Page
 
 MOST_UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Solution:
-    result: AnyResult
-    name: str
-    number: int | None
-    """None if it could not be stored."""
-    fixed_on: Problem | None = None
-    """A study as it was before part of its answer was given by hand."""
+class _HeldResult:
+    result: BaseResult
+
+    campaign = property(lambda self: self.result)  # ALIAS
 
     @property
-    def campaign(self) -> Result:
-        """The result, for what only a campaign plant can do."""
-        from psmp.campaign.check.result import Result
+    def kind(self) -> Kind:
+        from psmp.kinds import kind_for
 
-        if not isinstance(self.result, Result):
-            raise PsmpError(f"{self.name} is a {self.result.problem.kind} study, and this is for campaign plants only")
-        return self.result
+        return kind_for(self.result.problem)
 
 
 @dataclass(frozen=True)
-class FailedRun:
-    """A run that found no schedule."""
+class Solution(_HeldResult):
+    """A result with an answer, and where it is stored."""
 
-    result: AnyResult
+    name: str
+    """The name of its data file."""
+    number: int | None
+    """Its number in that file's store, or None if it could not be stored."""
+    unfixed_problem: Problem | None = None
+    """The problem as it was before part of the answer was written into it by hand."""
+
+    def pages(self) -> list[Page]:
+        return self.kind.pages(self.result)
+
+
+@dataclass(frozen=True)
+class FailedRun(_HeldResult):
+    """A run that found no answer."""
+
     memory: Problem
     """The data in memory at the time, which the remedies are for."""
     remedies: Sequence[Sequence[str]]
-    """For each, the commands that apply it and solve again."""
+    """For each remedy, the commands that apply it and solve again."""
 
-    @property
-    def cause(self) -> str:
-        diagnosis = self.result.diagnosis
-        return diagnosis if isinstance(diagnosis, str) else diagnosis.message if diagnosis else ""
-
-    @property
-    def campaign(self) -> Result:
-        return Solution(self.result, "this", None).campaign
+    cause = property(lambda self: self.result.cause)  # ALIAS
 
     @property
     def commands(self) -> list[str]:
+        """The first command of each remedy."""
         return [lines[0] for lines in self.remedies]
+
+    def listing(self) -> RenderableType:
+        return self.kind.failure_listing(self.result, self.commands)
+
+    def pages(self) -> list[Page]:
+        return self.kind.pages(self.result, self.commands)
 
 
 @dataclass(frozen=True)
 class Memory:
+    """What UNDO restores: the data being worked on, and the draft made for them."""
+
     document: Document | None = None
     draft: Draft | None = None
 
@@ -76,6 +90,8 @@ def _nothing() -> None:
 
 @dataclass(frozen=True)
 class Change:
+    """One step of UNDO."""
+
     label: str
     before: Memory
     after: Memory
@@ -85,16 +101,20 @@ class Change:
 
 @dataclass
 class Workspace:
+    """The state of one sitting, which every front end shares with the commands."""
+
     folder: DataFolder
     memory: Memory = field(default_factory=Memory)
     solution: Solution | None = None
-    """The one that was last found or printed."""
-    last_impasse: FailedRun | None = None
-    """Until another solution is found or printed."""
+    """The solution in hand: the one that was last found or printed."""
+    last_failed_run: FailedRun | None = None
+    """It is kept until another solution is found or printed."""
     on_disk: dict[Path, str] = field(default_factory=dict)
     """Each file's text as it was when it was last read or written."""
     transcript: list[str] = field(default_factory=list)
     """The commands so far, with their answers, as the lines of a command file."""
+    is_verbose: bool = False
+    """Whether the user asked to see the log."""
     _done: list[Change] = field(default_factory=list)
     _undone: list[Change] = field(default_factory=list)
 
@@ -104,6 +124,11 @@ class Workspace:
             raise PsmpError("there is no plant in memory; LOAD one, such as hasebe, or enter one with DATAIN")
         return self.memory.document
 
+    def document_named(self, name: str) -> Document | None:
+        """Return the document in memory if it has this name, in any letter case."""
+        document = self.memory.document
+        return document if document and document.name.casefold() == name.casefold() else None
+
     @property
     def unsaved(self) -> bool:
         document = self.memory.document
@@ -111,40 +136,46 @@ class Workspace:
 
     @property
     def solution_is_current(self) -> bool:
+        """Whether the solution in hand is for the data in memory."""
         document = self.memory.document
-        solved = self.solution and (self.solution.fixed_on or self.solution.result.problem)
+        solved = self.solution and (self.solution.unfixed_problem or self.solution.result.problem)
         return bool(document and solved == document.problem)
 
     @property
     def failed_run(self) -> FailedRun | None:
-        """The last one, while the data in memory are those that led to it."""
-        failed_run, document = self.last_impasse, self.memory.document
+        """The last failed run, while the data in memory are those that led to it."""
+        failed_run, document = self.last_failed_run, self.memory.document
         return failed_run if failed_run and document and failed_run.memory == document.problem else None
 
     def take_up(self, solution: Solution) -> None:
-        self.solution, self.last_impasse = solution, None
+        self.solution, self.last_failed_run = solution, None
+
+    @property
+    def own_result(self) -> BaseResult | None:
+        """The result in hand, if it is of the file in memory. That file's data may have changed since."""
+        document, solution = self.document, self.solution
+        if solution and solution.name == document.name and solution.result.problem.kind == document.problem.kind:
+            return solution.result
+        return None
+
+    @property
+    def drafting(self) -> Drafting:
+        return self.document.require(self.document.kind.drafting)
 
     @property
     def draft(self) -> Draft:
         """The draft in hand, which at first is the current solution, or else empty."""
-        from psmp.campaign.edit.draft import Draft
-
-        document, solution = self.document, self.solution
-        if self.memory.draft:
-            return self.memory.draft
-        if solution and solution.name == document.name and solution.result.problem.kind == document.plant.kind:
-            return Draft.from_schedule(document.plant, solution.campaign.schedule, solution.result.objective)
-        return Draft(document.plant)
+        return self.memory.draft or self.drafting.start(self.document.problem, self.own_result)
 
     def solution_store(self, document: Document) -> SolutionStore:
         return SolutionStore.of(self.folder, document.path or self.folder.destination(document.name))
 
     def with_document(self, document: Document) -> Memory:
-        """The memory with other data. A draft stays for as long as it is the same file."""
-        old, draft = self.memory.document, self.memory.draft
-        if not (old and draft and old.name == document.name) or document.is_study:
-            return Memory(document)
-        return Memory(document, draft if draft.plant == document.plant else draft.on(document.plant))
+        """Return the memory with other data. A draft stays for as long as it is the same file."""
+        old, draft, drafting = self.memory.document, self.memory.draft, document.kind.drafting
+        if old and draft and drafting and old.name == document.name:
+            return Memory(document, drafting.carried_over(draft, document.problem))
+        return Memory(document)
 
     def set_draft(self, label: str, draft: Draft) -> None:
         self.record(label, replace(self.memory, draft=draft))
@@ -156,9 +187,10 @@ class Workspace:
         undo_on_disk: Callable[[], object] = _nothing,
         redo_on_disk: Callable[[], object] = _nothing,
     ) -> None:
+        """Put a memory in place, as a step that UNDO can take back."""
         change = Change(label, self.memory, memory, undo_on_disk, redo_on_disk)
         self._done, self._undone = [*self._done[1 - MOST_UNDO_STEPS :], change], []
-        self._recall(memory)
+        self._switch_to(memory)
 
     def undo(self) -> str | None:
         """Take back the last change and say which it was."""
@@ -167,7 +199,7 @@ class Workspace:
         change = self._done.pop()
         change.undo_on_disk()
         self._undone.append(change)
-        self._recall(change.before)
+        self._switch_to(change.before)
         return change.label
 
     def redo(self) -> str | None:
@@ -176,11 +208,14 @@ class Workspace:
         change = self._undone.pop()
         change.redo_on_disk()
         self._done.append(change)
-        self._recall(change.after)
+        self._switch_to(change.after)
         return change.label
 
-    def _recall(self, memory: Memory) -> None:
-        names = [document.name if document else None for document in (self.memory.document, memory.document)]
-        if names[0] != names[1] and self.solution and self.solution.name != names[1]:
+    def _switch_to(self, memory: Memory) -> None:
+        """Put a memory in place. The solution in hand is let go when another file comes in."""
+        old_name, new_name = (
+            document.name if document else None for document in (self.memory.document, memory.document)
+        )
+        if old_name != new_name and self.solution and self.solution.name != new_name:
             self.solution = None
         self.memory = memory

@@ -12,8 +12,10 @@ from psmp.files.text import MEGABYTE, check_readable, read_text
 from psmp.files.writing import create_file
 
 STORE_SUFFIX = ".solutions"
+RESULT_SUFFIX = ".json"
 DELETED_SUFFIX = ".deleted"
 ELSEWHERE = "@"
+"""It stands between a file's name and the tag of its path, for a file outside the data folder."""
 LARGEST_RESULT = 500 * MEGABYTE  # it holds its plant, which JSON can spell several times as long, and every stock
 
 
@@ -30,7 +32,7 @@ def read_json(path: Path) -> Data:
 
 
 def json_bytes(data: Data) -> bytes:
-    """In ASCII. The standard library would need seconds to indent a large plant."""
+    """Spell data as JSON in ASCII. The standard library would need seconds to indent a large plant."""
     from pydantic_core import to_json  # the screen paints before pydantic is loaded
 
     content = to_json(data, indent=1, ensure_ascii=True, inf_nan_mode="null") + b"\n"
@@ -52,23 +54,27 @@ class SolutionStore:
 
     @classmethod
     def all_in(cls, folder: DataFolder) -> list["SolutionStore"]:
-        return [
-            solution_store
-            for path in sorted(folder.path.glob(f"*{STORE_SUFFIX}"))
-            if (solution_store := cls(path)).numbers()
-        ]
+        """Return the stores in a data folder that hold a solution."""
+        stores = [cls(path) for path in sorted(folder.path.glob(f"*{STORE_SUFFIX}"))]
+        return [store for store in stores if store.numbers()]
 
     @property
     def name(self) -> str:
         return self.path.stem
 
-    def file(self, number: int) -> Path:
-        return self.path / f"{number}.json"
+    @property
+    def data_name(self) -> str:
+        """The data file's name, without the tag of its path."""
+        return self.name.rpartition(ELSEWHERE)[0] or self.name
 
-    def numbers(self, suffix: str = ".json") -> list[int]:
+    def file(self, number: int) -> Path:
+        return self.path / f"{number}{RESULT_SUFFIX}"
+
+    def numbers(self, suffix: str = RESULT_SUFFIX) -> list[int]:
         return sorted(int(path.stem) for path in files_in(self.path, suffix) if path.stem.isdecimal())
 
     def add(self, result: Data) -> int:
+        """Store a result under a number that was never used, even if another process stores at the same time."""
         content = json_bytes(result)
         number = max([0, *self.numbers(), *self.numbers(DELETED_SUFFIX)]) + 1
         while not create_file(self.file(number), content):

@@ -1,6 +1,6 @@
-"""A study, as the commands see a kind of file."""
+"""Any study as a `Kind`, built from the few functions that its `Study` declares."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any
@@ -8,23 +8,51 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from psmp.files.cells import Cell, EditorTable
+from psmp.differences import differing_values
+from psmp.errors import PsmpError
+from psmp.files.cells import EditorTable
 from psmp.files.edits import Edit
 from psmp.files.paths import Data
+from psmp.files.quoting import quote
 from psmp.files.schema import Problem
+from psmp.files.store import read_json
 from psmp.interview import Ask
-from psmp.report.blocks import Report, printed
-from psmp.report.table import Table, figure, with_unit
+from psmp.report.blocks import Block, Report, printed
+from psmp.report.comparison import SIDES, overlaid
+from psmp.report.pages import Page, cause_page, report_pages
+from psmp.report.table import Table, figure, titled, with_unit
+from psmp.seam import (
+    DEFAULT_METHOD,
+    AnswerFile,
+    ByHand,
+    CheckReport,
+    ExportTables,
+    Modelling,
+    Options,
+    RunOutcome,
+    RunRequest,
+    StoredRun,
+    Sweep,
+    SweepOutcome,
+)
+from psmp.solver.budget import Budget
+from psmp.studies import capabilities
 from psmp.studies.changes import change
-from psmp.studies.result import StudyResult, faults_of, outcome_from, result_data, result_from
-from psmp.studies.study import Study
+from psmp.studies.listing import listed_tables
+from psmp.studies.result import StudyResult, outcome_from, result_data, result_from, verdict_on
+from psmp.studies.solving import solve
+from psmp.studies.study import Outcome, Study
 from psmp.studies.validation import build_problem
 
 
 @dataclass
 class StudyKind:
+    """See `psmp.kinds.Kind` for what each member does."""
+
     study: Study[Any, Any]
-    _laid_out: tuple[Data | None, Sequence[EditorTable]] = field(default=(None, ()), repr=False)
+    _last_tables: tuple[Data | None, Sequence[EditorTable]] = field(default=(None, ()), repr=False)
+
+    # Editing
 
     @property
     def model(self) -> type[Problem]:
@@ -40,33 +68,95 @@ class StudyKind:
     def enter(self, ask: Ask) -> Data:
         return self.study.enter(ask)
 
+    def complete_schema(self, schema: Data) -> None:
+        schema["required"] = ["kind", *schema.get("required", ())]
+
     def outline(self, problem: Problem) -> str:
         return self.study.outline(problem)
 
     def facts(self, problem: Problem) -> str:
         return f"{problem.kind} · {self.outline(problem)}"
 
-    def _sheets(self, problem: Problem, data: Data) -> Sequence[EditorTable]:
+    def data_listing(self, problem: Problem, caption: str) -> RenderableType:
+        tables = listed_tables(self._tables(problem, problem.as_data()))
+        remarks = printed(self.study.remarks(problem) if self.study.remarks else ())
+        return Group(Text(caption, "bold"), Text(self.facts(problem)), *tables, remarks)
+
+    def table_names(self, problem: Problem, data: Data) -> list[str]:
+        return [table.name for table in self._tables(problem, data)]
+
+    def editor_table(self, problem: Problem, data: Data, number: int) -> EditorTable:
+        return self._tables(problem, data)[number]
+
+    sheet_names, sheet = table_names, editor_table  # ALIAS
+
+    def _tables(self, problem: Problem, data: Data) -> Sequence[EditorTable]:
         from psmp.studies.tables import sheets  # solving needs no tomlkit
 
-        laid_out = self._laid_out
-        if laid_out[0] is not data:
-            laid_out = self._laid_out = data, sheets(self.study, problem, data)
-        return laid_out[1]
-
-    def sheet_names(self, problem: Problem, data: Data) -> list[str]:
-        return [sheet.name for sheet in self._sheets(problem, data)]
-
-    def sheet(self, problem: Problem, data: Data, number: int) -> EditorTable:
-        return self._sheets(problem, data)[number]
+        last_data, tables = self._last_tables
+        if last_data is not data:
+            tables = sheets(self.study, problem, data)
+            self._last_tables = data, tables
+        return tables
 
     def overview(self, problem: Problem) -> tuple[str, str, RenderableType] | None:
         return ("Overview", "", printed(self.study.remarks(problem))) if self.study.remarks else None
 
-    def data_listing(self, problem: Problem, caption: str) -> RenderableType:
-        tables = filter(None, map(_listed, self._sheets(problem, problem.as_data())))
-        remarks = printed(self.study.remarks(problem) if self.study.remarks else ())
-        return Group(Text(caption, "bold"), Text(self.facts(problem)), *tables, remarks)
+    # Solving
+
+    @property
+    def methods(self) -> Sequence[str]:
+        return self.study.methods
+
+    def read_start(self, problem: Problem, name: str, file: AnswerFile) -> Any:
+        return self.read_claim(problem, file).answer
+
+    def solve(self, problem: Problem, request: RunRequest, budget: Budget) -> RunOutcome:
+        if request.keep:
+            raise PsmpError("Q, R and W belong to the classic method, which is for campaign plants only")
+        method = DEFAULT_METHOD if request.method is None else request.method
+        return RunOutcome(solve(self.study, problem, Options(method, request.seed, request.start), budget))
+
+    def sweep(self, sweep: Sweep, request: RunRequest, budget: Budget) -> SweepOutcome:
+        results, rows = [], []
+        for value, problem in sweep.points.items():
+            budget.set_clock(0.0)
+            result = self.solve(problem, request, budget).result
+            if budget.cancel.is_set():
+                break
+            results.append(result)
+            rows.append((value, result.objective if result.is_solved else "", result.status))
+        goal = self.study.goal(sweep.original.problem)
+        header = ["Value", titled(goal.name.capitalize(), goal.unit), "Status"]
+        return SweepOutcome(results, Table(f"Sweep of {sweep.path}", header, rows))
+
+    # Checking
+
+    result_data = staticmethod(result_data)
+
+    def result_from(self, data: Data, source: str) -> StudyResult:
+        return result_from(self.study, data, source)
+
+    def claim_of(self, result: StudyResult) -> Outcome[Any]:
+        return self.claim_from(result_data(result) | {"objective": None}, "result")
+
+    def claim_from(self, data: Data, source: str) -> Outcome[Any]:
+        # The bound was proved for the data of that time, so it is no claim about these.
+        return outcome_from(self.study, data | {"bound": None}, source)
+
+    def read_claim(self, problem: Problem, file: AnswerFile) -> Outcome[Any]:
+        return self.claim_from(read_json(file.path), str(file.path))
+
+    def check(self, problem: Problem, claim: Outcome[Any]) -> CheckReport:
+        verdict = verdict_on(self.study, problem, claim)
+        if not isfinite(verdict.objective):  # the answer is too broken to be priced
+            return CheckReport("", list(verdict.faults))
+        objective, _ = self.headline(StudyResult(problem, "feasible", objective=verdict.objective))
+        return CheckReport(objective, list(verdict.faults))
+
+    # Reporting
+
+    answer_name = "answer"
 
     def objective(self, result: StudyResult) -> str:
         assert result.objective is not None
@@ -81,47 +171,70 @@ class StudyKind:
         objective = self.objective(result)
         return objective[:1].upper() + objective[1:], standing
 
+    def _total(self, result: StudyResult) -> Text:
+        objective, standing = self.headline(result)
+        return Text.assemble((f"\n{objective}", "bold"), f"\nStatus: {standing}")
+
     def report(self, result: StudyResult) -> Report:
         report = self.study.report(result.problem, result.answer)
         return Report([*report.summary, *result.notes], report.details)
 
-    def total(self, result: StudyResult) -> Text:
-        objective, standing = self.headline(result)
-        return Text.assemble((f"\n{objective}", "bold"), f"\nStatus: {standing}")
+    def run_listing(self, outcome: RunOutcome, stored: StoredRun) -> list[RenderableType]:
+        result = outcome.result
+        assert isinstance(result, StudyResult)
+        report = self.report(result)
+        parts: list[RenderableType] = [Text(stored.title, "bold"), printed(report.summary), self._total(result)]
+        for number in stored.numbers:
+            more = f" PRFSOL {quote(stored.name)} {number} prints more." if report.details else ""
+            parts.append(Text(f"\nStored as solution {number}.{more}"))
+        return parts
+
+    def failure_listing(self, result: StudyResult, remedy_commands: Sequence[str]) -> RenderableType:
+        return Text(result.cause)
 
     def solution_listing(self, result: StudyResult) -> RenderableType:
-        return Group(self.total(result), printed(self.report(result)))
+        return Group(self._total(result), printed(self.report(result)))
 
-    def result_data(self, result: StudyResult) -> Data:
-        return result_data(result)
+    def pages(self, result: StudyResult, remedy_commands: Sequence[str] = ()) -> list[Page]:
+        return report_pages(self.report(result)) if result.is_solved else [cause_page(result.status, result.cause)]
 
-    def result_from(self, data: Data, source: str) -> StudyResult:
-        return result_from(self.study, data, source)
+    def comparison(self, first: StudyResult, second: StudyResult) -> list[Block]:
+        assert first.objective is not None and second.objective is not None
+        objectives = ("Objective", first.objective, second.objective, second.objective - first.objective)
+        blocks: list[Block] = [Table("", ["", *SIDES, " - ".join(reversed(SIDES))], [objectives])]
+        blocks += differing_values("Answers", *(result.answer.model_dump(mode="json") for result in (first, second)))
+        first_charts, second_charts = self.report(first).charts, self.report(second).charts
+        if first_charts and second_charts:
+            blocks.append(overlaid(first_charts[0], second_charts[0]))
+        return blocks
 
-    def judge(self, problem: Problem, data: Data, source: str) -> tuple[str, list[str]]:
-        value, faults = faults_of(self.study, problem, outcome_from(self.study, data | {"bound": None}, source))
-        if not isfinite(value):  # an answer too broken to be priced
-            return "", faults
-        return self.headline(StudyResult(problem, "feasible", objective=value))[0], faults
+    def export_tables(self, result: StudyResult) -> ExportTables:
+        tables = [block for block in self.report(result) if isinstance(block, Table)]
+        return ExportTables(workbook=tables, csv=tables)
 
+    # Capabilities
 
-def _listed(sheet: EditorTable) -> Table | None:
-    """Without the rows and columns that hold nothing."""
-    rows = [row.cells for row in sheet.rows if any(cell.text for cell in row.cells if cell.location)]
-    shown = [at for at in range(len(sheet.header)) if any(row[at].text for row in rows)]
-    header = [sheet.header[at].replace("\n", " ") for at in shown]
-    return Table(sheet.name, header, [[_aligned(row[at], sheet) for at in shown] for row in rows]) if rows else None
+    drafting = None
+    replanning = None
+    why = None
+    unchecked_side = None
+    data_workbook = None
 
+    @property
+    def by_hand(self) -> ByHand | None:
+        return capabilities.by_hand(self.study)
 
-class _Number:
-    """Stands to the right in a table, as it was typed."""
+    @property
+    def importing(self) -> capabilities.StudyImporting | None:
+        return capabilities.StudyImporting(self.study.from_sheet) if self.study.from_sheet else None
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    @property
+    def modelling(self) -> Modelling | None:
+        return capabilities.modelling(self.study)
 
-    def __str__(self) -> str:
-        return self.text
-
-
-def _aligned(cell: Cell, sheet: EditorTable) -> object:
-    return _Number(cell.text) if cell.is_number and sheet.header[0] != "Key" else cell.text
+    @property
+    def follow_up(self) -> Callable[[StudyResult], Data] | None:
+        follow_up = self.study.follow_up
+        if follow_up is None:
+            return None
+        return lambda result: follow_up(result.problem, result.answer)

@@ -1,4 +1,4 @@
-"""The seam: all that a kind of study must supply for every command, the screen and the exports to serve it."""
+"""All that a study must supply for every command, the screen and the exports to serve it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,18 +11,11 @@ from psmp.files.schema import Problem, Table
 from psmp.files.spreadsheet import Worksheet
 from psmp.interview import Ask
 from psmp.report.blocks import Block, Report
+from psmp.seam import Options as Options
 from psmp.solver.budget import Budget
 
 P = TypeVar("P", bound=Problem)
 A = TypeVar("A", bound=Table)
-
-
-@dataclass(frozen=True)
-class Options(Generic[A]):
-    method: str = "auto"
-    seed: int = 1
-    start: A | None = None
-    """An earlier answer to begin from. It may be for other data."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +25,10 @@ class Outcome(Generic[A]):
     answer: A | None = None
     objective: float | None = None
     bound: float | None = None
-    """Proved to hold for every answer."""
+    """A value that no answer can beat."""
     proved_infeasible: bool = False
     cause: str = ""
-    """With no answer: which requirement cannot be met, or why the search gave up."""
+    """The reason for having no answer: which requirement cannot be met, or why the search gave up."""
     notes: Sequence[str] = ()
     """What the solver chose on the user's behalf."""
 
@@ -50,6 +43,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Goal:
+    """The objective's name and unit, and which way is better."""
+
     name: str
     unit: str = ""
     is_maximised: bool = False
@@ -57,41 +52,42 @@ class Goal:
 
 @dataclass(frozen=True)
 class Study(Generic[P, A]):
+    """A study's models and functions. Its package declares one as `STUDY`; what has a default is optional."""
+
     problem: type[P]
     answer: type[A]
     """Its fields stand at the top of the result file."""
     mistakes: Callable[[P], Iterable[Mistake]]
-    """Those between entries, which the model's types cannot catch."""
+    """It finds the mistakes between entries, which the model's types cannot catch."""
     outline: Callable[[P], str]
-    """A few words, such as `6 products, 4 stages`."""
+    """It returns a few words, such as `6 products, 4 stages`."""
     goal: Callable[[P], Goal]
     enter: Callable[[Ask], Data]
-    """DATAIN's questions."""
+    """It asks DATAIN's questions."""
     solve: Callable[[P, Options[A], Budget], Outcome[A]]
     check: Callable[[P, A], Verdict]
-    """Takes any answer that fits the model, however wrong."""
+    """It takes any answer that fits the model, however wrong."""
     report: Callable[[P, A], Report]
     methods: Sequence[str] = ("auto",)
     references: Mapping[str, Sequence[Pattern]] = field(default_factory=dict)
     """For a table of named entries: where else those names stand, as keys or values, and so follow a renaming."""
     remarks: Callable[[P], Sequence[Block]] | None = None
-    """What the data's listing shows after its tables."""
+    """It returns what the data's listing shows after its tables."""
     by_hand: Callable[[P, Sequence[str]], Sequence[str]] | None = None
-    """The words of MANUAL or `--fix`, as `PATH=VALUE` changes for one run."""
+    """It turns the words of MANUAL or `--fix` into `PATH=VALUE` changes for one run."""
     by_hand_help: str = ""
     """Examples of MANUAL, a line each."""
     from_sheet: Callable[[P, Worksheet], Sequence[str]] | None = None
-    """IMPORT: a sheet as `PATH=VALUE` changes. Its `table` finds the header, and its cells word the errors."""
+    """It turns a sheet into `PATH=VALUE` changes, for IMPORT."""
     from_text: Callable[[str, str], Data | None] | None = None
-    """The data in a text of some foreign format, given with its source; None if it is not of that format."""
+    """It reads the data in a text of a foreign format, given with its source, or returns None for any other text."""
     model: Callable[[P, A], Any] | None = None
-    """The PuLP problem that EXPORT writes."""
+    """It builds the PuLP problem that EXPORT writes."""
     follow_up: Callable[[P, A], Data] | None = None
-    """The answer as a data file of another kind, which EXPORT writes as TOML."""
+    """It turns the answer into a data file of another kind, which EXPORT writes as TOML."""
 
 
 def lazily(target: str) -> Callable[..., Any]:
-    """`module:function`, imported when it is first called, so that listing and editing load no solver."""
-
+    """Return `module:function`, to be imported when it is first called, so that editing loads no solver."""
     module, function = target.split(":")
     return lambda *arguments: getattr(import_module(module), function)(*arguments)

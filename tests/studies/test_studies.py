@@ -57,8 +57,8 @@ def test_a_stored_answer_is_checked_again(kind, shell, commands, folder):
 def test_every_cell_of_the_editor_takes_its_own_text_again(kind):
     for document in examples_of(kind):
         kind_, data = document.kind, document.data
-        for number in range(len(kind_.sheet_names(document.problem, data))):
-            sheet = kind_.sheet(document.problem, data, number)
+        for number in range(len(kind_.table_names(document.problem, data))):
+            sheet = kind_.editor_table(document.problem, data, number)
             cells = [cell for row in sheet.rows for cell in row.cells if cell.location and cell.text]
             changes = [f"{spell(data, cell.location)}={cell.spell(cell.text)}" for cell in cells]
             assert kind_.build(kind_.change(data, changes)[0], "edited") == document.problem
@@ -68,8 +68,8 @@ def test_every_cell_of_the_editor_takes_its_own_text_again(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_entry_can_be_renamed(kind):
     for document in examples_of(kind):
-        for number in range(len(document.kind.sheet_names(document.problem, document.data))):
-            for row in document.kind.sheet(document.problem, document.data, number).rows[:3]:
+        for number in range(len(document.kind.table_names(document.problem, document.data))):
+            for row in document.kind.editor_table(document.problem, document.data, number).rows[:3]:
                 for cell in (cell for cell in row.cells if cell.is_name and len(cell.location or ()) > 1):
                     renamed = document.changed([assignment(document.data, cell, "[b]新 name")])
                     assert "[b]新 name" in renamed.text

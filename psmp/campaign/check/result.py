@@ -1,9 +1,8 @@
 """Results: what a method found once the replay has accepted it, and the file that holds it."""
 
+import logging
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
-from math import isclose
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from psmp.campaign.check.replay import NO_FACTS, Facts, Measurement, Replay, replay
@@ -14,12 +13,27 @@ from psmp.campaign.model.validation import build_plant
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.files.paths import Data, value_at
 from psmp.files.quoting import quote
-from psmp.files.results import CLOSED_GAP, Status, check_format, number_at
-from psmp.files.schema import FORMAT
+from psmp.files.results import (
+    CLOSED_GAP,
+    BaseResult,
+    Status,
+    check_format,
+    number_at,
+    optional_number_at,
+    refusals_naming,
+    result_header,
+    stored_problem,
+    stored_settings,
+    tolerance_for,
+)
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(BaseResult):
+    """A plant's schedule that the replay has accepted, or the diagnosis of why there is none."""
+
     plant: Plant
     status: Status
     schedule: Schedule = field(default_factory=dict)
@@ -29,7 +43,9 @@ class Result:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The method and its options."""
     alternatives: Sequence["Result"] = ()
+    """The other schedules that the same run found."""
     facts: Facts = NO_FACTS
+    """What a replanned schedule takes as given."""
 
     @property
     def problem(self) -> Plant:
@@ -40,11 +56,15 @@ class Result:
         return self.replay.cost if self.replay else None
 
     @property
-    def gap(self) -> float | None:
-        """The share of the cost that a better schedule could save at the most."""
-        if self.objective is None or self.bound is None:
-            return None
-        return 1 - self.bound / self.objective if self.objective else 0.0
+    def cause(self) -> str:
+        return self.diagnosis.message if self.diagnosis else ""
+
+    @property
+    def has_long_diagnosis(self) -> bool:
+        return bool(self.diagnosis and (self.diagnosis.remedies or self.diagnosis.least_bad))
+
+    def with_alternatives(self) -> Sequence["Result"]:
+        return [replace(self, alternatives=()), *self.alternatives]
 
 
 @dataclass(frozen=True)
@@ -54,33 +74,46 @@ class Plan:
     schedule: Schedule
     facts: Facts = NO_FACTS
     plant: Plant | None = None
-    """The one that it was made for, if the file says."""
+    """The plant that it was made for, if the file says."""
     claimed_cost: float | None = None
 
 
 def accept(
     plant: Plant, proposal: Proposal, settings: Mapping[str, Any], bound: float | None = None, facts: Facts = NO_FACTS
 ) -> Result:
-    """The only way from a schedule to a result."""
-    replayed = replay(plant, proposal.schedule, facts=facts)
-    faults, cost = [fault.message for fault in replayed.faults], replayed.cost
-    if not isclose(cost, proposal.cost, rel_tol=CLOSED_GAP, abs_tol=1e-12):
-        faults.append(f"its cost is given as {proposal.cost:.10g}, but its runs cost {cost:.10g}")
-    if bound is not None and bound > cost * (1 + CLOSED_GAP) + 1e-12:
+    """Replay a proposal, and make it a result. There is no other way from a schedule to one."""
+    replayed, faults = faults_in(plant, Plan(proposal.schedule, facts, claimed_cost=proposal.cost))
+    cost, tolerance = replayed.cost, tolerance_for(replayed.cost)
+    if bound is not None and bound > cost + tolerance:
         faults.append(f"its lower bound {bound:.10g} is above its cost {cost:.10g}")
     if faults:
         raise NoScheduleError("\n".join(["the replay refuses this schedule:", *faults]))
-    proved = bound is not None and bound >= cost * (1 - CLOSED_GAP)
-    bound = None if bound is None else min(bound, cost)
+    is_proved = bound is not None and bound >= cost * (1 - CLOSED_GAP)
     return Result(
-        plant, "optimal" if proved else "feasible", proposal.schedule, replayed, bound, settings=settings, facts=facts
+        plant,
+        "optimal" if is_proved else "feasible",
+        schedule=proposal.schedule,
+        replay=replayed,
+        bound=None if bound is None else min(bound, cost),
+        settings=settings,
+        facts=facts,
     )
 
 
+def faults_in(plant: Plant, plan: Plan) -> tuple[Replay, list[str]]:
+    """Replay a plan, and say which rules it breaks and whether it claims a wrong cost."""
+    replayed, claimed = replay(plant, plan.schedule, facts=plan.facts), plan.claimed_cost
+    faults = [fault.message for fault in replayed.faults]
+    if claimed is not None and not abs(claimed - replayed.cost) <= tolerance_for(replayed.cost):
+        faults.append(f"its cost is given as {claimed:.10g}, but its runs cost {replayed.cost:.10g}")
+    return replayed, faults
+
+
 def result_data(result: Result) -> Data:
-    data: Data = {"format": FORMAT, "kind": "campaign", "status": result.status}
-    data |= {"objective": result.objective, "bound": result.bound, "gap": result.gap, "stages": []}
-    if replayed := result.replay:
+    """Return the content of a result file."""
+    data: Data = result_header(result) | {"stages": []}
+    replayed = result.replay
+    if replayed:
         data["stages"] = [
             {"name": name, "cost": vars(cost), "runs": [run._asdict() for run in result.schedule.get(name, ())]}
             for name, cost in replayed.costs.items()
@@ -100,8 +133,7 @@ def result_data(result: Result) -> Data:
         data["excused_until"] = result.facts.excused_until
     if result.diagnosis:
         data["diagnosis"] = _diagnosis_data(result.plant, result.diagnosis)
-    plant = result.plant.as_data()
-    return data | {"settings": dict(result.settings), "plant": plant}
+    return data | {"settings": dict(result.settings), "plant": result.plant.as_data()}
 
 
 def _stocks_data(replayed: Replay) -> Data:
@@ -110,8 +142,13 @@ def _stocks_data(replayed: Replay) -> Data:
 
 def _diagnosis_data(plant: Plant, diagnosis: Diagnosis) -> Data:
     remedies = [
-        {"description": r.description, "command": command_for(r), "changes": list(r.changes), "verified": r.verified}
-        for r in diagnosis.remedies
+        {
+            "description": remedy.description,
+            "command": command_for(remedy),
+            "changes": list(remedy.changes),
+            "verified": remedy.verified,
+        }
+        for remedy in diagnosis.remedies
     ]
     data: Data = {"message": diagnosis.message, "tanks": list(diagnosis.tanks), "remedies": remedies, "least_bad": None}
     if diagnosis.least_bad:
@@ -125,50 +162,46 @@ def _diagnosis_data(plant: Plant, diagnosis: Diagnosis) -> Data:
 
 
 def command_for(remedy: Remedy) -> str:
-    return " ".join(["CGMDAT", *remedy.changes] if remedy.fixed is None else ["RUN", *fix_options(remedy.fixed)])
+    """Return the command that applies a remedy."""
+    words = ["CGMDAT", *remedy.changes] if remedy.fixed is None else ["RUN", *fix_options(remedy.fixed)]
+    return " ".join(words)
 
 
 def fix_options(fixed: Sequences) -> list[str]:
-    return ["fix=" + quote(f"{quote(stage)}={spell_sequence(order, ',')}") for stage, order in fixed.items()]
+    """Return the `fix=` options of RUN that fix these runs."""
+    return ["fix=" + quote(f"{quote(stage)}={spell_sequence(sequence, ',')}") for stage, sequence in fixed.items()]
 
 
 def fixed_runs_of(result: Result) -> Sequences:
-    """Those that the result was solved with. A stored result may have been edited, and then has none."""
+    """Return the fixed runs that a result was solved with."""
     spelt = result.settings.get("fixed")
-    with suppress(PsmpError):
-        if isinstance(spelt, dict):
-            return parse_fixes(result.plant, [f"{quote(stage)}={order}" for stage, order in spelt.items()])
-    return {}
+    if not isinstance(spelt, dict):
+        return {}
+    try:
+        return parse_fixes(result.plant, [f"{quote(stage)}={sequence}" for stage, sequence in spelt.items()])
+    except PsmpError as error:  # a stored result may have been edited
+        logger.warning("the result's fixed runs are ignored: %s", error)
+        return {}
 
 
 def result_from(data: Data, source: str) -> Result:
-    """A stored result, replayed again on the plant that it carries."""
+    """Return a stored result, replayed again on the plant that it carries."""
     schedule = schedule_from(data, source)
-    if not isinstance(data.get("plant"), dict):
-        raise PsmpError(f"{source}: plant: is required but missing")
-    plant, settings = build_plant(data["plant"], f"{source}, plant"), data.get("settings")
+    plant = build_plant(stored_problem(data, "plant", source), f"{source}, plant")
     proposal = Proposal(schedule, number_at(data, "objective", source))
-    bound = None if data.get("bound") is None else number_at(data, "bound", source)
-    try:
-        return accept(plant, proposal, settings if isinstance(settings, dict) else {}, bound, _facts(data, source))
-    except NoScheduleError as error:
-        raise NoScheduleError(f"{source}: {error}") from error
+    bound = optional_number_at(data, "bound", source)
+    with refusals_naming(source):
+        return accept(plant, proposal, stored_settings(data), bound, _facts(data, source))
 
 
 def plan_from(data: Data, source: str) -> Plan:
+    """Return what a result file claims."""
     if data.get("kind", "campaign") != "campaign":
         raise PsmpError(f"{source}: is the result of a {data['kind']} study, and no schedule of a campaign plant")
     schedule, claimed = schedule_from(data, source), data.get("objective")
     plant = build_plant(data["plant"], f"{source}, plant") if isinstance(data.get("plant"), dict) else None
-    return Plan(schedule, _facts(data, source), plant, claimed if isinstance(claimed, int | float) else None)
-
-
-def faults_in(plant: Plant, plan: Plan) -> tuple[Replay, list[str]]:
-    replayed, claimed = replay(plant, plan.schedule, facts=plan.facts), plan.claimed_cost
-    faults = [fault.message for fault in replayed.faults]
-    if claimed is not None and not abs(claimed - replayed.cost) <= CLOSED_GAP * replayed.cost + 1e-12:
-        faults.append(f"its cost is given as {claimed:.10g}, but its runs cost {replayed.cost:.10g}")
-    return replayed, faults
+    claimed_cost = claimed if isinstance(claimed, int | float) else None
+    return Plan(schedule, _facts(data, source), plant, claimed_cost)
 
 
 def _facts(data: Data, source: str) -> Facts:
@@ -177,9 +210,10 @@ def _facts(data: Data, source: str) -> Facts:
         place = f"{source}: measured.{number}"
         if not isinstance(value_at(entry, ("tank",)), str) or number_at(entry, "time", place) < 0:
             raise PsmpError(f"{place}: needs a tank, a time from 0 on, and an amount")
-        due = None if entry.get("recover_by") is None else number_at(entry, "recover_by", place)
+        due = optional_number_at(entry, "recover_by", place)
         measured.append(Measurement(entry["tank"], float(entry["time"]), number_at(entry, "amount", place), due))
-    return Facts(tuple(measured), number_at(data, "excused_until", source) if "excused_until" in data else 0.0)
+    excused_until = number_at(data, "excused_until", source) if "excused_until" in data else 0.0
+    return Facts(tuple(measured), excused_until)
 
 
 def schedule_from(data: Data, source: str) -> dict[str, list[Run]]:

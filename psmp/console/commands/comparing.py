@@ -1,156 +1,140 @@
 """COMPARE: two solutions side by side, of one file or of two."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 from rich.text import Text
 
-from psmp.campaign.check.result import Result, faults_in
-from psmp.campaign.model.plant import Plant
-from psmp.campaign.report.comparison import Played, comparison
+from psmp.capabilities import Refusal, require
+from psmp.console.answer_files import find_answer, is_answer_file, split_sheet_options
 from psmp.console.catalogue import find_solution_store, stored_solution
-from psmp.console.plans import SHEET_SUFFIXES, is_plan_file, located, read_plan, without_sheet_options
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
 from psmp.console.workspace import Workspace
+from psmp.differences import differing_values
 from psmp.document import Document
 from psmp.errors import PsmpError
-from psmp.files.paths import Data, leaves, spell, value_at
+from psmp.files.results import BaseResult, carries_its_problem
 from psmp.files.schema import Problem
 from psmp.files.spreadsheet.options import SheetOptions
 from psmp.files.store import read_json
-from psmp.kinds import kind_named, kind_of
-from psmp.report.axis import shortened
-from psmp.report.blocks import Block, printed
-from psmp.report.comparison import SIDES, overlaid
-from psmp.report.table import Table, figure
+from psmp.kinds import kind_for, result_from
+from psmp.report.blocks import printed
+from psmp.report.comparison import SIDES
+from psmp.seam import AnswerFile
 
-if TYPE_CHECKING:
-    from psmp.kinds import AnyResult
-
-MOST_VALUES_LISTED = 30
 USAGE = "name two solutions, as in COMPARE 1 2, COMPARE hasebe 1 other 2, or COMPARE today.csv 1"
+DATA_OR_ANSWER_SUFFIXES = (".xlsx", ".txt")  # such a file is a data file unless one has been named or is in memory
 
 
-@dataclass(frozen=True)
-class Side:
+class Reference(NamedTuple):
+    """How the user named one side."""
+
+    file: str | None
+    """The data file that it belongs to, if that is known."""
+    answer: str
+    """A solution's number, or the name of a result file or a sheet."""
+
+
+class Side(NamedTuple):
     label: str
     problem: Problem
     standing: str
-    result: "AnyResult | None" = None
-    played: Played | None = None
+    answer: Any
+    """What `Kind.comparison` takes."""
 
 
 def compare(session: Session, words: list[str]) -> None:
-    words, sheet = without_sheet_options(words)
-    pairs = _pairs(session.workspace, at_most(4, words))
-    if len(pairs) < 2 and not words:
-        session.said.arguments.append(session.respondent.ask("The two solutions, such as 1 2"))
-        pairs = _pairs(session.workspace, at_most(4, split_words(session.said.arguments[-1])))
-    if len(pairs) != 2:
+    workspace = session.workspace
+    words, sheet = split_sheet_options(words)
+    references = _references(workspace, at_most(4, words))
+    if len(references) < 2 and not words:
+        answer = session.ask_arguments("The two solutions, such as 1 2")
+        references = _references(workspace, at_most(4, split_words(answer)))
+    if len(references) != 2:
         raise PsmpError(USAGE)
-    sides = [_side(session.workspace, *pair) for pair in pairs]
-    first, second = (
-        side or _bare_side(session.workspace, *pair, sides, sheet) for side, pair in zip(sides, pairs, strict=True)
-    )
+    first, second = _sides(workspace, references, sheet)
     if first.problem.kind != second.problem.kind:
         raise PsmpError(f"{first.label} is of kind {first.problem.kind}, and {second.label} of {second.problem.kind}")
     for letter, side in zip(SIDES, (first, second), strict=True):
         session.display.show(Text.assemble((f"{letter}  {side.label}", "bold"), f"\n   {side.standing}"))
-    data = _differing("Data", first.problem.as_data(), second.problem.as_data(), first.problem, second.problem)
-    rest = comparison(first.played, second.played) if first.played and second.played else _answers(first, second)
-    session.display.show(printed([*data, *rest]))
+    in_full = first.problem.model_dump(mode="json"), second.problem.model_dump(mode="json")
+    data = differing_values("Data", first.problem.as_data(), second.problem.as_data(), in_full)
+    session.display.show(printed([*data, *kind_for(first.problem).comparison(first.answer, second.answer)]))
 
 
-def _pairs(workspace: Workspace, names: list[str]) -> list[tuple[str | None, str]]:
-    """Each side's data file, if it has one, and its number or schedule file."""
+def _references(workspace: Workspace, names: list[str]) -> list[Reference]:
+    """Read `[file] answer [file] answer`, and fill in what is left out from memory and the stored solutions."""
     document, solution = workspace.memory.document, workspace.solution
-    file, pairs = document.name if document else None, list[tuple[str | None, str]]()
+    file = document.name if document else None
+    references = []
     for name, following in zip(names, [*names[1:], ""], strict=False):
-        if name.isdecimal() or (is_plan_file(name) and (file or not name.casefold().endswith((".xlsx", ".txt")))):
-            pairs.append((file, name))
+        may_be_data = file is None and name.casefold().endswith(DATA_OR_ANSWER_SUFFIXES)
+        if _names_an_answer(name) and not may_be_data:
+            references.append(Reference(file, name))
             continue
         file = name
-        if names[1:] and not (following.isdecimal() or is_plan_file(following)):
-            pairs.append((file, str(_latest(workspace, file, 1)[0])))
-    if len(pairs) == 1 and solution and solution.number and solution.name == file:
-        pairs.append((file, str(solution.number)))
-    elif len(pairs) == 1 and file:
-        pairs.append((file, str(_latest(workspace, file, 1)[0])))
-    elif not pairs and file and (names or len(find_solution_store(workspace, file).numbers()) == 2):
-        pairs = [(file, str(number)) for number in _latest(workspace, file, 2)]
-    return pairs
+        if len(names) > 1 and not _names_an_answer(following):
+            references += _latest(workspace, file, 1)
+    if not file:
+        return references
+    if len(references) == 1:
+        if solution and solution.number and solution.name == file:
+            return [*references, Reference(file, str(solution.number))]
+        return references + _latest(workspace, file, 1)
+    if not references and (names or len(find_solution_store(workspace, file).numbers()) == 2):
+        return _latest(workspace, file, 2)
+    return references
 
 
-def _latest(workspace: Workspace, file: str, count: int) -> list[int]:
-    if len(numbers := find_solution_store(workspace, file).numbers()) < count:
+def _names_an_answer(name: str) -> bool:
+    return name.isdecimal() or is_answer_file(name)
+
+
+def _latest(workspace: Workspace, file: str, count: int) -> list[Reference]:
+    numbers = find_solution_store(workspace, file).numbers()
+    if len(numbers) < count:
         raise PsmpError(f"{file} has {'only one solution' if numbers else 'no solution'}; RUN stores some")
-    return numbers[-count:]
+    return [Reference(file, str(number)) for number in numbers[-count:]]
 
 
-def _side(workspace: Workspace, file: str | None, name: str) -> Side | None:
-    """None for a schedule that does not say which plant it is for."""
+def _sides(workspace: Workspace, references: list[Reference], sheet: SheetOptions) -> list[Side]:
+    checked = [_checked_side(workspace, reference) for reference in references]
+    known_problem = next((side.problem for side in checked if side), None)
+    return [
+        side or _unchecked_side(workspace, reference, known_problem, sheet)
+        for side, reference in zip(checked, references, strict=True)
+    ]
+
+
+def _checked_side(workspace: Workspace, reference: Reference) -> Side | None:
+    """Read a result that carries its problem. Return None for a file that does not."""
+    file, name = reference
     if name.isdecimal():
         if file is None:
             raise PsmpError(f"there is no file in memory; {USAGE}")
         solution = stored_solution(find_solution_store(workspace, file), int(name))
-        return _accepted(f"Solution {name} of {solution.name}", solution.result)
-    path = located(workspace, name)
-    if path.suffix.casefold() in SHEET_SUFFIXES or not (data := read_json(path)).keys() & {"plant", "problem"}:
+        return _side_of(f"Solution {name} of {solution.name}", solution.result)
+    path = find_answer(workspace, name)
+    if AnswerFile(path).is_sheet:
         return None
-    return _accepted(name, kind_of(data, name).result_from(data, name))
+    data = read_json(path)
+    return _side_of(name, result_from(data, name)) if carries_its_problem(data) else None
 
 
-def _accepted(label: str, result: "AnyResult") -> Side:
-    standing = "; ".join(kind_named(result.problem.kind).headline(result))
-    played = (
-        Played(result.plant, result.schedule, result.replay) if isinstance(result, Result) and result.replay else None
-    )
-    return Side(label, result.problem, standing, result, played)
+def _side_of(label: str, result: BaseResult) -> Side:
+    return Side(label, result.problem, "; ".join(kind_for(result.problem).headline(result)), result)
 
 
-def _bare_side(
-    workspace: Workspace, file: str | None, name: str, sides: Sequence[Side | None], sheet: SheetOptions
-) -> Side:
-    """It is replayed on the other side's plant, or else on the file's."""
-    plant, document = next((side.problem for side in sides if side), None), workspace.memory.document
-    if plant is None and file:
-        plant = (document if document and document.name == file else Document.read(workspace.folder.find(file))).problem
-    if not isinstance(plant, Plant):
-        raise PsmpError(f"{name} does not say which plant it is for; name the plant's file first")
-    plan = read_plan(plant, located(workspace, name), sheet)
-    replayed, faults = faults_in(plant, plan)
-    more = f", and {len(faults) - 1} more (CHECK lists them)" * bool(faults[1:])
-    standing = f"Total {figure(replayed.cost)}; " + (f"BROKEN: {faults[0]}{more}" if faults else "valid")
-    return Side(name, plant, standing, played=Played(plant, plan.schedule, replayed))
-
-
-def _answers(first: Side, second: Side) -> Iterator[Block]:
-    results = [side.result for side in (first, second) if side.result and not isinstance(side.result, Result)]
-    a, b = (result.objective or 0.0 for result in results)
-    yield Table("", ["", *SIDES, " - ".join(reversed(SIDES))], [("Objective", a, b, b - a)])
-    yield from _differing("Answers", *(result.answer.model_dump(mode="json") for result in results))
-    charts = [kind_named(first.problem.kind).report(result).charts for result in results]
-    if all(charts):
-        yield overlaid(charts[0][0], charts[1][0])
-
-
-def _differing(what: str, first: Data, second: Data, *problems: Problem) -> list[Block]:
-    """A problem supplies the default where one side leaves a key out."""
-    wholes = [problem.model_dump(mode="json") for problem in problems] or [first, second]
-    rows = []
-    for place in dict.fromkeys([*leaves(first), *leaves(second)]):
-        values = [value_at(given, place) for given in (first, second)]
-        if "down" not in place:  # the whole plant has the recurring ones among them
-            values = [value_at(whole, place) for whole in wholes]
-        if (texts := list(map(_spelt, values)))[0] != texts[1]:
-            rows.append((shortened(spell(second if values[0] is None else first, place), 44), *texts))
-    if not rows:
-        return [f"The {what.lower()} are the same."]
-    more = [f"And {len(rows) - MOST_VALUES_LISTED} more."] * (len(rows) > MOST_VALUES_LISTED)
-    return [Table(f"{what} that differ", ["Path", *SIDES], rows[:MOST_VALUES_LISTED]), *more]
-
-
-def _spelt(value: object) -> str:
-    return "-" if value is None else f"{value:.9g}" if isinstance(value, float) else shortened(str(value), 30)
+def _unchecked_side(workspace: Workspace, reference: Reference, problem: Problem | None, sheet: SheetOptions) -> Side:
+    """Read a bare answer for the other side's problem, or else for that of its data file."""
+    file, name = reference
+    if problem is None and file:
+        document = workspace.memory.document
+        if not document or document.name != file:
+            document = Document.read(workspace.folder.find(file))
+        problem = document.problem
+    if problem is None:
+        raise PsmpError(Refusal.NO_PLANT.value.format(name=name))
+    read = require(kind_for(problem).unchecked_side, name, problem, Refusal.NO_PLANT)
+    side = read(problem, AnswerFile(find_answer(workspace, name), sheet))
+    return Side(name, problem, side.standing, side.answer)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from psmp.console.commands.memory import home_of, write_undoably
+from psmp.console.saving import home_of, write_undoably
 from psmp.console.session import Session, at_most
 from psmp.console.table import execute
 from psmp.console.words import split_arguments

@@ -4,13 +4,14 @@ import os
 from pathlib import Path
 
 from psmp.console.export.delivery import deliver
-from psmp.console.export.formats import DATA_WRITERS, MODELS, WRITERS, Request
-from psmp.console.export.subject import RESULT_SUFFIX, Subject, split_number, subject_of
+from psmp.console.export.formats import DATA_WRITERS, MODEL_SUFFIXES, WRITERS, Request
+from psmp.console.export.subject import Subject, split_number, subject_of
 from psmp.console.session import Session, at_most, whole_number
 from psmp.console.words import named_options, split_arguments
 from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError, pick
 from psmp.files.quoting import quote
+from psmp.files.store import RESULT_SUFFIX
 
 LONGEST_NAME = 200
 
@@ -79,6 +80,6 @@ def _checked(name: str, wants_data: bool, slots: int | None) -> Path:
         hint = "; for a PDF, print the .html page from a browser" * (ending == ".pdf" and not wants_data)
         endings = f"{', '.join(known[:-1])} or {known[-1]}"
         raise PsmpError(f"'{name}': {'with what=data ' * wants_data}the name to write must end in {endings}{hint}")
-    if slots and ending not in MODELS:
-        raise PsmpError(f"slots= is for a model, whose name ends in {' or '.join(MODELS)}")
+    if slots and ending not in MODEL_SUFFIXES:
+        raise PsmpError(f"slots= is for a model, whose name ends in {' or '.join(MODEL_SUFFIXES)}")
     return path

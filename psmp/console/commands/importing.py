@@ -1,24 +1,27 @@
 """IMPORT: put a spreadsheet into a plant or a study, and show what that changes."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-from rich.console import Group, RenderableType
+from rich.console import Group
 
-from psmp.campaign.io.importing import TITLES
-from psmp.campaign.io.importing.preview import changes_listing
-from psmp.console.commands.memory import home_of, offer_to_save, write_undoably
-from psmp.console.imported import find_sheet, with_sheet
+from psmp.console.commands.memory import SET_ASIDE, offer_to_save
+from psmp.console.imported import find_sheet, importing_of, with_sheet
+from psmp.console.saving import home_of, write_undoably
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
 from psmp.document import Document
 from psmp.errors import PsmpError, pick
 from psmp.files.edits import ANSWERS, split_assignment
-from psmp.files.paths import leaves, spell, value_at
 from psmp.files.quoting import quote, unquote
 from psmp.files.spreadsheet.options import IMPORT_OPTIONS, SheetOptions
 from psmp.files.text import read_text
-from psmp.report.changes import MOST_ROWS, first_rows
+
+
+class ImportOptions(NamedTuple):
+    table: str | None
+    save: bool
+    sheet: SheetOptions
 
 
 def import_sheet(session: Session, words: list[str]) -> None:
@@ -27,51 +30,53 @@ def import_sheet(session: Session, words: list[str]) -> None:
 
 
 def import_words(session: Session, words: list[str]) -> bool:
-    """Whether there are changes that wait to be saved."""
-    workspace, (names, assignments) = session.workspace, split_arguments(words)
-    what, save, options = _options(assignments)
-    *files, name = at_most(2, list(map(quote, names))) or _ask(session)
+    """Run IMPORT, and return whether it left changes that wait to be saved."""
+    workspace = session.workspace
+    names, assignments = split_arguments(words)
+    options = _parse_options(assignments)
+    *files, sheet_name = at_most(2, [quote(name) for name in names]) or _ask_names(session)
     before = Document.read(workspace.folder.find(files[0])) if files else workspace.document
-    path = find_sheet(name, workspace.folder)
-    imported = with_sheet(before, path, options, what)
+    path = find_sheet(sheet_name, workspace.folder)
+    imported = with_sheet(before, path, options.sheet, options.table)
     if files and before != workspace.memory.document:
-        if offer_to_save(session, "are set aside; UNDO brings them back"):
+        if offer_to_save(session, SET_ASIDE):  # saving may have changed the very file that is named
             before = Document.read(workspace.folder.find(files[0]))
-            imported = with_sheet(before, path, options, what)
+            imported = with_sheet(before, path, options.sheet, options.table)
         assert before.path
         workspace.on_disk[before.path] = before.text
-    after, label = imported.document, f"importing {path.name}"
     for note in imported.notes:
         session.display.warn(note)
+
+    after = imported.document
     if after.problem == before.problem:
         session.say(f"{path.name} changes nothing in {before.name}.")
         if before != workspace.memory.document:
             workspace.record(f"loading {before.name}", workspace.with_document(before))
         return False
-    session.say(f"{path.name} changes {before.name}{'' if save else ', which is not saved yet'}:")
-    listing = _differences(before, after) if after.is_study else changes_listing(before.plant, after.plant)
-    session.display.show(Group(*listing))
-    if save:
+    session.say(f"{path.name} changes {before.name}{'' if options.save else ', which is not saved yet'}:")
+    session.display.show(Group(*importing_of(before).listing(before, after)))
+    label = f"importing {path.name}"
+    if options.save:
         _save(session, after, label)
     else:
         workspace.record(label, workspace.with_document(after))
-    return not save
+    return not options.save
 
 
-def _options(assignments: list[str]) -> tuple[str | None, bool, SheetOptions]:
-    what, save, options = None, False, SheetOptions()
+def _parse_options(assignments: list[str]) -> ImportOptions:
+    table, save, sheet = None, False, SheetOptions()
     for name, value in map(split_assignment, assignments):
         match pick("option", name, IMPORT_OPTIONS):
             case "what":
-                what = pick("table", unquote(value), TITLES)
+                table = unquote(value)
             case "save":
                 save = ANSWERS[pick("answer", unquote(value), ANSWERS)]
             case option:
-                options = options.with_option(option, unquote(value))
-    return what, save, options
+                sheet = sheet.with_option(option, unquote(value))
+    return ImportOptions(table, save, sheet)
 
 
-def _ask(session: Session) -> list[str]:
+def _ask_names(session: Session) -> list[str]:
     files = [] if session.workspace.memory.document else [session.file_name([])]
     return [*files, session.ask_name("The spreadsheet", session.workspace.folder.sheet_names())]
 
@@ -88,14 +93,3 @@ def _save(session: Session, document: Document, label: str) -> None:
     write_undoably(workspace, label, path, saved.content, workspace.with_document(saved))
     workspace.on_disk[path] = saved.text
     session.say(f"\nSaved {path}.")
-
-
-def _differences(before: Document, after: Document) -> Iterator[RenderableType]:
-    """Of a study, value by value."""
-    rows: list[tuple[str, ...]] = []
-    for place in dict.fromkeys([*leaves(after.data), *leaves(before.data)]):
-        old, new = value_at(before.data, place), value_at(after.data, place)
-        if old != new:
-            path = spell(before.data if new is None else after.data, place) if len(rows) < MOST_ROWS else ""
-            rows.append((path, *("-" if value is None else str(value) for value in (old, new))))
-    return first_rows("", ["Path", "Was", "Now"], rows)

@@ -1,23 +1,13 @@
-"""RUN: solve, store and print."""
+"""RUN: solve, store and print. MANUAL, COMPLETE and REPLAN take the same steps."""
 
+import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import TYPE_CHECKING
 
-from rich.console import Group, RenderableType
-from rich.text import Text
-
-from psmp.campaign.check.result import Result, fix_options
-from psmp.campaign.explain.advice import ineffective_keys, token_runs
-from psmp.campaign.model.schedule import Remedy, Schedule, Sequences
-from psmp.campaign.model.sequences import parse_fixes
-from psmp.campaign.report.costs import solutions_table
-from psmp.campaign.report.no_schedule import cause_listing, least_bad_listing
-from psmp.campaign.report.solution import against_start, summary
+from psmp.console.answer_files import read_start
 from psmp.console.commands.memory import load_file
-from psmp.console.plans import plan_for_memory
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
@@ -25,51 +15,56 @@ from psmp.console.workspace import FailedRun, Memory, Solution
 from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
-from psmp.files.quoting import quote
+from psmp.files.results import BaseResult
+from psmp.files.schema import Problem
 from psmp.files.spreadsheet import SheetOptions
-from psmp.report.table import figure
+from psmp.seam import Retry, RunOutcome, RunRequest, StoredRun
 from psmp.solver.budget import Budget
 
-if TYPE_CHECKING:
-    from psmp.kinds import AnyResult
+logger = logging.getLogger(__name__)
+
+Solver = Callable[[Problem, RunRequest, Budget], RunOutcome]
 
 
 @dataclass(frozen=True)
-class Solved:
+class FinishedRun:
+    """A run whose solutions are stored, but not yet printed."""
+
     document: Document
-    result: "AnyResult"
+    """The data that were solved, with the changes for this run."""
+    outcome: RunOutcome
     solutions: list[Solution]
-    cancelled: bool
-    remarks: RenderableType | None = None
-    """What follows the schedule when it is printed."""
+    is_cancelled: bool
 
-    def raise_if_short(self, is_presented: bool = True) -> None:
-        if self.cancelled:
+    @property
+    def result(self) -> BaseResult:
+        return self.outcome.result
+
+    def raise_if_failed(self, *, is_presented: bool = True) -> None:
+        """Raise the error that gives a cancelled or fruitless run its exit code."""
+        if self.is_cancelled:
             raise CancelledError("stopped early; the best schedule so far is kept" if self.solutions else "stopped")
-        if not self.solutions:
-            message = FailedRun(self.result, self.result.problem, ()).cause
-            if is_presented and _is_diagnosed(self.result):
-                message = re.split(r"[:.]\s", message)[0]
-            raise NoScheduleError(f"{self.document.name}: {self.result.status}: {message}")
-
-
-def _is_diagnosed(result: "AnyResult") -> bool:
-    """Whether there is more to say than fits an error's line."""
-    diagnosis = result.diagnosis if isinstance(result, Result) else None
-    return bool(diagnosis and (diagnosis.remedies or diagnosis.least_bad))
+        if self.solutions:
+            return
+        cause = self.result.cause
+        if is_presented and self.result.has_long_diagnosis:
+            cause = re.split(r"[:.]\s", cause)[0]  # the rest has just been printed
+        raise NoScheduleError(f"{self.document.name}: {self.result.status}: {cause}")
 
 
 def run(session: Session, words: list[str]) -> None:
-    began, (names, assignments) = monotonic(), split_arguments(words)
+    began = monotonic()
+    names, assignments = split_arguments(words)
     if at_most(1, names) or session.workspace.memory.document is None:
         load_file(session, session.file_name(names))
     options = RunOptions.parse(assignments, session.workspace.document.kind.model.model_fields)
-    solved = solve_memory(session, replace(options, began=began) if names else options)
-    present(session, solved)
-    solved.raise_if_short()
+    if names:
+        options.began = began
+    conclude(session, solve_memory(session, options))
 
 
 def changed_for_run(session: Session, options: RunOptions) -> Document:
+    """Return the data in memory with the run's changes and its demand sheet."""
     document = session.workspace.document.for_one_run()
     if options.demand is None and options.sheet == SheetOptions():
         return document.changed(options.changes)
@@ -78,81 +73,58 @@ def changed_for_run(session: Session, options: RunOptions) -> Document:
     return with_run_options(document, options, session)
 
 
+def request_for(session: Session, options: RunOptions) -> RunRequest:
+    """Return what the kind is told of the options, with the answer to start from read in."""
+    start = read_start(session.workspace, options.start, options.sheet) if options.start else None
+    return RunRequest(
+        method=options.method or None, seed=options.seed, keep=options.keep, fixes=options.fixes, start=start
+    )
+
+
 def solve_memory(
-    session: Session, options: RunOptions, fixed: Sequences | None = None, start: Schedule | None = None
-) -> Solved:
-    from psmp.campaign.search.classic.stage_search import Keep  # listing and changing data need no solver
-    from psmp.campaign.solve import Options, solve
-
-    budget = options.budget()
-    document = changed_for_run(session, options)
-    if document.is_study:
-        return _solve_study(session, document, options, budget)
-    fixed = {**(fixed or {}), **parse_fixes(document.plant, options.fixes)}
-    method = options.method or ("classic" if options.keep else "auto")
-    plan = plan_for_memory(session.workspace, options.start, options.sheet) if options.start else None
-    start = plan.schedule if plan else start if method == "auto" else None
-    settings = Options(method, Keep(*options.keep or ()), options.seed, fixed, start or {})
+    session: Session, options: RunOptions, solver: Solver | None = None, command: Sequence[str] = ("RUN",)
+) -> FinishedRun:
+    """Solve the data in memory and store what is found. After a failure, each remedy ends by running `command`."""
+    workspace, budget = session.workspace, options.budget()
+    unfixed = changed_for_run(session, options)
+    document = unfixed.with_fixes(options.fixes)
+    request = request_for(session, options)
     with session.display.watching(budget):
-        result = solve(document.plant, settings, budget)
-    solved = concluded(session, document, result, budget.cancel.is_set(), options, ["RUN"], fixed)
-    return replace(solved, remarks=Text(against_start(result, plan))) if plan and result.replay else solved
+        outcome = (solver or document.kind.solve)(document.problem, request, budget)
+    result, is_cancelled = outcome.result, budget.cancel.is_set()
+    logger.info(
+        "%s is %s after %.2f s, with objective %s", document.name, result.status, budget.elapsed, result.objective
+    )
 
-
-def concluded(
-    session: Session,
-    document: Document,
-    result: Result,
-    cancelled: bool,
-    options: RunOptions,
-    again: list[str],
-    fixed: Sequences,
-) -> Solved:
-    """Store a plant's result, or keep its remedies, each with the command that tries `again`."""
-    workspace = session.workspace
-    solutions = store(session, [replace(result, alternatives=()), *result.alternatives]) if result.replay else []
-    if result.diagnosis and (result.status == "infeasible" or not cancelled):
-        remedies = [_commands_for(remedy, options, again, fixed) for remedy in result.diagnosis.remedies]
-        workspace.last_impasse = FailedRun(result, workspace.document.plant, remedies)
-    if solutions and workspace.memory.draft and not workspace.memory.draft.by_hand:
-        workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
-    for warning in (*ineffective_keys(document.plant), *token_runs(document.plant, result.schedule)):
+    solutions = []
+    if result.is_solved:
+        unfixed_problem = None if document is unfixed else unfixed.problem
+        solutions = store(session, result.with_alternatives(), unfixed_problem)
+        if workspace.memory.draft and not workspace.memory.draft.by_hand:
+            workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
+    elif result.cause and (result.status == "infeasible" or not is_cancelled):
+        remedies = [_remedy_commands(retry, options, command) for retry in outcome.retries]
+        workspace.last_failed_run = FailedRun(result, workspace.document.problem, remedies)
+    for warning in outcome.warnings:
         session.display.warn(warning)
-    return Solved(document, result, solutions, cancelled)
+    return FinishedRun(document, outcome, solutions, is_cancelled)
 
 
-def _solve_study(session: Session, document: Document, options: RunOptions, budget: Budget) -> Solved:
-    from psmp.console.commands.studying import solve_study, with_fixes
-
-    as_given, document = document.problem, with_fixes(document, options.fixes)
-    with session.display.watching(budget):
-        result = solve_study(session, document, options, budget)
-    if result.answer is None and not budget.cancel.is_set():
-        session.workspace.last_impasse = FailedRun(result, session.workspace.document.problem, ())
-    solutions = store(session, [result]) if result.answer else []
-    if solutions:
-        session.workspace.take_up(replace(solutions[0], fixed_on=as_given))
-    return Solved(document, result, solutions, budget.cancel.is_set())
-
-
-def _commands_for(remedy: Remedy, options: RunOptions, command: list[str], fixed: Sequences) -> list[str]:
-    """The changes that were made for this run only come first, since the remedy builds on them."""
-    limits = {"time": options.time_limit, "work": options.work_limit, "seed": options.seed != 1 and options.seed}
-    again = [*command, *(f"{name}={limit:.15g}" for name, limit in limits.items() if limit)]
-    again += [f"demand={quote(options.demand)}", *options.sheet.words()] if options.demand else []
-    if remedy.fixed is not None:
-        return [" ".join([*again, *options.changes, *fix_options(remedy.fixed)])]
-    replaced = {split_assignment(change)[0] for change in remedy.changes if ".+=" not in change}
+def _remedy_commands(retry: Retry, options: RunOptions, command: Sequence[str]) -> list[str]:
+    """Return the commands that apply a remedy and solve again. The run's own changes come first: it builds on them."""
+    again = [*command, *options.words_to_repeat()]
+    replaced = {split_assignment(change)[0] for change in retry.changes if ".+=" not in change}
     kept = [change for change in options.changes if split_assignment(change)[0] not in replaced]
-    if options.demand:  # the remedy is for the sheet's periods, which memory does not hold
-        return [" ".join([*again, *kept, *remedy.changes, *fix_options(fixed)])]
-    return [" ".join(["CGMDAT", *kept, *remedy.changes]), " ".join([*again, *fix_options(fixed)])]
+    # With a demand sheet the remedy is for the sheet's periods, which memory does not hold.
+    if options.demand or not retry.changes:
+        return [" ".join([*again, *kept, *retry.changes, *retry.run_options])]
+    return [" ".join(["CGMDAT", *kept, *retry.changes]), " ".join([*again, *retry.run_options])]
 
 
-def store(session: Session, results: Sequence["AnyResult"]) -> list[Solution]:
-    """Store results of the plant in memory, and make the first the current solution."""
+def store(session: Session, results: Sequence[BaseResult], unfixed_problem: Problem | None = None) -> list[Solution]:
+    """Store results of the data in memory, and make the first the current solution."""
     workspace, document = session.workspace, session.workspace.document
-    solutions = [Solution(result, document.name, None) for result in results]
+    solutions = [Solution(result, document.name, None, unfixed_problem) for result in results]
     try:
         solution_store = workspace.solution_store(document)
         solutions = [
@@ -165,36 +137,20 @@ def store(session: Session, results: Sequence["AnyResult"]) -> list[Solution]:
     return solutions
 
 
-def present_impasse(session: Session, failed_run: FailedRun) -> None:
-    if session.workspace.document.is_study:
-        session.say(failed_run.cause)
-        return
-    result = failed_run.campaign
-    session.display.show(Group(*least_bad_listing(result), cause_listing(result, failed_run.commands)))
+def conclude(session: Session, finished: FinishedRun) -> None:
+    """Print a run, and raise an error if it was cancelled or found nothing."""
+    present(session, finished)
+    finished.raise_if_failed()
 
 
-def present(session: Session, solved: Solved) -> None:
-    if not solved.solutions:
-        failed_run = session.workspace.failed_run
-        if failed_run and failed_run.result is solved.result and (solved.cancelled or _is_diagnosed(solved.result)):
-            present_impasse(session, failed_run)
-        return
-    if solved.document.is_study:
-        from psmp.console.commands.studying import present_study
-
-        present_study(session, solved.document, solved.solutions[0])
-        return
-    first, plant = solved.solutions[0], solved.document.plant
-    session.display.show(Text(f"{solved.document.title} ({first.result.settings['method']} method)", "bold"))
-    session.display.show(summary(first.campaign))
-    if solved.remarks:
-        session.display.show(solved.remarks)
-    if first.number is None:
-        return
-    replays = {one.number or 0: one.campaign.replay for one in solved.solutions if one.campaign.replay}
-    session.display.show(solutions_table(plant, replays))
-    number = min(replays, key=lambda number: round(replays[number].cost, 6))
-    if number != first.number:
-        totals = f"{figure(replays[number].cost)} against {figure(replays[first.number].cost)}"
-        session.say(f"\nSolution {number} is cheaper: {totals}.")
-    session.say(f"\nPRFSOL {quote(first.name)} {number} prints the stocks and charts.")
+def present(session: Session, finished: FinishedRun) -> None:
+    document, failed_run = finished.document, session.workspace.failed_run
+    if finished.solutions:
+        numbers = [solution.number for solution in finished.solutions if solution.number]
+        stored = StoredRun(document.title, finished.solutions[0].name, numbers)
+        for part in document.kind.run_listing(finished.outcome, stored):
+            session.display.show(part)
+    elif failed_run and failed_run.result is finished.result:
+        error_says_it_all = not (finished.is_cancelled or finished.result.has_long_diagnosis)
+        if not error_says_it_all:
+            session.display.show(failed_run.listing())

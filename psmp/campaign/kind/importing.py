@@ -1,0 +1,29 @@
+"""A plant's capability of taking demand, orders, deliveries and opening stocks from a spreadsheet."""
+
+from collections.abc import Iterable
+
+from rich.console import RenderableType
+
+from psmp.campaign.io.importing.preview import changes_listing
+from psmp.campaign.io.importing.reading import TITLES, read_sheets
+from psmp.errors import pick
+from psmp.files.edits import Put
+from psmp.files.spreadsheet import Spreadsheet
+from psmp.files.spreadsheet.cell import date_if_midnight
+from psmp.seam import DataFile, SheetChanges
+
+
+class PlantImporting:
+    """See `psmp.capabilities.Importing`."""
+
+    demand_table = "demand"
+
+    def read(self, file: DataFile, book: Spreadsheet, table: str | None, source: str) -> SheetChanges:
+        found = read_sheets(file.problem, book, None if table is None else pick("table", table, TITLES), source)
+        edits = [Put(("tanks", tank, "initial"), stock) for tank, stock in found.stocks.items()]
+        if found.start and not file.problem.start:
+            edits.append(Put(("start",), date_if_midnight(found.start)))
+        return SheetChanges(found.places.explain, edits=edits, lists=found.lists, notes=found.notes)
+
+    def listing(self, before: DataFile, after: DataFile) -> Iterable[RenderableType]:
+        return changes_listing(before.problem, after.problem)

@@ -1,0 +1,39 @@
+"""Finding the answer that a command is to work from: a stored solution, a result file or a sheet of runs."""
+
+from pathlib import Path
+from typing import Any
+
+from psmp.console.catalogue import stored_file
+from psmp.console.words import named_options, split_arguments
+from psmp.console.workspace import Workspace
+from psmp.files.quoting import quote
+from psmp.files.spreadsheet.options import SheetOptions
+from psmp.files.store import RESULT_SUFFIX
+from psmp.seam import ANSWER_SHEET_SUFFIXES, AnswerFile
+
+
+def is_answer_file(name: str) -> bool:
+    return Path(name).suffix.casefold() in (RESULT_SUFFIX, *ANSWER_SHEET_SUFFIXES)
+
+
+def split_sheet_options(words: list[str]) -> tuple[list[str], SheetOptions]:
+    """Return the plain words, and what the `NAME=VALUE` words say of how a sheet is read."""
+    names, assignments = split_arguments(words)
+    options = SheetOptions()
+    for name, value in named_options(assignments, "decimal", "dates", "sheet", "encoding").items():
+        options = options.with_option(name, value)
+    return [quote(name) for name in names], options
+
+
+def find_answer(workspace: Workspace, name: str) -> Path:
+    """Take a name as the number of a solution of the file in memory, as a path, or as a file in the data folder."""
+    if name.isdecimal():
+        return stored_file(workspace.solution_store(workspace.document), int(name))
+    path, in_folder = Path(name), workspace.folder.path / name
+    return in_folder if not path.exists() and in_folder.exists() else path
+
+
+def read_start(workspace: Workspace, name: str, sheet: SheetOptions) -> Any:
+    """Read an answer that a command on the data in memory begins from."""
+    document = workspace.document
+    return document.kind.read_start(document.problem, document.name, AnswerFile(find_answer(workspace, name), sheet))

@@ -1,0 +1,86 @@
+"""Writing data files so that nothing is lost: what is replaced is kept in the trash, and UNDO takes a write back."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from psmp.console.session import Session
+from psmp.console.workspace import Memory, Workspace
+from psmp.document import Document
+from psmp.errors import CancelledError, PsmpError
+from psmp.files.text import decode, read_bytes
+from psmp.files.writing import replace_file
+
+
+def home_of(workspace: Workspace, document: Document) -> Path:
+    """Return where changes to a file go. An example, or a file that is not TOML, is copied to the data folder."""
+    assert document.path
+    if document.is_converted:
+        return workspace.folder.destination(document.name)
+    return workspace.folder.path / document.path.name if workspace.folder.is_example(document.path) else document.path
+
+
+def write_document(session: Session, document: Document, path: Path, *, is_confirmed: bool = False) -> None:
+    """Save under a new name, and go on with that file in memory."""
+    if path.exists() and text_of(path) != document.text:
+        if not is_confirmed:
+            _confirm_overwriting(session, path, "not saved")
+        back_up(session, path)
+    memory = replace(session.workspace.memory, document=replace(document, path=path, is_converted=False))
+    write_undoably(session.workspace, f"saving {path.stem}", path, document.content, memory)
+    session.workspace.on_disk[path] = document.text
+    session.say(f"Saved {path}.")
+
+
+def write_beside(session: Session, path: Path, content: bytes, label: str) -> None:
+    """Write a file that is not the one in memory."""
+    if path.exists() and read_bytes(path) != content:
+        _confirm_overwriting(session, path, "not written")
+        back_up(session, path)
+    write_undoably(session.workspace, label, path, content, session.workspace.memory)
+
+
+def _confirm_overwriting(session: Session, path: Path, if_cancelled: str) -> None:
+    if session.respondent.choose(f"{path} exists.", ("cancel", "overwrite")) == "cancel":
+        raise CancelledError(if_cancelled)
+
+
+def write_undoably(workspace: Workspace, label: str, path: Path, content: bytes, memory: Memory) -> None:
+    """Write a file and put `memory` in place, as one step of UNDO."""
+    before = _content_of(path)
+    replace_file(path, content)
+    undo = partial(_exchange, workspace, path, expected=content, new=before)
+    redo = partial(_exchange, workspace, path, expected=before, new=content)
+    workspace.record(label, memory, undo, redo)
+
+
+def _exchange(workspace: Workspace, path: Path, *, expected: bytes | None, new: bytes | None) -> None:
+    """Replace a file's content, unless somebody has changed it. None stands for no file."""
+    if _content_of(path) != expected:
+        raise PsmpError(f"{path}: has changed since, and is left as it is")
+    if new is None:
+        path.unlink()
+    else:
+        replace_file(path, new)
+    if expected is not None and path in workspace.on_disk and workspace.on_disk[path] == decode(expected, "")[0]:
+        workspace.on_disk[path] = text_of(path) or ""
+
+
+def _content_of(path: Path) -> bytes | None:
+    return read_bytes(path) if path.exists() else None
+
+
+def text_of(path: Path) -> str | None:
+    """Return a file's text, or None if it cannot be read as text."""
+    try:
+        return decode(read_bytes(path), str(path))[0]
+    except PsmpError:
+        return None
+
+
+def back_up(session: Session, path: Path) -> None:
+    """Copy a file that is about to be replaced to the trash."""
+    content = read_bytes(path)
+    copy = session.workspace.folder.new_bin(f"old {path.stem}") / path.name
+    replace_file(copy, content)
+    session.display.warn(f"{path} is replaced; what it held is kept in {copy}")
