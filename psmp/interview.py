@@ -1,4 +1,4 @@
-"""Guided entry: questions that are the same whether a prompt, a form or a command file answers them."""
+"""The questions of guided entry, which are the same whether a prompt, a form or a command file answers them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,12 +10,14 @@ T = TypeVar("T")
 @dataclass(frozen=True)
 class Question(Generic[T]):
     section: str
+    """The title of the group of questions that this one belongs to."""
     prompt: str
     default: str
+    """The answer that an empty line stands for."""
     parse: Callable[[str], T]
-    """Raises a PsmpError that says what is wrong with an answer."""
+    """Reads an answer, or raises a PsmpError that says what is wrong with it."""
     is_answer: Callable[[str], bool] | None = None
-    """For a question that a command file may leave out: whether a line is meant as its answer."""
+    """Says whether a line is meant as the answer. Only a question that a command file may leave out has it."""
 
     @property
     def key(self) -> tuple[str, str]:
@@ -23,19 +25,25 @@ class Question(Generic[T]):
 
 
 class Ask(Protocol):
+    """A front end's way of putting a question. It returns the parsed answer."""
+
     def __call__(self, question: Question[T]) -> T: ...
 
 
 Interview = Callable[[Ask], Any]
-"""Asks its questions and returns what the answers make. It is run again from the top to go back."""
+"""An interview asks its questions and returns what the answers make. To go back, it is run again from the top."""
 
 
 def noting(ask: Ask, answers: list[str]) -> Ask:
-    """Ask in the same way, and keep each accepted answer as it was typed."""
+    """Return an `Ask` that also appends each accepted answer to a list, as it was typed."""
 
     def ask_and_note(question: Question[T]) -> T:
-        noted = Question(*question.key, question.default, lambda text: (question.parse(text), text), question.is_answer)
-        value, answer = ask(noted)
+        def parse_and_keep_text(text: str) -> tuple[T, str]:
+            return question.parse(text), text
+
+        value, answer = ask(
+            Question(question.section, question.prompt, question.default, parse_and_keep_text, question.is_answer)
+        )
         answers.append(answer)
         return value
 

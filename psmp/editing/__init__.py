@@ -1,1 +1,1 @@
-"""How is a data file of any kind validated, changed, laid out for the editor and listed? All by its model's shapes."""
+"""This package validates, changes, tabulates and lists a data file of any kind, by the shapes of its model."""

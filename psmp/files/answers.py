@@ -13,18 +13,24 @@ from psmp.interview import Ask, Question
 
 T = TypeVar("T")
 NONE = "-"
+"""The answer that gives nothing, since an empty answer takes the default."""
 MOST_NAMES = 200
+LARGEST_WHOLE_NUMBER = 1e15
+"""A whole number below this is written to a file without a decimal point."""
 
 
 class Section:
+    """A titled group of questions."""
+
     def __init__(self, ask: Ask, title: str) -> None:
-        self._ask, self._title = ask, title
+        self._ask = ask
+        self._title = title
 
     def ask(self, prompt: str, default: str, parse: Callable[[str], T]) -> T:
         return self._ask(Question(self._title, prompt, default, parse))
 
     def head(self, kind: str, title: str, **units: str) -> Data:
-        """The keys that every data file begins with. The arguments are the defaults."""
+        """Ask for the title and the units, with these defaults, and return the keys that every file begins with."""
         name = self.ask("Title", title, parse_label)
         labels = {key: self.ask(f"Unit of {key}", unit, parse_label) for key, unit in units.items()}
         return {"format": FORMAT, "kind": kind, "name": name, "units": labels}
@@ -38,11 +44,12 @@ class Section:
         among: Collection[str] = (),
         what: str = "tank",
     ) -> list[str]:
-        spelt = spell_names(default) or NONE
-        return self.ask(prompt, spelt, partial(parse_names, least=least, most=most, among=among, what=what))
+        """Ask for different names. If `among` is given they must be among those, and `what` is their noun."""
+        parse = partial(parse_names, least=least, most=most, among=among, what=what)
+        return self.ask(prompt, spell_names(default) or NONE, parse)
 
     def rates(self, prompt: str, names: list[str], default: Callable[[int], float]) -> dict[str, float]:
-        """One number for each name, less the zeros."""
+        """Ask for one number for each name, and return those that are not 0. `default` takes a name's position."""
         if not names:
             return {}
         spelt = " ".join(f"{default(at):g}" for at in range(len(names)))
@@ -62,7 +69,7 @@ def parse_label(answer: str) -> str:
 
 
 def parse_names(answer: str, least: int, most: int, among: Collection[str], what: str) -> list[str]:
-    names = [_checked(check_name, name) for name in split_names(answer) if answer != NONE]
+    names = [] if answer == NONE else [_checked(check_name, name) for name in split_names(answer)]
     if not least <= len(names) <= most:
         raise PsmpError(f"give from {least} to {most} names, with spaces or commas between them")
     for at, name in enumerate(names):
@@ -77,17 +84,19 @@ def parse_numbers(answer: str, count: int) -> list[float]:
     words = re.split(r"[\s,;]+", answer.strip(" ,;"))
     if len(words) != count:
         hint = "; the decimal mark is a point" if re.search(r"\d,\d", answer) else ""
-        raise PsmpError(f"give {count} number{'s' * (count > 1)}, not {len(words)}{hint}")
-    values = []
-    for word in words:
-        try:
-            value = float(word)
-        except ValueError:
-            raise PsmpError(f"'{word}' is not a number") from None
-        if not 0 <= value <= LARGEST_NUMBER:
-            raise PsmpError(f"'{word}' must be a finite number, 0 or more")
-        values.append(int(value) if value.is_integer() and value < 1e15 else value)
-    return values
+        numbers = "numbers" if count > 1 else "number"
+        raise PsmpError(f"give {count} {numbers}, not {len(words)}{hint}")
+    return [_parse_amount(word) for word in words]
+
+
+def _parse_amount(word: str) -> float:
+    try:
+        value = float(word)
+    except ValueError:
+        raise PsmpError(f"'{word}' is not a number") from None
+    if not 0 <= value <= LARGEST_NUMBER:
+        raise PsmpError(f"'{word}' must be a finite number, 0 or more")
+    return int(value) if value.is_integer() and value < LARGEST_WHOLE_NUMBER else value
 
 
 def parse_number(answer: str) -> float:
@@ -95,7 +104,8 @@ def parse_number(answer: str) -> float:
 
 
 def parse_length(answer: str) -> float:
-    if not (length := parse_number(answer)):
+    length = parse_number(answer)
+    if length == 0:
         raise PsmpError("a length must be above 0")
     return length
 
@@ -105,15 +115,17 @@ def spell_names(names: Iterable[str]) -> str:
 
 
 def split_names(text: str) -> list[str]:
-    """Commas part the names if there are any, and otherwise spaces do."""
+    """Return the names in a text. Commas separate them if there are any, and otherwise spaces do."""
     parts = split_outside_quotes(text, ",")
-    parts = split_outside_quotes(text, " ") if len(parts) == 1 else parts
+    if len(parts) == 1:
+        parts = split_outside_quotes(text, " ")
     return [unquote(part.strip()) for part in parts if part.strip()]
 
 
 def parse_windows(answer: str) -> list[list[float]]:
-    """Stretches of time such as `10-12, 30-31.5`."""
-    words = re.findall(r"[^\s,;\[\]]+", re.sub(r"(?<=[\d.\s])[-–](?=\s*[\d.])", " ", answer))
+    """Read windows of time such as `10-12, 30-31.5`."""
+    without_dashes = re.sub(r"(?<=[\d.\s])[-–](?=\s*[\d.])", " ", answer)  # but for the one in 1e-3
+    words = re.findall(r"[^\s,;\[\]]+", without_dashes)
     if answer == NONE or not words:
         return []
     if len(words) % 2:

@@ -1,9 +1,9 @@
-"""Changes to a data file, as plain records that apply alike to its data and to its text."""
+"""An edit is one step of a change to a data file. It applies alike to the file's data and to its text."""
 
 import re
 import tomllib
-from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from psmp.errors import PsmpError, unknown
@@ -11,13 +11,17 @@ from psmp.files.paths import Data, Location, children, spell, value_at
 from psmp.files.quoting import QUOTED, split_outside_quotes, unquote
 
 ANSWERS = {"yes": True, "no": False, "true": True, "false": False}
-# The P1 of {tank=P1}: a word outside quotes that starts with a letter and ends a value.
+"""The words that may be typed for a flag."""
 BARE_WORD_IN_TABLE = rf"{QUOTED}|(?<=[=,\[\s])(?P<word>[^\W\d][\w.-]*)(?=\s*[,\]}}])"
-MINUTE = r"(?P<minute>\d{4}-\d\d-\d\d[T ]\d\d:\d\d)(?![:\d])"  # TOML wants the seconds too
+"""A word outside quotes that starts with a letter and ends a value, such as the P1 of {tank=P1}."""
+DATE_WITHOUT_SECONDS = rf"{QUOTED}|(?P<date>\d{{4}}-\d\d-\d\d[T ]\d\d:\d\d)(?![:\d])"
+"""A date outside quotes whose time of day lacks the seconds that TOML wants."""
 
 
 @dataclass(frozen=True)
 class Put:
+    """Sets a value, and makes the tables and lists that lead to it."""
+
     location: Location
     value: Any
 
@@ -29,6 +33,8 @@ class Remove:
 
 @dataclass(frozen=True)
 class Rename:
+    """Gives a key another name, in the same position."""
+
     location: Location
     name: str
 
@@ -37,6 +43,7 @@ Edit = Put | Remove | Rename
 
 
 def split_assignment(assignment: str) -> tuple[str, str]:
+    """Return the path and the value of a `PATH=VALUE`."""
     path, *value = split_outside_quotes(assignment, "=")
     if not value:
         raise PsmpError(f"'{assignment}' is not a change; write PATH=VALUE, such as tanks.P1.max=1500")
@@ -44,6 +51,7 @@ def split_assignment(assignment: str) -> tuple[str, str]:
 
 
 def removal(data: Data, location: Location) -> Remove:
+    """Return the edit that removes a value, or raise an error if there is none."""
     if value_at(data, location) is None:
         known = map(str, children(value_at(data, location[:-1])))
         raise PsmpError(f"{spell(data, location)}: cannot be removed: {unknown('entry', str(location[-1]), known)}")
@@ -51,14 +59,29 @@ def removal(data: Data, location: Location) -> Remove:
 
 
 def parse_value(text: str) -> Any:
-    """A TOML value. Anything else is text, so that names need no quotes."""
+    """Read a TOML value. Anything else is taken as text, so that names need no quotes."""
     if unquote(text) != text:
         return unquote(text)
-    text = re.sub(rf"{QUOTED}|{MINUTE}", lambda found: found[0] + ":00" * bool(found["minute"]), text)
-    for spelling in (text, re.sub(BARE_WORD_IN_TABLE, _in_quotes, text) if text.startswith(("{", "[")) else text):
-        with suppress(ValueError, RecursionError):
-            return tomllib.loads(f"value = {spelling}")["value"]
-    return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", text) else text
+    text = re.sub(DATE_WITHOUT_SECONDS, _with_seconds, text)
+    value = _toml_value(text)
+    if value is None and text.startswith(("{", "[")):
+        value = _toml_value(re.sub(BARE_WORD_IN_TABLE, _in_quotes, text))
+    if value is not None:
+        return value
+    is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", text)  # TOML refuses .5, 5. and 007
+    return float(text) if is_number else text
+
+
+def _toml_value(text: str) -> Any:
+    """Return the value, or None if the text is no TOML."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return None
+
+
+def _with_seconds(match: re.Match[str]) -> str:
+    return f"{match[0]}:00" if match["date"] else match[0]
 
 
 def _in_quotes(match: re.Match[str]) -> str:
@@ -67,12 +90,7 @@ def _in_quotes(match: re.Match[str]) -> str:
 
 
 def apply_to_data(data: Data, edit: Edit) -> None:
-    *above, key = edit.location
-    node: Any = data
-    for step, below in zip(above, edit.location[1:], strict=True):
-        if step not in children(node):
-            put(node, step, [] if isinstance(below, int) else {})
-        node = node[step]
+    node, key = holder_of(data, edit.location), edit.location[-1]
     match edit:
         case Put(value=value):
             put(node, key, copied(value))
@@ -84,7 +102,18 @@ def apply_to_data(data: Data, edit: Edit) -> None:
             node.update(entries)
 
 
+def holder_of(data: Data, location: Location) -> Any:
+    """Return the table or list that holds a location's last key. Those that are missing on the way are made."""
+    node: Any = data
+    for key, next_key in pairwise(location):
+        if value_at(node, (key,)) is None:
+            put(node, key, [] if isinstance(next_key, int) else {})
+        node = node[key]
+    return node
+
+
 def put(node: Any, key: str | int, value: Any) -> None:
+    """Set an entry of a table or list. The index after a list's last entry appends."""
     if isinstance(key, int) and key == len(node):
         node.append(value)
     else:
@@ -92,7 +121,7 @@ def put(node: Any, key: str | int, value: Any) -> None:
 
 
 def copied(node: Any) -> Any:
-    """A deep copy of plain data, several times faster than `copy.deepcopy`."""
+    """Return a deep copy of plain data, several times faster than `copy.deepcopy` does."""
     if isinstance(node, dict):
         return {key: copied(value) for key, value in node.items()}
     return [copied(value) for value in node] if isinstance(node, list) else node

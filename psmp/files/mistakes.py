@@ -1,4 +1,4 @@
-"""What is wrong with a data file, all at once, each with its line and path."""
+"""A data file's mistakes are reported all at once, each with its line and its path."""
 
 import re
 import tomllib
@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 from psmp.errors import PsmpError
 from psmp.files.paths import Data, Location, spell
-from psmp.files.toml_parser import loads
+from psmp.files.toml.parsing import loads
 
 MOST_SHOWN = 100
 MOST_SOUGHT = MOST_SHOWN + 1
 """A check may stop at so many, since each guess at a misspelt name takes time."""
+LONGEST_QUOTED_LINE = 200
+TIME_WITHOUT_SECONDS = r"""(?<!["'\d:])(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d(?![:\d"'])"""
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class DataError(PsmpError):
     """A data file, or a change to one, that does not describe a valid problem."""
 
     def __init__(self, source: str, data: Data, mistakes: Sequence[Mistake], text: str | None = None) -> None:
-        from psmp.files.toml_text import find_lines  # tomlkit is needed only once something is wrong
+        from psmp.files.toml.lines import find_lines  # tomlkit is needed only once something is wrong
 
         self.mistakes = mistakes
         shown = mistakes[:MOST_SHOWN]
@@ -39,17 +41,22 @@ class DataError(PsmpError):
 
 
 def parse_toml(text: str, source: str) -> Data:
+    """Return a file's data, or raise an error that quotes the line that is not valid TOML."""
     try:
         return loads(text)
     except tomllib.TOMLDecodeError as error:
-        cause, _, place = str(error).rpartition(" (at ")
-        lines = text.rstrip("\n").split("\n")
-        found = re.match(r"line (\d+)", place)
-        line = min(int(found[1]), len(lines)) if found else len(lines)
-        cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
-        quoted = "".join(filter(str.isprintable, lines[line - 1].strip()[:200]))
-        if re.search(r"""(?<!["'\d:])(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d(?![:\d"'])""", quoted):
-            cause += "; a time of day needs its seconds, as in 06:00:00, or else quotes"
-        raise PsmpError(f"{source}, line {line}: not valid TOML: {cause}\n    {quoted}") from error
+        raise PsmpError(_syntax_message(error, text, source)) from error
     except (RecursionError, ValueError) as error:
         raise PsmpError(f"{source}: not valid TOML: a value is too long or too deeply nested") from error
+
+
+def _syntax_message(error: tomllib.TOMLDecodeError, text: str, source: str) -> str:
+    cause, _, place = str(error).rpartition(" (at ")  # the place is "line 3, column 7)" or "end of document)"
+    lines = text.rstrip("\n").split("\n")
+    found = re.match(r"line (\d+)", place)
+    line = min(int(found[1]), len(lines)) if found else len(lines)
+    cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
+    quoted = "".join(filter(str.isprintable, lines[line - 1].strip()[:LONGEST_QUOTED_LINE]))
+    if re.search(TIME_WITHOUT_SECONDS, quoted):
+        cause += "; a time of day needs its seconds, as in 06:00:00, or else quotes"
+    return f"{source}, line {line}: not valid TOML: {cause}\n    {quoted}"

@@ -4,9 +4,11 @@ Most checks work on the raw data, so that they still report when something else 
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from math import inf
 from typing import Any
 
+from psmp.campaign.model.notations import WINDOWS
 from psmp.campaign.model.plant import ROUNDING, STATE_KEYS, Plant
 from psmp.campaign.model.recurrences import MOST_DOWN_TIMES, merge_windows, recurring_windows
 from psmp.editing.validation import validate
@@ -15,7 +17,7 @@ from psmp.files.mistakes import DataError, Mistake
 from psmp.files.paths import EVERY, Data, matching, value_at
 from psmp.files.references import entry_names
 from psmp.files.schema import LARGEST_NUMBER, format_mistakes
-from psmp.files.shapes import shape_of
+from psmp.files.shapes import Shape, shape_of
 
 LIMITS = {shape.key: shape.about.limit for _, shape in shape_of(Plant).walk() if shape.about.limit}
 """The most entries of each table or list, by its key."""
@@ -29,7 +31,7 @@ def build_plant(data: Data, source: str, text: str | None = None, model: type[Pl
     if _is_no_plant(data, model):
         cause = 'is not given, and this is no campaign plant; a study begins with a line such as kind = "flowshop"'
         raise DataError(source, data, [*format_mistakes(data), Mistake(("kind",), cause)], text)
-    plant, mistakes = validate(model, data, DATA_CHECKS)
+    plant, mistakes = validate(model, data, [*DATA_CHECKS, partial(_backward_windows, shape_of(model))])
     if plant is not None:
         plant, recurrence_mistakes = _with_recurring_down_times(plant)
         mistakes += [*recurrence_mistakes, *_overfull_stores(plant)]
@@ -166,6 +168,16 @@ def _scheme_limits(data: Data) -> Iterator[Mistake]:
             yield Mistake((*location, "min_run"), f"min_run {shortest} is above max_run {longest}")
 
 
+def _backward_windows(model: Shape, data: Data) -> Iterator[Mistake]:
+    """Every window of time must end after it starts, whichever field has it."""
+    for pattern, shape in model.walk():
+        if shape.notation is WINDOWS:
+            for location, window in matching(data, (*pattern, EVERY)):
+                if _is_pair(window) and window[1] <= window[0]:
+                    what = f"the {shape.about.noun or 'window'} from {window[0]} to {window[1]}"
+                    yield Mistake(location, f"{what} must end after it starts")
+
+
 def _down_times(data: Data) -> Iterator[Mistake]:
     horizon = _horizon(data)
     for location, down in matching(data, ("stages", EVERY, "down")):
@@ -174,8 +186,8 @@ def _down_times(data: Data) -> Iterator[Mistake]:
         for (start, end), place in sorted(windows):
             window = f"the down time from {start} to {end}"
             if end <= start:
-                yield Mistake(place, f"{window} must end after it starts")
-            elif start >= horizon * (1 - ROUNDING):
+                continue  # that is reported as for any window
+            if start >= horizon * (1 - ROUNDING):
                 yield Mistake(place, f"{window} is past the horizon, {horizon:.12g}")
             elif start < latest_end:
                 yield Mistake(place, f"{window} overlaps that from {latest_start} to {latest_end}")

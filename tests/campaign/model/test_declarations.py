@@ -44,6 +44,7 @@ def test_dates_become_numbers():
         ("stages.mill.trials.1.scheme=C", "stages.mill.trials.1.scheme: unknown scheme 'C'"),
         ("stages.mill.schemes.B.needs.crain=1", "needs.crain: unknown rig 'crain'; did you mean 'crane'"),
         ("stages.mill.quiet=2027-02-01..3", "quiet.1.1: 2027-02-01 is before the start"),
+        ("rigs.crane.away=4-3", "rigs.crane.away.1: the window from 4 to 3 must end after it starts"),
         ("rigs.crane=", "stages.mill.cleaning_needs.crane: unknown rig 'crane'"),
         ("rigs={a={},b={},c={},d={}}", "rigs: 4 rigs are more than the limit of 3"),
     ],

@@ -17,7 +17,7 @@ def ask_each_tank(section: RuleSection, _: Location, *, question: str, keys: Seq
 def ask_backlogs(section: RuleSection, _: Location) -> None:
     """Ask what a backlog costs in each tank that may have one, and what an empty one owes already."""
     rates = matching(section.data, ("stages", EVERY, "schemes", EVERY, "consumes", EVERY))
-    consumed = {location[-1] for location, _ in rates}
+    consumed = {location[-1] for location, _rate in rates}
     question = section.shape["tanks", 0, "backlog_cost"].about.question
     for name, tank in section.data["tanks"].items():
         if name not in consumed:

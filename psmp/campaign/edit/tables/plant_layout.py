@@ -118,7 +118,9 @@ class _PlantLayout(DeclaredLayout):
 
     def feeds(self, name: str) -> EditorTable:
         new_row = f"feeds.+={unused_name('feed', [*self.plant.feeds, *self.plant.tanks])}"
-        return EditorTable(name, self.caption(self.model["feeds",]), ["Feed"], self._name_rows(("feeds",)), new_row)
+        return EditorTable(
+            name, self.caption(self.model.fields["feeds"]), ["Feed"], self._name_rows(("feeds",)), new_row
+        )
 
     def _name_rows(self, names: tuple[str, ...]) -> list[Row]:
         return self.rows(names, [Column("", names)])

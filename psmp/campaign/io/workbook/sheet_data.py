@@ -1,11 +1,10 @@
 """A plant's data while it is being read from a workbook, with the cell that each value came from."""
 
 from datetime import date
-from itertools import pairwise
 from typing import Any
 
 from psmp.files.declarations import Refers
-from psmp.files.edits import put
+from psmp.files.edits import holder_of, put
 from psmp.files.paths import Data, Location, spell, value_at
 from psmp.files.references import entry_names, known_names, scope_of
 from psmp.files.shapes import Form, Shape
@@ -27,12 +26,7 @@ class SheetData:
         if value_at(self.data, location) is not None:
             first = self.origins.nearest(location).rpartition(", ")[2]
             raise cell.error(f"{spell(self.data, location)} is given already, in {first}")
-        node: Any = self.data
-        for key, below in pairwise(location):
-            if value_at(node, (key,)) is None:
-                put(node, key, [] if isinstance(below, int) else {})
-            node = node[key]
-        put(node, location[-1], value)
+        put(holder_of(self.data, location), location[-1], value)
         self.origins.known[location] = cell.place
 
     def end_of(self, location: Location) -> Location:
