@@ -96,9 +96,8 @@ class _Changer:
 
     def _removal_of_uses(self, collection: Location, names: Iterable[str]) -> list[Edit]:
         """Return the removal of those uses of some entries that go with their entry."""
-        uses = [use for name in names for use in uses_of(self.model, self.data, collection, name)]
-        places = removals_for(self.model, self.data, (use for use in uses if use.goes_with_entry))
-        return [Remove(place) for place in places]
+        uses = [use for name in names for use in uses_of(self.model, self.data, collection, name, only_dependent=True)]
+        return [Remove(place) for place in removals_for(self.model, self.data, uses)]
 
     def _assignment(self, location: Location, text: str) -> list[Edit]:
         if self._is_key_of_entry(location):

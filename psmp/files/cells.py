@@ -16,8 +16,8 @@ from psmp.files.toml.writing import inline
 
 def spell_value(value: Any) -> str:
     """Return a value of a data file as a cell shows it."""
-    if isinstance(value, str):
-        return value
+    if type(value) in (str, int):
+        return str(value)
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, bool):

@@ -128,11 +128,15 @@ def matching(node: Any, pattern: Pattern, above: Location = ()) -> Iterator[tupl
         keys = [first]
     else:
         return
+    ends_in_one_key = len(rest) == 1 and rest[0] != EVERY
     for key in keys:
-        if rest:
-            yield from matching(node[key], rest, (*above, key))
-        else:
-            yield (*above, key), node[key]
+        child = node[key]
+        if not rest:
+            yield (*above, key), child
+        elif not ends_in_one_key:
+            yield from matching(child, rest, (*above, key))
+        elif isinstance(child, dict) and rest[0] in child:  # this saves a generator for each of 20,000 orders
+            yield (*above, key, rest[0]), child[rest[0]]
 
 
 def fits(location: Location, pattern: Pattern) -> bool:

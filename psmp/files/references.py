@@ -3,7 +3,6 @@
 Everything here works on raw data, which may be malformed anywhere.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from functools import cache
@@ -104,42 +103,32 @@ def _names_outside(
             yield from (((*location, key), key) for key in value if isinstance(key, str) and key not in known)
 
 
-def uses_by_name(model: Shape, data: Data, collection: Location, names: Set[str]) -> dict[str, list[Use]]:
-    """Return where each of some names of a collection's entries is used.
+def uses_of(model: Shape, data: Data, collection: Location, name: str, *, only_dependent: bool = False) -> list[Use]:
+    """Return where an entry's name is used, innermost first, which is the order in which keys can be renamed.
 
     A use may be an entry in its turn, as a store's member is for the store's `space`. Its uses are included.
+    With `only_dependent`, only the uses that go with their entry are sought.
     """
     references = references_of(model)
-    scope = collection[:-1]
-    uses: dict[str, list[Use]] = defaultdict(list)
+    uses: list[Use] = []
     for reference in references:
-        if not reference.points_into(collection):
-            continue
-        for location, value in matching(value_at(data, scope), reference.below, scope):
-            holder = location if reference.is_key else location[:-1]
-            found = _uses_in(reference, location, value, names)
-            for name, use in found.items():
-                uses[name].append(use)
-            if found and any(other.points_into(holder) for other in references if other is not reference):
-                for name, further in uses_by_name(model, data, holder, found.keys()).items():
-                    uses[name] += further
-    return uses
-
-
-def _uses_in(reference: Reference, location: Location, value: Any, names: Set[str]) -> dict[str, Use]:
-    goes_with_entry = reference.refers.goes_with_entry
-    if reference.is_key:
-        keys = value.keys() & names if isinstance(value, dict) else ()
-        return {key: Use((*location, key), is_key=True, goes_with_entry=goes_with_entry) for key in keys}
-    if isinstance(value, str) and value in names:
-        return {value: Use(location, is_key=False, goes_with_entry=goes_with_entry)}
-    return {}
-
-
-def uses_of(model: Shape, data: Data, collection: Location, name: str) -> list[Use]:
-    """Return where one entry's name is used, innermost first, which is the order in which keys can be renamed."""
-    uses = uses_by_name(model, data, collection, {name})[name]
+        if reference.points_into(collection) and (reference.refers.goes_with_entry or not only_dependent):
+            for use in _uses_by(reference, data, collection[:-1], name):
+                uses.append(use)
+                holder = use.location[:-1]
+                if any(other.points_into(holder) for other in references if other is not reference):
+                    uses += uses_of(model, data, holder, name, only_dependent=only_dependent)
     return sorted(dict.fromkeys(uses), key=lambda use: -len(use.location))
+
+
+def _uses_by(reference: Reference, data: Data, scope: Location, name: str) -> Iterator[Use]:
+    goes_with_entry = reference.refers.goes_with_entry
+    for location, value in matching(value_at(data, scope), reference.below, scope):
+        if not reference.is_key:
+            if value == name:
+                yield Use(location, is_key=False, goes_with_entry=goes_with_entry)
+        elif isinstance(value, dict) and name in value:
+            yield Use((*location, name), is_key=True, goes_with_entry=goes_with_entry)
 
 
 def removals_for(model: Shape, data: Data, uses: Iterable[Use]) -> list[Location]:

@@ -1,8 +1,8 @@
-"""A whole plant out to a workbook, and back."""
+"""A whole plant is written to a workbook, and read back."""
 
 import io
 import json
-from datetime import date, datetime, time
+from datetime import time
 from pathlib import Path
 
 import openpyxl
@@ -14,52 +14,8 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.paths import fits, leaves
 from psmp.files.shapes import shape_of
+from tests.campaign.model.full_plant import full_plant_data
 from tests.places import ROOT
-
-
-def everything(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill"):
-    """A plant that gives every key."""
-    schemes = {
-        a: {"cost": 0.1 + 0.2, "consumes": {feed: 2}, "produces": {other: 1, tank: 1e-7}, "level": [0.5, 1]},
-        b: {"consumes": {tank: 1}, "produces": {tank: 3}, "min_run": 1, "max_run": 9.5},
-    }
-    first = {
-        "name": stage,
-        "schemes": schemes,
-        "changeover_cost": {a: {b: 5, a: 0}, b: {}},
-        "changeover_time": {b: {a: 0.25}},
-        "forbidden": {a: [b, a], b: []},
-        "running": a,
-        "running_for": 2,
-        "min_run_waived": True,
-        "idle": True,
-        "down": [[1, 2], [date(2027, 3, 10), datetime(2027, 3, 11, 6, 30, 15)]],
-        "down_every": [{"every": "week", "from": "Sat 06:00", "to": "Mon 06:00"}, {"every": 9, "from": 0.5, "to": 1}],
-    }
-    second = {"name": f"{stage}2", "schemes": {a: {}, b: {}}, "running": a, "changing_to": b, "stopped_for": 0.1}
-    return {
-        "format": 1,
-        "kind": "campaign",
-        "name": "=SUM(A1)",
-        "units": {"time": "day", "amount": "t", "cost": "M¥"},
-        "start": datetime(2027, 3, 1, 6),
-        "feeds": [feed],
-        "tanks": {
-            tank: {"min": 1, "max": 1e20, "initial": 0, "final": 5, "recover_by": date(2027, 3, 3)},
-            other: {"max": 100, "initial": 1 / 3},
-            "late": {"initial": -4, "holding_cost": 0.5, "backlog_cost": 0, "shortfall_cost": 7},
-            "safe": {"initial": 0, "safety_stock": 9, "safety_cost": 2},
-        },
-        "stores": {
-            stage: {"tanks": [other, tank], "max": 90, "space": {tank: 0.5}},
-            f"{stage}2": {"tanks": ["late", other], "max": 0, "space": {other: 0}},
-        },
-        "stock_counted": "period-end",
-        "stages": [first, second],
-        "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
-        "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3}],
-        "deliveries": [{"tank": other, "time": 2.5, "amount": 4}],
-    }
 
 
 def read_back(data, edit=None):
@@ -73,8 +29,8 @@ def read_back(data, edit=None):
 
 
 def test_every_field_of_the_model_is_carried():
-    data = read_back(everything()).data
-    assert data == everything()
+    data = read_back(full_plant_data()).data
+    assert data == full_plant_data()
     places = list(leaves(data))
 
     def is_given(pattern):
@@ -97,7 +53,7 @@ def test_every_field_of_the_model_is_carried():
     ],
 )
 def test_awkward_names_come_back(names):
-    assert read_back(everything(*names)).data == everything(*names)
+    assert read_back(full_plant_data(*names)).data == full_plant_data(*names)
 
 
 @pytest.mark.parametrize(
@@ -109,14 +65,35 @@ def test_examples_come_back_equal(name):
 
 
 def test_dates_in_quotes_and_times_of_day_come_back_as_the_same_plant():
-    data = everything() | {"start": "2027-03-01 06:00:00.000001"}
+    data = full_plant_data() | {"start": "2027-03-01 06:00:00.000001"}
     data["stages"][0]["down_every"] = [{"every": "day", "from": time(22), "to": "06:00"}]
     back, plant = read_back(data).plant, Document.new(data).plant
     assert (back.start, back.stages[0].down) == (plant.start, plant.stages[0].down)
 
 
+def test_the_sheets_and_their_columns_stay_as_users_have_them():
+    book = openpyxl.load_workbook(io.BytesIO(plant_workbook(full_plant_data())))
+    assert [f"{sheet.title}: {' '.join(cell.value for cell in sheet[1])}" for sheet in book] == [
+        "Plant: key value",
+        "Feeds: feed",
+        "Tanks: tank min max initial final recover_by holding_cost backlog_cost safety_stock safety_cost "
+        "shortfall_cost",
+        "Stages: stage running running_for min_run_waived changing_to stopped_for idle",
+        "Schemes: stage scheme cost min_run max_run level_low level_high",
+        "Flows: stage scheme material consumes produces",
+        "Changeovers: stage from to cost time",
+        "Forbidden: stage from to",
+        "Down: stage from to",
+        "Down every: stage every from to",
+        "Periods: period length P Q",
+        "Orders: tank time amount",
+        "Deliveries: tank time amount",
+        "Stores: store tank space max",
+    ]
+
+
 def test_a_workbook_that_could_not_be_read_back_is_not_written():
-    names, data = [f"S{number}" for number in range(230)], everything()
+    names, data = [f"S{number}" for number in range(230)], full_plant_data()
     data["stages"][1] |= {"changeover_cost": {name: dict.fromkeys(names, 1) for name in names}}
     with pytest.raises(PsmpError, match=r"rows, and LOAD reads at most 50,000; its longest sheet is Changeovers"):
         plant_workbook(data)
@@ -141,6 +118,11 @@ def put(sheet, address, value):
         (put("Tanks", "B1", "mni"), "sheet Tanks, cell B1: unknown column 'mni'; did you mean 'min'"),
         (put("Tanks", "C3", "1,250"), "cell C3: '1,250' may be 1250 or 1.25, .* store it as a number"),
         (put("Flows", "C2", "crud"), "sheet Flows, cell C2: unknown tank or feed 'crud'"),
+        (put("Flows", "D2", None), "sheet Flows, cell C2: needs a rate under consumes or produces"),
+        (put("Flows", "B2", "Z"), "sheet Flows, cell B2: unknown scheme 'Z'"),
+        (put("Schemes", "B2", None), "sheet Schemes, cell B2: the scheme is missing"),
+        (put("Orders", "A2", "R"), "sheet Orders, cell A2: orders.1.tank: unknown tank 'R'"),
+        (lambda book: book["Stages"].delete_rows(2, 2), "sheet Stages: has no rows below its header"),
         (put("Changeovers", "D2", -1), "sheet Changeovers, cell D2: .*may not be negative"),
         (put("Changeovers", "C2", None), "sheet Changeovers, cell C2: the scheme is missing"),
         (put("Deliveries", "B2", 400), "sheet Deliveries, cell B2: deliveries.1.time: .*past the horizon"),
@@ -148,11 +130,11 @@ def put(sheet, address, value):
         (lambda book: setattr(book["Orders"], "title", "Oders"), "unknown sheet 'Oders'; call it 'Orders'"),
         (lambda book: book.remove(book["Tanks"]), "is not a whole plant, since it has no sheet Tanks"),
     ],
-    ids=range(18),
+    ids=range(23),
 )
 def test_errors_name_the_sheet_and_the_cell(edit, message):
     with pytest.raises(PsmpError, match=message):
-        read_back(everything(), edit)
+        read_back(full_plant_data(), edit)
 
 
 def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):

@@ -1,3 +1,5 @@
+"""`PATH=VALUE` changes a plant's data and its text alike."""
+
 import difflib
 import tomllib
 

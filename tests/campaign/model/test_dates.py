@@ -1,3 +1,5 @@
+"""A plant with a start takes dates, and down time may recur."""
+
 import json
 import re
 from datetime import datetime
@@ -81,6 +83,7 @@ def test_a_date_needs_a_start_and_a_bare_time_its_seconds(write_plant):
         psmp.load(write_plant("feeds =", "start = 2027-03-01T06:00\nfeeds ="))
 
 
+@pytest.mark.slow
 def test_listings_charts_and_replanning_use_dates(dated, commands, shell):
     ran = commands("run plant method=classic", "ltmdat", "prfsol plant 1")
     assert ran.code == 0 and max(map(len, ran.out.splitlines())) <= 80
@@ -127,6 +130,7 @@ def test_rolling_forward_moves_the_start_and_leaves_dates_alone(dated, commands)
     assert [str(order["time"]) for order in rolled.data["orders"]] == ["2027-04-20", "40"]
 
 
+@pytest.mark.slow
 @pytest.mark.anyio
 async def test_the_screen_shows_and_takes_dates(dated):
     async with workbench("run plant method=classic") as screen:

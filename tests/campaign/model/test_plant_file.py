@@ -1,3 +1,5 @@
+"""A plant file is read however it was saved, and each of its mistakes is named once."""
+
 import codecs
 
 import pytest
@@ -151,6 +153,7 @@ def test_nonsense_is_an_error_and_no_crash(shell, folder, text):
     assert "odd.toml" in ran.err
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from(LAYOUTS), st.text(st.characters(categories=("L", "P", "Zs", "S"))))
 def test_a_saved_plant_loads_equal(seed, layout, title):
     plant = generate(seed, stages=3, layout=layout)[0].model_copy(update={"name": title})

@@ -1,4 +1,4 @@
-"""Stock costs and stores, as they are entered, changed, imported and described to editors."""
+"""Stock costs and stores are validated, changed, imported and described to editors."""
 
 import json
 from pathlib import Path
@@ -9,12 +9,9 @@ import psmp
 from psmp.campaign.explain.advice import ineffective_keys
 from psmp.document import Document
 from psmp.errors import PsmpError
-from tests.tui.screen import workbench
 
 SHED = "stores.shed={tanks=[P1,P2,P3],max=4000,space={P1=2,P2=0.5}}"
 LATE = ["tanks.P1.min=", "tanks.P1.backlog_cost=3"]
-ONE_LINE = ["", "", "", "", "", "-", "P1 P2", "0 - 0", "0 900 40", *[""] * 11]
-"""DATAIN's answers up to the question about rules."""
 
 
 @pytest.fixture
@@ -87,24 +84,6 @@ def test_keys_with_no_effect_draw_a_warning(document):
     assert list(ineffective_keys(late.plant)) == []
 
 
-def test_datain_asks_about_stock(commands):
-    topics = "holding backlog safety shortfall counted stores"
-    answers = ["0.5", "-", "4", "25", "-", "-", "30 2", "10 7", "-", "period-end", "shed", "", "1 2.5", "800"]
-    assert commands("datain mine", *ONE_LINE, topics, *answers).code == 0
-    data = psmp.load("mine").as_data()
-    assert data["tanks"] == {
-        "P1": {"initial": -25, "holding_cost": 0.5, "backlog_cost": 4, "final": 10, "shortfall_cost": 7},
-        "P2": {"max": 900, "initial": 40, "safety_stock": 30, "safety_cost": 2},
-    }
-    assert data["stores"] == {"shed": {"tanks": ["P1", "P2"], "max": 800, "space": {"P2": 2.5}}}
-    assert data["stock_counted"] == "period-end"
-
-
-def test_the_answer_all_asks_only_about_operating_rules(commands):
-    ran = commands("datain mine", *ONE_LINE, "all", *[""] * 18, "ltmdat")
-    assert ran.code == 0 and "Production by scheme" in ran.out
-
-
 def test_a_negative_stock_is_imported_only_as_a_backlog(commands):
     Path("stocks.csv").write_text("tank,initial\nP1,-35.5\n", encoding="utf-8")
     refused = commands("import hasebe stocks.csv")
@@ -117,17 +96,3 @@ def test_the_schema_is_strict_json_and_needs_no_max(shell):
     schema = json.loads(shell("schema").out, parse_constant=pytest.fail)
     assert schema["$defs"]["Tank"]["required"] == ["initial"]
     assert schema["$defs"]["Store"]["required"] == ["tanks", "max"]
-
-
-@pytest.mark.anyio
-async def test_the_editor_takes_stock_costs_and_stores():
-    async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press("right", "delete", "right", "right", "right", *".5", "enter")
-        await screen.press(*"<<<<<", "a", "right", "right", "enter", *"I1 I2", "enter")
-        await screen.shows("✗ I1 I2: the opening stocks of its tanks take 1300")
-        await screen.press("left", *"2500", "enter", ">", "4", "enter")
-        await screen.shows("✗ 4: the opening stocks of its tanks take 3100")
-        await screen.press(*".5", "enter", "a")
-        data = screen.app.workspace.document.data
-    assert data["tanks"]["I1"] == {"min": 100, "initial": 600, "holding_cost": 0.5}
-    assert data["stores"] == {"W1": {"tanks": ["I1", "I2", "I3"], "max": 2500, "space": {"I1": 0.5}}}

@@ -1,0 +1,48 @@
+"""A plant that gives every key. A new key belongs here too, or the workbook's test fails."""
+
+from datetime import date, datetime
+
+
+def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill"):
+    """Return the plant's data, with these names for its entries."""
+    schemes = {
+        a: {"cost": 0.1 + 0.2, "consumes": {feed: 2}, "produces": {other: 1, tank: 1e-7}, "level": [0.5, 1]},
+        b: {"consumes": {tank: 1}, "produces": {tank: 3}, "min_run": 1, "max_run": 9.5},
+    }
+    first = {
+        "name": stage,
+        "schemes": schemes,
+        "changeover_cost": {a: {b: 5, a: 0}, b: {}},
+        "changeover_time": {b: {a: 0.25}},
+        "forbidden": {a: [b, a], b: []},
+        "running": a,
+        "running_for": 2,
+        "min_run_waived": True,
+        "idle": True,
+        "down": [[1, 2], [date(2027, 3, 10), datetime(2027, 3, 11, 6, 30, 15)]],
+        "down_every": [{"every": "week", "from": "Sat 06:00", "to": "Mon 06:00"}, {"every": 9, "from": 0.5, "to": 1}],
+    }
+    second = {"name": f"{stage}2", "schemes": {a: {}, b: {}}, "running": a, "changing_to": b, "stopped_for": 0.1}
+    return {
+        "format": 1,
+        "kind": "campaign",
+        "name": "=SUM(A1)",
+        "units": {"time": "day", "amount": "t", "cost": "M¥"},
+        "start": datetime(2027, 3, 1, 6),
+        "feeds": [feed],
+        "tanks": {
+            tank: {"min": 1, "max": 1e20, "initial": 0, "final": 5, "recover_by": date(2027, 3, 3)},
+            other: {"max": 100, "initial": 1 / 3},
+            "late": {"initial": -4, "holding_cost": 0.5, "backlog_cost": 0, "shortfall_cost": 7},
+            "safe": {"initial": 0, "safety_stock": 9, "safety_cost": 2},
+        },
+        "stores": {
+            stage: {"tanks": [other, tank], "max": 90, "space": {tank: 0.5}},
+            f"{stage}2": {"tanks": ["late", other], "max": 0, "space": {other: 0}},
+        },
+        "stock_counted": "period-end",
+        "stages": [first, second],
+        "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
+        "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3}],
+        "deliveries": [{"tank": other, "time": 2.5, "amount": 4}],
+    }
