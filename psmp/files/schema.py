@@ -1,11 +1,11 @@
 """The types and tables from which the model of every kind of data file is built."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
@@ -61,6 +61,16 @@ class Table(BaseModel):
     """A table of a data file. It takes no unknown keys and converts no types."""
 
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True)
+
+
+class CachingTable(Table):
+    """A table with cached properties. A copy drops them, because its fields may differ."""
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        for name in vars(copy).keys() - type(self).model_fields.keys():
+            del vars(copy)[name]
+        return copy
 
 
 class Units(Table):

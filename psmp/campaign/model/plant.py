@@ -1,278 +1,33 @@
 """The plant, as its file describes it.
 
-Each key is declared here and nowhere else. Its type says which names it refers to and whether it is a point in time,
-and its `About` says how it is presented. The checks of names, renaming, DATAIN's question, the editor, the listing,
-the workbook and the JSON Schema follow from that. A check between several fields goes into `validation.py`.
+Each key is declared once: here, in `stage.py` or in `tank.py`. Its type says which names it refers to and whether it is
+a point in time, and its `About` says how it is presented. The checks of names, renaming, DATAIN's question, the editor,
+the listing, the workbook and the JSON Schema follow from that. A check between fields goes into `validation.py`.
 """
 
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate
-from math import inf
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from psmp.campaign.model.field_types import (
-    MaterialName,
-    MemberName,
-    ProductName,
-    Range,
-    Recurrence,
-    SchemeMatrix,
-    SchemeName,
-    Stock,
-    StoredTankName,
     TankName,
-    Windows,
 )
-from psmp.campaign.model.notations import RECURRENCES
-from psmp.campaign.model.recurrences import MOST_DOWN_TIMES, merge_windows, recurring_windows
+from psmp.campaign.model.recurrences import merge_windows, recurring_windows
+from psmp.campaign.model.stage import STATE_KEYS, Scheme, Stage
+from psmp.campaign.model.tank import Store, Tank
 from psmp.dates import Calendar, span_of
-from psmp.files.declarations import About, InWorkbook
+from psmp.files.declarations import About
 from psmp.files.paths import Data
-from psmp.files.schema import Amount, Instant, Label, Length, Moment, Name, Problem, Table
+from psmp.files.schema import Amount, CachingTable, Instant, Label, Length, Moment, Name, Problem, Table
+
+__all__ = ["ROUNDING", "SHORTEST_RUN", "STATE_KEYS", "Period", "Plant", "Scheme", "Shipment", "Stage", "Store", "Tank"]
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
 ROUNDING = 1e-12
 """How far a sum of periods may drift, as a share of the horizon: 0.7 and 0.1 add up to a little less than 0.8."""
-STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
-"""The keys that say what a stage is doing at time 0."""
-
-
-class _CachingTable(Table):
-    """A table with cached properties. A copy drops them, because its fields may differ."""
-
-    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        copy = super().model_copy(update=update, deep=deep)
-        for name in vars(copy).keys() - type(self).model_fields.keys():
-            del vars(copy)[name]
-        return copy
-
-
-class Tank(Table):
-    """A stock of one material, with its limits and what it costs."""
-
-    min: Annotated[Amount, About("Lower limit", unit="amount")] = 0.0
-    max: Annotated[Amount, About("Upper limit; with none, there is no limit", unit="amount")] = inf
-    initial: Annotated[Stock, About("Opening stock; below 0 only with a backlog_cost", unit="amount")]
-    final: Annotated[
-        Amount | None,
-        About(
-            "Least closing stock; only a wish with a shortfall_cost",
-            unit="amount",
-            topic="final",
-            question="least closing stock",
-        ),
-    ] = None
-    recover_by: Annotated[
-        Instant | None,
-        About("When an opening stock beyond a limit must be back", heading="recover_by", is_rare=True),
-    ] = None
-    holding_cost: Annotated[
-        Amount,
-        About(
-            "Cost of a unit in stock, per unit of time",
-            label="Holding",
-            topic="holding",
-            question="cost of a unit in stock, per unit of time",
-        ),
-    ] = 0.0
-    backlog_cost: Annotated[
-        Amount | None,
-        About(
-            "Lets demand be met late: the cost of a unit owed, per unit of time",
-            label="Backlog",
-            topic="backlog",
-            question="cost of a unit owed, per unit of time",
-        ),
-    ] = None
-    safety_stock: Annotated[
-        Amount, About("The level below which safety_cost is paid", unit="amount", topic="safety")
-    ] = 0.0
-    safety_cost: Annotated[
-        Amount, About("Cost of a unit below safety_stock, per unit of time", label="Below it", topic="safety")
-    ] = 0.0
-    shortfall_cost: Annotated[
-        Amount | None,
-        About("Cost of a unit by which the closing stock is below final", label="Shortfall", topic="shortfall"),
-    ] = None
-
-    @property
-    def floor(self) -> float:
-        """The least stock that is allowed: `min`, unless demand may be met late."""
-        return self.min if self.backlog_cost is None else -inf
-
-    @property
-    def least_final(self) -> float:
-        """The least closing stock that is allowed. With a `shortfall_cost`, `final` is only a wish."""
-        if self.final is None or self.shortfall_cost is not None:
-            return self.floor
-        return max(self.floor, self.final)
-
-    @property
-    def is_priced(self) -> bool:
-        """Whether the tank's stock can cost anything."""
-        return bool(self.holding_cost or self.backlog_cost or self.safety_cost or self.shortfall_cost)
-
-
-class Store(Table):
-    """Tanks that share room."""
-
-    tanks: Annotated[list[StoredTankName], About("The tanks that share its room")] = Field(min_length=1)
-    max: Annotated[Amount, About("Its room")]
-    space: Annotated[dict[MemberName, Amount], About("The room that a unit of a tank takes, if not 1")] = Field(
-        default_factory=dict
-    )
-
-    def space_of(self, tank: str) -> float:
-        return self.space.get(tank, 1.0)
-
-
-class Scheme(Table):
-    """One way in which a stage can run. It draws and makes materials at constant rates."""
-
-    cost: Annotated[Amount, About("Operating cost per unit of time", unit="cost/time")] = 0.0
-    consumes: Annotated[
-        dict[MaterialName, Amount],
-        About("Rates drawn, by tank or feed", unit="amount/time", heading="uses"),
-        InWorkbook("Flows", name_columns=("material",)),
-    ] = Field(default_factory=dict)
-    produces: Annotated[
-        dict[ProductName, Amount],
-        About("Rates made, by tank", unit="amount/time", heading="makes"),
-        InWorkbook("Flows", name_columns=("material",)),
-    ] = Field(default_factory=dict)
-    level: Annotated[
-        Range,
-        About(
-            "The lowest and highest level, which scales rates and cost",
-            topic="levels",
-            question="lowest and highest level",
-        ),
-    ] = Field(default_factory=lambda: [1.0, 1.0])
-    min_run: Annotated[Amount | None, About("Shortest run", label="Shortest run", unit="time", topic="lengths")] = None
-    max_run: Annotated[Length | None, About("Longest run", label="Longest run", unit="time", topic="lengths")] = None
-
-
-class Stage(_CachingTable):
-    """A unit or line that runs one scheme at a time."""
-
-    name: Annotated[Name, About(heading="Stage")]
-    schemes: Annotated[
-        dict[Name, Scheme], About("The ways in which the stage can run, one at a time", noun="scheme", limit=500)
-    ] = Field(min_length=1)
-    changeover_cost: Annotated[
-        SchemeMatrix,
-        About(
-            "From one scheme to the next",
-            label="Change-over cost",
-            unit="cost",
-            heading="change-overs",
-            caption="Cost{unit} from row to column; diagonal: a restart",
-        ),
-        InWorkbook("Changeovers", column="cost"),
-    ] = Field(default_factory=dict)
-    changeover_time: Annotated[
-        SchemeMatrix,
-        About(
-            "From one scheme to the next",
-            label="Change-over time",
-            unit="time",
-            heading="set-up times",
-            caption="Time{unit} from row to column; diagonal: a restart",
-            topic="times",
-            question="change-over time to",
-        ),
-        InWorkbook("Changeovers", column="time"),
-    ] = Field(default_factory=dict)
-    forbidden: Annotated[
-        dict[SchemeName, list[SchemeName]],
-        About(
-            "For a scheme, those that may not follow it",
-            label="Forbidden successions",
-            heading="may not\nfollow it",
-            topic="forbidden",
-            question="schemes that may not follow it",
-        ),
-    ] = Field(default_factory=dict)
-    running: Annotated[
-        SchemeName | None,
-        About(
-            "The scheme that is set up at time 0",
-            heading="running\nat 0",
-            topic="running",
-            question="scheme set up at time 0",
-        ),
-    ] = None
-    running_for: Annotated[Amount | None, About("How long that scheme has run by time 0", unit="time")] = None
-    min_run_waived: Annotated[
-        bool, About("That run need not reach its min_run", heading="min_run\nwaived", is_rare=True)
-    ] = False
-    changing_to: Annotated[SchemeName | None, About("Where the change-over in progress at time 0 leads")] = None
-    stopped_for: Annotated[Amount | None, About("How long that change-over, or a pause, has lasted", unit="time")] = (
-        None
-    )
-    idle: Annotated[
-        bool, About("The stage may stand still", heading="may\nidle", topic="idle", question="may it stand idle?")
-    ] = False
-    down: Annotated[
-        Windows,
-        About(
-            "Pairs of from and to",
-            label="Down time",
-            example="10-12, 30-31",
-            topic="down",
-            question="down times",
-            noun="down time",
-            limit=MOST_DOWN_TIMES,
-        ),
-    ] = Field(default_factory=list)
-    """All the stage's down times. Validation adds those of `down_every` to those that the file lists."""
-    down_every: Annotated[
-        list[Recurrence],
-        RECURRENCES,
-        About(
-            'Down time that recurs every "day", "week" or so long',
-            example="week Sat..Mon",
-            noun="recurring down time",
-            limit=20,
-        ),
-    ] = Field(default_factory=list)
-
-    @property
-    def is_stopped(self) -> bool:
-        """Whether the stage is changing over or pausing at time 0."""
-        return self.changing_to is not None or self.stopped_for is not None
-
-    @cached_property
-    def _down_in_order(self) -> list[list[float]]:
-        return sorted(self.down)
-
-    def down_between(self, start: float, end: float) -> Iterator[list[float]]:
-        """Yield the down times that reach into a stretch of time, in order."""
-        windows = self._down_in_order
-        first = bisect_right(windows, start, key=lambda window: window[1])
-        for at in range(first, len(windows)):
-            if windows[at][0] >= end:
-                return
-            yield windows[at]
-
-    def cost_of_changeover(self, before: str, after: str) -> float:
-        return self.changeover_cost.get(before, {}).get(after, 0.0)
-
-    def time_of_changeover(self, before: str, after: str) -> float:
-        return self.changeover_time.get(before, {}).get(after, 0.0)
-
-    @property
-    def products(self) -> list[str]:
-        return list(dict.fromkeys(name for scheme in self.schemes.values() for name in scheme.produces))
-
-    @property
-    def raw_materials(self) -> list[str]:
-        return list(dict.fromkeys(name for scheme in self.schemes.values() for name in scheme.consumes))
 
 
 class Period(Table):
@@ -293,7 +48,7 @@ class Shipment(Table):
     amount: Annotated[Amount, About(unit="amount")]
 
 
-class Plant(Problem, _CachingTable):
+class Plant(Problem, CachingTable):
     """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
 
     kind: Literal["campaign"] = "campaign"

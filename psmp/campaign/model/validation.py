@@ -1,4 +1,4 @@
-"""The checks between a plant's fields. Types, sizes and names are checked from the declarations in `plant.py`.
+"""The checks between a plant's fields. Types, sizes and names are checked from their declarations.
 
 Most checks work on the raw data, so that they still report when something else in the file is malformed.
 """

@@ -1,6 +1,6 @@
 """The editor tables of a plant.
 
-Their columns follow from the fields in `model/plant.py`, so a new field needs no change here. It gets a column, or a
+Their columns follow from the fields of its model, so a new field needs no change here. It gets a column, or a
 table of its own if it is a matrix or holds records.
 """
 
