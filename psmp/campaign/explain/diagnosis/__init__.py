@@ -1,8 +1,12 @@
-"""What to tell a planner when there is no schedule: the cause, the remedies, and the least bad schedule."""
+"""This package says what to tell a planner when there is no schedule.
 
-from psmp.campaign.explain.diagnosis.findings import is_hopeless
-from psmp.campaign.explain.diagnosis.inquiry import diagnose
-from psmp.campaign.explain.scenario import Scenario
+It has two entries: `quick_proof.is_hopeless` before a search, and `inquiry.diagnose` after one that found nothing.
+`causes/` answers "why is there none?", and `remedies/` answers "what would help, and what comes nearest?".
+The other modules are their shared tools.
+"""
+
+from psmp.campaign.explain.diagnosis.inquiry import diagnose as diagnose  # ALIAS
+from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless as is_hopeless  # ALIAS
+from psmp.campaign.explain.scenario import Scenario  # ALIAS
 
 Case = Scenario  # ALIAS
-__all__ = ["Case", "diagnose", "is_hopeless"]

@@ -1,115 +1,138 @@
-"""Questions to the blending LP. What no blend of schemes can do, no schedule can.
+"""This module asks the LP relaxation, in which each stage may mix its schemes freely and at no cost.
 
-The LP looks at the stocks only at its checkpoints. For a small plant those are the ends of all periods.
+What the relaxation cannot do, no schedule can. It looks at the stocks only at its checkpoints.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from math import inf, isfinite
 from typing import NamedTuple
 
-from psmp.campaign.bounds.relaxation import Relaxation, default_checkpoints
-from psmp.campaign.explain.diagnosis.lone_failures import lone_failures
-from psmp.campaign.search.lp.line import ANY, INSTANT
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.bounds.relaxation import Relaxation
+from psmp.campaign.explain.checkpoints import Checkpoints, checkpoints_of
+from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
+from psmp.campaign.scaled.constants import INSTANT
+from psmp.campaign.scaled.plant import ScaledPlant
 
-NOTICEABLE = 1e-8
-MOST_COLUMNS = 10_000  # such an LP takes about a tenth of a second
-CROWDING = 1.5  # checkpoints lie closer together early on, where stages have had least time to get ahead
-
-Checkpoints = Sequence[float]
-"""Ends of periods, in order."""
+LEAST_DUAL = 1e-8
+"""A limit with a smaller dual value is not in the way."""
+LEAST_EXCESS = INSTANT / 10
+"""A smaller excess over a limit is rounding."""
 
 
-class Bound(NamedTuple):
+class StockLimit(NamedTuple):
     """A tank's upper or lower limit at the end of one of the scaled plant's periods."""
 
     period: int
     tank: int
-    full: bool
+    is_upper: bool
 
 
-def checkpoints_of(scaled: ScaledPlant, most_columns: int = MOST_COLUMNS) -> Checkpoints:
-    """As many as keep the LP quick. Those of the search's own LP are among them, so that its proof can be retraced."""
-    ends = scaled.period_ends
-    count = most_columns // (len(scaled.low) + sum(len(line.modes(ANY)) for line in scaled.lines))
-    if len(ends) <= count:
-        return ends
-    spread = (bisect_left(ends, ends[-1] * (at / count) ** CROWDING) for at in range(1, count))
-    return [ends[period] for period in sorted({*spread, *default_checkpoints(scaled)})]
+def relaxation_is_feasible(scaled: ScaledPlant, checkpoints: Checkpoints | None = None) -> bool:
+    """Tell whether a mix of schemes keeps all limits at the checkpoints and at the horizon.
 
-
-def _relaxation(scaled: ScaledPlant, checkpoints: Checkpoints) -> Relaxation:
-    ends = scaled.period_ends
-    periods = (bisect_left(ends, time - INSTANT / 2) for time in checkpoints if time < ends[-1])
-    return Relaxation(replace(scaled, prices={}) if scaled.prices else scaled, periods)
-
-
-def has_blend(scaled: ScaledPlant, checkpoints: Checkpoints | None = None) -> bool:
-    """Unless the checkpoints are given, each tank on its own is also looked at between them."""
+    Unless the checkpoints are given, each tank on its own is also followed between them.
+    """
     if checkpoints is None:
         checkpoints = checkpoints_of(scaled)
-        if len(checkpoints) < len(scaled.period_ends) and any(lone_failures(scaled)):
+        if len(checkpoints) < len(scaled.period_ends) and any(single_tank_failures(scaled)):
             return False
     return _relaxation(scaled, checkpoints).program.minimise({}) is not None
 
 
 def until(scaled: ScaledPlant, time: float) -> ScaledPlant:
-    """The plant with nothing asked of it after this time."""
+    """Return the plant with nothing asked of it after this time."""
     period = bisect_left(scaled.period_ends, time)
-    is_end = time == scaled.period_ends[period]
-    counted = scaled.counted and {at: span for at, span in scaled.counted.items() if at < period + is_end}
+    is_period_end = time == scaled.period_ends[period]
+    counted = scaled.counted
+    if counted:
+        whole_periods = period + 1 if is_period_end else period
+        counted = {earlier: span for earlier, span in counted.items() if earlier < whole_periods}
     return replace(
         scaled,
         period_ends=[*scaled.period_ends[:period], time],
         outside=scaled.outside[: period + 1],
-        jumps=[*scaled.jumps[: period + 1], scaled.jumps[period + 1] if is_end else {}],
+        jumps=[*scaled.jumps[: period + 1], scaled.jumps[period + 1] if is_period_end else {}],
         final=scaled.final if time > 1 - INSTANT else {},
         counted=counted,
     )
 
 
-class NearestBlend:
-    """The blend that passes the limits of these tanks least, each at its weight. Other tanks and stores have none."""
+def with_stores(scaled: ScaledPlant, stores: Collection[int]) -> ScaledPlant:
+    """Return the plant with all other stores left out of account."""
+    return replace(scaled, stores=[scaled.stores[store] for store in stores])
+
+
+def stages_moving(scaled: ScaledPlant, tanks: Sequence[int], *, into: bool) -> list[int]:
+    """Return the stages that can fill one of these tanks, or else those that can draw from one."""
+    wanted = set(tanks)
+    return [
+        number
+        for number, stage in enumerate(scaled.stages)
+        if any(tank in wanted and (rate > 0) == into for rates in stage.rates for tank, rate in rates.items())
+    ]
+
+
+class ElasticRelaxation:
+    """The mix of schemes that passes the limits of some tanks least. Other tanks, and stores, have no limits."""
 
     def __init__(
         self,
         scaled: ScaledPlant,
         tanks: Collection[int],
         checkpoints: Checkpoints,
-        weight: Callable[[Bound], float] = lambda _: 1.0,
+        weight: Callable[[StockLimit], float] = lambda _: 1.0,
     ) -> None:
-        low, high = scaled.opening_limits  # with the shipments at time 0, which no blend can do anything about
-        final = {tank: least - scaled.jumps[0].get(tank, 0.0) for tank, least in scaled.final.items()}
-        self.scaled = replace(scaled, low=low, high=high, final=final, jumps=[{}, *scaled.jumps[1:]], stores=[])
-        self._blend = _relaxation(self.scaled, checkpoints)
-        program, rows, slacks, watched = self._blend.program, {}, {}, set(tanks)
-        for period, stocks in zip(self._blend.checkpoints, self._blend.stocks, strict=True):
-            for tank, stock in enumerate(stocks):
-                for full, sign, limit in ((False, -1.0, program.low[stock]), (True, 1.0, program.high[stock])):
-                    if tank in watched and isfinite(limit):
-                        bound = Bound(period, tank, full)
-                        slacks[bound] = program.column()
-                        rows[bound] = program.row((stock, slacks[bound]), (sign, -1.0), high=sign * limit)
-                program.low[stock], program.high[stock] = -inf, inf
-        optimum = program.minimise({slack: weight(bound) for bound, slack in slacks.items()})
+        self._scaled = _without_opening_shipments(replace(scaled, stores=[]))
+        self._relaxation = _relaxation(self._scaled, checkpoints)
+        self._rows: dict[StockLimit, int] = {}
+        self._slacks: dict[StockLimit, int] = {}
+        self._soften_limits(set(tanks))
+        optimum = self._relaxation.program.minimise({slack: weight(limit) for limit, slack in self._slacks.items()})
         assert optimum, "every limit may be passed"
-        self._values = optimum.values
-        self.excess = {bound: optimum.values[at] for bound, at in slacks.items() if optimum.values[at] > INSTANT / 10}
-        self.in_the_way = [bound for bound, row in rows.items() if abs(optimum.duals[row]) > NOTICEABLE]
-        """In time order. These limits alone leave no blend."""
+        values = self._values = optimum.values
+        self.excess = {limit: values[slack] for limit, slack in self._slacks.items() if values[slack] > LEAST_EXCESS}
+        """By how much the mix passes each limit that it passes."""
+        self.in_the_way = [limit for limit, row in self._rows.items() if abs(optimum.duals[row]) > LEAST_DUAL]
+        """These limits alone make the relaxation infeasible. They are in time order."""
 
-    def moved(self, tanks: Collection[int], periods: range, into: bool) -> float:
-        """What the stages put into these tanks, or take from them, in the user's units."""
-        units, wanted = self.scaled.amount_units, set(tanks)
-        flows = (
-            flow * self._values[time] * units[tank]
-            for period, of_period in zip(self._blend.checkpoints, self._blend.times, strict=True)
-            if period in periods
-            for line, times in zip(self.scaled.lines, of_period, strict=True)
-            for mode, time in times.items()
-            for tank, flow in line.flows(*mode).items()
-            if tank in wanted
-        )
-        return sum(abs(flow) for flow in flows if (flow > 0) == into)
+    def amount_moved(self, tanks: Collection[int], periods: range, *, into: bool) -> float:
+        """Return what the stages put into these tanks, or else take from them, in the user's units."""
+        return sum(abs(amount) for amount in self._amounts(set(tanks), periods) if (amount > 0) == into)
+
+    def _soften_limits(self, watched: set[int]) -> None:
+        """Lift every limit of a stock, and give each limit of a watched tank a row with a slack instead."""
+        relaxation = self._relaxation
+        program = relaxation.program
+        for period, stocks in zip(relaxation.checkpoints, relaxation.stocks, strict=True):
+            for tank, stock in enumerate(stocks):
+                for is_upper, sign, level in ((False, -1.0, program.low[stock]), (True, 1.0, program.high[stock])):
+                    if tank in watched and isfinite(level):
+                        limit = StockLimit(period, tank, is_upper)
+                        slack = self._slacks[limit] = program.column()
+                        self._rows[limit] = program.row((stock, slack), (sign, -1.0), high=sign * level)
+                program.low[stock], program.high[stock] = -inf, inf
+
+    def _amounts(self, tanks: set[int], periods: range) -> Iterator[float]:
+        for period, of_period in zip(self._relaxation.checkpoints, self._relaxation.times, strict=True):
+            if period not in periods:
+                continue
+            for stage, columns in zip(self._scaled.stages, of_period, strict=True):
+                for mode, column in columns.items():
+                    for tank, flow in stage.flows(*mode).items():
+                        if tank in tanks:
+                            yield flow * self._values[column] * self._scaled.amount_units[tank]
+
+
+def _without_opening_shipments(scaled: ScaledPlant) -> ScaledPlant:
+    """Fold the shipments at time 0 into the limits, since no stage can do anything about them."""
+    low, high = scaled.opening_limits
+    final = {tank: least - scaled.jumps[0].get(tank, 0.0) for tank, least in scaled.final.items()}
+    return replace(scaled, low=low, high=high, final=final, jumps=[{}, *scaled.jumps[1:]])
+
+
+def _relaxation(scaled: ScaledPlant, checkpoints: Checkpoints) -> Relaxation:
+    ends = scaled.period_ends
+    periods = (bisect_left(ends, time - INSTANT / 2) for time in checkpoints if time < ends[-1])
+    return Relaxation(replace(scaled, prices={}) if scaled.prices else scaled, periods)

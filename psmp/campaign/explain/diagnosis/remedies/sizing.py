@@ -1,0 +1,132 @@
+"""This module makes candidates of adjustments: the LP relaxation gives the least size, and margins are added to it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from psmp.campaign.explain.checkpoints import checkpoints_of
+from psmp.campaign.explain.diagnosis.adjustment import Adjustment
+from psmp.campaign.explain.diagnosis.narrowing import least_that_holds
+from psmp.campaign.explain.diagnosis.relaxation import relaxation_is_feasible
+from psmp.campaign.explain.diagnosis.remedies.candidates import Candidate, apply, variants_of
+from psmp.campaign.explain.diagnosis.remedies.excerpt import Excerpt
+from psmp.campaign.explain.diagnosis.remedies.for_tanks import adjustments_for
+from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
+from psmp.campaign.explain.diagnosis.time_limits import check_budget
+from psmp.campaign.explain.diagnosis.trouble import Trouble, tanks_in
+from psmp.campaign.explain.scenario import Scenario
+from psmp.solver.budget import Budget
+
+SIZES = (1 / 16, 1 / 4, 1 / 2, 3 / 4, 1, 2, 4, 16, 64, 256)
+"""Sizes are tried from small to large, since too much of a remedy can be a trouble of its own."""
+SIZES_IF_LARGE = (1 / 4, 1, 4, 64)
+HALVINGS = 6
+"""The step up to the first size that works is halved so many times."""
+HALVINGS_IF_LARGE = 3
+MOST_COLUMNS_IF_LARGE = 3500
+"""Sizing takes many LPs, so each has fewer checkpoints than a proof has."""
+
+
+class Margin(NamedTuple):
+    """A schedule needs more of an adjustment than the relaxation does. A margin says how much more is tried."""
+
+    factor: float
+    step: float
+    share_of_rest: float
+    """The margin takes at most this share of the way that is left to the adjustment's largest size."""
+
+
+MARGINS = (
+    Margin(factor=1.02, step=0.0, share_of_rest=0.1),
+    Margin(factor=1.1, step=0.02, share_of_rest=0.3),
+    Margin(factor=1.2, step=0.15, share_of_rest=0.55),
+    Margin(factor=1.4, step=0.5, share_of_rest=0.8),
+)
+MARGINS_IF_LARGE = MARGINS[:-1]
+
+
+class _Sized(NamedTuple):
+    """An adjustment with the least size that the relaxation needs."""
+
+    adjustment: Adjustment
+    size: float
+
+    def changes_with(self, margin: Margin) -> list[str]:
+        most = self.size + margin.share_of_rest * (self.adjustment.largest_size - self.size)
+        return self.adjustment.changes(min(self.size * margin.factor + margin.step, most))
+
+
+def sized_candidates(whole: Scenario, troubles: Sequence[Trouble], budget: Budget) -> Iterator[Candidate]:
+    """Yield one for each adjustment that mends the first trouble, together with what the other troubles then need."""
+    excerpt = _excerpt_for(whole, troubles)
+    for first in _adjustments_that_work(excerpt.scenario, troubles, budget):
+        chosen = _for_all_troubles(excerpt.scenario, troubles, first, budget)
+        change_lists = [
+            [excerpt.in_whole(change) for sized in chosen for change in sized.changes_with(margin)]
+            for margin in (MARGINS_IF_LARGE if whole.is_large else MARGINS)
+        ]
+        description = "; ".join(dict.fromkeys(sized.adjustment.description for sized in chosen))
+        yield Candidate(description, variants_of(change_lists), removes_cause=True)
+
+
+def _excerpt_for(scenario: Scenario, troubles: Sequence[Trouble]) -> Excerpt:
+    """Keep only a large plant's tanks that are in trouble, as long as the trouble still shows among those."""
+    if scenario.is_large:
+        excerpt = Excerpt.of(scenario, tanks_in(troubles))
+        if not _is_free_of(excerpt.scenario, troubles, ignored=()):
+            return excerpt
+    return Excerpt(scenario)
+
+
+def _for_all_troubles(scenario: Scenario, troubles: Sequence[Trouble], first: _Sized, budget: Budget) -> list[_Sized]:
+    """Add an adjustment for each further trouble that is left, of the same family as the first if one works."""
+    chosen, family = [first], first.adjustment.family
+    for index in range(1, len(troubles)):
+        mended = scenario.changed([change for adjustment, size in chosen for change in adjustment.changes(size)])
+        if not _is_free_of(mended, troubles[: index + 1], ignored=troubles[index + 1 :]):
+            chosen += islice(_adjustments_that_work(mended, troubles[index:], budget, family), 1)
+    if len(chosen) > 1 and all(adjustment.family == family and adjustment.is_switch for adjustment, _ in chosen):
+        # A single switch for all the troubles is shorter to read than one for each.
+        merged = Trouble.merged(troubles)
+        switches = [one for one in adjustments_for(scenario, merged) if one.family == family and one.is_switch]
+        if switches and _least_size(scenario, switches[0], [merged], budget) is not None:
+            return [_Sized(switches[0], 0.0)]
+    return chosen
+
+
+def _adjustments_that_work(
+    scenario: Scenario, troubles: Sequence[Trouble], budget: Budget, preferred_family: str | None = None
+) -> Iterator[_Sized]:
+    """Yield the adjustments that mend the first of the troubles."""
+    for adjustment in sorted(adjustments_for(scenario, troubles[0]), key=lambda one: one.family != preferred_family):
+        size = _least_size(scenario, adjustment, troubles, budget)
+        if size is not None:
+            yield _Sized(adjustment, size)
+
+
+def _least_size(scenario: Scenario, adjustment: Adjustment, troubles: Sequence[Trouble], budget: Budget) -> float | None:
+    """Return the least size that mends the first of the troubles, or None if no size does."""
+
+    def works(size: float) -> bool:
+        check_budget(budget)
+        changed = apply(scenario, adjustment.changes(size))
+        return changed is not None and _is_free_of(changed, troubles[:1], ignored=troubles[1:])
+
+    if adjustment.is_switch:
+        return 0.0 if works(0.0) else None
+    sizes, halvings = (SIZES_IF_LARGE, HALVINGS_IF_LARGE) if scenario.is_large else (SIZES, HALVINGS)
+    too_small = 0.0
+    for size in sizes:
+        if size <= adjustment.largest_size and works(size):
+            return least_that_holds(works, too_small, size, halvings)
+        too_small = size
+    return None
+
+
+def _is_free_of(scenario: Scenario, troubles: Sequence[Trouble], ignored: Sequence[Trouble]) -> bool:
+    """Ask the relaxation, with a checkpoint at each trouble and without the tanks of the troubles that are ignored."""
+    scaled = scenario.watching(scenario.plant.tanks.keys() - tanks_in(ignored))
+    if scenario.is_large and any(single_tank_failures(scaled)):
+        return False
+    checkpoints = checkpoints_of(scaled, MOST_COLUMNS_IF_LARGE) if scenario.is_large else scaled.period_ends
+    return relaxation_is_feasible(scaled, [*checkpoints, *(trouble.time / scaled.horizon for trouble in troubles)])
