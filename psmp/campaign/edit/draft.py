@@ -9,8 +9,8 @@ from functools import cached_property
 
 from psmp.campaign.edit.reach import Reach, reach_of, reach_of_schedule
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import IDLE, Proposal, Schedule, Sequences, Step
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.model.schedule import IDLE, Proposal, Schedule, SequenceItem, Sequences
+from psmp.campaign.scaled.plant import ScaledPlant, schedule_cost
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Draft:
     """An edit gives a new draft, so that it can be undone. A draft is timed only when a reach is asked for."""
 
     plant: Plant
-    sequences: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    sequences: Mapping[str, tuple[SequenceItem, ...]] = field(default_factory=dict)
     by_hand: tuple[str, ...] = ()
     """The stages whose sequence the planner gave, the latest last."""
     guess: Schedule = field(default_factory=dict)
@@ -40,29 +40,31 @@ class Draft:
     @classmethod
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None) -> "Draft":
         scaled = ScaledPlant.of(plant)
-        sequences = scaled.steps_of(scaled.timings_from(schedule))
+        sequences = scaled.sequences_of(scaled.timing_from(schedule))
         return cls(plant, sequences, guess=schedule, starting_cost=cost).for_plant(plant)
 
     def for_plant(self, plant: Plant) -> "Draft":
         """Return the same draft for changed data, without the sequences that name a stage or scheme that is gone."""
         sequences = {}
         for stage in plant.stages:
-            steps = self.sequences.get(stage.name, ())
-            if steps and all(step.scheme in (*stage.schemes, IDLE) for step in steps):
-                sequences[stage.name] = steps
+            sequence = self.sequences.get(stage.name, ())
+            if sequence and all(item.scheme in (*stage.schemes, IDLE) for item in sequence):
+                sequences[stage.name] = sequence
         by_hand = tuple(name for name in self.by_hand if name in sequences)
         return replace(self, plant=plant, sequences=sequences, by_hand=by_hand)
 
-    def with_sequence(self, stage: str, steps: tuple[Step, ...]) -> "Draft":
+    def with_sequence(self, stage: str, sequence: tuple[SequenceItem, ...]) -> "Draft":
         """Return the draft with a sequence given by hand. An empty one leaves the stage without a sequence."""
         by_hand = (*(name for name in self.by_hand if name != stage), stage)
-        edited = replace(self, sequences={**self.sequences, stage: steps}, by_hand=by_hand, guess=self.nearest_schedule)
+        edited = replace(
+            self, sequences={**self.sequences, stage: sequence}, by_hand=by_hand, guess=self.nearest_schedule
+        )
         return edited.for_plant(self.plant)
 
     def completed(self, schedule: Schedule) -> "Draft":
         """Return a draft of a schedule that was solved around this one. Fixed lengths stay fixed."""
         solved = Draft.from_schedule(self.plant, schedule, self.starting_cost)
-        kept = {name: _beginning_with(steps, solved.sequences[name]) for name, steps in self.fixed.items()}
+        kept = {name: _beginning_with(sequence, solved.sequences[name]) for name, sequence in self.fixed.items()}
         return replace(solved, sequences={**solved.sequences, **kept})
 
     @property
@@ -75,11 +77,11 @@ class Draft:
     def fixed(self) -> Sequences:
         """What the planner has settled: each sequence given by hand, and any other as far as its last fixed length."""
         fixed = {}
-        for name, steps in self.sequences.items():
+        for name, sequence in self.sequences.items():
             if name in self.by_hand:
-                fixed[name] = steps
-            elif counts := [count for count, step in enumerate(steps, 1) if step.length is not None]:
-                fixed[name] = steps[: counts[-1]]
+                fixed[name] = sequence
+            elif counts := [count for count, item in enumerate(sequence, 1) if item.length is not None]:
+                fixed[name] = sequence[: counts[-1]]
         return fixed
 
     @property
@@ -90,8 +92,7 @@ class Draft:
     @property
     def proposal(self) -> Proposal:
         """The runs of a draft that `is_schedule`, with their cost as the solvers work it out."""
-        scaled, runs = self._scaled, self.whole.runs
-        return Proposal(runs, scaled.cost_of(scaled.timings_from(runs)) * scaled.cost_unit)
+        return Proposal(self.whole.runs, schedule_cost(self.plant, self.whole.runs))
 
     @property
     def whole(self) -> Reach:
@@ -125,7 +126,7 @@ class Draft:
     def after_adding(self, stage: str, scheme: str) -> Reach:
         """Return what `alone` would be with one more run."""
         if (stage, scheme) not in self._known.after_adding:
-            longer = {**self.sequences, stage: (*self.sequences.get(stage, ()), Step(scheme))}
+            longer = {**self.sequences, stage: (*self.sequences.get(stage, ()), SequenceItem(scheme))}
             guess = self.alone(stage).runs if stage in self.sequences else self.guess
             self._known.after_adding[stage, scheme] = self._time_from_stage(stage, longer, guess)
         return self._known.after_adding[stage, scheme]
@@ -133,7 +134,7 @@ class Draft:
     def could_follow(self, stage: str) -> list[str]:
         """Return the schemes that the rules allow as a stage's next run."""
         rules = self.plant.stage(stage)
-        names = [step.scheme for step in self.sequences.get(stage, ())]
+        names = [item.scheme for item in self.sequences.get(stage, ())]
         setup = next((name for name in reversed(names) if name in rules.schemes), rules.running)
         barred = set(rules.forbidden.get(setup, ())) if setup else set()
         if names:
@@ -164,7 +165,7 @@ class Draft:
     glimpse = quick_reach  # ALIAS
 
     @property
-    def orders(self) -> Mapping[str, tuple[Step, ...]]:  # ALIAS
+    def orders(self) -> Mapping[str, tuple[SequenceItem, ...]]:  # ALIAS
         return self.sequences
 
     @property
@@ -172,10 +173,10 @@ class Draft:
         return self.known_reach
 
 
-def _beginning_with(fixed: Sequence[Step], solved: Sequence[Step]) -> tuple[Step, ...]:
-    """Put the fixed steps in place of the beginning of a solved sequence, which may lack some of their idle steps."""
+def _beginning_with(fixed: Sequence[SequenceItem], solved: Sequence[SequenceItem]) -> tuple[SequenceItem, ...]:
+    """Put the fixed items in place of the beginning of a solved sequence, which may lack some of their idle items."""
     rest = list(solved)
-    for step in fixed:
-        if rest and rest[0].scheme == step.scheme:
+    for item in fixed:
+        if rest and rest[0].scheme == item.scheme:
             del rest[0]
     return (*fixed, *rest)

@@ -8,9 +8,12 @@ from psmp.campaign.check.replay import Fault, Replay, replay
 from psmp.campaign.explain.broken_rules import broken_rules
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant
 from psmp.campaign.model.schedule import Schedule, Sequences
-from psmp.campaign.search.lp.line import INSTANT, REST, Entry, Line, Phases, RunSequence, Timed
+from psmp.campaign.scaled.constants import INSTANT, REST, TIME_DIGITS
+from psmp.campaign.scaled.phases import Phases, RunSequence, ScaledItem, phases_of
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import ScaledStage
+from psmp.campaign.scaled.timing import PlantTiming, StageTiming
 from psmp.campaign.search.lp.retime import Retimed, retime
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.lp.timing import PERIOD_END, Timing
 
@@ -28,7 +31,7 @@ class Stop:
 
 
 class Span(NamedTuple):
-    """Where a step of a sequence falls. Its length leaves out down time and change-over time."""
+    """Where an item of a sequence falls. Its length leaves out down time and change-over time."""
 
     start: float
     end: float
@@ -45,7 +48,7 @@ class Reach:
     """Whether the sequences fill the horizon exactly, each run with its length."""
     runs: Schedule
     spans: Mapping[str, Sequence[Span]]
-    """Each step that is reached has a span. A run that there is no room for has no length."""
+    """Each item that is reached has a span. A run that there is no room for has no length."""
     replay: Replay
     tanks: Collection[str]
     """The tanks whose stocks the sequences decide. The other tanks depend on a stage that has no sequence yet."""
@@ -65,7 +68,7 @@ def reach_of_schedule(scaled: ScaledPlant, sequences: Sequences, schedule: Sched
     replayed = replay(plant, schedule)
     if replayed.faults:
         return None
-    spans = _spans(scaled, scaled.orders_from(sequences), scaled.timings_from(schedule))
+    spans = _spans(scaled, scaled.sequences_from(sequences), scaled.timing_from(schedule))
     return Reach(time=plant.horizon, fits=True, runs=schedule, spans=spans, replay=replayed, tanks=list(plant.tanks))
 
 
@@ -75,8 +78,8 @@ def reach_of(
     """Time the sequences, starting from a guess and looking only at these tanks."""
     plant, watched = scaled.plant, set(tanks)
     scaled = scaled.watching({number for number, name in enumerate(plant.tanks) if name in watched})
-    entries = scaled.orders_from(sequences)
-    found = _best_timing(scaled, entries, scaled.timings_from(guess), thorough)
+    scaled_sequences = scaled.sequences_from(sequences)
+    found = _best_timing(scaled, scaled_sequences, scaled.timing_from(guess), thorough)
     time = found.timing.end * plant.horizon
     runs = scaled.schedule_from(found.timing.stages)
     replayed = replay(plant, runs, time)
@@ -85,7 +88,7 @@ def reach_of(
         time=time,
         fits=found.fits,
         runs=runs,
-        spans=_spans(scaled, entries, found.timing.stages),
+        spans=_spans(scaled, scaled_sequences, found.timing.stages),
         replay=replayed,
         tanks=decided,
         faults=_faults(plant, sequences, replayed, decided, found.fits),
@@ -94,25 +97,29 @@ def reach_of(
     )
 
 
-def _best_timing(scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: Timings, thorough: bool) -> Retimed:
+def _best_timing(scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: PlantTiming, thorough: bool) -> Retimed:
     """Prefer a timing that fits, then one that lasts longest, then the cheapest."""
     tries = [
         _timing_of(scaled, phases, guess, thorough) for phases in _possible_endings(scaled, sequences, guess, thorough)
     ]
-    return min(tries, key=lambda one: (not one.fits, -round(one.timing.end, 9), scaled.cost_of(one.timing.stages)))
+    return min(
+        tries, key=lambda one: (not one.fits, -round(one.timing.end, TIME_DIGITS), scaled.cost_of(one.timing.stages))
+    )
 
 
 def _possible_endings(
-    scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: Timings, thorough: bool
+    scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: PlantTiming, thorough: bool
 ) -> Iterator[list[Phases]]:
     """Yield the stages' phases with each choice of ending that is worth a try, the likeliest first.
 
     A stage that may idle either does so after its last run, or lets the horizon cut that run short of its min_run.
     """
-    lines = scaled.lines
+    stages = scaled.stages
     last_schemes = {stage: sequence[-1].scheme for stage, sequence in enumerate(sequences) if sequence}
-    may_end_idle = {stage for stage, scheme in last_schemes.items() if lines[stage].idle and scheme != REST}
-    has_min_run = {stage for stage in may_end_idle if lines[stage].run_limits[last_schemes[stage]][0] > SHORTEST_RUN}
+    may_end_idle = {stage for stage, scheme in last_schemes.items() if stages[stage].idle and scheme != REST}
+    has_min_run = {
+        stage for stage in may_end_idle if stages[stage].run_limits[last_schemes[stage]].least > SHORTEST_RUN
+    }
     likely_cut = {stage for stage in has_min_run if stage in guess and guess[stage].schemes[-1] == last_schemes[stage]}
     choices = [likely_cut]
     if thorough:
@@ -120,14 +127,14 @@ def _possible_endings(
     for cut in choices:
         ends_idle = may_end_idle - cut
         yield [
-            lines[stage].phases((*sequence, Entry(REST)) if stage in ends_idle else sequence)
+            phases_of(stages[stage], (*sequence, ScaledItem(REST)) if stage in ends_idle else sequence)
             for stage, sequence in enumerate(sequences)
         ]
 
 
-def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: Timings, thorough: bool) -> Retimed:
-    if scaled.broken_at_start or scaled.overfull_at_start:
-        stages = {stage: Timed((own[0].scheme,), (0.0, 0.0)) for stage, own in enumerate(phases) if own}
+def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool) -> Retimed:
+    if scaled.fails_at_start:
+        stages = {stage: StageTiming((own[0].scheme,), (0.0, 0.0)) for stage, own in enumerate(phases) if own}
         return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
     found = retime(scaled, phases, guess, thorough)
     has_limits_at_horizon = scaled.final or scaled.jumps[-1] or scaled.stores
@@ -160,10 +167,9 @@ def _faults(plant: Plant, sequences: Sequences, replayed: Replay, tanks: Collect
 def _faults_of_any_timing(plant: Plant, sequences: Sequences) -> Iterator[Fault]:
     """Yield each stage's forbidden change-overs, and then its fixed lengths that break a rule."""
     for stage in plant.stages:
-        steps = sequences.get(stage.name, ())
-        for broken in sorted(broken_rules(plant, stage, steps), key=lambda broken: broken.rule != "forbidden"):
-            may_be_cut_off = broken.rule == "short run" and broken.step_count == len(steps)
-            if not may_be_cut_off:
+        sequence = sequences.get(stage.name, ())
+        for broken in sorted(broken_rules(plant, stage, sequence), key=lambda broken: broken.rule != "forbidden"):
+            if not broken.is_excused_at_horizon:
                 yield Fault(broken.rule, 0.0, f"stage {stage.name}: {broken.complaint}", stage=stage.name)
 
 
@@ -212,25 +218,25 @@ def _full_store(scaled: ScaledPlant, store: int, time: float) -> Stop:
     return Stop(first_tank, full=True, time=time, store=list(scaled.plant.stores)[store])
 
 
-def _spans(scaled: ScaledPlant, sequences: Sequence[RunSequence], timings: Timings) -> dict[str, list[Span]]:
+def _spans(scaled: ScaledPlant, sequences: Sequence[RunSequence], timing: PlantTiming) -> dict[str, list[Span]]:
     return {
-        scaled.plant.stages[stage].name: list(_spans_on(scaled.lines[stage], sequences[stage], timed, scaled.horizon))
-        for stage, timed in timings.items()
+        scaled.plant.stages[stage].name: list(_spans_on(scaled.stages[stage], sequences[stage], own, scaled.horizon))
+        for stage, own in timing.items()
     }
 
 
-def _spans_on(line: Line, sequence: RunSequence, timed: Timed, horizon: float) -> Iterator[Span]:
-    """Match the steps to the timed phases, which also hold the rests that the sequence leaves unsaid."""
-    schemes = [line.running, *(entry.scheme for entry in sequence), REST]
+def _spans_on(stage: ScaledStage, sequence: RunSequence, timing: StageTiming, horizon: float) -> Iterator[Span]:
+    """Match the items to the timed phases, which also hold the rests that the sequence leaves unsaid."""
+    schemes = [stage.running, *(item.scheme for item in sequence), REST]
     phase = 0
     for before, scheme, after in zip(schemes, schemes[1:], schemes[2:], strict=False):
-        if scheme != REST and phase < len(timed.schemes) and timed.schemes[phase] == REST:
+        if scheme != REST and phase < len(timing.schemes) and timing.schemes[phase] == REST:
             phase += 1
-        if phase >= len(timed.schemes):
+        if phase >= len(timing.schemes):
             return
-        start, end = timed.moments[phase : phase + 2]
-        length = line.clock(end) - line.clock(start)
+        start, end = timing.moments[phase : phase + 2]
+        length = stage.uptime_between(start, end)
         if scheme == REST and after != REST:
-            length -= line.changeover_time[before][after]
+            length -= stage.changeover_time[before][after]
         yield Span(start * horizon, end * horizon, length * horizon if length > INSTANT else 0.0)
         phase += 1

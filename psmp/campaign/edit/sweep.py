@@ -1,4 +1,4 @@
-"""Solving a row of plants that differ in one value, each from the schedule of the one before."""
+"""SWEEP solves a row of plants that differ in one value, each from the schedule of the one before."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,45 +8,55 @@ from psmp.campaign.check.result import Result, accept
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Proposal
 from psmp.campaign.model.size import seconds_to_store
+from psmp.campaign.scaled.plant import schedule_cost
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget, Progress
 
-SECONDS_FOR_OTHERS = 0.2  # for each point; of a large plant, only the cheapest schedules are replayed
+SECONDS_FOR_OTHERS = 0.2
+"""Each point may take so long to replay the other points' schedules, the cheapest first."""
 
 
 def sweep(plants: Sequence[Plant], options: Options, budget: Budget) -> list[Result]:
-    """The control's limits hold for each plant. If it is cancelled, the results so far."""
-    results = list(_solved(plants, options, budget))
-    return [_best_for(result, results) for result in results]
+    """Solve each plant within the budget's limits. If the user cancels, return the results so far."""
+    results = list(_solve_in_turn(plants, replace(options, with_remedies=False), budget))
+    return [_with_best_schedule(result, results) for result in results]
 
 
-def _solved(plants: Sequence[Plant], options: Options, budget: Budget) -> Iterator[Result]:
+def _solve_in_turn(plants: Sequence[Plant], options: Options, budget: Budget) -> Iterator[Result]:
     for number, plant in enumerate(plants, 1):
-
-        def watch(progress: Progress, point: str = f"point {number} of {len(plants)}") -> None:
-            if budget.watcher:
-                activity = progress.activity if progress.is_notice else point
-                budget.watcher(replace(progress, elapsed=budget.elapsed, activity=activity))
-
-        watch(Progress(0.0, ""))
-        own = Budget(budget.time_limit, budget.work_limit, budget.cancel, watch)
-        result = solve(plant, replace(options, with_remedies=False), own)
+        point = f"point {number} of {len(plants)}"
+        budget.report(point)
+        result = solve(plant, options, _budget_for_point(budget, point))
         if budget.cancel.is_set():
             return
         options = replace(options, start=result.schedule or options.start)
         yield result
 
 
-def _best_for(result: Result, results: Sequence[Result]) -> Result:
-    """A schedule that was found for another point may fit this one too, and be cheaper."""
-    others = sorted(
-        (other for other in results if other.replay and other is not result), key=lambda r: r.objective or 0
-    )
-    for other in others[: 1 + int(SECONDS_FOR_OTHERS / seconds_to_store(result.plant))]:
-        if result.status in ("feasible", "not_found"):
-            replayed = replay(result.plant, other.schedule)
-            is_cheaper = result.objective is None or replayed.cost < result.objective
-            if is_cheaper and not replayed.faults:
-                bound = None if result.bound is None else min(result.bound, replayed.cost)
-                result = accept(result.plant, Proposal(other.schedule, replayed.cost), result.settings, bound)
+def _budget_for_point(budget: Budget, point: str) -> Budget:
+    """Return a budget with the same limits, whose progress is shown under the point's name."""
+
+    def pass_on(progress: Progress) -> None:
+        if progress.is_notice:
+            budget.announce(progress.activity)
+        else:
+            budget.report(point, progress.best, progress.bound)
+
+    return Budget(budget.time_limit, budget.work_limit, budget.cancel, watcher=pass_on)
+
+
+def _with_best_schedule(result: Result, results: Sequence[Result]) -> Result:
+    """Take another point's schedule if it fits this plant too, and is cheaper."""
+    plant = result.plant
+    others = [other for other in results if other.replay and other is not result]
+    others.sort(key=lambda other: other.objective or 0.0)
+    for other in others[: 1 + int(SECONDS_FOR_OTHERS / seconds_to_store(plant))]:
+        if result.status not in ("feasible", "not_found"):
+            break
+        replayed = replay(plant, other.schedule)
+        is_cheaper = result.objective is None or replayed.cost < result.objective
+        if is_cheaper and not replayed.faults:
+            proposal = Proposal(other.schedule, schedule_cost(plant, other.schedule))
+            bound = None if result.bound is None else min(result.bound, replayed.cost)
+            result = accept(plant, proposal, result.settings, bound)
     return result

@@ -7,8 +7,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from psmp.campaign.bounds.relaxation import default_checkpoints
-from psmp.campaign.search.lp.line import ANY
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.scaled.constants import ANY
+from psmp.campaign.scaled.plant import ScaledPlant
 
 MOST_COLUMNS = 10_000
 """An LP with this many columns takes about a tenth of a second."""
@@ -25,7 +25,7 @@ def checkpoints_of(scaled: ScaledPlant, most_columns: int = MOST_COLUMNS) -> Che
     The checkpoints of the search's own LP are among them, so that a proof of infeasibility by the search is retraced.
     """
     ends = scaled.period_ends
-    columns_per_checkpoint = len(scaled.low) + sum(len(line.modes(ANY)) for line in scaled.lines)
+    columns_per_checkpoint = len(scaled.tanks) + sum(len(stage.modes(ANY)) for stage in scaled.stages)
     count = most_columns // columns_per_checkpoint
     if len(ends) <= count:
         return ends

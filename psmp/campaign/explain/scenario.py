@@ -7,10 +7,11 @@ from functools import cached_property
 from psmp.campaign.explain.checkpoints import skips_periods
 from psmp.campaign.model.changes import change
 from psmp.campaign.model.plant import Plant, Stage
-from psmp.campaign.model.schedule import Proposal, Schedule, Sequences
+from psmp.campaign.model.schedule import Sequences
 from psmp.campaign.model.validation import build_plant
-from psmp.campaign.search.lp.line import Phases, RunSequence
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.scaled.phases import Phases, RunSequence, phases_of
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import PlantTiming
 from psmp.files.paths import Data, spell
 
 MOST_SCHEMES = 150
@@ -31,9 +32,9 @@ class Scenario:
         return ScaledPlant.of(self.plant)
 
     @cached_property
-    def pins(self) -> list[RunSequence]:
+    def scaled_fixed(self) -> list[RunSequence]:
         """The runs that each stage must start with, in the scaled plant's terms."""
-        return self.scaled.pins_from(self.fixed)
+        return self.scaled.fixed_from(self.fixed)
 
     @cached_property
     def scheme_count(self) -> int:
@@ -56,22 +57,17 @@ class Scenario:
         """Return the scaled plant with all other tanks left out of account."""
         return self.scaled.watching({self.tank_numbers[name] for name in tanks})
 
-    def phases_of(self, timings: Timings) -> list[Phases]:
-        """Return each stage's phases in a schedule that starts with the fixed runs, which keep their fixed lengths."""
+    def phases_of(self, timing: PlantTiming) -> list[Phases]:
+        """Return each stage's phases in a timing that starts with the fixed runs, which keep their fixed lengths."""
         phases = []
-        for stage, line in enumerate(self.scaled.lines):
-            pins = list(self.pins[stage])
+        for number, stage in enumerate(self.scaled.stages):
+            still_fixed = list(self.scaled_fixed[number])
             sequence = []
-            for entry in timings[stage].order:
-                is_pinned = pins and pins[0].scheme == entry.scheme
-                sequence.append(pins.pop(0) if is_pinned else entry)
-            phases.append(line.phases(tuple(sequence)))
+            for item in timing[number].sequence:
+                is_fixed = still_fixed and still_fixed[0].scheme == item.scheme
+                sequence.append(still_fixed.pop(0) if is_fixed else item)
+            phases.append(phases_of(stage, tuple(sequence)))
         return phases
-
-    def proposal_for(self, schedule: Schedule) -> Proposal:
-        """Price a schedule as the solvers do, so that the replay has a cost to check."""
-        scaled = self.scaled
-        return Proposal(schedule, scaled.cost_of(scaled.timings_from(schedule)) * scaled.cost_unit)
 
     def path(self, *location: str | int) -> str:
         """Spell a place in the plant's data as the path that a user would type."""

@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 import psmp
 from psmp.campaign.check.replay import replay
 from psmp.campaign.edit.draft import Draft
-from psmp.campaign.model.schedule import Step
+from psmp.campaign.model.schedule import SequenceItem
 from psmp.campaign.model.sequences import parse_sequence
 from tests.campaign.generated import LAYOUTS, generate
 
 
 def ordered(draft, stage, order):
-    return draft.with_order(stage, parse_sequence(draft.plant, draft.plant.stage(stage), order.split()))
+    return draft.with_sequence(stage, parse_sequence(draft.plant, draft.plant.stage(stage), order.split()))
 
 
 @pytest.mark.parametrize(
@@ -69,6 +69,6 @@ def test_an_untouched_draft_is_its_solution(hasebe):
 def test_retiming_a_schedule_never_makes_it_dearer(seed, stages, layout):
     plant, witness = generate(seed, stages, layout=layout)
     draft = Draft.from_schedule(plant, witness, None)
-    draft = draft.with_order("stage1", tuple(Step(run.scheme) for run in witness["stage1"]))
+    draft = draft.with_sequence("stage1", tuple(SequenceItem(run.scheme) for run in witness["stage1"]))
     assert draft.is_schedule
     assert draft.whole.replay.cost <= replay(plant, witness).cost + 1e-6

@@ -7,7 +7,7 @@ import psmp
 from psmp.campaign.check.differences import differences, distance
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Plan
-from psmp.campaign.edit.replan.cut_point import between
+from psmp.campaign.edit.replan.cut_point import runs_between
 from psmp.campaign.edit.replan.method import Request, present_state, replan
 from psmp.campaign.edit.replan.rolling import rolled
 from psmp.campaign.model.schedule import Run
@@ -113,7 +113,7 @@ def test_with_nothing_changed_replanning_never_costs_more():
         cost = replay(plant, witness).cost
         assert result.objective <= cost * (1 + 1e-9) and not result.facts
         assert result.bound is not None
-        assert between(plant, result.schedule, 0, at) == between(plant, witness, 0, at)
+        assert runs_between(plant, result.schedule, 0, at) == runs_between(plant, witness, 0, at)
         cheaper += result.objective < cost * 0.999
     assert cheaper >= 9
 
@@ -121,17 +121,17 @@ def test_with_nothing_changed_replanning_never_costs_more():
 def test_rolling_forward_neither_doubles_nor_loses_anything():
     seen = set()
     for plant, witness, at in cases(90):
-        seam = present_state(plant, Plan(witness), Request(at))[0]
-        new = build_plant(rolled(plant.as_data(), plant, seam, {}), "rolled")
+        cut = present_state(plant, Plan(witness), Request(at)).cut
+        new = build_plant(rolled(plant.as_data(), plant, cut, {}), "rolled")
         rest = {
             stage: [run._replace(start=run.start - at, end=run.end - at) for run in runs]
-            for stage, runs in between(plant, witness, at).items()
+            for stage, runs in runs_between(plant, witness, at).items()
         }
         whole, later = replay(plant, witness), replay(new, rest)
         assert later.faults == []
-        assert seam.cost + later.cost == pytest.approx(whole.cost)
+        assert cut.cost + later.cost == pytest.approx(whole.cost)
         assert [h.stock[-1] for h in later.tanks.values()] == pytest.approx([h.stock[-1] for h in whole.tanks.values()])
-        seen |= {tuple(state) for state in seam.states.values()}
+        seen |= {tuple(state) for state in cut.states.values()}
     assert {("running", "running_for"), ("running", "changing_to", "stopped_for"), ("running", "stopped_for")} <= seen
 
 

@@ -8,9 +8,9 @@ import pytest
 import psmp
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Plan
-from psmp.campaign.edit.replan.cut_point import between
+from psmp.campaign.edit.replan.cut_point import runs_between
 from psmp.campaign.edit.replan.method import Request, present_state, replan
-from psmp.campaign.edit.replan.remainder import cost_before, remainder
+from psmp.campaign.edit.replan.remainder import cost_before, remainder_of
 from psmp.campaign.edit.replan.rolling import rolled
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.solve import Options
@@ -60,11 +60,11 @@ def cases(count, counted):
 @pytest.mark.parametrize("counted", ["always", "period-end"])
 def test_the_past_and_the_remainder_cost_what_the_whole_does(counted):
     for plant, witness, at in cases(60, counted):
-        seam = present_state(plant, Plan(witness), Request(at))[0]
-        rest = remainder(plant, seam)
-        later = replay(rest, between(plant, witness, at))
+        cut = present_state(plant, Plan(witness), Request(at)).cut
+        rest = remainder_of(plant, cut)
+        later = replay(rest, runs_between(plant, witness, at))
         assert later.faults == []
-        assert cost_before(rest, seam) + later.cost == pytest.approx(replay(plant, witness).cost)
+        assert cost_before(rest, cut) + later.cost == pytest.approx(replay(plant, witness).cost)
 
 
 @pytest.mark.parametrize("counted", ["always", "period-end"])
@@ -81,12 +81,12 @@ def test_replanning_costs_no_more_and_its_bound_is_true(counted):
 def test_rolling_forward_keeps_what_is_owed_and_what_it_costs():
     owing = 0
     for plant, witness, at in cases(60, "always"):
-        seam = present_state(plant, Plan(witness), Request(at))[0]
-        new = build_plant(rolled(plant.as_data(), plant, seam, {}), "rolled")
-        runs = between(plant, witness, at).items()
+        cut = present_state(plant, Plan(witness), Request(at)).cut
+        new = build_plant(rolled(plant.as_data(), plant, cut, {}), "rolled")
+        runs = runs_between(plant, witness, at).items()
         later = replay(new, {name: [r._replace(start=r.start - at, end=r.end - at) for r in of] for name, of in runs})
         assert later.faults == []
-        assert seam.cost + later.cost == pytest.approx(replay(plant, witness).cost)
+        assert cut.cost + later.cost == pytest.approx(replay(plant, witness).cost)
         owing += any(tank.initial < 0 for tank in new.tanks.values())
     assert owing > 3
 

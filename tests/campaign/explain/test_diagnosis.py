@@ -7,8 +7,9 @@ import pytest
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import result_data
-from psmp.campaign.explain.diagnosis import Case, is_hopeless
-from psmp.campaign.model.schedule import IDLE, Outcome, Run, Step
+from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.model.schedule import IDLE, Outcome, Run, SequenceItem
 from psmp.campaign.model.sequences import parse_fixes
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
@@ -21,7 +22,7 @@ BATCH = "stages.batch.schemes."
 
 
 def solved(plant, changes=(), fixes=(), work=100, **options):
-    plant = Case(plant, {}).changed(changes).plant
+    plant = Scenario(plant, {}).changed(changes).plant
     return solve(plant, Options(fixed=parse_fixes(plant, fixes), **options), Budget(work_limit=work))
 
 
@@ -52,7 +53,7 @@ def test_the_cause_is_named_and_mended(hasebe, changes, tanks, phrases):
     assert [phrase for phrase in phrases if phrase not in diagnosis.message] == []
     assert diagnosis.remedies[0].verified
     for remedy in diagnosis.remedies:
-        assert not is_hopeless(Case(result.plant, {}).changed(remedy.changes), Budget(work_limit=1), ask_blend=True)
+        assert not is_hopeless(Scenario(result.plant, {}).changed(remedy.changes), Budget(work_limit=1), ask_blend=True)
     assert replay(result.plant, diagnosis.least_bad).faults
 
 
@@ -131,7 +132,7 @@ def test_a_search_that_gives_up_says_what_came_nearest(hasebe, monkeypatch):
 
 
 def test_a_remedy_is_not_called_verified_without_a_schedule(hasebe, monkeypatch):
-    monkeypatch.setattr("psmp.campaign.explain.diagnosis.trial.Trials._attempts", lambda *_: iter(()))
+    monkeypatch.setattr("psmp.campaign.explain.diagnosis.remedies.trials.Trials._attempts", lambda *_: iter(()))
     assert {remedy.verified for remedy in solved(hasebe, ORDER).diagnosis.remedies} == {False}
 
 
@@ -142,7 +143,7 @@ def test_the_answer_repeats_under_a_work_limit(hasebe):
 def test_a_cancelled_diagnosis_tries_no_remedies(hasebe):
     cancel = Event()
     budget = Budget(cancel=cancel, watcher=lambda progress: "remedies" in progress.activity and cancel.set())
-    result = solve(Case(hasebe, {}).changed(DEMAND).plant, Options(), budget)
+    result = solve(Scenario(hasebe, {}).changed(DEMAND).plant, Options(), budget)
     assert (result.status, result.diagnosis.tanks, result.diagnosis.remedies) == ("infeasible", ("P3",), ())
 
 
@@ -152,8 +153,8 @@ def beginning_of(plant, witness, random):
     for name, line in replay(plant, witness).timelines.items():
         for run in line.runs[: random.randint(0, 4)]:
             steps = fixed.setdefault(name, [])
-            steps += [Step(IDLE)] * (run.follows == run.scheme and not run.carried_over)
-            steps.append(Step(run.scheme, random.choice([None, run.length])))
+            steps += [SequenceItem(IDLE)] * (run.follows == run.scheme and not run.carried_over)
+            steps.append(SequenceItem(run.scheme, random.choice([None, run.length])))
     return fixed
 
 
@@ -161,7 +162,7 @@ def beginning_of(plant, witness, random):
 def test_no_plant_with_a_schedule_is_called_infeasible(seed):
     for plant, witness in (generate(seed, slack=1.0, layout=LAYOUTS[seed % 4]), generate_with_rules(seed)):
         fixed = beginning_of(plant, witness, Random(seed))
-        assert not is_hopeless(Case(plant, fixed), Budget(work_limit=1), ask_blend=True)
+        assert not is_hopeless(Scenario(plant, fixed), Budget(work_limit=1), ask_blend=True)
         assert solve(plant, Options(with_remedies=False), Budget(work_limit=20)).status != "infeasible"
 
 

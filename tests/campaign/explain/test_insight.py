@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 
-from psmp.campaign.explain.sweep import sweep
+from psmp.campaign.edit.sweep import sweep
 from psmp.campaign.explain.why.explanation import reasons_for
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
@@ -46,10 +46,10 @@ def reasons(size, *runs):
 def test_a_full_tank_ends_a_run_and_has_a_price():
     found = reasons(4, ("A", 0, 4), ("B", 4, 10))
     first, last = found.ends["mill"]
-    assert (first.touch, last.reason, found.tanks) == ((4, "P", "max"), "the horizon", ["P"])
+    assert (first.limit, last.reason, found.tanks) == ((4, "P", "max"), "the horizon", ["P"])
     assert found.prices == {("P", True): pytest.approx(2)}  # a day of A in place of B
     assert found.enlarged["P"] == pytest.approx((5, 2))
-    assert 0 < found.floors["mill"].changeover_cost <= 10
+    assert 0 < found.bounds["mill"].changeover_cost <= 10
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_other_ends_of_a_run(runs, reason):
 
 
 def test_a_limit_that_is_met_later_ends_a_run():
-    assert reasons(4, ("A", 0, 2), ("B", 2, 8), ("A", 8, 10)).ends["mill"][0].touch == (10, "P", "max")
+    assert reasons(4, ("A", 0, 2), ("B", 2, 8), ("A", 8, 10)).ends["mill"][0].limit == (10, "P", "max")
 
 
 def test_why_explains_the_thesis_schedule(commands):

@@ -7,9 +7,10 @@ from random import Random
 import pytest
 
 from psmp.campaign.check.result import result_data
-from psmp.campaign.explain.diagnosis import Case, is_hopeless
-from psmp.campaign.explain.diagnosis.lone_failures import lone_failures
-from psmp.campaign.explain.diagnosis.relaxation import has_blend
+from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.diagnosis.relaxation import relaxation_is_feasible
+from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.solve import Options, solve
 from psmp.files.store import json_bytes
@@ -34,7 +35,7 @@ SHED = "stores.shed={tanks=[X,Y],max=70}"
 
 
 def changed(plant, changes):
-    return Case(plant, {}).changed(changes).plant
+    return Scenario(plant, {}).changed(changes).plant
 
 
 def diagnosed(*changes):
@@ -87,7 +88,7 @@ def test_the_cause_is_named_and_a_remedy_solves_it(changes, phrases, key):
 
 def test_a_store_that_counts_only_at_period_ends_may_be_fuller_in_between():
     plant = changed(build_plant(tomllib.loads(SHOP), "shop"), [SHED, "stock_counted=period-end"])
-    assert not is_hopeless(Case(plant, {}), Budget(work_limit=1), ask_blend=True)
+    assert not is_hopeless(Scenario(plant, {}), Budget(work_limit=1), ask_blend=True)
 
 
 def test_only_the_product_is_let_be_late_where_its_material_runs_dry(hasebe):
@@ -99,14 +100,16 @@ def test_only_the_product_is_let_be_late_where_its_material_runs_dry(hasebe):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_tank_fails_alone_just_when_the_lp_over_all_periods_says_so(seed):
     plant = with_stock_rules(seed, *generate_with_rules(seed))[0]
-    assert not is_hopeless(Case(plant, {}), Budget(work_limit=1), ask_blend=True)
+    assert not is_hopeless(Scenario(plant, {}), Budget(work_limit=1), ask_blend=True)
     rng = Random(seed)
     name, key = rng.choice(list(plant.tanks)), rng.choice(["orders", "orders", "deliveries"])
-    size = Case(plant, {}).usable_range(name) * rng.uniform(0.3, 1.2)
+    size = Scenario(plant, {}).usable_range(name) * rng.uniform(0.3, 1.2)
     shipment = f"{key}.+={{tank={name},time={rng.uniform(0, plant.horizon / 10)},amount={size}}}"
-    scaled = Case(plant, {}).changed([shipment, *["stores="] * bool(plant.stores)]).scaled
-    failing = {failure.tank for failure in lone_failures(scaled)}
-    assert failing == {t for t in range(len(scaled.low)) if not has_blend(scaled.watching({t}), scaled.period_ends)}
+    scaled = Scenario(plant, {}).changed([shipment, *["stores="] * bool(plant.stores)]).scaled
+    failing = {failure.tank for failure in single_tank_failures(scaled)}
+    assert failing == {
+        t for t in range(len(scaled.low)) if not relaxation_is_feasible(scaled.watching({t}), scaled.period_ends)
+    }
 
 
 @pytest.fixture(scope="module")
@@ -138,10 +141,10 @@ def factory():
 )
 def test_the_cause_is_found_in_a_plant_too_large_for_one_lp(factory, changes, phrase, tanks, remedy):
     plant = changed(factory, changes)
-    assert Case(plant, {}).is_large
+    assert Scenario(plant, {}).is_large
     result = solve(plant, Options(), Budget(work_limit=60))
     diagnosis = result.diagnosis
     assert result.status == "infeasible" and phrase in diagnosis.message
     assert set(diagnosis.tanks) == set(tanks) if tanks else set(diagnosis.tanks) <= set(plant.stages[0].products)
     found = next(one for one in diagnosis.remedies if remedy in one.changes[0])
-    assert not is_hopeless(Case(plant, {}).changed(found.changes), Budget(work_limit=1), ask_blend=True)
+    assert not is_hopeless(Scenario(plant, {}).changed(found.changes), Budget(work_limit=1), ask_blend=True)

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from psmp.campaign.check.replay import replay
-from psmp.campaign.explain.diagnosis import Case
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.explanation import reasons_for
 from psmp.campaign.explain.why.stock_margins import StockMargin
 from psmp.campaign.model.plant import Shipment
@@ -30,12 +30,12 @@ changeover_cost.A.A = 100
 
 
 def reasons(runs, *changes):
-    plant = Case(build_plant(tomllib.loads(MILL), "mill"), {}).changed(changes).plant
+    plant = Scenario(build_plant(tomllib.loads(MILL), "mill"), {}).changed(changes).plant
     return reasons_for(result_of(plant, {"mill": [Run("A", *run) for run in runs]}), Budget())
 
 
 def test_a_full_store_ends_a_run_and_more_room_has_a_worth():
-    assert reasons([(0, 4), (8, 10)]).ends["mill"][0].touch == (4, "shed", "store")
+    assert reasons([(0, 4), (8, 10)]).ends["mill"][0].limit == (4, "shed", "store")
     found = reasons([(4, 10)], "stores.shed.max=8")
     # With room for 10 the run starts a day sooner: holding goes from 16 to 25, and lateness from 80 to 20.
     assert found.stores["shed"] == pytest.approx((10, 51), abs=0.1)

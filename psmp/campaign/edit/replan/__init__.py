@@ -1,1 +1,5 @@
-"""Keep a schedule up to a time, and solve the rest for the plant as it is now."""
+"""This package keeps a schedule up to a cut point, and solves the rest for the plant as it is then.
+
+`method.py` leads. It cuts the old schedule (`cut_point.py`), makes a plant of what is left (`remainder.py`), solves
+that, and joins the two parts again (`joining.py`). `rolling.py` writes what is left as a plant file instead.
+"""

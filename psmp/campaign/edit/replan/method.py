@@ -1,213 +1,213 @@
-"""From an old schedule and the plant as it is now to a whole new result."""
+"""This module leads REPLAN: it goes from an old schedule and the plant as it is now to a whole new result."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from psmp.campaign.check.differences import differences, distance
 from psmp.campaign.check.replay import Facts, replay
-from psmp.campaign.check.result import Plan, Result, accept
-from psmp.campaign.edit.replan.cut_point import CutPoint, between, seam_at, sewn
+from psmp.campaign.check.result import Plan, Result
+from psmp.campaign.edit.replan.cut_point import CutPoint, cut_point_at, runs_between
+from psmp.campaign.edit.replan.deadlines import earliest_recovery
+from psmp.campaign.edit.replan.fewest_changes import schedules_near
+from psmp.campaign.edit.replan.joining import Joiner, Whole
 from psmp.campaign.edit.replan.measurements import (
-    Deadlines,
-    carried_on,
-    deadline_of,
+    UNKNOWN_YET,
     is_beyond,
     overfull_stores,
-    with_returns,
+    with_measurements,
+    with_recovery_times,
 )
-from psmp.campaign.edit.replan.remainder import cost_before, periods_left, remainder, renumbered
-from psmp.campaign.edit.replan.soonest import soonest
-from psmp.campaign.edit.replan.steady import steady_plans
+from psmp.campaign.edit.replan.no_schedule import for_real_plant, no_recovery
+from psmp.campaign.edit.replan.remainder import remainder_of
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import Diagnosis, Proposal, Remedy, Schedule, Sequences, Step
+from psmp.campaign.model.schedule import Schedule, SequenceItem, Sequences
 from psmp.campaign.model.size import seconds_to_store
+from psmp.campaign.scaled.constants import COST_TIE
+from psmp.campaign.scaled.recovery import for_search, recovering
 from psmp.campaign.search.method import SearchOptions, solve_auto
-from psmp.campaign.search.recovery import for_search, recovering
 from psmp.campaign.solve import Options, settings_of, solve
 from psmp.errors import NoScheduleError, PsmpError
-from psmp.files.edits import split_assignment
-from psmp.files.paths import spell
 from psmp.solver.budget import Budget
 
-SHARE_OF_A_TRIAL = 0.06
 SHARE_FOR_RECOVERY = 0.55
+"""The trials that find how soon stocks can be back end at this share of the time limit."""
+SHARE_OF_A_TRIAL = 0.06
+"""Each of those trials gets this share of the limits."""
 STORINGS_AFTERWARDS = 3
-PRICE_KEYS = ("backlog_cost", "shortfall_cost", "safety_stock", "safety_cost")
-TIMELESS_KEYS = ("max", "min", "final", "idle", "max_run", "min_run", *PRICE_KEYS)
-"""Changing these leaves the stocks of the past as they were."""
+"""Replaying the whole schedule and comparing it with the old one take as long as storing the plant so many times."""
+SHIFT_DIGITS = 6
+"""Shifts of the switches, as shares of the horizon, tie if they agree to so many digits."""
 
 
 @dataclass(frozen=True)
 class Request:
+    """This is what the planner asks of REPLAN."""
+
     at: float
     stocks: Mapping[str, float] = field(default_factory=dict)
+    """The stocks that were measured at that time."""
     frozen_until: float = 0.0
+    """The old schedule is kept until then, if that is after `at`."""
     fewest_changes: bool = False
 
 
-def present_state(plant: Plant, old: Plan, request: Request) -> tuple[CutPoint, Facts]:
-    """The end of what is kept. A stock that the past has left beyond a limit counts as measured there."""
-    at, planned_for = request.at, old.plant or plant
-    facts = carried_on(plant, old.facts, at, request.stocks)
-    seam = seam_at(plant, old.schedule, planned_for, at, facts)
-    if unknown := [f.message for f in seam.replayed.faults if f.rule == "unknown scheme"]:
-        raise PsmpError(f"the old schedule does not fit the plant: {unknown[0]}")
-    beyond = {name: stock for name, stock in seam.stocks.items() if is_beyond(plant.tanks[name], stock)}
-    crowded = _crowded(plant, seam, old.facts, request)
-    found = {**{name: seam.stocks[name] for name in crowded}, **request.stocks, **beyond}
-    facts = replace(carried_on(plant, old.facts, at, found, crowded), excused_until=at)
-    if request.frozen_until <= at:
-        return seam, facts
-    kept = between(plant, old.schedule, 0.0, request.frozen_until)
-    facts = with_returns(plant, facts, replay(plant, kept, request.frozen_until, facts), {})
-    seam = seam_at(plant, old.schedule, planned_for, request.frozen_until, facts)
-    for fault in seam.replayed.faults[:1]:
-        advice = f"freeze it to before {plant.spell_time(fault.time)} only"
-        raise NoScheduleError(f"the frozen stretch breaks a rule: {fault.message}; {advice}")
-    return seam, facts
+class PresentState(NamedTuple):
+    cut: CutPoint
+    facts: Facts
 
 
-def _crowded(plant: Plant, seam: CutPoint, earlier: Facts, request: Request) -> list[str]:
-    """A tank for each overfull store, to carry its deadline: one that was measured if there is one, and the fullest."""
-    measured = {*request.stocks, *(one.tank for one in earlier.measured if (one.recover_by or one.time) >= seam.time)}
-    stores = (plant.stores[name] for name in overfull_stores(plant, seam.stocks, seam.time, measured))
-    return [
-        max((name in measured, store.space_of(name) * seam.stocks[name], name) for name in store.tanks)[-1]
-        for store in stores
-    ]
+class _Distance(NamedTuple):
+    """How far a schedule is from the old one."""
+
+    runs_changed: int
+    shift: float
 
 
 def replan(plant: Plant, old: Plan, request: Request, options: Options, budget: Budget) -> Result:
     if options.method != "auto":
         raise PsmpError("only the default method, auto, can replan")
     budget.limit_by_default()
-    settings = settings_of(options, budget) | {"replanned_at": request.at}
-    settings |= {"frozen_until": request.frozen_until} if request.frozen_until else {}
-    settings |= {"changes": "fewest"} if request.fewest_changes else {}
-    seam, facts = present_state(plant, old, request)
-    if budget.time_limit:  # the whole schedule has yet to be replayed, and compared with the old one
+    settings = settings_of(options, budget) | _settings_of(request)
+    cut, facts = present_state(plant, old, request)
+    if budget.time_limit:
         reserve = min(STORINGS_AFTERWARDS * seconds_to_store(plant), budget.seconds_left / 2)
         budget = replace(budget, time_limit=budget.time_limit - reserve)
-    work = _Replanning(plant, seam, facts, settings, options, budget)
-    return work.result(old.schedule, request.fewest_changes)
+    joiner = Joiner(plant, cut, facts, remainder_of(plant, cut), settings)
+    return _Replanner(joiner, old.schedule, options, budget).result(request.fewest_changes)
 
 
-@dataclass
-class _Replanning:
-    plant: Plant
-    seam: CutPoint
-    facts: Facts
-    settings: Mapping[str, Any]
-    options: Options
-    budget: Budget
-    deadlines: Deadlines = field(default_factory=dict)
+def present_state(plant: Plant, old: Plan, request: Request) -> PresentState:
+    """Return the end of what is kept. A stock that the past has left beyond a limit counts as measured there."""
+    time, planned_for = request.at, old.plant or plant
+    cut = cut_point_at(
+        plant, old.schedule, planned_for, time, with_measurements(plant, old.facts, time, request.stocks)
+    )
+    if unknown := [fault for fault in cut.replayed.faults if fault.rule == "unknown scheme"]:
+        raise PsmpError(f"the old schedule does not fit the plant: {unknown[0].message}")
+    beyond = {name: stock for name, stock in cut.stocks.items() if is_beyond(plant.tanks[name], stock)}
+    for_stores = {name: cut.stocks[name] for name in _tanks_for_overfull_stores(plant, cut, old.facts, request)}
+    facts = with_measurements(plant, old.facts, time, {**for_stores, **request.stocks, **beyond}, for_stores)
+    facts = replace(facts, excused_until=time)
+    if request.frozen_until > time:
+        return _after_frozen_stretch(plant, old, request.frozen_until, facts)
+    return PresentState(cut, facts)
 
-    def result(self, old: Schedule, fewest_changes: bool) -> Result:
-        rest, planned = remainder(self.plant, self.seam), between(self.plant, old, self.seam.time)
-        fixed = self._fixed(rest)
-        spares: list[Schedule] = [] if self.options.fixed else [planned]
-        still_out = [one.tank for one in self.facts.measured if one.recover_by == inf]
-        stores = overfull_stores(self.plant, self.seam.stocks, self.seam.time, still_out)
-        if recovering(rest) or stores:
-            recovery = soonest(rest, stores, self.seam.time, self._attempt)
-            rest, self.deadlines = recovery.plant, recovery.deadlines
-            spares += [recovery.schedule] if recovery.schedule else []
-        candidates = [whole for schedule in spares if (whole := self._whole_if_valid(schedule))]
-        if fewest_changes and not (candidates and self._distance(old, candidates[0]) == (0, 0.0)):
-            plans = steady_plans(for_search(rest), fixed, planned, self.options.seed, self.budget)
-            candidates += [whole for schedule in plans if (whole := self._whole_if_valid(schedule))]
-        if fewest_changes and candidates:
-            return min(candidates, key=lambda each: (*self._distance(old, each), each.objective))
-        start = spares[-1] if spares else planned
-        solved = solve(rest, replace(self.options, fixed=fixed, start=start), self.budget)
+
+def _after_frozen_stretch(plant: Plant, old: Plan, until: float, facts: Facts) -> PresentState:
+    kept = runs_between(plant, old.schedule, 0.0, until)
+    facts = with_recovery_times(plant, facts, replay(plant, kept, until, facts), deadlines={})
+    cut = cut_point_at(plant, old.schedule, old.plant or plant, until, facts)
+    if cut.replayed.faults:
+        fault = cut.replayed.faults[0]
+        advice = f"freeze it to before {plant.spell_time(fault.time)} only"
+        raise NoScheduleError(f"the frozen stretch breaks a rule: {fault.message}; {advice}")
+    return PresentState(cut, facts)
+
+
+def _tanks_for_overfull_stores(plant: Plant, cut: CutPoint, earlier: Facts, request: Request) -> list[str]:
+    """Choose a tank to carry each overfull store's deadline: the fullest, among the measured ones if there are any."""
+    still_open = (one.tank for one in earlier.measured if (one.recover_by or one.time) >= cut.time)
+    measured = {*request.stocks, *still_open}
+    chosen = []
+    for name in overfull_stores(plant, cut.stocks, cut.time, measured):
+        store = plant.stores[name]
+        ranks = {tank: (tank in measured, store.space_of(tank) * cut.stocks[tank], tank) for tank in store.tanks}
+        chosen.append(max(ranks, key=ranks.__getitem__))
+    return chosen
+
+
+def _settings_of(request: Request) -> dict[str, Any]:
+    settings: dict[str, Any] = {"replanned_at": request.at}
+    if request.frozen_until:
+        settings["frozen_until"] = request.frozen_until
+    if request.fewest_changes:
+        settings["changes"] = "fewest"
+    return settings
+
+
+class _Replanner:
+    """It gathers schedules for the remainder, and chooses among the whole schedules that they make."""
+
+    def __init__(self, joiner: Joiner, old: Schedule, options: Options, budget: Budget) -> None:
+        self.joiner = joiner
+        self.plant = joiner.plant
+        self.cut = joiner.cut
+        self.old = old
+        self.options = options
+        self.budget = budget
+        self.to_solve = joiner.remainder
+        """The remainder, with the deadlines by which its stocks must be back."""
+        self.old_rest = runs_between(self.plant, old, self.cut.time)
+        self.in_hand: list[Schedule] = [] if options.fixed else [self.old_rest]
+        """Schedules of the remainder that may do if the search finds nothing cheaper."""
+
+    def result(self, fewest_changes: bool) -> Result:
+        self._bring_stocks_back()
+        wholes = [whole for schedule in self.in_hand if (whole := self.joiner.whole_if_valid(schedule))]
+        if fewest_changes and (nearest := self._nearest_to_old(wholes)):
+            return nearest.result
+        start = self.in_hand[-1] if self.in_hand else self.old_rest
+        solved = solve(self.to_solve, replace(self.options, fixed=self._fixed(), start=start), self.budget)
         if solved.objective is not None:
-            candidates.append(self._whole(solved.schedule))
-        if not candidates:
+            found = self.joiner.whole(solved.schedule)
+            wholes = [*(whole for whole in wholes if _cost(whole) <= _cost(found) * (1 + COST_TIE)), found]
+        if not wholes:
             return self._no_schedule(solved)
-        cheapest = candidates[-1].objective if solved.objective is not None else inf
-        chosen = next(each for each in candidates if (each.objective or 0.0) <= (cheapest or 0.0) * (1 + 1e-9))
-        if solved.bound is None or self.deadlines:
-            return chosen
-        return self._with_bound(chosen, max(solved.bound + cost_before(rest, self.seam), self.seam.cost))
+        if solved.bound is None or self.joiner.deadlines:
+            return wholes[0].result
+        return self.joiner.with_bound(wholes[0], solved.bound)
 
-    def _fixed(self, rest: Plant) -> Sequences:
-        """A stage that could idle to the end must still make the run that its change-over has been paid for."""
-        begun = {s.name: (Step(s.changing_to),) for s in rest.stages if s.idle and s.changing_to}
-        return {**begun, **self.options.fixed}
+    def _bring_stocks_back(self) -> None:
+        """Give the earliest deadlines that can be met to the tanks and stores that are beyond a limit."""
+        still_beyond = [one.tank for one in self.joiner.facts.measured if one.recover_by == UNKNOWN_YET]
+        stores = overfull_stores(self.plant, self.cut.stocks, self.cut.time, still_beyond)
+        if recovering(self.to_solve) or stores:
+            recovery = earliest_recovery(self.to_solve, stores, self.cut.time, self._any_schedule)
+            self.to_solve = recovery.plant
+            self.joiner = replace(self.joiner, deadlines=recovery.deadlines)
+            if recovery.schedule:
+                self.in_hand.append(recovery.schedule)
 
-    def _attempt(self, plant: Plant, start: Schedule | None) -> Schedule | None:
+    def _any_schedule(self, plant: Plant, start: Schedule | None) -> Schedule | None:
         budget = self.budget
         if budget.cancel.is_set() or budget.elapsed > SHARE_FOR_RECOVERY * (budget.time_limit or inf):
             return None
         budget.report("bringing the stocks back")
-        search = SearchOptions(self.options.seed, self._fixed(plant), start or {}, any_will_do=True)
-        part = budget.part_of_limits(SHARE_OF_A_TRIAL)
-        return next((proposal.schedule for proposal in solve_auto(for_search(plant), search, part).proposals), None)
+        search = SearchOptions(self.options.seed, self._fixed(), start or {}, any_will_do=True)
+        proposals = solve_auto(for_search(plant), search, budget.part_of_limits(SHARE_OF_A_TRIAL)).proposals
+        return proposals[0].schedule if proposals else None
 
-    def _distance(self, old: Schedule, result: Result) -> tuple[int, float]:
-        assert result.replay
-        count, shift = distance(differences(replay(self.plant, old), result.replay, self.plant.horizon))
-        return count, round(shift / self.plant.horizon, 6)
+    def _fixed(self) -> Sequences:
+        """A stage that could idle to the end must still make the run that its change-over has been paid for."""
+        stages = self.to_solve.stages
+        begun = {stage.name: (SequenceItem(stage.changing_to),) for stage in stages if stage.idle and stage.changing_to}
+        return {**begun, **self.options.fixed}
 
-    def _whole(self, rest: Schedule) -> Result:
-        """The past is excused only if it needs to be."""
-        schedule = sewn(self.seam, rest, self.plant.horizon)
-        replayed = replay(self.plant, schedule, facts=self.facts)
-        facts = with_returns(self.plant, self.facts, replayed, self.deadlines)
-        if not replay(self.plant, schedule, facts=replace(facts, excused_until=0.0)).faults:
-            facts = replace(facts, excused_until=0.0)
-        return accept(self.plant, Proposal(schedule, replayed.cost), self.settings, None, facts)
+    def _nearest_to_old(self, in_hand: list[Whole]) -> Whole | None:
+        wholes = list(in_hand)
+        is_unchanged = bool(wholes) and self._distance(wholes[0]) == _Distance(runs_changed=0, shift=0.0)
+        if not is_unchanged:
+            plant, seed = for_search(self.to_solve), self.options.seed
+            near = schedules_near(plant, self._fixed(), self.old_rest, seed, self.budget)
+            wholes += [whole for schedule in near if (whole := self.joiner.whole_if_valid(schedule))]
+        return min(wholes, key=lambda whole: (self._distance(whole), _cost(whole)), default=None)
 
-    def _whole_if_valid(self, rest: Schedule) -> Result | None:
-        with suppress(NoScheduleError):
-            result = self._whole(rest)
-            late = 1e-6 * self.plant.horizon
-            due = partial(deadline_of, self.plant, deadlines=self.deadlines, default=self.seam.time)
-            if all((one.recover_by or 0) <= due(one.tank) + late for one in result.facts.measured):
-                return result
-        return None
-
-    def _with_bound(self, result: Result, bound: float) -> Result:
-        cost = result.objective or 0.0
-        if bound > cost * (1 + 1e-6):  # the old plan may keep a limit only to within rounding
-            return result
-        return accept(self.plant, Proposal(result.schedule, cost), self.settings, bound, result.facts)
+    def _distance(self, whole: Whole) -> _Distance:
+        assert whole.result.replay
+        horizon = self.plant.horizon
+        count, shift = distance(differences(replay(self.plant, self.old), whole.result.replay, horizon))
+        return _Distance(count, round(shift / horizon, SHIFT_DIGITS))
 
     def _no_schedule(self, solved: Result) -> Result:
         assert solved.diagnosis
-        message, tanks = renumbered(solved.diagnosis.message, self.plant, self.seam.time), solved.diagnosis.tanks
-        if self.deadlines:
-            names, closing = ", ".join(self.deadlines), any(tank.final for tank in self.plant.tanks.values())
-            tanks = tuple(self.plant.tanks_among(list(self.deadlines)))
-            kept = "the other limits" + " and the closing stocks" * closing
-            message = f"No schedule was found that keeps {kept}, even with {names} beyond limits for longer."
-            return Result(self.plant, "not_found", diagnosis=Diagnosis(message, tanks), settings=self.settings)
-        message += (
-            f" That is for the time from {self.plant.spell_time(self.seam.time)} on, with the stocks as they are then."
-        )
-        diagnosis = Diagnosis(message, tanks, tuple(self._applicable(solved.diagnosis.remedies)))
-        return Result(self.plant, solved.status, diagnosis=diagnosis, settings=self.settings)
+        settings, deadlines = self.joiner.settings, self.joiner.deadlines
+        if deadlines:
+            return Result(self.plant, "not_found", diagnosis=no_recovery(self.plant, deadlines), settings=settings)
+        diagnosis = for_real_plant(solved.diagnosis, self.plant, self.cut.time)
+        return Result(self.plant, solved.status, diagnosis=diagnosis, settings=settings)
 
-    def _applicable(self, remedies: tuple[Remedy, ...]) -> Iterator[Remedy]:
-        """Those that leave the past as it is, and whose paths mean the same in the real plant."""
-        plant, time = self.plant, self.seam.time
-        data, begun = plant.as_data(), range(min(periods_left(plant, time)) + 1 if time else 0)
-        past = (
-            *(f"periods.{at + 1}." for at in begun),
-            *(f"{spell(data, ('periods', at))}." for at in begun),
-        )
 
-        def is_safe(path: str) -> bool:
-            first, *middle, last = path.split(".")
-            if first == "periods":
-                return not path.startswith(past)
-            return last in TIMELESS_KEYS or first == "orders" or "forbidden" in middle
-
-        for remedy in remedies:
-            changes = tuple(renumbered(change, plant, time) for change in remedy.changes)
-            if changes and all(is_safe(split_assignment(change)[0]) for change in changes):
-                yield replace(remedy, description=renumbered(remedy.description, plant, time), changes=changes)
+def _cost(whole: Whole) -> float:
+    return whole.result.objective or 0.0

@@ -1,10 +1,12 @@
-"""The data of the plant that starts at the seam."""
+"""This module rolls a plant forward: it writes the data of a plant that starts at the cut point."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from psmp.campaign.edit.replan.cut_point import CutPoint
-from psmp.campaign.edit.replan.remainder import AFRESH, is_past, periods_left
+from psmp.campaign.check.replay import TOLERANCE
+from psmp.campaign.edit.replan.cut_point import NO_STATE, CutPoint
+from psmp.campaign.edit.replan.remainder import is_past, periods_left
 from psmp.campaign.edit.replan.store_room import load_of
 from psmp.campaign.model.plant import Plant
 from psmp.dates import looks_like_date, time_of
@@ -12,57 +14,100 @@ from psmp.errors import PsmpError
 from psmp.files.edits import copied
 from psmp.files.paths import Data
 
+DIGITS_WRITTEN = 13
+"""Numbers are written with so many digits, which hides the noise of a subtraction."""
+LARGEST_INTEGER_WRITTEN = 1e15
 
-def rolled(data: Data, plant: Plant, seam: CutPoint, recover_by: Mapping[str, float]) -> Data:
-    """Dates stay dates. If no period is left, the last one is repeated."""
-    new, time, calendar = copied(data), seam.time, plant.calendar
 
-    def shifted(value: Any) -> Any:
-        left = time_of(value, calendar) - time
-        return value if looks_like_date(value) and left > 1e-6 * plant.horizon else _tidy(max(left, 0.0))
-
-    if calendar:
-        new["start"] = calendar.moment(time)
+def rolled(data: Data, plant: Plant, cut: CutPoint, recover_by: Mapping[str, float]) -> Data:
+    """Return the data of the plant from the cut on. Dates stay dates. If no period is left, the last is repeated."""
+    _check_opening_stocks(plant, cut)
+    new: Data = copied(data)
+    roller = _Roller(plant, cut)
+    if plant.calendar:
+        new["start"] = plant.calendar.moment(cut.time)
     for name, tank in new["tanks"].items():
-        if seam.stocks[name] < 0 and plant.tanks[name].backlog_cost is None:
-            raise PsmpError(f"tank {name} would open with {seam.stocks[name]:.2f}; give its measured stock")
-        tank.pop("recover_by", None)
-        tank["initial"] = _tidy(seam.stocks[name])
-        tank |= {"recover_by": shifted(recover_by[name])} if name in recover_by else {}
-    for name, store in plant.stores.items() if plant.stock_counted == "always" else ():
-        if (load := load_of(store, seam.stocks)) > store.max:
-            cause = f"store {name} would open with {load:.2f}, more than its max of {store.max:g}"
-            raise PsmpError(f"{cause}; REPLAN first, and roll forward from when it is back")
-    left = periods_left(plant, time)
-    last = {key: value for key, value in data["periods"][-1].items() if key != "name"}
-    new["periods"] = [data["periods"][at] | {"length": _tidy(length)} for at, length in left.items()] or [last]
+        roller.roll_tank(name, tank, recover_by.get(name))
+    new["periods"] = roller.periods_left(data["periods"])
     for key in ("orders", "deliveries"):
-        pairs = zip(new.pop(key, ()), getattr(plant, key), strict=True)
-        if due := [entry | {"time": shifted(entry["time"])} for entry, one in pairs if not is_past(one, plant, time)]:
+        if due := roller.shipments_left(key, new.pop(key, [])):
             new[key] = due
     horizon = sum(period["length"] for period in new["periods"])
     for stage in new["stages"]:
-        for key in AFRESH:
+        roller.roll_stage(stage, horizon)
+    return new
+
+
+def _check_opening_stocks(plant: Plant, cut: CutPoint) -> None:
+    """Refuse stocks that a plant file cannot open with."""
+    for name, tank in plant.tanks.items():
+        if cut.stocks[name] < 0 and tank.backlog_cost is None:
+            raise PsmpError(f"tank {name} would open with {cut.stocks[name]:.2f}; give its measured stock")
+    for name, store in plant.stores.items():
+        load = load_of(store, cut.stocks)
+        if load > store.max and plant.stock_counted == "always":
+            cause = f"store {name} would open with {load:.2f}, more than its max of {store.max:g}"
+            raise PsmpError(f"{cause}; REPLAN first, and roll forward from when it is back")
+
+
+@dataclass(frozen=True)
+class _Roller:
+    """It rewrites the parts of a plant's data for a time that counts from the cut."""
+
+    plant: Plant
+    cut: CutPoint
+
+    def roll_tank(self, name: str, tank: Data, recover_by: float | None) -> None:
+        tank.pop("recover_by", None)
+        tank["initial"] = _tidy(self.cut.stocks[name])
+        if recover_by is not None:
+            tank["recover_by"] = self._shifted(recover_by)
+
+    def periods_left(self, periods: list[Data]) -> list[Data]:
+        if left := periods_left(self.plant, self.cut.time):
+            return [periods[index] | {"length": _tidy(length)} for index, length in left.items()]
+        return [{key: value for key, value in periods[-1].items() if key != "name"}]
+
+    def shipments_left(self, key: str, entries: list[Data]) -> list[Data]:
+        return [
+            entry | {"time": self._shifted(entry["time"])}
+            for entry, shipment in zip(entries, getattr(self.plant, key), strict=True)
+            if not is_past(shipment, self.plant, self.cut.time)
+        ]
+
+    def roll_stage(self, stage: Data, new_horizon: float) -> None:
+        for key in NO_STATE:
             stage.pop(key, None)
-        stage |= {key: _tidy(value) for key, value in seam.states[stage["name"]].items()}
-        windows = [[time_of(edge, calendar) - time for edge in window] for window in stage.get("down", ())]
-        pairs_ = zip(stage.pop("down", ()), windows, strict=True)
-        if down := [
-            list(map(shifted, w)) for w, (start, end) in pairs_ if end > 1e-6 * plant.horizon and start < horizon
-        ]:
+        stage |= {key: _tidy(value) for key, value in self.cut.states[stage["name"]].items()}
+        down = [
+            [self._shifted(start), self._shifted(end)]
+            for start, end in stage.pop("down", ())
+            if self._is_ahead(end) and self._from_cut(start) < new_horizon
+        ]
+        if down:
             stage["down"] = down
-        for rule in _counted_from_zero(stage):
-            rule |= {edge: _tidy((rule[edge] - time) % rule["every"]) for edge in ("from", "to")}
-    rolled_data: Data = new
-    return rolled_data
+        for recurrence in stage.get("down_every", ()):
+            follows_calendar = isinstance(recurrence["every"], str)
+            if not follows_calendar:
+                for edge in ("from", "to"):
+                    recurrence[edge] = _tidy((recurrence[edge] - self.cut.time) % recurrence["every"])
 
+    def _from_cut(self, moment: Any) -> float:
+        """Return how long after the cut a moment is, which the data give as a number or a date."""
+        return time_of(moment, self.plant.calendar) - self.cut.time
 
-def _counted_from_zero(stage: Data) -> Iterator[Data]:
-    return (rule for rule in stage.get("down_every", ()) if not isinstance(rule["every"], str))
+    def _is_ahead(self, moment: Any) -> bool:
+        return self._from_cut(moment) > TOLERANCE * self.plant.horizon
+
+    def _shifted(self, moment: Any) -> Any:
+        if looks_like_date(moment) and self._is_ahead(moment):
+            return moment
+        return _tidy(max(self._from_cut(moment), 0.0))
 
 
 def _tidy(value: Any) -> Any:
+    """Return a number as a person would write it, and anything else as it is."""
     if not isinstance(value, float):
         return value
-    number = float(f"{value:.13g}")
-    return int(number) if number.is_integer() and number < 1e15 else number
+    number = float(f"{value:.{DIGITS_WRITTEN}g}")
+    return int(number) if number.is_integer() and number < LARGEST_INTEGER_WRITTEN else number

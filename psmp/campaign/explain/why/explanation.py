@@ -20,7 +20,7 @@ from psmp.campaign.explain.why.more_room import (
 from psmp.campaign.explain.why.run_ends import RunEnd, run_ends
 from psmp.campaign.explain.why.stage_bounds import StageBound, stage_bounds
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.search.recovery import recovering
+from psmp.campaign.scaled.recovery import recovering
 from psmp.errors import PsmpError
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.budget import Budget

@@ -13,14 +13,14 @@ from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.progress import report_weighing
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.model.size import seconds_to_store
+from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.search.lp.polish import polished
 from psmp.campaign.search.lp.retime import layout_of
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.files.schema import LARGEST_NUMBER
 from psmp.solver.budget import Budget
-from psmp.solver.lp import UndecidedError, stopping_when
+from psmp.solver.lp import UndecidedError, log_undecided, stopping_when
 
 logger = logging.getLogger(__name__)
 
@@ -65,17 +65,17 @@ def limit_prices(scenario: Scenario, schedule: Schedule, limits: Collection[Tank
     if not limits:
         return prices
     scaled = scenario.scaled
-    timings = scaled.timings_from(schedule)
-    phases, event_order = scenario.phases_of(timings), layout_of(scaled, timings)
+    timing = scaled.timing_from(schedule)
+    phases, event_order = scenario.phases_of(timing), layout_of(scaled, timing)
 
     def cost_on(variant: ScaledPlant) -> float:
         """Return the cost of the best timing, or NaN if there is none, so that no price comes of it."""
         report_weighing(budget, "the tanks")
         if scaled.is_quadratic:  # one LP cannot price stock that always counts
-            better = polished(variant, scenario.pins, timings, budget.should_stop)
+            better = polished(variant, scenario.scaled_fixed, timing, budget.should_stop)
             return variant.cost_of(better) if better and not budget.should_stop() else nan
-        timing = SequenceLP(variant, phases, event_order).cheapest()
-        return timing.objective if timing else nan
+        solution = SequenceLP(variant, phases, event_order).cheapest()
+        return solution.objective if solution else nan
 
     try:
         with stopping_when(budget.should_stop):
@@ -88,8 +88,7 @@ def limit_prices(scenario: Scenario, schedule: Schedule, limits: Collection[Tank
                 if price > LEAST_PRICE:
                     prices[limit] = price * scaled.cost_unit / scaled.amount_units[tank]
     except UndecidedError as error:
-        level = logging.INFO if budget.should_stop() else logging.WARNING
-        logger.log(level, "some limits of tanks get no price: %s", error)
+        log_undecided(logger, error, "some limits of tanks get no price")
     return prices
 
 

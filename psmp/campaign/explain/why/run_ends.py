@@ -12,7 +12,7 @@ from psmp.campaign.check.replay import TOLERANCE, Replay, WholeRun
 from psmp.campaign.explain.why.binding_limits import BindingLimit
 from psmp.campaign.explain.why.stock_margins import LOWERED, RAISED, StockMargin
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
-from psmp.campaign.model.schedule import Run, Sequences, Step
+from psmp.campaign.model.schedule import Run, SequenceItem, Sequences
 
 SAME_TIME = 10 * TOLERANCE
 """Times that differ by less than this share of the horizon count as equal."""
@@ -89,9 +89,9 @@ class _RunEndFinder:
             for tank in tanks:
                 self._limits[tank].append(limit)
 
-    def ends_on(self, stage: Stage, fixed: Sequence[Step]) -> Iterator[RunEnd]:
+    def ends_on(self, stage: Stage, fixed: Sequence[SequenceItem]) -> Iterator[RunEnd]:
         line = self.replayed.timelines[stage.name]
-        fixed_lengths = [step.length for step in fixed if step.scheme in stage.schemes]
+        fixed_lengths = [item.length for item in fixed if item.scheme in stage.schemes]
         idle_starts = [pause.start for pause in line.pauses if pause.kind == "idle"]
         for index, run in enumerate(line.runs):
             following = line.runs[index + 1] if index + 1 < len(line.runs) else None

@@ -9,9 +9,9 @@ from psmp.campaign.bounds.changeovers import ChangeoverBound
 from psmp.campaign.bounds.relaxation import most_work
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.progress import report_weighing
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.solver.budget import Budget
-from psmp.solver.lp import UndecidedError, stopping_when
+from psmp.solver.lp import UndecidedError, log_undecided, stopping_when
 
 logger = logging.getLogger(__name__)
 
@@ -55,10 +55,10 @@ def stage_bounds(scenario: Scenario, budget: Budget) -> dict[str, StageBound]:
             bounds[stage.name] = StageBound()
             continue
         share = budget.part(1 / (len(stages) - number))
-        bound = ChangeoverBound(scenario.scaled, number, scenario.pins[number])
+        bound = ChangeoverBound(scenario.scaled, number, scenario.scaled_fixed[number])
         with stopping_when(budget.should_stop):
             _improve(bound, stage.name, share)
-        forced = list(_forced_runs(scenario, bound, budget))
+        forced = list(_forced_runs(scenario, number, bound, budget))
         bounds[stage.name] = StageBound(bound.value * scenario.scaled.cost_unit, forced)
     return bounds
 
@@ -70,33 +70,32 @@ def _improve(bound: ChangeoverBound, stage: str, budget: Budget) -> None:
             if budget.should_stop():
                 return
     except UndecidedError as error:
-        level = logging.INFO if budget.should_stop() else logging.WARNING
-        logger.log(level, "the bound of stage %s is left as it stands: %s", stage, error)
+        log_undecided(logger, error, f"the bound of stage {stage} is left as it stands")
 
 
-def _forced_runs(scenario: Scenario, bound: ChangeoverBound, budget: Budget) -> Iterator[ForcedRuns]:
-    stage = scenario.plant.stages[bound.stage]
+def _forced_runs(scenario: Scenario, number: int, bound: ChangeoverBound, budget: Budget) -> Iterator[ForcedRuns]:
+    stage = scenario.plant.stages[number]
     for scheme, name in enumerate(stage.schemes):
         if bound.least_runs[scheme] < 2 or budget.should_stop():
             continue
         report_weighing(budget, f"stage {stage.name}")
         longest = bound.longest[scheme]
-        _, max_run = bound.line.run_limits[scheme]
+        max_run = scenario.scaled.stages[number].run_limits[scheme].most
         is_max_run = max_run <= longest * AT_MAX_RUN
         yield ForcedRuns(
             scheme=name,
             fewest=bound.least_runs[scheme],
             longest=longest * scenario.plant.horizon,
-            tank=None if is_max_run else _tank_that_limits(scenario.scaled, bound.stage, scheme),
+            tank=None if is_max_run else _tank_that_limits(scenario.scaled, number, scheme),
             is_max_run=is_max_run,
         )
 
 
 def _tank_that_limits(scaled: ScaledPlant, stage: int, scheme: int) -> str | None:
     """Name a tank that on its own keeps a scheme's runs as short as all tanks do. The scheme's own tanks come first."""
-    line = scaled.lines[stage]
+    own_tanks, tanks_of_stage = scaled.stages[stage].rates[scheme], scaled.stages[stage].tanks
     with_all_tanks = most_work(scaled, stage, [scheme])
-    for tank in dict.fromkeys([*line.rates[scheme], *sorted(line.tanks)]):
+    for tank in dict.fromkeys([*own_tanks, *sorted(tanks_of_stage)]):
         if most_work(scaled.watching({tank}), stage, [scheme]) <= NEARLY_AS_SHORT * with_all_tanks:
             return scaled.tank_name(tank)
     return None

@@ -82,10 +82,9 @@ def try_variants(candidate: Candidate, scenario: Scenario, trials: Trials) -> It
     has_yielded = False
     while low <= high:
         check_budget(trials.budget)
-        if candidate.removes_cause:
-            index = high if largest_first else low
-        else:
-            index = (low + high) // 2
+        # A sized candidate is tried from one end, and a guessed one by bisection.
+        end = high if largest_first else low
+        index = end if candidate.removes_cause else (low + high) // 2
         variant = variants[index]
         changed = apply(scenario, variant.changes) if variant.fixed is None else scenario.with_fixed(variant.fixed)
         if changed is None:

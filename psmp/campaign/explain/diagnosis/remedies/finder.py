@@ -52,6 +52,12 @@ class Advice(NamedTuple):
     least_bad: Schedule | None
 
 
+class _Step(NamedTuple):
+    task: str
+    """This names the step in the log."""
+    run: Callable[[Trials], None]
+
+
 class RemedyFinder:
     """It works in steps, each of which keeps what it has found if it must give up."""
 
@@ -75,30 +81,30 @@ class RemedyFinder:
         if scenario.is_large and self.cause.troubles:
             self._size_all(step_budget(budget, ACTIVITY, seconds, reserve=storing).part(SHARE_FOR_SIZING))
         trials = Trials(step_budget(budget, ACTIVITY, seconds, reserve=STORINGS_PER_TRIAL * storing), seed)
-        for task, step in self._steps(trials.budget):
-            with giving_up(trials.budget, task):
+        for step in self._steps(trials.budget):
+            with giving_up(trials.budget, step.task):
                 if scenario.is_large:  # even the steps that solve nothing take time
                     check_budget(trials.budget)
-                step(trials)
+                step.run(trials)
         return Advice(self._best_remedies(), self.least_bad)
 
-    def _steps(self, budget: Budget) -> list[tuple[str, Callable[[Trials], None]]]:
-        """Return the steps in order, each with its name for the log. They share one stream of candidates."""
+    def _steps(self, budget: Budget) -> list[_Step]:
+        """Return the steps in order. They share one stream of candidates."""
         candidates = self._candidates(budget)
-        try_others = ("trying remedies", partial(self._try_candidates, candidates, wanted=MOST_REMEDIES))
-        find_least_bad = ("looking for the least bad schedule", self._find_least_bad)
-        make_room = ("making room for the least bad schedule", self._make_room)
-        allow_lateness = ("allowing lateness", self._allow_lateness)
+        try_others = _Step("trying remedies", partial(self._try_candidates, candidates, wanted=MOST_REMEDIES))
+        find_least_bad = _Step("looking for the least bad schedule", self._find_least_bad)
+        make_room = _Step("making room for the least bad schedule", self._make_room)
+        allow_lateness = _Step("allowing lateness", self._allow_lateness)
         if self.scenario.is_large:  # the search that allows lateness gives a least bad schedule too
             first = islice(candidates, 1 if self.untried else 0)
-            try_first = ("trying a first remedy", partial(self._try_candidates, first, wanted=1))
+            try_first = _Step("trying a first remedy", partial(self._try_candidates, first, wanted=1))
             return [try_first, allow_lateness, try_others, find_least_bad, make_room]
-        tighten = ("tightening the least bad schedule", self._tighten)
-        choose = ("choosing the least bad schedule", self._choose_least_bad)
+        tighten = _Step("tightening the least bad schedule", self._tighten)
+        choose = _Step("choosing the least bad schedule", self._choose_least_bad)
         steps = [find_least_bad, make_room, try_others, tighten, choose, make_room, allow_lateness]
         if self.cause.troubles or self.cause.starts:  # the first remedy's schedule may well be the least bad
-            return [("trying a first remedy", partial(self._try_candidates, candidates, wanted=1)), *steps]
-        return list(steps)
+            return [_Step("trying a first remedy", partial(self._try_candidates, candidates, wanted=1)), *steps]
+        return steps
 
     def _size_all(self, budget: Budget) -> None:
         """Size a large plant's remedies before any is tried, because its trials are slow."""

@@ -104,7 +104,9 @@ def _adjustments_that_work(
             yield _Sized(adjustment, size)
 
 
-def _least_size(scenario: Scenario, adjustment: Adjustment, troubles: Sequence[Trouble], budget: Budget) -> float | None:
+def _least_size(
+    scenario: Scenario, adjustment: Adjustment, troubles: Sequence[Trouble], budget: Budget
+) -> float | None:
     """Return the least size that mends the first of the troubles, or None if no size does."""
 
     def works(size: float) -> bool:
