@@ -63,12 +63,13 @@ def exact_search_holds(plant: Plant) -> bool:
 
 def keys_beyond(plant: Plant, known: frozenset[str]) -> list[UsedKey]:
     """Return the keys that the plant uses and that are not among the known ones."""
-    return [
-        UsedKey(place, name)
-        for kind, place, table in _tables(plant)
-        for name, default in _unknown_defaults(kind, type(table), known).items()
-        if getattr(table, name) != default
-    ]
+    used = []
+    for kind, place, table in _tables(plant):
+        model = Plant if table is plant else type(table)  # a replanned plant has further fields, which are no keys
+        for name, default in _unknown_defaults(kind, model, known).items():
+            if getattr(table, name) != default:
+                used.append(UsedKey(place, name))
+    return used
 
 
 @cache

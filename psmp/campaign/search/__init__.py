@@ -1,1 +1,1 @@
-"""How schedules are found: `method.py` leads the annealer, the exact search and the LPs."""
+"""The methods that look for a schedule. `method.py` leads the default one, and `classic/` is the thesis's own."""

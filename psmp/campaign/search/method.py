@@ -1,105 +1,171 @@
 """The default method: all stages at once, by annealing and by exact search, whichever gets there first."""
 
-from contextlib import suppress
+import logging
 from dataclasses import dataclass, field, replace
 from math import inf
 
-from psmp.campaign.bounds.relaxation import Plan, Relaxation
+from psmp.campaign.bounds.steady_plan import SteadyPlan, steady_plan
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import Diagnosis, Outcome, Proposal, Schedule, Sequences
+from psmp.campaign.model.schedule import Diagnosis, Outcome, Schedule, Sequences
 from psmp.campaign.model.size import seconds_to_store
-from psmp.campaign.search.allowance import Allowance
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.annealing.first_guess import cycle_count
-from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
+from psmp.campaign.search.classic.method import solve_classic
+from psmp.campaign.search.classic.refusal import rules_beyond_classic
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.incumbent import Incumbent
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.solver.budget import Budget
-from psmp.solver.lp import UndecidedError, stopping_when, work_done
+from psmp.solver.lp import UndecidedError, counting_work, log_undecided, stopping_when
+
+logger = logging.getLogger(__name__)
+
+USABLE_SHARE, SECONDS_TO_WIND_UP = 0.98, 0.1
+"""The search gets that share of a time limit, less these seconds. The rest is for replaying, storing and printing."""
+LEAST_USABLE_SHARE = 0.8
+"""It gets this share however long the plant takes to store."""
 
 MOST_RUNS_TO_PROVE_FIRST = 20
 MOST_PERIODS_TO_PROVE_FIRST = 100
-CYCLES_IF_PRICED = 3
-PROOF_FIRST = 4000  # units of work
-CLASSIC_FIRST = 600
+"""A plant within these two limits is small: the exact search may well finish before Numba has even loaded."""
+LEAST_CYCLES_IF_PRICED = 3
+"""Stock that costs money calls for so many cycles through the schemes, even where the tanks call for fewer."""
+
+# Each opening phase on a small plant ends at a share of the budget or after some work, whichever comes first.
+CLASSIC_SHARE, CLASSIC_WORK = 0.25, 600
+SHORT_PROOF_SHARE, SHORT_PROOF_WORK = 0.4, 400
+LONG_PROOF_SHARE, LONG_PROOF_WORK = 0.5, 4000
+LONE_PROOF_SHARE = 0.9
+"""If the annealer is not ready, the exact search goes on alone until this share of the budget is spent."""
 
 
 @dataclass(frozen=True)
 class SearchOptions:
     seed: int = 1
     fixed: Sequences = field(default_factory=dict)
+    """The runs that stages must begin with."""
     start: Schedule = field(default_factory=dict)
     """A schedule to begin from. It may be broken, or lack stages."""
     any_will_do: bool = False
-    """Stop at the first valid schedule."""
+    """Whether to stop at the first valid schedule."""
     may_compile: bool = True
-    """If not, do without the annealer unless it is ready."""
+    """If not, the search does without the annealer unless that is compiled already."""
 
 
-def solve_auto(plant: Plant, search: SearchOptions, budget: Budget) -> Outcome:
-    """The control must have a limit on time or work."""
-    scaled, allowance = ScaledPlant.of(plant), Allowance(budget, reserve=seconds_to_store(plant))
-    incumbent = Incumbent(scaled, scaled.pins_from(search.fixed), allowance, search.any_will_do)
-    with stopping_when(allowance.is_interrupted), suppress(UndecidedError):
-        if plan := Relaxation(scaled).steady_plan():
-            _search(incumbent, plan, search)
+def solve_auto(plant: Plant, options: SearchOptions, budget: Budget) -> Outcome:
+    """Search until a schedule is proved optimal or the budget, which must have a limit, is spent."""
+    scaled = ScaledPlant.of(plant)
+    own_budget = search_budget(budget, seconds_to_store(plant))
+    incumbent = Incumbent(scaled, scaled.fixed_from(options.fixed), own_budget, options.any_will_do)
+    logger.info(
+        "searching %d stages, %d schemes, %d tanks and %d periods, with seed %d and limits %s",
+        len(scaled.stages),
+        scaled.scheme_count,
+        len(scaled.tanks),
+        len(scaled.period_ends),
+        options.seed,
+        budget.limits,
+    )
+    with stopping_when(own_budget.should_stop):
+        if plan := _steady_plan_if_any(scaled):
+            _search(incumbent, plan, options)
         else:
-            incumbent.prove(1.0, inf)  # its first LP has no solution either
-    if not search.any_will_do:
-        incumbent.finish()
+            incumbent.prove(until=1.0)  # it soon shows that there is no schedule, unless HiGHS failed
+        if not options.any_will_do:
+            incumbent.finish()
+    incumbent.log_standing(_verdict(incumbent))
     return _outcome(incumbent)
 
 
-def _search(incumbent: Incumbent, plan: Plan, search: SearchOptions) -> None:
-    scaled = incumbent.scaled
-    if start := scaled.timings_from(search.start):
-        incumbent.allowance.work += incumbent.polish(start, mend=True)
-    if _is_small(scaled, plan):
-        _solve_small(incumbent, search)
+def search_budget(budget: Budget, seconds_after: float) -> Budget:
+    """Return the search's part of a budget. It shares the clock, and leaves so many seconds for what comes after."""
+    seconds = budget.time_limit
+    if seconds is not None:
+        seconds = max(USABLE_SHARE * seconds - SECONDS_TO_WIND_UP - seconds_after, LEAST_USABLE_SHARE * seconds)
+    return replace(budget, time_limit=seconds, work_done=0.0, parent=budget)
+
+
+def _steady_plan_if_any(scaled: ScaledPlant) -> SteadyPlan | None:
+    try:
+        return steady_plan(scaled)
+    except UndecidedError as error:
+        log_undecided(logger, error, "there is no steady plan for the annealer to start from")
+        return None
+
+
+def _search(incumbent: Incumbent, plan: SteadyPlan, options: SearchOptions) -> None:
+    start = incumbent.scaled.timing_from(options.start)
+    if start:
+        incumbent.activity = "the given start"
+        incumbent.budget.charge(incumbent.polish(start, mend=True))
+    if _is_small(incumbent.scaled, plan):
+        _solve_small(incumbent, options)
     if incumbent.goes_on():
-        before_loading = incumbent.allowance.budget.elapsed
-        # Importing Numba takes as long as solving a small plant does.
-        from psmp.campaign.search.annealing.annealer import anneal
-
-        anneal(incumbent, plan, start, search.seed, search.may_compile, before_loading)
-        incumbent.prove(0.9, inf)  # only where the annealer was not ready
+        _anneal(incumbent, plan, start, options)
+        incumbent.prove(until=LONE_PROOF_SHARE)
 
 
-def _is_small(scaled: ScaledPlant, plan: Plan) -> bool:
-    """Whether the exact search may well finish. Stock that costs money calls for more runs than the tanks do."""
-    cycles = max(cycle_count(scaled, plan), CYCLES_IF_PRICED if scaled.prices else 1)
-    runs = cycles * sum(len(line.rates) for line in scaled.lines)
+def _is_small(scaled: ScaledPlant, plan: SteadyPlan) -> bool:
+    cycles = max(cycle_count(scaled, plan), LEAST_CYCLES_IF_PRICED if scaled.prices else 1)
+    runs = cycles * scaled.scheme_count
     return runs <= MOST_RUNS_TO_PROVE_FIRST and len(scaled.period_ends) <= MOST_PERIODS_TO_PROVE_FIRST
 
 
-def _solve_small(incumbent: Incumbent, search: SearchOptions) -> None:
-    """Before Numba is even loaded."""
-    scaled, allowance = incumbent.scaled, incumbent.allowance
-    incumbent.step_proof()
-    if not (rules_beyond_classic(scaled.plant) or incumbent.is_settled):
-        work = min(CLASSIC_FIRST, (allowance.budget.work_limit or inf) / 4)
-        classic = replace(allowance.budget, work_limit=work, watcher=None)
-        before = work_done()
-        proposals = solve_classic(scaled.plant, Keep(), search.fixed, classic).proposals
-        allowance.work += work_done() - before
-        for proposal in proposals:
-            allowance.work += incumbent.polish(scaled.timings_from(proposal.schedule))
-    incumbent.prove(0.4, PROOF_FIRST / 10)
-    # Without a schedule in hand, finding one comes first. A cost that is quadratic is never proved least.
-    if incumbent.pool.best() and not scaled.is_quadratic:
-        incumbent.prove(0.5, PROOF_FIRST)
+def _solve_small(incumbent: Incumbent, options: SearchOptions) -> None:
+    incumbent.step_proof()  # for a first bound, which may settle the plant
+    if not incumbent.is_settled and not rules_beyond_classic(incumbent.scaled.plant):
+        _start_by_classic(incumbent, options)
+    incumbent.prove(SHORT_PROOF_SHARE, SHORT_PROOF_WORK)
+    # Without a schedule in hand, finding one comes first. A cost that is quadratic is seldom proved least.
+    if incumbent.pool.best() and not incumbent.scaled.is_quadratic:
+        incumbent.prove(LONG_PROOF_SHARE, LONG_PROOF_WORK)
+    incumbent.log_standing("the opening exact search has ended")
+
+
+def _start_by_classic(incumbent: Incumbent, options: SearchOptions) -> None:
+    scaled = incumbent.scaled
+    budget = incumbent.budget
+    incumbent.activity = "the classic method"
+    # The classic method counts its LPs whatever their size, so its count is kept apart from the search's work.
+    most_lps = min(CLASSIC_WORK, CLASSIC_SHARE * (budget.work_limit or inf))
+    own_budget = replace(budget, work_limit=most_lps, work_done=0.0, watcher=None, parent=None)
+    with counting_work() as work:
+        try:
+            proposals = solve_classic(scaled.plant, Keep(), options.fixed, own_budget).proposals
+        except UndecidedError as error:
+            log_undecided(logger, error, "the search goes on without the classic method")
+            proposals = ()
+    budget.charge(work.work_done)
+    for proposal in proposals:
+        budget.charge(incumbent.polish(scaled.timing_from(proposal.schedule)))
+
+
+def _anneal(incumbent: Incumbent, plan: SteadyPlan, start: PlantTiming, options: SearchOptions) -> None:
+    before_loading = incumbent.budget.elapsed
+    # Importing Numba takes as long as solving a small plant does.
+    from psmp.campaign.search.annealing.annealer import anneal
+
+    incumbent.activity = "annealing"
+    anneal(incumbent, plan, start, options.seed, options.may_compile, before_loading)
+    incumbent.log_standing("annealing has ended")
+
+
+def _verdict(incumbent: Incumbent) -> str:
+    if incumbent.bound == inf:
+        return "proved that there is no schedule"
+    if incumbent.is_proved:
+        return "proved optimal"
+    return "the search has ended without a proof"
 
 
 def _outcome(incumbent: Incumbent) -> Outcome:
     scaled = incumbent.scaled
-    proposals = [
-        Proposal(scaled.schedule_from(timings), scaled.cost_of(timings) * scaled.cost_unit)
-        for timings in incumbent.pool.varied()
-    ]
     if incumbent.bound == inf:
         return Outcome(diagnosis=Diagnosis("No schedule keeps all the limits and rules."), proved_infeasible=True)
-    bound, closest = incumbent.reported_bound, incumbent.closest[1]
-    if proposals:
-        return Outcome(proposals, bound=bound)
-    diagnosis = Diagnosis("The search found no schedule, but one may exist. Give it more time, or another seed.")
-    return Outcome((), diagnosis, bound, closest=scaled.schedule_from(closest) if closest else None)
+    if timings := incumbent.pool.varied():
+        return Outcome([scaled.proposal_from(timing) for timing in timings], bound=incumbent.reported_bound)
+    return Outcome(
+        diagnosis=Diagnosis("The search found no schedule, but one may exist. Give it more time, or another seed."),
+        bound=incumbent.reported_bound,
+        closest=scaled.schedule_from(incumbent.least_broken) if incumbent.least_broken else None,
+    )

@@ -1,80 +1,103 @@
-"""The good schedules found so far, kept apart from one another."""
+"""The pool of good schedules found so far, which are kept apart from one another."""
 
-from functools import reduce
+from collections.abc import Callable
 from itertools import groupby
 from math import inf, isclose
+from typing import NamedTuple
 
 import numpy as np
 
-from psmp.campaign.search.lp.descent import TIE
-from psmp.campaign.search.lp.line import REST, Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.scaled.constants import COST_TIE, REST
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import PlantTiming, StageTiming, run_count
 
 MOST_KEPT = 8
 OFFERED = 4
+"""So many schedules are offered to the user: the best, and its alternatives."""
 MOST_ALIKE = 0.8
-DEAREST_ALTERNATIVE = 1.5  # times the best cost
+"""Of two schedules with a greater `likeness`, only one is kept."""
+DEAREST_ALTERNATIVE = 1.5
+"""An alternative costs at most this many times the best."""
+
+
+class _Member(NamedTuple):
+    cost: float
+    timing: PlantTiming
+
+    def beats(self, other: "_Member") -> bool:
+        """The cheaper one wins. Where costs tie, fewer runs win."""
+        if isclose(self.cost, other.cost, rel_tol=COST_TIE) and run_count(self.timing) != run_count(other.timing):
+            return run_count(self.timing) < run_count(other.timing)
+        return self.cost < other.cost
 
 
 class Pool:
-    """Of schedules that are much alike it keeps only the cheapest. Where costs tie, fewer runs win."""
+    """Keeps the best valid timings, and of those that are much alike only the very best."""
 
-    def __init__(self, scaled: ScaledPlant) -> None:
-        self.scaled = scaled
-        self._kept: list[tuple[float, Timings]] = []
+    def __init__(self, scaled: ScaledPlant, on_improvement: Callable[[float], None] = lambda _: None) -> None:
+        """`on_improvement` is told the cost that was the best, whenever a cheaper timing has been added."""
+        self._scaled = scaled
+        self._on_improvement = on_improvement
+        self._members: list[_Member] = []
 
     @property
     def best_cost(self) -> float:
-        return self._kept[0][0] if self._kept else inf
+        return self._members[0].cost if self._members else inf
+
+    def best(self) -> PlantTiming | None:
+        return self._members[0].timing if self._members else None
+
+    def varied(self) -> list[PlantTiming]:
+        """Return the timings to offer, the best first."""
+        dearest = self.best_cost * DEAREST_ALTERNATIVE
+        return [timing for cost, timing in self._members[:OFFERED] if cost <= dearest]
 
     def would_keep(self, cost: float) -> bool:
-        has_room = len(self._kept) < MOST_KEPT or cost < self._kept[-1][0]
+        has_room = len(self._members) < MOST_KEPT or cost < self._members[-1].cost
         return has_room and cost < inf and cost <= self.best_cost * DEAREST_ALTERNATIVE
 
-    def add(self, timings: Timings) -> None:
-        if not self.would_keep(cost := self.scaled.cost_of(timings)):
+    def add(self, timing: PlantTiming) -> None:
+        new = _Member(self._scaled.cost_of(timing), timing)
+        if not self.would_keep(new.cost):
             return
-        kept = [(cost, timings)]
-        for other_cost, other in self._kept:
-            if likeness(timings, other) <= MOST_ALIKE:
-                kept.append((other_cost, other))
-            elif not _beats((cost, timings), (other_cost, other)):
+        members = [new]
+        for other in self._members:
+            if likeness(timing, other.timing) <= MOST_ALIKE:
+                members.append(other)
+            elif not new.beats(other):
                 return
-        kept.sort(key=lambda entry: entry[0])
-        first = reduce(lambda best, entry: entry if _beats(entry, best) else best, kept)
-        self._kept = [first, *(entry for entry in kept if entry is not first)][:MOST_KEPT]
-
-    def best(self) -> Timings | None:
-        return self._kept[0][1] if self._kept else None
-
-    def varied(self) -> list[Timings]:
-        return [timings for cost, timings in self._kept[:OFFERED] if cost <= self.best_cost * DEAREST_ALTERNATIVE]
+        cost_before = self.best_cost
+        self._members = _ranked(members)[:MOST_KEPT]
+        if self.best_cost < cost_before * (1 - COST_TIE):
+            self._on_improvement(cost_before)
 
 
-def run_count(timings: Timings) -> int:
-    return sum(scheme != REST for timed in timings.values() for scheme in timed.schemes)
+def _ranked(members: list[_Member]) -> list[_Member]:
+    """Return the members by cost, except that the winner of a tie for the best comes first."""
+    by_cost = sorted(members, key=lambda member: member.cost)
+    winner = by_cost[0]
+    for member in by_cost[1:]:
+        if member.beats(winner):
+            winner = member
+    return [winner, *(member for member in by_cost if member is not winner)]
 
 
-def _beats(first: tuple[float, Timings], second: tuple[float, Timings]) -> bool:
-    if isclose(first[0], second[0], rel_tol=TIE) and run_count(first[1]) != run_count(second[1]):
-        return run_count(first[1]) < run_count(second[1])
-    return first[0] < second[0]
-
-
-def _setups(timed: Timed) -> list[int]:
-    return [scheme for scheme, _ in groupby(scheme for scheme in timed.schemes if scheme != REST)]
-
-
-def likeness(first: Timings, second: Timings) -> float:
-    """The share of the horizon in which stages run the same scheme in both; or 1 if they change over alike."""
-    if all(_setups(timed) == _setups(second[stage]) for stage, timed in first.items()):
+def likeness(first: PlantTiming, second: PlantTiming) -> float:
+    """Return the share of the horizon in which the stages run the same scheme in both, or 1 if they switch alike."""
+    if all(_setups(first[number]) == _setups(second[number]) for number in first):
         return 1.0
-    same = 0.0
-    for stage, timed in first.items():
-        moments = np.union1d(timed.moments, second[stage].moments)
-        middles = (moments[1:] + moments[:-1]) / 2
-        ours, theirs = (
-            np.take(t.schemes, np.searchsorted(t.moments, middles) - 1, mode="clip") for t in (timed, second[stage])
-        )
-        same += float(np.diff(moments)[ours == theirs].sum())
-    return same / len(first)
+    return sum(_time_alike(first[number], second[number]) for number in first) / len(first)
+
+
+def _setups(timing: StageTiming) -> list[int]:
+    runs = (scheme for scheme in timing.schemes if scheme != REST)
+    return [scheme for scheme, _ in groupby(runs)]
+
+
+def _time_alike(first: StageTiming, second: StageTiming) -> float:
+    moments = np.union1d(first.moments, second.moments)
+    middles = (moments[1:] + moments[:-1]) / 2
+    in_first, in_second = (
+        np.take(timing.schemes, np.searchsorted(timing.moments, middles) - 1, mode="clip") for timing in (first, second)
+    )
+    return float(np.diff(moments)[in_first == in_second].sum())

@@ -8,15 +8,17 @@ import pytest
 
 from psmp.campaign.bounds.envelope import Envelopes
 from psmp.campaign.bounds.relaxation import MOST_COLUMNS, Relaxation
+from psmp.campaign.bounds.steady_plan import steady_plan
 from psmp.campaign.check.replay import replay
 from psmp.campaign.model.validation import build_plant
+from psmp.campaign.scaled.constants import REST
+from psmp.campaign.scaled.phases import ScaledItem, phases_of
+from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.search.exact.proof import Proof
-from psmp.campaign.search.lp.line import REST, Entry
+from psmp.campaign.search.lp.events import PERIOD_END
 from psmp.campaign.search.lp.polish import polished
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.lp.stock_curves import StockCurves
-from psmp.campaign.search.lp.timing import PERIOD_END
 from psmp.campaign.search.pool import Pool
 from psmp.solver.lp import LinearProgram
 from tests.campaign.generated import generate, generate_with_rules, in_units, with_stock_rules
@@ -28,7 +30,7 @@ def searched(plant, most_steps=1500):
     """The exact search's bound, and the replay of its best schedule if it has one."""
     scaled = ScaledPlant.of(plant)
     pool = Pool(scaled)
-    proof = Proof(scaled, scaled.pins_from({}), pool.add)
+    proof = Proof(scaled, scaled.fixed_from({}), pool.add)
     while proof.bound < pool.best_cost * (1 - 1e-8) and not proof.is_over and proof.steps < most_steps:
         proof.cutoff = pool.best_cost
         proof.step()
@@ -57,7 +59,7 @@ def small(seed, counted="period-end"):
 def test_no_bound_exceeds_a_polished_witness(seed):
     plant, witness = priced(seed)
     scaled = ScaledPlant.of(plant)
-    good = polished(scaled, scaled.pins_from({}), scaled.timings_from(witness), never, most_effort=10)
+    good = polished(scaled, scaled.fixed_from({}), scaled.timing_from(witness), never, work_limit=10)
     assert 0 < searched(plant, most_steps=80)[0] <= scaled.cost_of(good) * scaled.cost_unit * (1 + 1e-7)
 
 
@@ -66,8 +68,8 @@ def test_any_checkpoints_give_a_bound_and_more_give_a_better_one(seed):
     plant, witness = priced(seed, "period-end")
     scaled, replayed = ScaledPlant.of(plant), replay(plant, witness)
     periods = random.Random(seed).sample(range(len(scaled.period_ends)), len(scaled.period_ends))
-    blends = [Relaxation(scaled, periods[:count]) for count in range(len(periods) + 1)]
-    bounds = [blend.program.minimise(blend.cost).objective * scaled.cost_unit for blend in blends]
+    relaxations = [Relaxation(scaled, periods[:count]) for count in range(len(periods) + 1)]
+    bounds = [relaxation.program.minimise(relaxation.cost).objective * scaled.cost_unit for relaxation in relaxations]
     assert bounds == pytest.approx(sorted(bounds))
     assert bounds[-1] <= replayed.cost - replayed.split.changeover
 
@@ -77,7 +79,7 @@ def test_a_valid_schedule_lies_within_the_envelopes_and_costs_no_less(seed):
     plant, witness = priced(seed, "always")
     scaled, costs = ScaledPlant.of(plant), replay(plant, witness).tank_costs
     envelopes, tanks = Envelopes(scaled), range(len(plant.tanks))
-    curves = StockCurves(scaled, scaled.timings_from(witness), tanks)
+    curves = StockCurves(scaled, scaled.timing_from(witness), tanks)
     for envelope in map(envelopes.of, tanks):
         stocks = [curves.at(envelope.tank, time) for time in envelope.times]
         assert (envelope.least - 1e-9 <= stocks).all()
@@ -106,13 +108,15 @@ def test_the_exact_search_agrees_with_brute_force_under_stock_rules(seed, stages
     )
     plant, _ = with_stock_rules(seed, *generate(seed, stages, 2, 3 - stages, 1.5, layout), rules, counted)
     scaled, best = ScaledPlant.of(plant), inf
-    turns = [[Entry((first + at) % 2) for at in range(runs)] for first in (0, 1) for runs in range(1, 9 - 2 * stages)]
+    turns = [
+        [ScaledItem((first + at) % 2) for at in range(runs)] for first in (0, 1) for runs in range(1, 9 - 2 * stages)
+    ]
     for chosen in product(turns, repeat=stages):
-        phases = [line.phases(tuple(order)) for line, order in zip(scaled.lines, chosen, strict=True)]
+        phases = [phases_of(line, tuple(order)) for line, order in zip(scaled.stages, chosen, strict=True)]
         counts = {stage: len(order) - 1 for stage, order in enumerate(phases)}
         for layout in interleavings(counts | {PERIOD_END: len(scaled.period_ends) - 1}):
-            if timing := SequenceLP(scaled, phases, layout).cheapest():
-                best = min(best, scaled.cost_of(timing.stages) * scaled.cost_unit)
+            if solution := SequenceLP(scaled, phases, layout).cheapest():
+                best = min(best, scaled.cost_of(solution.timing) * scaled.cost_unit)
     assert optimum(plant) == pytest.approx(best)
 
 
@@ -154,7 +158,7 @@ def test_an_order_that_cannot_be_met_between_checkpoints_is_found_at_once():
 @pytest.mark.parametrize("tank", [{}, {"holding_cost": 0.1, "backlog_cost": 5}], ids=["no max", "priced"])
 def test_the_steady_plan_of_a_large_plant_meets_demand_on_the_cheaper_line(tank):
     scaled = ScaledPlant.of(build_plant(order_book(60, **tank), "orders"))
-    plan = Relaxation(scaled).steady_plan()
+    plan = steady_plan(scaled)
     assert 1 < len(plan.ends) == len(plan.times) <= MOST_COLUMNS / 180
     assert plan.ends[-1] == 1
     busy = [sum(t for period in plan.times for (scheme, _), t in period[at].items() if scheme != REST) for at in (0, 1)]

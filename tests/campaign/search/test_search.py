@@ -9,12 +9,13 @@ import psmp
 from psmp.campaign.check.replay import replay
 from psmp.campaign.model.sequences import parse_fixes
 from psmp.campaign.model.validation import build_plant
-from psmp.campaign.search.allowance import Allowance
+from psmp.campaign.scaled.phases import ScaledItem, phases_of
+from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.search.exact.proof import Proof
-from psmp.campaign.search.lp.line import Entry
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.lp.sequence_lp import PERIOD_END, SequenceLP
-from psmp.campaign.search.method import SearchOptions, solve_auto
+from psmp.campaign.search.incumbent import Incumbent
+from psmp.campaign.search.lp.events import PERIOD_END
+from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.method import SearchOptions, search_budget, solve_auto
 from psmp.campaign.search.pool import MOST_ALIKE, Pool, likeness
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
@@ -47,22 +48,24 @@ def brute_force(scaled, most_runs):
             for order in product(line.schemes, repeat=runs)
             if all(map(int.__ne__, order, order[1:]))
         ]
-        for line in scaled.lines
+        for line in scaled.stages
     ]
     best = inf
     for chosen in product(*orders):
-        phases = [line.phases(tuple(map(Entry, order))) for line, order in zip(scaled.lines, chosen, strict=True)]
+        phases = [
+            phases_of(line, tuple(map(ScaledItem, order))) for line, order in zip(scaled.stages, chosen, strict=True)
+        ]
         counts = {stage: len(order) - 1 for stage, order in enumerate(phases)}
         for layout in interleavings(counts | {PERIOD_END: len(scaled.period_ends) - 1}):
-            if timing := SequenceLP(scaled, phases, layout).cheapest():
-                best = min(best, scaled.cost_of(timing.stages))
+            if solution := SequenceLP(scaled, phases, layout).cheapest():
+                best = min(best, scaled.cost_of(solution.timing))
     return best
 
 
 def proved(scaled):
     """The optimum, and every bound that was claimed on the way to it."""
     pool = Pool(scaled)
-    proof, bounds = Proof(scaled, [()] * len(scaled.lines), pool.add), [0.0]
+    proof, bounds = Proof(scaled, [()] * len(scaled.stages), pool.add), [0.0]
     while bounds[-1] < pool.best_cost and not proof.is_over:
         proof.cutoff = pool.best_cost
         proof.step()
@@ -116,7 +119,7 @@ def test_the_alternatives_really_differ():
     assert len(result.alternatives) >= 2
     for other in result.alternatives:
         assert result.objective <= other.objective
-        assert likeness(scaled.timings_from(result.schedule), scaled.timings_from(other.schedule)) <= MOST_ALIKE
+        assert likeness(scaled.timing_from(result.schedule), scaled.timing_from(other.schedule)) <= MOST_ALIKE
 
 
 def in_other_units(plant, amount, time, cost):
@@ -152,15 +155,15 @@ def test_cancelling_returns_the_best_so_far():
 FIRST_RUN = """
 import psmp
 from psmp.campaign.solve import Options, solve
-from psmp.solver.budget import Control
+from psmp.solver.budget import Budget
 
 def cancel_on_notice(progress):
     if progress.is_notice:
         print(progress.activity)
-        control.cancel.set()
+        budget.cancel.set()
 
-control = Control(watcher=cancel_on_notice)
-print(solve(psmp.load("large.toml"), Options(), control).status)
+budget = Budget(watcher=cancel_on_notice)
+print(solve(psmp.load("large.toml"), Options(), budget).status)
 """
 
 
@@ -174,10 +177,11 @@ def test_the_first_compilation_is_announced_and_can_be_cancelled(monkeypatch, fo
 
 
 @pytest.mark.parametrize(("before_loading", "loaded", "counted"), [(0.1, 0.6, 0.6), (0.1, 3, 1.46), (2.5, 3, 2.5)])
-def test_slow_imports_leave_a_moment_for_a_first_schedule(monkeypatch, before_loading, loaded, counted):
+def test_slow_imports_leave_a_moment_for_a_first_schedule(monkeypatch, hasebe, before_loading, loaded, counted):
     monkeypatch.setattr("psmp.solver.budget.monotonic", lambda: loaded)
     budget = Budget(time_limit=2, started=0)
-    Allowance(budget).spare_a_moment(before_loading)
+    incumbent = Incumbent(ScaledPlant.of(hasebe), [(), ()], search_budget(budget, seconds_after=0), any_will_do=False)
+    incumbent.discount_loading(before_loading)
     assert budget.elapsed == pytest.approx(counted)
 
 
@@ -202,7 +206,7 @@ def test_a_start_is_never_lost():
 def test_runs_fixed_by_hand_are_kept(make, seed):
     plant, witness = make(seed)
     name = plant.stage_names[-1]
-    order = ScaledPlant.of(plant).steps_of(ScaledPlant.of(plant).timings_from(witness))[name][:3]
+    order = ScaledPlant.of(plant).sequences_of(ScaledPlant.of(plant).timing_from(witness))[name][:3]
     runs, steps = replay(plant, witness).timelines[name].runs, [step for step in order if step.scheme != "idle"]
     fixed = [step._replace(length=runs[0].length) if step is steps[0] else step for step in order]
     result = solve(plant, Options(fixed={name: fixed}), Budget(work_limit=500))

@@ -1,118 +1,118 @@
 """The classic method for a whole plant: stage by stage, from the last to the first."""
 
+import logging
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
-from psmp.campaign.model.plant import STATE_KEYS, Plant
+from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Diagnosis, Outcome, Proposal, Sequences
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import PlantTiming, StageTiming
+from psmp.campaign.search.classic.refusal import refuse_rules_beyond_classic
+from psmp.campaign.search.classic.refusal import rules_beyond_classic as rules_beyond_classic  # ALIAS
 from psmp.campaign.search.classic.single_stage import stage_alone
 from psmp.campaign.search.classic.stage_search import Keep, StageSearch
-from psmp.campaign.search.lp.line import Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
-from psmp.campaign.search.recovery import recovering
-from psmp.errors import PsmpError
-from psmp.solver.budget import Budget
+from psmp.solver.budget import Budget, OutOfBudgetError
 
-PRICES = ("holding_cost", "safety_cost")
-WAIVERS = ("backlog_cost", "shortfall_cost")  # these lift a limit even when they are 0
-MOST_NAMED = 6
-MOST_SEARCHES = 300  # falling back through W candidates on each of K stages could take W^K
+logger = logging.getLogger(__name__)
 
-
-class _OutOfTimeError(Exception):
-    pass
+MOST_STAGE_SEARCHES = 300
+"""Falling back through W candidates on each of K stages could take W^K searches."""
+WORK_PER_LP = 1
+WIDER_KEEP = 3
+"""After a failure, the user is advised to keep this many times the sequences."""
 
 
-def rules_beyond_classic(plant: Plant) -> list[str]:
-    """The keys in use that a method which only ever asks how long a stage can keep running has no answer to."""
-    used = {
-        "orders": plant.orders,
-        "deliveries": plant.deliveries,
-        **{f"tanks.{name}.final": tank.final and tank.final > tank.min for name, tank in plant.tanks.items()},
-        "stores": plant.stores,
-        **{f"tanks.{name}.{key}": getattr(tank, key) for name, tank in plant.tanks.items() for key in PRICES},
-        **{
-            f"tanks.{name}.{key}": True
-            for name, tank in plant.tanks.items()
-            for key in WAIVERS
-            if getattr(tank, key) is not None
-        },
-        **{f"tanks.{name}.recover_by": True for name in recovering(plant)},
-        **{f"stages.{s.name}.{key}": getattr(s, key) is not None for s in plant.stages for key in STATE_KEYS[1:]},
-        **{f"stages.{stage.name}.idle": stage.idle for stage in plant.stages},
-        **{f"stages.{stage.name}.down": stage.down for stage in plant.stages},
-    }
-    return [key for key, value in used.items() if value]
+class _Attempt(NamedTuple):
+    number: int
+    """The stage that was searched."""
+    search: StageSearch
 
 
 def solve_classic(plant: Plant, keep: Keep, fixed: Sequences, budget: Budget) -> Outcome:
-    if rules := rules_beyond_classic(plant):
-        more = f" and {len(rules) - MOST_NAMED} more" if len(rules) > MOST_NAMED else ""
-        raise PsmpError(
-            f"the classic method cannot honour {', '.join(rules[:MOST_NAMED])}{more}; the default method, auto, can"
-        )
-    method = _Method(ScaledPlant.of(plant), keep, fixed, budget)
-    try:
-        for timings in method.completions(len(plant.stages) - 1, {}, every_candidate=True):
-            cost = method.scaled.cost_of(timings) * method.scaled.cost_unit
-            method.proposals.append(Proposal(method.scaled.schedule_from(timings), cost))
-    except _OutOfTimeError:
-        return Outcome(method.proposals, method.diagnosis(method.searches[-1], stopped=True))
-    if method.proposals:
-        return Outcome(method.proposals)
-    furthest = max(method.searches, key=lambda attempt: (-attempt[0], attempt[1].reached))
-    return Outcome(diagnosis=method.diagnosis(furthest, stopped=False))
+    refuse_rules_beyond_classic(plant)
+    return _BackwardSearch(ScaledPlant.of(plant), keep, fixed, budget).run()
 
 
-class _Method:
+class _BackwardSearch:
+    """Schedules each stage for the stages after it, and falls back on their next candidates if it fails."""
+
     def __init__(self, scaled: ScaledPlant, keep: Keep, fixed: Sequences, budget: Budget) -> None:
-        self.scaled, self.keep, self.budget = scaled, keep, budget
-        self.fixed = scaled.pins_from(fixed)
-        self.proposals: list[Proposal] = []
-        self.searches: list[tuple[int, StageSearch]] = []
-        self.work = 0
+        self._scaled = scaled
+        self._keep = keep
+        self._fixed = scaled.fixed_from(fixed)
+        self._budget = budget
+        self._proposals: list[Proposal] = []
+        self._attempts: list[_Attempt] = []
 
-    def completions(self, stage: int, later: dict[int, Timed], every_candidate: bool) -> Iterator[dict[int, Timed]]:
-        """First the schedule built on each stage's cheapest workable candidate, then one for each other candidate."""
-        if stage < 0:
+    def run(self) -> Outcome:
+        try:
+            for timing in self._completions(len(self._scaled.stages) - 1, later={}, every_candidate=True):
+                self._proposals.append(self._scaled.proposal_from(timing))
+                logger.debug("the classic method found a schedule that costs %.8g", self._proposals[-1].cost)
+        except OutOfBudgetError:
+            logger.info("the classic method was stopped with %d schedules", len(self._proposals))
+            return Outcome(self._proposals, self._stopped(self._attempts[-1]))
+        logger.info("the classic method ended with %d schedules", len(self._proposals))
+        if self._proposals:
+            return Outcome(self._proposals)
+        furthest = max(self._attempts, key=lambda attempt: (-attempt.number, attempt.search.reached))
+        return Outcome(diagnosis=self._failed(furthest))
+
+    def _completions(self, number: int, later: PlantTiming, every_candidate: bool) -> Iterator[PlantTiming]:
+        """Yield the schedule built on each stage's cheapest workable candidate, then one for each other candidate."""
+        if number < 0:
             yield later
             return
-        for candidate in self._candidates(stage, later):
-            schedules = self.completions(stage - 1, {**later, stage: candidate}, every_candidate)
-            for schedule in schedules if every_candidate else islice(schedules, 1):
+        for candidate in self._candidates(number, later):
+            timings = self._completions(number - 1, {**later, number: candidate}, every_candidate)
+            for timing in timings if every_candidate else islice(timings, 1):
                 every_candidate = False
-                yield schedule
+                yield timing
 
-    def _candidates(self, stage: int, later: dict[int, Timed]) -> list[Timed]:
-        if len(self.searches) >= MOST_SEARCHES:
+    def _candidates(self, number: int, later: PlantTiming) -> list[StageTiming]:
+        if len(self._attempts) >= MOST_STAGE_SEARCHES:
             return []
-        plant = self.scaled.plant
+        name = self._scaled.plant.stages[number].name
+        budget = self._budget
 
-        def on_lp(reached: float) -> None:
-            self.work += 1
-            if self.budget.should_stop() or self.work > (self.budget.work_limit or self.work):
-                raise _OutOfTimeError
-            best = min((proposal.cost for proposal in self.proposals), default=None)
-            self.budget.report(f"stage {plant.stages[stage].name}, {reached:.0%} of the horizon", best)
+        def before_lp(reached: float) -> None:
+            if budget.should_stop() or budget.work_left < WORK_PER_LP:
+                raise OutOfBudgetError
+            budget.charge(WORK_PER_LP)
+            best = min((proposal.cost for proposal in self._proposals), default=None)
+            budget.report(f"stage {name}, {reached:.0%} of the horizon", best)
 
-        search = StageSearch(stage_alone(self.scaled, stage, later), self.keep, self.fixed[stage], on_lp)
-        self.searches.append((stage, search))
-        return search.candidates()
+        search = StageSearch(stage_alone(self._scaled, number, later), self._keep, self._fixed[number], before_lp)
+        self._attempts.append(_Attempt(number, search))
+        candidates = search.candidates()
+        logger.debug("stage %s has %d candidates", name, len(candidates))
+        return candidates
 
-    def diagnosis(self, attempt: tuple[int, StageSearch], stopped: bool) -> Diagnosis:
-        stage, search = attempt
-        plant = self.scaled.plant
-        verb = "was stopped" if stopped else "stalled" if search.stalled else "stopped"
-        message = f"The classic method {verb} on stage {plant.stages[stage].name}"
-        message += f" at {plant.spell_time(search.reached * plant.horizon)}"
-        if not plant.calendar:
-            message += f" of {plant.horizon:g} {plant.units.time}".rstrip()
-        if stopped:
-            return Diagnosis(f"{message}. Give it more time, or keep fewer sequences.")
-        tanks = [self.scaled.tank_name(search.limit.tank)] if search.limit else []
-        if search.limit:
-            message += f", where tank {tanks[0]} is {'full' if search.limit.full else 'at its minimum'}"
-        wider = ",".join(str(count * 3) for count in self.keep)
-        remedies = [f"keeping more sequences (--keep {wider})", *(f"a larger tank {name}" for name in tanks)]
-        remedies += ["fixing fewer runs"] if any(self.fixed) else []
-        return Diagnosis(f"{message}. A schedule may still exist: try {', or '.join(remedies)}.", tuple(tanks))
+    def _stopped(self, attempt: _Attempt) -> Diagnosis:
+        place = self._place_of(attempt)
+        return Diagnosis(f"The classic method was stopped {place}. Give it more time, or keep fewer sequences.")
+
+    def _failed(self, attempt: _Attempt) -> Diagnosis:
+        verb = "stalled" if attempt.search.stalled else "stopped"
+        message = f"The classic method {verb} {self._place_of(attempt)}"
+        wider = ",".join(str(count * WIDER_KEEP) for count in self._keep)
+        remedies = [f"keeping more sequences (--keep {wider})"]
+        tanks: tuple[str, ...] = ()
+        if limit := attempt.search.limit:
+            tank = self._scaled.tank_name(limit.tank)
+            tanks = (tank,)
+            message += f", where tank {tank} is {'full' if limit.is_upper else 'at its minimum'}"
+            remedies.append(f"a larger tank {tank}")
+        if any(self._fixed):
+            remedies.append("fixing fewer runs")
+        return Diagnosis(f"{message}. A schedule may still exist: try {', or '.join(remedies)}.", tanks)
+
+    def _place_of(self, attempt: _Attempt) -> str:
+        plant = self._scaled.plant
+        time = plant.spell_time(attempt.search.reached * plant.horizon)
+        place = f"on stage {plant.stages[attempt.number].name} at {time}"
+        if plant.calendar:
+            return place
+        return f"{place} of {plant.horizon:g} {plant.units.time}".rstrip()

@@ -1,4 +1,4 @@
-"""Every order that a stage could run if the other stages blended freely, cheapest first."""
+"""Every sequence that a stage could run if the other stages mixed their schemes freely, cheapest first."""
 
 from heapq import heappop, heappush
 from itertools import count
@@ -8,148 +8,199 @@ from typing import NamedTuple
 import numpy as np
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
-from psmp.campaign.scaled.phases import continuations
-from psmp.campaign.search.lp.descent import TIE
-from psmp.campaign.search.lp.line import ANY, REST, Entry, Phase, Phases, RunSequence
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.scaled.constants import ANY, COST_TIE, REST
+from psmp.campaign.scaled.phases import Phase, Phases, RunSequence, ScaledItem, continuations, phases_of
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import ScaledStage
+from psmp.campaign.search.lp.events import PERIOD_END, EventOrder
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
-from psmp.campaign.search.lp.timing import PERIOD_END, Layout
 
-BINS = 400
-SLACK = 1e-7
+TIME_BINS = 400
+"""The bound on the change-overs still to come counts the time that is left in so many parts of the horizon."""
+TIME_TOLERANCE = 1e-7
+"""This is wider than the LP's tolerance, so that no sequence is lost to rounding."""
+BEYOND_HORIZON = 2.0
+"""The reach of a whole sequence, which lets it go before any beginning with the same bound."""
 
 
 class StageSequence(NamedTuple):
-    changeovers: float
-    operating: float
-    """A bound on the whole plant's operating and stock costs with this order, as far as they are linear."""
+    """A whole sequence of one stage, with the period of each of its switches."""
+
     phases: Phases
-    layout: Layout
-    floor: float
-    """Its change-overs, and its share of what it adds to the plant's other costs. No later order has less."""
+    event_order: EventOrder
+    changeover_cost: float
+    other_cost: float
+    """A bound on the whole plant's operating and stock costs with this sequence, as far as they are linear."""
+    least_cost: float
+    """Its change-overs, and its share of what it adds to the plant's other costs. No later sequence has less."""
 
 
-class _Beginning(NamedTuple):
-    """Among equal floors, the fewest runs that came free go first, and then what reaches furthest."""
+class _Node(NamedTuple):
+    """The beginning of a sequence. The first four fields are its place in the queue."""
 
-    floor: float
-    free_runs: int
-    unreached: float
+    least_cost: float
+    free_changeovers: int
+    """Those that cost nothing. The fewest go first, or else they could be added for ever."""
+    negated_reach: float
     serial: int
-    paid: float
-    order: RunSequence
-    layout: Layout
-    operating: float | None = None
-    """Known once a whole order has been timed."""
+    sequence: RunSequence
+    event_order: EventOrder
+    changeover_cost: float
+    other_cost: float | None = None
+    """It is known once a whole sequence has been timed."""
+
+
+class _FutureChangeovers:
+    """Bounds what the change-overs after the beginning of a sequence will cost."""
+
+    def __init__(self, stage: ScaledStage, bound: ChangeoverBound) -> None:
+        self._stage = stage
+        self._least_runs = bound.least_runs
+        costs = np.full((len(stage.schemes), len(stage.schemes)), inf)
+        self.longest_phases: list[float] = []
+        """For each scheme, the longest that one run and the change-over before it can take."""
+        for after in stage.schemes:
+            setups = [before for before in (*stage.schemes, REST) if stage.may_follow(before, after)]
+            longest_gap = max((stage.least_gap(before, after) for before in setups), default=0.0)
+            self.longest_phases.append(bound.longest[after] + longest_gap)
+            for before in setups:
+                if before != REST:
+                    costs[before, after] = stage.changeover_cost[before][after]
+        self._cheapest_entries: list[float] = costs.min(axis=0).tolist()
+        self._cost_to_fill = np.zeros((TIME_BINS + 1, len(costs)))
+        """By number of bins and by set-up, the least cost of further runs that could fill so much time."""
+        if not stage.idle:
+            bins_filled = np.array([ceil(longest * TIME_BINS) for longest in self.longest_phases])
+            for bins in range(1, TIME_BINS + 1):
+                after_next_run = self._cost_to_fill[np.maximum(bins - bins_filled, 0), np.arange(len(costs))]
+                self._cost_to_fill[bins] = (costs + after_next_run).min(axis=1)
+
+    def least_cost(self, sequence: RunSequence, clock: float) -> float:
+        """Return the bound for a beginning that lasts at most until this reading of the stage's clock."""
+        missing = list(self._least_runs)
+        for item in sequence:
+            if item.scheme != REST:
+                missing[item.scheme] -= 1
+        setup = sequence[-1].scheme
+        if setup == REST:  # a closing rest ends the sequence
+            return inf if max(missing) > 0 else 0.0
+        of_missing = sum(runs * cost for runs, cost in zip(missing, self._cheapest_entries, strict=True) if runs > 0)
+        bins_left = int(max(self._stage.uptime - clock, 0.0) * TIME_BINS)
+        return max(of_missing, float(self._cost_to_fill[bins_left, setup]))
 
 
 class StageSequences:
-    """A best-first search over beginnings of orders, by their cost and a bound on the cost of the rest.
+    """A best-first search over the beginnings of sequences, by their cost and a bound on the cost of the rest.
 
-    Where stock is priced, an order also answers for what it adds to `blended`, the plant's cost with all stages
-    blending. Two stages may add the same cost, so each answers only for an equal share of what it adds.
+    Where stock is priced, a sequence also answers for what it adds to the cost of the LP relaxation. Two stages may
+    add the same cost, so each answers only for an equal share of what it adds.
     """
 
-    def __init__(self, scaled: ScaledPlant, fixed: RunSequence, bound: ChangeoverBound, blended: float) -> None:
-        self.scaled, self.stage, self.fixed, self.bound, self._blended = scaled, bound.stage, fixed, bound, blended
-        self.line = line = scaled.lines[bound.stage]
+    def __init__(self, scaled: ScaledPlant, fixed: RunSequence, bound: ChangeoverBound, relaxed_cost: float) -> None:
+        self._scaled = scaled
+        self._number = bound.number
+        self._stage = scaled.stages[bound.number]
+        self._fixed = fixed
+        self._relaxed_cost = relaxed_cost
+        self._future = _FutureChangeovers(self._stage, bound)
+        self._open: list[_Node] = []
+        self._serials = count()
         self.found: list[StageSequence] = []
-        self._open: list[_Beginning] = []
-        self._serial = count()
-        costs = np.array(
-            [[line.changeover_cost[a][b] if line.may_follow(a, b) else inf for b in line.schemes] for a in line.schemes]
-        )
-        self._cheapest_entry = costs.min(axis=0).tolist()
-        # The least cost of the runs after each scheme that could fill so many bins of the stage's time.
-        self._longest = [
-            longest + max((line.least_gap(a, b) for a in (*line.schemes, REST) if line.may_follow(a, b)), default=0.0)
-            for b, longest in enumerate(bound.longest)
-        ]
-        filled = np.array([ceil(longest * BINS) for longest in self._longest])
-        self._cover = np.zeros((BINS + 1, len(costs)))
-        for bins in range(1, 0 if line.idle else BINS + 1):
-            self._cover[bins] = (costs + self._cover[np.maximum(bins - filled, 0), np.arange(len(costs))]).min(axis=1)
-        self._extend(bound.value, (), (), 0.0, 0.0)
+        self._extend((), (), least_cost=bound.value, reach=0.0, added_cost=0.0)
 
-    def cost_of(self, rank: int) -> float:
-        """Exact for an order that has been found, and a bound for one that has not."""
+    def least_cost_of(self, rank: int) -> float:
+        """Return the `least_cost` of the sequence at this rank, or a bound on it if that is not yet found."""
         if rank < len(self.found):
-            return self.found[rank].floor
-        return self._open[0].floor if self._open else inf
+            return self.found[rank].least_cost
+        return self._open[0].least_cost if self._open else inf
 
     def step(self) -> None:
         """Go on from the most promising beginning: to the next period, and to each next phase."""
         node = heappop(self._open)
-        floor, cost, order, layout = node.floor, node.paid, node.order, node.layout
-        ends, period, phases = self.scaled.period_ends, layout.count(PERIOD_END), self.line.phases(order)
-        if period == len(ends):
+        sequence, event_order = node.sequence, node.event_order
+        phases = phases_of(self._stage, sequence)
+        period = event_order.count(PERIOD_END)
+        periods_after = len(self._scaled.period_ends) - 1 - period
+        if periods_after < 0:
             self._finish(node, phases)
             return
-        begun = len(layout) - period + 1
-        whole = (*layout, self.stage, *[PERIOD_END] * (len(ends) - 1 - period))
-        lp = self._lp((*phases[:begun], Phase(ANY)), whole)
-        if (reach := lp.latest(len(layout))) is None:
+        # After one more switch, the stage mixes its schemes freely. How late can that switch be?
+        phases_begun = len(event_order) - period + 1
+        lp = self._lp((*phases[:phases_begun], Phase(ANY)), (*event_order, self._number, *[PERIOD_END] * periods_after))
+        reach = lp.latest(len(event_order))
+        if reach is None:
             return
-        added = self._share(lp.least_cost() or 0.0) if self.scaled.prices else 0.0
-        floor = max(floor, cost + added)
-        if reach >= ends[period] - SLACK:
-            if period + 1 < len(ends):
-                self._push(floor, reach, cost, order, (*layout, PERIOD_END))
-            elif begun == len(phases) and len(order) >= len(self.fixed):
-                self._push(max(floor, cost + added), 2.0, cost, order, (*layout, PERIOD_END))
-        if self.stage in self.scaled.down[period]:
-            return  # a switch while the stage is down is one just before or after
-        if begun < len(phases):
-            self._push(floor, reach, cost, order, (*layout, self.stage))
-        elif order[-1].scheme != REST:
-            self._extend(floor, order, (*layout, self.stage), reach, added)
+        added_cost = self._share_of(lp.least_cost() or 0.0) if self._scaled.prices else 0.0
+        least_cost = max(node.least_cost, node.changeover_cost + added_cost)
 
-    def _finish(self, node: _Beginning, phases: Phases) -> None:
-        """A whole order waits its turn again if it proves dearer than it seemed."""
-        if (operating := node.operating) is None:
-            if not (timing := self._lp(phases, node.layout[:-1]).cheapest()):
+        if reach >= self._scaled.period_ends[period] - TIME_TOLERANCE:
+            if periods_after:
+                self._push(sequence, (*event_order, PERIOD_END), least_cost, reach)
+            elif phases_begun == len(phases) and len(sequence) >= len(self._fixed):
+                self._push(sequence, (*event_order, PERIOD_END), least_cost, BEYOND_HORIZON)
+        if self._number in self._scaled.down[period]:
+            return  # a switch while the stage is down is the same as one just before or after
+        if phases_begun < len(phases):
+            self._push(sequence, (*event_order, self._number), least_cost, reach)
+        elif sequence[-1].scheme != REST:
+            self._extend(sequence, (*event_order, self._number), least_cost, reach, added_cost)
+
+    def _finish(self, node: _Node, phases: Phases) -> None:
+        """Time a whole sequence. It waits its turn again if it proves dearer than it seemed."""
+        event_order = node.event_order[:-1]
+        other_cost = node.other_cost
+        if other_cost is None:
+            solution = self._lp(phases, event_order).cheapest()
+            if solution is None:
                 return
-            operating = timing.objective
-            if (floor := node.paid + self._share(operating)) > node.floor:
-                heappush(self._open, node._replace(floor=floor, operating=operating))
+            other_cost = solution.objective
+            least_cost = node.changeover_cost + self._share_of(other_cost)
+            if least_cost > node.least_cost:
+                heappush(self._open, node._replace(least_cost=least_cost, other_cost=other_cost))
                 return
-        self.found.append(StageSequence(node.paid, operating, phases, node.layout[:-1], node.floor))
+        self.found.append(StageSequence(phases, event_order, node.changeover_cost, other_cost, node.least_cost))
 
-    def _share(self, operating: float) -> float:
-        """Rounding is no cost: it would decide between orders that tie."""
-        added = operating * (1 - TIE) - self._blended
-        return max(added, 0.0) / len(self.scaled.lines) if self.scaled.prices else 0.0
+    def _share_of(self, other_cost: float) -> float:
+        """Return this stage's share of what a cost adds to the LP relaxation's. Rounding must not decide a tie."""
+        if not self._scaled.prices:
+            return 0.0
+        return max(other_cost * (1 - COST_TIE) - self._relaxed_cost, 0.0) / len(self._scaled.stages)
 
-    def _lp(self, phases: Phases, layout: Layout) -> SequenceLP:
-        orders = [phases if stage == self.stage else () for stage in range(len(self.scaled.lines))]
-        return SequenceLP(self.scaled, orders, layout)
+    def _lp(self, phases: Phases, event_order: EventOrder) -> SequenceLP:
+        of_stages = [phases if number == self._number else () for number in range(len(self._scaled.stages))]
+        return SequenceLP(self._scaled, of_stages, event_order)
 
-    def _extend(self, floor: float, order: RunSequence, layout: Layout, reach: float, added: float) -> None:
-        line, pinned = self.line, self.fixed[len(order) :]
-        longer = continuations(line, order, self.fixed)
-        if (line.idle or line.clock(1.0) < SLACK) and [entry.scheme for entry in pinned] in ([], [REST]):
-            longer.append((*order, *(pinned or [Entry(REST)])))
-        for extended in longer:
-            paid = line.cost_of_changeovers(entry.scheme for entry in extended)
-            last = extended[-1].scheme
-            furthest = 1.0 if last == REST or line.idle else line.clock(reach) + self._longest[last]
-            self._push(
-                max(floor, paid + self._owed(extended, furthest) + added), min(furthest, 1.0), paid, extended, layout
-            )
+    def _extend(
+        self, sequence: RunSequence, event_order: EventOrder, least_cost: float, reach: float, added_cost: float
+    ) -> None:
+        """Queue the sequence with each run that can come next, and with a closing rest."""
+        stage = self._stage
+        for longer in [*continuations(stage, sequence, self._fixed), *self._with_closing_rest(sequence)]:
+            last = longer[-1].scheme
+            furthest = 1.0 if last == REST or stage.idle else stage.clock(reach) + self._future.longest_phases[last]
+            so_far = stage.cost_of_changeovers(item.scheme for item in longer)
+            own_bound = so_far + self._future.least_cost(longer, furthest) + added_cost
+            self._push(longer, event_order, max(least_cost, own_bound), min(furthest, 1.0))
 
-    def _owed(self, order: RunSequence, clock: float) -> float:
-        """A bound on the change-overs still to come."""
-        missing = [*self.bound.least_runs, 0]
-        for entry in order:
-            missing[entry.scheme] -= 1
-        if order[-1].scheme == REST:
-            return inf if max(missing) > 0 else 0.0
-        owed = sum(runs * cost for runs, cost in zip(missing, self._cheapest_entry, strict=False) if runs > 0)
-        bins = int(max(self.line.clock(1.0) - clock, 0.0) * BINS)
-        return max(owed, float(self._cover[bins, order[-1].scheme]))
+    def _with_closing_rest(self, sequence: RunSequence) -> list[RunSequence]:
+        """Return the sequence with a closing rest, if the rules and the fixed runs allow one."""
+        if not self._stage.idle and self._stage.uptime >= TIME_TOLERANCE:
+            return []
+        rest = self._fixed[len(sequence) :] or (ScaledItem(REST),)
+        return [(*sequence, *rest)] if [item.scheme for item in rest] == [REST] else []
 
-    def _push(self, floor: float, reach: float, cost: float, order: RunSequence, layout: Layout) -> None:
-        if floor < inf:
-            costs = self.line.changeover_cost
-            free = sum(not costs[a][b] for a, b in self.line.changeovers(entry.scheme for entry in order))
-            heappush(self._open, _Beginning(floor, free, -reach, next(self._serial), cost, order, layout))
+    def _push(self, sequence: RunSequence, event_order: EventOrder, least_cost: float, reach: float) -> None:
+        if least_cost == inf:
+            return
+        changeovers = self._stage.changeovers(item.scheme for item in sequence)
+        costs = [self._stage.changeover_cost[before][after] for before, after in changeovers]
+        node = _Node(
+            least_cost=least_cost,
+            free_changeovers=costs.count(0.0),
+            negated_reach=-reach,
+            serial=next(self._serials),
+            sequence=sequence,
+            event_order=event_order,
+            changeover_cost=sum(costs, 0.0),
+        )
+        heappush(self._open, node)

@@ -1,1 +1,1 @@
-"""Run lengths for given orders of schemes: the sequence LP and the searches around it."""
+"""The sequence LP, which finds the run lengths of given sequences, and the local searches that are built on it."""

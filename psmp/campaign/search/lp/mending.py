@@ -1,122 +1,177 @@
-"""A broken plan put right by few edits of its orders, with its switches moved as little as can be."""
+"""Mends a broken schedule by a few edits of its sequences, and moves its switches as little as it can."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from math import inf
+from typing import NamedTuple
 
+from psmp.campaign.scaled.constants import INSTANT, REST
+from psmp.campaign.scaled.phases import Phases, RunSequence
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import ScaledStage
+from psmp.campaign.scaled.timing import Piece, PlantTiming, StageTiming, timing_of
 from psmp.campaign.search.lp.descent import descend
-from psmp.campaign.search.lp.line import INSTANT, Line, Phases, Piece, RunSequence, Timed
-from psmp.campaign.search.lp.retime import layout_of, matching_moments, retime
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.search.lp.events import EventOrder, event_order_of
+from psmp.campaign.search.lp.retime import matching_starts, retime
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
-from psmp.campaign.search.lp.timing import Timing
+from psmp.campaign.search.lp.solution import LPSolution, TightLimit
 
 MOST_EDITS = 8
-TRIED_AT_A_STEP = 120
-BEAM = 3
+BEAM_WIDTH = 3
+"""After each edit, the search goes on from so many of the least broken schedules."""
+EDITS_TRIED = 120
+"""It tries so many edits of each."""
 
 
 @dataclass(frozen=True)
-class _Trial:
-    timings: Timings
-    orders: Sequence[Phases]
-    elastic: Timing | None
+class _Candidate:
+    """Some sequences, with the run lengths that break the limits least."""
+
+    timing: PlantTiming
+    phases: Sequence[Phases]
+    elastic: LPSolution | None
+    """None if the sequences break a rule that no lengths can mend."""
 
     @property
     def excess(self) -> float:
         return self.elastic.objective if self.elastic else inf
 
 
+class _Edit(NamedTuple):
+    """One run taken out of a stage's runs, put in or replaced."""
+
+    time: float
+    schemes: tuple[int, ...]
+    """The schemes that gain or lose time."""
+    replaced: slice
+    new_runs: list[Piece]
+
+
 def mended(
-    scaled: ScaledPlant, fixed: Sequence[RunSequence], old: Timings, should_stop: Callable[[], bool]
-) -> list[Timings]:
-    """The valid plans at the least number of edits at which the search finds any."""
+    scaled: ScaledPlant, fixed: Sequence[RunSequence], old: PlantTiming, should_stop: Callable[[], bool]
+) -> list[PlantTiming]:
+    """Return the valid timings at the least number of edits at which a beam search finds any."""
 
-    def tried(timings: Timings) -> _Trial:
-        orders = scaled.phases_keeping(fixed, timings)
-        elastic = (
-            descend(scaled, orders, layout_of(scaled, timings), should_stop, elastic=True) if all(orders) else None
-        )
-        return _Trial(elastic.stages if elastic else timings, orders, elastic)
+    def least_broken(timing: PlantTiming) -> _Candidate:
+        phases = scaled.phases_keeping(fixed, timing)
+        if not all(phases):
+            return _Candidate(timing, phases, None)
+        elastic = descend(scaled, phases, event_order_of(scaled, timing), should_stop, elastic=True)
+        return _Candidate(elastic.timing if elastic else timing, phases, elastic)
 
-    beam = [tried(old)]
-    if beam[0].excess > INSTANT and all(beam[0].orders) and (again := retime(scaled, beam[0].orders, old)).fits:
-        beam = [tried(again.timing.stages)]
+    unedited = least_broken(old)
+    if unedited.excess > INSTANT and all(unedited.phases):
+        retimed = retime(scaled, unedited.phases, old)
+        if retimed.fits:
+            unedited = least_broken(retimed.solution.timing)
+    beam = [unedited]
     seen = {_schemes(old)}
     for _ in range(MOST_EDITS + 1):
-        if found := [plan for trial in beam if trial.excess <= INSTANT and (plan := _nearest(scaled, trial, old))]:
-            return found
-        trials = []
-        for edited in (edited for trial in beam[:BEAM] for edited in islice(_edits(scaled, trial), TRIED_AT_A_STEP)):
-            if _schemes(edited) not in seen and not should_stop():
-                seen.add(_schemes(edited))
-                trials.append(tried(edited))
-        beam = sorted((trial for trial in trials if trial.elastic), key=lambda trial: trial.excess)
+        if valid := list(_valid_near(scaled, beam, old)):
+            return valid
+        candidates = []
+        for candidate in beam[:BEAM_WIDTH]:
+            for edited in islice(_edited_timings(scaled, candidate), EDITS_TRIED):
+                if _schemes(edited) not in seen and not should_stop():
+                    seen.add(_schemes(edited))
+                    candidates.append(least_broken(edited))
+        beam = sorted((each for each in candidates if each.elastic), key=lambda each: each.excess)
     return []
 
 
-def nearest(scaled: ScaledPlant, fixed: Sequence[RunSequence], timings: Timings, old: Timings) -> Timings | None:
-    """The orders of a valid plan, with their switches as near the old plan's as they can be."""
-    orders = scaled.phases_keeping(fixed, timings)
-    return _nearest(scaled, _Trial(timings, orders, None), old) if all(orders) else None
+def nearest(
+    scaled: ScaledPlant, fixed: Sequence[RunSequence], timing: PlantTiming, old: PlantTiming
+) -> PlantTiming | None:
+    """Return the sequences of a valid timing, with their switches as near to the old timing's as they can be."""
+    phases = scaled.phases_keeping(fixed, timing)
+    if not all(phases):
+        return None
+    return _nearest(scaled, phases, event_order_of(scaled, timing), timing, old)
 
 
-def _schemes(timings: Timings) -> tuple[tuple[int, ...], ...]:
-    return tuple(timed.schemes for _, timed in sorted(timings.items()))
+def _schemes(timing: PlantTiming) -> tuple[tuple[int, ...], ...]:
+    return tuple(timing[number].schemes for number in sorted(timing))
 
 
-def _nearest(scaled: ScaledPlant, trial: _Trial, old: Timings) -> Timings | None:
-    targets = {stage: matching_moments(timed.schemes, old[stage]) for stage, timed in trial.timings.items()}
-    layout, best = trial.elastic.layout if trial.elastic else layout_of(scaled, trial.timings), None
-    while (timing := SequenceLP(scaled, trial.orders, layout).nearest(targets)) is not None:
-        if best and timing.objective > best.objective - INSTANT:
+def _valid_near(scaled: ScaledPlant, candidates: Sequence[_Candidate], old: PlantTiming) -> Iterator[PlantTiming]:
+    for candidate in candidates:
+        if candidate.elastic and candidate.excess <= INSTANT:
+            timing = _nearest(scaled, candidate.phases, candidate.elastic.event_order, candidate.timing, old)
+            if timing:
+                yield timing
+
+
+def _nearest(
+    scaled: ScaledPlant, phases: Sequence[Phases], event_order: EventOrder, timing: PlantTiming, old: PlantTiming
+) -> PlantTiming | None:
+    targets = {number: matching_starts(timing[number].schemes, old[number]) for number in timing}
+    best = None
+    while solution := SequenceLP(scaled, phases, event_order).nearest(targets):
+        if best and solution.objective > best.objective - INSTANT:
             break
-        best, layout = timing, timing.relaxed
-    return best.stages if best else None
+        best = solution
+        event_order = solution.next_event_order
+    return best.timing if best else None
 
 
-def _edits(scaled: ScaledPlant, trial: _Trial) -> Iterator[Timings]:
-    """One run taken out, put in or replaced: first those that touch the tank at fault, near the time of the fault."""
-    limit = trial.elastic and trial.elastic.limit
-    edits = []
-    for stage, line in enumerate(scaled.lines):
-        runs = _runs(line, trial.timings[stage])
-        for time, schemes, at, pieces in _edits_of(line, runs):
-            is_aside = bool(limit) and not any(limit and limit.tank in line.rates[scheme] for scheme in schemes)
-            edits.append((is_aside, abs(time - limit.time) if limit else time, stage, runs, at, pieces))
-    for *_, stage, runs, at, pieces in sorted(edits, key=lambda edit: edit[:2]):
-        yield {**trial.timings, stage: scaled.lines[stage].timed([*runs[: at.start], *pieces, *runs[at.stop :]])}
+def _edited_timings(scaled: ScaledPlant, candidate: _Candidate) -> Iterator[PlantTiming]:
+    """Yield the candidate's timing with each possible edit, the most promising first."""
+    limit = candidate.elastic.limit if candidate.elastic else None
+    runs = [_runs(stage, candidate.timing[number]) for number, stage in enumerate(scaled.stages)]
+    ranked = [
+        (_distance_from_fault(stage, edit, limit), number, edit)
+        for number, stage in enumerate(scaled.stages)
+        for edit in _edits(stage, runs[number])
+    ]
+    for _, number, edit in sorted(ranked, key=lambda entry: entry[0]):
+        edited = list(runs[number])
+        edited[edit.replaced] = edit.new_runs
+        yield {**candidate.timing, number: timing_of(scaled.stages[number], edited)}
 
 
-def _runs(line: Line, timed: Timed) -> list[Piece]:
-    spans = zip(timed.schemes, timed.moments, timed.moments[1:], strict=False)
-    return [Piece(scheme, start, end, line.levels[scheme][1]) for scheme, start, end in spans if scheme >= 0]
+def _distance_from_fault(stage: ScaledStage, edit: _Edit, limit: TightLimit | None) -> tuple[bool, float]:
+    """Return whether an edit leaves the tank at fault alone, and how far it is from the time of the fault."""
+    if limit is None:
+        return False, edit.time
+    touches_tank = any(limit.tank in stage.rates[scheme] for scheme in edit.schemes)
+    return not touches_tank, abs(edit.time - limit.time)
 
 
-def _edits_of(line: Line, runs: Sequence[Piece]) -> Iterator[tuple[float, tuple[int, ...], slice, list[Piece]]]:
-    """When, with which schemes, which runs it replaces, and by what."""
-    for at, run in enumerate(runs):
-        here, middle = slice(at, at + 1), (run.start + run.end) / 2
-        if at:
-            yield (
-                run.start,
-                (run.scheme, runs[at - 1].scheme),
-                slice(at - 1, at + 1),
-                [runs[at - 1]._replace(end=run.end)],
-            )
-        elif runs[1:]:
-            yield run.start, (run.scheme, runs[1].scheme), slice(0, 2), [runs[1]._replace(start=run.start)]
-        for other in (scheme for scheme in line.schemes if scheme != run.scheme):
-            new, both = Piece(other, run.start, run.end, line.levels[other][1]), (run.scheme, other)
-            yield run.end, both, here, [run._replace(end=middle), new._replace(start=middle)]
-            yield middle, both, here, [new]
-            if not at:
-                yield run.start, both, here, [new._replace(end=middle), run._replace(start=middle)]
-    for scheme in line.schemes if not runs else ():
-        yield (
-            0.5,
-            (scheme,),
-            slice(0, 0),
-            [Piece(scheme, line.time_at(line.clock(1.0) / 2), 1.0, line.levels[scheme][1])],
-        )
+def _runs(stage: ScaledStage, timing: StageTiming) -> list[Piece]:
+    return [_run(stage, scheme, start, end) for scheme, start, end in timing.spans() if scheme != REST]
+
+
+def _run(stage: ScaledStage, scheme: int, start: float, end: float) -> Piece:
+    return Piece(scheme, start, end, stage.levels[scheme].most)
+
+
+def _edits(stage: ScaledStage, runs: Sequence[Piece]) -> Iterator[_Edit]:
+    if not runs:
+        for scheme in stage.schemes:
+            second_half = _run(stage, scheme, stage.time_at(stage.uptime / 2), 1.0)
+            yield _Edit(0.5, (scheme,), slice(0, 0), [second_half])
+    for position, run in enumerate(runs):
+        if len(runs) > 1:
+            yield _removal(runs, position)
+        here = slice(position, position + 1)
+        middle = (run.start + run.end) / 2
+        for scheme in stage.schemes:
+            if scheme == run.scheme:
+                continue
+            new = _run(stage, scheme, run.start, run.end)
+            both = (run.scheme, scheme)
+            yield _Edit(run.end, both, here, [run._replace(end=middle), new._replace(start=middle)])
+            yield _Edit(middle, both, here, [new])
+            if position == 0:
+                yield _Edit(run.start, both, here, [new._replace(end=middle), run._replace(start=middle)])
+
+
+def _removal(runs: Sequence[Piece], position: int) -> _Edit:
+    """The run's time goes to the run before it. That of the first run goes to the second."""
+    run = runs[position]
+    if position == 0:
+        return _Edit(run.start, (run.scheme, runs[1].scheme), slice(0, 2), [runs[1]._replace(start=run.start)])
+    before = runs[position - 1]
+    replaced = slice(position - 1, position + 1)
+    return _Edit(run.start, (run.scheme, before.scheme), replaced, [before._replace(end=run.end)])

@@ -1,11 +1,11 @@
-"""Run lengths for given orders, when the layout is not known either.
+"""Run lengths for given sequences, when the event order is not known either.
 
-One stage over few periods has few layouts, and all are tried. Otherwise the search starts from the layout of a guess,
-and exchanges coinciding moments for as long as the LP's prices say that it helps. If that does not reach the
-horizon, a small problem is tried again from other layouts.
+One stage over few periods has few event orders, and all are tried. Otherwise the search starts from the event order of
+a guess, and exchanges coinciding events for as long as the dual values say that it helps. If that does not reach the
+horizon, a small problem is tried again from other event orders.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from math import comb
@@ -13,185 +13,145 @@ from random import Random
 
 import numpy as np
 
-from psmp.campaign.search.lp.descent import MOST_EFFORT, TIE, descend
-from psmp.campaign.search.lp.line import INSTANT, Phases, Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.scaled.constants import COST_TIE, INSTANT, TIME_DIGITS
+from psmp.campaign.scaled.phases import Phases
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import PlantTiming, StageTiming
+from psmp.campaign.search.lp.descent import descend
+from psmp.campaign.search.lp.events import EventOrder, event_order_of
+from psmp.campaign.search.lp.reach_search import ReachSearch
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
-from psmp.campaign.search.lp.timing import PERIOD_END, Layout, Timing
-from psmp.solver.lp import work_of
+from psmp.campaign.search.lp.solution import LPSolution
 
-MOST_LAYOUTS_TRIED = 300
+MOST_EVENT_ORDERS = 300
+"""If there are no more event orders than this, all are tried."""
+MOST_DESCENTS = 4
+"""Where stock always counts, each event order takes many LPs, so only so many of the cheapest get them."""
 MOST_RESTARTS = 24
-MOST_EFFORT_RESTARTING = 120
-MOST_DESCENTS = 4  # of the layouts that fit, where each needs many LPs
-PATIENCE = 3  # exchanges in a row that gain nothing
+MOST_WORK_TO_RESTART = 120
+"""There is no further restart once the search for the longest reach has done this much work."""
+SHAKE_FLOOR = 0.2
+"""Before a guess is shaken, each phase is lengthened by this share of the mean, so that none stays at 0."""
+SHAKE_SPREAD = 0.7
+"""Each length is then multiplied by a log-normal factor with this sigma."""
 
 
 @dataclass(frozen=True)
-class Retimed:
-    timing: Timing
+class RetimeResult:
+    solution: LPSolution
     fits: bool
-    """Every run has its place and its length, and the last one ends at the horizon."""
+    """Whether every run has its place and its length, and the last one ends at the horizon."""
     exhaustive: bool
+    """Whether every event order was tried."""
+
+    @property  # ALIAS
+    def timing(self) -> LPSolution:  # ALIAS
+        return self.solution
 
 
-def retime(scaled: ScaledPlant, orders: Sequence[Phases], guess: Mapping[int, Timed], thorough: bool = True) -> Retimed:
-    """The cheapest lengths if the orders reach the horizon, else those that last longest."""
-    search = _Search(scaled, orders)
-    aligned = {stage: _aligned(order, guess.get(stage)) for stage, order in enumerate(orders) if order}
-
-    def descended(layout: Layout) -> Timing | None:
-        return descend(scaled, orders, layout, guess=aligned)
-
-    ordered, periods = [order for order in orders if order], len(scaled.period_ends)
-    if len(ordered) == 1 and comb(len(ordered[0]) + periods - 1, periods - 1) <= MOST_LAYOUTS_TRIED:
-        reaches = list(search.every_reach(()))
-        if fitting := [timing for reach in reaches if reach.complete and (timing := search.cheapest(reach.layout))]:
-            if scaled.is_quadratic:
-                fitting.sort(key=lambda timing: scaled.cost_of(timing.stages))
-                layouts = dict.fromkeys([layout_of(scaled, aligned), *(one.layout for one in fitting[:MOST_DESCENTS])])
-                fitting = list(filter(None, map(descended, layouts))) or fitting
-            return Retimed(_cheapest_then_latest(fitting), fits=True, exhaustive=True)
-        return Retimed(max(reaches, key=_lasting), fits=False, exhaustive=True)
-    reaches = []
-    for layout in _starting_layouts(scaled, aligned):
-        if not reaches and (timing := descended(layout)):
-            return Retimed(timing, fits=True, exhaustive=False)
-        mended = descend(scaled, orders, layout, elastic=True) if thorough else None
-        if mended and mended.objective < INSTANT and (timing := descended(mended.layout)):
-            return Retimed(timing, fits=True, exhaustive=False)
-        reaches.append(search.climb(layout))
-        if search.is_full(reaches[-1].layout) and (timing := descended(reaches[-1].layout)):
-            return Retimed(timing, fits=True, exhaustive=False)
-        if not thorough or search.effort > MOST_EFFORT_RESTARTING:
-            break
-    return Retimed(max(reaches, key=_lasting), fits=False, exhaustive=False)
+Retimed = RetimeResult  # ALIAS
+layout_of = event_order_of  # ALIAS
 
 
-def _lasting(reach: Timing) -> tuple[float, int, bool]:
-    return round(reach.end, 9), len(reach.layout), reach.limit is not None
+def retime(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool = True) -> RetimeResult:
+    """Return the cheapest run lengths if the phases can reach the horizon, or else those that last longest."""
+    aligned = {number: _aligned(of_stage, guess.get(number)) for number, of_stage in enumerate(phases) if of_stage}
+    if _has_few_event_orders(scaled, phases):
+        return _try_every_event_order(scaled, phases, aligned)
+    return _search_from_guess(scaled, phases, aligned, thorough)
 
 
-def _starting_layouts(scaled: ScaledPlant, timings: Timings) -> Iterator[Layout]:
-    """The guess's layout, and then those of the guess with its lengths shaken, always in the same way."""
-    yield layout_of(scaled, timings)
+def _has_few_event_orders(scaled: ScaledPlant, phases: Sequence[Phases]) -> bool:
+    phase_counts = [len(of_stage) for of_stage in phases if of_stage]
+    period_ends = len(scaled.period_ends) - 1
+    return len(phase_counts) == 1 and comb(phase_counts[0] + period_ends, period_ends) <= MOST_EVENT_ORDERS
+
+
+def _try_every_event_order(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming) -> RetimeResult:
+    search = ReachSearch(scaled, phases)
+    reaches = list(search.every_reach())
+    whole = [reach.event_order for reach in reaches if search.is_finished(reach)]
+    cheapest = [SequenceLP(scaled, phases, event_order).cheapest(break_ties=True) for event_order in whole]
+    fitting = [solution for solution in cheapest if solution]
+    if not fitting:
+        return RetimeResult(_furthest(reaches), fits=False, exhaustive=True)
+    if scaled.is_quadratic:
+        fitting.sort(key=lambda solution: scaled.cost_of(solution.timing))
+        starts = [event_order_of(scaled, guess), *(solution.event_order for solution in fitting[:MOST_DESCENTS])]
+        optima = [descend(scaled, phases, event_order, guess=guess) for event_order in dict.fromkeys(starts)]
+        fitting = [solution for solution in optima if solution] or fitting
+    return RetimeResult(_cheapest_then_latest(fitting), fits=True, exhaustive=True)
+
+
+def _search_from_guess(
+    scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool
+) -> RetimeResult:
+    search = ReachSearch(scaled, phases)
+    reaches: list[LPSolution] = []
+
+    def promising_event_orders() -> Iterator[EventOrder]:
+        """Yield whole event orders that may have valid lengths. Each is worked out only if those before it had none."""
+        yield event_order_of(scaled, guess)
+        for start in _starting_event_orders(scaled, guess):
+            mended = descend(scaled, phases, start, elastic=True) if thorough else None
+            if mended and mended.objective < INSTANT:
+                yield mended.event_order
+            reaches.append(search.climb(start))
+            if search.is_whole(reaches[-1].event_order):
+                yield reaches[-1].event_order
+            if not thorough or search.work_done > MOST_WORK_TO_RESTART:
+                return
+
+    for event_order in promising_event_orders():
+        if solution := descend(scaled, phases, event_order, guess=guess):
+            return RetimeResult(solution, fits=True, exhaustive=False)
+    return RetimeResult(_furthest(reaches), fits=False, exhaustive=False)
+
+
+def _furthest(reaches: Sequence[LPSolution]) -> LPSolution:
+    """Of those that last equally long, return one with the most events, and with a limit to blame."""
+    return max(reaches, key=lambda each: (round(each.end, TIME_DIGITS), len(each.event_order), each.limit is not None))
+
+
+def _cheapest_then_latest(solutions: Sequence[LPSolution]) -> LPSolution:
+    def times(solution: LPSolution) -> list[float]:
+        return [round(time, TIME_DIGITS) for timing in solution.timing.values() for time in timing.moments]
+
+    least = min(solution.objective for solution in solutions)
+    return max((each for each in solutions if each.objective <= least + COST_TIE * abs(least)), key=times)
+
+
+def _starting_event_orders(scaled: ScaledPlant, guess: PlantTiming) -> Iterator[EventOrder]:
+    """Yield the guess's event order, and then those of the guess with its lengths shaken, always in the same way."""
+    yield event_order_of(scaled, guess)
     random = Random(0)
-
-    def shaken(timed: Timed) -> Timed:
-        lengths = (np.diff(timed.moments).clip(0) + 0.2 / len(timed.schemes)) * [
-            random.lognormvariate(0, 0.7) for _ in timed.schemes
-        ]
-        return Timed(timed.schemes, (0.0, *(lengths.cumsum() / lengths.sum()).tolist()))
-
     for _ in range(MOST_RESTARTS):
-        yield layout_of(scaled, {stage: shaken(timed) for stage, timed in timings.items()})
+        yield event_order_of(scaled, {number: _shaken(timing, random) for number, timing in guess.items()})
 
 
-def layout_of(scaled: ScaledPlant, timings: Mapping[int, Timed]) -> Layout:
-    moments = [(end, PERIOD_END) for end in scaled.period_ends[:-1]]
-    moments += [(moment, stage) for stage, timed in timings.items() for moment in timed.moments[1:-1]]
-    return tuple(chain for _, chain in sorted(moments))
+def _shaken(timing: StageTiming, random: Random) -> StageTiming:
+    factors = [random.lognormvariate(0, SHAKE_SPREAD) for _ in timing.schemes]
+    lengths = (np.diff(timing.moments).clip(0) + SHAKE_FLOOR / len(timing.schemes)) * factors
+    ends = lengths.cumsum() / lengths.sum()
+    return StageTiming(timing.schemes, (0.0, *ends.tolist()))
 
 
-def _cheapest_then_latest(timings: Sequence[Timing]) -> Timing:
-    least = min(timing.objective for timing in timings)
-    tied = [timing for timing in timings if timing.objective <= least + TIE * abs(least)]
-    return max(tied, key=lambda one: [round(moment, 9) for timed in one.stages.values() for moment in timed.moments])
+def matching_starts(schemes: Sequence[int], earlier: StageTiming) -> dict[int, float]:
+    """Return when each phase but the first began in an earlier timing, for the phases that this has too."""
+    starts = {}
+    for old, new, size in SequenceMatcher(None, earlier.schemes, schemes, autojunk=False).get_matching_blocks():
+        for offset in range(size):
+            starts[new + offset] = earlier.moments[old + offset]
+    starts.pop(0, None)
+    return starts
 
 
-def matching_moments(schemes: Sequence[int], before: Timed) -> dict[int, float]:
-    """When each phase but the first began in an earlier timing, for those that it shares with this order."""
-    blocks = SequenceMatcher(None, before.schemes, schemes, autojunk=False).get_matching_blocks()
-    return {new + at: before.moments[old + at] for old, new, size in blocks for at in range(size) if new + at}
-
-
-def _aligned(order: Phases, before: Timed | None) -> Timed:
-    """A guess at an order's times: runs that it shares with the earlier timing start as they did."""
-    schemes = tuple(phase.scheme for phase in order)
-    known = {0: 0.0, len(order): 1.0} | (matching_moments(schemes, before) if before else {})
-    places = sorted(known)
-    return Timed(schemes, tuple(np.interp(range(len(order) + 1), places, [known[at] for at in places]).tolist()))
-
-
-class _Search:
-    """While it looks for the longest reach, a run may have no length, so a free run can always be added at the end."""
-
-    def __init__(self, scaled: ScaledPlant, orders: Sequence[Phases]) -> None:
-        self.scaled, self.orders = scaled, orders
-        self.effort = 0.0
-
-    def is_full(self, layout: Layout) -> bool:
-        return len(layout) == len(self.scaled.period_ends) - 1 + sum(len(order) - 1 for order in self.orders if order)
-
-    def cheapest(self, layout: Layout) -> Timing | None:
-        return SequenceLP(self.scaled, self.orders, layout).cheapest(break_ties=True) if self.is_full(layout) else None
-
-    def _longest(self, layout: Layout, preference: Layout = ()) -> Timing | None:
-        lp = SequenceLP(self.scaled, self.orders, self._with_free_runs(layout, preference), skipping=True)
-        self.effort += work_of(lp.program.size)
-        return lp.longest()
-
-    def _with_free_runs(self, layout: Layout, preference: Layout) -> Layout:
-        """Go on to each next run, until one has a least length that must be served first."""
-        running = [layout.count(stage) for stage in range(len(self.orders))]
-        added = []
-        for stage in (*preference, *(stage for stage, order in enumerate(self.orders) for _ in order)):
-            order = self.orders[stage]
-            if stage != PERIOD_END and running[stage] < len(order) - 1 and order[running[stage]].is_free:
-                running[stage] += 1
-                added.append(stage)
-        return (*layout, *added)
-
-    def _held_up(self, layout: Layout) -> list[int]:
-        """The stages in a phase with a least length, with more runs to come."""
-        return [stage for stage, order in enumerate(self.orders) if layout.count(stage) < len(order) - 1]
-
-    def _at_period_end(self, reach: Timing) -> bool:
-        return not reach.complete and reach.end >= self.scaled.period_ends[reach.layout.count(PERIOD_END)] - INSTANT
-
-    def every_reach(self, layout: Layout) -> Iterator[Timing]:
-        if reach := self._longest(layout):
-            yield reach
-            for length in range(len(layout), len(reach.layout) + 1) if self._at_period_end(reach) else ():
-                yield from self.every_reach((*reach.layout[:length], PERIOD_END))
-            for stage in self._held_up(reach.layout):
-                yield from self.every_reach((*reach.layout, stage))
-
-    def climb(self, guess: Layout) -> Timing:
-        best = current = self._longest_start(guess)
-        seen, idle = {current.layout}, 0
-        while not (best.complete and self.is_full(best.layout)) and self.effort < MOST_EFFORT:
-            layouts = [layout for layout in self._neighbours(current, idle < PATIENCE) if layout not in seen]
-            seen.update(layouts)
-            following = next(filter(None, map(self._longest, layouts)), None)
-            if following is None:
-                break
-            idle = 0 if following.end > current.end + INSTANT else idle + 1
-            current = following
-            best = current if current.end > best.end - INSTANT else best
-        return best
-
-    def _longest_start(self, guess: Layout) -> Timing:
-        """The reach of the longest beginning of the guess that is possible at all."""
-        running, cuts = [0] * len(self.orders), []
-        for at, chain in enumerate(guess):
-            if chain == PERIOD_END or not self.orders[chain][running[chain]].is_free:
-                cuts.append(at)
-            running[chain] += chain != PERIOD_END
-        cuts.append(len(guess))
-        best, low, high = None, 0, len(cuts) - 1
-        while low <= high:
-            middle = (low + high + 1) // 2
-            reach = self._longest(guess[: cuts[middle]], guess[cuts[middle] :])
-            best, low, high = (reach, middle + 1, high) if reach else (best, low, middle - 1)
-        assert best, "with no period or fixed run to get through, lasting no time is always possible"
-        return best
-
-    def _neighbours(self, reach: Timing, exchange: bool) -> Iterator[Layout]:
-        if self._at_period_end(reach):
-            ended = sum(m < reach.end - INSTANT for timed in reach.stages.values() for m in timed.moments[1:-1])
-            cut = ended + reach.layout.count(PERIOD_END)
-            yield (*reach.relaxed[:cut], PERIOD_END, *reach.relaxed[cut:])
-        if exchange:
-            yield reach.relaxed
-        yield from ((*reach.relaxed, stage) for stage in self._held_up(reach.layout))
+def _aligned(phases: Phases, earlier: StageTiming | None) -> StageTiming:
+    """Guess the phases' times. Those that the earlier timing has too start as they did, and the rest evenly between."""
+    schemes = tuple(phase.scheme for phase in phases)
+    known = {0: 0.0, len(phases): 1.0}
+    if earlier:
+        known |= matching_starts(schemes, earlier)
+    positions = sorted(known)
+    moments = np.interp(range(len(phases) + 1), positions, [known[position] for position in positions])
+    return StageTiming(schemes, tuple(moments.tolist()))

@@ -1,68 +1,93 @@
-"""The stocks that a timed schedule leads to, and whether they keep their limits."""
+"""The stocks that a timing leads to, and whether they keep their limits."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
-from psmp.campaign.search.lp.line import Rates
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant, Timings
+from psmp.campaign.scaled.constants import Rates
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.tanks import FlowSpan
+from psmp.campaign.scaled.timing import PlantTiming, pieces_of
+
+
+class Excess(NamedTuple):
+    """By how much a tank or a store passes a limit at some time in a period. Within the limit it is negative."""
+
+    period: int
+    amount: float
+
+
+class _Curve(NamedTuple):
+    """A piecewise linear stock: its breakpoints, its value at each, and its slope after each."""
+
+    times: list[float]
+    stocks: list[float]
+    slopes: list[float]
+
+    @classmethod
+    def of(cls, slope_changes: Mapping[float, float]) -> "_Curve":
+        times = sorted(slope_changes)
+        slopes = list(accumulate(slope_changes[time] for time in times))
+        rises = (slope * (end - start) for slope, (start, end) in zip(slopes, pairwise(times), strict=False))
+        return cls(times, list(accumulate(rises, initial=0.0)), slopes)
 
 
 class StockCurves:
     """What has flowed into some tanks by any time. Orders and deliveries are left out, as in the scaled plant."""
 
-    def __init__(self, scaled: ScaledPlant, timings: Timings, tanks: Iterable[int]) -> None:
-        self.scaled = scaled
-        changes = {tank: defaultdict(float, {0.0: 0.0}) for tank in tanks}
-        spans: list[tuple[float, float, Rates]] = list(scaled.outside_spans)
-        for stage, timed in timings.items():
-            line = scaled.lines[stage]
-            spans += [(start, end, line.flows(scheme, level)) for scheme, start, end, level in line.pieces(timed)]
+    def __init__(self, scaled: ScaledPlant, timing: PlantTiming, tanks: Iterable[int]) -> None:
+        self._scaled = scaled
+        spans = list(scaled.outside_spans)
+        for number, stage_timing in timing.items():
+            stage = scaled.stages[number]
+            for scheme, start, end, level in pieces_of(stage, stage_timing):
+                spans.append(FlowSpan(start, end, stage.flows(scheme, level)))
+        slope_changes = {tank: defaultdict(float, {0.0: 0.0}) for tank in tanks}
         for start, end, rates in spans:
-            for tank in rates.keys() & changes.keys():
-                changes[tank][start] += rates[tank]
-                changes[tank][end] -= rates[tank]
-        self._times = {tank: sorted(of_tank) for tank, of_tank in changes.items()}
-        self._slopes = {tank: list(accumulate(map(changes[tank].__getitem__, at))) for tank, at in self._times.items()}
-        self._stocks = {
-            tank: list(
-                accumulate(
-                    (s * (b - a) for s, (a, b) in zip(self._slopes[tank], pairwise(at), strict=False)), initial=0.0
-                )
-            )
-            for tank, at in self._times.items()
-        }
+            for tank in rates.keys() & slope_changes.keys():
+                slope_changes[tank][start] += rates[tank]
+                slope_changes[tank][end] -= rates[tank]
+        self._curves = {tank: _Curve.of(changes) for tank, changes in slope_changes.items()}
 
     def at(self, tank: int, time: float) -> float:
-        times = self._times[tank]
+        times, stocks, slopes = self._curves[tank]
         last = bisect_right(times, time) - 1
-        return self._stocks[tank][last] + self._slopes[tank][last] * (time - times[last])
+        return stocks[last] + slopes[last] * (time - times[last])
 
-    def excesses(self, tanks: Iterable[int]) -> Iterator[tuple[int, float]]:
-        """Periods, each with an amount by which one of these tanks or a store passes a limit in it, or stays within.
+    def excesses(self, tanks: Iterable[int]) -> Iterator[Excess]:
+        """Yield the excess of these tanks, and of all stores, wherever it can peak.
 
         The curves must include the stores' tanks.
         """
-        scaled, closed = self.scaled, len(self.scaled.period_ends)
+        scaled = self._scaled
+        last_period = len(scaled.period_ends) - 1
+        at_horizon = (last_period + 1, 1.0)
         for tank in tanks:
-            for period, time in (*self._corners([tank]), (closed, 1.0)):
-                stock, (low, high) = self.at(tank, time), scaled.limits_in(period, tank)
-                yield min(period, closed - 1), max(stock - high, low - stock)
+            for period, time in (*self._breakpoints([tank]), at_horizon):
+                stock = self.at(tank, time)
+                low, high = scaled.limits_in(period, tank)
+                yield Excess(min(period, last_period), max(stock - high, low - stock))
         counts = [(period + 1, scaled.period_ends[period]) for period in scaled.counted or ()]
         for shares in scaled.stores:
-            for period, time in counts or self._corners(shares):
-                yield min(period, closed - 1), self._taken(shares, period, time) - 1
+            for period, time in counts or self._breakpoints(shares):
+                yield Excess(min(period, last_period), self._room_taken(shares, period, time) - 1)
 
-    def _corners(self, tanks: Collection[int]) -> set[tuple[int, float]]:
-        """The periods and times at which one of these stocks bends, and both sides of each jump."""
-        ends, corners = self.scaled.period_ends, {(len(self.scaled.period_ends) - 1, 1.0)}
+    def _breakpoints(self, tanks: Collection[int]) -> set[tuple[int, float]]:
+        """Return the period and the time of each bend of these stocks, and of both sides of each jump."""
+        ends = self._scaled.period_ends
+        last_period = len(ends) - 1
+        points = {(last_period, 1.0)}
         for tank in tanks:
-            corners.update((min(bisect_left(ends, time), len(ends) - 1), time) for time in self._times[tank])
-            for period in filter(None, self.scaled.shipped.periods.get(tank, ())):
-                corners.update([(period - 1, ends[period - 1]), (period, ends[period - 1])])
-        return corners
+            points.update((min(bisect_left(ends, time), last_period), time) for time in self._curves[tank].times)
+            for period in self._scaled.shipped.periods.get(tank, ()):
+                if period > 0:
+                    points.update([(period - 1, ends[period - 1]), (period, ends[period - 1])])
+        return points
 
-    def _taken(self, shares: Rates, period: int, time: float) -> float:
-        levels = (self.scaled.base_level(period, tank) + self.at(tank, time) for tank in shares)
-        return sum(share * max(level, 0.0) for share, level in zip(shares.values(), levels, strict=True))
+    def _room_taken(self, shares: Rates, period: int, time: float) -> float:
+        return sum(
+            share * max(self._scaled.base_level(period, tank) + self.at(tank, time), 0.0)
+            for tank, share in shares.items()
+        )

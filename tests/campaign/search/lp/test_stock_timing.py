@@ -5,13 +5,14 @@ import pytest
 import psmp
 from psmp.campaign.check.replay import replay
 from psmp.campaign.edit.draft import Draft
-from psmp.campaign.model.schedule import Run, Step
+from psmp.campaign.model.schedule import Run, SequenceItem
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.report.draft import obstacle
+from psmp.campaign.scaled.phases import phases_of
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.search.lp.events import event_order_of
 from psmp.campaign.search.lp.needless_runs import without_needless_runs
 from psmp.campaign.search.lp.polish import polished
-from psmp.campaign.search.lp.retime import layout_of
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from tests.campaign.generated import STOCK_RULES, generate_with_rules, with_stock_rules
 
@@ -32,15 +33,15 @@ def one_line(tanks, periods, schemes=None, stage=None, **more):
 
 
 def by_hand(plant, steps):
-    steps = [Step(*step) if isinstance(step, tuple) else Step(step) for step in steps]
-    return Draft(plant).with_order("line", tuple(steps)).whole
+    steps = [SequenceItem(*step) if isinstance(step, tuple) else SequenceItem(step) for step in steps]
+    return Draft(plant).with_sequence("line", tuple(steps)).whole
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_solvers_price_a_schedule_as_the_replay_does(seed):
     plant, witness = priced(seed)
     scaled = ScaledPlant.of(plant)
-    assert scaled.cost_of(scaled.timings_from(witness)) * scaled.cost_unit == pytest.approx(replay(plant, witness).cost)
+    assert scaled.cost_of(scaled.timing_from(witness)) * scaled.cost_unit == pytest.approx(replay(plant, witness).cost)
 
 
 @pytest.mark.parametrize("counted", ["always", "period-end"])
@@ -48,7 +49,7 @@ def test_what_a_recovering_tank_is_lent_costs_nothing(counted):
     tank = {"initial": 2, "min": 5, "max": 60, "recover_by": 8, "holding_cost": 1}
     plant = one_line({"A": tank}, [{"length": 5, "demand": {"A": 1}}] * 2, stock_counted=counted)
     scaled, schedule = ScaledPlant.of(plant), {"line": [Run("A", 0, 6)]}
-    assert scaled.cost_of(scaled.timings_from(schedule)) * scaled.cost_unit == pytest.approx(
+    assert scaled.cost_of(scaled.timing_from(schedule)) * scaled.cost_unit == pytest.approx(
         replay(plant, schedule).cost
     )
 
@@ -57,22 +58,22 @@ def test_what_a_recovering_tank_is_lent_costs_nothing(counted):
 def test_stock_counted_at_period_ends_is_priced_exactly_by_the_lp(seed):
     plant, witness = priced(seed, "period-end")
     scaled = ScaledPlant.of(plant)
-    timings = scaled.timings_from(witness)
-    orders = [line.phases(timings[stage].order) for stage, line in enumerate(scaled.lines)]
-    timing = SequenceLP(scaled, orders, layout_of(scaled, timings)).cheapest()
-    replayed = replay(plant, scaled.schedule_from(timing.stages))
+    timing = scaled.timing_from(witness)
+    orders = [phases_of(line, timing[stage].sequence) for stage, line in enumerate(scaled.stages)]
+    solution = SequenceLP(scaled, orders, event_order_of(scaled, timing)).cheapest()
+    replayed = replay(plant, scaled.schedule_from(solution.timing))
     assert not replayed.faults
-    assert timing.objective * scaled.cost_unit == pytest.approx(replayed.cost - replayed.split.changeover)
+    assert solution.objective * scaled.cost_unit == pytest.approx(replayed.cost - replayed.split.changeover)
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_polishing_keeps_every_rule_and_never_costs_more(seed):
     plant, witness = priced(seed)
     scaled = ScaledPlant.of(plant)
-    costs, timings = [replay(plant, witness).cost], scaled.timings_from(witness)
+    costs, timing = [replay(plant, witness).cost], scaled.timing_from(witness)
     for _ in range(2):
-        timings = polished(scaled, scaled.pins_from({}), timings, never, most_effort=15)
-        replayed = replay(plant, scaled.schedule_from(timings))
+        timing = polished(scaled, scaled.fixed_from({}), timing, never, work_limit=15)
+        replayed = replay(plant, scaled.schedule_from(timing))
         assert not replayed.faults
         costs.append(replayed.cost)
     assert costs[0] > costs[1] >= costs[2] * (1 - 1e-12)
@@ -88,8 +89,8 @@ def test_stores_hold_even_where_more_stock_would_always_pay(seed, counted):
         tank |= {"safety_stock": 1e6, "safety_cost": 1.0}
     plant = build_plant(data, "hungry")
     scaled = ScaledPlant.of(plant)
-    timings = polished(scaled, scaled.pins_from({}), scaled.timings_from(witness), never, most_effort=10)
-    assert not replay(plant, scaled.schedule_from(timings)).faults
+    timing = polished(scaled, scaled.fixed_from({}), scaled.timing_from(witness), never, work_limit=10)
+    assert not replay(plant, scaled.schedule_from(timing)).faults
 
 
 def shared_room(counted, **more):
@@ -117,9 +118,9 @@ def test_a_full_store_is_named_as_what_stops_a_sequence(counted, lasts):
 def test_an_overfull_store_is_mended(counted):
     plant = shared_room(counted)
     scaled, broken = ScaledPlant.of(plant), {"line": [Run("A", 0, 12), Run("B", 12, 20)]}
-    timings = polished(scaled, [()], scaled.timings_from(broken), never, mend=True)
+    timing = polished(scaled, [()], scaled.timing_from(broken), never, mend=True)
     assert replay(plant, broken).faults
-    assert not replay(plant, scaled.schedule_from(timings)).faults
+    assert not replay(plant, scaled.schedule_from(timing)).faults
 
 
 def test_a_backlog_makes_no_room_in_a_store():
@@ -146,19 +147,19 @@ def test_a_run_passes_period_ends_to_be_just_in_time(counted):
         {"A": {"initial": 0, "holding_cost": 1}}, [{"length": 10}] * 5, orders=[order], stock_counted=counted
     )
     scaled = ScaledPlant.of(plant)
-    timings = polished(scaled, [()], scaled.timings_from({"line": [Run("A", 1, 3)]}), never)
-    assert scaled.cost_of(timings) * scaled.cost_unit == pytest.approx(8 if counted == "always" else 0, abs=1e-3)
+    timing = polished(scaled, [()], scaled.timing_from({"line": [Run("A", 1, 3)]}), never)
+    assert scaled.cost_of(timing) * scaled.cost_unit == pytest.approx(8 if counted == "always" else 0, abs=1e-3)
 
 
 def test_polishing_stops_when_asked():
     plant, witness = priced(4, "always")
     scaled = ScaledPlant.of(plant)
-    start, pins = scaled.timings_from(witness), scaled.pins_from({})
-    stopped, finished = (scaled.cost_of(polished(scaled, pins, start, stop)) for stop in (lambda: True, never))
+    start, fixed = scaled.timing_from(witness), scaled.fixed_from({})
+    stopped, finished = (scaled.cost_of(polished(scaled, fixed, start, stop)) for stop in (lambda: True, never))
     assert finished < stopped <= scaled.cost_of(start)
 
 
-def test_an_lp_does_not_grow_with_orders_times_tanks():
+def test_an_lp_does_not_grow_with_sequences_times_tanks():
     def size(tanks):
         names = [f"T{number}" for number in range(tanks)]
         orders = [{"tank": names[at % tanks], "time": 50 + at / tanks, "amount": 0.01} for at in range(10 * tanks)]
@@ -169,8 +170,10 @@ def test_an_lp_does_not_grow_with_orders_times_tanks():
             stores={"shed": {"tanks": names, "max": 1000}},
         )
         scaled = ScaledPlant.of(plant)
-        timings = scaled.timings_from({"line": [Run(name, at / 2, at / 2 + 0.4) for at, name in enumerate(names)]})
-        return SequenceLP(scaled, [scaled.lines[0].phases(timings[0].order)], layout_of(scaled, timings)).program.size
+        timing = scaled.timing_from({"line": [Run(name, at / 2, at / 2 + 0.4) for at, name in enumerate(names)]})
+        return SequenceLP(
+            scaled, [phases_of(scaled.stages[0], timing[0].sequence)], event_order_of(scaled, timing)
+        ).program.size
 
     assert size(80) < 12 * size(8)
 
@@ -182,7 +185,7 @@ def test_runs_that_save_nothing_are_taken_out(idle):
     plant = one_line(tanks, [{"length": 20, "demand": {"A": 2, "B": 2}}], schemes, {"idle": idle})
     length = 0.5 if idle else 2
     scaled, runs = ScaledPlant.of(plant), [Run("AB"[at % 2], 2 * at, 2 * at + length) for at in range(10)]
-    simpler = scaled.schedule_from(without_needless_runs(scaled, [()], scaled.timings_from({"line": runs}), never))
+    simpler = scaled.schedule_from(without_needless_runs(scaled, [()], scaled.timing_from({"line": runs}), never))
     replayed = replay(plant, simpler)
     assert not replayed.faults
     assert len(simpler["line"]) == 2
@@ -193,12 +196,12 @@ def test_runs_that_save_nothing_are_taken_out(idle):
 def test_taking_runs_out_keeps_the_rules_the_cost_and_what_was_fixed(seed):
     plant, witness = priced(seed, "period-end")
     scaled, name = ScaledPlant.of(plant), plant.stage_names[0]
-    start = scaled.timings_from(witness)
-    pins = scaled.pins_from({name: scaled.steps_of(start)[name][:2]})
-    simpler = without_needless_runs(scaled, pins, start, never)
+    start = scaled.timing_from(witness)
+    fixed = scaled.fixed_from({name: scaled.sequences_of(start)[name][:2]})
+    simpler = without_needless_runs(scaled, fixed, start, never)
     assert not replay(plant, scaled.schedule_from(simpler)).faults
     assert scaled.cost_of(simpler) <= scaled.cost_of(start) * (1 + 1e-9)
-    assert scaled.steps_of(simpler)[name][:2] == scaled.steps_of(start)[name][:2]
+    assert scaled.sequences_of(simpler)[name][:2] == scaled.sequences_of(start)[name][:2]
 
 
 @pytest.mark.parametrize(
@@ -231,9 +234,9 @@ def test_a_huge_price_makes_no_cost_of_rounding(key, counted):
     periods = [{"length": 7.1, "demand": {"A": 1.3}}, {"length": 3.3, "demand": {"A": 0.7}}]
     plant = one_line({"A": {"initial": 0.3, "backlog_cost": 0, key: 1e14}}, periods, schemes, stock_counted=counted)
     scaled, needed = ScaledPlant.of(plant), (7.1 * 1.3 + 3.3 * 0.7 - 0.3) / 4.7
-    exact, timings = {"line": [Run("A", 0, needed * (1 - 1e-15))]}, scaled.timings_from({"line": [Run("A", 0, 5)]})
+    exact, timing = {"line": [Run("A", 0, needed * (1 - 1e-15))]}, scaled.timing_from({"line": [Run("A", 0, 5)]})
     assert replay(plant, exact).cost == pytest.approx(needed)
-    assert scaled.cost_of(scaled.timings_from(exact)) * scaled.cost_unit == pytest.approx(needed)
-    replayed = replay(plant, scaled.schedule_from(polished(scaled, [()], timings, never)))
+    assert scaled.cost_of(scaled.timing_from(exact)) * scaled.cost_unit == pytest.approx(needed)
+    replayed = replay(plant, scaled.schedule_from(polished(scaled, [()], timing, never)))
     assert replayed.cost == pytest.approx(needed, rel=1e-4)
     assert replayed.tanks["A"].stock[-1] > 0
