@@ -19,6 +19,8 @@ FLAGS = {**ANSWERS, "1": True, "0": False}
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 LARGEST_WHOLE_NUMBER = 1e15
 """A larger number stays a float, since its last digits mean nothing."""
+DAY_NUMBER_OF_1990 = 32874
+"""A spreadsheet shows a date that has lost its format as such a number of days."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ def int_if_whole(value: float) -> float:
 
 def date_if_midnight(moment: datetime) -> date:
     return moment.date() if moment.time() == time() else moment
+
+
+def lost_date_format_advice(number: float) -> str:
+    """Return what to add to an error about a number that may be a date without its format, or else nothing."""
+    return "; if this is a date, format the column as dates" if number > DAY_NUMBER_OF_1990 else ""
 
 
 def column_letters(column: int) -> str:
@@ -135,7 +142,8 @@ class SheetCell:
         try:
             return self.conventions.moment(self.text)
         except ValueError as error:
-            raise self.error(str(error)) from None
+            number = min(number_readings(self.text).values(), default=0)
+            raise self.error(f"{error}{lost_date_format_advice(number)}") from None
 
     def number_or_date(self) -> float | date:
         """Return a time as a data file holds it."""

@@ -79,7 +79,7 @@ class NameMatcher:
 
 @dataclass(frozen=True)
 class SheetTable:
-    """A table has no empty rows or columns, and each row has a cell for each heading.
+    """A table has a cell in each row for each heading. Empty columns, and rows that hold only dashes, are left out.
 
     A *column* here is an index into a row, and need not be the cell's column in the sheet.
     """
@@ -130,8 +130,6 @@ class SheetTable:
     def _footer_label(self, row: Sequence[SheetCell]) -> SheetCell | None:
         """Return the first filled cell of a row that looks like a sum or a remark."""
         filled = [cell for cell in row if not cell.is_empty]
-        if not filled:
-            return None
         first = filled[0]
         is_alone = len(filled) == 1 and len(self.header) > 1
         is_remark = is_alone and " " in first.text and not first.is_number

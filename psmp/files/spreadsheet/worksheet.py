@@ -60,7 +60,7 @@ class Worksheet:
             values = self.values[row]
             return [SheetCell(values.get(column), self.source, row, column, conventions) for column in columns]
 
-        rows = [cells_of(row) for row, values in body.items() if not values.keys().isdisjoint(columns)]
+        rows = [cells for cells in map(cells_of, body) if not all(cell.is_empty for cell in cells)]
         return SheetTable(self.source, cells_of(header_row), rows, self.encoding_warning)
 
     def headings(self, known: Iterable[str] = ()) -> set[str]:

@@ -9,11 +9,10 @@ from typing import NamedTuple
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.dates import Calendar, span_of, spell_moment
 from psmp.files.spreadsheet import SheetCell
+from psmp.files.spreadsheet.cell import lost_date_format_advice
 
 DAY = timedelta(days=1)
 LONGEST_MONTH = timedelta(days=31)
-DAY_NUMBER_OF_1990 = 32874
-"""A spreadsheet shows a date that has lost its format as such a number, so a larger first start may be a date."""
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
 """Two times that differ by less are the same, since a sheet may hold rounded numbers."""
 
@@ -87,8 +86,7 @@ def _check_first_start(cell: SheetCell, start: float, calendar: Calendar | None)
     cause = f"the first period starts at {cell.text}, but the plant at"
     if calendar:
         raise cell.error(f"{cause} {spell_moment(calendar.start)}; add the demand until then, or change its start")
-    advice = "; if this is a date, format the column as dates" if start > DAY_NUMBER_OF_1990 else ""
-    raise cell.error(f"{cause} 0{advice}")
+    raise cell.error(f"{cause} 0{lost_date_format_advice(start)}")
 
 
 def _check_follows(cell: SheetCell, start: float, previous_end: float, calendar: Calendar | None) -> None:

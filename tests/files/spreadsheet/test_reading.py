@@ -1,8 +1,8 @@
-"""The reader of CSV, TSV and xlsx files, and the writer of workbooks."""
+"""The reader of CSV, TSV and xlsx files."""
 
 import io
 import zipfile
-from datetime import datetime
+from datetime import datetime, time
 
 import openpyxl
 import pytest
@@ -30,18 +30,23 @@ def numbers(table):
 
 
 def repacked(content, old, new):
+    """Return a workbook with some bytes of its XML replaced."""
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(out := io.BytesIO(), "w", 8) as target:
         for name in source.namelist():
             target.writestr(name, source.read(name).replace(old, new))
     return out.getvalue()
 
 
-def with_formula():
+def with_cells(length, rate):
     book = openpyxl.Workbook()
     book.active.append(["length", "P1"])
-    book.active.append([30, "=A2*2"])
+    book.active.append([length, rate])
     book.save(out := io.BytesIO())
     return out.getvalue()
+
+
+def with_formula():
+    return with_cells(30, "=A2*2")
 
 
 @pytest.mark.parametrize(
@@ -73,6 +78,9 @@ def test_sheets_as_people_save_them(read, content):
         ("length,P1\n1,1.250", {}, 1.25),
         ('length,P1\n"0,5",1.250', {}, 1250),
         ("length;P1\n1;1.250.000", {}, 1250000),
+        ("length;P1\n1;12,50,000", {}, 1250000),
+        ("length;P1\n1;(2,5)", {}, -2.5),
+        ('length;P1\n1;="007"', {}, 7),
     ],
 )
 def test_the_file_or_an_option_settles_the_decimal_mark(read, content, options, value):
@@ -99,9 +107,16 @@ def test_the_file_or_an_option_settles_the_decimal_mark(read, content, options, 
         (b"\xd0\xcf\x11\xe0 old", "old .xls workbook"),
         (with_formula()[:900], "is damaged"),
         (with_formula(), "sheet Sheet, cell B2: is a formula with no stored value"),
+        ('sep="\nlength"P1', "line 1: quotes cannot part the cells"),
+        ("length,P1\n1," + "9" * 200_000, "line 2: a cell is too long"),
+        ("length,P1\n1," + "9" * 61, "is not a number"),
+        (workbook_bytes({"A": [KNOWN, ["a", 1, datetime(2027, 3, 4)]]}), "cell C2: holds the date 2027-03-04"),
+        (workbook_bytes({"A": []}), "sheet.csv: is empty"),
+        (with_cells(1, "#REF!"), "cell B2: holds the error #REF!"),
+        (with_cells(1, time(6, 30)), "cell B2: '06:30:00' is not a number"),
         (workbook_bytes({"A": [KNOWN], "B": [KNOWN]}), "has the sheets A, B; choose one: sheet=A"),
     ],
-    ids=range(18),
+    ids=range(25),
 )
 def test_refusals_name_the_place_and_the_cause(read, content, message):
     with pytest.raises(PsmpError, match=message):
@@ -151,15 +166,63 @@ def test_a_date_that_the_file_does_not_settle_is_refused(read):
         read("length,P1\n1,03/04/2027\n1,05/04/2027").rows[0][1].moment()
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("2027-02-30", {}, "'2027-02-30' is not a date such as 2027-03-04 or 2027-03-04T06:00$"),
+        ("4 Marzo 2027", {}, "is not a date such as"),
+        ("2027-03-04T06:00:00Z", {}, "is not a date without a time zone"),
+        ("13/04/2027", {"dates": "mdy"}, "is not a date in the order mdy"),
+        ("03/04/2027", {"can_be_given": False}, "store it as a number or a date, and not as text"),
+        ("-", {}, "is empty, but a date"),
+    ],
+)
+def test_a_cell_that_is_no_date_says_why(read, text, options, message):
+    with pytest.raises(PsmpError, match=message):
+        read(f"length;P1\n1;{text}", **options).rows[0][1].moment()
+
+
+def test_a_number_must_fit_the_given_decimal_mark(read):
+    with pytest.raises(PsmpError, match=r"cell B2: '0\.5' is not a number with ',' as the decimal mark"):
+        numbers(read("length;P1\n1;0.5", decimal=","))
+
+
+def test_flags(read):
+    yes, no, other = (row[1] for row in read("length,P1\n1,YES\n1,0\n1,maybe").rows)
+    assert (yes.flag(), no.flag()) == (True, False)
+    with pytest.raises(PsmpError, match="cell B4: must be yes or no, but is 'maybe'"):
+        other.flag()
+
+
+def test_the_user_may_name_a_sheet(read):
+    content = workbook_bytes({"Old": [KNOWN, ["a", 1, 2]], "New": [KNOWN, ["a", 3, 4]]})
+    assert numbers(read(content, sheet="new")) == [[3, 4]]
+    with pytest.raises(PsmpError, match="unknown sheet 'Neww'; did you mean 'New'"):
+        read(content, sheet="Neww")
+
+
+def test_a_heading_is_ignored_before_the_column_of_that_letter(read):
+    assert [cell.text for cell in read("length,P1,B\n1,2,3", ignore=("B",)).header] == ["length", "P1"]
+    with pytest.raises(PsmpError, match="every column is ignored"):
+        read("length,P1\n1,2", ignore=("A", "p1"))
+
+
+def test_an_unknown_heading_in_a_guessed_encoding_mentions_the_guess(read):
+    with pytest.raises(PsmpError, match=r"unknown column 'Øíjen'.*\n.*is read as Windows-1252"):
+        read("length,Říjen\n1,2".encode("cp1250")).refuse_others([0], ["length"])
+
+
+def test_options_are_typed_again_as_they_were_given():
+    options = SheetOptions()
+    for word in ("totals=YES", "decimal=comma", "dates=dmy", "sheet=Week 1", "encoding=cp1250", "ignore=note"):
+        options = options.with_option(*word.split("="))
+    typed = ["totals=yes", "decimal=,", "dates=dmy", 'sheet="Week 1"', "encoding=cp1250", "ignore=note"]
+    assert options.words() == typed
+    with pytest.raises(PsmpError, match="totals must be yes or no, but is 'maybe'"):
+        options.with_option("totals", "maybe")
+
+
 def test_a_given_encoding_is_used(read):
     assert read("period,P1\nŘíjen,1".encode("cp1250"), encoding="cp1250").rows[0][0].text == "Říjen"
     with pytest.raises(PsmpError, match="unknown encoding 'rot13'"):
         read("period,P1", encoding="rot13")
-
-
-def test_written_values_come_back_as_they_were():
-    row = ["=SUM(A1)", "#N/A", 0.1 + 0.2, 7, datetime(2027, 3, 4, 6), True, None, " 007"]
-    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes([("a/b", [row]), ("A:B", [])])))
-    assert book.sheetnames == ["a b", "A B 2"]
-    assert [cell.value for cell in book["a b"][1]] == row
-    assert [cell.data_type for cell in book["a b"][1]][:3] == ["s", "s", "n"]
