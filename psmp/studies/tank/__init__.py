@@ -1,4 +1,4 @@
-"""The smallest tank between two batch sizes, and what a given one absorbs (Hasebe 1984, Chapters 3 and 4)."""
+"""This study sizes the tank between two batch sizes, or finds what one absorbs (Hasebe 1984, Chapters 3 and 4)."""
 
 from psmp.studies.study import Goal, Study, lazily
 from psmp.studies.tank.answer import TankPlan
@@ -14,7 +14,7 @@ STUDY = Study(
     outline=outline,
     goal=lambda problem: Goal("volume needed", problem.units.amount),
     enter=enter,
-    solve=lazily("psmp.studies.tank.solver:solve"),
+    solve=lazily("psmp.studies.tank.solver.method:solve"),
     check=check,
     report=report,
 )

@@ -1,4 +1,7 @@
-"""A tank, and when its outflow may start. A lag runs from the first inflow's start to the first outflow's."""
+"""The answer for a tank: its volume, and when its outflow may start.
+
+A lag is the time from the start of the first inflow to that of the first outflow.
+"""
 
 from pydantic import Field
 
@@ -6,8 +9,8 @@ from psmp.files.schema import Table
 from psmp.studies.tank.numbers import Signed
 
 
-class Leeway(Table):
-    """One line across the region that a tank absorbs."""
+class RegionLine(Table):
+    """The lags that a tank allows with one surplus: a line across the region of variations that it absorbs."""
 
     surplus: Signed
     """The errors in the batches that came in, less those in the batches that went out."""
@@ -16,9 +19,11 @@ class Leeway(Table):
 
 
 class TankPlan(Table):
+    """A tank's volume and planned lag, with the lags and variations that it allows."""
+
     volume: Signed
     lag: Signed
     earliest_lag: Signed
     latest_lag: Signed
     """A plan with any lag between these two absorbs all the stated variations."""
-    region: list[Leeway] = Field([], max_length=50)
+    region: list[RegionLine] = Field([], max_length=50)

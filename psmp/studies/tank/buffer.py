@@ -1,4 +1,4 @@
-"""A tank's duty in exact numbers: all that the formulas and the simulation have in common."""
+"""A tank's flows in exact numbers. The formulas and the simulation have nothing else in common."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,12 +12,13 @@ class Flow:
 
     batch: Fraction
     pump: Fraction | None = None
-    """None moves a batch in an instant."""
+    """The pump's rate, or None if a batch is moved in an instant."""
     early: Fraction = ZERO
     late: Fraction = ZERO
+    """How far a batch may be ahead of the plan, and behind it."""
     under: Fraction = ZERO
     over: Fraction = ZERO
-    """How far the sum of the errors in size may go, in batches."""
+    """How far the sum of the errors in size may fall below zero, and rise above it, in batches."""
 
     @property
     def varies(self) -> bool:
@@ -26,6 +27,8 @@ class Flow:
 
 @dataclass(frozen=True)
 class Buffer:
+    """What a tank must buffer: two flows with the same mean rate, and an opening hold-up."""
+
     rate: Fraction
     inflow: Flow
     outflow: Flow
@@ -34,3 +37,11 @@ class Buffer:
     @property
     def varies(self) -> bool:
         return self.inflow.varies or self.outflow.varies
+
+    def interval(self, flow: Flow) -> Fraction:
+        """Return the planned time from one of a flow's batches to the next."""
+        return flow.batch / self.rate
+
+    @property
+    def intervals(self) -> tuple[Fraction, Fraction]:
+        return self.interval(self.inflow), self.interval(self.outflow)

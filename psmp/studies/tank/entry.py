@@ -27,16 +27,20 @@ def enter(ask: Ask) -> Data:
 
 
 def ask_pumping(section: Section, rate: Fraction, is_continuous: bool) -> Data:
-    pump = None if is_continuous else section.ask(f"Pump's rate ({NONE} for instant)", NONE, partial(_parse_pump, rate))
+    """Ask for the fields of `Pumping` that apply to one side of a tank."""
+    pump = None
+    if not is_continuous:
+        pump = section.ask(f"Pump's rate ({NONE} for instant)", NONE, partial(_parse_pump, rate))
     early, late = section.ask("Longest time early, and late", "0 0", parse_pair)
     never_rests = is_continuous or (pump is not None and exact(pump) == rate)
-    prompt = "Largest total shortfall, and excess, in batches"
-    under, over = (0, 0) if never_rests else section.ask(prompt, "0 0", parse_pair)
+    if never_rests:
+        return without_blanks(pump=pump, early=early, late=late)
+    under, over = section.ask("Largest total shortfall, and excess, in batches", "0 0", parse_pair)
     return without_blanks(pump=pump, early=early, late=late, under=under, over=over)
 
 
 def ask_hold_up(section: Section) -> Data:
-    initial = section.ask("Opening hold-up", "0", lambda answer: _fitting(Quantity, _number(answer)))
+    initial = section.ask("Opening hold-up", "0", lambda answer: _validated(Quantity, _number(answer)))
     volume = section.ask(f"Volume of a given tank ({NONE} to find the smallest)", NONE, parse_optional)
     return without_blanks(initial=initial, volume=volume)
 
@@ -46,7 +50,7 @@ def without_blanks(**values: object) -> Data:
 
 
 def parse_size(answer: str) -> float | str:
-    return _fitting(Size, _number(answer))
+    return _validated(Size, _number(answer))
 
 
 def parse_optional(answer: str) -> float | str | None:
@@ -54,23 +58,25 @@ def parse_optional(answer: str) -> float | str | None:
 
 
 def parse_pair(answer: str) -> list[float | str]:
-    return [_fitting(Quantity, value) for value in parse_numbers(answer, 2)]
+    return [_validated(Quantity, value) for value in parse_numbers(answer, 2)]
 
 
 def _parse_pump(rate: Fraction, answer: str) -> float | str | None:
-    if (pump := parse_optional(answer)) and exact(pump) < rate:
+    pump = parse_optional(answer)
+    if pump and exact(pump) < rate:
         raise PsmpError(f"the pump must keep up with the production rate, {spelt(rate)}")
     return pump
 
 
 def _number(answer: str) -> float | str:
+    """Read a number. A fraction stays as text, which keeps it exact."""
     return answer if "/" in answer else parse_number(answer)
 
 
-def _fitting(kind: Any, value: float | str) -> float | str:
-    """So that a wrong number is asked for again, and not found only when the file is whole."""
+def _validated(field_type: Any, value: float | str) -> float | str:
+    """Return a value that fits a field's type. A wrong one is asked for again, not found when the file is whole."""
     try:
-        TypeAdapter(kind).validate_python(value)
+        TypeAdapter(field_type).validate_python(value)
     except ValidationError as error:
         raise PsmpError(f"it {error.errors()[0]['ctx']['error']}") from error
     return value

@@ -1,4 +1,4 @@
-"""The file of a tank between two batch sizes."""
+"""The data of a tank between two batch sizes, and the mistakes between its fields."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -24,10 +24,13 @@ class Pumping(Table):
     over: Quantity = Field(default=0.0, description="Largest total excess, in batches")
 
     def flow(self, batch: Fraction, pump: Fraction | None) -> Flow:
-        return Flow(batch, pump, *map(exact, (self.early, self.late, self.under, self.over)))
+        early, late, under, over = map(exact, (self.early, self.late, self.under, self.over))
+        return Flow(batch, pump, early=early, late=late, under=under, over=over)
 
 
 class Batches(Table):
+    """The first fields of a side. As a base class they stand before those of `Pumping` in the editor."""
+
     batch_size: Size | None = Field(default=None, description="Amount in one batch")
     continuous: bool = Field(default=False, description="A steady flow, not batches")
 
@@ -39,22 +42,25 @@ class Side(Pumping, Batches):
 class TankProblem(Problem):
     kind: Literal["tank"] = "tank"
     rate: Size = Field(description="Production per unit of time")
-    inflow: Side
-    outflow: Side
+    inflow: Side = Field(description="The batches that enter the tank")
+    outflow: Side = Field(description="The batches that leave the tank")
     initial: Quantity = Field(default=0.0, description="Opening hold-up")
     volume: Quantity | None = Field(default=None, description="A given tank; empty: the smallest")
     lag: Lag | None = Field(default=None, description="First inflow to first outflow; empty: free")
 
     @property
     def buffer(self) -> Buffer:
-        sides = self.inflow, self.outflow
-        return buffer_of(exact(self.rate), exact(self.initial), *((side, if_given(side.batch_size)) for side in sides))
+        inflow, outflow = ((side, if_given(side.batch_size)) for side in (self.inflow, self.outflow))
+        return buffer_of(exact(self.rate), exact(self.initial), inflow, outflow)
 
 
 def buffer_of(rate: Fraction, initial: Fraction, *sides: tuple[Pumping, Fraction | None]) -> Buffer:
-    """Each side comes with its batch size. One that has none is continuous, and any size would describe it."""
+    """Return the buffer between an inflow and an outflow, each given with its batch size, or None if continuous."""
+    # Batches of any size describe a continuous flow, if their pump runs at the production rate.
     any_size = next((batch for _, batch in sides if batch), rate)
-    inflow, outflow = (side.flow(batch or any_size, if_given(side.pump) if batch else rate) for side, batch in sides)
+    inflow, outflow = (
+        side.flow(batch, if_given(side.pump)) if batch else side.flow(any_size, pump=rate) for side, batch in sides
+    )
     return Buffer(rate, inflow, outflow, initial)
 
 

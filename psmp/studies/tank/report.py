@@ -1,4 +1,4 @@
-"""What RUN and PRFSOL print for a tank."""
+"""The report of a tank: what RUN and PRFSOL print."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,11 +9,11 @@ from psmp.report.table import Table, titled
 from psmp.studies.exact import exact
 from psmp.studies.tank.answer import TankPlan
 from psmp.studies.tank.buffer import Buffer, Flow
-from psmp.studies.tank.check import tightest
-from psmp.studies.tank.check.simulation import duration
+from psmp.studies.tank.charts import hold_up_chart, region_blocks
+from psmp.studies.tank.check.plan import tightest_trial
+from psmp.studies.tank.check.simulation import pumping_time
 from psmp.studies.tank.check.trials import RANDOM_RUNS, Trial
 from psmp.studies.tank.numbers import real, spelt
-from psmp.studies.tank.pictures import hold_up_chart, region_blocks
 from psmp.studies.tank.problem import TankProblem
 
 READING_THE_REGION = (
@@ -26,7 +26,7 @@ def report(problem: TankProblem, plan: TankPlan) -> Report:
     buffer, units = problem.buffer, problem.units
     header = ["Flow", titled("Batch", units.amount), titled("Every", units.time), titled("Pumped in", units.time)]
     flows = Table("Flows", header, [_flow_row("in", buffer.inflow, buffer), _flow_row("out", buffer.outflow, buffer)])
-    verdict = " ".join([_start_times(plan, units), *smaller_fails(tightest(problem, plan), plan, units)])
+    verdict = " ".join([_start_times(plan, units), *smaller_fails(tightest_trial(problem, plan), plan, units)])
     summary: list[Block] = [flows, _tank(plan, units), hold_up_chart({"tank": (buffer, plan)}, units), verdict]
     region = [*region_blocks("", buffer, plan, units), READING_THE_REGION]
     if problem.volume is not None:
@@ -42,21 +42,27 @@ def _tank(plan: TankPlan, units: Units) -> Table:
 def _flow_row(name: str, flow: Flow, buffer: Buffer) -> list[object]:
     if flow.pump == buffer.rate:
         return [name, "continuous", "", ""]
-    return [name, float(flow.batch), float(flow.batch / buffer.rate), float(duration(flow, flow.batch))]
+    return [name, float(flow.batch), float(buffer.interval(flow)), float(pumping_time(flow, flow.batch))]
 
 
 def _start_times(plan: TankPlan, units: Units) -> str:
     lag, earliest, latest = map(exact, (plan.lag, plan.earliest_lag, plan.latest_lag))
-    when = f"{spelt(abs(lag), units.time)} {'after' if lag > 0 else 'before'}" if lag else "with"
+    if lag > 0:
+        when = f"{spelt(lag, units.time)} after"
+    elif lag < 0:
+        when = f"{spelt(-lag, units.time)} before"
+    else:
+        when = "with"
     allowed = f"any lag from {spelt(earliest)} to {spelt(latest, units.time)}" if earliest < latest else "no other lag"
     volume = spelt(exact(plan.volume), units.amount)
     return f"The outflow starts {when} the inflow; a tank of {volume} allows {allowed}."
 
 
 def smaller_fails(trial: Trial, plan: TankPlan, units: Units) -> Iterator[str]:
-    """Only what the simulation shows."""
+    """Yield a sentence on whether a smaller tank would fail. It claims only what the simulation shows."""
     peak, volume = trial.highest(), exact(plan.volume)
-    reach = f"{'At worst the' if trial.buffer.varies else 'The'} hold-up reaches {spelt(peak, units.amount)}"
+    subject = "At worst the hold-up" if trial.buffer.varies else "The hold-up"
+    reach = f"{subject} reaches {spelt(peak, units.amount)}"
     if peak < volume:
         yield f"{reach} with a lag of {spelt(trial.lag, units.time)}: {spelt(volume - peak, units.amount)} to spare."
     elif not volume:
@@ -68,6 +74,8 @@ def smaller_fails(trial: Trial, plan: TankPlan, units: Units) -> Iterator[str]:
 
 
 def simulated(buffer: Buffer, plan: TankPlan, units: Units) -> str:
+    """Return a sentence on the range of the hold-up in the simulations."""
+
     def between(lowest: Fraction, highest: Fraction) -> str:
         return f"between {spelt(lowest)} and {spelt(highest, units.amount)}"
 

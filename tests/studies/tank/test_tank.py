@@ -13,18 +13,18 @@ from psmp.studies.exact import common_measure, exact
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
 from psmp.studies.tank import STUDY
-from psmp.studies.tank.answer import Leeway, TankPlan
+from psmp.studies.tank.answer import RegionLine, TankPlan
 from psmp.studies.tank.buffer import Buffer, Flow
 from psmp.studies.tank.check.steady import steady_range
 from psmp.studies.tank.check.trials import Trial, ahead, behind, on_plan
 from psmp.studies.tank.problem import Side, TankProblem
-from psmp.studies.tank.solver.formulas import Sizing
+from psmp.studies.tank.solver.formulas import TankFormulas
 from psmp.studies.validation import build_problem
 from tests.places import ROOT
 
-HAIR = Fraction(1, 10**6)
-STRAYS = {"pump": 30, "early": 2, "late": 4, "under": 0.2, "over": 0.2}
-FLEXIBLE = {"rate": 0.1, "inflow": {"batch_size": 2.8, **STRAYS}, "outflow": {"batch_size": 1.8, **STRAYS}}
+TINY = Fraction(1, 10**6)
+VARIATIONS = {"pump": 30, "early": 2, "late": 4, "under": 0.2, "over": 0.2}
+FLEXIBLE = {"rate": 0.1, "inflow": {"batch_size": 2.8, **VARIATIONS}, "outflow": {"batch_size": 1.8, **VARIATIONS}}
 
 
 def solved(**data):
@@ -53,27 +53,27 @@ buffers = st.builds(Buffer, st.just(Fraction(1)), flows(), flows(), st.just(Frac
 @settings(max_examples=80)
 @given(buffers)
 def test_the_smallest_tank_holds_and_no_smaller_one_does_at_any_lag(buffer):
-    sizing = Sizing(buffer)
-    trial = Trial(buffer, sizing.earliest_lag)
-    assert trial.lowest() >= 0 and trial.highest() == sizing.smallest_volume
-    assert replace(trial, lag=trial.lag - HAIR).lowest() < 0
-    assert replace(trial, lag=trial.lag + Fraction(2, 7)).highest() >= sizing.smallest_volume
+    formulas = TankFormulas(buffer)
+    trial = Trial(buffer, formulas.earliest_lag)
+    assert trial.lowest() >= 0 and trial.highest() == formulas.smallest_volume
+    assert replace(trial, lag=trial.lag - TINY).lowest() < 0
+    assert replace(trial, lag=trial.lag + Fraction(2, 7)).highest() >= formulas.smallest_volume
 
 
 @given(buffers, parts(20, 3))
 def test_the_allowed_lags_are_all_that_work(buffer, spare):
-    sizing = Sizing(buffer)
-    volume = sizing.smallest_volume + spare
-    latest = Trial(buffer, sizing.latest_lag(volume))
-    assert latest.highest() <= volume < replace(latest, lag=latest.lag + HAIR).highest()
-    assert sizing.volume_for(latest.lag - Fraction(1, 9)) == Trial(buffer, latest.lag - Fraction(1, 9)).highest()
+    formulas = TankFormulas(buffer)
+    volume = formulas.smallest_volume + spare
+    latest = Trial(buffer, formulas.latest_lag(volume))
+    assert latest.highest() <= volume < replace(latest, lag=latest.lag + TINY).highest()
+    assert formulas.volume_for(latest.lag - Fraction(1, 9)) == Trial(buffer, latest.lag - Fraction(1, 9)).highest()
 
 
 @given(buffers, st.integers(0, 99))
 def test_random_variations_never_overflow_or_run_dry(buffer, seed):
-    sizing = Sizing(buffer)
-    lowest, highest = Trial(buffer, sizing.earliest_lag).random_range(runs=2, seed=seed)
-    assert 0 <= lowest <= highest <= sizing.smallest_volume
+    formulas = TankFormulas(buffer)
+    lowest, highest = Trial(buffer, formulas.earliest_lag).random_range(runs=2, seed=seed)
+    assert 0 <= lowest <= highest <= formulas.smallest_volume
 
 
 @given(buffers, parts(200, 12), parts(20, 7))
@@ -85,7 +85,7 @@ def test_a_run_from_start_up_does_overflow_a_smaller_tank_and_run_dry_if_it_star
     result = solved(**FLEXIBLE)
     trial = Trial(result.problem.buffer, exact(result.answer.earliest_lag))
     assert max(level.hold_up for level in trial.run(ahead, behind)) == exact(result.answer.volume) == Fraction("7.32")
-    assert min(level.hold_up for level in replace(trial, lag=trial.lag - HAIR).run(behind, ahead)) < 0
+    assert min(level.hold_up for level in replace(trial, lag=trial.lag - TINY).run(behind, ahead)) < 0
     assert trial.random_range()[1] > max(level.hold_up for level in trial.run(on_plan, on_plan))
 
 
@@ -114,8 +114,8 @@ def test_a_given_tank_absorbs_a_region_that_ends_where_it_fails():
     assert (result.objective, result.answer.volume, len(result.answer.region)) == (7.32, 9, 7)
     for line in result.answer.region:
         surplus, buffer = exact(line.surplus), result.problem.buffer
-        assert steady_range(buffer, exact(line.earliest_lag) - HAIR, surplus)[0] < 0
-        assert steady_range(buffer, exact(line.latest_lag) + HAIR, surplus)[1] > 9
+        assert steady_range(buffer, exact(line.earliest_lag) - TINY, surplus)[0] < 0
+        assert steady_range(buffer, exact(line.latest_lag) + TINY, surplus)[1] > 9
 
 
 @pytest.mark.parametrize(
@@ -142,7 +142,7 @@ def test_no_answer_names_its_cause(changes, cause):
         ({"lag": 1e70}, "overflows"),
         ({"latest_lag": 33.0}, "overflows"),
         ({"earliest_lag": 32.08}, "outside its own range"),
-        ({"region": [Leeway(surplus=3, earliest_lag=32, latest_lag=50)]}, "in its region"),
+        ({"region": [RegionLine(surplus=3, earliest_lag=32, latest_lag=50)]}, "in its region"),
     ],
 )
 def test_the_check_refuses(changes, fault):
@@ -179,7 +179,7 @@ def test_the_default_answers_make_a_file():
 
 def test_every_key_is_in_the_manual():
     page = (ROOT / "docs" / "tank.md").read_text(encoding="utf-8")
-    keys = {key for table in (TankProblem, Side, TankPlan, Leeway) for key in table.model_fields}
+    keys = {key for table in (TankProblem, Side, TankPlan, RegionLine) for key in table.model_fields}
     assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", page)))) == set()
 
 

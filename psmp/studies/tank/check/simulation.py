@@ -1,4 +1,4 @@
-"""A tank's hold-up over time, transfer by transfer, in exact fractions."""
+"""The simulation of a tank's hold-up over time, transfer by transfer, in exact fractions."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -19,37 +19,43 @@ class Level(NamedTuple):
     hold_up: Fraction
 
 
-def duration(flow: Flow, amount: Fraction) -> Fraction:
+class HoldUpRange(NamedTuple):
+    lowest: Fraction
+    highest: Fraction
+
+
+def pumping_time(flow: Flow, amount: Fraction) -> Fraction:
     return amount / flow.pump if flow.pump else ZERO
 
 
 def transfers(flow: Flow, batches: Iterable[tuple[Fraction, Fraction]]) -> Iterator[Transfer]:
-    """Each batch is a time and an amount. One that finds the pump still running waits for it."""
-    free = None
+    """Yield a transfer for each time and amount of a batch. One that finds the pump still running waits for it."""
+    pump_free = None
     for ready, amount in batches:
-        start = ready if free is None else max(ready, free)
-        free = start + duration(flow, amount)
-        yield Transfer(start, free, amount)
+        start = ready if pump_free is None else max(ready, pump_free)
+        pump_free = start + pumping_time(flow, amount)
+        yield Transfer(start, pump_free, amount)
 
 
 def simulate(opening: Fraction, inflows: Iterable[Transfer], outflows: Iterable[Transfer]) -> list[Level]:
-    """The corners of the hold-up. Instant transfers at one moment pass straight through."""
+    """Return the corners of the hold-up's curve. Instant transfers at one moment pass straight through."""
     jumps: dict[Fraction, Fraction] = defaultdict(Fraction)
-    bends: dict[Fraction, Fraction] = defaultdict(Fraction)
-    for sign, moves in ((1, inflows), (-1, outflows)):
-        for start, end, amount in moves:
+    slope_changes: dict[Fraction, Fraction] = defaultdict(Fraction)
+    for sign, side in ((1, inflows), (-1, outflows)):
+        for start, end, amount in side:
             if start == end:
                 jumps[start] += sign * amount
             else:
                 speed = sign * amount / (end - start)
-                bends[start] += speed
-                bends[end] -= speed
+                slope_changes[start] += speed
+                slope_changes[end] -= speed
     levels, hold_up, slope, before = [], opening, ZERO, ZERO
-    for time in sorted({*jumps, *bends}):
+    for time in sorted({*jumps, *slope_changes}):
         hold_up += slope * (time - before)
         levels.append(Level(time, hold_up))
         if jump := jumps.get(time):
             hold_up += jump
             levels.append(Level(time, hold_up))
-        slope, before = slope + bends.get(time, ZERO), time
+        slope += slope_changes.get(time, ZERO)
+        before = time
     return levels

@@ -1,4 +1,4 @@
-"""The lowest and the highest hold-up once both flows keep a steady beat."""
+"""The lowest and the highest hold-up once both flows repeat at their planned intervals."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,58 +6,70 @@ from fractions import Fraction
 from itertools import product
 from math import ceil, floor
 
-from psmp.studies.tank.buffer import Buffer, Flow
-from psmp.studies.tank.check.simulation import Transfer, duration, simulate, transfers
+from psmp.studies.tank.buffer import ZERO, Buffer, Flow
+from psmp.studies.tank.check.simulation import HoldUpRange, Transfer, pumping_time, simulate, transfers
 
 MOST_BATCHES = 200
-"""In a cycle that is simulated from end to end."""
+"""A common cycle of up to this many batches is simulated from end to end, and a longer one only at its extremes."""
 
 
 @dataclass(frozen=True)
-class Beat:
+class PeriodicFlow:
+    """A flow whose batches start at equal intervals."""
+
     flow: Flow
-    first: Fraction
+    first_start: Fraction
     interval: Fraction
 
-    def around(self, start: Fraction, end: Fraction) -> tuple[Fraction, Iterator[Transfer]]:
-        """The amount moved before a stretch of time, and the transfers that touch it."""
-        done, last = (floor((time - self.first) / self.interval) for time in (start, end))
-        batches = ((self.first + number * self.interval, self.flow.batch) for number in range(done, last + 1))
-        return done * self.flow.batch, transfers(self.flow, batches)
+    def batch_at(self, time: Fraction) -> int:
+        """Return the number of the last batch that has started by a time."""
+        return floor((time - self.first_start) / self.interval)
+
+    def moved_before(self, time: Fraction) -> Fraction:
+        """Return the amount of the batches before the one at a time."""
+        return self.batch_at(time) * self.flow.batch
+
+    def transfers_between(self, start: Fraction, end: Fraction) -> Iterator[Transfer]:
+        numbers = range(self.batch_at(start), self.batch_at(end) + 1)
+        return transfers(self.flow, ((self.first_start + n * self.interval, self.flow.batch) for n in numbers))
 
     @property
-    def corners(self) -> set[Fraction]:
-        return {self.first, self.first + duration(self.flow, self.flow.batch)}
+    def pump_switches(self) -> set[Fraction]:
+        """The times at which the pump starts and stops for the first batch."""
+        return {self.first_start, self.first_start + pumping_time(self.flow, self.flow.batch)}
 
 
-def steady_range(
-    buffer: Buffer, lag: Fraction, surplus: Fraction, most_batches: int = MOST_BATCHES
-) -> tuple[Fraction, Fraction]:
-    """Over the two flows' common cycle, after errors in size have left a surplus in the tank."""
-    inflow = Beat(buffer.inflow, Fraction(0), buffer.inflow.batch / buffer.rate)
-    outflow = Beat(buffer.outflow, lag, buffer.outflow.batch / buffer.rate)
-    ratio, both_run = inflow.interval / outflow.interval, max(inflow.first, outflow.first)
+def steady_range(buffer: Buffer, lag: Fraction, surplus: Fraction, most_batches: int = MOST_BATCHES) -> HoldUpRange:
+    """Return the range over the two flows' common cycle, after errors in size have left a surplus in the tank."""
+    inflow = PeriodicFlow(buffer.inflow, ZERO, buffer.interval(buffer.inflow))
+    outflow = PeriodicFlow(buffer.outflow, lag, buffer.interval(buffer.outflow))
+    ratio = inflow.interval / outflow.interval
     if ratio.numerator + ratio.denominator <= most_batches:
-        stretches = [(both_run, both_run + ratio.denominator * inflow.interval)]
+        both_running = max(inflow.first_start, outflow.first_start)
+        stretches = [(both_running, both_running + ratio.denominator * inflow.interval)]
     else:
-        stretches = [(time, time) for time in {*_meetings(inflow, outflow), *_meetings(outflow, inflow)}]
-    seen = []
+        moments = {*_closest_switches(inflow, outflow), *_closest_switches(outflow, inflow)}
+        stretches = [(moment, moment) for moment in moments]
+    hold_ups = []
     for start, end in stretches:
-        (came, coming), (went, going) = inflow.around(start, end), outflow.around(start, end)
-        levels = simulate(buffer.initial + surplus + came - went, coming, going)
-        seen += [level.hold_up for level in levels if start <= level.time <= end]
-    return min(seen), max(seen)
+        opening = buffer.initial + surplus + inflow.moved_before(start) - outflow.moved_before(start)
+        levels = simulate(opening, inflow.transfers_between(start, end), outflow.transfers_between(start, end))
+        hold_ups += [level.hold_up for level in levels if start <= level.time <= end]
+    return HoldUpRange(min(hold_ups), max(hold_ups))
 
 
-def _meetings(one: Beat, other: Beat) -> Iterator[Fraction]:
-    """The moments at which a pump starts or stops nearest to a start or a stop of the other.
+def _closest_switches(one: PeriodicFlow, other: PeriodicFlow) -> Iterator[Fraction]:
+    """Yield the moments at which one pump starts or stops nearest to a start or a stop of the other.
 
-    From one such meeting to the next, the hold-up at the pump's starts (or stops) changes in proportion to their
-    place in the other's beat. So a cycle of any length has its extremes at these few moments.
+    Between two such moments, the hold-up at the pump's starts (or stops) changes in proportion to their place in the
+    other's interval. So a cycle of any length has its extremes at these few moments.
     """
     ratio = one.interval / other.interval
-    batches, tick = ratio.denominator, other.interval / ratio.denominator
-    for corner, target, ticks_after in product(one.corners, other.corners, (-1, 0, 1)):
-        number = (ticks_after - floor((corner - target) / tick)) * pow(ratio.numerator, -1, batches) % batches
-        cycles_to_wait = max(ceil((other.first - corner) / (batches * one.interval)), 0)
-        yield corner + (number + cycles_to_wait * batches) * one.interval
+    batches = ratio.denominator
+    tick = other.interval / batches
+    # Each batch falls `ratio.numerator` ticks later in the other's interval, so the modular inverse finds the batch.
+    batches_per_tick = pow(ratio.numerator, -1, batches)
+    for switch, target, ticks_after in product(one.pump_switches, other.pump_switches, (-1, 0, 1)):
+        number = (ticks_after - floor((switch - target) / tick)) * batches_per_tick % batches
+        cycles_to_wait = max(ceil((other.first_start - switch) / (batches * one.interval)), 0)
+        yield switch + (number + cycles_to_wait * batches) * one.interval

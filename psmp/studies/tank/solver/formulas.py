@@ -10,7 +10,9 @@ from psmp.studies.tank.buffer import ZERO, Buffer, Flow
 
 
 @dataclass(frozen=True)
-class Sizing:
+class TankFormulas:
+    """The closed forms for the tank between two given flows."""
+
     buffer: Buffer
 
     @cached_property
@@ -21,22 +23,24 @@ class Sizing:
     @cached_property
     def busiest(self) -> Fraction:
         """The share of the time for which the slower pump runs: the thesis's b."""
-        return max(self.busy(self.buffer.inflow), self.busy(self.buffer.outflow))
+        return max(self.busy_share(self.buffer.inflow), self.busy_share(self.buffer.outflow))
 
-    def busy(self, flow: Flow) -> Fraction:
+    def busy_share(self, flow: Flow) -> Fraction:
         return self.buffer.rate / flow.pump if flow.pump else ZERO
 
     def swing(self, flow: Flow) -> Fraction:
-        """How far a flow runs ahead of a steady one, less what keeping step with the other flow saves."""
-        return (1 - self.busy(flow)) * flow.batch - (1 - self.busiest) * self.measure
+        """Return how far a flow runs ahead of a steady one, less what keeping step with the other flow saves."""
+        return (1 - self.busy_share(flow)) * flow.batch - (1 - self.busiest) * self.measure
 
     @property
     def shortfall(self) -> Fraction:
+        """The most that errors in size take off the hold-up."""
         inflow, outflow = self.buffer.inflow, self.buffer.outflow
         return inflow.under * inflow.batch + outflow.over * outflow.batch
 
     @property
     def excess(self) -> Fraction:
+        """The most that errors in size add to the hold-up."""
         inflow, outflow = self.buffer.inflow, self.buffer.outflow
         return inflow.over * inflow.batch + outflow.under * outflow.batch
 
@@ -47,25 +51,30 @@ class Sizing:
 
     @property
     def lengthening(self) -> Fraction:
+        """The most that delays add to the lag."""
         return self.buffer.inflow.early + self.buffer.outflow.late
 
     def cover(self, amount: Fraction) -> Fraction:
-        """The production that a stock, or free room, bridges. Part of a measure counts only while it is pumped."""
+        """Return the production that a stock or free room bridges. Part of a measure counts only while it is pumped."""
         part = amount % self.measure
         return amount - part + self.busiest * part
 
     def amount_to_cover(self, production: Fraction) -> Fraction:
-        """The inverse of `cover`: the braces of Eq. 3-35."""
+        """Return the inverse of `cover`: the braces of Eq. 3-35."""
         whole = floor(production / self.measure) * self.measure
         part = production - whole
-        return whole + (min(part / self.busiest, self.measure) if self.busiest else self.measure * bool(part))
+        if not part:
+            return whole
+        if not self.busiest:
+            return whole + self.measure
+        return whole + min(part / self.busiest, self.measure)
 
     def dry_lag(self, surplus: Fraction) -> Fraction:
-        """Eq. 4-11a: with any shorter lag the tank runs dry."""
+        """Return the lag below which the tank runs dry (Eq. 4-11a)."""
         return (self.swing(self.buffer.outflow) - self.cover(self.buffer.initial + surplus)) / self.buffer.rate
 
     def full_lag(self, volume: Fraction, surplus: Fraction) -> Fraction:
-        """Eq. 4-11b: with any longer lag it overflows."""
+        """Return the lag above which the tank overflows (Eq. 4-11b)."""
         return (self.cover(volume - self.buffer.initial - surplus) - self.swing(self.buffer.inflow)) / self.buffer.rate
 
     @cached_property
@@ -76,13 +85,19 @@ class Sizing:
         return self.full_lag(volume, self.excess) - self.lengthening
 
     def backlog(self, lag: Fraction) -> Fraction:
-        """The production that the free room must bridge. At the earliest lag it is Q of Eq. 4-13, in measures."""
+        """Return the production that the free room must bridge. At the earliest lag it is Eq. 4-13's Q measures."""
         return (lag + self.lengthening) * self.buffer.rate + self.swing(self.buffer.inflow)
 
     def volume_for(self, lag: Fraction) -> Fraction:
-        """Eq. 4-13, except that an opening hold-up which is drawn down first needs no room for errors above it."""
+        """Return the smallest volume for a lag.
+
+        This is Eq. 4-13, except that an opening hold-up which is drawn down first needs no room for errors above it.
+        """
         return self.buffer.initial + max(self.excess + self.amount_to_cover(self.backlog(lag)), ZERO)
 
     @property
     def smallest_volume(self) -> Fraction:
         return self.volume_for(self.earliest_lag)
+
+
+Sizing = TankFormulas  # ALIAS
