@@ -5,7 +5,6 @@ from random import Random
 import pulp
 import pytest
 
-from psmp.solver import milp
 from psmp.solver.budget import Budget
 from psmp.solver.milp import MilpOptions, Program, solve_milp
 
@@ -43,9 +42,9 @@ def test_a_node_limit_proves_nothing(sense):
 
 
 @SENSES
-@pytest.mark.parametrize("limits", [({"time_limit": 1e-9}, {}), ({}, {"seconds": 0.0})])
-def test_no_time_at_all_proves_nothing(sense, limits):
-    assert_sound(solve_milp(market_split(sense), Budget(**limits[0]), **limits[1]), sense)
+@pytest.mark.parametrize("budget", [Budget(1e-9), Budget().for_step(0.0, None)])
+def test_no_time_at_all_proves_nothing(sense, budget):
+    assert_sound(solve_milp(market_split(sense), budget), sense)
 
 
 @SENSES
@@ -67,8 +66,8 @@ def test_a_cancel_keeps_the_start_and_no_bound_of_the_starts_own_search(sense, c
 
 def test_the_time_limit_ends_the_search_at_the_first_look_at_the_clock(monkeypatch):
     seen = []
-    monkeypatch.setattr(milp, "monotonic", lambda: 1000.0 * len(seen))
-    solution = solve_milp(market_split(), Budget(), seconds=4500, on_progress=lambda *best: seen.append(best))
+    monkeypatch.setattr(Budget, "elapsed", property(lambda _: 1000.0 * len(seen)))
+    solution = solve_milp(market_split(), Budget(4500), on_progress=lambda *best: seen.append(best))
     assert_sound(solution, pulp.LpMinimize)
     assert 5 <= len(seen) <= 7
 

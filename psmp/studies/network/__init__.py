@@ -1,56 +1,28 @@
-"""Multipurpose batch plants: a recipe network on shared units."""
+"""This study schedules a multipurpose batch plant: a recipe network on shared units."""
 
-from psmp.files.paths import EVERY
-from psmp.report.table import counted
 from psmp.studies.network.answer import Schedule
 from psmp.studies.network.check import check
 from psmp.studies.network.entry import enter
-from psmp.studies.network.pinning import HELP, pins
-from psmp.studies.network.problem import Network
+from psmp.studies.network.pinning import HELP, pinning_changes
+from psmp.studies.network.problem import Network, goal, outline
 from psmp.studies.network.recipe import remarks
 from psmp.studies.network.report import report
 from psmp.studies.network.validation import mistakes
-from psmp.studies.study import Goal, Study, lazily
-
-
-def _outline(network: Network) -> str:
-    sizes = {"task": len(network.tasks), "unit": len(network.equipment), "material": len(network.materials)}
-    return ", ".join(counted(size, noun) for noun, size in sizes.items())
-
-
-def _goal(network: Network) -> Goal:
-    if network.goal == "makespan":
-        return Goal("makespan", network.units.time)
-    return Goal("profit", network.units.cost, is_maximised=True)
-
+from psmp.studies.study import Study, lazily
 
 STUDY: Study[Network, Schedule] = Study(
     problem=Network,
     answer=Schedule,
     mistakes=mistakes,
-    outline=_outline,
-    goal=_goal,
+    outline=outline,
+    goal=goal,
     enter=enter,
-    solve=lazily("psmp.studies.network.solver:solve"),
+    solve=lazily("psmp.studies.network.solver.method:solve"),
     check=check,
     report=report,
     methods=("auto", "grid", "events"),
-    references={
-        "materials": [
-            *(("tasks", EVERY, key, EVERY) for key in ("inputs", "outputs", "ready")),
-            ("orders", EVERY, "material"),
-        ],
-        "tasks": [
-            ("equipment", EVERY, "tasks", EVERY),
-            ("equipment", EVERY, "changeovers", EVERY),
-            ("equipment", EVERY, "changeovers", EVERY, EVERY),
-            ("pinned", EVERY, "task"),
-        ],
-        "equipment": [("pinned", EVERY, "unit")],
-        "utilities": [("tasks", EVERY, "utilities", EVERY, EVERY)],
-    },
     remarks=remarks,
-    by_hand=pins,
+    by_hand=pinning_changes,
     by_hand_help=HELP,
-    model=lazily("psmp.studies.network.solver:model_of"),
+    model=lazily("psmp.studies.network.solver.export:exported_model"),
 )

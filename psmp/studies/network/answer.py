@@ -1,4 +1,4 @@
-"""A network's schedule."""
+"""The answer for a network: a schedule of batches."""
 
 from typing import Annotated
 
@@ -27,6 +27,7 @@ class Batch(Table):
 
     @property
     def emptied(self) -> float:
+        """The time at which the last of the batch leaves its unit."""
         return max([self.end, *(wait.until for wait in self.waits)])
 
 

@@ -1,38 +1,51 @@
-"""MANUAL and `--fix`: batches that the planner pins, for one run."""
+"""The words of MANUAL and `--fix`, which pin batches for one run."""
 
 import re
 from collections.abc import Sequence
 
 from psmp.errors import PsmpError, pick
 from psmp.files.answers import parse_number
+from psmp.files.paths import Data
 from psmp.files.quoting import split_outside_quotes, unquote
-from psmp.files.toml_writing import inline
+from psmp.files.toml.writing import inline
 from psmp.studies.network.problem import Network
 
 HELP = (
     "MANUAL reactor1 R1@0 R2@2:60  pin R1 at time 0 and a batch of 60 of R2 at 2, and solve the rest\n"
     "MANUAL heater heat@0 still distil@6  pin batches on several units"
 )
-FORM = "give a unit and then its batches as TASK@START or TASK@START:SIZE"
+USAGE = "give a unit and then its batches as TASK@START or TASK@START:SIZE"
+BATCH = re.compile(r"(?P<task>.+)@(?P<start>[^@:]+)(?::(?P<size>[^@:]+))?")
 
 
-def pins(network: Network, words: Sequence[str]) -> list[str]:
-    """From `UNIT TASK@START:SIZE ...`, or `UNIT=TASK@START:SIZE,...`."""
+def pinning_changes(network: Network, words: Sequence[str]) -> list[str]:
+    """Return the `PATH=VALUE` changes for `UNIT TASK@START:SIZE ...`, or for `UNIT=TASK@START:SIZE,...`."""
     changes: list[str] = []
-    unit, is_bare = None, False
-    for word in (part.strip() for typed in words for part in split_outside_quotes(typed, "=") if part.strip()):
-        batch = re.fullmatch(r"(.+)@([^@:]+)(?::([^@:]+))?", word)
+    unit, awaits_batch = None, False
+    for word in _split_at_equals(words):
+        batch = BATCH.fullmatch(word)
         if unquote(word) in network.equipment or not batch:
-            if is_bare:
-                raise PsmpError(f"'{word}' has no start; {FORM}")
-            unit, is_bare = pick("unit", unquote(word), network.equipment), True
+            if awaits_batch:
+                raise PsmpError(f"'{word}' has no start; {USAGE}")
+            unit, awaits_batch = pick("unit", unquote(word), network.equipment), True
         elif unit is None:
-            raise PsmpError(f"'{word}' has no unit; {FORM}")
+            raise PsmpError(f"'{word}' has no unit; {USAGE}")
         else:
-            task = pick(f"task of {unit}", unquote(batch[1]), network.equipment[unit].tasks)
-            pin = {"unit": unit, "task": task, "start": parse_number(batch[2])}
-            changes.append(f"pinned.+={inline(pin | ({'size': parse_number(batch[3])} if batch[3] else {}))}")
-            is_bare = False
-    if is_bare or not changes:
-        raise PsmpError(FORM)
+            changes.append(f"pinned.+={inline(_pin(network, unit, batch))}")
+            awaits_batch = False
+    if awaits_batch or not changes:
+        raise PsmpError(USAGE)
     return changes
+
+
+def _split_at_equals(words: Sequence[str]) -> list[str]:
+    parts = [part.strip() for word in words for part in split_outside_quotes(word, "=")]
+    return [part for part in parts if part]
+
+
+def _pin(network: Network, unit: str, batch: re.Match[str]) -> Data:
+    task = pick(f"task of {unit}", unquote(batch["task"]), network.equipment[unit].tasks)
+    pin: Data = {"unit": unit, "task": task, "start": parse_number(batch["start"])}
+    if batch["size"]:
+        pin["size"] = parse_number(batch["size"])
+    return pin

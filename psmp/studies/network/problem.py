@@ -1,23 +1,48 @@
-"""A multipurpose batch plant: a state-task network, and the units that its tasks share."""
+"""The data of a multipurpose batch plant: a state-task network, and the units that its tasks share."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from psmp.errors import unknown
+from psmp.files.declarations import Refers
+from psmp.files.paths import Data, Location, value_at
+from psmp.files.references import entry_names
 from psmp.files.schema import Name, Problem, Table
+from psmp.report.table import counted
 from psmp.studies.exact import ExactAmount, ExactLength
+from psmp.studies.study import Goal
 
 LARGEST = 1e9
 SMALLEST = 1e-3
+"""Batch times and sizes are kept within this range, since HiGHS's tolerances are absolute."""
 MOST_ENTRIES = 200
+"""The most materials, tasks, units or utilities."""
 MOST_DATED = 1000
+"""The most orders, pins, or down times of a unit."""
 
 Quantity = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False)]
 Size = Annotated[float, Field(ge=SMALLEST, le=LARGEST, allow_inf_nan=False)]
 Price = Annotated[float, Field(ge=-LARGEST, le=LARGEST, allow_inf_nan=False)]
 Share = Annotated[float, Field(ge=1e-6, le=1e6, allow_inf_nan=False)]
-Window = Annotated[list[Quantity], Field(min_length=2, max_length=2)]
+DownTime = Annotated[list[Quantity], Field(min_length=2, max_length=2)]
+
+
+def _unknown_pinned_task(data: Data, location: Location, name: str) -> str | None:
+    """Word the mistake so that it offers only the tasks of the pin's own unit."""
+    unit = value_at(data, (*location[:-1], "unit"))
+    tasks = entry_names(value_at(data, ("equipment", unit, "tasks"))) if isinstance(unit, str) else []
+    return unknown(f"task of {unit}", name, tasks) if tasks else None
+
+
+MaterialName = Annotated[Name, Refers("materials", what="material")]
+OutputName = Annotated[Name, Refers("outputs", what="output", is_local=True)]
+UtilityName = Annotated[Name, Refers("utilities", what="utility")]
+UnitName = Annotated[Name, Refers("equipment", what="unit")]
+TaskName = Annotated[Name, Refers("tasks", what="task")]
+OwnTaskName = Annotated[Name, Refers("tasks", what="task of this unit", is_local=True)]
+PinnedTaskName = Annotated[Name, Refers("tasks", what="task", complaint=_unknown_pinned_task)]
 
 
 class Material(Table):
@@ -30,63 +55,72 @@ class Material(Table):
 
     @property
     def room(self) -> float | None:
+        """The most that the store holds, or None if it is unlimited."""
         return self.max if self.storage == "tank" else 0.0
 
     @property
     def may_wait(self) -> bool:
+        """Whether the material may stay in the unit that made it."""
         return self.storage == "none" or self.waits_in_unit
 
 
 class Utility(Table):
-    price: Quantity = Field(0.0, description="for each amount used")
+    price: Quantity = Field(0.0, description="paid for each amount used")
     max: Quantity | None = Field(None, description="the greatest load, per unit of time")
 
 
 class UtilityUse(Table):
-    per_batch: dict[Name, Quantity] = Field(default_factory=dict)
-    per_amount: dict[Name, Quantity] = Field(default_factory=dict)
+    per_batch: dict[UtilityName, Quantity] = Field(default_factory=dict, description="used by each batch")
+    per_amount: dict[UtilityName, Quantity] = Field(default_factory=dict, description="used for each amount of batch")
 
 
 class Task(Table):
-    inputs: dict[Name, Share] = Field(default_factory=dict, description="shares of the batch")
-    outputs: dict[Name, Share] = Field(default_factory=dict, description="shares of the batch")
-    ready: dict[Name, ExactLength] = Field(default_factory=dict, description="outputs that appear before the end")
-    utilities: UtilityUse = UtilityUse()
+    inputs: dict[MaterialName, Share] = Field(default_factory=dict, description="shares of the batch that are taken")
+    outputs: dict[MaterialName, Share] = Field(default_factory=dict, description="shares of the batch that are made")
+    ready: dict[OutputName, ExactLength] = Field(default_factory=dict, description="outputs that appear before the end")
+    utilities: UtilityUse = Field(UtilityUse(), description="what a batch uses of each utility")
 
 
 class Duty(Table):
     """A task as one unit does it."""
 
-    time: ExactLength = Field(description="of a batch, whatever its size")
-    time_per_amount: Quantity = Field(0.0, description="added for each amount in the batch")
+    time: ExactLength = Field(description="the time of a batch, whatever its size")
+    time_per_amount: Quantity = Field(0.0, description="time added for each amount in the batch")
     min: Quantity | None = Field(None, description="least batch, if not the unit's")
     max: Size | None = Field(None, description="largest batch, if not the unit's")
     cleaning: ExactAmount = Field(0.0, description="time after each batch")
-    cost: Quantity = Field(0.0, description="of each batch")
+    cost: Quantity = Field(0.0, description="the cost of each batch")
 
 
 class Unit(Table):
     min: Quantity = Field(0.0, description="least batch")
     max: Size = Field(description="largest batch")
-    tasks: dict[Name, Duty] = Field(min_length=1, description="What the unit can do")
-    changeovers: dict[Name, dict[Name, ExactAmount]] = Field(default_factory=dict, description="from task, to task")
-    down: list[Window] = Field(default_factory=list, max_length=MOST_DATED, description="times out of use")
+    tasks: dict[TaskName, Duty] = Field(min_length=1, description="What the unit can do")
+    changeovers: dict[OwnTaskName, dict[OwnTaskName, ExactAmount]] = Field(
+        default_factory=dict, description="time from one task to another"
+    )
+    down: list[DownTime] = Field(default_factory=list, max_length=MOST_DATED, description="times out of use")
 
     def sizes(self, task: str) -> tuple[float, float]:
+        """Return the least and the largest batch of a task on this unit."""
         duty = self.tasks[task]
-        return self.min if duty.min is None else duty.min, self.max if duty.max is None else duty.max
+        least = self.min if duty.min is None else duty.min
+        most = self.max if duty.max is None else duty.max
+        return least, most
 
 
 class Order(Table):
-    material: Name
-    amount: Size
+    material: MaterialName = Field(description="what is ordered")
+    amount: Size = Field(description="how much is ordered")
     due: Quantity | None = Field(None, description="when it is taken; the end if empty")
 
 
 class Pin(Table):
-    unit: Name
-    task: Name
-    start: Quantity
+    """A batch that the schedule must have."""
+
+    unit: UnitName = Field(description="where the batch runs")
+    task: PinnedTaskName = Field(description="one of that unit's tasks")
+    start: Quantity = Field(description="when the batch starts")
     size: Quantity | None = Field(None, description="chosen by the solver if empty")
 
 
@@ -108,5 +142,18 @@ class Network(Problem):
     )
 
     def duties(self) -> Iterator[tuple[str, str, Duty]]:
-        """Each unit's name with that of each task that it can do."""
-        return ((name, task, duty) for name, unit in self.equipment.items() for task, duty in unit.tasks.items())
+        """Yield the name of each unit with that of each task that it can do, and how it does it."""
+        for name, unit in self.equipment.items():
+            for task, duty in unit.tasks.items():
+                yield name, task, duty
+
+
+def outline(network: Network) -> str:
+    sizes = {"task": len(network.tasks), "unit": len(network.equipment), "material": len(network.materials)}
+    return ", ".join(counted(size, noun) for noun, size in sizes.items())
+
+
+def goal(network: Network) -> Goal:
+    if network.goal == "makespan":
+        return Goal("makespan", network.units.time)
+    return Goal("profit", network.units.cost, is_maximised=True)

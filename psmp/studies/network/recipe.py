@@ -1,77 +1,115 @@
-"""The recipe network, drawn a task at a time in the order in which material flows."""
+"""The diagram of the recipe network, a task at a time as material flows, and remarks on what the network lacks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Set
 from itertools import zip_longest
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from psmp.report.blocks import Block, Diagram
 from psmp.report.table import pad
 from psmp.studies.exact import exact
-from psmp.studies.network.problem import Network
+from psmp.studies.network.problem import Network, Task
+
+RECYCLED = "↺"
+CONNECTOR_WIDTH = 4
+
+
+class _Row(NamedTuple):
+    """One line of a task's drawing, from left to right."""
+
+    input: str
+    join: str
+    task: str
+    fork: str
+    output: str
+    unit: str
 
 
 def remarks(network: Network) -> list[Block]:
-    notes: list[Block] = [recipe_diagram(network)]
+    """Return what the listing of a network's data shows after its tables."""
+    blocks: list[Block] = [recipe_diagram(network)]
     done = {task for _, task, _ in network.duties()}
-    if unplaced := [name for name in network.tasks if name not in done]:
-        notes.append(f"No unit does {', '.join(unplaced)}.")
+    if without_unit := [name for name in network.tasks if name not in done]:
+        blocks.append(f"No unit does {', '.join(without_unit)}.")
     made = {name for task in done for name in network.tasks[task].outputs}
     used = {name for task in done for name in network.tasks[task].inputs}
-    if absent := [n for n, m in network.materials.items() if n in used - made and not m.feed and not m.initial]:
-        notes.append(f"Nothing supplies {', '.join(absent)}: give `initial`, or `feed = true`.")
-    return notes
+    lacking = used - made - _available_at_start(network)
+    if names := [name for name in network.materials if name in lacking]:
+        blocks.append(f"Nothing supplies {', '.join(names)}: give `initial`, or `feed = true`.")
+    return blocks
 
 
 def recipe_diagram(network: Network) -> Diagram:
-    order = _in_order_of_flow(network)
-    rows = [row for at, name in enumerate(order) for row in _task_rows(network, name, order[: at + 1])]
-    widths = [max(cell_len(row[column]) for row in rows) for column in range(5)]
+    rows: list[_Row] = []
+    upstream: set[str] = set()
+    for name in _tasks_as_material_flows(network):
+        upstream.update(network.tasks[name].inputs)
+        rows += _task_rows(network, name, upstream)
+    input_width = max(cell_len(row.input) for row in rows)
+    task_width = max(cell_len(row.task) for row in rows)
+    output_width = max(cell_len(row.output) for row in rows)
     lines = []
-    for taken, joint, task, fork, made, unit in rows:
-        box = task.center(len(task) + widths[2] - cell_len(task), "─" if task else " ")
-        lines.append(f"  {pad(taken, widths[0], right=True)}{joint}{box}{fork}{pad(made, widths[4])}  {unit}".rstrip())
-    return Diagram("Recipe network" + " (↺ is recycled)" * any("↺" in row[4] for row in rows), lines)
+    for row in rows:
+        # `center` counts characters, and a wide character takes two cells.
+        box = row.task.center(len(row.task) + task_width - cell_len(row.task), "─" if row.task else " ")
+        taken, made = pad(row.input, input_width, right=True), pad(row.output, output_width)
+        lines.append(f"  {taken}{row.join}{box}{row.fork}{made}  {row.unit}".rstrip())
+    title = "Recipe network"
+    if any(RECYCLED in row.output for row in rows):
+        title += f" ({RECYCLED} is recycled)"
+    return Diagram(title, lines)
 
 
-def _in_order_of_flow(network: Network) -> list[str]:
-    there = {name for name, material in network.materials.items() if material.feed or material.initial}
-    left, order = dict(network.tasks), []
-    while left:
-        name = next((name for name, task in left.items() if there.issuperset(task.inputs)), next(iter(left)))
-        there.update(left.pop(name).outputs)
-        order.append(name)
-    return order
+def _available_at_start(network: Network) -> set[str]:
+    return {name for name, material in network.materials.items() if material.feed or material.initial}
 
 
-def _task_rows(network: Network, name: str, so_far: list[str]) -> Iterator[tuple[str, ...]]:
+def _tasks_as_material_flows(network: Network) -> list[str]:
+    """Return the tasks, each after those that make its inputs, as far as recycles allow."""
+    available, waiting, sorted_tasks = _available_at_start(network), dict(network.tasks), []
+    while waiting:
+        ready = (name for name, task in waiting.items() if available.issuperset(task.inputs))
+        name = next(ready, next(iter(waiting)))
+        available.update(waiting.pop(name).outputs)
+        sorted_tasks.append(name)
+    return sorted_tasks
+
+
+def _task_rows(network: Network, name: str, upstream: Set[str]) -> Iterator[_Row]:
+    """Yield a task's rows. `upstream` has the materials that it and the tasks before it take."""
     task = network.tasks[name]
-    upstream = {material for earlier in so_far for material in network.tasks[earlier].inputs}
-    marks = {
-        material: (f" at {float(exact(task.ready[material])):g}" if material in task.ready else "")
-        + " ↺" * (material in upstream)
-        for material in task.outputs
-    }
-    taken, made = _shares(task.inputs, {}), _shares(task.outputs, marks)
+    inputs = [_with_share(material, share) for material, share in task.inputs.items()]
+    outputs = [_output_label(task, material, upstream) for material in task.outputs]
     units = [unit for unit, done, _ in network.duties() if done == name]
-    joints = [f" ─{sign}─" for sign in _signs(len(taken), "┤", "┘")]
-    forks = [f"─{sign}▸ " for sign in _signs(len(made), "├", "└")]
-    for at, (left, joint, fork, right, unit) in enumerate(zip_longest(taken, joints, forks, made, units, fillvalue="")):
-        if at:
-            joint, fork = joint[:3], f" {fork[1:]}"
-        yield (
-            left,
-            joint.ljust(4),
-            "" if at else f"[{name}]",
-            fork.ljust(4),
-            right,
-            unit and f"{'  ' if at else 'on'} {unit}",
+    joins, forks = _branches(len(inputs), middle="┤", last="┘"), _branches(len(outputs), middle="├", last="└")
+    for number, cells in enumerate(zip_longest(inputs, joins, forks, outputs, units, fillvalue="")):
+        taken, join, fork, made, unit = cells
+        is_first = number == 0
+        to_task, before_unit = ("─", "on") if is_first else (" ", "  ")  # only the first row has the task's box
+        yield _Row(
+            input=taken,
+            join=f" ─{join}{to_task}" if join else " " * CONNECTOR_WIDTH,
+            task=f"[{name}]" if is_first else "",
+            fork=f"{to_task}{fork}▸ " if fork else " " * CONNECTOR_WIDTH,
+            output=made,
+            unit=f"{before_unit} {unit}" if unit else "",
         )
 
 
-def _shares(shares: Mapping[str, float], marks: Mapping[str, str]) -> list[str]:
-    return [f"{share:g} " * (share != 1) + name + marks.get(name, "") for name, share in shares.items()]
+def _with_share(material: str, share: float) -> str:
+    return material if share == 1 else f"{share:g} {material}"
 
 
-def _signs(count: int, middle: str, last: str) -> list[str]:
+def _output_label(task: Task, material: str, upstream: Set[str]) -> str:
+    label = _with_share(material, task.outputs[material])
+    if material in task.ready:
+        label += f" at {float(exact(task.ready[material])):g}"
+    if material in upstream:
+        label += f" {RECYCLED}"
+    return label
+
+
+def _branches(count: int, middle: str, last: str) -> list[str]:
+    """Return the line-drawing characters that join some rows to the first."""
     return ["─"] * count if count < 2 else ["┬", *[middle] * (count - 2), last]

@@ -1,4 +1,4 @@
-"""A network's schedule, as charts and tables."""
+"""The report of a network's schedule, as charts and tables."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -9,35 +9,42 @@ from psmp.report.curves import Plot, Series
 from psmp.report.gantt import Bar, Gap, Lane, Part
 from psmp.report.table import Table, titled
 from psmp.studies.network.answer import Batch, Schedule
-from psmp.studies.network.check import makespan, profit_terms, turnover
-from psmp.studies.network.check.batches import SLACK, cleaning_between
-from psmp.studies.network.check.levels import Steps, loads, stocks, utility_use
+from psmp.studies.network.check.batches import TOLERANCE, cleaning_between
+from psmp.studies.network.check.levels import Step, loads, stocks, utility_use
+from psmp.studies.network.check.verdict import makespan, profit_terms, turnovers
 from psmp.studies.network.problem import Network
 from psmp.studies.network.recipe import recipe_diagram
 
 MOST_BATCHES_IN_A_SUMMARY = 40
-"""On one unit. With more, the Gantt chart takes pages."""
+"""With more batches on a unit, the Gantt chart takes pages, and so goes with the details."""
+PLOT_HEIGHT = 3
 
 
 def report(network: Network, schedule: Schedule) -> Report:
     batches = sorted(schedule.batches, key=lambda batch: batch.start)
-    dues = [order.due or 0.0 for order in network.orders]
-    end = (network.horizon if network.goal == "profit" else max([makespan(batches), *dues])) or 1.0
-    lanes = [_lane(network, unit, [b for b in batches if b.unit == unit], end) for unit in network.equipment]
-    levels, time = stocks(network, batches), network.units.time
-    gantt = Chart("Batches", end, time, lanes, legend="Each batch's task and size")
-    is_brief = max(len(lane.bars) for lane in lanes) <= MOST_BATCHES_IN_A_SUMMARY
-    summary: list[Block] = [*[gantt] * is_brief, _units(network, batches, end), _materials(network, batches, levels)]
-    details: list[Block] = [recipe_diagram(network), *[gantt] * (not is_brief)]
-    if plots := [
-        _plot(name, steps, network.materials[name].room, end) for name, steps in levels.items() if _moves(steps)
-    ]:
-        details.append(Chart("Stocks", end, time, plots=plots, plot_height=3))
+    end, time_unit = _end_of_charts(network, batches), network.units.time
+    summary: list[Block] = []
+    details: list[Block] = [recipe_diagram(network)]
+
+    lanes = [_lane(network, unit, _on_unit(batches, unit), end) for unit in network.equipment]
+    gantt = Chart("Batches", end, time_unit, lanes, legend="Each batch's task and size")
+    if max(len(lane.bars) for lane in lanes) <= MOST_BATCHES_IN_A_SUMMARY:
+        summary.append(gantt)
+    else:
+        details.append(gantt)
+
+    levels = stocks(network, batches)
+    summary += [_units(network, batches, end), _materials(network, batches, levels)]
+    plots = [_plot(name, steps, network.materials[name].room, end) for name, steps in levels.items() if _varies(steps)]
+    if plots:
+        details.append(Chart("Stocks", end, time_unit, plots=plots, plot_height=PLOT_HEIGHT))
+
     if network.utilities:
-        drawn = {name: loads(network, batches, name) for name in network.utilities}
-        summary.append(_utilities(network, batches, drawn))
-        plots = [_plot(name, steps, network.utilities[name].max, end) for name, steps in drawn.items()]
-        details.append(Chart("Utility loads", end, time, plots=plots, plot_height=3))
+        utility_loads = {name: loads(network, batches, name) for name in network.utilities}
+        summary.append(_utilities(network, batches, utility_loads))
+        plots = [_plot(name, steps, network.utilities[name].max, end) for name, steps in utility_loads.items()]
+        details.append(Chart("Utility loads", end, time_unit, plots=plots, plot_height=PLOT_HEIGHT))
+
     if not batches:
         summary.append("No batch is run: none that fits the horizon pays, or is needed.")
     terms = [(name.capitalize(), value) for name, value in profit_terms(network, batches).items()]
@@ -45,11 +52,26 @@ def report(network: Network, schedule: Schedule) -> Report:
     return Report(summary, [*details, *_listings(network, batches)])
 
 
+def _end_of_charts(network: Network, batches: Sequence[Batch]) -> float:
+    if network.goal == "profit" and network.horizon:
+        return network.horizon
+    return max([makespan(batches), *(order.due or 0.0 for order in network.orders)]) or 1.0
+
+
+def _on_unit(batches: Sequence[Batch], unit: str) -> list[Batch]:
+    return [batch for batch in batches if batch.unit == unit]
+
+
 def _lane(network: Network, name: str, batches: Sequence[Batch], end: float) -> Lane:
-    unit, colours = network.equipment[name], {task: at for at, task in enumerate(network.tasks)}
-    bars = [Bar(f"{b.task} {_brief(b.size)}", [Part(b.start, b.end)], colours[b.task], _brief(b.size)) for b in batches]
+    unit = network.equipment[name]
+    colours = {task: number for number, task in enumerate(network.tasks)}
+    bars = []
     gaps = [Gap("down", start, min(stop, end), "down") for start, stop in unit.down if start < end]
-    gaps += [Gap("holding", b.end, b.emptied, f"{b.task} waits") for b in batches if b.emptied > b.end + SLACK]
+    for batch in batches:
+        size = _brief(batch.size)
+        bars.append(Bar(f"{batch.task} {size}", [Part(batch.start, batch.end)], colours[batch.task], size))
+        if batch.emptied > batch.end + TOLERANCE:
+            gaps.append(Gap("holding", batch.end, batch.emptied, f"{batch.task} waits"))
     for batch, following in pairwise(batches):
         if cleaning := cleaning_between(unit, batch.task, following.task):
             gaps.append(Gap("change-over", batch.emptied, batch.emptied + cleaning, "cleaning"))
@@ -57,58 +79,69 @@ def _lane(network: Network, name: str, batches: Sequence[Batch], end: float) -> 
 
 
 def _brief(amount: float) -> str:
+    """Spell an amount in about three digits, and never with an exponent if it is large."""
     return f"{amount:.3g}" if amount < 100 else f"{amount:.0f}"
 
 
-def _moves(steps: Steps) -> bool:
-    return any(abs(level - steps[0][1]) > SLACK for _, level in steps)
+def _varies(steps: list[Step]) -> bool:
+    return any(abs(step.level - steps[0].level) > TOLERANCE for step in steps)
 
 
-def _plot(name: str, steps: Steps, limit: float | None, end: float) -> Plot:
-    ends = [*(time for time, _ in steps[1:]), max(end, steps[-1][0])]
-    times = [time for (start, _), stop in zip(steps, ends, strict=True) for time in (start, stop)]
-    values = [max(level, 0.0) for _, level in steps for _ in range(2)]
+def _plot(name: str, steps: list[Step], limit: float | None, end: float) -> Plot:
+    times, values = [], []
+    stops = [*(step.time for step in steps[1:]), max(end, steps[-1].time)]
+    for step, stop in zip(steps, stops, strict=True):
+        times += [step.time, stop]
+        values += [max(step.level, 0.0)] * 2
     top = limit or max(values)
-    return Plot(name, [Series(times, values)], 0.0, top, notes=("0", _brief(top) + " max" * bool(limit)))
+    top_note = f"{_brief(top)} max" if limit else _brief(top)
+    return Plot(name, [Series(times, values)], bottom=0.0, top=top, notes=("0", top_note))
 
 
 def _units(network: Network, batches: Sequence[Batch], end: float) -> Table:
     rows = []
     for name in network.equipment:
-        own = [batch for batch in batches if batch.unit == name]
+        own = _on_unit(batches, name)
         busy = sum((batch.end - batch.start for batch in own), 0.0)
         rows.append((name, len(own), sum((batch.size for batch in own), 0.0), busy, 100 * busy / end))
-    units = network.units
-    return Table(
-        "Units", ["Unit", "Batches", titled("Amount", units.amount), titled("Busy", units.time), "Busy (%)"], rows
-    )
+    header = ["Unit", "Batches", titled("Amount", network.units.amount), titled("Busy", network.units.time), "Busy (%)"]
+    return Table("Units", header, rows)
 
 
-def _materials(network: Network, batches: Sequence[Batch], levels: dict[str, Steps]) -> Table:
+def _materials(network: Network, batches: Sequence[Batch], levels: dict[str, list[Step]]) -> Table:
+    header = ["Material", "Opening", "Made", "Used", "Ordered", "Peak", "Closing"]
+    if not network.orders:
+        header.remove("Ordered")
     rows = []
-    for name, (made, used) in turnover(network, batches).items():
-        material, held = network.materials[name], [level for _, level in levels.get(name, ())]
+    for name, (made, used) in turnovers(network, batches).items():
         ordered = sum((order.amount for order in network.orders if order.material == name), 0.0)
-        kept = (material.initial, max(material.initial, *held), held[-1]) if held else ("", "", "")
-        rows.append((name, kept[0], made, used, *[ordered] * bool(network.orders), *kept[1:]))
-    header = ["Material", "Opening", "Made", "Used", *["Ordered"] * bool(network.orders), "Peak", "Closing"]
+        cells = {"Material": name, "Made": made, "Used": used, "Ordered": ordered}
+        if steps := levels.get(name):  # a feed has no stock
+            opening = network.materials[name].initial
+            peak = max(opening, *(step.level for step in steps))
+            cells |= {"Opening": opening, "Peak": peak, "Closing": steps[-1].level}
+        rows.append([cells.get(heading, "") for heading in header])
     return Table(titled("Materials", network.units.amount), header, rows)
 
 
-def _utilities(network: Network, batches: Sequence[Batch], drawn: dict[str, Steps]) -> Table:
+def _utilities(network: Network, batches: Sequence[Batch], utility_loads: dict[str, list[Step]]) -> Table:
     rows = []
     for name, utility in network.utilities.items():
-        used, peak = sum((utility_use(network, b, name) for b in batches), 0.0), max(load for _, load in drawn[name])
+        used = sum((utility_use(network, batch, name) for batch in batches), 0.0)
+        peak = max(step.level for step in utility_loads[name])
         rows.append((name, used, peak, "" if utility.max is None else utility.max, used * utility.price))
     return Table("Utilities", ["Utility", "Used", "Peak load", "Limit", titled("Cost", network.units.cost)], rows)
 
 
 def _listings(network: Network, batches: Sequence[Batch]) -> Iterator[Table]:
+    """Yield the table of every batch, unit by unit, and that of the waits if there are any."""
     time, amount = network.units.time, network.units.amount
-    header = ["Unit", "Task", titled("Start", time), titled("End", time), titled("Size", amount)]
-    by_unit = [batch for unit in network.equipment for batch in batches if batch.unit == unit]
-    yield Table("Schedule", header, [(b.unit, b.task, b.start, b.end, b.size) for b in by_unit])
-    if waits := [(b.unit, b.task, b.start, w.material, w.amount, w.until) for b in by_unit for w in b.waits]:
-        yield Table(
-            "Waiting in units", [*header[:3], "Material", titled("Amount", amount), titled("Until", time)], waits
-        )
+    rows, waits = [], []
+    for unit in network.equipment:
+        for batch in _on_unit(batches, unit):
+            rows.append((unit, batch.task, batch.start, batch.end, batch.size))
+            waits += [(unit, batch.task, batch.start, wait.material, wait.amount, wait.until) for wait in batch.waits]
+    header = ["Unit", "Task", titled("Start", time)]
+    yield Table("Schedule", [*header, titled("End", time), titled("Size", amount)], rows)
+    if waits:
+        yield Table("Waiting in units", [*header, "Material", titled("Amount", amount), titled("Until", time)], waits)

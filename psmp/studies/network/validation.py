@@ -1,39 +1,35 @@
-"""The mistakes between a network's entries."""
+"""The mistakes between a network's entries. The fields' own types and references have been checked before."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterator
 
 from psmp.errors import unknown
 from psmp.files.mistakes import Mistake
-from psmp.files.paths import Location
 from psmp.studies.exact import exact
 from psmp.studies.network.problem import LARGEST, SMALLEST, Material, Network, Task, Unit
 
 MOST_DUTIES = 500
 MOST_BATCHES = 20_000
-"""That could be started within the horizon, counting each task on each of its units."""
+"""The most batches that could be started within the horizon, counting each task on each of its units."""
 
 
-def mistakes(network: Network) -> Iterator[Mistake]:
-    found = [
-        *(mistake for name, material in network.materials.items() for mistake in _material(name, material)),
-        *(mistake for name, task in network.tasks.items() for mistake in _task(network, name, task)),
-        *(mistake for name, unit in network.equipment.items() for mistake in _unit(network, name, unit)),
-        *_orders(network),
-        *_pins(network),
-        *_goal(network),
-    ]
-    yield from found or _size(network)
+def mistakes(network: Network) -> list[Mistake]:
+    found: list[Mistake] = []
+    for name, material in network.materials.items():
+        found += _material_mistakes(name, material)
+    for name, task in network.tasks.items():
+        found += _task_mistakes(network, name, task)
+    for name, unit in network.equipment.items():
+        found += _unit_mistakes(name, unit)
+    found += [*_order_mistakes(network), *_pin_mistakes(network), *_goal_mistakes(network)]
+    return found or list(_size_mistakes(network))
 
 
 def longest_horizon(network: Network) -> float:
+    """Return the horizon that holds the most batches allowed."""
     return MOST_BATCHES / sum(1 / float(exact(duty.time)) for _, _, duty in network.duties())
 
 
-def _strangers(place: Location, names: Iterable[str], what: str, known: Collection[str]) -> Iterator[Mistake]:
-    return (Mistake((*place, name), unknown(what, name, known)) for name in names if name not in known)
-
-
-def _material(name: str, material: Material) -> Iterator[Mistake]:
+def _material_mistakes(name: str, material: Material) -> Iterator[Mistake]:
     place = ("materials", name)
     if material.feed:
         for key in ("initial", "storage", "max", "waits_in_unit"):
@@ -47,27 +43,21 @@ def _material(name: str, material: Material) -> Iterator[Mistake]:
         yield Mistake((*place, "waits_in_unit"), "a zero-wait material cannot wait; for that, storage is 'none'")
 
 
-def _task(network: Network, name: str, task: Task) -> Iterator[Mistake]:
+def _task_mistakes(network: Network, name: str, task: Task) -> Iterator[Mistake]:
     place = ("tasks", name)
     if not task.inputs and not task.outputs:
         yield Mistake(place, "needs inputs or outputs")
-    yield from _strangers((*place, "inputs"), task.inputs, "material", network.materials)
-    yield from _strangers((*place, "outputs"), task.outputs, "material", network.materials)
-    yield from _strangers((*place, "ready"), task.ready, "output", task.outputs)
-    for key, use in task.utilities:
-        yield from _strangers((*place, "utilities", key), use, "utility", network.utilities)
     times = {unit: exact(duty.time) for unit, done, duty in network.duties() if done == name}
     for output, ready in task.ready.items():
         if exact(ready) < SMALLEST:
             yield Mistake((*place, "ready", output), f"must be at least {SMALLEST:g}")
         elif times and exact(ready) > min(times.values()):
-            unit = min(times, key=times.__getitem__)
+            unit = min(times, key=lambda unit: times[unit])
             yield Mistake((*place, "ready", output), f"is later than the task's time on {unit}, {float(times[unit]):g}")
 
 
-def _unit(network: Network, name: str, unit: Unit) -> Iterator[Mistake]:
+def _unit_mistakes(name: str, unit: Unit) -> Iterator[Mistake]:
     place = ("equipment", name)
-    yield from _strangers((*place, "tasks"), unit.tasks, "task", network.tasks)
     if unit.min > unit.max:
         yield Mistake((*place, "min"), f"{unit.min:g} is above the largest batch, {unit.max:g}")
     for task, duty in unit.tasks.items():
@@ -78,54 +68,52 @@ def _unit(network: Network, name: str, unit: Unit) -> Iterator[Mistake]:
             yield Mistake((*place, "tasks", task, "time"), f"must be from {SMALLEST:g} to {LARGEST:g}")
         if exact(duty.cleaning) > LARGEST:
             yield Mistake((*place, "tasks", task, "cleaning"), f"must be at most {LARGEST:g}")
-    yield from _strangers((*place, "changeovers"), unit.changeovers, "task of this unit", unit.tasks)
     for before, times in unit.changeovers.items():
-        yield from _strangers((*place, "changeovers", before), times, "task of this unit", unit.tasks)
-        for after in (after for after, time in times.items() if exact(time) > LARGEST):
-            yield Mistake((*place, "changeovers", before, after), f"must be at most {LARGEST:g}")
-    for at, (start, end) in enumerate(unit.down):
+        for after, time in times.items():
+            if exact(time) > LARGEST:
+                yield Mistake((*place, "changeovers", before, after), f"must be at most {LARGEST:g}")
+    for number, (start, end) in enumerate(unit.down):
         if start >= end:
-            yield Mistake((*place, "down", at), f"must end after it starts, but is from {start:g} to {end:g}")
+            yield Mistake((*place, "down", number), f"must end after it starts, but is from {start:g} to {end:g}")
 
 
-def _orders(network: Network) -> Iterator[Mistake]:
-    for at, order in enumerate(network.orders):
-        material = network.materials.get(order.material)
-        if material is None:
-            yield Mistake(("orders", at, "material"), unknown("material", order.material, network.materials))
-        elif material.feed:
-            yield Mistake(("orders", at, "material"), f"{order.material} is a feed, which is bought and not made")
+def _order_mistakes(network: Network) -> Iterator[Mistake]:
+    for number, order in enumerate(network.orders):
+        place = ("orders", number)
+        if network.materials[order.material].feed:
+            yield Mistake((*place, "material"), f"{order.material} is a feed, which is bought and not made")
         if order.due is not None and network.horizon is not None and order.due > network.horizon:
-            yield Mistake(("orders", at, "due"), f"{order.due:g} is after the horizon, {network.horizon:g}")
+            yield Mistake((*place, "due"), f"{order.due:g} is after the horizon, {network.horizon:g}")
 
 
-def _pins(network: Network) -> Iterator[Mistake]:
+def _pin_mistakes(network: Network) -> Iterator[Mistake]:
     seen = set()
-    for at, pin in enumerate(network.pinned):
-        unit = network.equipment.get(pin.unit)
-        if unit is None:
-            yield Mistake(("pinned", at, "unit"), unknown("unit", pin.unit, network.equipment))
-        elif pin.task not in unit.tasks:
-            yield Mistake(("pinned", at, "task"), unknown(f"task of {pin.unit}", pin.task, unit.tasks))
-        elif pin.size is not None and not (sizes := unit.sizes(pin.task))[0] <= pin.size <= sizes[1]:
-            yield Mistake(("pinned", at, "size"), f"must be from {sizes[0]:g} to {sizes[1]:g}, but is {pin.size:g}")
+    for number, pin in enumerate(network.pinned):
+        place, unit = ("pinned", number), network.equipment[pin.unit]
+        if pin.task not in unit.tasks:
+            yield Mistake((*place, "task"), unknown(f"task of {pin.unit}", pin.task, unit.tasks))
+        elif pin.size is not None:
+            least, most = unit.sizes(pin.task)
+            if not least <= pin.size <= most:
+                yield Mistake((*place, "size"), f"must be from {least:g} to {most:g}, but is {pin.size:g}")
         if network.horizon is not None and pin.start >= network.horizon:
-            yield Mistake(("pinned", at, "start"), f"{pin.start:g} is not before the horizon, {network.horizon:g}")
+            yield Mistake((*place, "start"), f"{pin.start:g} is not before the horizon, {network.horizon:g}")
         if (pin.unit, pin.start) in seen:
-            yield Mistake(("pinned", at), f"another batch is pinned on {pin.unit} at {pin.start:g}")
+            yield Mistake(place, f"another batch is pinned on {pin.unit} at {pin.start:g}")
         seen.add((pin.unit, pin.start))
 
 
-def _goal(network: Network) -> Iterator[Mistake]:
+def _goal_mistakes(network: Network) -> Iterator[Mistake]:
     if network.goal == "profit" and network.horizon is None:
         yield Mistake(("horizon",), "is required when the goal is profit")
     if network.goal == "makespan" and not network.orders:
         yield Mistake(("goal",), "the least makespan needs orders, such as orders.+={material=P,amount=10}")
 
 
-def _size(network: Network) -> Iterator[Mistake]:
-    if (duties := len(list(network.duties()))) > MOST_DUTIES:
+def _size_mistakes(network: Network) -> Iterator[Mistake]:
+    duties, longest = len(list(network.duties())), longest_horizon(network)
+    if duties > MOST_DUTIES:
         yield Mistake(("equipment",), f"{duties} pairs of unit and task are more than the limit of {MOST_DUTIES}")
-    elif network.horizon is not None and network.horizon > (longest := longest_horizon(network)):
+    elif network.horizon is not None and network.horizon > longest:
         cause = f"holds more than the limit of {MOST_BATCHES} possible batches; it may be {longest:.6g} at most"
         yield Mistake(("horizon",), cause)

@@ -4,42 +4,46 @@ import pytest
 
 from psmp.solver.budget import Budget
 from psmp.studies.network import STUDY
-from psmp.studies.network.solver.allowance import Run
+from psmp.studies.network.solver.aggregate import solve_aggregate
+from psmp.studies.network.solver.context import SearchContext
+from psmp.studies.network.solver.event_points import bare_timeline, lay_out_points
 from psmp.studies.network.solver.event_search import EventSearch
-from psmp.studies.network.solver.events import blank, layout
 from psmp.studies.network.solver.grids import rough_grid
-from psmp.studies.network.solver.model import Model
-from psmp.studies.network.solver.plan import idle
+from psmp.studies.network.solver.model.build import Model
+from psmp.studies.network.solver.model_solver import FOR_A_GOOD_PLAN, ModelSolver
+from psmp.studies.network.solver.plan import empty_plan
 from psmp.studies.network.solver.plant import Plant
-from psmp.studies.network.solver.search import HASTE, Loaded
-from psmp.studies.network.solver.timeline import grid_slots
-from psmp.studies.network.solver.totals import bound_of_totals
+from psmp.studies.network.solver.timeline import Window, grid_slots
 from tests.studies.network.networks import built, generated, solved
 
 HORIZON = 6
 SEEDS = pytest.mark.parametrize("seed", range(16))
 
 
-def allowance():
-    return Run(Budget(work_limit=10), 1).allowance()
+def context():
+    return SearchContext(Budget(), seed=1)
+
+
+def few_nodes():
+    return Budget(work_limit=10)
 
 
 def plan_on(plant, timeline, slots):
-    """The best that a few nodes find."""
-    return Loaded(Model(plant, timeline, slots)).solve(allowance(), allowance().effort(options=HASTE), "")[0]
+    """Return the best plan that a few nodes find."""
+    return ModelSolver(Model(plant, timeline, slots), context()).solve(few_nodes(), "", settings=FOR_A_GOOD_PLAN).plan
 
 
 def on_event_points(plant):
-    empty = idle(plant, blank(plant, HORIZON))
-    laid_out = layout(plant, empty, HORIZON, (0, HORIZON), max(5 - len(empty.times), 1))
-    return plan_on(plant, laid_out.timeline, laid_out.slots(plant))
+    empty = empty_plan(plant, bare_timeline(plant, HORIZON))
+    layout = lay_out_points(plant, empty, HORIZON, Window(0, HORIZON), max(5 - len(empty.times), 1))
+    return plan_on(plant, layout.timeline, layout.slots(plant))
 
 
 def assert_accepted(plant, plan):
     verdict = STUDY.check(plant.network, plan.schedule)
     assert (verdict.faults, verdict.objective) == ([], pytest.approx(plan.value, abs=1e-6))
     sign = 1 if plant.network.goal == "profit" else -1
-    assert sign * plan.value <= sign * bound_of_totals(plant, allowance()).bound + 1e-5
+    assert sign * plan.value <= sign * solve_aggregate(plant, context(), few_nodes()).bound + 1e-5
 
 
 @SEEDS
@@ -61,6 +65,6 @@ def test_times_that_grow_with_the_batch_overfill_no_store(seed):
     assert plan or data.get("orders") or data.get("pinned")
     if plan:
         assert_accepted(plant, plan)
-        again = EventSearch(plant, HORIZON, None).resolve(plan, (seed % 5, seed % 5 + 1), allowance())
+        again = EventSearch(plant, HORIZON, context()).solve_window(plan, Window(seed % 5, seed % 5 + 1), few_nodes())
         assert_accepted(plant, again)
         assert not plan.beats(again, plant.network.goal == "profit")

@@ -1,6 +1,7 @@
-"""The judge of a network's schedule. It replays events in time, and knows nothing of grids or event points."""
+"""The verdict on a schedule: its faults under every rule, and its profit or makespan."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from psmp.studies.network.answer import Batch, Schedule
 from psmp.studies.network.check.batches import batch_faults, pin_faults, unit_faults
@@ -9,6 +10,13 @@ from psmp.studies.network.problem import Network
 from psmp.studies.study import Verdict
 
 MOST_FAULTS = 50
+
+
+class Turnover(NamedTuple):
+    """How much of a material is made, and how much is used."""
+
+    made: float
+    used: float
 
 
 def check(network: Network, schedule: Schedule) -> Verdict:
@@ -26,24 +34,23 @@ def makespan(batches: Sequence[Batch]) -> float:
     return max((batch.emptied for batch in batches), default=0.0)
 
 
-def turnover(network: Network, batches: Sequence[Batch]) -> dict[str, tuple[float, float]]:
-    """How much of each material is made, and how much is used."""
+def turnovers(network: Network, batches: Sequence[Batch]) -> dict[str, Turnover]:
     made, used = dict.fromkeys(network.materials, 0.0), dict.fromkeys(network.materials, 0.0)
     for batch in batches:
         task = network.tasks[batch.task]
-        for totals, shares in ((made, task.outputs), (used, task.inputs)):
-            for name, share in shares.items():
-                totals[name] += share * batch.size
-    return {name: (made[name], used[name]) for name in network.materials}
+        for name, share in task.outputs.items():
+            made[name] += share * batch.size
+        for name, share in task.inputs.items():
+            used[name] += share * batch.size
+    return {name: Turnover(made[name], used[name]) for name in network.materials}
 
 
 def profit_terms(network: Network, batches: Sequence[Batch]) -> dict[str, float]:
-    amounts = turnover(network, batches).items()
-    return {
-        "materials": sum((network.materials[name].price * (made - used) for name, (made, used) in amounts), 0.0),
-        "utilities": -sum(
-            (u.price * utility_use(network, batch, name) for name, u in network.utilities.items() for batch in batches),
-            0.0,
-        ),
-        "batches": -sum((network.equipment[batch.unit].tasks[batch.task].cost for batch in batches), 0.0),
-    }
+    """Return the parts that add up to the profit. Costs are negative."""
+    amounts = turnovers(network, batches).items()
+    materials = [network.materials[name].price * (made - used) for name, (made, used) in amounts]
+    utilities = []
+    for name, utility in network.utilities.items():
+        utilities += [utility.price * utility_use(network, batch, name) for batch in batches]
+    batch_costs = [network.equipment[batch.unit].tasks[batch.task].cost for batch in batches]
+    return {"materials": sum(materials, 0.0), "utilities": -sum(utilities, 0.0), "batches": -sum(batch_costs, 0.0)}

@@ -1,72 +1,97 @@
-"""Why there is no schedule, in terms of the material and the unit that are short."""
+"""The diagnosis says why there is no schedule: which pins and orders fail, and which resource is short."""
 
 from collections.abc import Iterator, Sequence
 
 import pulp
 
+from psmp.solver.budget import Budget
+from psmp.solver.milp import Solution
 from psmp.studies.network.problem import Order
-from psmp.studies.network.solver.allowance import Allowance
+from psmp.studies.network.solver.aggregate import AggregateModel
+from psmp.studies.network.solver.context import SearchContext
 from psmp.studies.network.solver.model.objective import utility_use
-from psmp.studies.network.solver.plan import Plan, worth
+from psmp.studies.network.solver.plan import Plan
 from psmp.studies.network.solver.plant import Plant
-from psmp.studies.network.solver.totals import Totals
+from psmp.studies.network.solver.reading import value_in
 
 MOST_NAMED = 3
+"""The message names this many pins at most, and as many orders."""
+WORK_WEIGHT = 1e-4
+"""A small price on the units' work keeps batches that no order needs out of the quickest totals."""
+LEAST_AMOUNT_NAMED = 1e-6
 
 
-def cause(plant: Plant, closest: Plan | None, allowance: Allowance) -> str:
+def why_no_schedule(plant: Plant, closest: Plan | None, context: SearchContext, budget: Budget) -> str:
+    """Return the cause, from the plan that came closest and from the aggregate model. It may be empty."""
     network = plant.network
+    missed_pins = closest.missed_pins if closest else ()
+    missed = [pin for pin, is_missed in zip(network.pinned, missed_pins, strict=False) if is_missed]
     sentences = [
         f"{pin.task} cannot start on {pin.unit} at {pin.start:g} as pinned: the unit is not free for long enough, "
         "its inputs cannot be there, or its outputs have nowhere to go"
-        for pin, is_missed in zip(network.pinned, closest.missed if closest else (), strict=False)
-        if is_missed
-    ][:MOST_NAMED]
-    unmet = [pair for pair in zip(network.orders, closest.short if closest else (), strict=False) if pair[1]]
-    unmet.sort(key=lambda pair: (pair[0].due is None, pair[0].due))
+        for pin in missed[:MOST_NAMED]
+    ]
+    unmet = _unmet_orders(network.orders, closest.order_shortfalls if closest else ())
     for order, short in unmet[:MOST_NAMED]:
         when = "ordered" if order.due is None else f"due at {order.due:g}"
         sentences.append(
             f"the closest schedule found is {short:.6g} short of the {order.amount:g} {order.material} {when}"
         )
-    if network.orders and (unmet or not sentences):
-        due = unmet[0][0].due if unmet else None
-        orders = [order for order in network.orders if due is None or (order.due is not None and order.due <= due)]
-        sentences += _shortages(plant, orders, network.horizon if due is None else due, allowance)
+    if network.orders and (unmet or not missed):
+        first_due = next((order.due for order, _ in unmet), None)
+        sentences += _shortages(plant, first_due, context, budget)
     return "; ".join(sentences)
 
 
-def _shortages(plant: Plant, orders: Sequence[Order], by: float | None, allowance: Allowance) -> Iterator[str]:
-    model = Totals(plant, orders, None)
-    quickest = model.solve(model.span + 1e-4 * pulp.lpSum(model.work.values()), False, allowance)
+def _unmet_orders(orders: Sequence[Order], shortfalls: Sequence[float]) -> list[tuple[Order, float]]:
+    """Return the orders that are short, each with its shortfall, the earliest first."""
+    unmet = [(order, short) for order, short in zip(orders, shortfalls, strict=False) if short]
+    return sorted(unmet, key=lambda pair: (pair[0].due is None, pair[0].due))
+
+
+def _shortages(plant: Plant, due: float | None, context: SearchContext, budget: Budget) -> Iterator[str]:
+    """Yield what is short for the orders that are due by a time, or for all of them."""
+    orders, deadline = plant.network.orders, plant.network.horizon
+    if due is not None:
+        orders, deadline = [order for order in orders if order.due is not None and order.due <= due], due
+    model = AggregateModel(plant, orders, horizon=None)
+    quickest = model.solve(model.span + WORK_WEIGHT * pulp.lpSum(model.work.values()), context, budget)
     if quickest.objective is None:
-        yield from _stock_shortages(model, allowance)
+        return _stock_shortages(model, context, budget)
+    products = ", ".join(dict.fromkeys(order.material for order in orders))
+    return _time_shortages(model, quickest, products, deadline)
+
+
+def _time_shortages(model: AggregateModel, quickest: Solution, products: str, deadline: float | None) -> Iterator[str]:
+    """Yield the utilities that take longer than any unit does, and the unit that has the least time to spare."""
+    needs = {unit: value_in(quickest, work) for unit, work in model.work.items()}
+    for name, utility in model.network.utilities.items():
+        if utility.max:
+            time = value_in(quickest, utility_use(name, model.totals)) / utility.max
+            if time > max(needs.values(), default=0):
+                yield f"the supply of {name} is short: at its limit, what {products} needs takes {time:.6g}"
+    busy = [unit for unit, need in needs.items() if need]
+    if not busy:
         return
-    wanted = ", ".join(dict.fromkeys(order.material for order in orders))
-    needs = {unit: worth(work, quickest) for unit, work in model.work.items()}
-    for name, utility in plant.network.utilities.items():
-        if utility.max and (time := worth(utility_use(name, model.totals), quickest) / utility.max) > max(
-            needs.values(), default=0
-        ):
-            yield f"the supply of {name} is short: at its limit, what {wanted} needs takes {time:.6g}"
-    if busy := [unit for unit, need in needs.items() if need]:
-        end = quickest[model.span] if by is None else by
-        unit = max(busy, key=lambda unit: needs[unit] - model.free_time(unit, end))
-        lead = model.first_start(unit)
-        limit = "" if by is None else f" of the {by:g} that there is"
-        wait = f", and has no inputs before {lead:.6g}" if lead else ""
-        down = ", and has down time" if plant.network.equipment[unit].down else ""
-        yield f"the unit most short of time for {wanted} is {unit}, which needs {needs[unit]:.6g}{limit}{wait}{down}"
+    end = quickest[model.span] if deadline is None else deadline
+    unit = max(busy, key=lambda unit: needs[unit] - model.free_time(unit, end))
+    sentence = f"the unit most short of time for {products} is {unit}, which needs {needs[unit]:.6g}"
+    if deadline is not None:
+        sentence += f" of the {deadline:g} that there is"
+    if wait := model.earliest_start(unit):
+        sentence += f", and has no inputs before {wait:.6g}"
+    if model.network.equipment[unit].down:
+        sentence += ", and has down time"
+    yield sentence
 
 
-def _stock_shortages(model: Totals, allowance: Allowance) -> Iterator[str]:
-    slack = pulp.lpSum([*model.lack.values(), *model.excess.values()])
-    least = model.solve(slack, False, allowance, forgiving=True)
+def _stock_shortages(model: AggregateModel, context: SearchContext, budget: Budget) -> Iterator[str]:
+    least = model.solve(pulp.lpSum(model.slacks), context, budget, allows_slack=True)
     for name, lack in model.lack.items():
-        if least[lack] > 1e-6:
+        if least[lack] > LEAST_AMOUNT_NAMED:
             yield f"the orders need {least[lack]:.6g} more {name} than is in stock, and no unit can make it"
     for name, excess in model.excess.items():
-        if least[excess] > 1e-6:
+        if least[excess] > LEAST_AMOUNT_NAMED:
             yield f"the orders leave {least[excess]:.6g} more {name} than its store holds"
     if least.status == "infeasible":
         yield "no amounts of the tasks add up to the orders: look at the recycles, and at the utilities' limits"

@@ -1,126 +1,163 @@
-"""Event points for the continuous-time model: a fresh set, or a plan's own with a few more in a window."""
+"""The event points of a continuous-time model: those that a plan uses, with a few more in a window."""
 
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from math import ceil
 from typing import NamedTuple
 
 from psmp.studies.network.answer import Schedule
-from psmp.studies.network.solver.plan import Plan, placed
-from psmp.studies.network.solver.plant import EPSILON, Plant
-from psmp.studies.network.solver.timeline import Slot, Timeline, grid
+from psmp.studies.network.solver.plan import SAME_TIME_IN_AN_ANSWER, Plan, plan_on_grid
+from psmp.studies.network.solver.plant import Mode, Plant
+from psmp.studies.network.solver.timeline import SAME_TIME, Slot, Timeline, Window, grid
 
 LONGEST_SPAN = 4
-"""In event points, for a new batch."""
+"""A new batch may span this many event points, or as many as a batch of its mode does in the plan."""
 
 
 class _Point(NamedTuple):
     time: float
-    old: int | None = None
-    """Its place in the plan."""
-    is_anchor: bool = False
+    in_plan: int | None = None
+    """The number that the point has in the plan, unless it is new."""
+    is_fixed: bool = False
 
 
 @dataclass(frozen=True)
-class Layout:
+class PointLayout:
+    """A timeline on which a window of a plan can be solved anew."""
+
     timeline: Timeline
     plan: Plan
-    """On this timeline's points."""
-    free: range
-    """The window's points."""
+    """The plan, with its points numbered as on this timeline."""
+    window_points: range
 
-    def is_free(self, slot: Slot) -> bool:
-        return slot.first in self.free or slot.last in self.free
+    def touches_window(self, slot: Slot) -> bool:
+        return slot.first in self.window_points or slot.last in self.window_points
 
     def slots(self, plant: Plant) -> list[Slot]:
+        """Return the plan's slots, those inside the window, and those of the plan's batches that reach out of it."""
+        inside = self.window_points
         spans = dict.fromkeys(plant.modes, LONGEST_SPAN)
-        ends = []
-        for slot in filter(self.is_free, self.plan.taken):
+        ends: list[tuple[Mode, int, int]] = []
+        for slot in filter(self.touches_window, self.plan.taken):
             spans[slot.mode] = max(spans[slot.mode], slot.last - slot.first)
-            firsts, lasts = (self.free if at in self.free else [at] for at in (slot.first, slot.last))
-            if firsts is not lasts:  # it reaches out of the window
-                ends += [(slot.mode, first, last) for first in firsts for last in lasts]
-        for mode, span in spans.items():
-            ends += [(mode, at, last) for at in self.free for last in range(at + 1, min(at + span + 1, self.free.stop))]
-        return list(dict.fromkeys([*self.plan.taken, *(slot for end in ends for slot in self.timeline.slots(*end))]))
+            if slot.first not in inside:
+                ends += product([slot.mode], [slot.first], inside)
+            elif slot.last not in inside:
+                ends += product([slot.mode], inside, [slot.last])
+        for (mode, span), first in product(spans.items(), inside):
+            ends += [(mode, first, last) for last in range(first + 1, min(first + span + 1, inside.stop))]
+        slots = list(self.plan.taken)
+        for mode, first, last in ends:
+            slots += self.timeline.slots_between(mode, first, last)
+        return list(dict.fromkeys(slots))
 
 
-def blank(plant: Plant, horizon: float) -> Timeline:
-    return grid(sorted({*plant.landmarks(horizon), horizon}), plant.landmarks(horizon))
+def bare_timeline(plant: Plant, horizon: float) -> Timeline:
+    """Return a timeline that has only the file's fixed times and the horizon."""
+    fixed_times = plant.fixed_times(horizon)
+    return grid(sorted({*fixed_times, horizon}), fixed_times)
 
 
-def plan_of(plant: Plant, schedule: Schedule, horizon: float) -> Plan:
-    """With a point for everything that happens in an answer."""
-    times = {batch.start for batch in schedule.batches} | {w.until for b in schedule.batches for w in b.waits}
+def plan_on_own_points(plant: Plant, schedule: Schedule, horizon: float) -> Plan:
+    """Return an answer as a plan that has a point for everything that happens in it."""
+    events = set()
     for batch in schedule.batches:
+        events |= {batch.start, *(wait.until for wait in batch.waits)}
         if mode := plant.mode(batch.unit, batch.task):
-            times |= {batch.start + after for after in (*mode.early, mode.lasts(batch.size))}
-    points = list(blank(plant, horizon).latest)
-    for time in sorted(times):
-        if 0 < time < horizon and min(abs(time - point) for point in points) > 1e-6:
-            points.append(time)
-    return placed(plant, schedule, grid(sorted(points), plant.landmarks(horizon)))
+            events |= {batch.start + after for after in mode.ready_times(batch.size)}
+    times = list(bare_timeline(plant, horizon).latest)
+    for event in sorted(events):
+        if 0 < event < horizon and min(abs(event - time) for time in times) > SAME_TIME_IN_AN_ANSWER:
+            times.append(event)
+    return plan_on_grid(plant, schedule, grid(sorted(times), plant.fixed_times(horizon)))
 
 
-def layout(plant: Plant, plan: Plan, horizon: float, window: tuple[float, float], more: int) -> Layout:
-    """The points that a plan uses, and `more` in the window."""
-    points = _used(plant, plan, horizon)
-    inside = [at for at, point in enumerate(points) if window[0] - EPSILON <= point.time <= window[1] + EPSILON]
-    edges = sorted({window[0], *(points[at].time for at in inside), min(window[1], horizon)})
-    counts = dict.fromkeys(pairwise(edges), 0)
-    for _ in range(more if counts and window[1] > 0 else 0):
-        counts[max(counts, key=lambda gap: (gap[1] - gap[0]) / (counts[gap] + 1))] += 1
-    for (start, end), count in counts.items():
-        for time in (start + (end - start) * number / (count + 1) for number in range(1, count + 1)):
-            later = next((at for at, point in enumerate(points) if point.time > time), len(points) - 1)
-            points.insert(max(later, 1), _Point(time))
-    inside = [at for at, point in enumerate(points) if window[0] - EPSILON <= point.time <= window[1] + EPSILON]
-    free = range(inside[0], inside[-1] + 1) if inside else range(0)
-    timeline = _timeline(plant, points, horizon, window, free)
-    return Layout(timeline, _moved(plan, points, timeline), free)
+def lay_out_points(plant: Plant, plan: Plan, horizon: float, window: Window, added_points: int) -> PointLayout:
+    """Return the layout of the points that a plan uses, with some added in the window."""
+    points = _used_points(plan, horizon)
+    for time in _times_of_new_points(points, horizon, window, added_points):
+        later = next((number for number, point in enumerate(points) if point.time > time), len(points) - 1)
+        points.insert(max(later, 1), _Point(time))
+    inside = [number for number, point in enumerate(points) if window.holds(point.time)]
+    window_points = range(inside[0], inside[-1] + 1) if inside else range(0)
+    timeline = _timeline(plant, points, horizon, window, window_points)
+    return PointLayout(timeline, _renumbered(plan, points, timeline), window_points)
 
 
 def points_wanted(plant: Plant, length: float) -> int:
-    """For batches of a middling length to follow each other."""
-    lengths = sorted(mode.lasts(mode.most) for mode in plant.modes)
-    return ceil(length / lengths[len(lengths) // 2]) + 1
+    """Return the number of points that batches of a middling duration need to follow each other for a time."""
+    durations = sorted(mode.duration(mode.max_size) for mode in plant.modes)
+    return ceil(length / durations[len(durations) // 2]) + 1
 
 
-def _used(plant: Plant, plan: Plan, horizon: float) -> list[_Point]:
-    anchors = {at: time for time, at in plan.anchors.items() if time <= horizon}
-    used = {*anchors, *(at for slot in plan.taken for at in slot.points)}
-    used |= {at + step for _, at in plan.holding for step in (0, 1)}
-    beyond = min((at for time, at in plan.anchors.items() if time > horizon), default=len(plan.times))
-    used = {at for at in used if at < beyond or plan.times[at] <= horizon}
-    points = [_Point(min(anchors.get(at, plan.times[at]), horizon), at, at in anchors) for at in sorted(used)]
-    if not points[-1].is_anchor and points[-1].time >= horizon - EPSILON:
-        return points
-    return points if len(points) > 1 and points[-1].time >= horizon else [*points, _Point(horizon)]
+def _used_points(plan: Plan, horizon: float) -> list[_Point]:
+    """Return the points at which something happens in a plan. The last is at the horizon."""
+    fixed_times = {point: time for time, point in plan.fixed_points.items() if time <= horizon}
+    used = set(fixed_times)
+    for slot in plan.taken:
+        used.update(slot.points)
+    for _, point in plan.holding:
+        used.update((point, point + 1))
+    first_beyond = min((point for time, point in plan.fixed_points.items() if time > horizon), default=len(plan.times))
+    points = [
+        _Point(min(fixed_times.get(point, plan.times[point]), horizon), in_plan=point, is_fixed=point in fixed_times)
+        for point in sorted(used)
+        if point < first_beyond or plan.times[point] <= horizon
+    ]
+    last = points[-1]
+    tolerance = 0.0 if last.is_fixed else SAME_TIME
+    if len(points) == 1 or last.time < horizon - tolerance:
+        points.append(_Point(horizon))
+    return points
 
 
-def _timeline(plant: Plant, points: list[_Point], horizon: float, window: tuple[float, float], free: range) -> Timeline:
-    """A point moves by at most the longest batch, which keeps the model tight, and stays between its landmarks."""
+def _times_of_new_points(points: list[_Point], horizon: float, window: Window, count: int) -> list[float]:
+    """Return times that split the window's longest gaps evenly."""
+    edges = {window.start, min(window.end, horizon), *(point.time for point in points if window.holds(point.time))}
+    added = dict.fromkeys(pairwise(sorted(edges)), 0)
+    if not added or window.end <= 0:
+        return []
+    for _ in range(count):
+        longest = max(added, key=lambda gap: (gap[1] - gap[0]) / (added[gap] + 1))
+        added[longest] += 1
+    times = []
+    for (start, end), in_gap in added.items():
+        times += [start + (end - start) * number / (in_gap + 1) for number in range(1, in_gap + 1)]
+    return times
+
+
+def _timeline(plant: Plant, points: list[_Point], horizon: float, window: Window, window_points: range) -> Timeline:
+    """Let a point move by at most the longest batch, which keeps the model tight, and never past a fixed point."""
     earliest, latest = [], []
-    for at, point in enumerate(points):
-        start, end = window if at in free else (point.time, point.time)
-        earliest.append(point.time if point.is_anchor else start - plant.longest)
-        latest.append(point.time if point.is_anchor else min(end + plant.longest, horizon))
-    if plant.network.goal == "profit":
+    for number, point in enumerate(points):
+        start, end = window if number in window_points else (point.time, point.time)
+        earliest.append(point.time if point.is_fixed else start - plant.longest_batch)
+        latest.append(point.time if point.is_fixed else min(end + plant.longest_batch, horizon))
+    if plant.is_maximised:
         earliest[-1] = latest[-1] = horizon
-    anchors = {point.time: at for at, point in enumerate(points) if point.is_anchor}
-    return Timeline(list(accumulate(earliest, max)), list(accumulate(latest[::-1], min))[::-1], anchors)
-
-
-def _moved(plan: Plan, points: list[_Point], timeline: Timeline) -> Plan:
-    new = {point.old: at for at, point in enumerate(points)}
-    taken = {
-        Slot(slot.mode, new[slot.first], tuple(new[at] for at in slot.arrivals)): count
-        for slot, count in plan.taken.items()
-        if slot.last in new
-    }
-    full = frozenset((name, new[at]) for name, at in plan.full if at in new)
-    holding = frozenset(
-        (mode, point) for mode, at in plan.holding if at + 1 in new for point in range(new[at], new[at + 1])
+    return Timeline(
+        earliest=list(accumulate(earliest, max)),
+        latest=list(accumulate(reversed(latest), min))[::-1],
+        fixed_points={point.time: number for number, point in enumerate(points) if point.is_fixed},
     )
-    times = [point.time for point in points]
-    return replace(plan, times=times, anchors=timeline.anchors, taken=taken, full=full, holding=holding)
+
+
+def _renumbered(plan: Plan, points: list[_Point], timeline: Timeline) -> Plan:
+    new_number = {point.in_plan: number for number, point in enumerate(points)}
+    taken = {}
+    for slot, count in plan.taken.items():
+        if slot.last in new_number:
+            first, *arrivals = (new_number[point] for point in slot.points)
+            taken[Slot(slot.mode, first, tuple(arrivals))] = count
+    holding: set[tuple[Mode, int]] = set()
+    for mode, point in plan.holding:
+        if point + 1 in new_number:
+            holding.update((mode, number) for number in range(new_number[point], new_number[point + 1]))
+    return replace(
+        plan,
+        times=[point.time for point in points],
+        fixed_points=timeline.fixed_points,
+        taken=taken,
+        full_stores=frozenset((name, new_number[point]) for name, point in plan.full_stores if point in new_number),
+        holding=frozenset(holding),
+    )

@@ -1,88 +1,129 @@
-"""The search in continuous time."""
+"""The search in continuous time adds event points, first to the whole horizon and then window by window."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import logging
 
+from psmp.solver.budget import Budget, OutOfBudgetError
 from psmp.studies.network.answer import Schedule
-from psmp.studies.network.solver.allowance import Allowance
-from psmp.studies.network.solver.events import Layout, blank, layout, plan_of, points_wanted
+from psmp.studies.network.solver.context import SearchContext
+from psmp.studies.network.solver.event_points import (
+    PointLayout,
+    bare_timeline,
+    lay_out_points,
+    plan_on_own_points,
+    points_wanted,
+)
 from psmp.studies.network.solver.grid_search import GridSearch
 from psmp.studies.network.solver.grids import rough_grid
-from psmp.studies.network.solver.model import Model, OutOfTimeError
-from psmp.studies.network.solver.plan import Plan, idle
+from psmp.studies.network.solver.model.build import Model
+from psmp.studies.network.solver.model_solver import FOR_A_GOOD_PLAN, ModelSolver
+from psmp.studies.network.solver.plan import Plan, empty_plan
 from psmp.studies.network.solver.plant import Plant
-from psmp.studies.network.solver.search import HASTE, NODES_PER_WINDOW, Loaded, Search, Window
+from psmp.studies.network.solver.timeline import Window
+from psmp.studies.network.solver.window_search import WindowSearch
 
-MOST_POINTS_AT_ONCE = 8
+logger = logging.getLogger(__name__)
+
+MOST_POINTS_OF_A_SHORT_HORIZON = 8
+"""A horizon that wants no more event points than this is first solved whole."""
+FEWER_POINTS_AT_FIRST = 3
+MOST_POINTS_ADDED_TO_THE_WHOLE = 15
 POINTS_WITHOUT_GAIN = 2
-MOST_POINTS_ADDED = 4
+"""The whole model gets a point more at a time, until this many in a row have gained nothing."""
+MOST_SPARE_POINTS = 4
+"""A window gets one point more than it seems to want, then two, and so on up to this."""
+WINDOW_IN_LONGEST_BATCHES = 2
+
+# Each share is of the budget that is left when its step begins.
+WHOLE_HORIZON_SHARE = 0.35
+ROUGH_GRID_SHARE = 0.6
 
 
-class EventSearch(Search):
-    def __init__(self, plant: Plant, horizon: float, ideal: float | None) -> None:
-        super().__init__(plant, horizon, 2 * plant.longest, ideal)
-        self.more_points = 1
+class EventSearch(WindowSearch):
+    """The search for a good plan on event points. It proves nothing, since more points might do better."""
 
-    def run(self, allowance: Allowance, start: Schedule | None = None) -> Plan:
-        plan = idle(self.plant, blank(self.plant, self.horizon))
+    def __init__(self, plant: Plant, horizon: float, context: SearchContext) -> None:
+        super().__init__(plant, horizon, context, first_width=WINDOW_IN_LONGEST_BATCHES * plant.longest_batch)
+        self.spare_points = 1
+
+    def run(self, budget: Budget, start: Schedule | None = None) -> Plan:
+        plan = self._empty_plan()
         if start:
-            plan = self.better(plan, self.adopted(plan_of(self.plant, start, self.horizon), allowance))
-        if points_wanted(self.plant, self.horizon) <= MOST_POINTS_AT_ONCE:
-            plan = self._with_ever_more_points(plan, allowance.part(0.35))
+            plan = self.better(plan, self.resized(plan_on_own_points(self.plant, start, self.horizon), budget))
+        if points_wanted(self.plant, self.horizon) <= MOST_POINTS_OF_A_SHORT_HORIZON:
+            plan = self.better(plan, self._plan_with_ever_more_points(budget.part(WHOLE_HORIZON_SHARE)))
         if self.is_finished(plan):
             return plan
-        with suppress(OutOfTimeError):
-            plan = self.better(plan, self._from_a_grid(allowance))
-        return self.go_on(plan, allowance)
+        return self.improve(self.better(plan, self._plan_from_a_rough_grid(budget)), budget)
 
-    def go_on(self, plan: Plan, allowance: Allowance) -> Plan:
-        for self.more_points in range(1, MOST_POINTS_ADDED + 1):
-            plan = self.sweeps(plan, allowance)
+    def improve(self, plan: Plan, budget: Budget) -> Plan:
+        for spare_points in range(1, MOST_SPARE_POINTS + 1):
+            self.spare_points = spare_points
+            plan = self.sweep_repeatedly(plan, budget)
         return plan
 
-    def _with_ever_more_points(self, plan: Plan, allowance: Allowance) -> Plan:
-        """As in the thesis: add one until that gains nothing."""
-        empty, best, fruitless = idle(self.plant, blank(self.plant, self.horizon)), None, 0
-        for more in range(max(points_wanted(self.plant, self.horizon) - 3, 0), 2 * MOST_POINTS_AT_ONCE):
-            if allowance.is_spent() or fruitless >= POINTS_WITHOUT_GAIN or (best and self.is_finished(best)):
-                break
-            loaded = self._loaded(layout(self.plant, empty, self.horizon, (0.0, self.horizon), more))
-            found, _ = loaded.solve(
-                allowance, allowance.effort(options=HASTE), f"solving with {len(empty.times) + more} event points"
-            )
-            if found and found.taken:
-                fruitless = 0 if best is None or found.beats(best, self.is_maximised) else fruitless + 1
-                best = self.better(best or found, found)
-        return self.better(plan, best)
-
-    def _from_a_grid(self, allowance: Allowance) -> Plan | None:
-        """Batches keep their exact times there too, but wait for the grid. Then its points are set free."""
-        if allowance.is_spent():
-            return None
-        allowance.run.report("writing a grid to start from")
-        plan = GridSearch(self.plant, rough_grid(self.plant, self.horizon), allowance).run(allowance.part(0.6))
-        return self.better(plan, self.adopted(plan, allowance)) if plan.taken and not allowance.is_spent() else plan
-
-    def resolve(self, plan: Plan, window: Window, allowance: Allowance) -> Plan | None:
-        if plan.is_valid and plan.batches and not self.is_maximised:
+    def solve_window(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:
+        if plan.is_valid and plan.batches and not self.plant.is_maximised:
             self.horizon = min(self.horizon, plan.value)
-        starts = {plan.times[slot.first] for slot in plan.taken if window[0] <= plan.times[slot.first] <= window[1]}
-        lacking = points_wanted(self.plant, min(window[1], self.horizon) - window[0]) - 1 - len(starts)
-        laid_out = layout(self.plant, plan, self.horizon, window, max(lacking, 0) + self.more_points)
+        starts = {plan.times[slot.first] for slot in plan.taken if window.start <= plan.times[slot.first] <= window.end}
+        lacking = points_wanted(self.plant, min(window.end, self.horizon) - window.start) - 1 - len(starts)
+        layout = lay_out_points(self.plant, plan, self.horizon, window, max(lacking, 0) + self.spare_points)
         try:
-            loaded = self._loaded(laid_out, allowance.run.budget.should_stop)
-        except OutOfTimeError:
+            model = Model(self.plant, layout.timeline, layout.slots(self.plant), self.context.whole_budget)
+        except OutOfBudgetError:
+            logger.info("the search was stopped while it wrote a window's model")
             return None
-        start = loaded.choice(laid_out.plan.taken)
-        effort, fixed = allowance.effort(NODES_PER_WINDOW, HASTE), kept_outside(loaded.model, laid_out)
-        return loaded.solve(allowance, effort, "planning windows", for_goal=plan.is_valid, start=start, fixed=fixed)[0]
+        solver = ModelSolver(model, self.context)
+        start, fixed = solver.runs_of(layout.plan.taken), _values_outside_window(model, layout)
+        return solver.solve_briefly(budget, "planning windows", for_goal=plan.is_valid, start=start, fixed=fixed)
 
-    def _loaded(self, laid_out: Layout, should_stop: Callable[[], bool] = bool) -> Loaded:
-        return Loaded(Model(self.plant, laid_out.timeline, laid_out.slots(self.plant), should_stop))
+    def _empty_plan(self) -> Plan:
+        return empty_plan(self.plant, bare_timeline(self.plant, self.horizon))
+
+    def _plan_with_ever_more_points(self, budget: Budget) -> Plan | None:
+        """Solve the whole horizon, adding one event point at a time until that gains nothing, as Seid's thesis does."""
+        empty, whole = self._empty_plan(), Window(0.0, self.horizon)
+        fewest = max(points_wanted(self.plant, self.horizon) - FEWER_POINTS_AT_FIRST, 0)
+        best: Plan | None = None
+        without_gain = 0
+        for added in range(fewest, MOST_POINTS_ADDED_TO_THE_WHOLE + 1):
+            if budget.is_spent() or without_gain >= POINTS_WITHOUT_GAIN or (best and self.is_finished(best)):
+                break
+            layout = lay_out_points(self.plant, empty, self.horizon, whole, added)
+            solver = ModelSolver(Model(self.plant, layout.timeline, layout.slots(self.plant)), self.context)
+            activity = f"solving with {len(empty.times) + added} event points"
+            found = solver.solve(budget, activity, settings=FOR_A_GOOD_PLAN).plan
+            if found is None or not found.taken:
+                continue
+            if best is None or found.beats(best, self.plant.is_maximised):
+                best, without_gain = found, 0
+            else:
+                without_gain += 1
+        return best
+
+    def _plan_from_a_rough_grid(self, budget: Budget) -> Plan | None:
+        """Solve on a grid, where batches keep their exact times but wait for a point. Then let the points move."""
+        if budget.is_spent():
+            return None
+        self.context.report("writing a grid to start from")
+        try:
+            search = GridSearch(self.plant, rough_grid(self.plant, self.horizon), self.context)
+        except OutOfBudgetError:
+            logger.info("the search was stopped while it wrote the rough grid's model")
+            return None
+        plan = search.run(budget.part(ROUGH_GRID_SHARE))
+        if not plan.taken or budget.is_spent():
+            return plan
+        return self.better(plan, self.resized(plan, budget))
 
 
-def kept_outside(model: Model, laid_out: Layout) -> dict[str, float]:
-    v, plan, free = model.variables, laid_out.plan, laid_out.free
-    fixed = {v.runs[slot].name: 1.0 for slot in plan.taken if slot in v.runs and not laid_out.is_free(slot)}
-    fixed |= {roomy.name: key not in plan.full for key, roomy in v.roomy.items() if key[1] not in free}
-    return fixed | {holding.name: key in plan.holding for key, holding in v.holding.items() if key[1] not in free}
+def _values_outside_window(model: Model, layout: PointLayout) -> dict[str, float]:
+    """Return the values that the plan gives to the integer variables outside the window."""
+    v, plan = model.variables, layout.plan
+    values = {v.runs[slot].name: 1.0 for slot in plan.taken if slot in v.runs and not layout.touches_window(slot)}
+    for (material, point), has_room in v.has_room.items():
+        if point not in layout.window_points:
+            values[has_room.name] = (material, point) not in plan.full_stores
+    for (mode, point), holding in v.holding.items():
+        if point not in layout.window_points:
+            values[holding.name] = (mode, point) in plan.holding
+    return values

@@ -1,127 +1,150 @@
-"""The search on a grid: the whole model, and windows of it where that is too much."""
+"""The search on a grid solves the whole model, and windows of it where that is too much."""
 
 from dataclasses import replace
 from math import inf
 
+from psmp.solver.budget import Budget
 from psmp.solver.milp import BRANCH_SOON, GAP, KEEP_SUMS, Settings, Values
 from psmp.studies.network.answer import Schedule
-from psmp.studies.network.solver.allowance import Allowance
-from psmp.studies.network.solver.dive import WHOLE, Dive
-from psmp.studies.network.solver.model import Model
-from psmp.studies.network.solver.plan import Plan, idle, placed
-from psmp.studies.network.solver.plant import EPSILON, Plant
-from psmp.studies.network.solver.search import HASTE, NODES_PER_WINDOW, Loaded, Search, Window
-from psmp.studies.network.solver.timeline import Timeline, grid_slots
+from psmp.studies.network.solver.context import SearchContext
+from psmp.studies.network.solver.dive import NEARLY_WHOLE, Dive
+from psmp.studies.network.solver.model.build import Model
+from psmp.studies.network.solver.model_solver import ModelSolver
+from psmp.studies.network.solver.plan import Plan, empty_plan, plan_on_grid
+from psmp.studies.network.solver.plant import Plant
+from psmp.studies.network.solver.timeline import SAME_TIME, Timeline, Window, grid_slots
+from psmp.studies.network.solver.window_search import WindowSearch
 
 FOR_A_PROOF: Settings = {**BRANCH_SOON, **KEEP_SUMS}
-NEAR = 0.03
-LONG_FROM_WINDOWS = 1.8
-FEWEST_WINDOWS, MOST_WINDOWS = 1.3, 25
+POOR_GAP = 0.03
+"""A plan that is further than this from the bound may mislead HiGHS, so the model is also solved without it."""
+
+WINDOW_IN_LEAD_TIMES = 1.5
+MOST_WINDOWS_IN_A_HORIZON = 25
+"""The first windows are as wide as the wider of these two allows."""
+FEWEST_WINDOWS_IN_A_HORIZON = 1.3
+"""Windows are widened no further than this."""
+WINDOWS_IN_A_LONG_HORIZON = 1.8
+"""From this length on, a horizon gets a first plan before the whole model is solved."""
+
+# Each share is of the budget that is left when its step begins.
+DIVE_SHARE = 0.4
+ROLLING_SHARE = 0.5
+ROLLING_SHARE_IF_TOO_LARGE = 0.8
+RINS_SHARE = 0.3
+FIRST_PROOF_SHARE = 0.35
+RESTART_SHARE = 0.45
+WINDOWS_SHARE = 0.9
+SHORTENING_SHARE = 0.4
+
+FIRST_CUT = 0.1
+CUT_DIVISOR = 3
+SMALL_CUT = 0.01
+"""A makespan is cut by a share, which is divided after each failure. After a small one comes a single step."""
 
 
-class GridSearch(Search):
-    def __init__(self, plant: Plant, timeline: Timeline, allowance: Allowance) -> None:
+class GridSearch(WindowSearch):
+    """The search for the best plan on a given grid."""
+
+    def __init__(self, plant: Plant, timeline: Timeline, context: SearchContext) -> None:
         horizon = timeline.latest[-1]
-        super().__init__(plant, horizon, max(1.5 * plant.lead_time, horizon / MOST_WINDOWS), allowance.run.bound)
+        width = max(WINDOW_IN_LEAD_TIMES * plant.lead_time, horizon / MOST_WINDOWS_IN_A_HORIZON)
+        super().__init__(plant, horizon, context, width)
         self.timeline = timeline
-        self.loaded = Loaded(Model(plant, timeline, grid_slots(plant, timeline), allowance.run.budget.should_stop))
+        self.solver = ModelSolver(Model(plant, timeline, grid_slots(plant, timeline), context.whole_budget), context)
         self.closing_time = inf
-        self.bound: float | None = None
+        """While a makespan is being cut, windows must leave every unit empty from this time on."""
+        self.grid_bound: float | None = None
+        """A bound on the plans on this grid."""
         self.is_settled = False
         """Whether the best plan on this grid is known, or that there is none."""
         self.is_too_large = False
-        """For the whole model to get anywhere in the time."""
+        """Whether the whole model is too large to get anywhere within the budget."""
 
-    def run(self, allowance: Allowance, start: Schedule | None = None) -> Plan:
-        plan = idle(self.plant, self.timeline)
+    def run(self, budget: Budget, start: Schedule | None = None) -> Plan:
+        plan = empty_plan(self.plant, self.timeline)
         if start:
-            plan = self.better(plan, self.adopted(placed(self.plant, start, self.timeline), allowance))
-        if self.horizon >= LONG_FROM_WINDOWS * self.width:
-            plan = self._first_of_a_long_horizon(plan, allowance)
-        return self.go_on(plan, allowance)
+            plan = self.better(plan, self.resized(plan_on_grid(self.plant, start, self.timeline), budget))
+        if self.horizon >= WINDOWS_IN_A_LONG_HORIZON * self.first_width:
+            plan = self._first_plan_of_a_long_horizon(plan, budget)
+        return self.improve(plan, budget)
 
-    def _first_of_a_long_horizon(self, plan: Plan, allowance: Allowance) -> Plan:
-        dive = Dive(self.loaded, allowance.part(0.4))
-        self.is_too_large = dive.is_too_slow
-        self._tighten(dive.bound)
-        plan = self.better(plan, dive.plan())
-        if not plan.taken:
-            return self.sweep(plan, allowance.part(0.8 if self.is_too_large else 0.5))
-        return self.near_relaxation(plan, dive.relaxed_runs, allowance.part(0.3))
+    def improve(self, plan: Plan, budget: Budget) -> Plan:
+        """Solve the whole model, then windows, then the whole model again.
 
-    def near_relaxation(self, plan: Plan, relaxed_runs: Values, allowance: Allowance) -> Plan:
-        """Keep the starts on which the plan and the relaxation agree, and solve for the rest: Danna et al.'s RINS."""
-        if not relaxed_runs or not plan.is_valid or self.is_finished(plan) or allowance.is_spent():
-            return plan
-        start = self.loaded.choice(plan.taken)
-        fixed = {name: runs for name, runs in start.items() if abs(runs - relaxed_runs[name]) <= WHOLE}
-        effort = allowance.effort(NODES_PER_WINDOW, HASTE)
-        return self.better(plan, self.loaded.solve(allowance, effort, "improving", start=start, fixed=fixed)[0])
-
-    def go_on(self, plan: Plan, allowance: Allowance) -> Plan:
-        """Branching on the batch counts is the way to a proof, and a start afresh the way out of a poor schedule."""
+        Branching on the batch counts is the way to a proof, and a restart is the way out of a poor plan.
+        """
         if not self.is_too_large:
-            plan = self.whole(plan, allowance.part(0.35), FOR_A_PROOF)
-            if not plan.is_within(NEAR, self.bound):
-                plan = self.whole(plan, allowance.part(0.45), BRANCH_SOON, afresh=True)
+            plan = self._solve_whole(plan, budget.part(FIRST_PROOF_SHARE), FOR_A_PROOF)
+            if not plan.is_within(POOR_GAP, self.grid_bound):
+                plan = self._solve_whole(plan, budget.part(RESTART_SHARE), BRANCH_SOON, restart=True)
         if not self.is_finished(plan):
-            plan = self.refine(plan, allowance if self.is_too_large else allowance.part(0.9))
-        return self.whole(plan, allowance, FOR_A_PROOF)
+            plan = self._improve_by_windows(plan, budget if self.is_too_large else budget.part(WINDOWS_SHARE))
+        return self._solve_whole(plan, budget, FOR_A_PROOF)
+
+    def least_shortfall(self, plan: Plan, budget: Budget) -> Plan:
+        """Return the plan that comes closest to being valid, which shows what is wrong."""
+        return self.better(plan, self.solver.solve_briefly(budget, "looking for the cause", for_goal=False))
 
     def is_finished(self, plan: Plan) -> bool:
-        return self.is_settled or plan.is_within(GAP, self.bound) or super().is_finished(plan)
+        return self.is_settled or plan.is_within(GAP, self.grid_bound) or super().is_finished(plan)
 
-    def _tighten(self, bound: float | None) -> None:
-        bounds = [known for known in (self.bound, bound) if known is not None]
-        self.bound = (min if self.is_maximised else max)(bounds, default=None)
+    def solve_window(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:
+        v, times = self.solver.model.variables, self.timeline.latest
+        start = self.solver.runs_of(plan.taken)
+        fixed = {runs.name: start[runs.name] for slot, runs in v.runs.items() if not window.holds(times[slot.first])}
+        fixed |= {is_open.name: times[point] < self.closing_time for point, is_open in enumerate(v.open)}
+        return self.solver.solve_briefly(budget, "planning windows", for_goal=plan.is_valid, start=start, fixed=fixed)
 
-    def whole(self, plan: Plan, allowance: Allowance, settings: Settings, afresh: bool = False) -> Plan:
-        if allowance.is_spent() or self.is_finished(plan):
+    def _first_plan_of_a_long_horizon(self, plan: Plan, budget: Budget) -> Plan:
+        """Round the LP relaxation. If that fails, roll a window through the horizon."""
+        dive = Dive(self.solver, budget.part(DIVE_SHARE))
+        self.is_too_large = dive.is_too_slow
+        self.grid_bound = self.plant.tighter_bound(self.grid_bound, dive.bound)
+        plan = self.better(plan, dive.plan())
+        if not plan.taken:
+            share = ROLLING_SHARE_IF_TOO_LARGE if self.is_too_large else ROLLING_SHARE
+            return self.sweep(plan, budget.part(share), self.first_width)
+        return self._solve_near_relaxation(plan, dive.relaxed_runs, budget.part(RINS_SHARE))
+
+    def _solve_near_relaxation(self, plan: Plan, relaxed_runs: Values, budget: Budget) -> Plan:
+        """Keep the starts on which the plan and the relaxation agree, and solve for the rest: Danna et al.'s RINS."""
+        if not relaxed_runs or not plan.is_valid or self.is_finished(plan) or budget.is_spent():
             return plan
-        start = self.loaded.choice(plan.taken) if plan.is_valid and plan.taken and not afresh else None
-        found, solution = self.loaded.solve(
-            allowance, allowance.effort(options=settings), "solving on the grid", start=start
-        )
+        start = self.solver.runs_of(plan.taken)
+        fixed = {name: runs for name, runs in start.items() if abs(runs - relaxed_runs[name]) <= NEARLY_WHOLE}
+        return self.better(plan, self.solver.solve_briefly(budget, "improving", start=start, fixed=fixed))
+
+    def _solve_whole(self, plan: Plan, budget: Budget, settings: Settings, *, restart: bool = False) -> Plan:
+        if budget.is_spent() or self.is_finished(plan):
+            return plan
+        start = self.solver.runs_of(plan.taken) if plan.is_valid and plan.taken and not restart else None
+        found, solution = self.solver.solve(budget, "solving on the grid", settings=settings, start=start)
         self.is_settled = solution.status == "infeasible" or (solution.status == "optimal" and found is not None)
-        self._tighten(solution.bound)
+        self.grid_bound = self.plant.tighter_bound(self.grid_bound, solution.bound)
         return self.better(plan, found)
 
-    def closest(self, plan: Plan, allowance: Allowance) -> Plan:
-        """The least shortfall, which says what is wrong."""
-        effort = allowance.effort(NODES_PER_WINDOW, HASTE)
-        return self.better(plan, self.loaded.solve(allowance, effort, "looking for the cause", for_goal=False)[0])
+    def _improve_by_windows(self, plan: Plan, budget: Budget) -> Plan:
+        widest = self.horizon / FEWEST_WINDOWS_IN_A_HORIZON
+        if self.plant.is_maximised:
+            return self.sweep_repeatedly(plan, budget, widest=widest)
+        plan = self.sweep_repeatedly(plan, budget, until_valid=True, widest=widest)
+        return self._shorten(plan, budget, widest)
 
-    def refine(self, plan: Plan, allowance: Allowance) -> Plan:
-        widest = self.horizon / FEWEST_WINDOWS
-        if self.is_maximised:
-            return self.sweeps(plan, allowance, widest=widest)
-        # No window before the last can shorten a schedule. So cut its end off, and let them make up the shortfall.
-        plan, cut = self.sweeps(plan, allowance, until_valid=True, widest=widest), 0.1
-        while plan.is_valid and plan.value and not allowance.is_spent() and not self.is_finished(plan):
-            times, target = self.timeline.latest, plan.value * (1 - cut)
-            self.closing_time = max(time for time in times if time < max(target - EPSILON, EPSILON))
+    def _shorten(self, plan: Plan, budget: Budget, widest: float) -> Plan:
+        """Cut a plan's end off, and let windows make up the shortfall: no window before the last can shorten a plan."""
+        times, cut = self.timeline.latest, FIRST_CUT
+        while plan.is_valid and plan.value and not budget.is_spent() and not self.is_finished(plan):
+            target = plan.value * (1 - cut)
+            self.closing_time = max(time for time in times if time < max(target - SAME_TIME, SAME_TIME))
             kept = {slot: count for slot, count in plan.taken.items() if times[slot.last] <= self.closing_time}
-            shorter = self.sweeps(replace(plan, taken=kept, shortfall=inf), allowance.part(0.4), True, widest)
+            cut_off = replace(plan, taken=kept, shortfall=inf)
+            shorter = self.sweep_repeatedly(cut_off, budget.part(SHORTENING_SHARE), until_valid=True, widest=widest)
             if shorter.is_valid:
                 plan = shorter
             elif not cut:
                 break
             else:
-                cut = cut / 3 if cut > 0.01 else 0.0
+                cut = cut / CUT_DIVISOR if cut > SMALL_CUT else 0.0
         self.closing_time = inf
         return plan
-
-    def resolve(self, plan: Plan, window: Window, allowance: Allowance) -> Plan | None:
-        v, times = self.loaded.model.variables, self.timeline.latest
-        start = self.loaded.choice(plan.taken)
-        fixed = {
-            runs.name: start[runs.name]
-            for slot, runs in v.runs.items()
-            if not window[0] - EPSILON <= times[slot.first] <= window[1] + EPSILON
-        }
-        fixed |= {is_open.name: times[at] < self.closing_time for at, is_open in enumerate(v.open)}
-        effort = allowance.effort(NODES_PER_WINDOW, HASTE)
-        found, _ = self.loaded.solve(
-            allowance, effort, "planning windows", for_goal=plan.is_valid, start=start, fixed=fixed
-        )
-        return found

@@ -1,33 +1,45 @@
 """Batches that cost nothing and serve nothing are as good as none to a model, but not to a planner."""
 
-from psmp.studies.network.solver.allowance import Allowance
-from psmp.studies.network.solver.events import layout
-from psmp.studies.network.solver.model import Model, objective
+import logging
+
+from psmp.solver.budget import Budget, OutOfBudgetError
+from psmp.studies.network.solver.context import SearchContext
+from psmp.studies.network.solver.event_points import lay_out_points
+from psmp.studies.network.solver.model import objective
+from psmp.studies.network.solver.model.build import Model
+from psmp.studies.network.solver.model_solver import ModelSolver
 from psmp.studies.network.solver.plan import Plan
 from psmp.studies.network.solver.plant import Plant
-from psmp.studies.network.solver.search import NOWHERE, Loaded
-from psmp.studies.network.solver.timeline import grid
+from psmp.studies.network.solver.timeline import NO_WINDOW, grid
 
-NODES = 20
+logger = logging.getLogger(__name__)
+
+MOST_NODES = 20
 MOST_BATCHES = 400
+"""A plan with more batches is left as it is, since pruning it would take too long."""
 
 
-def tidied(plant: Plant, plan: Plan, is_on_grid: bool, allowance: Allowance) -> Plan:
-    """The fewest and smallest of a plan's batches that reach the same goal."""
-    if not 0 < len(plan.batches) <= MOST_BATCHES or allowance.is_spent():
+def without_needless_batches(
+    plant: Plant, plan: Plan, context: SearchContext, budget: Budget, *, is_on_grid: bool
+) -> Plan:
+    """Return the fewest and smallest of a plan's batches that reach the same objective."""
+    if not 0 < len(plan.batches) <= MOST_BATCHES or budget.is_spent():
         return plan
-    is_maximised = plant.network.goal == "profit"
     if is_on_grid:
-        timeline, taken = grid(plan.times, list(plan.anchors)), plan.taken
+        timeline, taken = grid(plan.times, list(plan.fixed_points)), plan.taken
     else:
-        laid_out = layout(plant, plan, plan.times[-1] if is_maximised else plan.value, NOWHERE, 0)
-        timeline, taken = laid_out.timeline, laid_out.plan.taken
-    loaded = Loaded(model := Model(plant, timeline, taken, allowance.is_spent))
-    model.problem += model.goal >= plan.value if is_maximised else model.goal <= plan.value
-    program = loaded.program
-    program.aim_at(objective.activity(model.variables), False)
-    fixed = {excuse.name: 0.0 for excuse in model.excuses}
-    fewer = loaded.settled(
-        program.solve(allowance.run.budget, allowance.effort(NODES), loaded.choice(taken), fixed), fixed
-    )
-    return fewer if fewer and not plan.beats(fewer, is_maximised) else plan
+        horizon = plan.times[-1] if plant.is_maximised else plan.value
+        layout = lay_out_points(plant, plan, horizon, NO_WINDOW, added_points=0)
+        timeline, taken = layout.timeline, layout.plan.taken
+    try:
+        model = Model(plant, timeline, taken, budget)
+    except OutOfBudgetError:
+        logger.info("there was no time to drop needless batches")
+        return plan
+    model.problem += (model.goal >= plan.value) if plant.is_maximised else (model.goal <= plan.value)
+    solver = ModelSolver(model, context)
+    solver.program.set_objective(objective.activity(model.variables), is_maximised=False)
+    options = context.milp_options(budget, MOST_NODES)
+    solution = solver.program.solve(budget, options, start=solver.runs_of(taken), fixed=model.no_slack)
+    pruned = solver.plan_of(solution, model.no_slack)
+    return pruned if pruned and not plan.beats(pruned, plant.is_maximised) else plan

@@ -1,114 +1,73 @@
-"""What the searches on a grid and in continuous time share: solving one model, and sweeping windows over a plan."""
+"""The search by windows, which the searches on a grid and in continuous time share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from math import ceil, inf
 
 from psmp.solver.budget import Budget
-from psmp.solver.milp import BRANCH_SOON, GAP, MilpOptions, Program, Settings, Solution, Values
-from psmp.studies.network.solver.allowance import Allowance
-from psmp.studies.network.solver.model import Model
-from psmp.studies.network.solver.plan import Plan, Reading
+from psmp.solver.milp import GAP
+from psmp.studies.network.solver.context import SearchContext
+from psmp.studies.network.solver.plan import Plan
 from psmp.studies.network.solver.plant import Plant
-from psmp.studies.network.solver.timeline import Slot
+from psmp.studies.network.solver.timeline import NO_WINDOW, Window
 
-Window = tuple[float, float]
-NOWHERE: Window = (-2.0, -1.0)
-NODES_PER_WINDOW = 200
-LEAST_SHARE = 0.2
 WIDENING = 1.4
-HASTE: Settings = {**BRANCH_SOON, "mip_rel_gap": 1e-5}
-"""A window is solved for a better schedule, not for a proof."""
+"""Windows grow by this factor after a sweep that gains nothing."""
+OVER_AN_EVEN_SHARE = 1.5
+"""A window may use this multiple of an even share of the sweep's budget, since most need less."""
+LEAST_WINDOW_SHARE = 0.2
+"""Once there is a valid plan, a window gets at least this share: a few well solved beat many that are cut short."""
 
 
-@dataclass
-class Loaded:
-    model: Model
+class WindowSearch(ABC):
+    """A search that improves a plan by solving one window of time after another."""
 
-    @cached_property
-    def program(self) -> Program:
-        return Program(self.model.problem)
-
-    def choice(self, taken: Mapping[Slot, int]) -> dict[str, float]:
-        return {runs.name: taken.get(slot, 0) for slot, runs in self.model.variables.runs.items()}
-
-    def solve(
-        self,
-        allowance: Allowance,
-        effort: MilpOptions,
-        activity: str,
-        *,
-        for_goal: bool = True,
-        start: Values | None = None,
-        fixed: Values | None = None,
-    ) -> tuple[Plan | None, Solution]:
-        """For the goal, or else for the least shortfall."""
-        model, run = self.model, allowance.run
-        self.program.aim_at(model.goal if for_goal else model.shortfall, for_goal and model.is_maximised)
-        fixed = {**(fixed or {}), **{excuse.name: 0.0 for excuse in model.excuses if for_goal}}
-
-        def watch(best: float | None, _: float | None) -> None:
-            if for_goal and best is not None:
-                run.best = best if run.best is None else (max if model.is_maximised else min)(best, run.best)
-            run.report(activity)
-
-        solution = allowance.charge(self.program.solve(run.budget, effort, start, fixed, watch))
-        return self.settled(solution, fixed), solution
-
-    def settled(self, solution: Solution, fixed: Values) -> Plan | None:
-        """Solved again with the whole numbers made exact, for a batch that runs one millionth can carry material."""
-        if solution.objective is None:
-            return None
-        whole = {name: round(solution.values[name]) for name in self.program.integers}
-        if any(abs(solution.values[name] - value) > 1e-11 for name, value in whole.items()):
-            solution = self.program.solve(Budget(), MilpOptions(), fixed={**fixed, **whole})
-        return None if solution.objective is None else Reading(self.model, solution).plan()
-
-
-class Search(ABC):
-    def __init__(self, plant: Plant, horizon: float, width: float, ideal: float | None) -> None:
-        self.plant, self.horizon, self.width = plant, horizon, width
-        self.is_maximised = plant.network.goal == "profit"
-        self.ideal = ideal
-        """A bound on every schedule."""
-
-    def is_finished(self, plan: Plan) -> bool:
-        return plan.is_within(GAP, self.ideal)
+    def __init__(self, plant: Plant, horizon: float, context: SearchContext, first_width: float) -> None:
+        self.plant, self.horizon, self.context, self.first_width = plant, horizon, context, first_width
+        self.known_bound = context.bound
+        """A bound on every schedule, from before this search."""
 
     @abstractmethod
-    def resolve(self, plan: Plan, window: Window, allowance: Allowance) -> Plan | None:
+    def solve_window(self, plan: Plan, window: Window, budget: Budget) -> Plan | None:
         """Plan a window anew. Outside it the batches stay, but their sizes may change."""
 
-    def adopted(self, plan: Plan, allowance: Allowance) -> Plan | None:
-        """The best that can be made of a plan's own batches."""
-        return self.resolve(replace(plan, shortfall=0.0), NOWHERE, allowance) or self.resolve(plan, NOWHERE, allowance)
+    def is_finished(self, plan: Plan) -> bool:
+        """Return whether no search can find a better plan."""
+        return plan.is_within(GAP, self.known_bound)
 
     def better(self, plan: Plan, other: Plan | None) -> Plan:
-        return other if other and other.beats(plan, self.is_maximised) else plan
+        return other if other and other.beats(plan, self.plant.is_maximised) else plan
 
-    def sweep(self, plan: Plan, allowance: Allowance, until_valid: bool = False) -> Plan:
-        """Overlapping windows from first to last. From an empty plan this is a rolling horizon."""
-        count = max(ceil(2 * self.horizon / self.width) - 1, 1)
+    def resized(self, plan: Plan, budget: Budget) -> Plan | None:
+        """Return the best that can be made of a plan's own slots: a valid plan, or else the least shortfall."""
+        valid = self.solve_window(replace(plan, shortfall=0.0), NO_WINDOW, budget)
+        return valid or self.solve_window(plan, NO_WINDOW, budget)
+
+    def sweep(self, plan: Plan, budget: Budget, width: float, *, until_valid: bool = False) -> Plan:
+        """Solve windows that overlap by half, from first to last. From an empty plan this is a rolling horizon."""
+        count = max(ceil(2 * self.horizon / width) - 1, 1)
         is_rolling = not plan.taken or not plan.is_valid
+        least_share = 0.0 if is_rolling else LEAST_WINDOW_SHARE  # a rolling horizon must reach the end
         for number in range(count):
-            if allowance.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan):
+            if self._should_stop(plan, budget, until_valid):
                 break
-            start = max(self.horizon - self.width, 0.0) * number / max(count - 1, 1)
-            # A rolling horizon must reach the end. Later, a few windows well solved beat many that are cut short.
-            share = min(max(1.5 / (count - number), 0.0 if is_rolling else LEAST_SHARE), 1.0)
-            plan = self.better(plan, self.resolve(plan, (start, start + self.width), allowance.part(share)))
+            start = max(self.horizon - width, 0.0) * number / max(count - 1, 1)
+            share = min(max(OVER_AN_EVEN_SHARE / (count - number), least_share), 1.0)
+            plan = self.better(plan, self.solve_window(plan, Window(start, start + width), budget.part(share)))
         return plan
 
-    def sweeps(self, plan: Plan, allowance: Allowance, until_valid: bool = False, widest: float = inf) -> Plan:
-        """Wider whenever a sweep gains nothing."""
-        first_width = self.width
-        while not (allowance.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan)):
-            before, plan = plan, self.sweep(plan, allowance, until_valid)
-            if plan is before:
-                if self.width >= min(widest, self.horizon):
-                    break
-                self.width *= WIDENING
-        self.width = first_width
+    def sweep_repeatedly(self, plan: Plan, budget: Budget, *, until_valid: bool = False, widest: float = inf) -> Plan:
+        """Sweep again and again, with wider windows whenever a sweep gains nothing."""
+        width = self.first_width
+        while not self._should_stop(plan, budget, until_valid):
+            swept = self.sweep(plan, budget, width, until_valid=until_valid)
+            if swept is not plan:
+                plan = swept
+            elif width < min(widest, self.horizon):
+                width *= WIDENING
+            else:
+                break
         return plan
+
+    def _should_stop(self, plan: Plan, budget: Budget, until_valid: bool) -> bool:
+        return budget.is_spent() or (until_valid and plan.is_valid) or self.is_finished(plan)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import pulp
 
+from psmp.solver.budget import Budget
 from psmp.studies.network.solver.model import materials, objective, timing, units
 from psmp.studies.network.solver.model.variables import Linear, Variables
 from psmp.studies.network.solver.plant import Plant
@@ -30,29 +31,28 @@ IN_CONTINUOUS_TIME: list[Family] = [
     timing.punctuality,
     timing.cleaning,
 ]
-
-
-class OutOfTimeError(Exception):
-    """The time limit passed, or the user cancelled, while a model was being written."""
+ROWS_BETWEEN_STOPS = 100
 
 
 class Model:
-    """Orders may fall short and pins be missed here. Whoever solves for the goal fixes `excuses` at 0."""
+    """The MILP over some slots. Orders may fall short in it and pins be missed, unless `no_slack` is fixed.
 
-    def __init__(
-        self, plant: Plant, timeline: Timeline, slots: Iterable[Slot], should_stop: Callable[[], bool] = bool
-    ) -> None:
-        self.is_maximised = plant.network.goal == "profit"
-        self.problem = pulp.LpProblem("network", pulp.LpMaximize if self.is_maximised else pulp.LpMinimize)
+    Writing a large one takes time, so it raises OutOfBudgetError once a given budget's time is up.
+    """
+
+    def __init__(self, plant: Plant, timeline: Timeline, slots: Iterable[Slot], budget: Budget | None = None) -> None:
+        self.problem = pulp.LpProblem("network", pulp.LpMaximize if plant.is_maximised else pulp.LpMinimize)
         self.variables = v = Variables(self.problem, plant, timeline, slots)
         for family in COMMON + (ON_A_GRID if timeline.is_grid else IN_CONTINUOUS_TIME):
             for number, constraint in enumerate(family(v)):
-                if number % 100 == 0 and should_stop():
-                    raise OutOfTimeError
+                if budget and number % ROWS_BETWEEN_STOPS == 0:
+                    budget.raise_if_stopped()
                 self.problem += constraint, f"{family.__name__}_{number}"
-        self.goal = (
-            objective.profit(plant.network, objective.totals_of(v)) if self.is_maximised else objective.makespan(v)
-        )
+        if plant.is_maximised:
+            self.goal = objective.profit(plant.network, objective.totals_of(v))
+        else:
+            self.goal = objective.makespan(v)
         self.problem += self.goal
         self.shortfall = objective.shortfall(v)
-        self.excuses = [*v.short, *v.missed]
+        self.slacks = [*v.short, *v.missed]
+        self.no_slack = {slack.name: 0.0 for slack in self.slacks}

@@ -3,54 +3,68 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pulp
 
 from psmp.studies.network.solver.model.variables import Linear, Variables
-from psmp.studies.network.solver.plant import EPSILON
-from psmp.studies.network.solver.timeline import Slot
+from psmp.studies.network.solver.timeline import Slot, just_before
+
+
+class Arrival(NamedTuple):
+    """The slots that may deliver a material to its limited store at a point."""
+
+    material: str
+    point: int
+    room: float
+    stock_before: Linear
+    slots: list[Slot]
 
 
 def balance(v: Variables) -> Iterator[Linear]:
-    """Seid's appendix, Eq. 3, with orders and with what waits in units."""
+    """A stock is the one before it plus the flows between them (Seid's appendix, Eq. 3, with orders and waiting)."""
     for name, stocks in v.stock.items():
-        points, flows = list(stocks), defaultdict(list)
-        for at, flow in _flows(v, name):
-            flows[points[bisect_left(points, at)]].append(flow)
+        stock_points, flows = list(stocks), defaultdict(list)
+        for point, flow in _flows(v, name):
+            flows[stock_points[bisect_left(stock_points, point)]].append(flow)
         before = v.network.materials[name].initial
-        for at, stock in stocks.items():
-            yield pulp.lpSum([before, *flows[at]]) - stock == 0
+        for point, stock in stocks.items():
+            yield pulp.lpSum([before, *flows[point]]) - stock == 0
             before = stock
 
 
 def _flows(v: Variables, name: str) -> Iterator[tuple[int, Linear]]:
-    for at, slots in v.giving[name].items():
-        yield at, v.made(name, slots)
-    for at, slots in v.taking[name].items():
-        yield from ((at, -slot.mode.recipe.inputs[name] * v.size[slot]) for slot in slots)
+    """Yield each flow into a material's store with its point. A flow out of it is negative."""
+    for point, slots in v.producing[name].items():
+        yield point, v.made(name, slots)
+    for point, slots in v.consuming[name].items():
+        for slot in slots:
+            yield point, -slot.mode.recipe.inputs[name] * v.size[slot]
     for order, short in zip(v.network.orders, v.short, strict=True):
         if order.material == name and order.due is not None:
-            yield v.timeline.anchors.get(order.due, v.end), short - order.amount
-    for (_, material, at), held in v.held.items() if name in v.plant.waiting else ():
-        if material == name:
-            yield from ((at, -held), (at + 1, held))
+            yield v.timeline.fixed_points.get(order.due, v.last_point), short - order.amount
+    if name in v.plant.can_wait:
+        for (_, material, point), held in v.held.items():
+            if material == name:
+                yield point, -held
+                yield point + 1, held
 
 
 def demands(v: Variables) -> Iterator[Linear]:
-    """Orders without a time are in stock at the end."""
+    """Orders without a due time are in stock at the end."""
     wanted = defaultdict(list)
     for order, short in zip(v.network.orders, v.short, strict=True):
         if order.due is None:
             wanted[order.material].append(order.amount - short)
     for name, amounts in wanted.items():
-        yield v.stock[name][v.end] - pulp.lpSum(amounts) >= 0
+        yield v.stock[name][v.last_point] - pulp.lpSum(amounts) >= 0
 
 
 def waiting(v: Variables) -> Iterator[Linear]:
     """Only what a unit has made can wait in it."""
-    for (mode, name, at), held in v.held.items():
-        made = v.made(name, (slot for slot in v.giving[name].get(at, ()) if slot.mode is mode))
-        yield held - made - v.held.get((mode, name, at - 1), 0) <= 0
+    for (mode, name, point), held in v.held.items():
+        made = v.made(name, (slot for slot in v.producing[name].get(point, ()) if slot.mode is mode))
+        yield held - made - v.held.get((mode, name, point - 1), 0) <= 0
 
 
 def room_on_arrival(v: Variables) -> Iterator[Linear]:
@@ -58,30 +72,48 @@ def room_on_arrival(v: Variables) -> Iterator[Linear]:
 
     The balance alone nets the two, which is how published continuous-time models come to overfill a store.
     """
-    for name, at, room, before, slots in arrivals(v):
-        if (name, at) in v.roomy:
-            most = {slot.mode.unit: 0.0 for slot in slots}
-            for mode in (slot.mode for slot in slots):
-                most[mode.unit] = max(most[mode.unit], mode.recipe.outputs[name] * mode.most)
-            yield before + v.made(name, slots) + sum(most.values()) * (v.roomy[name, at] - 1) <= room
-        elif v.timeline.is_grid and (unpunctual := [slot for slot in slots if _may_be_early(v, slot, name, at)]):
-            if room:
-                yield before + v.made(name, slots) <= room
-            for slot in () if room else unpunctual:
-                span = v.time[at] - v.time[slot.first]
-                yield span * v.runs[slot] - v.duration(slot, slot.mode.stages[name]) <= 0
+    for arrival in arrivals_needing_room(v):
+        if (arrival.material, arrival.point) in v.has_room:
+            yield _fits_if_said_to(v, arrival)
+        elif v.timeline.is_grid:
+            yield from _room_on_a_grid(v, arrival)
 
 
-def arrivals(v: Variables) -> Iterator[tuple[str, int, float, Linear, list[Slot]]]:
-    """For each material that cannot wait for room: a point, the room, the stock before it, and what arrives."""
+def arrivals_needing_room(v: Variables) -> Iterator[Arrival]:
+    """Yield the arrivals of the materials that cannot wait in a unit for room."""
     for name, material in v.network.materials.items():
+        if name not in v.plant.cannot_wait:
+            continue
         before = material.initial
-        for at, stock in v.stock[name].items() if name in v.plant.prompt else ():
-            if at in v.giving[name]:
-                yield name, at, material.room or 0.0, before, v.giving[name][at]
+        for point, stock in v.stock[name].items():
+            if point in v.producing[name]:
+                yield Arrival(name, point, material.room or 0.0, before, v.producing[name][point])
             before = stock
 
 
-def _may_be_early(v: Variables, slot: Slot, name: str, at: int) -> bool:
-    soonest = (*slot.mode.early, slot.mode.lasts(v.timeline.sizes(slot)[0]))[slot.mode.stages[name]]
-    return bool(v.time[slot.first] + soonest < v.time[at] - EPSILON - 1e-14 * v.time[at])
+def _fits_if_said_to(v: Variables, arrival: Arrival) -> Linear:
+    """Return the constraint that an arrival fits its store if `has_room` is 1. The big M is all that can arrive."""
+    name = arrival.material
+    most_from_unit: dict[str, float] = defaultdict(float)
+    for slot in arrival.slots:
+        mode = slot.mode
+        most_from_unit[mode.unit] = max(most_from_unit[mode.unit], mode.recipe.outputs[name] * mode.max_size)
+    stock = arrival.stock_before + v.made(name, arrival.slots)
+    return stock + sum(most_from_unit.values()) * (v.has_room[name, arrival.point] - 1) <= arrival.room
+
+
+def _room_on_a_grid(v: Variables, arrival: Arrival) -> Iterator[Linear]:
+    """An output that may come early needs room. With no store, its batch must last until the point."""
+    name = arrival.material
+    early = [slot for slot in arrival.slots if _may_be_early(v, slot, arrival)]
+    if not arrival.room:
+        for slot in early:
+            span = v.time[arrival.point] - v.time[slot.first]
+            yield span * v.runs[slot] - v.duration(slot, slot.mode.phases[name]) <= 0
+    elif early:
+        yield arrival.stock_before + v.made(name, arrival.slots) <= arrival.room
+
+
+def _may_be_early(v: Variables, slot: Slot, arrival: Arrival) -> bool:
+    soonest = v.time[slot.first] + slot.mode.ready_after(arrival.material, v.timeline.sizes(slot).least)
+    return bool(soonest < just_before(v.time[arrival.point]))

@@ -6,83 +6,99 @@ from itertools import pairwise
 
 import pulp
 
-from psmp.studies.network.solver.model.materials import arrivals
+from psmp.studies.network.solver.model.materials import arrivals_needing_room
 from psmp.studies.network.solver.model.variables import Linear, Variables
 from psmp.studies.network.solver.plant import Mode
 
 
 def sequence(v: Variables) -> Iterator[Linear]:
-    for at in range(v.end):
-        yield _between(v, at, at + 1) >= 0
+    """No event point is earlier than the one before it."""
+    for point in range(v.last_point):
+        yield _time_between(v, point, point + 1) >= 0
 
 
 def durations(v: Variables) -> Iterator[Linear]:
-    """Seid's appendix, Eq. 5, for all of a unit's batches between two points at once."""
+    """All of a unit's batches between two points fit between their times (Seid's appendix, Eq. 5)."""
     for unit, first, last in dict.fromkeys((slot.mode.unit, slot.first, slot.last) for slot in v.slots):
-        inside = (slot for at in range(first, last) for slot in v.starting.get((unit, at), ()) if slot.last <= last)
-        yield _between(v, first, last) - pulp.lpSum([v.duration(slot) for slot in inside]) >= 0
+        inside = []
+        for point in range(first, last):
+            inside += [slot for slot in v.starting.get((unit, point), ()) if slot.last <= last]
+        yield _time_between(v, first, last) - pulp.lpSum([v.duration(slot) for slot in inside]) >= 0
     for slot in v.slots:
-        for stage, at in enumerate(slot.arrivals[:-1]):
-            yield _between(v, slot.first, at) - v.duration(slot, stage) >= 0
+        for phase, point in enumerate(slot.arrivals[:-1]):
+            yield _time_between(v, slot.first, point) - v.duration(slot, phase) >= 0
 
 
 def workloads(v: Variables) -> Iterator[Linear]:
     """The work that a unit has in hand runs down with time (Sundaramoorthy and Karimi, 2005). It tightens the model."""
     for number, (unit, *_) in enumerate(v.plant.pools):
-        points = sorted({at for slot in v.slots if slot.mode.unit == unit for at in (slot.first, slot.last)})
+        own_slots = [slot for slot in v.slots if slot.mode.unit == unit]
+        points = sorted({slot.first for slot in own_slots} | {slot.last for slot in own_slots})
         in_hand: Linear = 0.0
-        for at, later in pairwise(points):
-            begun = pulp.lpSum([v.duration(slot) for slot in v.starting.get((unit, at), ())])
+        for point, later in pairwise(points):
+            begun = pulp.lpSum([v.duration(slot) for slot in v.starting.get((unit, point), ())])
             going_on = [slot for slot in v.running.get((unit, later), ()) if slot.first < later]
-            left = v.new("in_hand", (number, later)) if going_on else 0.0
-            yield _between(v, at, later) + left - in_hand - begun >= 0
+            left = v.continuous("in_hand", (number, later)) if going_on else 0.0
+            yield _time_between(v, point, later) + left - in_hand - begun >= 0
             if going_on:
                 yield left - pulp.lpSum([v.duration(slot) for slot in going_on]) <= 0
             in_hand = left
 
 
 def punctuality(v: Variables) -> Iterator[Linear]:
-    """An output that needs room is ready at its point, or, if the store is roomy, after the point before."""
-    for name, at, _, _, slots in arrivals(v):
-        alike = defaultdict(list)
-        for slot in slots:
-            alike[slot.mode.unit, slot.first].append(slot)
-        for (_, first), group in alike.items():
-            took = pulp.lpSum([v.duration(slot, slot.mode.stages[name]) for slot in group])
-            idle = 1 - v.count(group)
-            yield _between(v, first, at) - took - _reach(v, first, at) * (idle + v.roomy.get((name, at), 0)) <= 0
-            if (name, at) in v.roomy and at - 1 > first:
-                yield _between(v, first, at - 1) - took - _reach(v, first, at - 1) * idle <= 0
+    """An output that cannot wait is ready at its point, or, if its store has room, after the point before."""
+    for arrival in arrivals_needing_room(v):
+        name, point = arrival.material, arrival.point
+        by_start = defaultdict(list)
+        for slot in arrival.slots:
+            by_start[slot.mode.unit, slot.first].append(slot)
+        for (_, first), slots in by_start.items():
+            ready = pulp.lpSum([v.duration(slot, slot.mode.phases[name]) for slot in slots])
+            is_idle = 1 - v.count(slots)
+            is_excused = is_idle + v.has_room.get((name, point), 0)
+            yield _time_between(v, first, point) - ready - _longest_between(v, first, point) * is_excused <= 0
+            if (name, point) in v.has_room and point - 1 > first:
+                yield _time_between(v, first, point - 1) - ready - _longest_between(v, first, point - 1) * is_idle <= 0
 
 
 def cleaning(v: Variables) -> Iterator[Linear]:
+    """A unit is cleaned, and changed over, between being emptied and its next start."""
     for slot in v.slots:
-        mode, taken = slot.mode, v.runs[slot]
-        if v.plant.holds(mode):
-            yield from _clean_after(v, mode, slot.last, slot.last, 0.0, taken)
+        mode, runs = slot.mode, v.runs[slot]
+        if v.plant.may_hold(mode):
+            yield from _clean_before_starts(v, mode, runs, emptied_by=slot.last, since=slot.last)
         else:
-            yield from _clean_after(v, mode, slot.first, slot.last, v.duration(slot), taken)
-    for (mode, name, at), held in v.held.items():
-        if (mode, at) in v.holding:
-            yield held - mode.recipe.outputs[name] * mode.most * v.holding[mode, at] <= 0
-    for (mode, at), holding in v.holding.items():
-        yield from _clean_after(v, mode, at + 1, at + 1, 0.0, holding)
+            yield from _clean_before_starts(
+                v, mode, runs, emptied_by=slot.last, since=slot.first, after=v.duration(slot)
+            )
+    for (mode, name, point), held in v.held.items():
+        if (mode, point) in v.holding:
+            yield held - mode.recipe.outputs[name] * mode.max_size * v.holding[mode, point] <= 0
+    for (mode, point), holding in v.holding.items():
+        yield from _clean_before_starts(v, mode, holding, emptied_by=point + 1, since=point + 1)
 
 
-def _clean_after(v: Variables, mode: Mode, since: int, free: int, lasts: Linear, happens: Linear) -> Iterator[Linear]:
-    """If it happens that the unit is emptied so long after one point, starts from another on leave time to clean."""
-    longest = mode.cleaning + max(mode.changeovers.values(), default=0.0)
-    for at in range(free, v.end) if longest else ():
-        if v.timeline.earliest[at] >= v.timeline.latest[free] + longest:
+def _clean_before_starts(
+    v: Variables, mode: Mode, happens: Linear, *, emptied_by: int, since: int, after: Linear = 0.0
+) -> Iterator[Linear]:
+    """Yield the constraints that leave time to clean before each start from the point `emptied_by` on.
+
+    They bind if `happens` is 1. The unit is then emptied a time `after` the point `since`.
+    """
+    longest = mode.longest_gap
+    if not longest:
+        return
+    for point in range(emptied_by, v.last_point):
+        if v.timeline.earliest[point] >= v.timeline.latest[emptied_by] + longest:
             break
-        if starts := v.starting.get((mode.unit, at)):
+        if starts := v.starting.get((mode.unit, point)):
             gap = pulp.lpSum([mode.gap_before(slot.mode) * v.runs[slot] for slot in starts])
-            yield _between(v, since, at) - lasts - gap + longest * (1 - happens) >= 0
+            yield _time_between(v, since, point) - after - gap + longest * (1 - happens) >= 0
 
 
-def _between(v: Variables, first: int, last: int) -> Linear:
-    return pulp.lpSum([v.time[last]]) - v.time[first]
+def _time_between(v: Variables, first: int, last: int) -> Linear:
+    return pulp.lpSum([v.time[last]]) - v.time[first]  # the sum makes an expression even of two numbers
 
 
-def _reach(v: Variables, first: int, last: int) -> float:
+def _longest_between(v: Variables, first: int, last: int) -> float:
     return max(v.timeline.latest[last] - v.timeline.earliest[first], 0.0)

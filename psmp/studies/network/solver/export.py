@@ -1,0 +1,32 @@
+"""The MILP that EXPORT writes for a network."""
+
+from math import inf
+from typing import Any
+
+from psmp.studies.network.answer import Schedule
+from psmp.studies.network.problem import Network
+from psmp.studies.network.solver.event_points import lay_out_points, plan_on_own_points
+from psmp.studies.network.solver.grids import choose_step, exact_grid
+from psmp.studies.network.solver.model.build import Model
+from psmp.studies.network.solver.plant import Plant
+from psmp.studies.network.solver.timeline import Window, grid_slots
+
+
+def exported_model(network: Network, schedule: Schedule) -> Any:
+    """Return the PuLP problem. In continuous time it has the event points that the schedule needs."""
+    plant = Plant(network)
+    if plant.is_maximised and network.horizon:
+        horizon = network.horizon
+    else:
+        makespan = max((batch.emptied for batch in schedule.batches), default=0.0)
+        horizon = min(makespan + plant.longest_batch, network.horizon or inf)
+    if step := choose_step(plant, horizon, method="auto"):
+        timeline = exact_grid(plant, step, horizon)
+        model = Model(plant, timeline, grid_slots(plant, timeline))
+    else:
+        plan = plan_on_own_points(plant, schedule, horizon)
+        layout = lay_out_points(plant, plan, horizon, Window(0.0, horizon), added_points=0)
+        model = Model(plant, layout.timeline, layout.slots(plant))
+    for number, slack in enumerate(model.slacks):
+        model.problem += slack <= 0, f"no_shortfall_{number}"
+    return model.problem
