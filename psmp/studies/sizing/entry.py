@@ -11,7 +11,7 @@ from psmp.files.answers import NONE, Section, parse_length, parse_number, parse_
 from psmp.files.paths import Data
 from psmp.files.schema import explain
 from psmp.interview import Ask
-from psmp.studies.sizing.problem import MOST_PRODUCTS, MOST_STAGES, POLICIES, Stage, stage_causes
+from psmp.studies.sizing.problem import MOST_PRODUCTS, MOST_STAGES, POLICIES, Stage, limit_mistakes
 
 
 def enter(ask: Ask) -> Data:
@@ -24,7 +24,9 @@ def enter(ask: Ask) -> Data:
     stages = plant.names("Stages, in order", ["mix", "react", "dry"], most=MOST_STAGES)
     products = plant.names("Products", ["A", "B"], most=MOST_PRODUCTS)
     data["stages"] = [_stage(Section(ask, f"Stage {name}"), name) for name in stages]
-    data["products"] = {name: _product(Section(ask, f"Product {name}"), at, stages) for at, name in enumerate(products)}
+    data["products"] = {
+        name: _product(Section(ask, f"Product {name}"), number, stages) for number, name in enumerate(products)
+    }
     return data
 
 
@@ -32,9 +34,10 @@ def _stage(section: Section, name: str) -> Data:
     stage: Data = {"name": name}
 
     def read(key: str, parse: Callable[[str], Any], answer: str) -> Data:
+        """Return one field, unless it is at odds with the stage's earlier answers."""
         given = {} if answer == NONE else {key: parse(answer)}
         try:
-            causes = [cause for _, cause in stage_causes(Stage.model_validate(stage | given))]
+            causes = [mistake.cause for mistake in limit_mistakes(Stage.model_validate(stage | given))]
         except ValidationError as error:
             causes = [mistake.cause for mistake in explain(error, Stage)]
         if causes:
@@ -47,25 +50,31 @@ def _stage(section: Section, name: str) -> Data:
         ("max_units", "Most units in parallel", "1", parse_number),
         ("min_volume", "Smallest volume", NONE, parse_number),
         ("max_volume", "Largest volume", NONE, parse_number),
-        ("sizes", "Standard sizes", NONE, _any_numbers),
+        ("sizes", "Standard sizes", NONE, _parse_any_numbers),
     ):
         stage |= section.ask(prompt, default, partial(read, key, parse))
     return stage
 
 
-def _product(section: Section, row: int, stages: list[str]) -> Data:
+def _product(section: Section, number: int, stages: list[str]) -> Data:
     product: Data = {"demand": section.ask("Demand", "40000", parse_length)}
     for key, prompt, step in ("size_factors", "Volume for each unit made", 1), ("times", "Time for a batch", 4):
-        usual = " ".join(str(step * ((column + row * (column + step)) % 3 + 1)) for column in range(len(stages)))
-        product[key] = section.ask(f"{prompt} at {', '.join(stages)}", usual, partial(_not_all_zero, len(stages)))
+        usual = " ".join(str(_example_value(number, stage, step)) for stage in range(len(stages)))
+        product[key] = section.ask(f"{prompt} at {', '.join(stages)}", usual, partial(_parse_not_all_zero, len(stages)))
     return product
 
 
-def _any_numbers(answer: str) -> list[float]:
+def _example_value(product: int, stage: int, step: int) -> int:
+    """Return a default of one to three steps. They vary, so that the products have different slowest stages."""
+    return step * ((stage + product * (stage + step)) % 3 + 1)
+
+
+def _parse_any_numbers(answer: str) -> list[float]:
     return parse_numbers(answer, len(answer.replace(",", " ").replace(";", " ").split()))
 
 
-def _not_all_zero(count: int, answer: str) -> list[float]:
-    if not any(numbers := parse_numbers(answer, count)):
+def _parse_not_all_zero(count: int, answer: str) -> list[float]:
+    numbers = parse_numbers(answer, count)
+    if not any(numbers):
         raise PsmpError("at least one must be above 0")
     return numbers

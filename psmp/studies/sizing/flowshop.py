@@ -1,7 +1,5 @@
 """A rounded design as a flow shop, which times it, draws it, and can be written out as a file."""
 
-from typing import Any
-
 from psmp.errors import PsmpError
 from psmp.files.paths import Data
 from psmp.files.schema import FORMAT
@@ -11,12 +9,13 @@ from psmp.studies.sizing.answer import Answer, Cycle
 from psmp.studies.sizing.problem import Sizing
 
 
-def most_scheduled(problem: Sizing) -> int:
+def most_scheduled_batches(problem: Sizing) -> int:
+    """Return the most batches that a flow shop with this plant's stages can hold."""
     return min(MOST_BATCHES, MOST_OPERATIONS // len(problem.stages))
 
 
 def bare_shop(problem: Sizing, parallel: dict[str, int]) -> Data:
-    """With one batch of each product, and no order."""
+    """Return the data of a flow shop that has one batch of each product, and no sequence."""
     return {
         "format": FORMAT,
         "kind": "flowshop",
@@ -26,11 +25,14 @@ def bare_shop(problem: Sizing, parallel: dict[str, int]) -> Data:
         "campaigns": "single" if problem.campaigns == "single" else "mixed",
         "units": problem.units.model_dump(exclude={"volume"}, exclude_defaults=True),
         "parallel": {stage: count for stage, count in parallel.items() if count > 1},
-        "products": {name: {"times": list(map(_plain, product.times))} for name, product in problem.products.items()},
+        "products": {
+            name: {"times": list(map(_int_if_whole, product.times))} for name, product in problem.products.items()
+        },
     }
 
 
 def shop_of(problem: Sizing, cycle: Cycle) -> Data:
+    """Return the data of the flow shop that runs a cycle."""
     shop: Data = bare_shop(problem, cycle.parallel) | {"cycles": cycle.cycles, "order": cycle.order}
     for name, product in shop["products"].items():
         product["batches"] = cycle.batches[name]
@@ -38,10 +40,11 @@ def shop_of(problem: Sizing, cycle: Cycle) -> Data:
 
 
 def follow_up(problem: Sizing, answer: Answer) -> Data:
+    """Return the flow shop that EXPORT writes."""
     if answer.cycle is None:
         raise PsmpError("this design has no schedule of whole batches to write out; the result's notes say why")
     return shop_of(problem, answer.cycle)
 
 
-def _plain(time: float) -> Any:
+def _int_if_whole(time: float) -> float:
     return int(time) if time == int(time) else time

@@ -5,18 +5,20 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from psmp.files.declarations import Along
 from psmp.files.mistakes import Mistake
-from psmp.files.schema import Amount, Label, Length, Name, Problem, Table, Units, along
+from psmp.files.paths import Location
+from psmp.files.schema import Amount, Label, Length, Name, Problem, Table, Units
+from psmp.report.table import counted
 from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_UNITS
 
 MOST_PRODUCTS = 60
 MOST_STAGES = 40
 MOST_SIZES = 50
 LONGEST_CYCLE = 400
-USUAL_CYCLE = 200
-FAIR_PREMIUM = 0.02  # what a shorter cycle may add to the cost, unless its length is given
-LARGEST_RESULT = 1e100
-MOST_TURNS = 1e7  # batches that one unit could make within the horizon
+"""The most batches in a cycle."""
+MOST_BATCHES_IN_HORIZON = 1e7
+"""A horizon with room for more of a product's batches than this is likely to be in another unit than its times."""
 SMALLEST = 1e-12
 
 Campaigns = Literal["single", "mixed-unlimited", "mixed-zero-wait"]
@@ -40,29 +42,30 @@ UnitCount = Annotated[int, Field(ge=1, le=MOST_UNITS)]
 
 
 class SizingUnits(Units):
-    volume: Label = ""
+    volume: Label = Field("", description="the label of volumes")
 
 
 class Stage(Table):
-    name: Name
+    name: Name = Field(description="what the stage is called")
     cost_factor: Positive = Field(description="a unit costs factor × volume^exponent")
     cost_exponent: float = Field(0.6, ge=0.05, le=2, allow_inf_nan=False, description="the power of the volume")
     fixed_cost: Quantity = Field(0, description="added to the cost of each unit")
-    min_volume: Quantity = Field(0, description="of one unit")
-    max_volume: Positive | None = Field(None, description="of one unit")
-    min_units: UnitCount = Field(1, description="in parallel, out of phase")
-    max_units: UnitCount = Field(1, description="in parallel, out of phase")
+    min_volume: Quantity = Field(0, description="the smallest volume of one unit")
+    max_volume: Positive | None = Field(None, description="the largest volume of one unit")
+    min_units: UnitCount = Field(1, description="the fewest units in parallel, out of phase")
+    max_units: UnitCount = Field(1, description="the most units in parallel, out of phase")
     sizes: list[Positive] = Field([], max_length=MOST_SIZES, description="the only volumes that can be bought")
 
     @property
     def allowed_sizes(self) -> list[float]:
+        """The standard sizes that are within the limits on the volume, rising."""
         return sorted({size for size in self.sizes if self.min_volume <= size <= (self.max_volume or size)})
 
 
 class Product(Table):
-    demand: Positive = Field(description="to be made within the horizon")
-    size_factors: list[Quantity] = Field(description="volume for each unit made", json_schema_extra=along("stages"))
-    times: list[Time] = Field(description="of one batch", json_schema_extra=along("stages"))
+    demand: Positive = Field(description="the amount to be made within the horizon")
+    size_factors: Annotated[list[Quantity], Along("stages")] = Field(description="volume for each unit made")
+    times: Annotated[list[Time], Along("stages")] = Field(description="the time of one batch")
 
 
 class Sizing(Problem):
@@ -83,33 +86,39 @@ class Sizing(Problem):
         return [stage.name for stage in self.stages]
 
 
+def outline(problem: Sizing) -> str:
+    return f"{counted(len(problem.products), 'product')}, {counted(len(problem.stages), 'stage')}"
+
+
 def mistakes(problem: Sizing) -> Iterator[Mistake]:
-    for at in range(len(problem.stages)):
-        yield from _stage_mistakes(problem, at)
+    for number in range(len(problem.stages)):
+        yield from _stage_mistakes(problem, number)
     for name in problem.products:
         yield from _product_mistakes(problem, name)
     if problem.cycle_batches and problem.cycle_batches < len(problem.products):
         yield Mistake(("cycle_batches",), f"must be at least {len(problem.products)}, a batch of each product")
 
 
-def stage_causes(stage: Stage) -> Iterator[tuple[str, str]]:
-    """Each with its key."""
+def limit_mistakes(stage: Stage, place: Location = ()) -> Iterator[Mistake]:
+    """Yield the limits of a stage that are at odds with each other."""
     if stage.min_units > stage.max_units:
-        yield "min_units", f"{stage.min_units} is above max_units, {stage.max_units}"
+        yield Mistake((*place, "min_units"), f"{stage.min_units} is above max_units, {stage.max_units}")
     if stage.max_volume is not None and stage.min_volume > stage.max_volume:
-        yield "min_volume", f"min_volume, {stage.min_volume:g}, is above max_volume, {stage.max_volume:g}"
+        cause = f"min_volume, {stage.min_volume:g}, is above max_volume, {stage.max_volume:g}"
+        yield Mistake((*place, "min_volume"), cause)
     elif stage.sizes and not stage.allowed_sizes:
-        yield "sizes", "none of them lies between min_volume and max_volume"
+        yield Mistake((*place, "sizes"), "none of them lies between min_volume and max_volume")
 
 
-def _stage_mistakes(problem: Sizing, at: int) -> Iterator[Mistake]:
-    stage = problem.stages[at]
-    if stage.name in problem.stage_names[:at]:
-        yield Mistake(("stages", at, "name"), f"'{stage.name}' is the name of an earlier stage")
-    yield from (Mistake(("stages", at, key), cause) for key, cause in stage_causes(stage))
-    is_unused = all(product.size_factors[at : at + 1] == [0] for product in problem.products.values())
+def _stage_mistakes(problem: Sizing, number: int) -> Iterator[Mistake]:
+    stage, place = problem.stages[number], ("stages", number)
+    if stage.name in problem.stage_names[:number]:
+        yield Mistake((*place, "name"), f"'{stage.name}' is the name of an earlier stage")
+    yield from limit_mistakes(stage, place)
+    # A slice allows for a list that is too short, which is a mistake of its own.
+    is_unused = all(product.size_factors[number : number + 1] == [0] for product in problem.products.values())
     if is_unused and not stage.min_volume and not stage.sizes:
-        yield Mistake(("stages", at), "every product's size factor is 0 here; give it a min_volume, or remove it")
+        yield Mistake(place, "every product's size factor is 0 here; give it a min_volume, or remove it")
 
 
 def _product_mistakes(problem: Sizing, name: str) -> Iterator[Mistake]:
@@ -119,6 +128,6 @@ def _product_mistakes(problem: Sizing, name: str) -> Iterator[Mistake]:
             yield Mistake(("products", name, key), f"needs a number for each stage: {count}, not {len(values)}")
         elif not any(values):
             yield Mistake(("products", name, key), "at least one must be above 0")
-    if any(product.times) and problem.horizon > MOST_TURNS * max(product.times):
-        cause = f"the horizon is more than {MOST_TURNS:,.0f} times the longest; are they in the same unit?"
+    if any(product.times) and problem.horizon > MOST_BATCHES_IN_HORIZON * max(product.times):
+        cause = f"the horizon is more than {MOST_BATCHES_IN_HORIZON:,.0f} times the longest; are they in the same unit?"
         yield Mistake(("products", name, "times"), cause)

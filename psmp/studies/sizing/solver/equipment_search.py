@@ -1,26 +1,31 @@
-"""The least cost under one policy: outer approximation (Duran and Grossmann), with its bound."""
+"""The search for the cheapest units and volumes under one policy, by outer approximation (Duran and Grossmann)."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import permutations, takewhile
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from itertools import permutations
 from math import inf
-from typing import Any
 
 import numpy as np
 
 from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError
-from psmp.solver.milp import solve_milp
-from psmp.studies.sizing.solver.master import Master
-from psmp.studies.sizing.solver.plant import Array, Arrays, Candidate
-from psmp.studies.sizing.solver.volumes import Sized, cheapest_volumes
+from psmp.solver.milp import Settings, solve_milp
+from psmp.studies.sizing.solver.master import Choice, MasterProblem
+from psmp.studies.sizing.solver.plant import Array, Candidate, PlantArrays
+from psmp.studies.sizing.solver.volumes import BestVolumes, cheapest_volumes
 
-CLOSED = 1e-7
-ROUNDINGS = (0.3, 0.5, 0.7, 0.99)
+logger = logging.getLogger(__name__)
+
+GAP = 1e-7
+"""The search ends at this relative gap."""
+RELAXED_ROUNDS = 2
+"""The master is first solved this many times with fractions of units, to find where its tangents belong."""
+ROUNDING_OFFSETS = (0.3, 0.5, 0.7, 0.99)
+"""Each of these is added to the fractions of units, which are then rounded down to give a plant to try."""
 WIDE_TANGENTS = np.arange(-6, 7) * 0.3
 FIRST_TANGENTS = np.array([-0.8, -0.5, -0.3, -0.18, -0.08, 0, 0.08, 0.18, 0.3, 0.5, 0.8])
-# The search brings its own designs, so HiGHS need only branch.
-MILP_OPTIONS: dict[str, float | bool] = {
+"""The distances of tangents from a design, in logarithms: wide for the relaxed rounds, and closer after them."""
+BRANCH_ONLY: Settings = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -29,111 +34,128 @@ MILP_OPTIONS: dict[str, float | bool] = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
+"""The search brings its own designs, so HiGHS need only branch."""
 
 
-class Search:
-    """One unit of work is one choice of units and sizes."""
+class EquipmentSearch:
+    """The best plant so far, and a bound on the cost of all. One unit of work is one choice of units and sizes.
 
-    def __init__(self, plant: Arrays, budget: Budget, on_progress: Callable[[float, float], None]) -> None:
+    The search starts from the largest plant, which must be known to fit.
+    """
+
+    def __init__(self, plant: PlantArrays, budget: Budget, on_progress: Callable[[float, float], None]) -> None:
         self.plant, self.budget, self.on_progress = plant, budget, on_progress
-        self.best = Candidate(plant.most_units, plant.largest, float(plant.cost(plant.most_units, plant.largest)))
+        self.best = plant.candidate(plant.most_units, plant.largest)
         self.bound = float(plant.cost(plant.fewest_units, plant.least_volumes(plant.most_units)))
-        self._work = 0
 
-    def run(self, earlier: Sequence[Candidate]) -> None:
-        """The largest plant must be known to fit. `earlier` are designs under other policies."""
+    def run(self, starts: Sequence[Candidate]) -> None:
+        """Search until the gap is closed or the budget is spent. `starts` are designs under other policies."""
+        try:
+            self._search(starts)
+        except UndecidedError as error:
+            # The bound rests on every choice having been sized, so the search cannot skip one and go on.
+            logger.warning("the search ends early, at cost %g and bound %g: %s", self.best.cost, self.bound, error)
+
+    def _search(self, starts: Sequence[Candidate]) -> None:
         plant = self.plant
-        with suppress(UndecidedError):  # the best design and the bound so far still stand
-            first = self._try_units(plant.most_units)
-            for candidate in earlier[:1] if self.budget.should_stop() else earlier:
-                self._try_units(candidate.units)
-                if plant.sizes:
-                    self._size(candidate.units, self._sizes_of(candidate.volumes))
-            if not plant.sizes and (plant.fewest_units == plant.most_units).all():
-                exact = first if self.plant.is_exact else self._volumes(plant.most_units, {}, inf, relaxed=True)
-                self.bound = max(self.bound, exact.bound)
-                return
-            if not self.budget.should_stop():
-                self._approximate()
+        with_most_units = self._try_units(plant.most_units)
+        for start in starts[:1] if self.budget.should_stop() else starts:
+            self._try_units(start.units)
+            if plant.standard_sizes:
+                self._try_sizes(start.units, self._standard_sizes_for(start.volumes))
+        if not plant.standard_sizes and (plant.fewest_units == plant.most_units).all():  # there is nothing to choose
             if not plant.is_exact:
-                self._descend()
+                with_most_units = self._volumes(plant.most_units, {}, cutoff=inf, relaxed=True)
+            self.bound = max(self.bound, with_most_units.bound)
+            return
+        if not self.budget.should_stop():
+            self._approximate()
+        if not plant.is_exact:
+            self._descend()
 
-    def _should_stop(self) -> bool:
-        return self.budget.should_stop() or self._work >= (self.budget.work_limit or inf)
-
-    def _in_time(self, steps: Iterable[Any]) -> Iterator[Any]:
-        return takewhile(lambda _: not self.budget.should_stop(), steps)
-
-    def _begin_work(self) -> None:
-        self._work += 1
+    def _begin_choice(self) -> None:
+        self.budget.charge(1)
         self.on_progress(self.best.cost, min(self.bound, self.best.cost))
 
-    def _keep(self, candidate: Candidate | None) -> None:
-        if candidate and candidate.cost < self.best.cost:
-            self.best = candidate
+    def _standard_sizes_for(self, volumes: Array) -> dict[int, float]:
+        rounded = self.plant.rounded_up(volumes)
+        return {stage: float(rounded[stage]) for stage in self.plant.standard_sizes}
 
-    def _sizes_of(self, volumes: Array) -> dict[int, float]:
-        bought = self.plant.bought(volumes)
-        return {stage: float(bought[stage]) for stage in self.plant.sizes}
+    def _volumes(self, units: Array, sizes: dict[int, float], cutoff: float, relaxed: bool = False) -> BestVolumes:
+        return cheapest_volumes(self.plant, units, sizes, cutoff=cutoff, relaxed=relaxed, budget=self.budget)
 
-    def _volumes(self, units: Array, sizes: dict[int, float], cutoff: float, relaxed: bool = False) -> Sized:
-        return cheapest_volumes(self.plant, units, sizes, cutoff, relaxed, self.budget.should_stop)
+    def _try_sizes(self, units: Array, sizes: dict[int, float]) -> BestVolumes:
+        """Find the other volumes for some units and standard sizes, and keep the plant if it is the best."""
+        found = self._volumes(units, sizes, cutoff=self.best.cost)
+        if found.candidate and found.candidate.cost < self.best.cost:
+            self.best = found.candidate
+        return found
 
-    def _size(self, units: Array, sizes: dict[int, float]) -> Sized:
-        sized = self._volumes(units, sizes, self.best.cost)
-        self._keep(sized.candidate)
-        return sized
-
-    def _try_units(self, units: Array) -> Sized:
-        """With volumes as if any could be bought, and then rounded up to standard sizes."""
-        if not self.plant.sizes:
-            return self._size(units, {})
-        free = self._volumes(units, {}, self.best.cost)
+    def _try_units(self, units: Array) -> BestVolumes:
+        """Find volumes as if any could be bought, and then try them rounded up to standard sizes."""
+        if not self.plant.standard_sizes:
+            return self._try_sizes(units, {})
+        free = self._volumes(units, {}, cutoff=self.best.cost)
         if free.candidate and free.bound < self.best.cost:
-            self._size(units, self._sizes_of(free.candidate.volumes))
+            self._try_sizes(units, self._standard_sizes_for(free.candidate.volumes))
         return free
 
-    def _centred_master(self) -> Master:
-        """With its tangents near the optimum for fractions of units, which is quickly found."""
+    def _first_master(self) -> MasterProblem:
+        """Return a master whose tangents are near the optimum for fractions of units, which is quickly found."""
         units, volumes = self.best.units, self.best.volumes
-        for _ in self._in_time(range(2)):
-            master = Master(self.plant, self.best.cost)
-            master.touch(units, volumes, WIDE_TANGENTS)
+        for _ in range(RELAXED_ROUNDS):
+            if self.budget.should_stop():
+                break
+            master = MasterProblem(self.plant, cost_scale=self.best.cost)
+            master.add_tangents(units, volumes, WIDE_TANGENTS)
             solution = solve_milp(master.model, self.budget, options={"solve_relaxation": True})
             if solution.status == "optimal" and solution.objective:
-                self.bound = max(self.bound, solution.objective * master.money)
-                units, volumes = master.read_fractions(solution)
-                for whole in self._in_time(np.unique([np.floor(units + shift) for shift in ROUNDINGS], axis=0)):
-                    self._try_units(whole.astype(int))
-        master = Master(self.plant, self.best.cost)
-        master.touch(units, volumes, FIRST_TANGENTS)
-        master.touch(self.best.units, self.best.volumes)
+                self.bound = max(self.bound, solution.objective * master.cost_scale)
+                units, volumes = master.fractional_units(solution), master.volumes(solution)
+                self._try_roundings(units)
+        master = MasterProblem(self.plant, cost_scale=self.best.cost)
+        master.add_tangents(units, volumes, FIRST_TANGENTS)
+        master.add_tangents(self.best.units, self.best.volumes)
         return master
 
+    def _try_roundings(self, fractional_units: Array) -> None:
+        for units in np.unique([np.floor(fractional_units + offset) for offset in ROUNDING_OFFSETS], axis=0):
+            if not self.budget.should_stop():
+                self._try_units(units.astype(int))
+
     def _approximate(self) -> None:
-        master, least_excluded = self._centred_master(), inf
-        # Where the models differ, the master can only close in on the best of the relaxed one.
-        while (target := min(self.best.cost, least_excluded)) * (1 - CLOSED) > self.bound and not self._should_stop():
-            self._begin_work()
-            master.stay_below(target)
-            solution = solve_milp(master.model, self.budget, options=MILP_OPTIONS)
+        """Let the master choose, size its choice exactly, and exclude that choice, until none can be cheaper."""
+        master, least_excluded = self._first_master(), inf
+        while not self.budget.is_spent():
+            # Where designs and bounds have different models, the master can only close in on the relaxed one's best.
+            target = min(self.best.cost, least_excluded)
+            if target * (1 - GAP) <= self.bound:
+                return
+            self._begin_choice()
+            master.limit_cost(target)
+            solution = solve_milp(master.model, self.budget, options=BRANCH_ONLY)
             if solution.status == "infeasible":
                 self.bound = max(self.bound, target)
             elif solution.bound is not None:
-                self.bound = max(self.bound, min(solution.bound * master.money, target))
+                self.bound = max(self.bound, min(solution.bound * master.cost_scale, target))
             if solution.objective is None:
                 return
-            choice = master.read(solution)
-            sized = self._size(choice.units, choice.sizes)
-            if not self.plant.is_exact:
-                self._try_units(choice.units)
-                sized = self._volumes(choice.units, choice.sizes, target, relaxed=True)
-            elif self.plant.sizes and not sized.candidate:
-                self._try_units(choice.units)
-            least_excluded = min(least_excluded, sized.bound)
+            choice = master.choice(solution)
+            found = self._try_choice(choice, target)
+            least_excluded = min(least_excluded, found.bound)
             master.exclude(solution)
-            master.cut_off(solution)
-            master.touch(choice.units, sized.candidate.volumes if sized.candidate else choice.volumes)
+            master.add_tangents_at_solution(solution)
+            master.add_tangents(choice.units, found.candidate.volumes if found.candidate else choice.volumes)
+
+    def _try_choice(self, choice: Choice, target: float) -> BestVolumes:
+        """Try the master's choice, and return its volumes in the model that gives the bounds."""
+        found = self._try_sizes(choice.units, choice.sizes)
+        if not self.plant.is_exact:
+            self._try_units(choice.units)
+            return self._volumes(choice.units, choice.sizes, cutoff=target, relaxed=True)
+        if self.plant.standard_sizes and not found.candidate:
+            self._try_units(choice.units)
+        return found
 
     def _descend(self) -> None:
         """Add, drop or move a unit for as long as that pays."""
@@ -142,15 +164,16 @@ class Search:
         while before is not self.best:
             before = self.best
             for units in self._neighbours(before.units):
-                if self._should_stop() or self.best is not before:
+                if self.budget.is_spent() or self.best is not before:
                     break
                 if units.tobytes() not in tried:
                     tried.add(units.tobytes())
-                    self._begin_work()
+                    self._begin_choice()
                     self._try_units(units)
 
     def _neighbours(self, units: Array) -> Iterator[Array]:
-        one = np.eye(len(units), dtype=units.dtype)
-        for changed in (*(units - one), *(units + one), *(units + up - down for up, down in permutations(one, 2))):
+        one_unit = np.eye(len(units), dtype=units.dtype)
+        moved = [units + added - dropped for added, dropped in permutations(one_unit, 2)]
+        for changed in (*(units - one_unit), *(units + one_unit), *moved):
             if (self.plant.fewest_units <= changed).all() and (changed <= self.plant.most_units).all():
                 yield changed

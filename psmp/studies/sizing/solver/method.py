@@ -1,8 +1,6 @@
-"""Size the plant under the file's policy, round it, and then size it under the other two for comparison."""
+"""The method sizes the plant under the file's policy, rounds it, and sizes it under the other two for comparison."""
 
-from dataclasses import replace
-
-import numpy as np
+import logging
 
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.budget import Budget
@@ -10,78 +8,87 @@ from psmp.solver.lp import UndecidedError
 from psmp.studies.sizing.answer import Alternative, Answer, Design
 from psmp.studies.sizing.problem import POLICIES, Campaigns, Sizing
 from psmp.studies.sizing.solver.cycles import rounded_cycles
-from psmp.studies.sizing.solver.pairs import best_pairs
-from psmp.studies.sizing.solver.plant import Arrays, Candidate
-from psmp.studies.sizing.solver.search import Search
-from psmp.studies.sizing.solver.shortfall import fits, shortfall
+from psmp.studies.sizing.solver.diagnosis import why_demand_does_not_fit
+from psmp.studies.sizing.solver.equipment_search import EquipmentSearch
+from psmp.studies.sizing.solver.pairs import best_pairs, fits
+from psmp.studies.sizing.solver.plant import Candidate, PlantArrays
 from psmp.studies.study import Options, Outcome
 
-OWN_SHARE = 0.8  # of the time; the rest is kept for rounding
+logger = logging.getLogger(__name__)
+
+# Each share is of the time that is left. Every policy gets the whole work limit.
+OWN_POLICY_SHARE = 0.8
+"""The rest is kept for rounding and for the other policies."""
+STARTING_DESIGN_SHARE = 0.4
+
 NOT_EXACT = (
     "Zero wait with parallel units is sized by a cautious rule for the gap between two batches, and bounded by a "
     "generous one. More time need not close the gap between the two."
 )
+NO_PROOF = "That is by a cautious rule for zero wait with parallel units: no proof."
+LP_FAILED = "the linear programs could not be solved; do the data differ hugely in size?"
 
 
 def solve(problem: Sizing, options: Options[Answer], budget: Budget) -> Outcome[Answer]:
-    try:
-        return _Comparison(problem, budget).outcome()
-    except UndecidedError:
-        return Outcome(cause="the linear programs could not be solved; do the data differ hugely in size?")
+    return _PolicyComparison(problem, budget).run()
 
 
-class _Comparison:
+class _PolicyComparison:
+    """The sizing of one plant under each policy. Each search starts from the designs of those before it."""
+
     def __init__(self, problem: Sizing, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
-        self.designs: dict[Campaigns, Candidate] = {}
-        self.sized: dict[Campaigns, Alternative] = {}
+        self.candidates: dict[Campaigns, Candidate] = {}
+        self.results: dict[Campaigns, Alternative] = {}
 
-    def outcome(self) -> Outcome[Answer]:
-        problem, policy = self.problem, self.problem.campaigns
-        plant = Arrays(problem, policy)
+    def run(self) -> Outcome[Answer]:
+        policy = self.problem.campaigns
+        plant = PlantArrays(self.problem, policy)
         if not plant.is_exact:
-            self._size("single", share=0.4)  # its design also works with zero wait, and is a good one to start from
-        own = self._size(policy, OWN_SHARE)
+            self._size("single", STARTING_DESIGN_SHARE)  # its design also works with zero wait, and is a good start
+        own = self._size(policy, OWN_POLICY_SHARE)
         if own.design is None:
             return Outcome(proved_infeasible=own.status == "infeasible", cause=own.cause)
         self.budget.report("rounding to whole batches", own.cost, own.bound)
-        cycles, notes = rounded_cycles(plant, self.designs[policy], self.budget)
-        while left := [other for other in POLICIES if other not in self.sized]:
-            self._size(left[0], share=1 / len(left))
+        cycles, notes = rounded_cycles(plant, self.candidates[policy], self.budget)
+        while unsized := [other for other in POLICIES if other not in self.results]:
+            self._size(unsized[0], share=1 / len(unsized))
         answer = Answer(
             **dict(own.design),
             cycle=cycles[0] if cycles else None,
             other_cycles=cycles[1:],
-            alternatives=[self.sized[other] for other in POLICIES if other != policy],
+            alternatives=[self.results[other] for other in POLICIES if other != policy],
         )
         if not plant.is_exact and own.status != "optimal":
             notes.append(NOT_EXACT)
-        return Outcome(answer, own.cost, own.bound, notes=notes)
+        return Outcome(answer, objective=own.cost, bound=own.bound, notes=notes)
 
     def _size(self, policy: Campaigns, share: float) -> Alternative:
-        plant = Arrays(self.problem, policy)
-        if fits(plant, plant.most_units, plant.largest):
-            self.sized[policy] = self._searched(plant, share)
-        elif not fits(plant, plant.most_units, plant.largest, relaxed=True):
-            self.sized[policy] = Alternative(campaigns=policy, status="infeasible", cause=shortfall(plant, True))
-        else:
-            cause = f"{shortfall(plant, False)} That is by a cautious rule for zero wait with parallel units: no proof."
-            self.sized[policy] = Alternative(campaigns=policy, status="not_found", cause=cause)
-        return self.sized[policy]
+        plant = PlantArrays(self.problem, policy)
+        try:
+            is_possible = fits(plant, plant.most_units, plant.largest)
+            self.results[policy] = self._search(plant, share) if is_possible else _without_design(plant)
+        except UndecidedError as error:
+            logger.warning("no design for %s: %s", POLICIES[policy], error)
+            self.results[policy] = Alternative(campaigns=policy, status="not_found", cause=LP_FAILED)
+        return self.results[policy]
 
-    def _searched(self, plant: Arrays, share: float) -> Alternative:
-        policy, budget, own = plant.campaigns, self.budget, self.sized.get(self.problem.campaigns)
+    def _search(self, plant: PlantArrays, share: float) -> Alternative:
+        policy = plant.campaigns
 
         def report(cost: float, bound: float) -> None:
+            activity = f"comparing with {POLICIES[policy]}"
             if policy == self.problem.campaigns:
-                budget.report("sizing", cost, bound)
+                self.budget.report("sizing", cost, bound)
+            elif own := self.results.get(self.problem.campaigns):
+                self.budget.report(activity, own.cost, own.bound)
             else:
-                budget.report(f"comparing with {POLICIES[policy]}", *((own.cost, own.bound) if own else ()))
+                self.budget.report(activity)
 
-        limit = budget.time_limit and budget.elapsed + share * budget.seconds_left
-        search = Search(plant, replace(budget, time_limit=limit), report)
-        search.run(list(self.designs.values()))
-        best = self.designs[policy] = search.best
+        budget = self.budget.for_step(share * self.budget.seconds_left, self.budget.work_limit)
+        search = EquipmentSearch(plant, budget, report)
+        search.run(list(self.candidates.values()))
+        best = self.candidates[policy] = search.best
         return Alternative(
             campaigns=policy,
             status="optimal" if best.cost - search.bound <= CLOSED_GAP * best.cost else "feasible",
@@ -91,15 +98,25 @@ class _Comparison:
         )
 
 
-def _design(plant: Arrays, candidate: Candidate) -> Design:
-    batches, pairs = plant.batches(candidate.volumes), {}
+def _without_design(plant: PlantArrays) -> Alternative:
+    """Return the result for a policy under which even the largest plant does not fit."""
+    if fits(plant, plant.most_units, plant.largest, relaxed=True):
+        cause = f"{why_demand_does_not_fit(plant, relaxed=False)} {NO_PROOF}"
+        return Alternative(campaigns=plant.campaigns, status="not_found", cause=cause)
+    cause = why_demand_does_not_fit(plant, relaxed=True)
+    return Alternative(campaigns=plant.campaigns, status="infeasible", cause=cause)
+
+
+def _design(plant: PlantArrays, candidate: Candidate) -> Design:
+    batches = plant.batches(candidate.volumes)
+    pairs = {}
     if plant.is_zero_wait:
-        for name, row in plant.by_product(best_pairs(plant.delays(candidate.units), batches)).items():
-            pairs[name] = {after: count for after, count in plant.by_product(np.array(row)).items() if count}
+        for name, row in zip(plant.problem.products, best_pairs(plant.delays(candidate.units), batches), strict=True):
+            pairs[name] = {following: count for following, count in plant.by_product(row).items() if count}
     return Design(
         parallel=plant.by_stage(candidate.units),
         volumes=plant.by_stage(candidate.volumes),
-        batch_sizes=plant.by_product([product.demand for product in plant.problem.products.values()] / batches),
+        batch_sizes=plant.by_product(plant.demands / batches),
         batches=plant.by_product(batches),
         pairs=pairs,
     )

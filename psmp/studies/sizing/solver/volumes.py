@@ -4,108 +4,125 @@ In the reciprocals of the volumes every constraint of the three policies is line
 curves. Tangents to those curves make a linear program whose optimum is both a design and a lower bound.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
+from psmp.solver.budget import Budget
 from psmp.solver.lp import STOPPABLE_FROM_ENTRIES, LinearProgram
-from psmp.studies.sizing.solver.pairs import time_needed
-from psmp.studies.sizing.solver.plant import NOISE, Array, Arrays, Candidate
+from psmp.studies.sizing.solver.pairs import fits
+from psmp.studies.sizing.solver.plant import TINY, Array, Candidate, PlantArrays
 
 MOST_ROUNDS = 80
-CLOSED = 1e-11
-COST_SCALE = 1e3  # so that the tangents still bite below the solver's tolerance
+GAP = 1e-11
+"""Tangents are added until the design and the bound are this close, or for so many rounds."""
+TYPICAL_COST = 1e3
+"""Costs are scaled to about this, so that the tangents still cut below HiGHS's absolute tolerance."""
 FIRST_TANGENTS = 0.7 ** np.arange(-3, 5)
-LONGEST_STEP = 4.0  # a tangent far beyond the others would be too steep to be of use
+"""The first tangents are at these multiples of a typical volume's reciprocal."""
+LONGEST_STEP = 4.0
+"""A new tangent is at most this factor beyond the others. A farther one would be too steep to be of use."""
 
 
 @dataclass(frozen=True)
-class Sized:
+class BestVolumes:
+    """The cheapest plant found with some units, if any fits, and a bound on the cost of every plant with them."""
+
     candidate: Candidate | None
     bound: float
 
 
 def cheapest_volumes(
-    plant: Arrays,
+    plant: PlantArrays,
     units: Array,
     fixed: dict[int, float],
+    *,
     cutoff: float = inf,
     relaxed: bool = False,
-    should_stop: Callable[[], bool] = lambda: False,
-) -> Sized:
-    """Stages that are not `fixed` may have any volume within their limits. Gives up once the bound reaches `cutoff`."""
+    budget: Budget | None = None,
+) -> BestVolumes:
+    """Size the stages that are not `fixed`, within their limits. Give up once the bound reaches `cutoff`."""
     low, high = plant.least_volumes(units), plant.largest.copy()
     for stage, size in fixed.items():
         low[stage], high[stage] = max(low[stage], size), size
-    if time_needed(plant, units, high, relaxed) > plant.horizon * (1 + NOISE):
-        return Sized(None, inf)
+    if not fits(plant, units, high, relaxed):
+        return BestVolumes(None, bound=inf)
     low = np.minimum(low, high)
     if (low == high).all():
-        return Sized(Candidate(units, high, cost := float(plant.cost(units, high))), cost)
-    typical = np.clip(low * (plant.batches(low) @ plant.loads(units)).max() / plant.horizon, low, high)
-    program = _Program(plant, units, typical, low, high)
-    program.hold_to_horizon(relaxed)
-    return program.solve(cutoff, should_stop)
+        only = plant.candidate(units, high)
+        return BestVolumes(only, bound=only.cost)
+    return _VolumeProgram(plant, units, low, high, relaxed).solve(cutoff, budget or Budget())
 
 
-class _Program:
-    def __init__(self, plant: Arrays, units: Array, typical: Array, low: Array, high: Array) -> None:
-        self.plant, self.units, self.typical, self.low, self.high = plant, units, typical, low, high
+class _VolumeProgram:
+    """The LP. Its reciprocals and batches are relative to those of typical volumes, so that all are near 1."""
+
+    def __init__(self, plant: PlantArrays, units: Array, low: Array, high: Array, relaxed: bool) -> None:
+        self.plant, self.units, self.low, self.high = plant, units, low, high
+        time_with_least = (plant.batches(low) @ plant.loads(units)).max()
+        self.typical = typical = np.clip(low * time_with_least / plant.horizon, low, high)
         self.lp = LinearProgram()
         self.reciprocals = [self.lp.column(*limits) for limits in zip(typical / high, typical / low, strict=True)]
         self.costs = [self.lp.column() for _ in typical]
-        weights = units * plant.factors * typical**plant.exponents
-        self.money = weights.sum() / COST_SCALE
-        self.weights = weights / self.money
+        typical_costs = units * plant.cost_factors * typical**plant.exponents
+        self.cost_scale = typical_costs.sum() / TYPICAL_COST
+        self.typical_costs = typical_costs / self.cost_scale
+        self._hold_to_horizon(relaxed)
 
-    def hold_to_horizon(self, relaxed: bool) -> None:
+    def _hold_to_horizon(self, relaxed: bool) -> None:
         plant, lp = self.plant, self.lp
-        usual = plant.batches(self.typical)
-        batches = [lp.column(1 / count) for count in usual]
-        needs = plant.bulk / self.typical / usual[:, None]
+        typical_batches = plant.batches(self.typical)
+        batches = [lp.column(1 / count) for count in typical_batches]  # there is at least one of each product
+        needs = plant.demand_volumes / self.typical / typical_batches[:, None]
         least, most = self.typical / self.high, self.typical / self.low
         # A stage whose largest need is below another's least never limits the product's batch.
-        for product, stage in np.argwhere(needs * most >= (needs * least).max(axis=1, keepdims=True)).tolist():
+        can_limit = needs * most >= (needs * least).max(axis=1, keepdims=True)
+        for product, stage in np.argwhere(can_limit).tolist():
             lp.row([batches[product], self.reciprocals[stage]], [1.0, -needs[product, stage]], low=0.0)
         for load in plant.loads(self.units).T:
-            lp.row(batches, (load * usual / plant.horizon).tolist(), high=1.0)
+            lp.row(batches, (load * typical_batches / plant.horizon).tolist(), high=1.0)
         if plant.is_zero_wait:
-            count, scale = len(batches), usual.mean()
-            pairs = np.array([lp.column() for _ in range(count * count)]).reshape(count, count)
-            for product in range(count):
-                for line in (pairs[product], pairs[:, product]):
-                    lp.row([*line.tolist(), batches[product]], [1.0] * count + [-usual[product] / scale], 0.0, 0.0)
-            delays = plant.delays(self.units, relaxed) * scale / plant.horizon
-            lp.row(pairs.ravel().tolist(), delays.ravel().tolist(), high=1.0)
+            self._hold_delays_to_horizon(batches, typical_batches, relaxed)
 
-    def _tangent(self, stage: int, at: float) -> None:
+    def _hold_delays_to_horizon(self, batches: list[int], typical_batches: Array, relaxed: bool) -> None:
+        """Each batch is first in one pair and second in one, and the pairs' delays add up to the horizon at most."""
+        lp, count, scale = self.lp, len(batches), typical_batches.mean()
+        pairs = np.array([lp.column() for _ in range(count * count)]).reshape(count, count)
+        for product in range(count):
+            weights = [1.0] * count + [-typical_batches[product] / scale]
+            for own_pairs in (pairs[product], pairs[:, product]):
+                lp.row([*own_pairs.tolist(), batches[product]], weights, low=0.0, high=0.0)
+        delays = self.plant.delays(self.units, relaxed) * scale / self.plant.horizon
+        lp.row(pairs.ravel().tolist(), delays.ravel().tolist(), high=1.0)
+
+    def _add_tangent(self, stage: int, reciprocal: float) -> None:
         exponent = self.plant.exponents[stage]
-        cost = self.weights[stage] * at**-exponent
-        self.lp.row([self.costs[stage], self.reciprocals[stage]], [1.0, exponent * cost / at], cost * (1 + exponent))
+        cost = self.typical_costs[stage] * reciprocal**-exponent
+        weights = [1.0, exponent * cost / reciprocal]
+        self.lp.row([self.costs[stage], self.reciprocals[stage]], weights, low=cost * (1 + exponent))
 
-    def solve(self, cutoff: float, should_stop: Callable[[], bool]) -> Sized:
-        plant, stages = self.plant, len(self.costs)
-        for stage in range(stages):
-            for at in FIRST_TANGENTS:
-                self._tangent(stage, at)
-        best, bound, reach = None, 0.0, np.full(stages, FIRST_TANGENTS.min())
+    def solve(self, cutoff: float, budget: Budget) -> BestVolumes:
+        plant, stage_count = self.plant, len(self.costs)
+        for stage in range(stage_count):
+            for reciprocal in FIRST_TANGENTS:
+                self._add_tangent(stage, reciprocal)
+        best: Candidate | None = None
+        bound, steepest = 0.0, np.full(stage_count, FIRST_TANGENTS.min())
         for _ in range(MOST_ROUNDS):
             optimum = self.lp.minimise(dict.fromkeys(self.costs, 1.0))
             if optimum is None:  # the largest volumes fit with nothing to spare
-                return Sized(Candidate(self.units, self.high, float(plant.cost(self.units, self.high))), bound)
-            bound = float(optimum.objective * self.money + self.units @ plant.fixed_costs)
-            volumes = np.clip(self.typical / np.maximum(optimum.values[:stages], 1e-300), self.low, self.high)
-            cost = float(plant.cost(self.units, volumes))
-            if best is None or cost < best.cost:
-                best = Candidate(self.units, volumes, cost)
-            if bound >= min(cutoff, best.cost * (1 - CLOSED)) or (
-                self.lp.size >= STOPPABLE_FROM_ENTRIES and should_stop()
-            ):
+                return BestVolumes(plant.candidate(self.units, self.high), bound)
+            bound = float(optimum.objective * self.cost_scale + self.units @ plant.fixed_costs)
+            volumes = np.clip(self.typical / np.maximum(optimum.values[:stage_count], TINY), self.low, self.high)
+            found = plant.candidate(self.units, volumes)
+            if best is None or found.cost < best.cost:
+                best = found
+            is_stopped = self.lp.size >= STOPPABLE_FROM_ENTRIES and budget.should_stop()
+            if is_stopped or bound >= min(cutoff, best.cost * (1 - GAP)):
                 break
-            points = np.maximum(self.typical / volumes, reach / LONGEST_STEP)
-            reach = np.minimum(reach, points)
-            for stage, at in enumerate(points):
-                self._tangent(stage, at)
-        return Sized(best, bound)
+            reciprocals = np.maximum(self.typical / volumes, steepest / LONGEST_STEP)
+            steepest = np.minimum(steepest, reciprocals)
+            for stage, reciprocal in enumerate(reciprocals):
+                self._add_tangent(stage, reciprocal)
+        return BestVolumes(best, bound)
