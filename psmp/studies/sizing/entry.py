@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from psmp.errors import PsmpError, pick
 from psmp.files.answers import NONE, Section, parse_length, parse_number, parse_numbers
 from psmp.files.paths import Data
-from psmp.files.schema import explain
+from psmp.files.type_mistakes import type_mistakes
 from psmp.interview import Ask
 from psmp.studies.sizing.problem import MOST_PRODUCTS, MOST_STAGES, POLICIES, Stage, limit_mistakes
 
@@ -39,7 +39,7 @@ def _stage(section: Section, name: str) -> Data:
         try:
             causes = [mistake.cause for mistake in limit_mistakes(Stage.model_validate(stage | given))]
         except ValidationError as error:
-            causes = [mistake.cause for mistake in explain(error, Stage)]
+            causes = [mistake.cause for mistake in type_mistakes(error, Stage)]
         if causes:
             raise PsmpError(causes[0])
         return given

@@ -42,7 +42,7 @@ UnitCount = Annotated[int, Field(ge=1, le=MOST_UNITS)]
 
 
 class SizingUnits(Units):
-    volume: Label = Field("", description="the label of volumes")
+    volume: Label = Field(default="", description="the label of volumes")
 
 
 class Stage(Table):

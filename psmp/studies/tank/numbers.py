@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainValidator, WithJsonSchema
 
-from psmp.files.schema import described
+from psmp.files.type_mistakes import described
 from psmp.studies.exact import ExactAmount, ExactLength, exact, typed
 
 SMALLEST, LARGEST = Fraction(1, 10**12), Fraction(10**12)

@@ -23,14 +23,15 @@ class TankFormulas:
     @cached_property
     def busiest(self) -> Fraction:
         """The share of the time for which the slower pump runs: the thesis's b."""
-        return max(self.busy_share(self.buffer.inflow), self.busy_share(self.buffer.outflow))
+        return max(self.busy(self.buffer.inflow), self.busy(self.buffer.outflow))
 
-    def busy_share(self, flow: Flow) -> Fraction:
+    def busy(self, flow: Flow) -> Fraction:
+        """Return the share of the time for which a flow's pump runs."""
         return self.buffer.rate / flow.pump if flow.pump else ZERO
 
     def swing(self, flow: Flow) -> Fraction:
         """Return how far a flow runs ahead of a steady one, less what keeping step with the other flow saves."""
-        return (1 - self.busy_share(flow)) * flow.batch - (1 - self.busiest) * self.measure
+        return (1 - self.busy(flow)) * flow.batch - (1 - self.busiest) * self.measure
 
     @property
     def shortfall(self) -> Fraction:
