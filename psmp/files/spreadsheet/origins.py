@@ -25,6 +25,6 @@ class CellOrigins:
         for mistake in error.mistakes[:MOST_SHOWN]:
             parts = (self.nearest(mistake.location), spell(data, mistake.location), mistake.cause)
             lines.append(": ".join(part for part in parts if part))
-        if more := len(error.mistakes) - len(lines):
-            lines.append(f"and {more} more mistakes")
+        if len(error.mistakes) > MOST_SHOWN:  # validation may have stopped early, so their number is not known
+            lines.append(f"and more mistakes; these are the first {MOST_SHOWN}")
         return PsmpError("\n".join(lines))

@@ -8,6 +8,8 @@ from random import Random
 import numpy as np
 import pytest
 
+from psmp.kinds import kind_named
+from psmp.seam import Options
 from psmp.solver.budget import Budget
 from psmp.solver.lp import LinearProgram, UndecidedError
 from psmp.studies.exact import exact
@@ -19,15 +21,14 @@ from psmp.studies.parallel.solver import waves as waves_module
 from psmp.studies.parallel.solver.milp import MilpResult, PhaseMilp
 from psmp.studies.parallel.solver.waves import WaveModel, reduced_domain
 from psmp.studies.solving import solve
-from psmp.studies.study import Options
-from psmp.studies.validation import build_problem
 
+KIND = kind_named("parallel")
 ANY_TANK = Tank(volume=0.0, initial=0.0)
 
 
 def plant(*units, **keys):
     named = dict(zip("ABCDEFGH", units, strict=False))
-    return build_problem(STUDY, {"kind": "parallel", "batch_units": named, **keys}, "test")
+    return KIND.build({"kind": "parallel", "batch_units": named, **keys}, "test")
 
 
 def drawn(seed, cycles):
@@ -105,7 +106,7 @@ def test_given_phases_are_kept_and_their_tanks_are_the_simulated_ones(seed):
     phases = [Fraction(random.randrange(200), 8) for _ in range(4)]
     for unit, phase in zip(data["batch_units"].values(), phases, strict=True):
         unit["phases"] = [float(phase)]
-    problem = build_problem(STUDY, data, "test")
+    problem = KIND.build(data, "test")
     answer = solved(problem).answer
     assert [given for (given,) in answer.phases.values()] == phases
     assert [answer.feed_tank.volume, answer.product_tank.volume] == pytest.approx(simulated(problem, phases))
@@ -115,7 +116,7 @@ def test_one_given_phase_only_shifts_the_time():
     problem = drawn(3, (4, 6, 4))
     data = problem.as_data()
     data["batch_units"]["B"]["phases"] = ["16/3"]
-    result = solved(build_problem(STUDY, data, "test"))
+    result = solved(KIND.build(data, "test"))
     assert (result.status, result.answer.phases["B"]) == ("optimal", ["16/3"])
     assert result.objective == pytest.approx(solved(problem).objective)
 
@@ -179,4 +180,4 @@ def test_the_check_refuses_broken_answers():
         assert fault in " ".join(check(problem, answer.model_copy(update=change)).faults)
     data = problem.as_data()
     data["batch_units"]["A"]["phases"] = [1]
-    assert "is given 1" in check(build_problem(STUDY, data, "test"), answer).faults[0]
+    assert "is given 1" in check(KIND.build(data, "test"), answer).faults[0]

@@ -4,11 +4,9 @@ import re
 
 import pytest
 
-from psmp.studies.changes import change
 from psmp.studies.train import STUDY
 from psmp.studies.train.answer import TrainDesign
-from psmp.studies.validation import build_problem
-from tests.studies.train.trains import example, solved
+from tests.studies.train.trains import KIND, example, solved
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +33,7 @@ def flexible():
     ],
 )
 def test_the_check_refuses_a_broken_answer(flexible, assignment, fault):
-    broken = TrainDesign.model_validate(change(STUDY, flexible.answer.model_dump(), [assignment])[0])
+    broken = TrainDesign.model_validate(KIND.change(flexible.answer.model_dump(), [assignment])[0])
     assert re.search(fault, "\n".join(STUDY.check(flexible.problem, broken).faults))
 
 
@@ -51,5 +49,5 @@ def test_the_check_refuses_a_broken_answer(flexible, assignment, fault):
     ],
 )
 def test_the_check_refuses_an_answer_to_other_data(flexible, assignments, fault):
-    problem = build_problem(STUDY, example("flexible", *assignments), "train")
+    problem = KIND.build(example("flexible", *assignments), "train")
     assert fault in "\n".join(STUDY.check(problem, flexible.answer).faults)

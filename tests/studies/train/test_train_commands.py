@@ -11,9 +11,8 @@ from psmp.studies.train import STUDY
 from psmp.studies.train.answer import Alternative, Equipment, TrainDesign
 from psmp.studies.train.entry import by_hand
 from psmp.studies.train.problem import CostLaw, CycleTime, SizeRange, Stage, Tank, TrainProblem
-from psmp.studies.validation import build_problem
 from tests.places import ROOT
-from tests.studies.train.trains import example, solved
+from tests.studies.train.trains import KIND, example, solved
 
 MANUAL = (ROOT / "docs" / "train.md").read_text(encoding="utf-8")
 
@@ -58,11 +57,11 @@ def test_a_tank_follows_the_stage_before_it_when_that_is_renamed():
 )
 def test_a_word_by_hand_that_makes_no_sense_is_explained(word, message):
     with pytest.raises(PsmpError, match=message):
-        by_hand(build_problem(STUDY, example("rigid"), "train"), [word])
+        by_hand(KIND.build(example("rigid"), "train"), [word])
 
 
 def test_a_volume_by_hand_replaces_the_limit_of_its_tank():
-    problem = build_problem(STUDY, example("rigid", "tanks.T1.max_volume=5"), "train")
+    problem = KIND.build(example("rigid", "tanks.T1.max_volume=5"), "train")
     assert by_hand(problem, ["T1:9"]) == ["tanks.T1.volume=9", "tanks.T1.max_volume="]
 
 

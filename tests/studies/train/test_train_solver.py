@@ -11,11 +11,9 @@ import pytest
 from benchmarks.train import enumerated, random_train
 from psmp.solver.budget import Budget
 from psmp.studies.exact import common_measure
-from psmp.studies.train import STUDY
 from psmp.studies.train.solver.section import Section, Span
 from psmp.studies.train.solver.tank_cost import TankCost
-from psmp.studies.validation import build_problem
-from tests.studies.train.trains import example, solved
+from tests.studies.train.trains import KIND, example, solved
 
 
 def items(design):
@@ -115,7 +113,7 @@ def random_span(random):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_a_tank_costs_no_less_than_its_bound_anywhere_in_two_spans(seed):
-    random, problem = Random(seed), build_problem(STUDY, with_rules(seed, 1), "train")
+    random, problem = Random(seed), KIND.build(with_rules(seed, 1), "train")
     tank = TankCost(problem, "T1", *(Section(problem, stages) for stages in problem.sections))
     for _ in range(12):
         (span_before, sizes_before), (span_after, sizes_after) = random_span(random), random_span(random)

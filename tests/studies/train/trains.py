@@ -3,19 +3,20 @@
 import tomllib
 
 from psmp.files.folder import example_folder
+from psmp.kinds import kind_named
+from psmp.seam import Options
 from psmp.solver.budget import Budget
-from psmp.studies.changes import change
 from psmp.studies.solving import solve
-from psmp.studies.study import Options
 from psmp.studies.train import STUDY
-from psmp.studies.validation import build_problem
+
+KIND = kind_named("train")
 
 
 def example(name, *changes):
     """Return the data of the example `train-NAME` after some `PATH=VALUE` changes."""
     data = tomllib.loads((example_folder(".toml") / f"train-{name}.toml").read_text(encoding="utf-8"))
-    return change(STUDY, data, changes)[0]
+    return KIND.change(data, changes)[0]
 
 
 def solved(data, budget=None):
-    return solve(STUDY, build_problem(STUDY, data, "train"), Options(), budget or Budget(work_limit=20_000))
+    return solve(STUDY, KIND.build(data, "train"), Options(), budget or Budget(work_limit=20_000))

@@ -110,7 +110,7 @@ def test_demand_before_the_start_is_left_out_and_totals_keep_their_rate(imported
         ("length (months),P1\n1,2", [], "cell A1: the column is in months"),
         ("tank,time (h),amount\nP1,1,1", [], "cell B1: the column is in h"),
         ("tank,stock\n", [], "has no stocks below its header"),
-        ("tank,time,amount\n" + "P1,99,1\n" * 32, [], "\nand 2 more mistakes$"),
+        ("tank,time,amount\n" + "P1,99,1\n" * 102, [], "\nand more mistakes; these are the first 100$"),
     ],
     ids=range(37),
 )
