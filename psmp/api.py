@@ -1,7 +1,7 @@
 """The functions behind the public API. A bad argument raises `PsmpError`, whatever its type."""
 
 from math import inf
-from os import PathLike, fspath
+from os import PathLike, fsencode
 from pathlib import Path
 from typing import Any, overload
 
@@ -23,6 +23,7 @@ __all__ = ["Plant", "Problem", "PsmpError", "Result", "StudyResult", "check", "l
 
 LARGEST_SEED = 2**63 - 1
 LARGEST_LIMIT = 1e18
+LONGEST_FILE_NAME = 255
 
 
 def load(file: str | PathLike[str]) -> Plant | Any:
@@ -110,14 +111,23 @@ def _validated(problem: object) -> Problem:
     """Validate a problem again, because its tables and lists may have been changed since it was read."""
     if not isinstance(problem, Problem):
         raise PsmpError(f"a plant or a study from psmp.load is needed, not {type(problem).__name__}")
-    return build_problem(problem.as_data(), "plant")
+    try:
+        data = problem.as_data()
+    except (TypeError, ValueError) as error:
+        raise PsmpError(f"plant: it holds a value that no data file can: {error}") from error
+    return build_problem(data, "plant")
 
 
-def _path(path: object) -> Path:
-    name = fspath(path) if isinstance(path, str | PathLike) else None
-    if not isinstance(name, str) or "\0" in name:
-        raise PsmpError(f"{_shown(path)} is not a file's name")
-    return Path(name)
+def _path(path: Any) -> Path:
+    refusal = PsmpError(f"{_shown(path)} is not a file's name")
+    try:
+        checked = Path(path)
+        encoded = fsencode(checked)
+    except (TypeError, UnicodeError) as error:
+        raise refusal from error
+    if not checked.name or b"\0" in encoded or max(map(len, checked.parts)) > LONGEST_FILE_NAME:
+        raise refusal
+    return checked
 
 
 def _shown(value: object) -> str:

@@ -34,7 +34,6 @@ if TYPE_CHECKING:  # listing files needs no model
 
 DEFAULT_KIND = "campaign"
 """The kind of a file that names none."""
-CAMPAIGN = DEFAULT_KIND  # ALIAS
 
 
 class Editing(Protocol):
@@ -52,8 +51,8 @@ class Editing(Protocol):
     def enter(self, ask: Ask, /) -> Data:
         """Ask DATAIN's questions."""
 
-    def complete_schema(self, schema: Data, /) -> None:
-        """Add to the model's JSON Schema what the model does not say."""
+    def schema(self) -> Data:
+        """Return the JSON Schema of its files, without the head."""
 
     def outline(self, problem: Any, /) -> str:
         """Return a few words, such as `6 products, 4 stages`."""

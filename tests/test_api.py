@@ -3,6 +3,7 @@ import tomllib
 
 import jsonschema
 import pytest
+from pydantic import ValidationError
 
 import psmp
 from psmp.console.json_schema import json_schema
@@ -35,7 +36,21 @@ def test_the_examples_of_the_page_run_and_print_nothing(folder, capfd):
         lambda plant: psmp.solve(plant, seed="one"),
         lambda plant: psmp.solve(plant, keep=(1, 2)),
         lambda plant: psmp.solve(plant, method="best"),
+        lambda plant: psmp.solve(plant, method=None),
+        lambda plant: psmp.solve(plant, method=""),
+        lambda plant: psmp.solve(psmp.load("tank-flexible"), method=7),
+        lambda plant: psmp.solve(psmp.load("tank-flexible"), keep=(5, 2, 3)),
+        lambda plant: psmp.solve(plant, keep=(10**30, 2, 3)),
+        lambda plant: psmp.solve(plant, work_limit=float("nan")),
+        lambda plant: psmp.solve(plant, seed=10**5000),
+        lambda plant: plant.periods.append(psmp.Plant) or psmp.solve(plant),
+        lambda plant: psmp.load(b"hasebe"),
+        lambda plant: psmp.save(None, "copy.toml"),
+        lambda plant: psmp.save(plant, "\0"),
         lambda plant: psmp.save(plant, "."),
+        lambda plant: psmp.check(plant, None),
+        lambda plant: psmp.check(plant, "long" * 100),
+        lambda plant: psmp.check(psmp.load("tank-flexible"), psmp.solve(plant, method="classic")),
         lambda plant: psmp.check(plant, "missing.json"),
         lambda plant: psmp.check(plant, psmp.solve(psmp.load("flowshop-six"), work_limit=5)),
     ],
@@ -43,6 +58,15 @@ def test_the_examples_of_the_page_run_and_print_nothing(folder, capfd):
 def test_there_is_one_family_of_errors(hasebe, call):
     with pytest.raises(psmp.PsmpError):
         call(hasebe)
+
+
+def test_a_limit_too_large_for_a_float_is_as_good_as_none(hasebe):
+    assert psmp.solve(hasebe, method="classic", time_limit=10**400).objective == pytest.approx(1001.075, abs=1e-3)
+
+
+def test_a_record_cannot_be_assigned_to(hasebe):
+    with pytest.raises(ValidationError, match="frozen"):
+        hasebe.tanks["P1"].max = 1500
 
 
 @pytest.mark.parametrize("path", examples(".toml"), ids=lambda path: path.stem)

@@ -30,6 +30,7 @@ def test_every_command_is_in_the_manual():
 
 
 @pytest.mark.parametrize("page", ["screen.md", "replanning.md", "studies.md"])
+@pytest.mark.slow
 def test_the_tutorial_prints_what_it_says(commands, page):
     ran = commands(*(command for command, _ in tutorial(page)))
     assert ran.code == 0
@@ -40,6 +41,7 @@ def test_the_tutorial_prints_what_it_says(commands, page):
 
 
 @pytest.mark.anyio
+@pytest.mark.slow
 async def test_the_tutorial_works_on_the_screen(folder):
     *typed, last = (command for command, _ in tutorial())
     async with workbench(*typed) as screen:
@@ -64,6 +66,6 @@ def test_the_paths_to_the_operating_rules_work_as_shown(write_plant):
     table = text_of("commands.md").partition("| Operating rule |")[2].partition("\n\n")[0]
     document = Document.read(write_plant())
     for change in re.findall(r"`([^`]+)`", table):
-        before, document = document.plant, document.changed([change])
-        assert document.plant != before
-    assert document.plant.stage("batch").down == [[3, 4], [8, 9]]
+        before, document = document.problem, document.changed([change])
+        assert document.problem != before
+    assert document.problem.stage("batch").down == [[3, 4], [8, 9]]

@@ -7,15 +7,18 @@ from typing import Any
 from psmp import seam
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Result, accept
-from psmp.campaign.explain.diagnosis import Case, diagnose, is_hopeless
+from psmp.campaign.explain.diagnosis.inquiry import diagnose
+from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Outcome, Proposal, Schedule, Sequences
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.model.size import seconds_to_store
+from psmp.campaign.scaled.plant import schedule_cost
+from psmp.campaign.scaled.recovery import for_search, recovering, within_limits
 from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.method import SearchOptions, solve_auto
-from psmp.campaign.search.recovery import for_search, recovering, within_limits
 from psmp.errors import PsmpError
 from psmp.files.results import Status
 from psmp.solver.budget import Budget
@@ -65,7 +68,7 @@ def solve(plant: Plant, options: Options, budget: Budget) -> Result:
         budget.limit_by_default()
         if recovering(plant):
             return _solve_while_recovering(plant, options, budget)
-    scenario = Case(plant, options.fixed)
+    scenario = Scenario(plant, options.fixed)
     settings = options.settings(budget)
     outcome = _search(scenario, options, budget)
     if outcome.proposals:
@@ -75,14 +78,13 @@ def solve(plant: Plant, options: Options, budget: Budget) -> Result:
     diagnosis = diagnose(scenario, outcome, options.seed, budget, options.with_remedies)
     if diagnosis.least_bad and not replay(plant, diagnosis.least_bad).faults:
         if not options.fixed:  # the search for a nearly valid schedule came upon a valid one
-            proposal = Proposal(diagnosis.least_bad, replay(plant, diagnosis.least_bad).cost)
-            return accept(plant, proposal, settings, outcome.bound)
+            return accept(plant, _priced(plant, diagnosis.least_bad), settings, outcome.bound)
         diagnosis = replace(diagnosis, least_bad=None)
     status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
     return Result(plant, status, bound=outcome.bound, diagnosis=diagnosis, settings=settings)
 
 
-def _search(scenario: Case, options: Options, budget: Budget) -> Outcome:
+def _search(scenario: Scenario, options: Options, budget: Budget) -> Outcome:
     plant = scenario.plant
     will_be_refused = options.is_classic and rules_beyond_classic(plant)
     # The default method begins with the LP relaxation anyway.
@@ -97,6 +99,11 @@ def _search_options(options: Options) -> SearchOptions:
     return SearchOptions(seed=options.seed, fixed=options.fixed, start=options.start)
 
 
+def _priced(plant: Plant, schedule: Schedule) -> Proposal:
+    """Price a schedule that was found for other data by the solvers' own sum, which the replay then checks."""
+    return Proposal(schedule, schedule_cost(plant, schedule))
+
+
 def _accepted(plant: Plant, proposals: Sequence[Proposal], settings: dict[str, Any], bound: float | None) -> Result:
     """Return the first proposal as a result, with as many alternatives as there is time to store."""
     offered = proposals[: 1 + int(SECONDS_FOR_ALTERNATIVES / seconds_to_store(plant))]
@@ -109,8 +116,8 @@ def _solve_while_recovering(plant: Plant, options: Options, budget: Budget) -> R
     settings = options.settings(budget)
     outcome = solve_auto(for_search(plant), _search_options(options), budget)
     if outcome.proposals:
-        proposals = [Proposal(each.schedule, replay(plant, each.schedule).cost) for each in outcome.proposals]
+        proposals = [_priced(plant, each.schedule) for each in outcome.proposals]
         return _accepted(plant, proposals, settings, bound=None)
-    stricter = Case(within_limits(plant), options.fixed)
+    stricter = Scenario(within_limits(plant), options.fixed)
     diagnosis = diagnose(stricter, outcome, options.seed, budget, with_remedies=False)
     return Result(plant, "not_found", diagnosis=replace(diagnosis, least_bad=None), settings=settings)

@@ -1,5 +1,6 @@
 """Finding the answer that a command is to work from: a stored solution, a result file or a sheet of runs."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,8 @@ def find_answer(workspace: Workspace, name: str) -> Path:
     if name.isdecimal():
         return stored_file(workspace.solution_store(workspace.document), int(name))
     path, in_folder = Path(name), workspace.folder.path / name
-    return in_folder if not path.exists() and in_folder.exists() else path
+    is_only_in_folder = not os.path.exists(path) and os.path.exists(in_folder)  # noqa: PTH110 (never raises)
+    return in_folder if is_only_in_folder else path
 
 
 def read_start(workspace: Workspace, name: str, sheet: SheetOptions) -> Any:

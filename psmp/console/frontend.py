@@ -15,6 +15,8 @@ T = TypeVar("T")
 
 
 class Display(Protocol):
+    """Where a command prints."""
+
     def show(self, renderable: RenderableType) -> None: ...
 
     def warn(self, message: str) -> None: ...
@@ -24,13 +26,16 @@ class Display(Protocol):
 
 
 class Respondent(Protocol):
+    """Who answers a command's questions."""
+
     def ask(self, prompt: str, suggestions: Sequence[str] = ()) -> str:
-        """An argument that was left out."""
+        """Ask for an argument that was left out."""
 
     def choose(self, prompt: str, choices: Sequence[str]) -> str | None:
-        """One of the choices, or None where there is nobody to ask."""
+        """Return one of the choices, or None where there is nobody to ask."""
 
-    def interview(self, interview: Interview) -> Any: ...
+    def interview(self, interview: Interview) -> Any:
+        """Answer a series of questions, and return what the interview makes of the answers."""
 
     def changes(self) -> Iterator[str]:
         """Open the editor. One that works line by line yields each line of assignments."""
@@ -46,7 +51,8 @@ class Unattended:
 
     def next_line(self) -> str | None:
         line = self._put_back.pop() if self._put_back else next(self._lines, None)
-        self.line_number += line is not None
+        if line is not None:
+            self.line_number += 1
         return line
 
     def ask(self, prompt: str, suggestions: Sequence[str] = ()) -> str:
@@ -62,9 +68,11 @@ class Unattended:
         return interview(self._answer)
 
     def _answer(self, question: Question[T]) -> T:
-        while (line := self.next_line()) is not None and line.lstrip().startswith("#"):
-            pass
+        line = self.next_line()
+        while line is not None and line.lstrip().startswith("#"):
+            line = self.next_line()
         if question.is_answer and not question.is_answer(without_comment(line or "")):
+            # The answer to an optional question is left out, so this line is the next command.
             if line is not None:
                 self._put_back.append(line)
                 self.line_number -= 1

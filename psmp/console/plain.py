@@ -1,10 +1,10 @@
 """The READY prompt, line by line."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from typing import Any, TypeVar
 
 from prompt_toolkit import PromptSession
+from prompt_toolkit.application import get_app
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, WordCompleter
 from prompt_toolkit.document import Document
 from prompt_toolkit.history import History
@@ -18,11 +18,14 @@ from psmp.console.session import Session, StopRequested
 from psmp.console.table import execute
 from psmp.console.terminal import Terminal
 from psmp.console.workspace import Workspace
-from psmp.errors import CancelledError, PsmpError
+from psmp.errors import CancelledError, InternalError, PsmpError
 from psmp.interview import Interview, Question
+from psmp.logs import recording_crashes
 
 T = TypeVar("T")
 BACK = "<"
+MOST_SUGGESTIONS_SHOWN = 8
+MOST_ENDS_OF_INPUT = 3  # input that ends this often in a row has nobody behind it
 Read = Callable[[str, Completer | None], str]
 
 
@@ -31,7 +34,12 @@ class _CommandCompleter(Completer):
         self.workspace, self.prefix = workspace, prefix
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
-        start, options = completions(self.workspace, self.prefix + document.text_before_cursor)
+        try:
+            with recording_crashes():
+                start, options = completions(self.workspace, self.prefix + document.text_before_cursor)
+        except InternalError as error:
+            get_app().exit(exception=error)  # the prompt raises it, and whoever prompted reports it
+            return []
         return [Completion(option, -len(start)) for option in options]
 
 
@@ -44,7 +52,7 @@ class _History(History):
 
 
 class _GoBackError(Exception):
-    pass
+    """The user wants the previous question again."""
 
 
 def _read_answer(prompt: str, completer: Completer | None) -> str:
@@ -62,12 +70,14 @@ class Person:
         self.terminal, self.workspace, self.read = terminal, workspace, read
 
     def ask(self, prompt: str, suggestions: Sequence[str] = ()) -> str:
-        hint = f" ({', '.join(suggestions)})" if 0 < len(suggestions) <= 8 else ""
-        if answer := self.read(f"{prompt}{hint}: ", WordCompleter(list(suggestions), ignore_case=True)):
-            return answer
-        raise CancelledError("cancelled")
+        hint = f" ({', '.join(suggestions)})" if 0 < len(suggestions) <= MOST_SUGGESTIONS_SHOWN else ""
+        answer = self.read(f"{prompt}{hint}: ", WordCompleter(list(suggestions), ignore_case=True))
+        if not answer:
+            raise CancelledError("cancelled")
+        return answer
 
     def choose(self, prompt: str, choices: Sequence[str]) -> str:
+        """Ask until the answer is the number of one choice, or the beginning of only one."""
         while True:
             answer = self.read(f"{prompt} [{' / '.join(choices)}] ", None).casefold()
             exact = [choice for choice in choices if choice.partition(":")[0] == answer]
@@ -80,58 +90,69 @@ class Person:
         return iter(lambda: self.read("change> ", _CommandCompleter(self.workspace, "cgmdat ")), "")
 
     def interview(self, interview: Interview) -> Any:
+        """Ask question by question. To go back, the interview starts again and is given all but the last answer."""
         self.terminal.show(Text(f"Enter takes the [default], {BACK} goes back a step, and Ctrl+C cancels."))
-        settled: list[str] = []
-        given: dict[tuple[str, str], str] = {}
-        asked, section = 0, ""
+        answers: list[str] = []
+        defaults: dict[tuple[str, str], str] = {}  # an earlier answer is the default when its question comes again
+        position, section = 0, ""
 
         def ask(question: Question[T]) -> T:
-            nonlocal asked, section
-            if asked == len(settled):
-                if section != (section := question.section):
+            nonlocal position, section
+            if position == len(answers):
+                if question.section != section:
+                    section = question.section
                     self.terminal.show(Text(f"\n{section}", "bold"))
-                settled.append(self._answer(question, given.get(question.key, question.default)))
-                given[question.key] = settled[-1]
-            asked += 1
-            return question.parse(settled[asked - 1])
+                answers.append(self._answer(question, defaults.get(question.key, question.default)))
+                defaults[question.key] = answers[-1]
+            position += 1
+            return question.parse(answers[position - 1])
 
         while True:
             try:
                 return interview(ask)
             except _GoBackError:
-                asked, settled[:] = 0, settled[:-1]
+                position = 0
+                del answers[-1:]
 
     def _answer(self, question: Question[T], default: str) -> str:
-        while (answer := self.read(f"{question.prompt} [{default}]: ", None) or default) != BACK:
+        """Ask one question until its answer is valid."""
+        while True:
+            answer = self.read(f"{question.prompt} [{default}]: ", None) or default
+            if answer == BACK:
+                raise _GoBackError
             try:
                 question.parse(answer)
             except PsmpError as error:
                 self.terminal.report(error)
             else:
                 return answer
-        raise _GoBackError
 
 
 def run_prompt(workspace: Workspace) -> None:
+    """Read and run commands until STOP. No error, not even an internal one, ends the sitting."""
     terminal = Terminal()
-    session = Session(workspace, terminal, Person(terminal, workspace))
+    attended = Session(workspace, terminal, Person(terminal, workspace))
+    unattended = Session(workspace, terminal, Unattended())
     prompt: PromptSession[str] = PromptSession(
         history=_History(), completer=_CommandCompleter(workspace), complete_style=CompleteStyle.READLINE_LIKE
     )
-    session.say("PSMP. Try RUN hasebe. HELP lists the commands, and STOP leaves.")
+    attended.say("PSMP. Try RUN hasebe. HELP lists the commands, and STOP leaves.")
     ends_in_a_row = 0
-    with suppress(StopRequested):
-        while True:
-            try:
-                line, ends_in_a_row = prompt.prompt("READY> "), 0
-            except KeyboardInterrupt:
-                continue
-            except EOFError:
-                line, ends_in_a_row = "STOP", ends_in_a_row + 1
-            try:
-                # Input that keeps ending has nobody behind it.
-                execute(session if ends_in_a_row < 3 else Session(workspace, terminal, Unattended()), line)
-            except PsmpError as error:
-                terminal.report(error)
-            except KeyboardInterrupt:
-                terminal.report(CancelledError("interrupted"))
+    while True:
+        try:
+            line, ends_in_a_row = prompt.prompt("READY> "), 0
+        except KeyboardInterrupt:
+            continue
+        except EOFError:
+            line, ends_in_a_row = "STOP", ends_in_a_row + 1
+        except InternalError as error:
+            terminal.report(error)
+            continue
+        try:
+            execute(attended if ends_in_a_row < MOST_ENDS_OF_INPUT else unattended, line)
+        except StopRequested:
+            return
+        except PsmpError as error:
+            terminal.report(error)
+        except KeyboardInterrupt:
+            terminal.report(CancelledError("interrupted"))

@@ -20,12 +20,14 @@ DEEPEST_SCRIPT = 20
 
 @dataclass(frozen=True)
 class Command:
+    """A command as HELP describes it, and the function that runs it."""
+
     name: str
     aliases: tuple[str, ...]
     arguments: str
     summary: str
     function: str
-    """`module.function` under `commands`, imported on first use so that the prompt comes up without a solver."""
+    """It is `module.function` under `commands`, imported on first use so that the prompt comes up sooner."""
     details: str = ""
 
     @property
@@ -75,7 +77,7 @@ SWEEP_OPTIONS = """\
   SWEEP periods.2.demand.P3=40..80 points=9 time=1
 There are 5 points unless points= says otherwise. The options are RUN's, with
 time and work for each point: 2 s by default. Nothing is changed or stored."""
-ORDERS = """\
+SEQUENCES = """\
   MANUAL batch A B:7.5 C    B lasts 7.5; the LP finds the other lengths
   MANUAL mill A idle:2 A    stand still for 2, where the stage may
   MANUAL batch -            take the stage's order away
@@ -114,7 +116,7 @@ COMMANDS = (
             RUN_OPTIONS),
     Command("PRFSOL", ("print",), "file [number]", "Print a stored solution", "solutions.print_solution"),
     Command("STOP", ("quit", "exit"), "", "Leave", "memory.stop"),
-    Command("MANUAL", ("order",), "stage A B:7.5 C", "Give a stage's order by hand", "rework.manual", ORDERS),
+    Command("MANUAL", ("order",), "stage A B:7.5 C", "Give a stage's order by hand", "rework.manual", SEQUENCES),
     Command("REWORK", ("from",), "[file] [number]", "Start MANUAL from a solution", "rework.rework",
             "A result file, or a schedule in a sheet, may stand for the number.\nREWORK - starts from nothing."),
     Command("COMPLETE", ("finish",), "[option=value ...]", "Solve what MANUAL left open", "rework.complete",
@@ -155,17 +157,19 @@ def find_command(word: str) -> Command:
 
 
 def execute(session: Session, line: str) -> Command | None:
-    """Run one line, and say which command it was."""
-    if not (words := split_words(line)):
+    """Run one line, and return which command it was. An unexpected exception comes out as an `InternalError`."""
+    words = split_words(line)
+    if not words:
         return None
-    command = find_command(words[0])
+    command, arguments = find_command(words[0]), words[1:]
     said = Said()
     logger.info("command: %s", line)
     with recording_crashes(StopRequested):
-        command.run(replace(session, said=said), words[1:])
+        command.run(replace(session, said=said), arguments)
     if not session.scripts and said.is_replayable:
-        plain = [word for word in words[1:] if not is_assignment(word)]
-        arguments = [*plain, *said.arguments, *filter(is_assignment, words[1:])] if said.arguments else words[1:]
+        if said.arguments:  # what was asked for goes after the plain words, and before the options
+            plain = [word for word in arguments if not is_assignment(word)]
+            arguments = [*plain, *said.arguments, *filter(is_assignment, arguments)]
         session.workspace.transcript += [" ".join([command.name, *arguments]), *said.lines]
     return command
 
@@ -178,7 +182,7 @@ def run_lines(session: Session, lines: Iterator[str], source: str) -> None:
         while (line := reader.next_line()) is not None:
             execute(session, line)
     except StopRequested:
-        pass
+        return
     except PsmpError as error:
         error.args = (f"{source}, line {reader.line_number}: {error}",)
         raise

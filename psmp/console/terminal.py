@@ -15,13 +15,18 @@ from psmp.console.progress import progress_line
 from psmp.errors import CancelledError, PsmpError
 from psmp.solver.budget import Budget, Progress
 
-QUIET_SECONDS = 0.5
-SECONDS_BETWEEN = {"terminal": 0.1, "file": 2.0}
+QUIET_SECONDS = 0.5  # a run that ends sooner shows no progress
+SECONDS_BETWEEN_UPDATES = 0.1  # on a terminal, where each overwrites the last
+SECONDS_BETWEEN_LINES = 2.0  # in a file
+FILE_WIDTH = 80
 
 
 class Terminal:
+    """The `Display` of the shell, the plain prompt and a pipe."""
+
     def __init__(self) -> None:
-        self.out = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 80)
+        width = None if sys.stdout.isatty() else FILE_WIDTH
+        self.out = Console(markup=False, emoji=False, highlight=False, width=width)
         self.err = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
 
     def show(self, renderable: RenderableType) -> None:
@@ -31,7 +36,8 @@ class Terminal:
         self.err.print(Text.assemble(("warning: ", "yellow"), message))
 
     def report(self, error: PsmpError) -> None:
-        self.err.print(Text.assemble(("" if isinstance(error, CancelledError) else "error: ", "bold red"), str(error)))
+        label = "" if isinstance(error, CancelledError) else "error: "
+        self.err.print(Text.assemble((label, "bold red"), str(error)))
 
     @contextmanager
     def watching(self, budget: Budget) -> Iterator[None]:
@@ -44,7 +50,7 @@ class Terminal:
             if progress.is_notice:
                 print(progress.activity.ljust(width if in_place else 0), file=sys.stderr, flush=True)
             elif monotonic() >= due:
-                due = monotonic() + SECONDS_BETWEEN["terminal" if in_place else "file"]
+                due = monotonic() + (SECONDS_BETWEEN_UPDATES if in_place else SECONDS_BETWEEN_LINES)
                 line = Text(progress_line(progress))
                 if in_place:
                     line.truncate(width, pad=True)
@@ -55,7 +61,8 @@ class Terminal:
             with _interrupt_cancels(budget):
                 yield
         finally:
-            if in_place and due > first_due:
+            has_shown_progress = due > first_due
+            if in_place and has_shown_progress:
                 print(" " * width, end="\r", file=sys.stderr, flush=True)
 
 

@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.differences import differing_values
+from psmp.editing.json_schema import model_schema
 from psmp.errors import PsmpError
 from psmp.files.cells import EditorTable
 from psmp.files.edits import Edit
@@ -38,11 +39,9 @@ from psmp.seam import (
 from psmp.solver.budget import Budget
 from psmp.studies import capabilities
 from psmp.studies.changes import change
-from psmp.studies.listing import listed_tables
 from psmp.studies.result import StudyResult, outcome_from, result_data, result_from, verdict_on
 from psmp.studies.solving import solve
 from psmp.studies.study import Outcome, Study
-from psmp.studies.validation import build_problem
 
 
 @dataclass
@@ -59,7 +58,7 @@ class StudyKind:
         return self.study.problem
 
     def build(self, data: Data, source: str, text: str | None = None) -> Problem:
-        problem: Problem = build_problem(self.study, data, source, text)
+        problem: Problem = self.study.build(data, source, text)
         return problem
 
     def change(self, data: Data, assignments: Sequence[str]) -> tuple[Data, list[Edit]]:
@@ -68,8 +67,9 @@ class StudyKind:
     def enter(self, ask: Ask) -> Data:
         return self.study.enter(ask)
 
-    def complete_schema(self, schema: Data) -> None:
-        schema["required"] = ["kind", *schema.get("required", ())]
+    def schema(self) -> Data:
+        schema = model_schema(self.model)
+        return schema | {"required": ["kind", *schema.get("required", ())]}
 
     def outline(self, problem: Problem) -> str:
         return self.study.outline(problem)
@@ -78,7 +78,9 @@ class StudyKind:
         return f"{problem.kind} · {self.outline(problem)}"
 
     def data_listing(self, problem: Problem, caption: str) -> RenderableType:
-        tables = listed_tables(self._tables(problem, problem.as_data()))
+        from psmp.editing.listing import listed_tables  # solving needs no tomlkit
+
+        tables = listed_tables(problem)
         remarks = printed(self.study.remarks(problem) if self.study.remarks else ())
         return Group(Text(caption, "bold"), Text(self.facts(problem)), *tables, remarks)
 

@@ -21,9 +21,9 @@ from psmp.files.results import (
     stored_settings,
     tolerance_for,
 )
-from psmp.files.schema import Problem, explain
+from psmp.files.schema import Problem
+from psmp.files.type_mistakes import type_mistakes
 from psmp.studies.study import Outcome, Study, Verdict
-from psmp.studies.validation import build_problem
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def outcome_from(study: Study[Any, Any], data: Data, source: str) -> Outcome[Any
     try:
         answer = study.answer.model_validate_json(json.dumps(given))
     except ValidationError as error:
-        raise DataError(source, given, explain(error, study.answer)) from error
+        raise DataError(source, given, type_mistakes(error, study.answer)) from error
     return Outcome(
         answer,
         objective=optional_number_at(data, "objective", source),
@@ -116,6 +116,6 @@ def outcome_from(study: Study[Any, Any], data: Data, source: str) -> Outcome[Any
 def result_from(study: Study[Any, Any], data: Data, source: str) -> StudyResult:
     """Return a stored result, checked again on the problem that it carries."""
     outcome = outcome_from(study, data, source)
-    problem = build_problem(study, stored_problem(data, "problem", source), f"{source}, problem")
+    problem = study.build(stored_problem(data, "problem", source), f"{source}, problem")
     with refusals_naming(source):
         return accept(study, problem, outcome, stored_settings(data))

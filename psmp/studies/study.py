@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
+from psmp.editing.validation import build_problem
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Data, Pattern
 from psmp.files.schema import Problem, Table
@@ -85,6 +86,10 @@ class Study(Generic[P, A]):
     """It builds the PuLP problem that EXPORT writes."""
     follow_up: Callable[[P, A], Data] | None = None
     """It turns the answer into a data file of another kind, which EXPORT writes as TOML."""
+
+    def build(self, data: Data, source: str, text: str | None = None) -> P:
+        """Validate data as this study's problem."""
+        return build_problem(self.problem, data, source, text, check=self.mistakes)
 
 
 def lazily(target: str) -> Callable[..., Any]:

@@ -59,6 +59,7 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numpy", "highspy", "pulp", "numba", "textual", "pydantic"}
 
 
+@pytest.mark.slow
 def test_the_plain_prompt_in_a_real_terminal():
     pexpect = pytest.importorskip("pexpect")
     child = pexpect.spawn(sys.executable, ["-m", "psmp", "--plain"], encoding="utf-8", timeout=60)

@@ -89,6 +89,7 @@ def test_a_study_can_be_swept(commands):
 
 
 @pytest.mark.anyio
+@pytest.mark.slow
 async def test_a_study_on_the_screen():
     async with workbench("load flowshop-three") as screen:
         await screen.press("f2", "9", "enter")

@@ -11,7 +11,6 @@ from psmp.campaign.io.export.tables import tidy_tables
 from psmp.campaign.kind import listings, plans
 from psmp.campaign.kind.drafting import PlantDrafting
 from psmp.campaign.kind.modelling import MODELLING
-from psmp.campaign.kind.schema import complete_schema
 from psmp.campaign.model.changes import change
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.validation import build_plant
@@ -19,6 +18,7 @@ from psmp.campaign.report import solution
 from psmp.campaign.report.costs import cost_split
 from psmp.campaign.report.data import data_listing, outline
 from psmp.campaign.report.flow import FittedFlow
+from psmp.editing.json_schema import model_schema
 from psmp.files.cells import EditorTable
 from psmp.files.paths import Data
 from psmp.report.pages import Page
@@ -42,22 +42,24 @@ class CampaignKind:
     build = staticmethod(build_plant)
     change = staticmethod(change)
     enter = staticmethod(enter_plant)
-    complete_schema = staticmethod(complete_schema)
     outline = staticmethod(outline)
     data_listing = staticmethod(data_listing)
+
+    def schema(self) -> Data:
+        return model_schema(Plant)
 
     def facts(self, plant: Plant) -> str:
         return f"{counted(len(plant.stages), 'stage')} · {plant.horizon:g} {plant.units.time}"
 
     def table_names(self, plant: Plant, data: Data) -> list[str]:
-        from psmp.campaign.edit.tables import sheet_names
+        from psmp.campaign.edit.tables import plant_tables
 
-        return sheet_names(plant)
+        return [table.name for table in plant_tables(plant, data)]
 
     def editor_table(self, plant: Plant, data: Data, number: int) -> EditorTable:
-        from psmp.campaign.edit.tables import sheet
+        from psmp.campaign.edit.tables import plant_tables
 
-        return sheet(plant, data, number)
+        return plant_tables(plant, data)[number].build()
 
     sheet_names, sheet = table_names, editor_table  # ALIAS
 

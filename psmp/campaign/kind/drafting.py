@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Plan, Result, accept
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import Proposal
 from psmp.errors import NoScheduleError, PsmpError, match_name
 from psmp.files.quoting import quote, unquote
 from psmp.seam import RunOutcome, RunRequest
@@ -36,7 +35,7 @@ class PlantDrafting:
         return []
 
     def carried_over(self, draft: "Draft", plant: Plant) -> "Draft":
-        return draft if draft.plant == plant else draft.on(plant)
+        return draft if draft.plant == plant else draft.for_plant(plant)
 
     def next_words(self, plant: Plant, words: Sequence[str]) -> list[str]:
         if not words:
@@ -55,9 +54,9 @@ class PlantDrafting:
     def keep(self, draft: "Draft") -> Result:
         from psmp.campaign.report.draft import verdict
 
-        missing = [name for name in draft.plant.stage_names if name not in draft.orders]
+        missing = [name for name in draft.plant.stage_names if name not in draft.sequences]
         if missing:
             raise PsmpError(f"stage {missing[0]} has no order yet; give one with MANUAL, or let COMPLETE find it")
         if not draft.is_schedule:
             raise NoScheduleError(f"the draft is broken and is not stored: it {verdict(draft.plant, draft.whole)}")
-        return accept(draft.plant, Proposal(draft.whole.runs, draft.whole.replay.cost), {"method": "manual"})
+        return accept(draft.plant, draft.proposal, {"method": "manual"})

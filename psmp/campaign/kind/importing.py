@@ -23,7 +23,7 @@ class PlantImporting:
         edits = [Put(("tanks", tank, "initial"), stock) for tank, stock in found.stocks.items()]
         if found.start and not file.problem.start:
             edits.append(Put(("start",), date_if_midnight(found.start)))
-        return SheetChanges(found.places.explain, edits=edits, lists=found.lists, notes=found.notes)
+        return SheetChanges(found.origins.explain, edits=edits, lists=found.lists, notes=found.notes)
 
     def listing(self, before: DataFile, after: DataFile) -> Iterable[RenderableType]:
         return changes_listing(before.problem, after.problem)

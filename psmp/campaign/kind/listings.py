@@ -19,7 +19,7 @@ from psmp.seam import AnswerFile, RunOutcome, StoredRun, UncheckedSide
 from psmp.solver.budget import Budget
 
 if TYPE_CHECKING:
-    from psmp.campaign.report.comparison import Played
+    from psmp.campaign.report.comparison import ReplayedSchedule
 
 COST_DECIMALS = 6  # solutions whose costs agree this far are equally cheap
 
@@ -62,21 +62,22 @@ def why(result: Result, budget: Budget) -> RenderableType:
     return why_listing(reasons_for(result, budget))
 
 
-def comparison(first: "Result | Played", second: "Result | Played") -> list[Block]:
-    from psmp.campaign.report.comparison import Played, comparison
+def comparison(first: "Result | ReplayedSchedule", second: "Result | ReplayedSchedule") -> list[Block]:
+    from psmp.campaign.report.comparison import ReplayedSchedule, comparison
 
     assert first.replay and second.replay
     return comparison(
-        Played(first.plant, first.schedule, first.replay), Played(second.plant, second.schedule, second.replay)
+        ReplayedSchedule(first.plant, first.schedule, first.replay),
+        ReplayedSchedule(second.plant, second.schedule, second.replay),
     )
 
 
 def unchecked_side(plant: Plant, file: AnswerFile) -> UncheckedSide:
-    from psmp.campaign.report.comparison import Played
+    from psmp.campaign.report.comparison import ReplayedSchedule
 
     plan = read_plan(plant, file)
     replayed, faults = faults_in(plant, plan)
     verdict = f"BROKEN: {faults[0]}" if faults else "valid"
     if len(faults) > 1:
         verdict += f", and {len(faults) - 1} more (CHECK lists them)"
-    return UncheckedSide(f"Total {figure(replayed.cost)}; {verdict}", Played(plant, plan.schedule, replayed))
+    return UncheckedSide(f"Total {figure(replayed.cost)}; {verdict}", ReplayedSchedule(plant, plan.schedule, replayed))

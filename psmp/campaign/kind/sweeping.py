@@ -1,6 +1,6 @@
 """SWEEP for a plant."""
 
-from psmp.campaign.explain.sweep import sweep as solve_each
+from psmp.campaign.edit.sweep import sweep as solve_each
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.sequences import parse_fixes
 from psmp.campaign.report.sweep import sweep_listing

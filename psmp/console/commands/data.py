@@ -1,4 +1,4 @@
-"""Commands that list and change a plant's data: LTFDAT, LTMDAT, CGFDAT and CGMDAT."""
+"""Commands that list and change data: LTFDAT, LTMDAT, CGFDAT and CGMDAT."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, value_at
-from psmp.files.quoting import quote, unquote
+from psmp.files.quoting import quote
 
 
 def list_file_data(session: Session, words: list[str]) -> None:
@@ -41,7 +41,7 @@ def change_memory_data(session: Session, words: list[str]) -> None:
 
 def change_file_data(session: Session, words: list[str]) -> None:
     workspace = session.workspace
-    named = at_most(1, words[:1]) if not split_arguments(words[:1])[1] else []
+    named, _ = split_arguments(words[:1])
     name, assignments = session.file_name(named), words[len(named) :]
     if not assignments:
         _edit(session, f"CGFDAT {quote(name)}", name)
@@ -54,25 +54,28 @@ def change_file_data(session: Session, words: list[str]) -> None:
     changed = replace(document.changed(_assignments(assignments)), path=path, is_converted=False)
     held = workspace.memory.document
     is_held = bool(held and held.path and document.path and held.path.resolve() == document.path.resolve())
-    follows = is_held and not workspace.unsaved
-    memory = workspace.with_document(changed) if follows else workspace.memory
+    memory_follows = is_held and not workspace.unsaved
+    memory = workspace.with_document(changed) if memory_follows else workspace.memory
     write_undoably(workspace, f"changing {path}", path, changed.content, memory)
-    if follows:
+    if memory_follows:
         workspace.on_disk[path] = changed.text
     elif is_held:
         session.display.warn("the data in memory have unsaved changes, and stay as they are")
-    copied = f", a copy of {document.path if document.is_converted else 'the example'}" if path != document.path else ""
+    original = document.path if document.is_converted else "the example"
+    copied = f", a copy of {original}" if path != document.path else ""
     session.say(f"{_account(document, changed, assignments)}\nWritten to {path}{copied}.")
 
 
 def _assignments(words: list[str]) -> list[str]:
-    # A whole assignment in quotes is how it is typed at a shell.
-    return [unquote(word) for word in words] if not split_arguments(words)[1] else words
+    """Return the assignments. Each may be in quotes as a whole, which is how it is typed at a shell."""
+    unquoted, bare_assignments = split_arguments(words)
+    return words if bare_assignments else unquoted
 
 
 def _edit(session: Session, command: str, file: str | None = None) -> None:
     """Open the editor. Each change made in it is a command of its own."""
-    lines, session.said.is_replayable = session.respondent.changes(), False
+    lines = session.respondent.changes()
+    session.said.is_replayable = False
     if file:
         execute(session, f"LOAD {quote(file)}")
     for line in lines:
@@ -83,6 +86,7 @@ def _edit(session: Session, command: str, file: str | None = None) -> None:
 
 
 def _account(before: Document, after: Document, assignments: list[str]) -> str:
+    """Say what each assignment did."""
     lines = []
     for path, value in map(split_assignment, _assignments(assignments)):
         try:
@@ -91,4 +95,6 @@ def _account(before: Document, after: Document, assignments: list[str]) -> str:
             old = None
         was = f" (was {old})" if isinstance(old, str | int | float) else ""
         lines.append(f"{path} = {value}{was}" if value else f"{path} is removed{was}")
-    return "\n".join(lines) if after.data != before.data else "\n".join([*lines, "That is no change."])
+    if after.data == before.data:
+        lines.append("That is no change.")
+    return "\n".join(lines)

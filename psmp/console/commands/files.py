@@ -1,11 +1,13 @@
 """Commands on the data folder, and the way back: LTFILE, DLFILE, UNDO and REDO."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from rich.text import Text
 
 from psmp.console.catalogue import catalogue, find_solution_store, stored_file, stored_summary
 from psmp.console.session import Session, at_most, whole_number
+from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError, pick
 from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX
 from psmp.files.quoting import quote
@@ -29,46 +31,58 @@ def list_files(session: Session, words: list[str]) -> None:
     session.say(f"\nCommand files: {', '.join(folder.names(SCRIPT_SUFFIX))}")
 
 
+class Deletion(NamedTuple):
+    label: str
+    """The name by which UNDO brings it back."""
+    paths: list[Path]
+    description: str
+
+
 def delete_file(session: Session, words: list[str]) -> None:
     workspace, folder = session.workspace, session.workspace.folder
     names = at_most(2, words)
     name = session.file_name(names, lambda: [path.stem for path in folder.files()])
-    if Path(name).parent.suffix == STORE_SUFFIX:
-        name, names = Path(name).parent.stem, [name, Path(name).stem]
-    if len(names) == 2:
-        solution_store, number = find_solution_store(workspace, name), whole_number("the solution's number", names[1])
-        label, paths = f"{solution_store.name} {number}", [stored_file(solution_store, number)]
-        solution_store.retire(number)
-        what = f"solution {number} of {solution_store.name}"
+    if Path(name).parent.suffix == STORE_SUFFIX:  # a solution is named by its path
+        label, paths, description = _solution(workspace, Path(name).parent.stem, Path(name).stem)
+    elif len(names) == 2:
+        label, paths, description = _solution(workspace, name, names[1])
     else:
-        label, paths, what = _data_file_and_solutions(session, name)
+        label, paths, description = _data_file_and_solutions(workspace, name)
     bins = [folder.discard(label, paths)]
     if workspace.solution and label == f"{workspace.solution.name} {workspace.solution.number}":
         workspace.solution = None
     workspace.record(
-        f"deleting {what}",
+        f"deleting {description}",
         workspace.memory,
-        lambda: folder.restore(bins.pop()),
-        lambda: bins.append(folder.discard(label, paths)),
+        undo_on_disk=lambda: folder.restore(bins.pop()),
+        redo_on_disk=lambda: bins.append(folder.discard(label, paths)),
     )
-    session.say(f"Deleted {what}. UNDO brings it back, or UNDO {quote(label)} at any later time.")
+    session.say(f"Deleted {description}. UNDO brings it back, or UNDO {quote(label)} at any later time.")
 
 
-def _data_file_and_solutions(session: Session, name: str) -> tuple[str, list[Path], str]:
-    folder = session.workspace.folder
+def _solution(workspace: Workspace, name: str, typed_number: str) -> Deletion:
+    """Find a solution to delete, and keep its number from being given out again."""
+    store, number = find_solution_store(workspace, name), whole_number("the solution's number", typed_number)
+    path = stored_file(store, number)
+    store.retire(number)
+    return Deletion(f"{store.name} {number}", [path], f"solution {number} of {store.name}")
+
+
+def _data_file_and_solutions(workspace: Workspace, name: str) -> Deletion:
+    folder = workspace.folder
     try:
         path = folder.find(name)
-    except PsmpError:
-        solution_store = find_solution_store(session.workspace, name)
-        return solution_store.name, [solution_store.path], f"the solutions of {solution_store.name}"
+    except PsmpError:  # the file is gone or lies elsewhere, but its solutions may be here
+        store = find_solution_store(workspace, name)
+        return Deletion(store.name, [store.path], f"the solutions of {store.name}")
     if folder.is_example(path):
         raise PsmpError(f"{path.stem} is an example that comes with PSMP; only a copy or a solution can be deleted")
     if not folder.holds(path) or path.suffix.casefold() != DATA_SUFFIX:
         raise PsmpError(f"{path}: DLFILE deletes only data files of the data folder, {folder.path.resolve()}")
-    path, solution_store = folder.path / path.name, SolutionStore.of(folder, path)
-    if solution_store.path.is_dir():
-        return path.stem, [path, solution_store.path], f"{path} and its solutions"
-    return path.stem, [path], str(path)
+    path, store = folder.path / path.name, SolutionStore.of(folder, path)
+    if store.path.is_dir():
+        return Deletion(path.stem, [path, store.path], f"{path} and its solutions")
+    return Deletion(path.stem, [path], str(path))
 
 
 def undo(session: Session, words: list[str]) -> None:
@@ -78,15 +92,18 @@ def undo(session: Session, words: list[str]) -> None:
         label = pick("deleted file", " ".join(at_most(2, words)), bins)
         folder.restore(bins[label])
         session.say(f"Brought back {label}.")
-    elif label_ := session.workspace.undo():
-        session.say(f"Undid {label_}.")
-    else:
-        latest = [f"; UNDO {quote(label)} brings back that deleted file" for label in folder.discarded()][-1:]
-        raise PsmpError("".join(["there is nothing to undo", *latest]))
+        return
+    undone = session.workspace.undo()
+    if not undone:
+        deleted = list(folder.discarded())
+        hint = f"; UNDO {quote(deleted[-1])} brings back that deleted file" if deleted else ""
+        raise PsmpError(f"there is nothing to undo{hint}")
+    session.say(f"Undid {undone}.")
 
 
 def redo(session: Session, words: list[str]) -> None:
     at_most(0, words)
-    if not (label := session.workspace.redo()):
+    label = session.workspace.redo()
+    if not label:
         raise PsmpError("there is nothing to redo")
     session.say(f"Redid {label}.")

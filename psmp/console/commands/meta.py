@@ -11,7 +11,8 @@ from psmp.report.table import Table, counted
 
 
 def show_help(session: Session, words: list[str]) -> None:
-    if names := at_most(1, words):
+    names = at_most(1, words)
+    if names:
         command = find_command(names[0])
         session.display.show(Text.assemble((command.usage, "bold"), f"   (or {', '.join(command.aliases)})"))
         session.say(f"{command.summary}.\n{command.details}".rstrip())
@@ -28,7 +29,8 @@ def do(session: Session, words: list[str]) -> None:
 
 
 def record(session: Session, words: list[str]) -> None:
-    workspace, session.said.is_replayable = session.workspace, False
+    workspace = session.workspace
+    session.said.is_replayable = False
     names = at_most(1, words) or [session.ask_name("A name for the command file", ())]
     path = workspace.folder.destination(names[0], SCRIPT_SUFFIX)
     if not create_file(path, "".join(f"{line}\n" for line in workspace.transcript).encode()):

@@ -3,7 +3,7 @@
 from functools import partial
 
 from psmp.campaign.edit.draft import Draft
-from psmp.campaign.model.sequences import parse_sequence, spell_sequence, step_names
+from psmp.campaign.model.sequences import item_names, parse_sequence, spell_sequence
 from psmp.campaign.report.draft import DraftListing, cost_against_start
 from psmp.capabilities import require
 from psmp.console.answer_files import is_answer_file, read_start, split_sheet_options
@@ -38,9 +38,9 @@ def _give_sequence(session: Session, words: list[str]) -> None:
     plant = draft.plant
     typed = words[0] if words else session.ask_name("The stage", plant.stage_names)
     stage = plant.stage(_stage_name(draft, unquote(typed)))
-    steps = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", step_names(stage)))
-    sequence = () if steps == [NOTHING] else parse_sequence(plant, stage, steps)
-    draft = draft.with_order(stage.name, sequence)
+    items = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", item_names(stage)))
+    sequence = () if items == [NOTHING] else parse_sequence(plant, stage, items)
+    draft = draft.with_sequence(stage.name, sequence)
     session.workspace.set_draft(f"the order {spell_sequence(sequence) or NOTHING} on {stage.name}", draft)
     if sequence:
         session.display.show(DraftListing(draft, stage.name))
@@ -109,7 +109,7 @@ def _rework_file(session: Session, names: list[str], sheet: SheetOptions) -> Non
 
 
 def _say_sequences(session: Session, origin: str, draft: Draft) -> None:
-    lines = [f"  {stage}: {spell_sequence(sequence)}" for stage, sequence in draft.orders.items()]
+    lines = [f"  {stage}: {spell_sequence(sequence)}" for stage, sequence in draft.sequences.items()]
     session.say("\n".join([f"Starting from {origin}:", *lines]))
 
 

@@ -14,12 +14,13 @@ from psmp.files.writing import replace_file
 
 
 def deliver(session: Session, files: Mapping[Path, bytes], source: Path | None) -> None:
-    """Every file is looked at before the first is written."""
+    """Write the files. Every one is looked at before the first is written. `source` is the file being exported."""
     try:
         changed = {path: content for path, content in files.items() if not _holds(path, content)}
         for path in changed:
-            _refuse_precious(path, source)
-        if taken := [path for path in changed if path.exists()]:
+            _check_replaceable(path, source)
+        taken = [path for path in changed if path.exists()]
+        if taken:
             _set_aside(session, taken)
     except OSError as error:
         raise PsmpError(f"{error.filename or next(iter(files))}: cannot be written: {error.strerror}") from error
@@ -31,7 +32,7 @@ def _holds(path: Path, content: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
 
 
-def _refuse_precious(path: Path, source: Path | None) -> None:
+def _check_replaceable(path: Path, source: Path | None) -> None:
     if path.resolve().parent.suffix.casefold() == STORE_SUFFIX:
         cause = "is among the stored solutions"
     elif not path.exists():
@@ -60,10 +61,11 @@ def _is_data_file(path: Path) -> bool:
 
 
 def _set_aside(session: Session, paths: list[Path]) -> None:
+    """Ask before files are replaced, and copy them to the trash."""
     listed, is_one = ", ".join(map(str, paths)), len(paths) == 1
     if session.respondent.choose(f"{listed} {'exists' if is_one else 'exist'}.", ("cancel", "overwrite")) == "cancel":
         raise CancelledError("not exported")
-    bin_ = session.workspace.folder.new_bin(f"old {paths[0].name}")
+    trash = session.workspace.folder.new_bin(f"old {paths[0].name}")
     for path in paths:
-        shutil.copy2(path, bin_)
-        session.display.warn(f"{path} is replaced; what it held is kept in {bin_ / path.name}")
+        shutil.copy2(path, trash)
+        session.display.warn(f"{path} is replaced; what it held is kept in {trash / path.name}")

@@ -13,7 +13,7 @@ from psmp.files.results import BaseResult
 from psmp.files.spreadsheet.writing import workbook_bytes
 from psmp.files.store import json_bytes
 from psmp.kinds import Kind, kind_for
-from psmp.report.export import Handout
+from psmp.report.export.handout import Handout
 from psmp.report.export.sheets import csv_files, workbook_sheets
 from psmp.seam import Warn
 
@@ -65,7 +65,7 @@ def _picture(request: Request) -> Files:
     canvas = picture(handout)
     if request.path.suffix.casefold() == ".svg":
         return {request.path: f'<?xml version="1.0" encoding="utf-8"?>\n{canvas.svg(handout.title)}\n'.encode()}
-    missing = sorted(fonts_for(canvas.characters)[1])
+    missing = sorted(fonts_for(canvas.characters).missing)
     if missing:
         named = "".join(missing[:MOST_CHARACTERS_NAMED])
         if len(missing) > MOST_CHARACTERS_NAMED:
