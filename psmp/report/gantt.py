@@ -13,7 +13,6 @@ from psmp.report.axis import FAINT, Axis, Cell, Row, shortened, write
 # Light enough for dark text, and told apart on light and dark backgrounds alike.
 COLOURS = ["#7cb7f0", "#f2b661", "#7fd1a4", "#e99bc4", "#b9a5f0", "#e3dc72", "#72d2dc", "#f0957f", "#b3cf7a", "#c4b8a8"]
 BAR_STYLES = [Style(color="#14181f", bgcolor=colour) for colour in COLOURS]
-BARS = BAR_STYLES  # ALIAS
 SELECTED = Style(bold=True, underline=True, reverse=True)
 START = "▎"
 FILLS = {"change-over": "▒", "idle": "·", "holding": "=", "down": "╳", "reduced level": "~", "raised level": "^"}

@@ -1,1 +1,1 @@
-"""The full screen: widgets and keys. Whatever changes anything is a command of the console."""
+"""The full screen. It only shows the workspace: every change is made by a command of the console."""

@@ -1,11 +1,11 @@
-"""The workbench: the frame, and what follows each command."""
+"""The Textual app: it lays out the screen, hands commands to the runner, and shows what they did."""
 
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
-from importlib import import_module
 from typing import Any, ClassVar
 
 from rich.console import RenderableType
@@ -16,167 +16,191 @@ from textual.containers import Container, Horizontal
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
+from psmp import logs
 from psmp.console.history import recall, remember
-from psmp.console.table import BY_NAME
 from psmp.console.workspace import Workspace
-from psmp.errors import CancelledError, NoScheduleError
-from psmp.tui.frame import Banner, KeyBar, MessageLine, TabBar
-from psmp.tui.keys import EVERYWHERE, VIEWS, bindings, footer_keys
+from psmp.tui.colours import RED
+from psmp.tui.failures import reportable
+from psmp.tui.keys import EVERYWHERE, VIEWS, bindings, prompt_footer, view_footer
+from psmp.tui.log_handler import ScreenLogHandler
 from psmp.tui.ordered_keys import OrderedKeysApp
-from psmp.tui.palette import Actions
+from psmp.tui.outcome import Outcome, command_name
+from psmp.tui.palette import PaletteEntries
 from psmp.tui.prompt import Prompt
-from psmp.tui.runner import Outcome, Runner
+from psmp.tui.routing import ends_in_failed_run, tab_after, view_class
+from psmp.tui.runner import Runner
 from psmp.tui.views.view import View
+from psmp.tui.widgets.frame import Banner, KeyBar, MessageLine, TabBar
 
-SHOWN_AFTER = {
-    "Data": ("DATAIN", "LOAD"),
-    "Schedule": ("RUN", "PRFSOL", "REPLAN"),
-    "Manual": ("MANUAL", "REWORK", "COMPLETE"),
-    "Files": ("LTFILE",),
-    "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP", "COMPARE", "IMPORT"),
-}
-FOR_A_STUDY = {"Schedule": "Answer", "Manual": "Typed"}
+FIRST_TAB = "Data"
+WORKER_DELAY_SECONDS = 0.05  # the worker's imports would hold up the first paint
+SECONDS_FOR_WORKER_TO_END = 0.5
 
 
 class Workbench(OrderedKeysApp):
+    """The whole screen. It is the `Host` of its views."""
+
     CSS_PATH = "psmp.tcss"
     TITLE = "PSMP"
     AUTO_FOCUS = None
-    COMMANDS: ClassVar = {Actions}
+    COMMANDS: ClassVar = {PaletteEntries}
     BINDINGS: ClassVar[list[BindingType]] = [*bindings(EVERYWHERE), Binding("ctrl+c", "interrupt", show=False)]
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.workspace, self.runner = workspace, Runner(self)
-        self.logged: list[list[RenderableType]] = []
-        self.banner, self.tabs, self.message = Banner(workspace), TabBar(), MessageLine()
-        self.prompt, self.key_bar, self.body = Prompt(), KeyBar(), Container(id="views")
-        self._views: dict[str, View] = {}
-        self.tabs.active, self.key_bar.keys = "Data", footer_keys(None)
-        self.view = self._view_for("Data")
-        self.theme = next((name for name in recall("theme")[-1:] if name in self.available_themes), self.theme)
+        self.workspace = workspace
+        self.log_entries: list[list[RenderableType]] = []
+        self.banner = Banner(workspace)
+        self.tabs = TabBar(FIRST_TAB)
+        self.message = MessageLine()
+        self.prompt = Prompt(self)
+        self.key_bar = KeyBar(prompt_footer())
+        self.runner = Runner(self, workspace, self.message)
+        self._body = Container(id="views")
+        self._views: dict[type[View], View] = {}
+        self.view = self._view_for(FIRST_TAB)
+        self._log_handler = ScreenLogHandler(self, self._add_log_lines) if workspace.is_verbose else None
+        themes = recall("theme")
+        if themes and themes[-1] in self.available_themes:
+            self.theme = themes[-1]
 
     def compose(self) -> ComposeResult:
         yield self.banner
         yield self.tabs
-        with self.body:
+        with self._body:
             yield self.view
         yield self.message
         yield Horizontal(Static("READY>", id="ready"), self.prompt, id="prompt-row")
         yield self.key_bar
 
     def on_mount(self) -> None:
-        self.screen.set_focus(self.prompt)
-        self.watch(self.screen, "focused", self._show_keys)
+        self.focus_prompt()
+        self.watch(self.screen, "focused", self.update_footer)
         self.theme_changed_signal.subscribe(self, lambda theme: remember(theme.name, "theme"))
+        if self._log_handler:
+            logs.show_log(self._log_handler)
 
     def on_ready(self) -> None:
-        self.set_timer(0.05, self.runner.thread.start)  # its imports would hold up the first paint
+        self.set_timer(WORKER_DELAY_SECONDS, self.runner.thread.start)
 
     def on_unmount(self) -> None:
         self.runner.close()
+        if self._log_handler:
+            logs.LOGGER.removeHandler(self._log_handler)
 
-    def _show_keys(self) -> None:
-        in_view = self.screen_stack[0].focused is not self.prompt and self.view.has_keys
-        self.key_bar.keys = footer_keys(self.tabs.active if in_view else None, self._is_study(self.tabs.active))
-        self.key_bar.refresh()
+    # Tabs.
 
     def _view_for(self, tab: str) -> View:
-        has_content = self.workspace.memory.document or (tab == "Schedule" and self.workspace.solution)
-        name = tab if has_content or tab in ("Files", "Log") else "Welcome"
-        name = FOR_A_STUDY.get(name, name) if self._is_study(name) else name
-        if name not in self._views:
-            self._views[name] = getattr(import_module(f"psmp.tui.views.{name.lower()}"), f"{name}View")(self)
-        return self._views[name]
-
-    def _is_study(self, tab: str) -> bool:
-        workspace, document = self.workspace, self.workspace.memory.document
-        shown = (workspace.failed_run or workspace.solution) if tab == "Schedule" else None
-        return shown.result.problem.kind != "campaign" if shown else bool(document and document.is_study)
+        wanted = view_class(tab, self.workspace)
+        if wanted not in self._views:
+            self._views[wanted] = wanted(self)
+        return self._views[wanted]
 
     async def show(self, tab: str, take_focus: bool = False) -> None:
         """Bring a tab to the front and up to date."""
-        old, view = self.view, self._view_for(tab)
-        take_focus = take_focus or (view is not old and old.has_focus_within)
-        self.view, self.tabs.active, self.banner.standing = view, tab, None
-        if view is not old:
-            old.display, view.display = False, True
-        if view.parent is None:
-            await self.body.mount(view)
-        view.update()
-        if take_focus:
-            view.take_focus()
+        with self.surviving_errors(f"showing the {tab} tab"):
+            previous, view = self.view, self._view_for(tab)
+            self.view = view
+            self.tabs.active = tab
+            self.banner.standing = None
+            if view is not previous:
+                take_focus = take_focus or previous.has_focus_within
+                previous.display = False
+                view.display = True
+            if view.parent is None:
+                await self._body.mount(view)  # a view updates itself when it is mounted
+            else:
+                view.update()
+            if take_focus:
+                view.take_focus()
         self.tabs.refresh()
         self.banner.refresh()
-        self._show_keys()
+        self.update_footer()
+
+    def update_footer(self) -> None:
+        is_in_view = self.screen_stack[0].focused is not self.prompt and self.view.has_keys
+        keys = view_footer(self.tabs.active, self.view.unavailable_keys()) if is_in_view else prompt_footer()
+        self.key_bar.show(keys)
+
+    # Commands.
 
     def submit(self, line: str, tab: str | None = None) -> None:
-        """Run a command beside the screen, after those that are waiting."""
-        command = BY_NAME.get(line.split()[0].casefold())
-        if command and command.name == "STOP":
+        if command_name(line) == "STOP":
             self.runner.cancel()
-        self.message.tell(line + (" waits its turn" if self.runner.pending else ""), "busy")
-        self.runner.submit(line, partial(self._conclude, tab))
+        self.message.tell(f"{line} waits its turn" if self.runner.pending else line, "busy")
+        self.runner.submit(line, partial(self._show_outcome, tab))
 
-    async def _conclude(self, tab: str | None, outcome: Outcome) -> None:
-        if outcome.stop:
+    async def _show_outcome(self, wanted_tab: str | None, outcome: Outcome) -> None:
+        if outcome.stop_requested:
             self.exit()
             return
-        command = BY_NAME.get(outcome.line.split()[0].casefold())  # known even if it failed
-        name = command.name if command else ""
-        tab = tab or next((tab for tab, commands in SHOWN_AFTER.items() if name in commands), None)
-        tab = "Schedule" if name == "MANUAL" and self._is_study("Manual") else tab
-        if outcome.error:
-            stopped_solver = (
-                isinstance(outcome.error, CancelledError) and outcome.output and self.tabs.active != "Manual"
-            )
-            tab = "Log" if name == "SWEEP" and outcome.output else "Schedule" if stopped_solver else None
         self._report(outcome)
-        is_answered = outcome.output or isinstance(outcome.error, NoScheduleError)
-        if (
-            (failed_run := self.workspace.failed_run)
-            and is_answered
-            and outcome.error
-            and name in ("RUN", "COMPLETE", "REPLAN")
-        ):
-            tab = "Schedule"
-            if failed_run.remedies:
-                keys = "its number" if self.view.has_focus_within else "F3 and its number"
-                self.message.tell(f"No schedule. To apply a remedy and solve again, press {keys}.", "error")
-        await self.show("Data" if outcome.opens_editor else tab or self.tabs.active, outcome.opens_editor)
+        failed_run = self.workspace.failed_run
+        if failed_run and failed_run.remedies and ends_in_failed_run(outcome, self.workspace):
+            keys = "its number" if self.view.has_focus_within else "F3 and its number"
+            self.message.tell(f"No schedule. To apply a remedy and solve again, press {keys}.", "error")
+        tab = tab_after(outcome, self.workspace, self.tabs.active, wanted_tab)
+        await self.show(tab, take_focus=outcome.opens_editor)
 
-    def at_once(self, line: str) -> Outcome:
-        """Run a quick command for a key, and bring the view up to date before the next key."""
-        outcome = self.runner.at_once(line)
+    def run_now(self, line: str) -> Outcome:
+        outcome = self.runner.run_now(line)
         self._report(outcome)
-        if self._view_for(self.tabs.active) is self.view:
-            self.view.update()
-            self.banner.refresh()
-        else:
-            self.call_next(self.show, self.tabs.active)
+        with self.surviving_errors(f"showing the outcome of {line}"):
+            if self._view_for(self.tabs.active) is self.view:
+                self.view.update()
+                self.banner.refresh()
+            else:
+                self.call_next(self.show, self.tabs.active)
         return outcome
 
     def _report(self, outcome: Outcome) -> None:
-        entry = [Text.assemble(("READY> ", "bold #d98a1f"), (outcome.line, "bold")), *outcome.output]
-        entry += [Text(f"! {warning}", "#d98a1f") for warning in outcome.warnings]
-        entry += [Text(f"✗ {outcome.error}", "#e5484d")] if outcome.error else []
-        self.logged.append(entry)
-        if outcome.error:
-            self.message.tell(str(outcome.error), "warning" if isinstance(outcome.error, CancelledError) else "error")
-        elif outcome.warnings:
-            self.message.tell("\n".join(outcome.warnings), "warning")
-        else:
-            self.message.tell(outcome.summary(self.workspace))
+        self.log_entries.append(outcome.log_entry())
+        self.message.tell(*outcome.message(self.workspace))
 
     def propose(self, line: str, hint: str) -> None:
-        """Leave the beginning of a command at the prompt."""
-        self.prompt.value = line
-        self.prompt.cursor_position = len(line)
-        self.action_prompt()
+        self.prompt.set_line(line)
+        self.focus_prompt()
         self.message.tell(hint)
+
+    def focus_prompt(self) -> None:
+        self.screen_stack[0].set_focus(self.prompt)
 
     def open_dialog(self, dialog: ModalScreen[Any], then: Callable[[Any], None]) -> None:
         self.push_screen(dialog, then)
+
+    # Errors and the log.
+
+    @contextmanager
+    def surviving_errors(self, activity: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.call_later(self._report_error, str(reportable(error, activity)))
+
+    def _report_error(self, message: str) -> None:
+        self.message.tell(message, "error")
+        self._add_log_lines([f"✗ {message}", ""], style=RED)
+
+    def _add_log_lines(self, lines: list[str], style: str = "dim") -> None:
+        self.log_entries.append([Text("\n".join(lines), style)])
+        if self.tabs.active == "Log":
+            self.view.update()
+
+    async def run_action(self, *args: Any, **kwargs: Any) -> bool:
+        """Run a key's action, and survive an error in it. Textual calls this for every binding."""
+        with self.surviving_errors("a key's action"):
+            return await super().run_action(*args, **kwargs)
+        return True
+
+    def _fatal_error(self) -> None:
+        """Leave with the name of a log file. Textual calls this to print a traceback that it cannot survive."""
+        error = sys.exception()
+        if error is None:
+            super()._fatal_error()
+        else:
+            self.panic(Text(logs.record_crash(error)))
+
+    # The actions of keys.py.
 
     async def action_view(self, tab: str) -> None:
         if not self.runner.pending:
@@ -188,23 +212,25 @@ class Workbench(OrderedKeysApp):
         await self.action_view(tabs[(tabs.index(self.tabs.active) + step) % len(tabs)])
 
     def action_command(self, line: str) -> None:
-        if not (line == "RUN" and self.runner.budget):
+        is_second_run = line == "RUN" and self.runner.budget is not None  # a held key must not queue up runs
+        if not is_second_run:
             self.submit(line)
 
-    def action_at_once(self, line: str) -> None:
-        self.at_once(line)
+    def action_run_now(self, line: str) -> None:
+        self.run_now(line)
 
     def action_press(self, key: str) -> None:
         self.simulate_key(key)
 
     def action_prompt(self) -> None:
-        self.screen.set_focus(self.prompt)
+        self.focus_prompt()
 
     def action_escape(self) -> None:
-        if not self.runner.cancel():
-            if self.prompt.has_focus:
-                self.prompt.clear()
-            self.action_prompt()
+        if self.runner.cancel():
+            return
+        if self.prompt.has_focus:
+            self.prompt.clear()
+        self.focus_prompt()
 
     def action_interrupt(self) -> None:
         if not self.runner.cancel():
@@ -212,7 +238,7 @@ class Workbench(OrderedKeysApp):
             self.message.tell("STOP or F10 leaves.")
 
     def action_help(self) -> None:
-        from psmp.tui.help import HelpScreen
+        from psmp.tui.dialogs.help import HelpScreen
 
         self.push_screen(HelpScreen(self.tabs.active))
 
@@ -222,12 +248,14 @@ class Workbench(OrderedKeysApp):
         self.submit("STOP")
 
 
-def launch(workspace: Workspace, verbose: bool = False) -> int:
+def launch(workspace: Workspace) -> int:
+    """Run the screen until the user leaves, and return the exit code."""
     app = Workbench(workspace)
     app.run()
+    exit_code = app.return_code or 0
     if app.runner.thread.is_alive():
-        app.runner.thread.join(timeout=0.5)
-    if threading.active_count() > 1:  # one may be in a solver's compiled code, where nothing can interrupt it
+        app.runner.thread.join(timeout=SECONDS_FOR_WORKER_TO_END)
+    if threading.active_count() > 1:  # a thread may be in a solver's compiled code, where nothing can interrupt it
         sys.stdout.flush()
-        os._exit(app.return_code or 0)
-    return app.return_code or 0
+        os._exit(exit_code)
+    return exit_code

@@ -1,5 +1,6 @@
 """The one table of keys. Bindings, the footer, the help and the palette are all made from it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from textual.binding import Binding, BindingType
@@ -7,31 +8,44 @@ from textual.binding import Binding, BindingType
 
 class Key(NamedTuple):
     shown: str
+    """The key as the user reads it."""
     keys: str
+    """Textual's names of the keys, with commas between them."""
     action: str
     does: str
     brief: str = ""
     """Its name in the footer, if it belongs there."""
 
 
+# These have names because the footer picks them out.
+ESCAPE = Key("Esc", "escape", "escape", "Stop a running solver; otherwise go to the prompt", "Prompt")
+HELP = Key("F1 ?", "f1,question_mark", "help", "Help for this view", "Help")
+RUN = Key("F5 r", "f5,r", "command('RUN')", "Run", "Run")
+STOP = Key("F10 q", "f10,q", "quit", "Stop", "Stop")
+UNDO = Key("u", "u,ctrl+z", "run_now('UNDO')", "Undo", "Undo")
+SAVE = Key("w", "w,ctrl+s", "command('SAVE')", "Save the data", "Save")
+ADD_COLUMN = Key("c", "c", "add_column", "Add a column for another material", "Column")
+REWORK = Key("m", "m", "rework", "Rework this solution by hand", "Rework")
+WHY = Key("y", "y", "app.command('WHY')", "Why this schedule: what ends each run, and what holds the cost up", "Why")
+
 # fmt: off
 EVERYWHERE = (
-    Key("Esc", "escape", "escape", "Stop a running solver; otherwise go to the prompt", "Prompt"),
+    ESCAPE,
     Key(":", "colon", "prompt", "Go to the prompt"),
-    Key("F1 ?", "f1,question_mark", "help", "Help for this view", "Help"),
+    HELP,
     Key("F2", "f2", "view('Data')", "Data", "Data"),
     Key("F3", "f3", "view('Schedule')", "Schedule", "Schedule"),
     Key("F4", "f4", "view('Files')", "Files", "Files"),
-    Key("F5 r", "f5,r", "command('RUN')", "Run", "Run"),
+    RUN,
     Key("F6", "f6", "view('Manual')", "Manual", "Manual"),
     Key("F7", "f7", "view('Log')", "Log", "Log"),
     Key("F9 /", "f9,slash", "command_palette", "Command palette"),
-    Key("F10 q", "f10,q", "quit", "Stop", "Stop"),
+    STOP,
     Key("[", "left_square_bracket", "next_view(-1)", "The tab before"),
     Key("]", "right_square_bracket", "next_view(1)", "The next tab"),
-    Key("u", "u,ctrl+z", "at_once('UNDO')", "Undo"),
-    Key("U", "U,ctrl+y", "at_once('REDO')", "Redo"),
-    Key("w", "w,ctrl+s", "command('SAVE')", "Save the data"),
+    UNDO,
+    Key("U", "U,ctrl+y", "run_now('REDO')", "Redo"),
+    SAVE,
     Key("T", "T", "toggle_dark", "Light or dark theme"),
 )
 PROMPT = (
@@ -45,7 +59,7 @@ DATA = (
     Key("Enter", "enter", "edit", "Edit the cell; a digit starts a new value", "Edit"),
     Key("a", "a,insert", "add_row", "Add a row", "Add"),
     Key("x", "x", "remove_row", "Remove the row", "Remove"),
-    Key("c", "c", "add_column", "Add a column for another material", "Column"),
+    ADD_COLUMN,
     Key("Del", "delete,backspace", "clear_cell", "Empty the cell, or drop its wrong value"),
     Key("<", "less_than_sign,comma", "next_table(-1)", "The table before"),
     Key(">", "greater_than_sign", "next_table(1)", "The next table", "Table"),
@@ -53,7 +67,7 @@ DATA = (
 CHART = (
     Key("+", "plus,equals_sign", "zoom(0.5)", "Zoom in", "Zoom"),
     Key("-", "minus", "zoom(2)", "Zoom out"),
-    Key("0", "0", "zoom(0)", "Show the whole horizon"),
+    Key("0", "0", "zoom_out_fully", "Show the whole horizon"),
     Key("PgUp", "pageup", "page(-1)", "The tanks above"),
     Key("PgDn", "pagedown", "page(1)", "The tanks below"),
 )
@@ -71,8 +85,8 @@ SCHEDULE = (
     Key("v", "v", "next_page", "Stocks, tables, or cumulative production", "View"),
     Key("n", "n", "next_solution(1)", "The next stored solution", "Next"),
     Key("p", "p", "next_solution(-1)", "The stored solution before"),
-    Key("m", "m", "rework", "Rework this solution by hand", "Rework"),
-    Key("y", "y", "app.command('WHY')", "Why this schedule: what ends each run, and what holds the cost up", "Why"),
+    REWORK,
+    WHY,
     Key("s", "s", "app.command('SWEEP')", "Sweep one value over a range"),
     Key("R", "R", "replan", "Replan from the cursor on"),
     Key("c", "c", "compare", "Compare with another stored solution"),
@@ -85,8 +99,8 @@ MANUAL = (
     Key("→", "right", "select(1)", "The next run"),
     Key("↑", "up", "stage(-1)", "The stage before"),
     Key("↓", "down", "stage(1)", "The next stage"),
-    Key("Home", "home", "select(-100000)", "The first run"),
-    Key("End", "end", "select(100000)", "The last run"),
+    Key("Home", "home", "select_first", "The first run"),
+    Key("End", "end", "select_last", "The last run"),
     Key("a", "a", "insert(1)", "Add a run after this one; 1 to 9 add that scheme at the end", "Add"),
     Key("i", "i,insert", "insert(0)", "Insert a run before this one"),
     Key("x", "x,delete,backspace", "delete", "Delete the run", "Delete"),
@@ -113,23 +127,22 @@ LOG = (
 )
 # fmt: on
 VIEWS = {"Data": DATA, "Schedule": SCHEDULE, "Manual": MANUAL, "Files": FILES, "Log": LOG}
-FOR_PLANTS_ONLY = ("Rework", "Why", "Column")
+EDITING_KEYS = {"Data": (SAVE, UNDO), "Manual": (UNDO,), "Files": (UNDO,)}
+"""The keys that work anywhere, but that the footer shows only in the tabs that change things."""
 
 
 def bindings(keys: tuple[Key, ...]) -> list[BindingType]:
     return [Binding(key.keys, key.action, key.does, show=False) for key in keys]
 
 
-def footer_keys(view: str | None, is_study: bool = False) -> list[Key]:
-    """The keys to show while a view has the focus, or the prompt; the most needed first."""
-    by_action = {key.action: key for key in EVERYWHERE}
-    if view is None:
-        return [key for key in EVERYWHERE if key.brief and key.action != "escape"]
-    own = [key for key in VIEWS[view] if key.brief and (view == "Schedule" or key not in CHART)]
-    own = [key for key in own if not (is_study and key.brief in FOR_PLANTS_ONLY)]
-    undo, save = (
-        by_action["at_once('UNDO')"]._replace(brief="Undo"),
-        by_action["command('SAVE')"]._replace(brief="Save"),
-    )
-    extra = {"Data": [save, undo], "Manual": [undo], "Files": [undo]}.get(view, [])
-    return [by_action["help"], by_action["escape"], *own, *extra, by_action["command('RUN')"], by_action["quit"]]
+def prompt_footer() -> list[Key]:
+    """Return the footer's keys while the prompt has the focus."""
+    return [key for key in EVERYWHERE if key.brief and key not in (ESCAPE, UNDO, SAVE)]
+
+
+def view_footer(tab: str, unavailable: Collection[Key] = ()) -> list[Key]:
+    """Return the footer's keys while a view has the focus. The most needed come first, since the last may not fit."""
+    own = [key for key in VIEWS[tab] if key.brief and key not in unavailable]
+    if tab != "Schedule":
+        own = [key for key in own if key not in CHART]
+    return [HELP, ESCAPE, *own, *EDITING_KEYS.get(tab, ()), RUN, STOP]

@@ -1,29 +1,31 @@
-"""The command palette: every command, and every key of the current view."""
+"""The command palette, which offers every command and every key of the view in front."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from textual.command import DiscoveryHit, Hit, Hits, Provider
 
 from psmp.console.table import COMMANDS
 from psmp.tui.keys import EVERYWHERE, VIEWS
+from psmp.tui.views.view import Host
 
-if TYPE_CHECKING:
-    from psmp.tui.app import Workbench
+ACTIONS_LEFT_OUT = ("command_palette", "next_view")
 
 
-class Actions(Provider):
+class PaletteEntries(Provider):
     def _entries(self) -> Iterator[tuple[str, Callable[[], object]]]:
-        app = cast("Workbench", self.app)
+        """Yield each entry's title, and what choosing it does."""
+        host = cast(Host, self.app)
         for command in COMMANDS:
-            yield f"{command.name}: {command.summary}", partial(app.submit, command.name)
-        for key in VIEWS[app.tabs.active] if app.view.has_keys else ():
-            yield f"{key.does} ({key.shown})", partial(app.view.run_action, key.action)
+            yield f"{command.name}: {command.summary}", partial(host.submit, command.name)
+        if host.view.has_keys:
+            for key in VIEWS[host.tabs.active]:
+                yield f"{key.does} ({key.shown})", partial(host.view.run_action, key.action)
         for key in EVERYWHERE:
-            if key.action != "command_palette" and key.shown not in "[]":
-                yield f"{key.does} ({key.shown})", partial(app.run_action, key.action)
-        yield "Choose a theme", app.search_themes
+            if not key.action.startswith(ACTIONS_LEFT_OUT):
+                yield f"{key.does} ({key.shown})", partial(self.app.run_action, key.action)
+        yield "Choose a theme", self.app.search_themes
 
     async def discover(self) -> Hits:
         for title, action in self._entries():

@@ -1,125 +1,125 @@
-"""Runs commands one after another beside the screen, and is their display and respondent."""
+"""The worker thread that runs commands one after another, so that the screen goes on answering keys."""
 
+import logging
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from importlib import import_module
 from queue import SimpleQueue
 from threading import Thread
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from rich.console import RenderableType
 from rich.protocol import rich_cast
 from rich.text import Text
+from textual.app import App
 from textual.screen import ModalScreen
 
-from psmp.console.frontend import Unattended
+from psmp.console.frontend import Respondent, Unattended
 from psmp.console.progress import progress_line
 from psmp.console.session import Session, StopRequested
-from psmp.console.table import Command, execute
+from psmp.console.table import execute
 from psmp.console.workspace import Workspace
 from psmp.errors import CancelledError, PsmpError
 from psmp.interview import Interview
 from psmp.solver.budget import Budget, Progress
+from psmp.tui.failures import reportable
+from psmp.tui.outcome import Outcome
+from psmp.tui.widgets.frame import MessageLine
 
-if TYPE_CHECKING:
-    from psmp.tui.app import Workbench
+logger = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_PROGRESS = 0.1
-NEEDED_SOON = ["psmp.console.commands.solving", "psmp.console.commands.rework", "psmp.files.toml_text"]
+PRELOADED_MODULES = ("psmp.console.commands.solving", "psmp.console.commands.rework", "psmp.files.toml.editing")
+"""They are imported while the user reads the first screen, so that the first command need not wait for them."""
+
+WhenDone = Callable[[Outcome], Awaitable[None]]
 
 
-@dataclass
-class Outcome:
+class _Job(NamedTuple):
     line: str
-    command: Command | None = None
-    output: list[RenderableType] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    error: PsmpError | None = None
-    stop: bool = False
-    opens_editor: bool = False
-
-    def summary(self, workspace: Workspace) -> str:
-        """What the message line says. Anything long is shown by a view."""
-        if self.opens_editor:
-            return "Enter edits a cell, and w saves the file."
-        if self.command and self.command.name in ("MANUAL", "REWORK", "PRFSOL"):
-            return ""
-        if self.command and self.command.name in ("RUN", "COMPLETE", "REPLAN") and self.output[1:]:
-            said = [part.plain.strip() for part in self.output if isinstance(part, Text) and "cheaper" in part.plain]
-            stored = workspace.solution and workspace.solution.number
-            return " ".join([f"Stored as solution {stored}." if stored else "", *said])
-        is_short = all(isinstance(part, Text) for part in self.output) and len(self.output) <= 2
-        return " ".join(part.plain for part in self.output if isinstance(part, Text)) if is_short else ""
+    when_done: WhenDone
 
 
 class Runner:
-    def __init__(self, app: "Workbench") -> None:
-        self.app = app
+    """Runs command lines. It is also their `Display` and their `Respondent`."""
+
+    def __init__(self, app: App[None], workspace: Workspace, message_line: MessageLine) -> None:
         self.pending = 0
+        """The number of commands that are running or waiting."""
         self.budget: Budget | None = None
-        self.form_answers: dict[tuple[str, str], str] = {}
-        """Kept, so that a form that was closed by mistake opens as it was."""
-        self._jobs: SimpleQueue[tuple[str, Callable[[Outcome], Awaitable[None]]] | None] = SimpleQueue()
-        self._outcome = Outcome("")
-        self._answer: Future[Any] = Future()
-        self._is_closing = self._is_at_once = False
+        """The budget of the solver that is running, if one is."""
         self.thread = Thread(target=self._work, daemon=True)
+        self._app = app
+        self._workspace = workspace
+        self._message_line = message_line
+        self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
+        self._outcome = Outcome("")
+        self._dialog_answer: Future[Any] = Future()
+        self._form_answers: dict[tuple[str, str], str] = {}
+        """The answers are kept, so that a form that was closed by mistake opens as it was."""
+        self._is_closing = False
+        self._is_on_screen_thread = False
 
-    def submit(self, line: str, then: Callable[[Outcome], Awaitable[None]]) -> None:
+    def submit(self, line: str, when_done: WhenDone) -> None:
+        """Queue a command. `when_done` is called on the screen's thread."""
         self.pending += 1
-        self._jobs.put((line, then))
+        self._jobs.put(_Job(line, when_done))
 
-    def at_once(self, line: str) -> Outcome:
-        """Run a quick command that asks nothing, so that the next key sees its effect."""
+    def run_now(self, line: str) -> Outcome:
+        """Run a quick command that asks nothing on the screen's own thread, so that the next key sees its effect."""
         if self.pending:
             return Outcome(line, error=PsmpError("a command is still running; Esc stops it"))
-        self._is_at_once = True
+        self._is_on_screen_thread = True
         try:
-            return self._run(Session(self.app.workspace, self, Unattended()), line)
+            return self._run(line, Unattended())
         finally:
-            self._is_at_once = False
+            self._is_on_screen_thread = False
 
     def cancel(self) -> bool:
-        if budget := self.budget:
+        """Stop the running solver, and return whether there was one."""
+        budget = self.budget
+        if budget:
             budget.cancel.set()
         return budget is not None
 
     def close(self) -> None:
+        """Let the thread end, whether it is solving, waiting for an answer, or idle."""
         self._is_closing = True
         self.cancel()
-        if not self._answer.done():
-            self._answer.set_result(None)
+        if not self._dialog_answer.done():
+            self._dialog_answer.set_result(None)
         self._jobs.put(None)
 
     def _work(self) -> None:
-        for module in NEEDED_SOON:
-            import_module(module)
-        while (job := self._jobs.get()) and not self._is_closing:
-            line, then = job
-            self.app.call_later(self._finish, self._run(Session(self.app.workspace, self, self), line), then)
+        _preload_modules()
+        while True:
+            job = self._jobs.get()
+            if job is None or self._is_closing:
+                return
+            self._app.call_later(self._finish, self._run(job.line, respondent=self), job.when_done)
 
-    async def _finish(self, outcome: Outcome, then: Callable[[Outcome], Awaitable[None]]) -> None:
+    async def _finish(self, outcome: Outcome, when_done: WhenDone) -> None:
         self.pending -= 1
-        await then(outcome)
+        await when_done(outcome)
 
-    def _run(self, session: Session, line: str) -> Outcome:
+    def _run(self, line: str, respondent: Respondent) -> Outcome:
         outcome = self._outcome = Outcome(line)
         try:
-            outcome.command = execute(session, line)
+            execute(Session(self._workspace, self, respondent), line)
         except StopRequested:
-            outcome.stop = True
-        except PsmpError as error:
-            outcome.error = error
-        except Exception as error:  # a fault of the program must not take unsaved data with it
-            outcome.error = PsmpError(f"PSMP itself failed here: {error!r}")
+            outcome.stop_requested = True
+        except Exception as error:
+            outcome.error = reportable(error, line)
         return outcome
 
+    # The methods of a Display.
+
     def show(self, renderable: RenderableType) -> None:
-        if not self._is_at_once:
-            self._outcome.output.append(rich_cast(renderable))  # so that a slow listing is worked out on this thread
+        """Keep a command's output. A slow listing is worked out on the worker thread, and skipped for a key press."""
+        if not self._is_on_screen_thread:
+            self._outcome.output.append(rich_cast(renderable))
         elif isinstance(renderable, Text):
             self._outcome.output.append(renderable)
 
@@ -128,15 +128,16 @@ class Runner:
 
     @contextmanager
     def watching(self, budget: Budget) -> Iterator[None]:
-        due = 0.0
+        next_due = 0.0
 
-        def watch(progress: Progress) -> None:
-            nonlocal due
-            if monotonic() >= due or progress.is_notice:
-                due = monotonic() + SECONDS_BETWEEN_PROGRESS
-                self.app.call_later(self.app.message.tell, f"{progress_line(progress)} · Esc stops", "busy")
+        def show_progress(progress: Progress) -> None:
+            nonlocal next_due
+            if monotonic() >= next_due or progress.is_notice:
+                next_due = monotonic() + SECONDS_BETWEEN_PROGRESS
+                self._app.call_later(self._message_line.tell, f"{progress_line(progress)} · Esc stops", "busy")
 
-        self.budget, budget.watcher = budget, watch
+        self.budget = budget
+        budget.watcher = show_progress
         if self._is_closing:
             budget.cancel.set()
         try:
@@ -144,30 +145,48 @@ class Runner:
         finally:
             self.budget = None
 
-    def _dialog(self, build: Callable[[], ModalScreen[Any]]) -> Any:
-        answer = self._answer = Future()
-        self.app.call_later(lambda: self.app.open_dialog(build(), answer.set_result))
-        if self._is_closing or answer.result() is None:
-            raise CancelledError("cancelled")
-        return answer.result()
+    # The methods of a Respondent. They import their dialogs late, because the first paint needs none.
 
     def ask(self, prompt: str, suggestions: Sequence[str] = ()) -> str:
-        from psmp.tui.dialogs import Ask
+        from psmp.tui.dialogs.questions import Ask
 
-        return str(self._dialog(lambda: Ask(prompt, suggestions)))
+        return str(self._wait_for_dialog(lambda: Ask(prompt, suggestions)))
 
     def choose(self, prompt: str, choices: Sequence[str]) -> str:
-        from psmp.tui.dialogs import Choose
+        from psmp.tui.dialogs.questions import Choose
 
-        return str(self._dialog(lambda: Choose(prompt, choices)))
+        return str(self._wait_for_dialog(lambda: Choose(prompt, choices)))
 
     def interview(self, interview: Interview) -> Any:
-        from psmp.tui.form import Form
+        from psmp.tui.dialogs.form import Form
 
-        entered = self._dialog(lambda: Form(interview, self.form_answers))
-        self.form_answers = {}
+        entered = self._wait_for_dialog(lambda: Form(interview, self._form_answers))
+        self._form_answers = {}
         return entered
 
     def changes(self) -> Iterator[str]:
         self._outcome.opens_editor = True
         return iter(())
+
+    def _wait_for_dialog(self, build: Callable[[], ModalScreen[Any]]) -> Any:
+        """Open a dialog on the screen's thread, and return its answer."""
+        answer = self._dialog_answer = Future()
+
+        def open_dialog() -> None:
+            try:
+                self._app.push_screen(build(), answer.set_result)
+            except Exception as error:  # it is raised again in the command that is waiting
+                answer.set_exception(error)
+
+        self._app.call_later(open_dialog)
+        if self._is_closing or answer.result() is None:
+            raise CancelledError("cancelled")
+        return answer.result()
+
+
+def _preload_modules() -> None:
+    for module in PRELOADED_MODULES:
+        try:
+            import_module(module)
+        except Exception:  # the command that needs the module will fail again, and tell the user
+            logger.exception("cannot preload %s", module)

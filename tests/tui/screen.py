@@ -1,4 +1,4 @@
-"""Drives the workbench by keys, and reads what it shows."""
+"""The tests drive the screen by keys through this module, and read what it shows."""
 
 import asyncio
 from contextlib import asynccontextmanager
@@ -36,10 +36,17 @@ class Screen:
         await self.press("enter")
 
     async def command(self, line):
-        count = len(self.app.logged)
+        """Type a command at the prompt, and wait until it has ended."""
+        count = len(self.app.log_entries)
         await self.press("escape")
         await self.type(line)
-        await self.until(lambda: len(self.app.logged) > count)
+        await self.until(lambda: len(self.app.log_entries) > count and not self.app.runner.pending)
+
+    async def run(self, *lines):
+        """Run commands without typing them, which is quicker."""
+        for line in lines:
+            self.app.submit(line)
+        await self.until(lambda: not self.app.runner.pending)
 
     async def shows(self, *parts):
         await self.until(lambda: all(part in self.text for part in parts))
@@ -54,8 +61,9 @@ class Screen:
 
 
 @asynccontextmanager
-async def workbench(*commands, size=(80, 24)):
-    async with Workbench(Workspace(DataFolder(Path()))).run_test(size=size) as pilot:
+async def workbench(*commands, size=(80, 24), verbose=False):
+    """Open the screen, and type the commands at its prompt."""
+    async with Workbench(Workspace(DataFolder(Path()), is_verbose=verbose)).run_test(size=size) as pilot:
         screen = Screen(pilot)
         for command in commands:
             await screen.command(command)

@@ -1,10 +1,12 @@
+"""The Data tab, and the form of DATAIN."""
+
 import pytest
 from textual import events
 
 import psmp
 from tests.tui.screen import workbench
 
-pytestmark = pytest.mark.anyio
+pytestmark = [pytest.mark.anyio, pytest.mark.slow]
 
 
 def cells(screen, name):
@@ -64,7 +66,7 @@ async def test_a_column_is_added_for_another_material():
         await screen.press(">", "c")
         await screen.type("I2")
         await screen.press("5", "enter")
-        assert screen.app.workspace.document.plant.periods[0].demand["I2"] == 5
+        assert screen.app.workspace.document.problem.periods[0].demand["I2"] == 5
 
 
 async def test_a_block_from_a_spreadsheet_is_pasted_whole_or_not_at_all():
@@ -98,7 +100,7 @@ async def test_orders_are_added_edited_and_removed_with_their_tank():
         await screen.press("<", "<", "down", "down", "down", "x")
         await screen.shows("P1 is used in 5 places")
         await screen.press("r")
-        assert screen.app.workspace.document.plant.orders == []
+        assert screen.app.workspace.document.problem.orders == []
 
 
 async def test_a_stages_rules_are_edited_in_place():
@@ -114,5 +116,5 @@ async def test_a_stages_rules_are_edited_in_place():
         await screen.shows("✗ 5-3: the down time from 5 to 3 must end after it")
         await screen.press(*"3-5, 8-9", "enter")
         assert cells(screen, "column")[:5] == ["column", "C", "yes", "3-5,", "8-9"]
-        times = screen.app.workspace.document.plant.stage("column").changeover_time
+        times = screen.app.workspace.document.problem.stage("column").changeover_time
         assert times == {"A": {"B": 1, "C": 2}, "B": {"A": 3, "B": 0.5}}

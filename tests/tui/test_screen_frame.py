@@ -1,3 +1,5 @@
+"""The prompt, the tabs and the dialogs, from the first screen to leaving."""
+
 import os
 import sys
 import time
@@ -10,7 +12,7 @@ import psmp
 from tests.places import ROOT
 from tests.tui.screen import workbench
 
-pytestmark = pytest.mark.anyio
+pytestmark = [pytest.mark.anyio, pytest.mark.slow]
 CLASSIC = "run hasebe method=classic"
 X1 = ROOT / "benchmarks" / "plants" / "x1.toml"
 

@@ -1,18 +1,20 @@
+"""The Manual tab."""
+
 import re
 
 import pytest
 
 from tests.tui.screen import workbench
 
-pytestmark = pytest.mark.anyio
+pytestmark = [pytest.mark.anyio, pytest.mark.slow]
 CLASSIC = "run hasebe method=classic"
 
 
-def order(screen):
+def sequence(screen):
     return "".join(re.findall(r"[ \[<]([ABC])[ =]", screen.lines[-7]))
 
 
-async def test_an_order_shows_its_reach_its_limit_and_what_could_follow():
+async def test_a_sequence_shows_its_reach_its_limit_and_what_could_follow():
     async with workbench("load hasebe", "manual batch C B A") as screen:
         await screen.shows("On its own it lasts 25.97 of 60.00 day: P1 is full", "With the rest", "B → 32.77")
         assert screen.app.prompt.has_focus
@@ -30,7 +32,7 @@ async def test_runs_are_inserted_moved_swapped_changed_and_deleted():
             (["u", "u", "U"], "CBC"),
         ]:
             await screen.press(*keys)
-            assert order(screen) == expected
+            assert sequence(screen) == expected
 
 
 async def test_a_length_is_fixed_nudged_and_freed():
@@ -64,4 +66,4 @@ async def test_one_key_completes_the_rest_and_keeps_what_was_fixed():
     async with workbench("load hasebe", "manual batch A:7 B C") as screen:
         await screen.press("tab", "c")
         await screen.shows("Stored as solution 1", "With all stages it lasts the whole 60.00 day", "A=7")
-        assert order(screen).startswith("ABC")
+        assert sequence(screen).startswith("ABC")

@@ -25,10 +25,6 @@ def broken_tanks(replayed: Replay) -> list[str]:
     return list(dict.fromkeys(fault.tank for fault in replayed.faults if fault.tank))
 
 
-def broken_first(replayed: Replay) -> list[str]:  # ALIAS
-    return list(dict.fromkeys([*broken_tanks(replayed), *replayed.tanks]))
-
-
 def least_bad_listing(result: Result) -> Iterator[RenderableType]:
     """Draw the least bad schedule with the tanks that it breaks, and list its first faults."""
     plant = result.plant

@@ -1,92 +1,122 @@
-"""What the Manual tab shows of a draft: its picture, a stage's order, and the verdict on it."""
+"""The three parts of the Manual tab: a draft's chart, the sequence of one stage, and the verdict on it."""
 
 from dataclasses import replace
-from functools import partial
 
 from rich.text import Text
 
 from psmp.campaign.edit.draft import Draft
 from psmp.campaign.edit.reach import Reach
-from psmp.campaign.report.charts import lanes, stock_plot, store_plot
+from psmp.campaign.model.plant import Plant
+from psmp.campaign.report.charts import lanes, plant_chart, stock_plot, store_plot
 from psmp.campaign.report.draft import obstacle, supply_label, verdict
+from psmp.report.chart import Chart
 from psmp.report.curves import Mark, Plot
-from psmp.report.gantt import BARS
+from psmp.report.gantt import BAR_STYLES
 from psmp.report.table import figure
-from psmp.tui.time_chart import Picture
+from psmp.tui.colours import GREEN, RED
+from psmp.tui.views.assessment import Assessment
 
-GOOD, BAD = ("✓ ", "bold #2e9e5b"), ("✗ ", "bold #e5484d")
+NO_SEQUENCE = "no order yet"
+MOST_SCHEME_KEYS = 9  # the keys 1 to 9 add a run
 
 
-def picture_of(draft: Draft) -> Picture:
-    plant = draft.plant
-    if not (draft.orders and (reach := draft.timed)):
-        empty = [replace(lane, remark="no order yet") for lane in lanes(plant, {})]
-        return Picture(plant.horizon, plant.units.time, empty, calendar=plant.calendar)
-    ending = "" if reach.time >= plant.horizon else obstacle(plant, reach)
-    drawn = [
-        replace(lane, remark=ending if lane.name in draft.orders else "no order yet")
+def draft_chart(draft: Draft) -> Chart:
+    """Draw a draft as far as it has been timed."""
+    plant, reach = draft.plant, draft.known_reach
+    if not draft.sequences or reach is None:
+        return plant_chart(plant, lanes=[replace(lane, remark=NO_SEQUENCE) for lane in lanes(plant, {})])
+    ending = obstacle(plant, reach) if reach.time < plant.horizon else ""
+    remarked = [
+        replace(lane, remark=ending if lane.name in draft.sequences else NO_SEQUENCE)
         for lane in lanes(plant, reach.runs, reach.time)
     ]
-    histories = {name: reach.replay.tanks[name] for name in reach.tanks}
-    plots = {name: stock_plot(plant, name, history) for name, history in histories.items()}
-    if (stop := reach.stop) and stop.tank in plots:
-        alarm = Mark(stop.time, histories[stop.tank].stock_at(stop.time), stop.full, beyond=True)
-        plots[stop.tank] = replace(plots[stop.tank], marks=[*plots[stop.tank].marks, alarm])
-    stores = [
-        store_plot(plant, name, load)
-        for name, load in reach.replay.stores.items()
-        if histories.keys() >= {*plant.stores[name].tanks}
-    ]
-    shown = [*plots.values(), *stores]
-    readouts = {plot.name: partial(_value_within_reach, plot) for plot in shown}
-    return Picture(plant.horizon, plant.units.time, drawn, shown, readouts, calendar=plant.calendar)
+    return plant_chart(plant, lanes=remarked, plots=_decided_plots(plant, reach))
 
 
-def _value_within_reach(plot: Plot, time: float) -> float | None:
-    return plot.value_at(time) if time <= plot.series[-1].times[-1] else None
+def _decided_plots(plant: Plant, reach: Reach) -> list[Plot]:
+    """Draw the tanks and stores whose stock the sequences decide, and mark the limit that stops them."""
+    plots = []
+    for name in reach.tanks:
+        history = reach.replay.tanks[name]
+        plot = stock_plot(plant, name, history)
+        if reach.stop and reach.stop.tank == name:
+            alarm = Mark(reach.stop.time, history.stock_at(reach.stop.time), upper=reach.stop.full, beyond=True)
+            plot = replace(plot, marks=[*plot.marks, alarm])
+        plots.append(plot)
+    decided = set(reach.tanks)
+    for name, load in reach.replay.stores.items():
+        if decided.issuperset(plant.stores[name].tanks):
+            plots.append(store_plot(plant, name, load))
+    return plots
 
 
-def order_strip(draft: Draft, stage: str, selected: int, marked: int | None, width: int) -> Text:
-    """The stage's steps with their lengths, scrolled so that the selected one shows."""
-    head = Text(f" {stage}{' ✎' if stage in draft.by_hand else ''} ", "bold")
-    order, names = draft.orders.get(stage, ()), list(draft.plant.stage(stage).schemes)
-    if not order:
-        return head.append(" no order yet: press a, or the number of a scheme", "not bold dim")
-    spans = draft.timed.spans.get(stage, ()) if draft.timed else ()
-    chips = []
-    for at, (scheme, fixed) in enumerate(order):
-        length = f"={fixed:g}" if fixed else f" {figure(spans[at].length)}" if at < len(spans) else ""
-        left, right = "[]" if at == selected else "<>" if at == marked else "  "
-        name = (scheme, BARS[names.index(scheme) % len(BARS)] if scheme in names else "italic")
-        chips.append(Text.assemble(left, name, length, right, style="bold" if at == selected else "not bold"))
-    first, room = 0, width - head.cell_len - 2
-    while first < selected and sum(chip.cell_len for chip in chips[first : selected + 2]) > room:
+def sequence_line(draft: Draft, stage: str, *, selected: int, marked: int | None, width: int) -> Text:
+    """List the stage's items with their lengths, scrolled so that the selected one and the next are in sight."""
+    head = Text(f" {stage} ✎ " if stage in draft.by_hand else f" {stage} ", "bold")
+    if stage not in draft.sequences:
+        return head.append(f" {NO_SEQUENCE}: press a, or the number of a scheme", "not bold dim")
+    labels = _item_labels(draft, stage, selected, marked)
+    room = width - head.cell_len - 2
+    first = 0
+    while first < selected and sum(label.cell_len for label in labels[first : selected + 2]) > room:
         first += 1
-    strip = Text.assemble(head, "‹" if first else "", *chips[first:], no_wrap=True)
-    strip.truncate(width, overflow="ellipsis")
-    return strip
+    line = Text.assemble(head, "‹" if first else "", *labels[first:], no_wrap=True)
+    line.truncate(width, overflow="ellipsis")
+    return line
 
 
-def verdict_lines(draft: Draft, stage: str, alone: Reach | None, onward: dict[str, Reach]) -> Text:
-    """Three lines. `alone` and `onward` may still be on their way."""
-    plant = draft.plant
+def _item_labels(draft: Draft, stage: str, selected: int, marked: int | None) -> list[Text]:
+    schemes = draft.plant.stage(stage).schemes
+    styles = {scheme: BAR_STYLES[number % len(BAR_STYLES)] for number, scheme in enumerate(schemes)}
+    spans = draft.known_reach.spans.get(stage, ()) if draft.known_reach else ()
+    brackets = {marked: ("<", ">"), selected: ("[", "]")}
+    labels = []
+    for number, item in enumerate(draft.sequences[stage]):
+        length = ""
+        if item.length:
+            length = f"={item.length:g}"
+        elif number < len(spans):
+            length = f" {figure(spans[number].length)}"
+        left, right = brackets.get(number, (" ", " "))
+        name = (item.scheme, styles.get(item.scheme, "italic"))
+        labels.append(Text.assemble(left, name, length, right, style="bold" if number == selected else "not bold"))
+    return labels
 
-    def line(label: str, reach: Reach) -> Text:
-        sign = GOOD if reach.is_valid else BAD
-        return Text.assemble(sign, (f"{label} ", "dim"), verdict(plant, reach))
 
-    lines = [Text(), Text()]
-    if stage in draft.orders:
-        lines[0] = line("On its own it", alone) if alone else Text("… timing the runs", "dim")
-    if whole := draft.timed:
-        lines[1] = line(f"{supply_label(draft)} it", whole)
-    if whole and whole.is_valid and len(draft.orders) == len(plant.stages):
-        costs = " · ".join(f"{name} {figure(cost.total)}" for name, cost in whole.replay.costs.items())
-        if plant.prices_stock:
-            costs = f"stock {figure(whole.replay.split.stock)} · {costs}"
-        return Text("\n").join([*lines, Text.assemble(("  Costs ", "dim"), costs)])
-    last = Text("  Next " if onward else "", "dim")
-    numbers = {scheme: str(at) if at < 10 else "" for at, scheme in enumerate(plant.stage(stage).schemes, 1)}
-    for scheme, reach in sorted(onward.items(), key=lambda entry: -round(entry[1].time, 6)):
-        last.append(f" {numbers[scheme]} ", "not dim reverse").append(f" {scheme} → {figure(reach.time)}   ", "not dim")
-    return Text("\n").join([*lines, last])
+def verdict_lines(draft: Draft, stage: str, assessment: Assessment) -> Text:
+    """Return three lines: the stage on its own, all stages together, and either the costs or what could follow."""
+    plant, whole = draft.plant, draft.known_reach
+    on_its_own = Text()
+    if stage in draft.sequences and assessment.alone:
+        on_its_own = _verdict_line(plant, "On its own it", assessment.alone)
+    elif stage in draft.sequences:
+        on_its_own = Text("… timing the runs", "dim")
+    together = _verdict_line(plant, f"{supply_label(draft)} it", whole) if whole else Text()
+    if whole and whole.is_valid and len(draft.sequences) == len(plant.stages):
+        last = _costs_line(plant, whole)
+    else:
+        last = _next_runs_line(plant, stage, assessment)
+    return Text("\n").join([on_its_own, together, last])
+
+
+def _verdict_line(plant: Plant, label: str, reach: Reach) -> Text:
+    sign = ("✓ ", f"bold {GREEN}") if reach.is_valid else ("✗ ", f"bold {RED}")
+    return Text.assemble(sign, (f"{label} ", "dim"), verdict(plant, reach))
+
+
+def _costs_line(plant: Plant, whole: Reach) -> Text:
+    costs = [f"{name} {figure(cost.total)}" for name, cost in whole.replay.costs.items()]
+    if plant.prices_stock:
+        costs.insert(0, f"stock {figure(whole.replay.split.stock)}")
+    return Text.assemble(("  Costs ", "dim"), " · ".join(costs))
+
+
+def _next_runs_line(plant: Plant, stage: str, assessment: Assessment) -> Text:
+    """List the schemes that could follow, each with its key. Those that get furthest come first."""
+    reaches = assessment.with_next_run
+    keys = {scheme: str(number) for number, scheme in enumerate(list(plant.stage(stage).schemes)[:MOST_SCHEME_KEYS], 1)}
+    line = Text("  Next " if reaches else "", "dim")
+    for scheme in sorted(reaches, key=lambda scheme: -round(reaches[scheme].time, 6)):
+        line.append(f" {keys.get(scheme, '')} ", "not dim reverse")
+        line.append(f" {scheme} → {figure(reaches[scheme].time)}   ", "not dim")
+    return line

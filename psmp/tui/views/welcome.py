@@ -1,4 +1,4 @@
-"""The empty screen."""
+"""The view that stands in for Data, Schedule and Manual while there is no file in memory."""
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -15,6 +15,7 @@ FIRST_STEPS = {
     "datain": "enter a plant of your own",
     "help": "list all commands",
 }
+NARROWEST_NAME = 12
 
 
 class WelcomeView(View):
@@ -31,7 +32,7 @@ class WelcomeView(View):
 
     def update(self) -> None:
         entries = [entry for entry in catalogue(self.workspace.folder) if entry.path]
-        width = max([12, *(cell_len(entry.name) for entry in entries)]) + 2
+        width = max([NARROWEST_NAME, *(cell_len(entry.name) for entry in entries)]) + 2
         self.names = tuple(entry.name for entry in entries)
         options = self.query_one(OptionList).clear_options()
         options.add_options(Text.assemble((f"  {pad(entry.name, width)}", "bold"), entry.title) for entry in entries)
@@ -41,4 +42,4 @@ class WelcomeView(View):
         options.highlighted = options.highlighted or 0
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.bench.submit(f"LOAD {quote(self.names[event.option_index])}")
+        self.host.submit(f"LOAD {quote(self.names[event.option_index])}")

@@ -1,4 +1,4 @@
-"""Help for the current view."""
+"""The dialog that explains the tab in front and lists its keys."""
 
 from typing import ClassVar
 
@@ -7,9 +7,9 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from psmp.report.table import Table
-from psmp.tui.dialogs import Dialog
+from psmp.tui.dialogs.questions import Dialog
 from psmp.tui.keys import EVERYWHERE, PROMPT, VIEWS
-from psmp.tui.pager import Pager
+from psmp.tui.widgets.pager import Pager
 
 ABOUT = {
     "Data": "The plant, as tables that are edited in place. A block copied from a spreadsheet can be pasted at the "
@@ -34,8 +34,11 @@ class HelpScreen(Dialog[None]):
         self.tab = tab
 
     def compose(self) -> ComposeResult:
-        pager, groups = Pager(), {f"In {self.tab}": VIEWS[self.tab], "Anywhere": EVERYWHERE, "At the prompt": PROMPT}
-        tables = [Table(title, ["Key", "Does"], [(k.shown, k.does) for k in keys]) for title, keys in groups.items()]
+        groups = {f"In {self.tab}": VIEWS[self.tab], "Anywhere": EVERYWHERE, "At the prompt": PROMPT}
+        tables = []
+        for title, keys in groups.items():
+            tables.append(Table(title, ["Key", "Does"], [(key.shown, key.does) for key in keys]))
+        pager = Pager()
         closing = Text("\nLetter keys work in a view, not at the prompt. Type HELP there for the commands.")
         with self.box("↑↓ scroll · Esc closes"):
             yield pager

@@ -1,4 +1,4 @@
-"""The Manual tab of a study, where anything that is given by hand is typed."""
+"""The Manual tab for a kind of file that has no draft. It says what can be typed at the prompt instead."""
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -9,12 +9,12 @@ from psmp.tui.views.view import View
 NOTHING_BY_HAND = "Nothing of this kind of study is given by hand. Change its data (F2), and run it again (F5)."
 
 
-class TypedView(View):
+class ManualHintView(View):
     has_keys = False
 
     def compose(self) -> ComposeResult:
         yield Static(id="hint")
 
     def update(self) -> None:
-        hint = self.workspace.document.study.by_hand_help
-        self.query_one(Static).update(Text(f"Type at the prompt:\n\n{hint}" if hint else NOTHING_BY_HAND))
+        by_hand = self.workspace.document.kind.by_hand
+        self.query_one(Static).update(Text(f"Type at the prompt:\n\n{by_hand.help}" if by_hand else NOTHING_BY_HAND))

@@ -1,0 +1,67 @@
+"""What a command left behind, and how the message line and the Log tab put it."""
+
+from dataclasses import dataclass, field
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from psmp.console.table import BY_NAME
+from psmp.console.workspace import Workspace
+from psmp.errors import CancelledError, PsmpError
+from psmp.tui.colours import AMBER, RED
+from psmp.tui.widgets.frame import Tone
+
+SOLVING_COMMANDS = ("RUN", "COMPLETE", "REPLAN")
+COMMANDS_WITHOUT_MESSAGE = ("MANUAL", "REWORK", "PRFSOL")  # a view shows what they print
+MOST_PARTS_IN_MESSAGE = 2  # longer output is left to the Log tab
+
+
+def command_name(line: str) -> str:
+    """Return the name of the command that a line begins with, or "" if there is no such command."""
+    command = BY_NAME.get(line.split()[0].casefold())
+    return command.name if command else ""
+
+
+@dataclass
+class Outcome:
+    """The output, warnings and error of one command line."""
+
+    line: str
+    output: list[RenderableType] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    error: PsmpError | None = None
+    stop_requested: bool = False
+    opens_editor: bool = False
+
+    @property
+    def command_name(self) -> str:
+        return command_name(self.line)
+
+    def log_entry(self) -> list[RenderableType]:
+        entry = [Text.assemble(("READY> ", f"bold {AMBER}"), (self.line, "bold")), *self.output]
+        entry += [Text(f"! {warning}", AMBER) for warning in self.warnings]
+        if self.error:
+            entry.append(Text(f"✗ {self.error}", RED))
+        return [*entry, Text()]
+
+    def message(self, workspace: Workspace) -> tuple[str, Tone]:
+        """Return what the message line says, and its tone."""
+        if self.error:
+            return str(self.error), "warning" if isinstance(self.error, CancelledError) else "error"
+        if self.warnings:
+            return "\n".join(self.warnings), "warning"
+        return self._summary(workspace), "plain"
+
+    def _summary(self, workspace: Workspace) -> str:
+        if self.opens_editor:
+            return "Enter edits a cell, and w saves the file."
+        if self.command_name in COMMANDS_WITHOUT_MESSAGE:
+            return ""
+        texts = [part.plain for part in self.output if isinstance(part, Text)]
+        if self.command_name in SOLVING_COMMANDS and len(self.output) > 1:
+            number = workspace.solution.number if workspace.solution else None
+            # No view shows how the result compares with the schedule that it started from.
+            savings = [text.strip() for text in texts if "cheaper" in text]
+            return " ".join([f"Stored as solution {number}." if number else "", *savings])
+        is_short = len(texts) == len(self.output) <= MOST_PARTS_IN_MESSAGE
+        return " ".join(texts) if is_short else ""
