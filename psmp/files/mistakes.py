@@ -57,6 +57,8 @@ def _syntax_message(error: tomllib.TOMLDecodeError, text: str, source: str) -> s
     line = min(int(found[1]), len(lines)) if found else len(lines)
     cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
     quoted = "".join(filter(str.isprintable, lines[line - 1].strip()[:LONGEST_QUOTED_LINE]))
+    if invisible := [char for char in lines[line - 1] if not char.isprintable() and char not in "\t\r"]:
+        cause += f"; the line holds the invisible character U+{ord(invisible[0]):04X}, so type it again"
     if re.search(TIME_WITHOUT_SECONDS, quoted):
         cause += "; a time of day needs its seconds, as in 06:00:00, or else quotes"
     return f"{source}, line {line}: not valid TOML: {cause}\n    {quoted}"

@@ -15,15 +15,12 @@ from psmp.files.declarations import DATE_SCHEMA, About, PointInTime
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Data, Location
 from psmp.files.type_mistakes import described as described  # ALIAS
-from psmp.files.type_mistakes import type_mistakes  # ALIAS
 
 FORMAT = 1
 LARGEST_NUMBER = 1e30
 LONGEST_NAME = 100
 UNPRINTABLE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 """Unicode's control characters, surrogates, line separators and paragraph separators."""
-
-explain = type_mistakes  # ALIAS
 
 
 def check_label(text: str) -> str:

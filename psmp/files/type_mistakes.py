@@ -46,6 +46,8 @@ def described(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, str):
         return f"the text {value[:LONGEST_QUOTED]!r}"
+    if isinstance(value, int) and abs(value) >= 10**LONGEST_QUOTED:  # `str` refuses the very longest
+        return f"a number of more than {LONGEST_QUOTED} digits"
     return str(value)[:LONGEST_QUOTED]
 
 

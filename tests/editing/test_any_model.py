@@ -45,6 +45,11 @@ def test_only_the_first_cause_is_named(assignments, message):
     assert str(raised.value) == f"kitchen: {message}"
 
 
+def test_a_number_too_long_to_print_is_described():
+    with pytest.raises(PsmpError, match="cooks: must be below 10, but is a number of more than 60 digits"):
+        build_problem(Kitchen, kitchen_data() | {"cooks": 10**5000}, "kitchen", check=too_many_cooks)
+
+
 def test_references_follow_a_new_key_and_a_new_name():
     kitchen = changed("dishes.pie.name=100", "ovens.right.name=big oven")
     assert (kitchen.menu, kitchen.cleaning, kitchen.dishes["tart"].after) == (

@@ -137,6 +137,10 @@ def test_errors_name_the_sheet_and_the_cell(edit, message):
         read_back(full_plant_data(), edit)
 
 
+def test_a_store_is_known_again_in_another_case():
+    assert read_back(full_plant_data(), put("Stores", "A3", "MILL")).data == full_plant_data()
+
+
 def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):
     def annotate(book):
         book.create_sheet("My notes").append(["anything"])

@@ -26,6 +26,7 @@ from tests.conftest import HASEBE
         ("max = 1200", 'max = "1200"', ["must be a number, but is the text '1200'"]),
         ("max = 1200", "max = true", ["must be a number"]),
         ("[tanks]", "[tanks", ["line 8", "not valid TOML"]),
+        ("format = 1", "format\u00a0= 1", ["line 2", "the invisible character U+00A0"]),
         ("format = 1", "format = 2", ["line 2", "format 2 is newer"]),
         ('"campaign"', '"campain"', ["did you mean 'campaign'"]),
         ('"batch"', '"column"', ["two stages are called 'column'"]),

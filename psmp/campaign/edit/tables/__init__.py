@@ -5,7 +5,5 @@ table of its own if it is a matrix or holds records.
 """
 
 from psmp.campaign.edit.tables.plant_layout import plant_tables
-from psmp.campaign.edit.tables.plant_layout import sheet as sheet  # ALIAS
-from psmp.campaign.edit.tables.plant_layout import sheet_names as sheet_names  # ALIAS
 
 __all__ = ["plant_tables"]

@@ -41,14 +41,6 @@ def plant_tables(plant: Plant, data: Data) -> list[LazyTable]:
     ]
 
 
-def sheet_names(plant: Plant) -> list[str]:  # ALIAS
-    return [table.name for table in plant_tables(plant, {})]  # ALIAS
-
-
-def sheet(plant: Plant, data: Data, number: int) -> EditorTable:  # ALIAS
-    return plant_tables(plant, data)[number].build()  # ALIAS
-
-
 class _PlantLayout(DeclaredLayout):
     def tanks(self, name: str) -> EditorTable:
         new_tank = unused_name("T", [*self.plant.tanks, *self.plant.feeds])

@@ -109,7 +109,10 @@ def _read_name_pair(plant: SheetData, sheet: Sheet, owner: Location, row: Row) -
 
 def _read_store_member(plant: SheetData, sheet: Sheet, owner: Location, row: Row) -> None:
     """A store's own values stand in one of its rows, or alike in several."""
-    store = ("stores", required_name("store", row["store"]))
+    name = required_name("store", row["store"])
+    if not _filled(row, "max"):  # the row goes on with an earlier store, whose name it may spell in another case
+        name = NameMatcher(plant.data.get("stores", ())).find(row["store"]) or name
+    store = ("stores", name)
     members = (*store, "tanks")
     tank = plant.known_name(members, plant.model[members].entry, row["tank"])
     plant.origins.known.setdefault(store, row["store"].place)

@@ -1,1 +1,0 @@
-MEANINGS = {"Plant": {"start": "The date and time at time 0"}}  # ALIAS
