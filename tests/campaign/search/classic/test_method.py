@@ -1,3 +1,5 @@
+"""The classic method gives the thesis's schedule, and says why when it gives up."""
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -43,18 +45,18 @@ def test_giving_up_names_stage_time_tank_and_remedy(hasebe):
         assert part in result.diagnosis.message
 
 
+def test_giving_up_on_a_plant_that_has_a_schedule_is_not_found():
+    plant, _ = generate(5, stages=3, schemes=4, periods=3, slack=1.05, layout="parallel")
+    result = psmp.solve(plant, method="classic")
+    assert (result.status, result.objective) == ("not_found", None)
+
+
 def test_a_stall_is_detected():
     tanks = {name: {"max": 100, "initial": 60} for name in "PQ"}
     schemes = {name: {"produces": {name: 18}} for name in "PQ"}
     periods = [{"length": 100, "demand": {"P": 10, "Q": 10}}]
     plant = build_plant({"tanks": tanks, "stages": [{"name": "s", "schemes": schemes}], "periods": periods}, "")
     assert "stalled on stage s at 59." in solve_classic(plant, Keep(), {}, Budget()).diagnosis.message
-
-
-def test_giving_up_on_a_plant_that_has_a_schedule_is_not_found():
-    plant, _ = generate(5, stages=3, schemes=4, periods=3, slack=1.05, layout="parallel")
-    result = psmp.solve(plant, method="classic")
-    assert (result.status, result.objective) == ("not_found", None)
 
 
 def test_fixed_runs_come_first(hasebe):

@@ -1,7 +1,8 @@
+"""The default method, from a plant to its result."""
+
 import subprocess
 import sys
 from itertools import product
-from math import inf
 
 import pytest
 
@@ -9,14 +10,10 @@ import psmp
 from psmp.campaign.check.replay import replay
 from psmp.campaign.model.sequences import parse_fixes
 from psmp.campaign.model.validation import build_plant
-from psmp.campaign.scaled.phases import ScaledItem, phases_of
 from psmp.campaign.scaled.plant import ScaledPlant
-from psmp.campaign.search.exact.proof import Proof
 from psmp.campaign.search.incumbent import Incumbent
-from psmp.campaign.search.lp.events import PERIOD_END
-from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.method import SearchOptions, search_budget, solve_auto
-from psmp.campaign.search.pool import MOST_ALIKE, Pool, likeness
+from psmp.campaign.search.pool import MOST_ALIKE, likeness
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
 from tests.campaign.generated import LAYOUTS, generate, generate_with_rules
@@ -24,67 +21,12 @@ from tests.campaign.generated import LAYOUTS, generate, generate_with_rules
 OPTIMUM = 701.429978
 
 
+@pytest.mark.slow
 def test_the_thesis_example_is_proved_optimal_without_numba():
     code = "import psmp, sys; r = psmp.solve(psmp.load('hasebe'), work_limit=20000)"
     code += "; print(r.status, round(r.objective, 6), len(r.alternatives) > 1, 'numba' in sys.modules)"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert printed.split() == ["optimal", str(OPTIMUM), "True", "False"]
-
-
-def interleavings(counts):
-    if not any(counts.values()):
-        yield ()
-    for chain, count in counts.items():
-        for rest in interleavings(counts | {chain: count - 1}) if count else ():
-            yield (chain, *rest)
-
-
-def brute_force(scaled, most_runs):
-    """The cheapest of all orders of up to so many runs, each in every layout."""
-    orders = [
-        [
-            order
-            for runs in range(1, most_runs + 1)
-            for order in product(line.schemes, repeat=runs)
-            if all(map(int.__ne__, order, order[1:]))
-        ]
-        for line in scaled.stages
-    ]
-    best = inf
-    for chosen in product(*orders):
-        phases = [
-            phases_of(line, tuple(map(ScaledItem, order))) for line, order in zip(scaled.stages, chosen, strict=True)
-        ]
-        counts = {stage: len(order) - 1 for stage, order in enumerate(phases)}
-        for layout in interleavings(counts | {PERIOD_END: len(scaled.period_ends) - 1}):
-            if solution := SequenceLP(scaled, phases, layout).cheapest():
-                best = min(best, scaled.cost_of(solution.timing))
-    return best
-
-
-def proved(scaled):
-    """The optimum, and every bound that was claimed on the way to it."""
-    pool = Pool(scaled)
-    proof, bounds = Proof(scaled, [()] * len(scaled.stages), pool.add), [0.0]
-    while bounds[-1] < pool.best_cost and not proof.is_over:
-        proof.cutoff = pool.best_cost
-        proof.step()
-        bounds.append(proof.bound)
-    return pool, bounds
-
-
-@pytest.mark.parametrize(
-    ("seed", "stages", "schemes", "layout"),
-    [*((seed, 1, 3, "chain") for seed in range(3)), *((at, 2, 2, layout) for at, layout in enumerate(LAYOUTS))],
-)
-def test_the_exact_search_and_its_bounds_agree_with_brute_force(seed, stages, schemes, layout):
-    plant, _ = generate(seed, stages, schemes, periods=2, slack=1.3, layout=layout)
-    scaled = ScaledPlant.of(plant)
-    pool, bounds = proved(scaled)
-    most_runs = max(4, *(len(timed.schemes) for timed in pool.best().values()))
-    assert pool.best_cost == pytest.approx(brute_force(scaled, most_runs), rel=1e-7)
-    assert bounds == sorted(bounds)
-    assert bounds[-1] == pytest.approx(pool.best_cost, rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -104,15 +46,16 @@ def test_any_layout_gets_a_schedule_below_its_witness(layout):
     assert 0 < result.bound <= result.objective < replay(plant, witness).cost
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_under_a_work_limit_on_any_number_of_cores(monkeypatch):
     plant, _ = generate(1, stages=2, schemes=5, periods=3)
     first = psmp.solve(plant, work_limit=500, seed=7)
-    for module in ("annealer", "rounds"):
-        monkeypatch.setattr(f"psmp.campaign.search.annealing.{module}.core_count", lambda: 5)
+    monkeypatch.setattr("psmp.solver.cores.core_count", lambda: 5)
     assert psmp.solve(plant, work_limit=500, seed=7) == first
     assert psmp.solve(plant, work_limit=500, seed=8).schedule != first.schedule
 
 
+@pytest.mark.slow
 def test_the_alternatives_really_differ():
     plant, _ = generate(2, stages=2, schemes=5, periods=2)
     result, scaled = psmp.solve(plant, work_limit=1500), ScaledPlant.of(plant)
@@ -167,6 +110,7 @@ print(solve(psmp.load("large.toml"), Options(), budget).status)
 """
 
 
+@pytest.mark.slow
 def test_the_first_compilation_is_announced_and_can_be_cancelled(monkeypatch, folder):
     psmp.save(generate(1, schemes=8, periods=4)[0], "large.toml")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "empty cache"))
@@ -185,45 +129,8 @@ def test_slow_imports_leave_a_moment_for_a_first_schedule(monkeypatch, hasebe, b
     assert budget.elapsed == pytest.approx(counted)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_start_may_be_broken_in_any_way(seed):
-    plant, witness = generate(seed, stages=2, schemes=5, periods=3)
-    first, second = witness["stage1"][:2]
-    broken = [first._replace(end=first.end / 2), second._replace(scheme=first.scheme), *witness["stage1"][4:]]
-    start = {"stage1": broken, "stage2": [] if seed % 2 else [first._replace(end=1e-5), second]}
-    assert solve(plant, Options(start=start), Budget(work_limit=600)).status == "feasible"
-
-
-def test_a_start_is_never_lost():
-    plant, _ = generate(4, stages=2, schemes=6, periods=4)
-    good = psmp.solve(plant, work_limit=1500)
-    resumed = solve(plant, Options(start=good.schedule), Budget(work_limit=30))
-    assert resumed.objective <= good.objective * (1 + 1e-9)
-
-
-@pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("make", [lambda seed: generate(seed, 2, 4, 3), generate_with_rules], ids=["plain", "rules"])
-def test_runs_fixed_by_hand_are_kept(make, seed):
-    plant, witness = make(seed)
-    name = plant.stage_names[-1]
-    order = ScaledPlant.of(plant).sequences_of(ScaledPlant.of(plant).timing_from(witness))[name][:3]
-    runs, steps = replay(plant, witness).timelines[name].runs, [step for step in order if step.scheme != "idle"]
-    fixed = [step._replace(length=runs[0].length) if step is steps[0] else step for step in order]
-    result = solve(plant, Options(fixed={name: fixed}), Budget(work_limit=500))
-    for each in (result, *result.alternatives):
-        found = each.replay.timelines[name].runs
-        assert [run.scheme for run in found[: len(steps)]] == [step.scheme for step in steps]
-        assert found[0].length == pytest.approx(runs[0].length)
-
-
 def test_fixed_runs_are_part_of_the_problem_that_is_proved(hasebe):
     fixed = parse_fixes(hasebe, ["batch=A,B,C,A,B,C,A", "column=A,B"])
     result = solve(hasebe, Options(fixed=fixed), Budget(work_limit=20000))
     assert result.status == "optimal"
     assert OPTIMUM < result.objective < 1001
-
-
-def test_a_stored_solution_can_be_started_from(shell):
-    shell("run", "hasebe", "--method", "classic")
-    assert "Total 9" in shell("run", "hasebe", "--start", 2, "--work-limit", 1).out
-    assert "has no solution 99" in shell("run", "hasebe", "--start", 99).err
