@@ -27,7 +27,7 @@ from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.constants import COST_TIE
 from psmp.campaign.scaled.recovery import for_search, recovering
 from psmp.campaign.search.method import SearchOptions, solve_auto
-from psmp.campaign.solve import Options, settings_of, solve
+from psmp.campaign.solve import Options, solve
 from psmp.errors import NoScheduleError, PsmpError
 from psmp.solver.budget import Budget
 
@@ -69,7 +69,7 @@ def replan(plant: Plant, old: Plan, request: Request, options: Options, budget: 
     if options.method != "auto":
         raise PsmpError("only the default method, auto, can replan")
     budget.limit_by_default()
-    settings = settings_of(options, budget) | _settings_of(request)
+    settings = options.settings(budget) | _settings_of(request)
     cut, facts = present_state(plant, old, request)
     if budget.time_limit:
         reserve = min(STORINGS_AFTERWARDS * seconds_to_store(plant), budget.seconds_left / 2)

@@ -12,8 +12,8 @@ from pydantic import Field
 
 from psmp.campaign.check.replay import TOLERANCE, replay
 from psmp.campaign.edit.replan.cut_point import NO_STATE, CutPoint
-from psmp.campaign.model.dates import joined
 from psmp.campaign.model.plant import Period, Plant, Shipment, Stage
+from psmp.campaign.model.recurrences import merge_windows
 from psmp.campaign.scaled.constants import INSTANT
 
 
@@ -72,7 +72,7 @@ def with_real_period_numbers(text: str, plant: Plant, time: float) -> str:
 
 def _down_until_cut(plant: Plant, stage: Stage, cut: CutPoint) -> Stage:
     past = [[0.0, cut.time]] if cut.time else []
-    down = joined([*past, *stage.down], plant.horizon)
+    down = merge_windows([*past, *stage.down], plant.horizon)
     return stage.model_copy(update=NO_STATE | cut.states[stage.name] | {"down": down, "down_every": []})
 
 

@@ -1,4 +1,4 @@
-"""WHY and SWEEP on plants with priced stock and stores."""
+"""WHY explains plants with priced stock and stores."""
 
 import re
 import tomllib
@@ -13,41 +13,30 @@ from psmp.campaign.model.plant import Shipment
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
 from psmp.solver.budget import Budget
+from tests.campaign.explain.plants import MILL
 from tests.campaign.generated import generate_with_rules, result_of, with_stock_rules
 
-# The mill makes 2 a day, and 12 are due on day 8.
-MILL = """
-periods = [{ length = 10 }]
-orders = [{ tank = "P", time = 8, amount = 12 }]
-tanks.P = { initial = 0, holding_cost = 1, backlog_cost = 20 }
-stores.shed = { tanks = ["P"], max = 8 }
-[[stages]]
-name = "mill"
-idle = true
-schemes.A = { produces = { P = 2 } }
-changeover_cost.A.A = 100
-"""
 
-
-def reasons(runs, *changes):
+def mill_reasons(runs, *changes):
     plant = Scenario(build_plant(tomllib.loads(MILL), "mill"), {}).changed(changes).plant
     return reasons_for(result_of(plant, {"mill": [Run("A", *run) for run in runs]}), Budget())
 
 
+@pytest.mark.slow
 def test_a_full_store_ends_a_run_and_more_room_has_a_worth():
-    assert reasons([(0, 4), (8, 10)]).ends["mill"][0].limit == (4, "shed", "store")
-    found = reasons([(4, 10)], "stores.shed.max=8")
+    assert mill_reasons([(0, 4), (8, 10)]).ends["mill"][0].limit == (4, "shed", "store")
+    found = mill_reasons([(4, 10)], "stores.shed.max=8")
     # With room for 10 the run starts a day sooner: holding goes from 16 to 25, and lateness from 80 to 20.
     assert found.stores["shed"] == pytest.approx((10, 51), abs=0.1)
 
 
 def test_holding_cost_ends_a_run():
-    assert reasons([(2, 8)], "stores=").ends["mill"][0].reason == "no limit: more P costs more to hold"
-    assert reasons([(2, 7)], "stores=").ends["mill"][0].reason == "no limit: it could go on"
+    assert mill_reasons([(2, 8)], "stores=").ends["mill"][0].reason == "no limit: more P costs more to hold"
+    assert mill_reasons([(2, 7)], "stores=").ends["mill"][0].reason == "no limit: it could go on"
 
 
 def test_a_tank_limit_is_priced_with_the_stock_costs():
-    found = reasons([(4, 10)], "stores=", "tanks.P.max=8")
+    found = mill_reasons([(4, 10)], "stores=", "tanks.P.max=8")
     assert found.prices["P", True] == pytest.approx(36, rel=0.02)  # 40 less lateness, and 4 more holding
 
 
@@ -65,6 +54,7 @@ def test_the_margin_is_what_a_little_more_or_less_stock_costs(seed):
             assert margin.cost_from(time) == pytest.approx(change, rel=1e-2, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_why_says_what_stock_and_lateness_cost(commands, folder):
     (folder / "mill.toml").write_text(MILL)
     out = commands("run mill work=200", "why").out.partition("Why solution")[2]
@@ -72,9 +62,3 @@ def test_why_says_what_stock_and_lateness_cost(commands, folder):
     assert "Holding stock is 17%, most for P. Lateness is 83%, most for P. Room runs out in store shed" in words
     assert "Stores that hold the cost up" in out and "SWEEP stores.shed.max=8..16" in out
     assert not re.search(r"\b(inf|nan)\b", out)
-
-
-def test_a_sweep_splits_off_stock_and_lateness(shell, folder):
-    (folder / "mill.toml").write_text(MILL)
-    out = shell("sweep", "mill", "stores.shed.max=8..10", "--points", 2, "--work-limit", 200).out
-    assert re.search(r"8 \(now\) +96.00 +0.00 +16.00 +80.00", out) and re.search(r"10 +45.00 +51.00 +25.00 +20.00", out)
