@@ -56,10 +56,8 @@ class Draft:
     def with_sequence(self, stage: str, sequence: tuple[SequenceItem, ...]) -> "Draft":
         """Return the draft with a sequence given by hand. An empty one leaves the stage without a sequence."""
         by_hand = (*(name for name in self.by_hand if name != stage), stage)
-        edited = replace(
-            self, sequences={**self.sequences, stage: sequence}, by_hand=by_hand, guess=self.nearest_schedule
-        )
-        return edited.for_plant(self.plant)
+        sequences = {**self.sequences, stage: sequence}
+        return replace(self, sequences=sequences, by_hand=by_hand, guess=self.nearest_schedule).for_plant(self.plant)
 
     def completed(self, schedule: Schedule) -> "Draft":
         """Return a draft of a schedule that was solved around this one. Fixed lengths stay fixed."""

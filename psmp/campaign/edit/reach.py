@@ -13,9 +13,10 @@ from psmp.campaign.scaled.phases import Phases, RunSequence, ScaledItem, phases_
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import ScaledStage
 from psmp.campaign.scaled.timing import PlantTiming, StageTiming
-from psmp.campaign.search.lp.retime import Retimed, retime
+from psmp.campaign.search.lp.events import PERIOD_END
+from psmp.campaign.search.lp.retime import RetimeResult, retime
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
-from psmp.campaign.search.lp.timing import PERIOD_END, Timing
+from psmp.campaign.search.lp.solution import LPSolution
 
 
 @dataclass(frozen=True)
@@ -80,31 +81,33 @@ def reach_of(
     scaled = scaled.watching({number for number, name in enumerate(plant.tanks) if name in watched})
     scaled_sequences = scaled.sequences_from(sequences)
     found = _best_timing(scaled, scaled_sequences, scaled.timing_from(guess), thorough)
-    time = found.timing.end * plant.horizon
-    runs = scaled.schedule_from(found.timing.stages)
+    time = found.solution.end * plant.horizon
+    runs = scaled.schedule_from(found.solution.timing)
     replayed = replay(plant, runs, time)
     decided = _decided_tanks(plant, sequences, tanks)
     return Reach(
         time=time,
         fits=found.fits,
         runs=runs,
-        spans=_spans(scaled, scaled_sequences, found.timing.stages),
+        spans=_spans(scaled, scaled_sequences, found.solution.timing),
         replay=replayed,
         tanks=decided,
         faults=_faults(plant, sequences, replayed, decided, found.fits),
-        stop=_stop(scaled, found.timing, replayed),
+        stop=_stop(scaled, found.solution, replayed),
         exhaustive=found.exhaustive,
     )
 
 
-def _best_timing(scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: PlantTiming, thorough: bool) -> Retimed:
+def _best_timing(
+    scaled: ScaledPlant, sequences: Sequence[RunSequence], guess: PlantTiming, thorough: bool
+) -> RetimeResult:
     """Prefer a timing that fits, then one that lasts longest, then the cheapest."""
-    tries = [
-        _timing_of(scaled, phases, guess, thorough) for phases in _possible_endings(scaled, sequences, guess, thorough)
-    ]
-    return min(
-        tries, key=lambda one: (not one.fits, -round(one.timing.end, TIME_DIGITS), scaled.cost_of(one.timing.stages))
-    )
+
+    def rank(found: RetimeResult) -> tuple[bool, float, float]:
+        return not found.fits, -round(found.solution.end, TIME_DIGITS), scaled.cost_of(found.solution.timing)
+
+    endings = _possible_endings(scaled, sequences, guess, thorough)
+    return min((_timing_of(scaled, phases, guess, thorough) for phases in endings), key=rank)
 
 
 def _possible_endings(
@@ -132,17 +135,18 @@ def _possible_endings(
         ]
 
 
-def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool) -> Retimed:
+def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool) -> RetimeResult:
     if scaled.fails_at_start:
-        stages = {stage: StageTiming((own[0].scheme,), (0.0, 0.0)) for stage, own in enumerate(phases) if own}
-        return Retimed(Timing((), 0.0, stages, 0.0, None, ()), fits=False, exhaustive=True)
+        timing = {stage: StageTiming((own[0].scheme,), (0.0, 0.0)) for stage, own in enumerate(phases) if own}
+        stuck = LPSolution(event_order=(), end=0.0, timing=timing, objective=0.0, limit=None, next_event_order=())
+        return RetimeResult(stuck, fits=False, exhaustive=True)
     found = retime(scaled, phases, guess, thorough)
     has_limits_at_horizon = scaled.final or scaled.jumps[-1] or scaled.stores
-    if found.fits or not found.timing.complete or not has_limits_at_horizon:
+    if found.fits or not found.solution.reaches_horizon or not has_limits_at_horizon:
         return found
     # The runs last to the horizon and may fail there, so show the timing that comes nearest to keeping the limits.
-    nearest = SequenceLP(scaled, phases, found.timing.layout, skipping=True, elastic=True).cheapest()
-    return Retimed(nearest or found.timing, fits=False, exhaustive=found.exhaustive)
+    nearest = SequenceLP(scaled, phases, found.solution.event_order, may_skip=True, elastic=True).cheapest()
+    return RetimeResult(nearest or found.solution, fits=False, exhaustive=found.exhaustive)
 
 
 def _decided_tanks(plant: Plant, sequences: Sequences, tanks: Sequence[str]) -> list[str]:
@@ -173,23 +177,23 @@ def _faults_of_any_timing(plant: Plant, sequences: Sequences) -> Iterator[Fault]
                 yield Fault(broken.rule, 0.0, f"stage {stage.name}: {broken.complaint}", stage=stage.name)
 
 
-def _stop(scaled: ScaledPlant, timing: Timing, replayed: Replay) -> Stop | None:
-    if timing.complete:
+def _stop(scaled: ScaledPlant, solution: LPSolution, replayed: Replay) -> Stop | None:
+    if solution.reaches_horizon:
         return None
     if scaled.broken_at_start:
         tank = scaled.broken_at_start[0]
         return Stop(scaled.tank_name(tank), full=scaled.jumps[0][tank] > 0, time=0.0, by_shipment=True)
     if scaled.overfull_at_start:
         return _full_store(scaled, scaled.overfull_at_start[0], 0.0)
-    period = timing.layout.count(PERIOD_END)
-    if timing.end >= scaled.period_ends[period] - INSTANT and (stop := _stop_at_period_end(scaled, period, replayed)):
+    period = solution.event_order.count(PERIOD_END)
+    if solution.end >= scaled.period_ends[period] - INSTANT and (stop := _stop_at_period_end(scaled, period, replayed)):
         return stop
-    limit = timing.limit
+    limit = solution.limit
     if limit is None:
         return None
     if limit.store is not None:
         return _full_store(scaled, limit.store, limit.time * scaled.horizon)
-    return Stop(scaled.tank_name(limit.tank), limit.full, limit.time * scaled.horizon)
+    return Stop(scaled.tank_name(limit.tank), limit.is_upper, limit.time * scaled.horizon)
 
 
 def _stop_at_period_end(scaled: ScaledPlant, period: int, replayed: Replay) -> Stop | None:

@@ -17,12 +17,15 @@ SECONDS_IF_LARGE = 1.0
 SHARE_OF_TIME_LIMIT = 0.1
 
 
-def is_hopeless(scenario: Scenario, budget: Budget, ask_blend: bool) -> bool:
+def is_hopeless(
+    scenario: Scenario, budget: Budget, ask_relaxation: bool = False, ask_blend: bool = False
+) -> bool:  # ALIAS: ask_blend
     """Tell whether a quick proof shows that there is no schedule.
 
-    A search that begins with the LP relaxation anyway need not `ask_blend`. The relaxation is still asked here if the
+    A search that begins with the LP relaxation anyway need not `ask_relaxation`. It is still asked here if the
     search would give it fewer checkpoints than the plant has periods.
     """
+    ask_relaxation = ask_relaxation or ask_blend  # ALIAS
     if not bounds_hold(scenario.plant):
         return False
     if scenario.scheme_count > MOST_SCHEMES:
@@ -34,7 +37,7 @@ def is_hopeless(scenario: Scenario, budget: Budget, ask_blend: bool) -> bool:
     with giving_up(step, "the quick proof"):
         if search_skips_periods and not relaxation_is_feasible(scaled, checkpoints=()):
             return True
-        if (ask_blend or search_skips_periods) and not relaxation_is_feasible(scaled):
+        if (ask_relaxation or search_skips_periods) and not relaxation_is_feasible(scaled):
             return True
         if scenario.fixed and impossible_starts(scenario, step):
             return True

@@ -14,8 +14,8 @@ from psmp.campaign.explain.why.progress import report_weighing
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.search.lp.events import event_order_of
 from psmp.campaign.search.lp.polish import polished
-from psmp.campaign.search.lp.retime import layout_of
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.files.schema import LARGEST_NUMBER
@@ -66,7 +66,7 @@ def limit_prices(scenario: Scenario, schedule: Schedule, limits: Collection[Tank
         return prices
     scaled = scenario.scaled
     timing = scaled.timing_from(schedule)
-    phases, event_order = scenario.phases_of(timing), layout_of(scaled, timing)
+    phases, event_order = scenario.phases_of(timing), event_order_of(scaled, timing)
 
     def cost_on(variant: ScaledPlant) -> float:
         """Return the cost of the best timing, or NaN if there is none, so that no price comes of it."""

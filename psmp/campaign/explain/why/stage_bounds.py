@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import islice
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
-from psmp.campaign.bounds.relaxation import most_work
+from psmp.campaign.bounds.longest_stay import longest_stay
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.progress import report_weighing
+from psmp.campaign.scaled.known_rules import bounds_hold
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError, log_undecided, stopping_when
@@ -48,6 +49,9 @@ class StageBound:
 def stage_bounds(scenario: Scenario, budget: Budget) -> dict[str, StageBound]:
     """Return a bound for each stage. The stages share the time equally."""
     stages = scenario.plant.stages
+    if not bounds_hold(scenario.plant):
+        logger.info("no stage gets a bound, because the plant has a rule that the bounds do not know")
+        return {stage.name: StageBound() for stage in stages}
     bounds = {}
     for number, stage in enumerate(stages):
         if budget.should_stop() or len(stage.schemes) > MOST_SCHEMES:
@@ -94,8 +98,8 @@ def _forced_runs(scenario: Scenario, number: int, bound: ChangeoverBound, budget
 def _tank_that_limits(scaled: ScaledPlant, stage: int, scheme: int) -> str | None:
     """Name a tank that on its own keeps a scheme's runs as short as all tanks do. The scheme's own tanks come first."""
     own_tanks, tanks_of_stage = scaled.stages[stage].rates[scheme], scaled.stages[stage].tanks
-    with_all_tanks = most_work(scaled, stage, [scheme])
+    with_all_tanks = longest_stay(scaled, stage, [scheme])
     for tank in dict.fromkeys([*own_tanks, *sorted(tanks_of_stage)]):
-        if most_work(scaled.watching({tank}), stage, [scheme]) <= NEARLY_AS_SHORT * with_all_tanks:
+        if longest_stay(scaled.watching({tank}), stage, [scheme]) <= NEARLY_AS_SHORT * with_all_tanks:
             return scaled.tank_name(tank)
     return None

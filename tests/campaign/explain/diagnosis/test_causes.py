@@ -52,7 +52,9 @@ def test_the_cause_is_named_and_mended(hasebe, changes, tanks, phrases):
     assert [phrase for phrase in phrases if phrase not in diagnosis.message] == []
     assert diagnosis.remedies[0].verified
     for remedy in diagnosis.remedies:
-        assert not is_hopeless(Scenario(result.plant, {}).changed(remedy.changes), Budget(work_limit=1), ask_blend=True)
+        assert not is_hopeless(
+            Scenario(result.plant, {}).changed(remedy.changes), Budget(work_limit=1), ask_relaxation=True
+        )
     assert replay(result.plant, diagnosis.least_bad).faults
 
 
@@ -94,7 +96,7 @@ def test_the_cause_is_named_and_a_remedy_solves_it(changes, phrases, key):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_tank_fails_alone_just_when_the_lp_over_all_periods_says_so(seed):
     plant = with_stock_rules(seed, *generate_with_rules(seed))[0]
-    assert not is_hopeless(Scenario(plant, {}), Budget(work_limit=1), ask_blend=True)
+    assert not is_hopeless(Scenario(plant, {}), Budget(work_limit=1), ask_relaxation=True)
     rng = Random(seed)
     name, key = rng.choice(list(plant.tanks)), rng.choice(["orders", "orders", "deliveries"])
     size = Scenario(plant, {}).usable_range(name) * rng.uniform(0.3, 1.2)

@@ -50,4 +50,4 @@ def test_the_cause_is_found_in_a_plant_too_large_for_one_lp(factory, changes, ph
     assert result.status == "infeasible" and phrase in diagnosis.message
     assert set(diagnosis.tanks) == set(tanks) if tanks else set(diagnosis.tanks) <= set(plant.stages[0].products)
     found = next(one for one in diagnosis.remedies if remedy in one.changes[0])
-    assert not is_hopeless(Scenario(plant, {}).changed(found.changes), Budget(work_limit=1), ask_blend=True)
+    assert not is_hopeless(Scenario(plant, {}).changed(found.changes), Budget(work_limit=1), ask_relaxation=True)

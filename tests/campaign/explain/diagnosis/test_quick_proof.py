@@ -35,13 +35,13 @@ def beginning_of(plant, witness, random):
 def test_no_plant_with_a_schedule_is_called_infeasible(seed):
     for plant, witness in (generate(seed, slack=1.0, layout=LAYOUTS[seed % 4]), generate_with_rules(seed)):
         fixed = beginning_of(plant, witness, Random(seed))
-        assert not is_hopeless(Scenario(plant, fixed), Budget(work_limit=1), ask_blend=True)
+        assert not is_hopeless(Scenario(plant, fixed), Budget(work_limit=1), ask_relaxation=True)
         assert solve(plant, Options(with_remedies=False), Budget(work_limit=20)).status != "infeasible"
 
 
 def test_a_store_that_counts_only_at_period_ends_may_be_fuller_in_between():
     plant = changed(shop(), [SHED, "stock_counted=period-end"])
-    assert not is_hopeless(Scenario(plant, {}), Budget(work_limit=1), ask_blend=True)
+    assert not is_hopeless(Scenario(plant, {}), Budget(work_limit=1), ask_relaxation=True)
 
 
 @pytest.mark.slow

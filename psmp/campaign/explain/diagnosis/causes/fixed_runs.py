@@ -16,9 +16,9 @@ from psmp.campaign.scaled.constants import ANY
 from psmp.campaign.scaled.known_rules import exact_search_holds
 from psmp.campaign.scaled.phases import Phase, Phases, phases_of
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.search.lp.events import PERIOD_END, EventOrder
 from psmp.campaign.search.lp.retime import retime
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
-from psmp.campaign.search.lp.timing import PERIOD_END, Layout
 from psmp.solver.budget import Budget
 
 MOST_MATRIX_ENTRIES = 25_000
@@ -107,15 +107,15 @@ def _limit_met_during(scaled: ScaledPlant, starts: Sequences, tanks: Sequence[st
     """Name the limit that is met before the fixed runs are over, if there is one."""
     phases = _phases(scaled, starts)
     retimed = retime(scaled, phases, {}, thorough=False)
-    longest = retimed.timing
+    longest = retimed.solution
     is_cut_short = any(
         len(timing.schemes) < len(phases[stage]) or longest.end - timing.moments[-2] < phases[stage][-1].least - SLACK
-        for stage, timing in longest.stages.items()
+        for stage, timing in longest.timing.items()
     )
-    if longest.complete or not longest.limit or not is_cut_short:
+    if longest.reaches_horizon or not longest.limit or not is_cut_short:
         return None
     tank = scaled.tank_name(longest.limit.tank)
-    verb = "overflows" if longest.limit.full else "runs dry"
+    verb = "overflows" if longest.limit.is_upper else "runs dry"
     by = "by" if retimed.exhaustive else "around"
     event = f"{tank} {verb} {by} {moment(scaled.plant, longest.end * scaled.horizon)}"
     others = listed((other for other in tanks if other != tank), "or")
@@ -132,7 +132,7 @@ def _is_impossible(scaled: ScaledPlant, starts: Sequences, budget: Budget) -> bo
     Each beginning of an event order is tested by an LP, in which a stage may mix its schemes after its last switch.
     """
     phases = _phases(scaled, starts)
-    waiting: list[Layout] = [()]
+    waiting: list[EventOrder] = [()]
     entries = 0
     while waiting and entries < MOST_MATRIX_ENTRIES:
         check_budget(budget)
@@ -149,7 +149,7 @@ def _is_impossible(scaled: ScaledPlant, starts: Sequences, budget: Budget) -> bo
     return not waiting
 
 
-def _begun_then_mixing(scaled: ScaledPlant, stage: int, phases: Phases, events: Layout) -> Phases:
+def _begun_then_mixing(scaled: ScaledPlant, stage: int, phases: Phases, events: EventOrder) -> Phases:
     """Return the phases that have begun after these events, followed by a free mix of schemes."""
     if not phases:
         return ()

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from psmp.campaign.bounds.relaxation import Relaxation, most_work
+from psmp.campaign.bounds.longest_stay import longest_stay
+from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.explain.diagnosis.relaxation import until
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
 from psmp.campaign.model.plant import SHORTEST_RUN
@@ -30,7 +31,7 @@ def unreachable_min_run(scaled: ScaledPlant, budget: Budget) -> UnreachableMinRu
             if min_run <= SHORTEST_RUN or not lowest_level:
                 continue
             check_budget(budget)
-            work = most_work(scaled, number, [scheme]) + MARGIN
+            work = longest_stay(scaled, number, [scheme]) + MARGIN
             if work / lowest_level < min_run and _needs_a_whole_run(scaled, number, scheme, work):
                 return UnreachableMinRun(number, scheme, longest=(work - MARGIN) / lowest_level)
     return None
@@ -46,7 +47,7 @@ def _needs_a_whole_run(scaled: ScaledPlant, number: int, scheme: int, work: floa
     if last_run_begins <= MARGIN:
         return False
     relaxation = Relaxation(until(scaled, min(stage.time_at(last_run_begins), scaled.period_ends[-1])))
-    terms = relaxation.work(number, [scheme])
+    terms = relaxation.time_on(number, [scheme])
     relaxation.program.row(terms, terms.values(), high=work if stage.running == scheme else MARGIN)
     return relaxation.program.minimise({}) is None
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import dropwhile, pairwise
 from math import ceil
 
-from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.bounds.steady_plan import SteadyPlan
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.scaled.constants import REST
@@ -19,7 +19,7 @@ MOST_PHASES = 160
 """The LP of a timing with more phases is too slow for a trial."""
 
 
-def cyclic_timings(scenario: Scenario, plan: Plan) -> Iterator[PlantTiming]:
+def cyclic_timings(scenario: Scenario, plan: SteadyPlan) -> Iterator[PlantTiming]:
     """Yield timing with ever more cycles, which come ever nearer to the plan's mix of schemes."""
     scaled = scenario.scaled
     cycles = cycle_count(scaled, plan)
@@ -35,7 +35,7 @@ def cyclic_timings(scenario: Scenario, plan: Plan) -> Iterator[PlantTiming]:
         yield timing
 
 
-def _cycles_on(stage: ScaledStage, number: int, plan: Plan, cycles_by_period: Sequence[int]) -> Iterator[Piece]:
+def _cycles_on(stage: ScaledStage, number: int, plan: SteadyPlan, cycles_by_period: Sequence[int]) -> Iterator[Piece]:
     for clock, times, cycles in zip([0.0, *plan.ends], plan.times, cycles_by_period, strict=False):
         for _ in range(cycles):
             for (scheme, level), time in times[number].items():

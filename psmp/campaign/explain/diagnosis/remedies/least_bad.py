@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from psmp.campaign.bounds.relaxation import Relaxation
+from psmp.campaign.bounds.steady_plan import steady_plan
 from psmp.campaign.check.replay import TOLERANCE, replay
 from psmp.campaign.explain.diagnosis.remedies.cycles import cyclic_timings
 from psmp.campaign.explain.diagnosis.remedies.room import excesses_in
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.search.lp.descent import descend
-from psmp.campaign.search.lp.retime import layout_of
+from psmp.campaign.search.lp.events import event_order_of
 from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError, log_undecided
 
@@ -48,7 +48,7 @@ def least_bad_of(
 
 def retimed_cycles(scenario: Scenario, budget: Budget) -> Iterator[Schedule]:
     """Yield schedules with many short runs, which leave the LP the most freedom to keep near the limits."""
-    plan = None if scenario.is_large else Relaxation(scenario.scaled).steady_plan()
+    plan = None if scenario.is_large else steady_plan(scenario.scaled)
     if plan is None:
         return
     for timing in cyclic_timings(scenario, plan):
@@ -90,9 +90,10 @@ def _retimed(scenario: Scenario, schedule: Schedule, budget: Budget) -> Schedule
         return None
     scaled = scenario.scaled
     timing = scaled.timing_from(schedule)
+    phases, event_order = scenario.phases_of(timing), event_order_of(scaled, timing)
     try:
-        best = descend(scaled, scenario.phases_of(timing), layout_of(scaled, timing), budget.should_stop, elastic=True)
+        best = descend(scaled, phases, event_order, budget.should_stop, elastic=True)
     except UndecidedError as error:
         log_undecided(logger, error, "a broken schedule keeps its run lengths")
         return None
-    return scaled.schedule_from(best.stages) if best else None
+    return scaled.schedule_from(best.timing) if best else None

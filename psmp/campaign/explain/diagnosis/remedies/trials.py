@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Literal
 
-from psmp.campaign.bounds.relaxation import Relaxation
+from psmp.campaign.bounds.steady_plan import steady_plan
 from psmp.campaign.check.replay import replay
 from psmp.campaign.explain.diagnosis.causes.fixed_runs import impossible_starts
 from psmp.campaign.explain.diagnosis.relaxation import relaxation_is_feasible
@@ -80,7 +80,7 @@ class Trials:
 
     def _timed_by_lp(self, scenario: Scenario, start: Schedule | None) -> Iterator[Schedule]:
         scaled = scenario.scaled
-        plan = Relaxation(scaled).steady_plan()
+        plan = steady_plan(scaled)
         if plan is None or impossible_starts(scenario, self.budget):
             raise _InfeasibleError
         guesses = [scaled.timing_from(start)] if start else cyclic_timings(scenario, plan)
