@@ -1,4 +1,4 @@
-"""The order of batches in a multiproduct plant, after Birewar and Grossmann (1987)."""
+"""This study finds the sequence of batches in a multiproduct plant, after Birewar and Grossmann (1987)."""
 
 from psmp.report.table import counted
 from psmp.studies.flowshop.answer import Schedule
@@ -21,16 +21,6 @@ STUDY = Study(
     solve=lazily("psmp.studies.flowshop.solver.method:solve"),
     check=check,
     report=report,
-    references={
-        "products": [
-            ("order", "*"),
-            ("cleanup", "*"),
-            ("cleanup", "*", "*"),
-            ("cleanup_at", "*", "*"),
-            ("cleanup_at", "*", "*", "*"),
-        ],
-        "stages": [(key, "*") for key in ("storage_after", "places", "parallel", "cleanup_at")],
-    },
     by_hand=by_hand,
     by_hand_help=HELP,
     from_sheet=lazily("psmp.studies.flowshop.from_sheet:from_sheet"),

@@ -1,10 +1,9 @@
-"""What can be wrong between the entries of a flow shop's file."""
+"""These checks find the mistakes between the entries of a flow shop's file, whose types and names are right."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 
-from psmp.errors import unknown
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Location
 from psmp.report.table import counted
@@ -13,47 +12,42 @@ from psmp.studies.flowshop.problem import MOST_BATCHES, Cleanups, FlowShop
 MOST_OPERATIONS = 250_000
 MOST_STEADY_OPERATIONS = 2_000_000
 MOST_PRODUCTS_WITH_CLEANUP = 200
+MOST_NAMED = 10
 
 
 def mistakes(shop: FlowShop) -> Iterator[Mistake]:
-    for at, stage in enumerate(shop.stages):
-        if stage in shop.stages[:at]:
-            yield Mistake(("stages", at), f"'{stage}' is given twice")
+    for index, stage in enumerate(shop.stages):
+        if stage in shop.stages[:index]:
+            yield Mistake(("stages", index), f"'{stage}' is given twice")
     for name, product in shop.products.items():
         if len(product.times) != len(shop.stages):
             given, stages = counted(len(product.times), "time"), counted(len(shop.stages), "stage")
             yield Mistake(("products", name, "times"), f"has {given} for {stages}; give one for each stage")
-    for key in ("storage_after", "places", "parallel", "cleanup_at"):
-        yield from _strangers((key,), "stage", getattr(shop, key), shop.stages)
-    yield from _storage(shop)
-    yield from _cleanups(shop, ("cleanup",), shop.cleanup)
+    yield from _storage_mistakes(shop)
+    yield from _cleanup_mistakes(shop, ("cleanup",), shop.cleanup)
     for stage, table in shop.cleanup_at.items():
-        yield from _cleanups(shop, ("cleanup_at", stage), table)
-    yield from _sizes(shop)
-    yield from (Mistake(("order",), cause) for cause in order_mistakes(shop, shop.order) if shop.order)
+        yield from _cleanup_mistakes(shop, ("cleanup_at", stage), table)
+    yield from _size_mistakes(shop)
+    if shop.order:
+        yield from (Mistake(("order",), cause) for cause in order_mistakes(shop, shop.order))
 
 
 def order_mistakes(shop: FlowShop, order: list[str]) -> Iterator[str]:
+    """Yield what is wrong with a sequence of known products that the user gives."""
     named, due = Counter(order), shop.batches_per_cycle
-    if strangers := [name for name in named if name not in due]:
-        yield from (unknown("product", name, due) for name in strangers[:10])
-        return
     if missing := [name for name in due if name not in named]:
-        more = f" and {len(missing) - 10} more" if len(missing) > 10 else ""
-        yield f"the order must name every product, but lacks {', '.join(missing[:10])}{more}"
+        more = f" and {len(missing) - MOST_NAMED} more" if len(missing) > MOST_NAMED else ""
+        yield f"the order must name every product, but lacks {', '.join(missing[:MOST_NAMED])}{more}"
     for name, count in named.items():
         if count not in (1, due[name], shop.products[name].batches):
             yield f"'{name}' is named {count} times, but a cycle has {counted(due[name], 'batch', 'batches')} of it"
-    campaigns = Counter(name for name, _ in groupby(order))
-    for name in (name for name, count in campaigns.items() if count > 1 and shop.campaigns == "single"):
-        yield f"with single-product campaigns the batches of '{name}' must stand together"
+    if shop.campaigns == "single":
+        for name, campaign_count in Counter(name for name, _ in groupby(order)).items():
+            if campaign_count > 1:
+                yield f"with single-product campaigns the batches of '{name}' must stand together"
 
 
-def _strangers(location: Location, what: str, names: Iterable[str], known: Collection[str]) -> Iterator[Mistake]:
-    yield from (Mistake((*location, name), unknown(what, name, known)) for name in names if name not in known)
-
-
-def _storage(shop: FlowShop) -> Iterator[Mistake]:
+def _storage_mistakes(shop: FlowShop) -> Iterator[Mistake]:
     for key in ("storage_after", "places"):
         if shop.stages[-1] in getattr(shop, key):
             yield Mistake((key, shop.stages[-1]), "is the last stage; name the stage that comes before the storage")
@@ -62,16 +56,12 @@ def _storage(shop: FlowShop) -> Iterator[Mistake]:
             yield Mistake(("places", stage), "storage_after names this stage too; keep one of the two")
 
 
-def _cleanups(shop: FlowShop, location: Location, table: Cleanups) -> Iterator[Mistake]:
+def _cleanup_mistakes(shop: FlowShop, location: Location, table: Cleanups) -> Iterator[Mistake]:
     if table and len(shop.products) > MOST_PRODUCTS_WITH_CLEANUP:
         yield Mistake(location, f"clean-up times are for at most {MOST_PRODUCTS_WITH_CLEANUP} products")
-        return
-    yield from _strangers(location, "product", table, shop.products)
-    for before, row in table.items():
-        yield from _strangers((*location, before), "product", row, shop.products)
 
 
-def _sizes(shop: FlowShop) -> Iterator[Mistake]:
+def _size_mistakes(shop: FlowShop) -> Iterator[Mistake]:
     most = min(MOST_BATCHES, MOST_OPERATIONS // len(shop.stages))
     if shop.batch_count > most:
         cause = f"{shop.batch_count} batches in all are more than the limit of {most}"

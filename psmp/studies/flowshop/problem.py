@@ -1,10 +1,11 @@
-"""A flow shop's data file: every batch passes through the same stages, in one order."""
+"""A flow shop's data file: every batch passes through the same stages, in one sequence."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from psmp.files.schema import Name, Problem, Table, along
+from psmp.files.declarations import Along, Refers
+from psmp.files.schema import Name, Problem, Table
 
 MOST_STAGES = 100
 MOST_PRODUCTS = 1000
@@ -16,11 +17,13 @@ LONGEST_TIME = 1e12
 Policy = Literal["unlimited", "none", "zero-wait"]
 Time = Annotated[float, Field(ge=0, le=LONGEST_TIME, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=1, le=MOST_BATCHES)]
-Cleanups = dict[str, dict[str, Time]]
+ProductName = Annotated[str, Refers("products", what="product")]
+StageName = Annotated[str, Refers("stages", what="stage")]
+Cleanups = dict[ProductName, dict[ProductName, Time]]
 
 
 class Product(Table):
-    times: list[Time] = Field(json_schema_extra=along("stages"))
+    times: Annotated[list[Time], Along("stages")]
     batches: Count = 1
 
 
@@ -34,22 +37,22 @@ class FlowShop(Problem):
     cycles: Count = Field(1, description="how often the order is repeated")
     objective: Literal["makespan", "cycle"] = Field("makespan", description="makespan or cycle")
     campaigns: Literal["mixed", "single"] = Field("mixed", description="mixed, or single: one for each product")
-    order: list[str] = Field([], max_length=MOST_BATCHES, description="one cycle, by hand; empty to search")
-    storage_after: dict[str, Policy] = Field({}, description="by stage, where it differs from storage")
-    places: dict[str, Annotated[int, Field(ge=0, le=MOST_PLACES)]] = Field(
+    order: list[ProductName] = Field([], max_length=MOST_BATCHES, description="one cycle, by hand; empty to search")
+    storage_after: dict[StageName, Policy] = Field({}, description="by stage, where it differs from storage")
+    places: dict[StageName, Annotated[int, Field(ge=0, le=MOST_PLACES)]] = Field(
         {}, description="by stage: batches that can wait after it"
     )
-    parallel: dict[str, Annotated[int, Field(ge=1, le=MOST_UNITS)]] = Field(
+    parallel: dict[StageName, Annotated[int, Field(ge=1, le=MOST_UNITS)]] = Field(
         {}, description="by stage: units that take batches in turn"
     )
-    cleanup: Cleanups = Field(
-        {}, description="Clean-up time of a unit between two products", json_schema_extra=along("products")
+    cleanup: Annotated[Cleanups, Along("products")] = Field(
+        {}, description="Clean-up time of a unit between two products"
     )
-    cleanup_at: dict[str, Cleanups] = Field({}, description="by stage, where it differs from cleanup")
+    cleanup_at: dict[StageName, Cleanups] = Field({}, description="by stage, where it differs from cleanup")
 
     @property
     def repeats(self) -> int:
-        """Single-product campaigns gather the batches of all cycles into one."""
+        """How often the sequence is made. Single-product campaigns gather the batches of all cycles into one."""
         return self.cycles if self.campaigns == "mixed" else 1
 
     @property
@@ -62,7 +65,7 @@ class FlowShop(Problem):
 
     @property
     def given_sequence(self) -> list[str]:
-        """`order`, batch by batch. A product that is named once has all its batches there."""
+        """The key `order`, batch by batch. A product that is named once has all its batches there."""
         due = self.batches_per_cycle
         if self.campaigns == "single":
             return [name for name in dict.fromkeys(self.order) for _ in range(due[name])]
@@ -73,7 +76,7 @@ class FlowShop(Problem):
         return self.parallel.get(stage, 1)
 
     def storage_behind(self, stage: str) -> Policy | int:
-        """A policy, or a number of places from 1 up."""
+        """Return the policy for the gap after a stage, or its number of places from 1 up."""
         if stage in self.places:
             return self.places[stage] or "none"
         return self.storage_after.get(stage, self.storage)
@@ -84,12 +87,12 @@ class FlowShop(Problem):
 
     @property
     def steady_operations(self) -> int:
-        """How many must be timed to be sure of an order's cycle time: a cycle for each unit, place and stage."""
+        """How many operations must be timed to be sure of a cycle time: a cycle for each unit, place and stage."""
         remembered = sum(self.units_at(stage) + max(self.places.get(stage, 1), 1) for stage in self.stages)
         return (remembered + 1) * len(self.stages) * self.batch_count // self.repeats
 
     @property
     def is_rigid(self) -> bool:
-        """Zero wait throughout, with one unit at each stage."""
+        """Whether the shop has zero wait throughout, with one unit at each stage."""
         waits = any(self.storage_behind(stage) != "zero-wait" for stage in self.stages[:-1])
         return not waits and all(count == 1 for count in self.parallel.values())

@@ -1,6 +1,5 @@
-"""Smoothing the utilities of a cyclic batch process: Hasebe (1984), Chapter 5."""
+"""This study smooths the utilities of a cyclic batch process: Hasebe (1984), Chapter 5."""
 
-from psmp.files.paths import EVERY
 from psmp.report.table import counted
 from psmp.studies.study import Goal, Study, lazily
 from psmp.studies.utilities import entry, report
@@ -9,8 +8,6 @@ from psmp.studies.utilities.check import check
 from psmp.studies.utilities.problem import Utilities
 from psmp.studies.utilities.validation import mistakes
 
-MODULES = ("trains", EVERY, "modules", EVERY)
-
 
 def _outline(problem: Utilities) -> str:
     return f"{counted(len(problem.trains), 'train')}, {counted(len(problem.utilities), 'utility', 'utilities')}"
@@ -18,7 +15,9 @@ def _outline(problem: Utilities) -> str:
 
 def _goal(problem: Utilities) -> Goal:
     weighted = [utility for utility in problem.utilities.values() if utility.weight]
-    return Goal("peak", weighted[0].unit) if [each.weight for each in weighted] == [1] else Goal("weighted peak")
+    if len(weighted) == 1 and weighted[0].weight == 1:
+        return Goal("peak", weighted[0].unit)
+    return Goal("weighted peak")
 
 
 STUDY = Study(
@@ -28,15 +27,10 @@ STUDY = Study(
     outline=_outline,
     goal=_goal,
     enter=entry.enter,
-    solve=lazily("psmp.studies.utilities.solver:solve"),
+    solve=lazily("psmp.studies.utilities.solver.method:solve"),
     check=check,
     report=report.report,
     methods=("auto", "classic"),
-    references={
-        "utilities": [(*MODULES, "use", EVERY)],
-        "equipment": [(*MODULES, "equipment", EVERY)],
-        "trains": [("trains", EVERY, "after")],
-    },
     by_hand=entry.by_hand,
     by_hand_help="MANUAL A=0 B=6.5  gives these trains their start times; the others' are searched for\n"
     "MANUAL 0 6 8.6  gives the start times of the trains in turn",

@@ -3,11 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from psmp.files.schema import Amount, Label, Name, Problem, Table, along
+from psmp.errors import unknown
+from psmp.files.declarations import Along, Refers
+from psmp.files.paths import Data, Location
+from psmp.files.schema import Amount, Label, Name, Problem, Table
 from psmp.studies.exact import ExactAmount, ExactLength, exact
 
 MOST_TRAINS = 60
@@ -15,7 +18,16 @@ MOST_MODULES = 400
 MOST_UTILITIES = 20
 MOST_SHIFTS = 50
 MOST_TICKS = 10**18
-"""Of the greatest common measure of all times, in a cycle."""
+"""A cycle may be at most so many times the greatest common measure of all times."""
+
+
+def _hint_if_no_equipment(data: Data, _: Location, name: str) -> str | None:
+    return None if data.get("equipment") else unknown("equipment", name, ()) + "; list it under [equipment]"
+
+
+UtilityName = Annotated[Name, Refers("utilities", what="utility")]
+EquipmentName = Annotated[Name, Refers("equipment", what="equipment", complaint=_hint_if_no_equipment)]
+TrainName = Annotated[Name, Refers("trains", what="train")]
 
 
 class Shift(Table):
@@ -24,8 +36,11 @@ class Shift(Table):
     limit: ExactAmount
 
     def length(self, cycle: Fraction) -> Fraction:
-        """A shift may run past the end of the cycle."""
+        """Return how long the shift lasts. It may run past the end of the cycle."""
         return (exact(self.end) - exact(self.start)) % cycle or cycle
+
+    def covers(self, time: Fraction, cycle: Fraction) -> bool:
+        return (time - exact(self.start)) % cycle < self.length(cycle)
 
 
 class Utility(Table):
@@ -44,13 +59,16 @@ class Utility(Table):
         return {exact(time) for shift in self.shifts for time in (shift.start, shift.end)}
 
     def limits_at(self, times: Iterable[Fraction], cycle: Fraction) -> list[Fraction | None]:
-        shifts = [(exact(shift.start), shift.length(cycle), exact(shift.limit)) for shift in self.shifts]
-        otherwise, changes = None if self.limit is None else exact(self.limit), sorted({Fraction(), *self.shift_times})
-        limits = [
-            next((limit for start, length, limit in shifts if (change - start) % cycle < length), otherwise)
-            for change in changes
-        ]
+        """Return the limit that holds at each of some times in the cycle, or None where there is none."""
+        changes = sorted({Fraction(), *self.shift_times})
+        limits = [self._limit_at(change, cycle) for change in changes]
         return [limits[bisect_right(changes, time) - 1] for time in times]
+
+    def _limit_at(self, time: Fraction, cycle: Fraction) -> Fraction | None:
+        for shift in self.shifts:
+            if shift.covers(time, cycle):
+                return exact(shift.limit)
+        return None if self.limit is None else exact(self.limit)
 
 
 class Equipment(Table):
@@ -60,8 +78,8 @@ class Equipment(Table):
 class Module(Table):
     name: Label = ""
     duration: ExactLength
-    use: dict[Name, ExactAmount] = Field(default={}, json_schema_extra=along("utilities"))
-    equipment: list[Name] = Field(default=[])
+    use: Annotated[dict[UtilityName, ExactAmount], Along("utilities")] = Field(default={})
+    equipment: list[EquipmentName] = Field(default=[])
 
 
 class Train(Table):
@@ -69,7 +87,7 @@ class Train(Table):
     start: ExactAmount | None = None
     earliest: ExactAmount | None = None
     latest: ExactAmount | None = None
-    after: Name | None = None
+    after: TrainName | None = None
     min_wait: ExactAmount = 0.0
     max_wait: ExactAmount | None = None
     modules: list[Module] = Field(
@@ -113,5 +131,5 @@ class Utilities(Problem):
 
     @property
     def current_starts(self) -> dict[str, Fraction]:
-        """What an answer is compared with."""
+        """The trains' start times today, with which an answer is compared."""
         return {name: exact(train.current or 0) % exact(self.cycle) for name, train in self.trains.items()}

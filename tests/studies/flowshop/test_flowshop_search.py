@@ -11,20 +11,24 @@ from benchmarks.taillard import CASES, POLICIES
 from psmp.kinds import build_problem
 from psmp.solver.budget import Budget
 from psmp.studies.flowshop import STUDY
-from psmp.studies.flowshop.solver.beam import beam_order
+from psmp.studies.flowshop.solver.beam import beam_sequence
 from psmp.studies.flowshop.solver.bounds import lower_bound
 from psmp.studies.flowshop.solver.line import line_of
+from psmp.studies.flowshop.solver.params import METHOD
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
 from tests.places import ROOT
 from tests.studies.flowshop.flowshops import random_shop, random_times, sequences, shop_of, solved, value_by_lp
 
-METHOD = "psmp.studies.flowshop.solver.method"
 RIGID = {"storage": "zero-wait", "places": {}, "storage_after": {}, "parallel": {}}
 
 
 def taillard(name, storage):
     return build_problem(STUDY.from_text(CASES[name].text, name) | {"storage": storage}, name)
+
+
+def skip_python_search(monkeypatch):
+    monkeypatch.setattr("psmp.studies.flowshop.solver.method.METHOD", METHOD._replace(most_sequences_in_python=0.5))
 
 
 def assert_optimal(shop):
@@ -41,7 +45,7 @@ def test_no_order_beats_an_optimal_one_whatever_the_rules(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_tour_alone_is_exact_with_zero_wait(seed, monkeypatch):
-    monkeypatch.setattr(f"{METHOD}.ORDERS_FOR_PYTHON", 0.5)
+    skip_python_search(monkeypatch)
     monkeypatch.setattr("psmp.studies.flowshop.solver.general_search.search_any", None)
     assert_optimal(random_shop(seed, **RIGID))
 
@@ -50,7 +54,7 @@ def test_the_tour_alone_is_exact_with_zero_wait(seed, monkeypatch):
 def test_the_compiled_search_agrees_with_python(seed, monkeypatch):
     shop = random_shop(seed, batches=6)
     expected = solved(shop)
-    monkeypatch.setattr(f"{METHOD}.ORDERS_FOR_PYTHON", 0.5)
+    skip_python_search(monkeypatch)
     result = solved(shop)
     assert (result.status, result.objective) == ("optimal", pytest.approx(expected.objective))
 
@@ -61,8 +65,8 @@ def test_the_proof_on_a_plain_line_finds_the_optimum_unaided(seed, monkeypatch):
     times = {f"P{at}": {"times": [random.randint(0, 30) for _ in range(4)], "batches": 1 + (not at)} for at in range(6)}
     shop = shop_of(times, storage_after={f"S{at}": random.choice(POLICIES[:2]) for at in (1, 2, 3)})
     expected = solved(shop)
-    monkeypatch.setattr(f"{METHOD}.ORDERS_FOR_PYTHON", 0.5)
-    monkeypatch.setattr("psmp.studies.flowshop.solver.kernel.entry.improve", lambda *_: None)
+    skip_python_search(monkeypatch)
+    monkeypatch.setattr("psmp.studies.flowshop.solver.plain_search._GreedyWorker.hand_in", lambda _: None)
     result = solved(shop)
     assert (result.status, result.objective) == ("optimal", expected.objective)
 
@@ -135,5 +139,5 @@ def test_the_examples_need_no_numba():
 def test_a_beam_as_wide_as_all_orders_is_exact():
     times = np.random.default_rng(1).integers(1, 1000, (6, 4))
     shop = shop_of({f"P{at}": row.tolist() for at, row in enumerate(times)}, storage="none")
-    order = beam_order(times, [False, True, True, True], np.arange(6), 720, lambda: True)
+    order = beam_sequence(times, [False, True, True, True], np.arange(6), 720, lambda: True)
     assert value_by_lp(shop, [f"P{at}" for at in order]) == solved(shop).objective

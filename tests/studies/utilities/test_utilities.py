@@ -13,13 +13,13 @@ from psmp.studies.study import Options
 from psmp.studies.utilities import STUDY
 from psmp.studies.utilities.answer import Starts
 from psmp.studies.utilities.check import check
-from psmp.studies.utilities.solver import engine
-from psmp.studies.utilities.solver.demands import Demands
-from psmp.studies.utilities.solver.kernel.arrays import DEPTH, NEVER, fresh_state
+from psmp.studies.utilities.solver import runner
+from psmp.studies.utilities.solver.kernel.arrays import NO_COST_YET, new_state
 from psmp.studies.utilities.solver.kernel.tree import branch
-from psmp.studies.utilities.solver.layout import Layout
-from psmp.studies.utilities.solver.search import Search
-from psmp.studies.validation import build_problem
+from psmp.studies.utilities.solver.params import TURNS
+from psmp.studies.utilities.solver.profiles import Profiles
+from psmp.studies.utilities.solver.scaled import ScaledProblem
+from psmp.studies.utilities.solver.search import StartTimeSearch
 
 
 def train(*modules, **keys):
@@ -28,7 +28,7 @@ def train(*modules, **keys):
 
 def plant(*trains, cycle=10, steam=None, **keys):
     data = {"kind": "utilities", "cycle": cycle, "utilities": {"steam": steam or {}}}
-    return build_problem(STUDY, data | {"trains": dict(zip("ABCDEFGH", trains, strict=False))} | keys, "test")
+    return STUDY.build(data | {"trains": dict(zip("ABCDEFGH", trains, strict=False))} | keys, "test")
 
 
 def solved(problem, method="auto", work=2, **options):
@@ -59,19 +59,21 @@ def with_every_rule(seed, count, cycle):
 
 @pytest.mark.parametrize(("in_order", "expected"), [(False, 7), (True, 5)])
 def test_the_tree_holds_the_seven_schedules_of_the_thesis(in_order, expected):
-    layout = Layout(Demands(plant(train((6, 1)), train((2.6, 1), (4, 2)), train((3, 1))), [], {}), as_thesis=True)
-    plan, seen = layout.plan()._replace(in_order=in_order), []
-    state = fresh_state(plan, 1)
-    while branch(plan, state, 10**9) or state.counters[DEPTH]:
-        seen.append(tuple(float(start * layout.demands.tick) for start in state.best_starts.tolist()))
-        state.to_beat[0] = NEVER
+    scaled = ScaledProblem(plant(train((6, 1)), train((2.6, 1), (4, 2)), train((3, 1))), [], {})
+    arrays = Profiles(scaled, is_classic=True).arrays()._replace(is_classic=in_order)
+    state, seen = new_state(arrays, 1), []
+    branch.in_python(arrays, state, 10**9)
+    while state.depth[0]:
+        seen.append(tuple(float(start * scaled.tick) for start in state.best_starts.tolist()))
+        state.cutoff[0] = NO_COST_YET
+        branch.in_python(arrays, state, 10**9)
     schedules = [(0, 6, 8.6), (0, 6, 2.6), (0, 3.4, 6), (0, 3.4, 0), (0, 6, 6), (0, 9, 6), (0, 6.4, 6)]
     assert sorted(seen) == sorted(schedules[:expected])
 
 
 @pytest.mark.parametrize("seed", range(36))
 def test_the_tree_alone_agrees_with_trying_every_whole_start(seed, monkeypatch):
-    monkeypatch.setattr(Search, "_cool", lambda *_: None)
+    monkeypatch.setattr(StartTimeSearch, "_cool", lambda *_: None)
     count, cycle = (3, 5) if seed % 9 else (4, 4)
     problem = with_every_rule(seed, count, cycle)
     grid = (dict(zip(problem.trains, starts, strict=True)) for starts in product(range(cycle), repeat=count))
@@ -97,8 +99,8 @@ def test_the_faster_search_can_miss_and_never_claims_the_optimum():
 
 def test_compiling_changes_nothing_and_a_search_cut_short_is_not_optimal(monkeypatch):
     plain = solved(draw(1, 12))
-    monkeypatch.setattr(engine, "STEPS_UNCOMPILED", 0)
-    monkeypatch.setattr(engine, "SLICE", engine.SLICE_UNCOMPILED)
+    compiled_at_once = TURNS._replace(most_steps_in_python=0, steps_per_call=TURNS.steps_per_call_in_python)
+    monkeypatch.setattr(runner, "TURNS", compiled_at_once)
     assert solved(draw(1, 12)).answer == plain.answer
     longer = solved(draw(1, 12), work=100)
     assert longer.status == "feasible" and longer.bound < longer.objective < plain.objective
@@ -107,8 +109,8 @@ def test_compiling_changes_nothing_and_a_search_cut_short_is_not_optimal(monkeyp
 
 def test_a_large_plant_is_compiled_before_it_is_annealed_and_can_be_cancelled_meanwhile(monkeypatch):
     budget = Budget(work_limit=2)
-    monkeypatch.setattr(engine.Engine, "_compile", lambda *_: budget.cancel.set())
-    monkeypatch.setattr(engine.anneal, "anneal", lambda *_: pytest.fail("a move that cannot be cut short"))
+    monkeypatch.setattr("psmp.solver.compiled.loading.load", lambda *_: budget.cancel.set())
+    monkeypatch.setattr(runner.anneal, "in_python", lambda *_: pytest.fail("a move that cannot be cut short"))
     problem = plant(*[train(*[(1, (at * step) % 7 + step) for at in range(30)]) for step in range(1, 7)], cycle=100)
     assert solve(STUDY, problem, Options(), budget).status == "feasible" and budget.cancel.is_set()
 
@@ -162,7 +164,7 @@ def test_no_answer_names_the_rules_that_clash(problem, cause):
 
 def test_a_search_that_gives_up_names_the_rule_in_its_way():
     data = draw(1, 12).as_data() | {"utilities": {"steam": {"limit": 192.5}}}
-    result = solved(build_problem(STUDY, data, "test"), work=1)
+    result = solved(STUDY.build(data, "test"), work=1)
     assert result.status == "not_found" and "limit of 192.5 on steam" in result.diagnosis
 
 

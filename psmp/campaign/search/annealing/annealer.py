@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.bounds.steady_plan import SteadyPlan
 from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.annealing.chain import Chain
 from psmp.campaign.search.annealing.chain_arrays import new_state
@@ -20,7 +20,7 @@ from psmp.campaign.search.annealing.rounds import Rounds
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.solver.compiled.loading import load
 from psmp.solver.compiled.records import zeros
-from psmp.solver.cores import core_count, thread_pool  # noqa: F401  # ALIAS core_count
+from psmp.solver.cores import thread_pool
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ LAST_START = BUDGETING.annealing_share - BUDGETING.least_cooling_share
 
 
 def anneal(
-    incumbent: Incumbent, plan: Plan, start: PlantTiming, seed: int, may_compile: bool, before_loading: float
+    incumbent: Incumbent, plan: SteadyPlan, start: PlantTiming, seed: int, may_compile: bool, before_loading: float
 ) -> None:
     """Search until the budget is spent, and give the incumbent what is found.
 
@@ -40,10 +40,10 @@ def anneal(
         rounds = Rounds(incumbent, PlantArrays(incumbent.scaled, incumbent.fixed), threads)
         empty = new_state(rounds.plant, rounds.mix.kind_table, [()] * len(incumbent.fixed), window_count=1, seed=1)
         idle_call = (empty, zeros(StepParams, 0), np.zeros(0))
-        if not load({kernel.anneal: idle_call}, incumbent.allowance.budget, before_loading, may_compile=may_compile):
+        if not load({kernel.anneal: idle_call}, incumbent.budget, before_loading, may_compile=may_compile):
             return
         if not incumbent.pool.best():
-            incumbent.allowance.spare_a_moment(before_loading)
+            incumbent.discount_loading(before_loading)
         _Annealer(rounds, ChainMaker(rounds.plant, rounds.mix.kind_table, plan, seed)).run(start)
         rounds.fill_pool()
 
@@ -55,23 +55,23 @@ class _Annealer:
         self.rounds = rounds
         self.maker = maker
         self.incumbent = rounds.incumbent
-        self.allowance = rounds.allowance
+        self.budget = rounds.budget
         self.scale = CostScale(runs=maker.cycles * maker.runs_per_cycle)
         """The sizes of the costs in the chain that last led."""
         self.cycle_factor = 1.0
         """This factor on the first guesses' cycles grows when coolings turn out to lack a cycle."""
 
     def run(self, start: PlantTiming) -> None:
-        incumbent, allowance = self.incumbent, self.allowance
+        incumbent, budget = self.incumbent, self.budget
         self._find_any_schedule(start)
         self.rounds.is_proving = True
         if start and incumbent.goes_on():
-            half_way = (allowance.spent + BUDGETING.annealing_share) / 2
+            half_way = (budget.share_spent + BUDGETING.annealing_share) / 2
             self._cool(incumbent.pool.best() or start, until=half_way, first_progress=BUDGETING.warm_start)
         starts_cold = False
         while incumbent.goes_on(LAST_START):
-            left = BUDGETING.annealing_share - allowance.spent
-            until = allowance.spent + left / self._coolings_in(left)
+            left = BUDGETING.annealing_share - budget.share_spent
+            until = budget.share_spent + left / self._coolings_in(left)
             self._cool({}, until, first_progress=BUDGETING.cold_start if starts_cold else HOT_START)
             # Heat merges lots that are worth keeping apart for their stock's sake. So every other start is cold.
             starts_cold = not starts_cold and self.scale.priced > 0
@@ -98,8 +98,8 @@ class _Annealer:
             start = {}
             patience = int(patience * BUDGETING.patience_growth)
             factors = [2 ** maker.random.uniform(*BUDGETING.cycle_doublings) for _ in chains]
-            if self._seeks_first_schedule(gentle_until) and self.allowance.spent > gentle_from:
-                until = min(self.allowance.spent + BUDGETING.gentle_share, BUDGETING.annealing_share)
+            if self._seeks_first_schedule(gentle_until) and self.budget.share_spent > gentle_from:
+                until = min(self.budget.share_spent + BUDGETING.gentle_share, BUDGETING.annealing_share)
                 self._cool({}, until, first_progress=HOT_START)  # a gentler way may get through
 
     def _repair_first_guesses(self, chains: Sequence[Chain], round_count: int) -> None:
@@ -120,14 +120,14 @@ class _Annealer:
             return
         nearest = min(chains, key=lambda chain: chain.violation)
         violation, timing = nearest.violation, nearest.current().timing(incumbent.scaled)
-        incumbent.closest = min(incumbent.closest, (violation, timing), key=lambda pair: pair[0])
+        incumbent.offer_broken(violation, timing)
         if violation < BUDGETING.mendable_violation and self._seeks_first_schedule():
-            self.allowance.work += incumbent.polish(timing, mend=True)
+            self.budget.charge(incumbent.polish(timing, mend=True))
 
     def _cool(self, start: PlantTiming, until: float, first_progress: float) -> None:
         """Cool a new population until a share of the budget is spent. It begins `first_progress` of the way down."""
         rounds, best_before = self.rounds, self.incumbent.best_cost
-        share = max(until - self.allowance.spent, BUDGETING.least_cooling_share / 10)
+        share = max(until - self.budget.share_spent, BUDGETING.least_cooling_share / 10)
         moves = rounds.moves_in(share)
         cycles = self.maker.cycles_for(self.scale, moves, starts_cold=first_progress == BUDGETING.cold_start)
         chains = self.maker.population(start, cycles * self.cycle_factor, self.scale, moves, rounds.cores)
@@ -139,7 +139,7 @@ class _Annealer:
                 break
             if done:
                 self._replace_worst(chains)
-            moves_in_round = rounds.moves_in(end - self.allowance.spent) / (BUDGETING.rounds - done)
+            moves_in_round = rounds.moves_in(end - self.budget.share_spent) / (BUDGETING.rounds - done)
             energies = rounds.play(chains, self._steps_of_round(done, first_progress), moves_in_round)
             chains = [chains[index] for index in sorted(range(len(chains)), key=energies.__getitem__)]
             self.scale = chains[0].scale
@@ -207,6 +207,6 @@ class _Annealer:
         best = min(chains, key=lambda chain: chain.best_cost)
         # After the last cooling, all that is offered is polished anyway.
         if best.best_cost < incumbent.best_cost * ROUNDS.polished_within and incumbent.goes_on(LAST_START):
-            self.allowance.work += incumbent.polish(best.best().timing(incumbent.scaled))
+            self.budget.charge(incumbent.polish(best.best().timing(incumbent.scaled)))
         if abs(best.best_cost - best_before) < BUDGETING.confirming_share * incumbent.best_cost:
             rounds.confirmations += 1

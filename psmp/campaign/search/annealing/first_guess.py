@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.bounds.steady_plan import SteadyPlan
 from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.scaled.constants import INSTANT, REST, UNNOTICED
 from psmp.campaign.scaled.phases import RunSequence
@@ -37,7 +37,7 @@ class _Cumulated(NamedTuple):
     """The time, weighted by the level."""
 
 
-def cycle_count(scaled: ScaledPlant, plan: Plan) -> int:
+def cycle_count(scaled: ScaledPlant, plan: SteadyPlan) -> int:
     """Return enough cycles for most runs to fit their tanks."""
     swings = []  # for each scheme: the greatest share of a tank that it would fill or empty in a single cycle
     for number, stage in enumerate(scaled.stages):
@@ -49,7 +49,7 @@ def cycle_count(scaled: ScaledPlant, plan: Plan) -> int:
     return min(max(ceil(large_swing / FIRST_GUESS.tank_swing), 1), most_cycles)
 
 
-def runs_per_cycle(plan: Plan) -> int:
+def runs_per_cycle(plan: SteadyPlan) -> int:
     """Return how many schemes a plan gives time to, but at least 1."""
     used = set()
     for period in plan.times:
@@ -58,7 +58,7 @@ def runs_per_cycle(plan: Plan) -> int:
     return max(len(used), 1)
 
 
-def _cumulated(stage: ScaledStage, stage_number: int, plan: Plan) -> _Cumulated:
+def _cumulated(stage: ScaledStage, stage_number: int, plan: SteadyPlan) -> _Cumulated:
     times, work = np.zeros((2, len(plan.ends) + 1, len(stage.rates) + 1))
     for period, by_stage in enumerate(plan.times, 1):
         for (scheme, level), time in by_stage[stage_number].items():
@@ -68,7 +68,7 @@ def _cumulated(stage: ScaledStage, stage_number: int, plan: Plan) -> _Cumulated:
 
 
 def cyclic_guess(
-    stage: ScaledStage, stage_number: int, plan: Plan, cycles: int, tour: Sequence[int]
+    stage: ScaledStage, stage_number: int, plan: SteadyPlan, cycles: int, tour: Sequence[int]
 ) -> list[GuessedSegment]:
     """Go round a tour up to so many times. In each cycle, a scheme gets the time that the plan gives it then."""
     planned, uptime = _cumulated(stage, stage_number, plan), stage.uptime

@@ -213,6 +213,8 @@ class PopulationParams(NamedTuple):
 class RoundParams(NamedTuple):
     """How a round shares its work between the chains and the LPs, and how its pace is measured."""
 
+    moves_per_work_unit: int = 1000
+    """A unit of the work limit is so many moves, or one small LP."""
     first_pace: float = 4e5
     """A core is assumed to make so many moves a second, until that has been measured."""
     most_pace_drop: float = 0.8

@@ -3,7 +3,7 @@
 from math import ceil
 from random import Random
 
-from psmp.campaign.bounds.relaxation import Plan
+from psmp.campaign.bounds.steady_plan import SteadyPlan
 from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.annealing.chain import Chain
 from psmp.campaign.search.annealing.chain_arrays import new_state
@@ -26,7 +26,7 @@ SEED_BITS = 63
 class ChainMaker:
     """All of the annealer's seeds are drawn here, in one thread, so that a search can be repeated."""
 
-    def __init__(self, plant: PlantArrays, kind_table: Rows[int], plan: Plan, seed: int) -> None:
+    def __init__(self, plant: PlantArrays, kind_table: Rows[int], plan: SteadyPlan, seed: int) -> None:
         self._plant = plant
         self._kind_table = kind_table
         self._plan = plan

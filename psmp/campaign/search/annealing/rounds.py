@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from psmp.campaign.scaled.timing import PlantTiming
-from psmp.campaign.search.allowance import MOVES_PER_UNIT
 from psmp.campaign.search.annealing.chain import Chain, Snapshot
 from psmp.campaign.search.annealing.kernel.arrays import StepParams
 from psmp.campaign.search.annealing.move_mix import MoveMix
@@ -18,7 +17,7 @@ from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.pool import OFFERED
 from psmp.solver.compiled.records import Rows, rows_of
-from psmp.solver.cores import core_count, cores_to_plan_for, wait_for  # noqa: F401  # ALIAS core_count
+from psmp.solver.cores import cores_to_plan_for, wait_for
 
 CLOCK_RESOLUTION = 1e-4
 """These seconds are added to a round's time, which a coarse clock may give as 0."""
@@ -31,10 +30,10 @@ class Rounds:
 
     def __init__(self, incumbent: Incumbent, plant: PlantArrays, threads: Executor) -> None:
         self.incumbent = incumbent
-        self.allowance = incumbent.allowance
+        self.budget = incumbent.budget
         self.plant = plant
         self.mix = MoveMix(plant)
-        self.cores = cores_to_plan_for(self.allowance.budget)
+        self.cores = cores_to_plan_for(self.budget)
         self.confirmations = 0
         """How many coolings have ended at the cost that was already the best."""
         self.is_proving = incumbent.proof.has_bound
@@ -50,9 +49,9 @@ class Rounds:
 
     def moves_in(self, share: float) -> float:
         """Return how many moves can be made in a share of the whole budget."""
-        if self.allowance.budget.work_limit:
-            return share * self.allowance.budget.work_limit * MOVES_PER_UNIT
-        return share * self.allowance.seconds * self._moves_per_second
+        if self.budget.work_limit:
+            return share * self.budget.work_limit * ROUNDS.moves_per_work_unit
+        return share * (self.budget.time_limit or inf) * self._moves_per_second
 
     def play(self, chains: Sequence[Chain], steps: Sequence[StepParams], moves: float) -> list[float]:
         """Take each chain through the steps, with so many moves in all. Return the chains' energies."""
@@ -63,7 +62,7 @@ class Rounds:
         self._wait_for([solving, *advancing])
         self.mix.learn([chain.state.tallies for chain in chains])
         moves_made = len(chains) * int((table["updates"] * table["moves_per_update"]).sum())
-        self.allowance.work += moves_made / MOVES_PER_UNIT + solving.result()
+        self.budget.charge(moves_made / ROUNDS.moves_per_work_unit + solving.result())
         self._note_pace(moves_made / (1 - proof_share) / (monotonic() - began + CLOCK_RESOLUTION))
         self._take_best(min(chains, key=lambda chain: chain.best_cost))
         self.incumbent.report()
@@ -86,12 +85,12 @@ class Rounds:
         waiting, self._waiting = self._waiting, []
         for snapshot in waiting:
             self.incumbent.pool.add(snapshot.timing(self.incumbent.scaled))
-            if self.allowance.is_interrupted():
+            if self.budget.should_stop():
                 break
 
     def _wait_for(self, tasks: Sequence[Future[Any]]) -> None:
         def watch() -> None:
-            self.plant.stop[0] = self.allowance.is_interrupted()
+            self.plant.stop[0] = self.budget.should_stop()
             self.incumbent.report()
 
         try:
@@ -110,7 +109,7 @@ class Rounds:
         incumbent = self.incumbent
         is_close = chain.best_cost < incumbent.best_cost * ROUNDS.polished_within
         if is_close and self.harvest(chain) and incumbent.gap < ROUNDS.nearly_proved_gap:
-            self.allowance.work += incumbent.polish(chain.best().timing(incumbent.scaled))
+            self.budget.charge(incumbent.polish(chain.best().timing(incumbent.scaled)))
 
     def _proof_share(self) -> float:
         """Return the share of a round that goes to the bound and the proof."""
@@ -128,7 +127,7 @@ class Rounds:
     def _near_misses(self, chains: Sequence[Chain]) -> list[PlantTiming]:
         """Return schedules that would be the best but for limits that they only just violate; each sequence once."""
         incumbent = self.incumbent
-        if self._mending_work >= ROUNDS.mending_share * self.allowance.work:
+        if self._mending_work >= ROUNDS.mending_share * self.budget.work_done:
             return []
         misses: list[PlantTiming] = []
         for chain in chains:
@@ -155,14 +154,14 @@ class Rounds:
         self._proof_credit += moves
         proving_work = 0.0
         while self._proof_credit > 0:
-            if incumbent.proof.is_over or incumbent.is_settled or self.allowance.is_interrupted():
+            if incumbent.proof.is_over or incumbent.is_settled or self.budget.should_stop():
                 break
             began = monotonic()
             work = incumbent.step_proof()
-            if self.allowance.is_timed:
-                self._proof_credit -= (monotonic() - began) * self._moves_per_second / self.cores
+            if self.budget.is_paced_by_work:
+                self._proof_credit -= work * ROUNDS.moves_per_work_unit
             else:
-                self._proof_credit -= work * MOVES_PER_UNIT
+                self._proof_credit -= (monotonic() - began) * self._moves_per_second / self.cores
             proving_work += work
         return mending_work + proving_work
 

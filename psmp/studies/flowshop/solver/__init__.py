@@ -1,1 +1,1 @@
-"""The search for the best order. `method.py` leads."""
+"""The search for a flow shop's best sequence of batches. `method.py` chooses among the searches."""

@@ -1,76 +1,95 @@
-"""What no order can beat."""
+"""Lower bounds, which no sequence can beat. A *head* is the time before a stage, and a *tail* the time after it."""
 
 from math import ceil
 
 from psmp.studies.flowshop.solver.line import NOTHING, UNLIMITED, ZERO_WAIT, Line
 
+ABSOLUTE_ROUNDING, RELATIVE_ROUNDING = 1e-6, 1e-12
+"""A bound that is only so far above a whole number of ticks may be there by rounding."""
+
 
 def lower_bound(line: Line) -> float:
-    recipes = [line.times[at : at + line.stages] for at in range(0, len(line.times), line.stages)]
-    cycles = 1 if line.wants_cycle else line.repeats
-    counts = [cycles * entries * run for entries, run in zip(line.entries, line.run, strict=True)]
-    heads, tails = (least_heads(line), least_tails(line)) if not line.wants_cycle else ([0.0] * line.stages,) * 2
-    bounds = [0.0 if line.wants_cycle else max(map(sum, recipes))]
+    """Return the best of the bounds from single stages, from pairs of stages, and from single-product campaigns."""
+    recipes = line.recipes
+    if line.wants_cycle:
+        cycles, shortest_recipe, longest_recipe = 1, 0.0, 0.0
+        heads = tails = [0.0] * line.stages
+    else:
+        cycles, shortest_recipe, longest_recipe = line.repeats, min(map(sum, recipes)), max(map(sum, recipes))
+        heads, tails = least_heads(line), least_tails(line)
+    batches = [cycles * entries * run for entries, run in zip(line.entries, line.run, strict=True)]
+    campaigns = sum(_least_campaign_span(line, recipe, run) for recipe, run in zip(recipes, line.run, strict=True))
+    bounds = [longest_recipe, campaigns + shortest_recipe]
     for stage in range(line.stages):
-        work = sum(count * recipe[stage] for count, recipe in zip(counts, recipes, strict=True))
-        bounds.append(heads[stage] + (work + _cleaning(line, stage, counts, cycles)) / line.units[stage] + tails[stage])
+        work = sum(count * recipe[stage] for count, recipe in zip(batches, recipes, strict=True))
+        load = (work + _least_cleaning(line, stage, batches, cycles)) / line.units[stage]
+        bounds.append(heads[stage] + load + tails[stage])
         if line.places[stage] in (0, ZERO_WAIT) and line.units[stage] == line.units[stage + 1] == 1:
-            bounds.append(heads[stage] + _lockstep(line, stage, counts) + tails[stage + 1])
-    campaigns = sum(_campaign(line, recipe, run) for recipe, run in zip(recipes, line.run, strict=True))
-    return rounded_up(line, max(*bounds, campaigns + (0.0 if line.wants_cycle else min(map(sum, recipes)))))
+            bounds.append(heads[stage] + _least_time_in_lockstep(line, stage, batches) + tails[stage + 1])
+    return rounded_up(line, max(bounds))
 
 
 def rounded_up(line: Line, bound: float) -> float:
-    return float(ceil(bound - 1e-6 - 1e-12 * bound)) if line.least_gain == 1 else bound
+    """Round a bound up to whole ticks, if every sequence's objective is whole."""
+    return float(ceil(bound - ABSOLUTE_ROUNDING - RELATIVE_ROUNDING * bound)) if line.has_whole_values else bound
 
 
 def least_heads(line: Line) -> list[float]:
-    """By stage: how soon any batch can reach it."""
-    recipes = range(0, len(line.times), line.stages)
-    return [min(sum(line.times[at : at + stage]) for at in recipes) for stage in range(line.stages)]
+    """Return how soon any batch can reach each stage."""
+    recipes = line.recipes
+    return [min(sum(recipe[:stage]) for recipe in recipes) for stage in range(line.stages)]
 
 
 def least_tails(line: Line) -> list[float]:
+    """Return how soon any batch can be done after it leaves each stage."""
     return least_heads(line._replace(times=line.times[::-1]))[::-1]
 
 
-def least_cleanups(line: Line, stage: int, after_itself: bool) -> list[float]:
-    """By product: the shortest clean-up before a batch of it."""
+def least_cleanups(line: Line, stage: int, may_follow_itself: bool) -> list[float]:
+    """Return the shortest clean-up before a batch of each product."""
     first, count = line.cleanup_from[stage], line.products
     if first == NOTHING:
         return [0.0] * count
-    after_itself |= count == 1
-    return [
-        min(line.cleanup[first + before * count + after] for before in range(count) if after_itself or before != after)
-        for after in range(count)
-    ]
+    least = []
+    for after in range(count):
+        predecessors = [before for before in range(count) if before != after or may_follow_itself or count == 1]
+        least.append(min(line.cleanup[first + before * count + after] for before in predecessors))
+    return least
 
 
-def _cleaning(line: Line, stage: int, counts: list[int], cycles: int) -> float:
+def _least_cleaning(line: Line, stage: int, batches: list[int], cycles: int) -> float:
     """A single unit changes to each product at least once a cycle. A unit's very first batch needs no clean-up."""
     units = line.units[stage]
-    usual, changing = least_cleanups(line, stage, True), least_cleanups(line, stage, units > 1)
-    total = sum(cycles * a + (count - cycles) * b for a, b, count in zip(changing, usual, counts, strict=True))
-    return total if line.wants_cycle else max(total - units * max(changing), 0.0)
+    any_cleanups = least_cleanups(line, stage, may_follow_itself=True)
+    changes = least_cleanups(line, stage, may_follow_itself=units > 1)
+    total = sum(
+        cycles * change + (count - cycles) * cleanup
+        for change, cleanup, count in zip(changes, any_cleanups, batches, strict=True)
+    )
+    return total if line.wants_cycle else max(total - units * max(changes), 0.0)
 
 
-def _campaign(line: Line, recipe: list[float], batches: int) -> float:
-    """From the start of its first batch to that of its last: a slow stage sets the pace once the line has filled up."""
-    span, later = 0.0, batches - 1
+def _least_campaign_span(line: Line, recipe: list[float], batches: int) -> float:
+    """Return the time between a campaign's first and last start. A slow stage sets the pace once the line is full."""
+    span = 0.0
+    held_back = batches - 1  # so many batches must have passed the stage before the last one can start
     for time, units, places in zip(recipe, line.units, line.places, strict=True):
-        span = max(span, later // units * time)
+        span = max(span, held_back // units * time)
         if places == UNLIMITED:
             break
-        later -= 0 if places == ZERO_WAIT else units + places
+        if places != ZERO_WAIT:
+            held_back -= units + places
     return span
 
 
-def _lockstep(line: Line, stage: int, counts: list[int]) -> float:
-    """With no storage between them, two stages move on together. At best, they pair their times by rank."""
-    first, second = (
-        sorted(time for time, count in zip(line.times[at :: line.stages], counts, strict=True) for _ in range(count))
-        for at in (stage, stage + 1)
-    )
+def _least_time_in_lockstep(line: Line, stage: int, batches: list[int]) -> float:
+    """With no storage between them, a stage and the next move on together. At best, they pair their times by rank."""
+
+    def sorted_times(stage: int) -> list[float]:
+        times = line.times[stage :: line.stages]
+        return sorted(time for time, count in zip(times, batches, strict=True) for _ in range(count))
+
+    first, second = sorted_times(stage), sorted_times(stage + 1)
     paired = float(sum(map(max, first, second)))
     if line.wants_cycle:
         return paired

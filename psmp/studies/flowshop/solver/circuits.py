@@ -1,29 +1,31 @@
-"""Tools for tours: picking arcs, finding and joining sub-cycles, and walking the result."""
+"""Tools for tours: picking arcs, finding and joining sub-cycles, and walking the result. Arcs are by tail and head."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psmp.studies.flowshop.slacks import Floats
+from psmp.solver.compiled.records import Floats, Ints
+from psmp.studies.flowshop.solver.params import TOUR
 
-Counts = NDArray[np.int_]
 Mask = NDArray[np.bool_]
-BALANCINGS = 40
+LEAST_EXPONENT = -50
+"""A smaller exponent would only slow the arithmetic down."""
+NEARLY_ONE = 0.999
 
 
-def rough_prices(costs: Floats, visits: Counts) -> Floats:
-    """Near the assignment's reduced costs, by Sinkhorn's balancing of rows and columns with ever sharper minima."""
+def rough_prices(costs: Floats, visits: Ints) -> Floats:
+    """Estimate the assignment's reduced costs, by Sinkhorn's balancing of rows and columns with ever sharper minima."""
     prices: Floats = costs - costs.min(axis=1, keepdims=True)
-    spread = float(np.median(prices[np.isfinite(prices)])) or 1.0
-    for softness in spread * np.geomspace(0.3, 0.01, BALANCINGS):
-        for _ in range(2):
+    typical = float(np.median(prices[np.isfinite(prices)])) or 1.0
+    for softness in typical * np.geomspace(*TOUR.softness, TOUR.balancings):
+        for _ in range(2):  # the rows, and after transposing the columns
             prices = prices - prices.min(axis=1, keepdims=True)
-            shares = np.exp(np.maximum(-prices / softness, -50), dtype=np.float32).sum(axis=1) / visits
+            shares = np.exp(np.maximum(-prices / softness, LEAST_EXPONENT), dtype=np.float32).sum(axis=1) / visits
             prices = (prices + softness * np.log(shares)[:, None]).T
     return prices
 
 
 def cheapest_arcs(prices: Floats, count: int) -> Mask:
-    """So many from each node, and so many to it."""
+    """Return so many of the cheapest arcs from each node, and so many to it."""
     arcs = np.zeros(prices.shape, bool)
     for axis in (0, 1):
         cheapest = np.argsort(prices, axis, kind="stable").take(range(min(count, len(prices))), axis)
@@ -31,50 +33,53 @@ def cheapest_arcs(prices: Floats, count: int) -> Mask:
     return arcs
 
 
-def islands(arcs: Mask) -> list[Mask]:
-    """The sets of nodes that hang together."""
-    linked, unseen, found = arcs | arcs.T, np.ones(len(arcs), bool), []
+def components(arcs: Mask) -> list[Mask]:
+    """Return the sets of nodes that the arcs connect."""
+    linked, unseen = arcs | arcs.T, np.ones(len(arcs), bool)
+    found = []
     while unseen.any():
-        inside = edge = np.arange(len(arcs)) == unseen.argmax()
-        while edge.any():
-            edge = linked[edge].any(axis=0) & ~inside
-            inside = inside | edge
+        inside = frontier = np.arange(len(arcs)) == unseen.argmax()
+        while frontier.any():
+            frontier = linked[frontier].any(axis=0) & ~inside
+            inside = inside | frontier
         found.append(inside)
         unseen &= ~inside
     return found
 
 
-def weak_sets(flows: Floats) -> list[Mask]:
-    """Some of the sets of nodes that less than one whole tour leaves."""
-    for least in (1e-6, 0.26, 0.34, 0.51, 0.99):
-        parts = islands(flows + flows.T > least)
-        if weak := [part for part in parts if len(parts) > 1 and flows[part][:, ~part].sum() < 0.999]:
-            return weak
+def violated_cuts(flows: Floats) -> list[Mask]:
+    """Return some of the sets of nodes that less than one whole tour leaves."""
+    for threshold in TOUR.flow_thresholds:
+        parts = components(flows + flows.T > threshold)
+        violated = [part for part in parts if flows[part][:, ~part].sum() < NEARLY_ONE]
+        if len(parts) > 1 and violated:
+            return violated
     return []
 
 
-def joined(counts: Counts, costs: Floats) -> Counts:
-    """Karp's patching: two arcs of different sub-cycles swap their heads, where that costs least."""
-    counts, parts = counts.copy(), islands(counts > 0)
-    owner = np.argmax(parts, axis=0)
-    for _ in parts[1:]:
-        tails, heads = np.nonzero(counts)
-        crossed = costs[tails][:, heads] - costs[tails, heads]
-        extra = np.where(owner[tails][:, None] == owner[tails], np.inf, crossed + crossed.T)
-        pair = list(np.unravel_index(extra.argmin(), extra.shape))
-        counts[tails[pair], heads[pair]] -= 1
-        counts[tails[pair], heads[pair[::-1]]] += 1
-        owner[owner == owner[tails[pair[0]]]] = owner[tails[pair[1]]]
-    return counts
+def patched(uses: Ints, costs: Floats) -> Ints:
+    """Join sub-cycles by Karp's patching: two arcs of different ones swap their heads, where that costs least."""
+    uses, cycles = uses.copy(), components(uses > 0)
+    cycle_of = np.argmax(cycles, axis=0)
+    for _ in cycles[1:]:
+        tails, heads = np.nonzero(uses)
+        redirection = costs[tails][:, heads] - costs[tails, heads]
+        is_same_cycle = cycle_of[tails][:, None] == cycle_of[tails]
+        extra_cost = np.where(is_same_cycle, np.inf, redirection + redirection.T)
+        one, other = np.unravel_index(extra_cost.argmin(), extra_cost.shape)
+        uses[tails[[one, other]], heads[[one, other]]] -= 1
+        uses[tails[[one, other]], heads[[other, one]]] += 1
+        cycle_of[cycle_of == cycle_of[tails[one]]] = cycle_of[tails[other]]
+    return uses
 
 
-def circuit(counts: Counts) -> list[int]:
-    """A closed walk that uses each arc as often as it is counted, and ends at the last node, by Hierholzer's method."""
-    onward = [np.repeat(np.arange(len(counts)), row).tolist() for row in counts]
-    path, walk = [len(counts) - 1], []
+def euler_circuit(uses: Ints) -> list[int]:
+    """Return a closed walk that uses each arc so many times and ends at the last node, by Hierholzer's method."""
+    unused_heads = [np.repeat(np.arange(len(uses)), row).tolist() for row in uses]
+    path, backwards = [len(uses) - 1], []
     while path:
-        if onward[path[-1]]:
-            path.append(onward[path[-1]].pop())
+        if unused_heads[path[-1]]:
+            path.append(unused_heads[path[-1]].pop())
         else:
-            walk.append(path.pop())
-    return walk[-2::-1]
+            backwards.append(path.pop())
+    return backwards[-2::-1]

@@ -1,68 +1,91 @@
-"""The compiled search on any line."""
+"""The compiled search for any line: simulated annealing, with branch and bound beside it."""
 
 from random import Random
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from psmp.studies.flowshop.solver.branching import DONE, tree_for
-from psmp.studies.flowshop.solver.findings import Findings
-from psmp.studies.flowshop.solver.kernel.annealing import Chain
-from psmp.studies.flowshop.solver.kernel.basics import MODULUS
+from psmp.solver.compiled.kernel import Kernel
+from psmp.solver.compiled.park_miller import MODULUS, new_generator
+from psmp.solver.compiled.records import zeros
+from psmp.studies.flowshop.solver.branching import Tree, branch, new_tree
+from psmp.studies.flowshop.solver.incumbent import Incumbent
+from psmp.studies.flowshop.solver.kernel.annealing import Chain, Objectives, anneal
 from psmp.studies.flowshop.solver.line import Line
-from psmp.studies.flowshop.solver.timing import board_for
-from psmp.studies.flowshop.solver.workers import thread_count, work
+from psmp.studies.flowshop.solver.params import ANNEALING
+from psmp.studies.flowshop.solver.timing import Timetable, empty_timetable
+from psmp.studies.flowshop.solver.workers import run_workers, thread_count
 
-HOT, COLD = 0.15, 0.015  # times the mean time of an operation
-STEPS_PER_COOLING = 300  # times the square of the entries and the steps of an order: with more, begin anew
-
-
-def search_any(findings: Findings, seed: int, before_loading: float, may_prove: bool) -> None:
-    line, random = _as_arrays(findings.line), Random(seed)
-    searchers = [_Annealer(findings, line, random) for _ in range(thread_count(findings))]
-    work(findings, searchers, _Brancher(findings, line) if may_prove else None, before_loading)
+Lists = TypeVar("Lists", Line, Timetable, Tree)
+ABOVE_ZERO = 1e-9
 
 
-def _as_arrays(lists: Any) -> Any:
-    return lists._make(np.array(field) if isinstance(field, list) else field for field in lists)
+def search_any(incumbent: Incumbent, seed: int, before_loading: float, may_prove: bool) -> None:
+    line, random = as_arrays(incumbent.line), Random(seed)
+    searchers = [_AnnealingWorker(incumbent, line, random) for _ in range(thread_count(incumbent.budget))]
+    run_workers(incumbent, searchers, _BranchingWorker(incumbent, line) if may_prove else None, before_loading)
 
 
-class _Annealer:
-    kernel = "anneal"
+def as_arrays(lists: Lists) -> Lists:
+    """Return a named tuple with arrays in place of its lists, which is how compiled code takes it."""
+    fields: list[Any] = [np.array(field) if isinstance(field, list) else field for field in lists]
+    return type(lists)(*fields)
 
-    def __init__(self, findings: Findings, line: Line, random: Random) -> None:
-        self.findings, self.line, self.board = findings, line, _as_arrays(board_for(line))
-        order, seed = np.array(findings.order), np.array([random.randrange(1, MODULUS)])
-        self.chain = Chain(np.full(2, findings.best), order, order.copy(), order.copy(), seed)
-        self.scale = float(line.times.mean() or line.cleanup.mean()) * (1 if line.wants_cycle else line.repeats)
-        self.cooling = STEPS_PER_COOLING * len(findings.order) ** 2 * len(self.board.start)
-        self.begun = findings.spent
+
+class _AnnealingWorker:
+    kernel: Kernel[...] = anneal
+
+    def __init__(self, incumbent: Incumbent, line: Line, random: Random) -> None:
+        self.incumbent = incumbent
+        self.line = line
+        self.table = as_arrays(empty_timetable(line))
+        self.chain = Chain(
+            objectives=zeros(Objectives, 1, current=incumbent.objective, best=incumbent.objective),
+            current=np.array(incumbent.sequence),
+            trial=np.array(incumbent.sequence),
+            best=np.array(incumbent.sequence),
+            random=new_generator(random.randrange(1, MODULUS)),
+        )
+        cycles = 1 if line.wants_cycle else line.repeats
+        self._temperature_unit = float(line.times.mean() or line.cleanup.mean()) * cycles
+        self._steps_per_cooling = ANNEALING.steps_per_cooling * len(incumbent.sequence) ** 2 * len(self.table.start)
+        self._spent_before = incumbent.budget.share_spent
 
     def arguments(self) -> tuple[Any, ...]:
-        progress = (self.findings.spent - self.begun) / max(1 - self.begun, 1e-9)
-        if self.board.steps[0] / max(progress, 1e-9) > self.cooling:
-            progress = self.board.steps[0] / self.cooling % 1
-        return self.line, self.board, self.chain, self.scale * HOT * (COLD / HOT) ** min(progress, 1.0)
+        first, last = ANNEALING.first_temperature, ANNEALING.last_temperature
+        temperature = self._temperature_unit * first * (last / first) ** self._progress()
+        return self.line, self.table, self.chain, temperature
 
-    def trade(self) -> None:
-        self.findings.take(self.chain.best.tolist(), float(self.chain.values[1]))
+    def _progress(self) -> float:
+        """Return how far the present cooling has got. There is only one, unless the budget has room for more."""
+        spent = self.incumbent.budget.share_spent - self._spent_before
+        progress = spent / max(1 - self._spent_before, ABOVE_ZERO)
+        steps_made = int(self.table.steps[0])
+        if steps_made / max(progress, ABOVE_ZERO) > self._steps_per_cooling:
+            return steps_made / self._steps_per_cooling % 1
+        return min(progress, 1.0)
+
+    def hand_in(self) -> None:
+        self.incumbent.offer(self.chain.best.tolist(), float(self.chain.objectives[0].best))
 
 
-class _Brancher:
-    kernel = "branch"
+class _BranchingWorker:
+    kernel: Kernel[...] = branch
 
-    def __init__(self, findings: Findings, line: Line) -> None:
-        self.findings, self.line, self.board = findings, line, _as_arrays(board_for(line))
-        self.tree = _as_arrays(tree_for(findings.line, findings.order, findings.best))
+    def __init__(self, incumbent: Incumbent, line: Line) -> None:
+        self.incumbent = incumbent
+        self.line = line
+        self.table = as_arrays(empty_timetable(line))
+        self.tree = as_arrays(new_tree(incumbent.line, incumbent.sequence, incumbent.objective))
 
-    def wants(self, turn: int) -> bool:
-        self.tree.best[0] = self.findings.best
+    def prepare(self, round_number: int) -> bool:
+        self.tree.best_objective[0] = self.incumbent.objective
         return True
 
     def arguments(self) -> tuple[Any, ...]:
-        return self.line, self.board, self.tree
+        return self.line, self.table, self.tree
 
-    def trade(self) -> None:
-        self.findings.take(self.tree.best_order.tolist(), float(self.tree.best[0]))
-        if self.tree.level[0] == DONE:
-            self.findings.raise_bound(self.findings.best)
+    def hand_in(self) -> None:
+        self.incumbent.offer(self.tree.best_sequence.tolist(), float(self.tree.best_objective[0]))
+        if self.tree.is_finished:
+            self.incumbent.declare_optimal()

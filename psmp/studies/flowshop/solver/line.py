@@ -1,4 +1,8 @@
-"""A flow shop as flat lists of numbers, which Python and the compiled search can both work on."""
+"""A line is a flow shop as flat lists of numbers, which Python and the compiled searches can both work on.
+
+The searches build a *sequence*: a list of products by number. Each *entry* of it is one batch, or with single-product
+campaigns a whole campaign. Times are in *ticks*.
+"""
 
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -7,71 +11,96 @@ from psmp.studies.exact import common_measure, exact
 from psmp.studies.flowshop.problem import FlowShop
 
 UNLIMITED, ZERO_WAIT = -1, -2
+"""These stand in place of a number of storage places."""
 NOTHING = -1
+"""This stands in place of a product, or of a table of clean-up times."""
 MOST_TICKS = 10**10
-FINE_TICKS = 10**7  # in the longest time, where they cannot be whole
+"""Times are whole ticks if the longest then has no more than this."""
+FINE_TICKS = 10**7
+"""Otherwise the longest processing time has so many."""
+RELATIVE_GAIN, MOST_FRACTIONAL_GAIN = 1e-8, 0.1
+"""Where values are not whole, a gain counts from this share of the longest processing time, or from so many ticks."""
 
 Numbers = Any
-"""A list, or the same as an array."""
+"""A list in Python, and the same as an array in compiled code."""
 
 
 class Line(NamedTuple):
-    """An order is a list of products. Each entry is one batch, or a whole single-product campaign."""
+    """A flow shop's data, as the searches read it."""
 
     products: int
     stages: int
     repeats: int
+    """The sequence is made so many times."""
     wants_cycle: bool
+    """The objective is the cycle time, and not the makespan."""
     least_gain: float
-    """An order is better than another by this much, or not at all. It is 1 where all values are whole."""
+    """A sequence is better than another by this much, or not at all. It is 1 where all values are whole."""
     depth: int
-    """How far back the batches go that the next one can depend on."""
+    """A batch's times depend on at most so many batches before it."""
     entries: Numbers
-    """By product: how often it stands in an order."""
+    """How often each product stands in a sequence."""
     run: Numbers
-    """By product: the batches of an entry."""
+    """How many batches an entry of each product has."""
     times: Numbers
-    """In ticks, by product and stage."""
+    """The processing times, by product and stage."""
     units: Numbers
+    """The number of parallel units at each stage."""
     places: Numbers
-    """After each stage."""
+    """The number of storage places after each stage, or UNLIMITED or ZERO_WAIT."""
     cleanup_from: Numbers
-    """By stage: where its table begins in `cleanup`, or NOTHING."""
+    """Where each stage's table begins in `cleanup`, or NOTHING."""
     cleanup: Numbers
+    """The tables of clean-up times, each by the earlier product and the later one."""
+
+    @property
+    def recipes(self) -> list[list[float]]:
+        """Each product's processing times."""
+        return [self.times[first : first + self.stages] for first in range(0, len(self.times), self.stages)]
+
+    @property
+    def has_whole_values(self) -> bool:
+        return self.least_gain == 1
 
     @property
     def is_simple(self) -> bool:
-        """Single units with no clean-up."""
+        """Whether all stages are single units with no clean-up."""
         return set(self.units) == {1} and set(self.cleanup_from) == {NOTHING}
 
     @property
     def is_plain(self) -> bool:
-        """The classic problem: the makespan of one cycle on a simple line, with unlimited storage or none."""
-        is_once = self.repeats == 1 and set(self.run) == {1} and not self.wants_cycle
-        return self.is_simple and is_once and set(self.places) <= {UNLIMITED, 0}
+        """Whether it is the classic problem: one cycle's makespan on a simple line, with unlimited storage or none."""
+        is_made_once = self.repeats == 1 and set(self.run) == {1} and not self.wants_cycle
+        return self.is_simple and is_made_once and set(self.places) <= {UNLIMITED, 0}
 
 
 def line_of(shop: FlowShop) -> tuple[Line, Fraction]:
-    """With the length of a tick. Where the data allow it, all times are whole ticks, so that sums are exact."""
+    """Return the line and the length of its tick. Where the data allow it, times are whole, so that sums are exact."""
     times = [time for product in shop.products.values() for time in product.times]
-    cleanup_from, cleanup = _cleanups(shop)
-    values = {value: exact(value) for value in {*times, *cleanup}}
-    tick, longest = common_measure(values.values()) or Fraction(1), max(values.values())
-    if not (is_whole := longest <= MOST_TICKS * tick):
+    cleanup_from, cleanup = _cleanup_tables(shop)
+    fractions = {time: exact(time) for time in {*times, *cleanup}}
+    tick = common_measure(fractions.values()) or Fraction(1)
+    longest = max(fractions.values())
+    are_times_whole = longest <= MOST_TICKS * tick
+    if not are_times_whole:
         tick = (exact(max(times)) or longest) / FINE_TICKS
-    ticks = {value: float(fraction / tick) for value, fraction in values.items()}
-    shortest = ticks[max(times)] or 1.0  # no order's value is far below this
-    codes = {"unlimited": UNLIMITED, "none": 0, "zero-wait": ZERO_WAIT}
-    storages = map(shop.storage_behind, shop.stages[:-1])
-    places = [*(storage if isinstance(storage, int) else codes[storage] for storage in storages), UNLIMITED]
-    units, batches = list(map(shop.units_at, shop.stages)), list(shop.batches_per_cycle.values())
-    ones, wants_cycle = [1] * len(batches), shop.objective == "cycle"
-    return Line(
+    ticks = {time: float(fraction / tick) for time, fraction in fractions.items()}
+
+    wants_cycle = shop.objective == "cycle"
+    if are_times_whole and (shop.is_rigid or not wants_cycle):  # otherwise a cycle time may be a mean of several cycles
+        least_gain = 1.0
+    else:
+        least_gain = min(RELATIVE_GAIN * (ticks[max(times)] or 1.0), MOST_FRACTIONAL_GAIN)
+    places = [*(_places_after(shop, stage) for stage in shop.stages[:-1]), UNLIMITED]
+    units = [shop.units_at(stage) for stage in shop.stages]
+    batches = list(shop.batches_per_cycle.values())
+    ones = [1] * len(batches)
+    line = Line(
         products=len(batches),
         stages=len(units),
         repeats=shop.repeats,
         wants_cycle=wants_cycle,
-        least_gain=1.0 if is_whole and (shop.is_rigid or not wants_cycle) else min(1e-8 * shortest, 0.1),
+        least_gain=least_gain,
         depth=max(*units, *places),
         entries=batches if shop.campaigns == "mixed" else ones,
         run=ones if shop.campaigns == "mixed" else batches,
@@ -80,13 +109,21 @@ def line_of(shop: FlowShop) -> tuple[Line, Fraction]:
         places=places,
         cleanup_from=cleanup_from,
         cleanup=[ticks[time] for time in cleanup],
-    ), tick
+    )
+    return line, tick
 
 
-def _cleanups(shop: FlowShop) -> tuple[list[int], list[float]]:
-    """Stages with no times of their own share a table."""
+def _places_after(shop: FlowShop, stage: str) -> int:
+    storage = shop.storage_behind(stage)
+    if isinstance(storage, int):
+        return storage
+    return {"unlimited": UNLIMITED, "none": 0, "zero-wait": ZERO_WAIT}[storage]
+
+
+def _cleanup_tables(shop: FlowShop) -> tuple[list[int], list[float]]:
+    """Return `Line.cleanup_from` and `Line.cleanup`. Stages with no times of their own share a table."""
     begins: dict[str | None, int] = {}
-    tables = [0.0]
+    tables = [0.0]  # so that the list is never empty
     owners = [stage if stage in shop.cleanup_at else None for stage in shop.stages]
     for stage, owner in zip(shop.stages, owners, strict=True):
         if owner not in begins:

@@ -1,106 +1,131 @@
-"""Which search a flow shop gets."""
+"""This module chooses the searches that a flow shop gets, and runs them in turn."""
 
+import logging
 from collections import Counter
 from math import lgamma, log
 
 from psmp.solver.budget import Budget
 from psmp.studies.flowshop.answer import Schedule
 from psmp.studies.flowshop.problem import FlowShop
-from psmp.studies.flowshop.solver.bounds import lower_bound
-from psmp.studies.flowshop.solver.branching import DONE, branch, tree_for
-from psmp.studies.flowshop.solver.findings import Findings
+from psmp.studies.flowshop.solver.branching import branch, new_tree
+from psmp.studies.flowshop.solver.incumbent import Incumbent
 from psmp.studies.flowshop.solver.line import NOTHING, UNLIMITED, Line, line_of
+from psmp.studies.flowshop.solver.params import METHOD
 from psmp.studies.flowshop.solver.timetable import schedule_of
-from psmp.studies.flowshop.solver.timing import board_for, makespan
+from psmp.studies.flowshop.solver.timing import empty_timetable, makespan
 from psmp.studies.study import Options, Outcome
 
-ORDERS_FOR_PYTHON = 4e6  # with more, trying them all is not begun
-ORDERS_FOR_NUMBA = 1e13
-STEPS_IN_PYTHON = 1_000_000
-STEPS_AT_A_TIME = 20_000
+logger = logging.getLogger(__name__)
+
+NOT_SEARCHED = "The order was given, so none was searched for. The bound holds for every order."
 
 
 def solve(shop: FlowShop, options: Options[Schedule], budget: Budget) -> Outcome[Schedule]:
     line, tick = line_of(shop)
-    findings = Findings(line, board_for(line), tick, budget, lower_bound(line))
-    notes = []
+    incumbent = Incumbent(line, tick, _search_budget(line, budget))
     if shop.order:
-        findings.offer(_entries(shop, shop.given_sequence))
-        if not findings.is_proved:
-            notes.append("The order was given, so none was searched for. The bound holds for every order.")
+        incumbent.offer(_as_entries(shop, shop.given_sequence))
+        sequence = incumbent.sequence
     else:
-        for order in _first_orders(line):
-            findings.offer(order)
-        if options.start and Counter(start := _entries(shop, options.start.sequence)) == Counter(findings.order):
-            findings.offer(start)
-        _search(shop, findings, options.seed)
-        if line.wants_cycle:
-            findings.order = _quickest_of_its_kind(shop, findings, options.seed)
-    schedule = schedule_of(shop, line, tick, findings.order)
-    bound = findings.best if findings.is_proved else findings.bound
-    return Outcome(schedule, findings.best * float(tick), bound * float(tick), notes=notes)
+        for first in _first_sequences(line):
+            incumbent.offer(first)
+        if options.start:
+            start = _as_entries(shop, options.start.sequence)
+            if Counter(start) == Counter(incumbent.sequence):  # it may be for other data
+                incumbent.offer(start)
+        _search(shop, incumbent, options.seed)
+        sequence = _with_least_makespan(shop, incumbent, options.seed) if line.wants_cycle else incumbent.sequence
+    bound = incumbent.objective if incumbent.is_proved else incumbent.bound
+    return Outcome(
+        answer=schedule_of(shop, line, tick, sequence),
+        objective=incumbent.objective * float(tick),
+        bound=bound * float(tick),
+        notes=[NOT_SEARCHED] if shop.order and not incumbent.is_proved else [],
+    )
 
 
-def _entries(shop: FlowShop, sequence: list[str]) -> list[int]:
+def _search_budget(line: Line, budget: Budget) -> Budget:
+    """Return the part of the budget that leaves time for checking, storing and printing the schedule."""
+    if budget.time_limit is None:
+        return budget
+    closing_seconds = METHOD.closing_seconds_per_operation * len(empty_timetable(line).start)
+    seconds = METHOD.usable_time_share * budget.time_limit - closing_seconds
+    seconds = max(seconds, METHOD.least_time_share * budget.time_limit)
+    return budget.for_step(max(seconds - budget.elapsed, 0.0), budget.work_left if budget.is_paced_by_work else None)
+
+
+def _as_entries(shop: FlowShop, batches: list[str]) -> list[int]:
+    """Return the sequence that makes batches of these products."""
     numbers = {name: number for number, name in enumerate(shop.products)}
-    names = sequence if shop.campaigns == "mixed" else dict.fromkeys(sequence)
+    names = batches if shop.campaigns == "mixed" else dict.fromkeys(batches)
     return [numbers.get(name, NOTHING) for name in names]
 
 
-def _first_orders(line: Line) -> list[list[int]]:
+def _first_sequences(line: Line) -> list[list[int]]:
     """By Palmer's slope, products whose times rise along the line go first: in campaigns, and evenly mixed."""
     weights = range(line.stages - 1, -line.stages, -2)
-    slopes = [sum(w * line.times[p * line.stages + at] for at, w in enumerate(weights)) for p in range(line.products)]
-    ranked = sorted(range(line.products), key=slopes.__getitem__)
-    batches = [
-        ((at + 0.5) / line.entries[product], product) for product in ranked for at in range(line.entries[product])
-    ]
-    mixed = sorted(batches, key=lambda batch: batch[0])
-    return [[product for _, product in order] for order in ([batches] if mixed == batches else [batches, mixed])]
+    slopes = [sum(weight * time for weight, time in zip(weights, recipe, strict=True)) for recipe in line.recipes]
+    in_campaigns, even_positions = [], []
+    for product in sorted(range(line.products), key=slopes.__getitem__):
+        count = line.entries[product]
+        in_campaigns += [product] * count
+        even_positions += [(number + 0.5) / count for number in range(count)]
+    mixed = [in_campaigns[index] for index in sorted(range(len(in_campaigns)), key=even_positions.__getitem__)]
+    return [in_campaigns] if mixed == in_campaigns else [in_campaigns, mixed]
 
 
-def _search(shop: FlowShop, findings: Findings, seed: int) -> None:
-    """Each search is imported when it is needed: HiGHS and Numba take longer to load than a small case to solve."""
-    line, before_loading = findings.line, findings.budget.elapsed
-    orders = lgamma(sum(line.entries) + 1) - sum(lgamma(count + 1) for count in line.entries)  # their logarithm
+def _search(shop: FlowShop, incumbent: Incumbent, seed: int) -> None:
+    """Run the searches. Each is imported when it is needed: HiGHS and Numba take longer to load than a small case."""
+    line, before_loading = incumbent.line, incumbent.budget.elapsed
+    log_sequence_count = lgamma(sum(line.entries) + 1) - sum(lgamma(count + 1) for count in line.entries)
     if line.products == 1:
-        findings.raise_bound(findings.best)
-    if shop.is_rigid and findings.goes_on("starting"):
+        incumbent.declare_optimal()
+    if shop.is_rigid and incumbent.goes_on("starting"):
         from psmp.studies.flowshop.solver.zero_wait import search_rigid
 
-        search_rigid(shop, findings)
-    if orders <= log(ORDERS_FOR_PYTHON):
-        _branch_in_python(findings)
-    if findings.goes_on("starting"):
-        from psmp.studies.flowshop.solver.general_search import search_any
+        logger.debug("solving a line with zero wait as a tour")
+        search_rigid(shop, incumbent)
+    if log_sequence_count <= log(METHOD.most_sequences_in_python):
+        _branch_in_python(incumbent)
+    if not incumbent.goes_on("starting"):
+        return
+    if line.is_plain:
         from psmp.studies.flowshop.solver.plain_search import search_plain
 
-        if line.is_plain:
-            search_plain(findings, seed, before_loading)
-        else:
-            search_any(findings, seed, before_loading, may_prove=orders <= log(ORDERS_FOR_NUMBA))
+        logger.debug("searching a plain line by iterated greedy")
+        search_plain(incumbent, seed, before_loading)
+    else:
+        from psmp.studies.flowshop.solver.general_search import search_any
+
+        logger.debug("searching by simulated annealing")
+        search_any(incumbent, seed, before_loading, may_prove=log_sequence_count <= log(METHOD.most_sequences_compiled))
 
 
-def _branch_in_python(findings: Findings) -> None:
-    """Small cases are over before Numba would have loaded."""
-    tree, board = tree_for(findings.line, findings.order, findings.best), board_for(findings.line)
-    while tree.level[0] != DONE and board.steps[0] < STEPS_IN_PYTHON and findings.goes_on("trying every order"):
-        branch(findings.line, board, tree, STEPS_AT_A_TIME)
-        findings.steps += STEPS_AT_A_TIME
-        findings.take(tree.best_order, tree.best[0])
-    if tree.level[0] == DONE:
-        findings.raise_bound(findings.best)
+def _branch_in_python(incumbent: Incumbent) -> None:
+    """Try every sequence without Numba, which solves a small case before that would have loaded."""
+    line = incumbent.line
+    tree, table = new_tree(line, incumbent.sequence, incumbent.objective), empty_timetable(line)
+    while not tree.is_finished and table.steps[0] < METHOD.most_steps_in_python:
+        if not incumbent.goes_on("trying every order"):
+            return
+        branch.in_python(line, table, tree, METHOD.steps_per_call_in_python)
+        incumbent.charge_steps(METHOD.steps_per_call_in_python)
+        incumbent.offer(tree.best_sequence, tree.best_objective[0])
+    if tree.is_finished:
+        incumbent.declare_optimal()
 
 
-def _quickest_of_its_kind(shop: FlowShop, findings: Findings, seed: int) -> list[int]:
-    """Of the orders that are known to have the same cycle time, the one with the least makespan."""
-    timed = shop.model_copy(update={"objective": "makespan"})
-    line, order = line_of(timed)[0], findings.order
-    board = board_for(line)
-    if line.is_simple and set(line.places) == {UNLIMITED}:
-        second = Findings(line, board, findings.tick, findings.budget, lower_bound(line), steps=findings.steps)
-        second.offer(order)
-        _search(timed, second, seed)
-        return second.order
-    turns = range(min(len(order), max(STEPS_IN_PYTHON // 5 // len(board.start), 1)))
-    return min((order[turn:] + order[:turn] for turn in turns), key=lambda turned: makespan(line, board, turned, 0))
+def _with_least_makespan(shop: FlowShop, incumbent: Incumbent, seed: int) -> list[int]:
+    """Of the sequences that are known to have the incumbent's cycle time, return the one that is done soonest."""
+    makespan_shop = shop.model_copy(update={"objective": "makespan"})
+    line, _ = line_of(makespan_shop)
+    sequence = incumbent.sequence
+    if line.is_simple and set(line.places) == {UNLIMITED}:  # every sequence has the same cycle time
+        quickest = Incumbent(line, incumbent.tick, incumbent.budget)
+        quickest.offer(sequence)
+        _search(makespan_shop, quickest, seed)
+        return quickest.sequence
+    table = empty_timetable(line)
+    rotation_count = min(len(sequence), max(METHOD.most_rotation_steps // len(table.start), 1))
+    rotations = (sequence[first:] + sequence[:first] for first in range(rotation_count))
+    return min(rotations, key=lambda rotation: makespan(line, table, rotation, 0))

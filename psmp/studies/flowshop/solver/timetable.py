@@ -1,4 +1,4 @@
-"""From an order to the schedule that the user gets."""
+"""A sequence is turned here into the schedule that the user gets."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -6,55 +6,65 @@ from fractions import Fraction
 from psmp.studies.flowshop.answer import Batch, Schedule
 from psmp.studies.flowshop.problem import FlowShop
 from psmp.studies.flowshop.solver.line import Line
-from psmp.studies.flowshop.solver.timing import Board, board_for, cycle_time, place_entries
+from psmp.studies.flowshop.solver.timing import Cycle, empty_timetable, find_cycle, time_entries
 from psmp.studies.flowshop.usage import usages
 
-MOST_UNASKED_OPERATIONS = 300_000  # for a cycle time that is not the objective
+MOST_UNASKED_OPERATIONS = 300_000
+"""A cycle time that is not the objective is left out if finding it would time more operations than this."""
 
 
-def schedule_of(shop: FlowShop, line: Line, tick: Fraction, order: Sequence[int]) -> Schedule:
+def schedule_of(shop: FlowShop, line: Line, tick: Fraction, sequence: Sequence[int]) -> Schedule:
     names = list(shop.products)
-    made = [product for product in order for _ in range(line.run[product])]
+    products = [product for product in sequence for _ in range(line.run[product])]
+    first = line.depth * line.stages  # the first batch's first operation
 
-    def time(ticks: float) -> float:
-        above, below = max(ticks, 0.0).as_integer_ratio()
-        return above * tick.numerator / (below * tick.denominator)  # rounded once, so three ticks of 0.1 are 0.3
+    def in_user_units(ticks: float) -> float:
+        numerator, denominator = max(ticks, 0.0).as_integer_ratio()
+        # This rounds once, so three ticks of 0.1 are 0.3.
+        return numerator * tick.numerator / (denominator * tick.denominator)
 
-    def batches(products: list[int], start: list[float], leave: list[float]) -> list[Batch]:
-        rows = []
+    def batches_of(products: list[int], start: list[float], leave: list[float]) -> list[Batch]:
+        batches, recipes = [], line.recipes
         for row, product in enumerate(products):
-            here = slice(row * line.stages, (row + 1) * line.stages)
-            ends = (at + line.times[product * line.stages + stage] for stage, at in enumerate(start[here]))
-            times = {"start": start[here], "end": ends, "leave": leave[here]}
-            units = [row % count + 1 for count in line.units]
-            rows.append(Batch(product=names[product], unit=units, **{k: [*map(time, v)] for k, v in times.items()}))
-        return rows
+            own = slice(row * line.stages, (row + 1) * line.stages)
+            batch = Batch(
+                product=names[product],
+                unit=[row % count + 1 for count in line.units],
+                start=[in_user_units(time) for time in start[own]],
+                end=[in_user_units(time + takes) for time, takes in zip(start[own], recipes[product], strict=True)],
+                leave=[in_user_units(time) for time in leave[own]],
+            )
+            batches.append(batch)
+        return batches
 
-    board, first = board_for(line._replace(wants_cycle=False)), line.depth * line.stages
-    place_entries(line, board, [*order] * line.repeats, 0, line.depth)
-    timed, interval, steady = batches(made * line.repeats, board.start[first:], board.leave[first:]), None, []
+    table = empty_timetable(line._replace(wants_cycle=False))
+    time_entries(line, table, [*sequence] * line.repeats, 0, line.depth)
+    batches = batches_of(products * line.repeats, table.start[first:], table.leave[first:])
+
+    cycle_time, steady_cycle = None, []
     if line.wants_cycle or (line.repeats > 1 and shop.steady_operations <= MOST_UNASKED_OPERATIONS):
-        board = board_for(line._replace(wants_cycle=True))
-        interval, cycles = cycle_time(line, board, order)
-        steady = batches(made, *_steady(line, board, len(made), interval, cycles))
+        table = empty_timetable(line._replace(wants_cycle=True))
+        cycle = find_cycle(line, table, sequence)
+        start = _repeatable(table.start[first:], len(products) * line.stages, cycle)
+        leave = _repeatable(table.leave[first:], len(products) * line.stages, cycle)
+        cycle_time = in_user_units(cycle.time)
+        steady_cycle = batches_of(products, [time - start[0] for time in start], [time - start[0] for time in leave])
     return Schedule(
-        sequence=[names[product] for product in made],
-        makespan=max(batch.leave[-1] for batch in timed),
-        cycle_time=None if interval is None else time(interval),
-        bottleneck=max(usages(shop, timed), key=lambda usage: usage.load).stage,
-        batches=timed,
-        steady_cycle=steady,
+        sequence=[names[product] for product in products],
+        makespan=max(batch.leave[-1] for batch in batches),
+        cycle_time=cycle_time,
+        bottleneck=max(usages(shop, batches), key=lambda usage: usage.load).stage,
+        batches=batches,
+        steady_cycle=steady_cycle,
     )
 
 
-def _steady(line: Line, board: Board, batches: int, interval: float, cycles: int) -> tuple[list[float], list[float]]:
-    """Laid over each other, the cycles on the board give one that can be repeated: take the latest of each time."""
-    first, span = line.depth * line.stages, batches * line.stages
-    start, leave = (
-        [
-            max(times[at + cycle * span] - cycle * interval for cycle in range(cycles))
-            for at in range(first, first + span)
-        ]
-        for times in (board.start, board.leave)
-    )
-    return [time - start[0] for time in start], [time - start[0] for time in leave]
+def _repeatable(times: list[float], operations_per_cycle: int, cycle: Cycle) -> list[float]:
+    """Lay the timed cycles over each other and take the latest of each time, which gives one that can be repeated."""
+    return [
+        max(
+            times[operation + number * operations_per_cycle] - number * cycle.time
+            for number in range(cycle.cycles_timed)
+        )
+        for operation in range(operations_per_cycle)
+    ]

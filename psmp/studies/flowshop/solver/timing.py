@@ -1,125 +1,163 @@
-"""The times that an order leads to. Python runs this for small cases, and Numba compiles it for large ones."""
+"""These functions work out the times that a sequence leads to. They run as Python, and in the compiled searches."""
 
 from math import inf
 from typing import NamedTuple
 
+from psmp.solver.compiled.kernel import inlined
 from psmp.studies.flowshop.solver.line import NOTHING, UNLIMITED, ZERO_WAIT, Line, Numbers
 
 UNSTEADY = -1.0
+"""This stands in place of an interval, while the cycles do not yet repeat exactly."""
 
 
-class Board(NamedTuple):
-    """A row for each batch, after `depth` rows for what went before. The times are by row and stage."""
+class Timetable(NamedTuple):
+    """A table with a row for each batch, after `Line.depth` rows for what went before. Times are by row and stage."""
 
-    made: Numbers
+    products: Numbers
     start: Numbers
     leave: Numbers
     steps: Numbers
-    """Its one entry counts the operations timed."""
+    """Its one item counts the operations that have been timed."""
 
 
-def board_for(line: Line) -> Board:
+class Cycle(NamedTuple):
+    time: float
+    """The least interval at which a sequence can be repeated."""
+    cycles_timed: int
+    """So many cycles had to be timed to be sure of that."""
+
+
+def empty_timetable(line: Line) -> Timetable:
     batches = sum(entries * run for entries, run in zip(line.entries, line.run, strict=True))
-    rows = line.depth + batches * max(line.repeats, memory(line) if line.wants_cycle else 1)
-    return Board([NOTHING] * rows, [0.0] * (rows * line.stages), [0.0] * (rows * line.stages), [0])
+    cycles = max(line.repeats, _carried_times(line)) if line.wants_cycle else line.repeats
+    rows = line.depth + batches * cycles
+    operations = rows * line.stages
+    return Timetable(products=[NOTHING] * rows, start=[0.0] * operations, leave=[0.0] * operations, steps=[0])
 
 
-def memory(line: Line) -> int:
-    """How many times one cycle hands on to the next."""
+board_for = empty_timetable  # ALIAS
+
+
+@inlined
+def objective_of(line: Line, table: Timetable, sequence: Numbers, timed_entries: int) -> float:
+    """Return a sequence's cycle time or makespan. So many of its first entries are in the table already."""
+    if line.wants_cycle:
+        return find_cycle(line, table, sequence).time
+    return makespan(line, table, sequence, timed_entries)
+
+
+@inlined
+def time_batch(line: Line, table: Timetable, row: int, product: int) -> None:
+    """Time a batch as early as the rows above it allow."""
+    stages, times, start, leave, products = line.stages, line.times, table.start, table.leave, table.products
+    here, recipe = row * stages, product * stages
+    products[row] = product
+    time = -inf
+    for stage in range(stages):
+        before = row - line.units[stage]  # the unit's previous batch
+        unit_free = leave[before * stages + stage]
+        if line.cleanup_from[stage] != NOTHING and products[before] != NOTHING:
+            unit_free += line.cleanup[line.cleanup_from[stage] + products[before] * line.products + product]
+        time = max(time, max(unit_free, start[here - stages + stage]))  # no batch overtakes another
+        start[here + stage] = time
+        time += times[recipe + stage]
+        leave[here + stage] = time
+    # Going back up the line, a lack of storage delays the batch's start or holds it in its unit.
+    for stage in range(stages - 2, -1, -1):
+        operation, places = here + stage, line.places[stage]
+        if places == ZERO_WAIT:
+            start[operation] = start[operation + 1] - times[recipe + stage]
+            leave[operation] = start[operation + 1]
+        elif places != UNLIMITED:
+            leave[operation] = max(leave[operation], start[operation + 1 - places * stages])
+    table.steps[0] += stages
+
+
+@inlined
+def time_entries(line: Line, table: Timetable, sequence: Numbers, first_entry: int, row: int) -> int:
+    """Time the rest of a cycle, from an entry and its row on. Return the next free row."""
+    for entry in range(first_entry, len(sequence)):
+        for _ in range(line.run[sequence[entry]]):
+            time_batch(line, table, row, sequence[entry])
+            row += 1
+    return row
+
+
+@inlined
+def makespan(line: Line, table: Timetable, sequence: Numbers, timed_entries: int) -> float:
+    """Return when the last batch is done. Once the cycles repeat exactly, the remaining ones are not timed."""
+    row = line.depth
+    for entry in range(timed_entries):
+        row += line.run[sequence[entry]]
+    row = time_entries(line, table, sequence, timed_entries, row)
+    operations_per_cycle = (row - line.depth) * line.stages
+    cycles, interval = 1, UNSTEADY
+    while cycles < line.repeats and interval == UNSTEADY:
+        row = time_entries(line, table, sequence, 0, row)
+        cycles += 1
+        interval = _steady_interval(line, table, row, operations_per_cycle)
+    last_leave = 0.0
+    for back in range(line.units[line.stages - 1]):
+        last_leave = max(last_leave, table.leave[(row - back) * line.stages - 1])
+    return last_leave + (line.repeats - cycles) * interval
+
+
+@inlined
+def find_cycle(line: Line, table: Timetable, sequence: Numbers) -> Cycle:
+    """Time cycles until the interval at which they can be repeated is certain."""
+    # The rows above the first batch get the last products of a cycle, so that their clean-ups count.
+    row, entry = line.depth, len(sequence)
+    while row:
+        entry = (entry - 1) % len(sequence)
+        for _ in range(min(line.run[sequence[entry]], row)):
+            row -= 1
+            table.products[row] = sequence[entry]
+
+    row, cycles, interval = line.depth, 0, UNSTEADY
+    while cycles < _carried_times(line) and interval == UNSTEADY:
+        row = time_entries(line, table, sequence, 0, row)
+        cycles += 1
+        operations_per_cycle = (row - line.depth) // cycles * line.stages
+        interval = _steady_interval(line, table, row, operations_per_cycle)
+
+    if interval == UNSTEADY:  # Karp's formula for the greatest cycle mean, over all times that a cycle hands on
+        for stage in range(line.stages):
+            for back in range(1, line.units[stage] + 1):
+                operation = (row - back) * line.stages + stage
+                interval = max(interval, _least_growth(table.leave, operation, operations_per_cycle, cycles))
+            for back in range(1, max(line.places[stage - 1], 1) + 1):
+                operation = (row - back) * line.stages + stage
+                interval = max(interval, _least_growth(table.start, operation, operations_per_cycle, cycles))
+    for row in range(line.depth):
+        table.products[row] = NOTHING
+    return Cycle(interval, cycles)
+
+
+@inlined
+def _carried_times(line: Line) -> int:
+    """Return how many times one cycle hands on to the next: one for each unit, and for each place or gap."""
     count = 0
     for stage in range(line.stages):
         count += line.units[stage] + max(line.places[stage - 1], 1)
     return count
 
 
-def place(line: Line, board: Board, row: int, product: int) -> None:
-    """Time a batch as early as the rows above it allow."""
-    stages, times, start, leave, made = line.stages, line.times, board.start, board.leave, board.made
-    here, recipe, time = row * stages, product * stages, -inf
-    made[row] = product
-    for stage in range(stages):
-        before = row - line.units[stage]
-        free = leave[before * stages + stage]
-        if line.cleanup_from[stage] != NOTHING and made[before] != NOTHING:
-            free += line.cleanup[line.cleanup_from[stage] + made[before] * line.products + product]
-        time = max(time, max(free, start[here - stages + stage]))
-        start[here + stage] = time
-        time += times[recipe + stage]
-        leave[here + stage] = time
-    for stage in range(stages - 2, -1, -1):
-        at, places = here + stage, line.places[stage]
-        if places == ZERO_WAIT:
-            start[at], leave[at] = start[at + 1] - times[recipe + stage], start[at + 1]
-        elif places != UNLIMITED:
-            leave[at] = max(leave[at], start[at + 1 - places * stages])
-    board.steps[0] += stages
-
-
-def place_entries(line: Line, board: Board, order: Numbers, first: int, row: int) -> int:
-    """Time the rest of a cycle, from an entry and its row on. Returns the next row."""
-    for entry in range(first, len(order)):
-        for _ in range(line.run[order[entry]]):
-            place(line, board, row, order[entry])
-            row += 1
-    return row
-
-
-def makespan(line: Line, board: Board, order: Numbers, known: int) -> float:
-    """The first `known` entries are on the board already."""
-    row = line.depth
-    for entry in range(known):
-        row += line.run[order[entry]]
-    row, last, cycles = place_entries(line, board, order, known, row), 0.0, 1
-    span, interval = (row - line.depth) * line.stages, UNSTEADY
-    while cycles < line.repeats and interval == UNSTEADY:
-        row, cycles = place_entries(line, board, order, 0, row), cycles + 1
-        interval = _interval(line, board, row, span)
-    for back in range(line.units[line.stages - 1]):
-        last = max(last, board.leave[(row - back) * line.stages - 1])
-    return last + (line.repeats - cycles) * interval
-
-
-def _interval(line: Line, board: Board, row: int, span: int) -> float:
-    """If the last cycle has moved all times on alike, so will every further one."""
-    end = row * line.stages
-    interval: float = board.start[end - 1] - board.start[end - 1 - span]
-    for at in range(end - line.depth * line.stages, end):
-        if board.start[at] - board.start[at - span] != interval or board.leave[at] - board.leave[at - span] != interval:
+@inlined
+def _steady_interval(line: Line, table: Timetable, end_row: int, operations_per_cycle: int) -> float:
+    """Return by how much the last cycle has moved all times on, if that is the same for all, as it then stays."""
+    start, leave, end = table.start, table.leave, end_row * line.stages
+    interval: float = start[end - 1] - start[end - 1 - operations_per_cycle]
+    for operation in range(end - line.depth * line.stages, end):
+        earlier = operation - operations_per_cycle
+        if start[operation] - start[earlier] != interval or leave[operation] - leave[earlier] != interval:
             return UNSTEADY
     return interval
 
 
-def cycle_time(line: Line, board: Board, order: Numbers) -> tuple[float, int]:
-    """The least interval at which the order can be repeated, and how many cycles it took to be sure of that."""
-    row, entry = line.depth, len(order)
-    while row:
-        entry = (entry - 1) % len(order)
-        for _ in range(min(line.run[order[entry]], row)):
-            row -= 1
-            board.made[row] = order[entry]
-    row, cycles, interval = line.depth, 0, UNSTEADY
-    while cycles < memory(line) and interval == UNSTEADY:
-        row, cycles = place_entries(line, board, order, 0, row), cycles + 1
-        span, end = (row - line.depth) // cycles * line.stages, row * line.stages
-        interval = _interval(line, board, row, span)
-    if interval == UNSTEADY:
-        for stage in range(line.stages):
-            for back in range(1, line.units[stage] + 1):
-                interval = max(interval, _growth(board.leave, end - back * line.stages + stage, span, cycles))
-            for back in range(1, max(line.places[stage - 1], 1) + 1):
-                interval = max(interval, _growth(board.start, end - back * line.stages + stage, span, cycles))
-    for row in range(line.depth):
-        board.made[row] = NOTHING
-    return interval, cycles
-
-
-def _growth(times: Numbers, at: int, span: int, cycles: int) -> float:
-    # Karp's formula for the greatest cycle mean: the greatest of these is the cycle time.
+@inlined
+def _least_growth(times: Numbers, operation: int, operations_per_cycle: int, cycles: int) -> float:
+    """Return the least mean growth of an operation's time per cycle, over any number of last cycles."""
     least = inf
     for back in range(1, cycles + 1):
-        least = min(least, (times[at] - times[at - back * span]) / back)
+        least = min(least, (times[operation] - times[operation - back * operations_per_cycle]) / back)
     return least
-
-
-def value(line: Line, board: Board, order: Numbers, known: int) -> float:
-    return cycle_time(line, board, order)[0] if line.wants_cycle else makespan(line, board, order, known)

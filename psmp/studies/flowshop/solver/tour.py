@@ -1,161 +1,215 @@
-"""The cheapest closed tour that visits each node so many times.
+"""The search for the cheapest closed tour that visits each node so many times.
 
-This is Birewar and Grossmann's assignment of pairs, with cuts that forbid sub-cycles. An LP prices the pairs first,
-so that the integer program needs only the promising ones.
+This is Birewar and Grossmann's assignment of pairs, with cuts that forbid sub-cycles. An LP prices the arcs first, so
+that the integer program needs only the promising ones.
 """
 
-from collections.abc import Callable, Generator, Iterator
+import logging
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 import pulp
 
 from psmp.solver.budget import Budget
-from psmp.solver.lp import LinearProgram, UndecidedError, stopping_when
+from psmp.solver.compiled.records import Floats, Ints
+from psmp.solver.lp import LinearProgram, UndecidedError, log_undecided, stopping_when
 from psmp.solver.milp import solve_milp
-from psmp.studies.flowshop.slacks import Floats
 from psmp.studies.flowshop.solver.circuits import (
-    Counts,
     Mask,
     cheapest_arcs,
-    circuit,
-    islands,
-    joined,
+    components,
+    euler_circuit,
+    patched,
     rough_prices,
-    weak_sets,
+    violated_cuts,
 )
+from psmp.studies.flowshop.solver.params import TOUR
 
-FIRST_ARCS = 8  # from and to each node
-FURTHER_ARCS = 2
-ARCS_PER_NODE = 4  # in the first integer program
-NEAR = 1e-7
-LARGEST_COST = 1e5  # that suits HiGHS
-MOST_NODES = 10_000  # under a work limit
-MILP_WORK = 10  # against an LP of the same size
-OPTIONS = {"mip_allow_restart": False}
+logger = logging.getLogger(__name__)
+
+RELATIVE_TOLERANCE = 1e-7
+INTEGRALITY_TOLERANCE = 1e-6
+HIGHS_OPTIONS = {"mip_allow_restart": False}
+
+
+class _Relaxation(NamedTuple):
+    """What an LP over some of the arcs says about all tours."""
+
+    flows: Floats
+    bound: float
+    reduced_costs: Floats
+
+    @property
+    def prices(self) -> Floats:
+        """A tour that uses an arc costs at least the bound plus the arc's price."""
+        prices: Floats = self.reduced_costs - self.reduced_costs.min(axis=1, keepdims=True)
+        return prices
+
+
+class _Assignment(NamedTuple):
+    """What an integer program over some of the arcs has found."""
+
+    bound: float
+    """No tour within those arcs costs less."""
+    uses: Ints | None
+    """How often the best assignment uses each arc. It may have sub-cycles."""
+    is_solved: bool
+
+
+class _Row(NamedTuple):
+    """A constraint on the sum of some arcs' flows."""
+
+    columns: list[int]
+    low: float
+    high: float
 
 
 @dataclass
 class TourSearch:
+    """Iterate over `steps()`, and read `tour` and `bound` after each."""
+
     costs: Floats
-    visits: Counts
+    visits: Ints
     least_gain: float
     cutoff: float
-    """Only a tour that costs less is of interest."""
+    """Only a tour that costs less is of interest. It falls to the cost of each tour that is found."""
     budget: Budget
-    seconds_left: Callable[[], float]
     tour: list[int] = field(default_factory=list)
     bound: float = -inf
-    work: int = 0
-    """Arcs handed to HiGHS."""
     _cuts: list[Mask] = field(default_factory=list)
-    """Sets of nodes, as masks, that a tour must leave."""
+    """Sets of nodes that a tour must leave."""
 
     @property
     def is_over(self) -> bool:
-        return self.bound > self.cutoff - self.least_gain + min(self.least_gain / 2, NEAR * abs(self.cutoff))
+        """Whether the bound rules out a better tour."""
+        margin = min(self.least_gain / 2, RELATIVE_TOLERANCE * abs(self.cutoff))
+        return self.bound > self.cutoff - self.least_gain + margin
 
-    def steps(self) -> Iterator[None]:
-        """After each step `tour` and `bound` may be better."""
+    def steps(self) -> Iterator[int]:
+        """Solve one program after another. Yield the work of each, counted in the arcs of an LP."""
         try:
             with stopping_when(self.budget.should_stop):
-                relaxed, prices = yield from self._relax(self._first_arcs())
-        except UndecidedError:
+                relaxation = yield from self._solve_lps()
+        except UndecidedError as error:
+            log_undecided(logger, error, "the other searches take over from the tour")
             return
-        yield from self._branch(relaxed, prices)
-
-    def _first_arcs(self) -> Mask:
-        """The most promising ones, and those of some tour so that the LP has a solution."""
-        stay = np.eye(len(self.visits), dtype=bool)
-        promising = cheapest_arcs(rough_prices(np.where(self._possible, self.costs, inf), self.visits), FIRST_ARCS)
-        return (promising | stay | np.roll(stay, 1, axis=1)) & self._possible
+        yield from self._solve_milps(relaxation)
 
     @property
-    def _possible(self) -> Mask:
+    def _possible_arcs(self) -> Mask:
+        """A node that is visited once cannot follow itself, unless it is the only one."""
         return ~np.diag((self.visits == 1) & (len(self.visits) > 1))
 
-    def _offer(self, counts: Counts) -> None:
-        counts = joined(counts, self.costs)
-        if (cost := float((counts * self.costs).sum())) < self.cutoff:
-            self.cutoff, self.tour = cost, circuit(counts)
+    def _offer(self, uses: Ints) -> None:
+        uses = patched(uses, self.costs)
+        cost = float((uses * self.costs).sum())
+        if cost < self.cutoff:
+            self.cutoff, self.tour = cost, euler_circuit(uses)
 
-    def _relax(self, arcs: Mask) -> Generator[None, None, tuple[float, Floats]]:
-        """Add arcs and cuts to the LP until none helps. Returns its value, and what using each arc would add."""
-        size, scale = len(self.visits), float(np.median(self.costs)) or 1.0
-        while True:
-            tails, heads = np.nonzero(arcs)
-            program = LinearProgram()
-            for _ in tails:
-                program.column()
-            for columns, low, high in self._rows(tails, heads):
-                program.row(columns, [1.0] * len(columns), low, high)
-            optimum = program.minimise(dict(enumerate((self.costs[arcs] / scale).tolist())))
-            if optimum is None:
-                raise UndecidedError
-            self.work += len(tails)
-            duals, flows = np.array(optimum.duals) * scale, np.zeros(self.costs.shape)
-            flows[arcs], weights = optimum.values, np.maximum(duals[2 * size :], 0)
-            inside = np.array(self._cuts, float).reshape(-1, size)[weights > 0]
-            prices = self.costs - duals[:size, None] - duals[size : 2 * size]
-            prices -= (inside.T * weights[weights > 0]) @ (1 - inside)
-            prices[~self._possible] = inf
-            # Weak duality, so this holds whatever the accuracy of the duals.
-            cheapest = prices.min(axis=1)
-            value = float((duals[:size] + duals[size : 2 * size] + cheapest) @ self.visits + weights.sum())
-            self.bound = max(self.bound, value)
-            if np.allclose(flows, flows.round(), rtol=0, atol=1e-6):
-                self._offer(flows.round().astype(int))
-            yield
-            wanted = ~arcs & (prices < -NEAR * scale) & cheapest_arcs(prices, FURTHER_ARCS)
-            cuts = [] if self.is_over else weak_sets(flows)
-            if self.is_over or not (cuts or wanted.any()):
-                return value, prices - cheapest[:, None]
-            arcs, self._cuts = arcs | wanted, self._cuts + cuts
-
-    def _rows(self, tails: Counts, heads: Counts) -> Iterator[tuple[list[int], float, float]]:
+    def _rows(self, arcs: Mask) -> Iterator[_Row]:
+        """Yield the rows for leaving each node, then those for entering each, and then the cuts."""
+        tails, heads = np.nonzero(arcs)
         for ends in (tails, heads):
             for node, visits in enumerate(self.visits.tolist()):
-                yield np.flatnonzero(ends == node).tolist(), visits, visits
+                yield _Row(np.flatnonzero(ends == node).tolist(), low=visits, high=visits)
         for inside in self._cuts:
-            yield np.flatnonzero(inside[tails] & ~inside[heads]).tolist(), 1, inf
+            yield _Row(np.flatnonzero(inside[tails] & ~inside[heads]).tolist(), low=1, high=inf)
 
-    def _branch(self, relaxed: float, prices: Floats) -> Iterator[None]:
-        """A tour that uses an arc costs at least the LP's value plus the arc's price."""
-        ranked, count = np.sort(prices[self._possible]), ARCS_PER_NODE * len(self.visits)
+    def _first_arcs(self) -> Mask:
+        """Return the most promising arcs, and those of some tour, so that the LP has a solution."""
+        loops = np.eye(len(self.visits), dtype=bool)
+        prices = rough_prices(np.where(self._possible_arcs, self.costs, inf), self.visits)
+        return (cheapest_arcs(prices, TOUR.first_arcs) | loops | np.roll(loops, 1, axis=1)) & self._possible_arcs
+
+    def _solve_lps(self) -> Generator[int, None, _Relaxation]:
+        """Add arcs and cuts to the LP until none helps, and return the last relaxation."""
+        arcs, cost_unit = self._first_arcs(), float(np.median(self.costs)) or 1.0
+        while True:
+            relaxation = self._solve_lp(arcs, cost_unit)
+            self.bound = max(self.bound, relaxation.bound)
+            flows, reduced_costs = relaxation.flows, relaxation.reduced_costs
+            if np.allclose(flows, flows.round(), rtol=0, atol=INTEGRALITY_TOLERANCE):
+                self._offer(flows.round().astype(int))
+            yield int(arcs.sum())
+            if self.is_over:
+                return relaxation
+            would_help = ~arcs & (reduced_costs < -RELATIVE_TOLERANCE * cost_unit)
+            new_arcs, new_cuts = would_help & cheapest_arcs(reduced_costs, TOUR.further_arcs), violated_cuts(flows)
+            if not (new_cuts or new_arcs.any()):
+                return relaxation
+            arcs = arcs | new_arcs
+            self._cuts += new_cuts
+
+    def _solve_lp(self, arcs: Mask, cost_unit: float) -> _Relaxation:
+        program, size = LinearProgram(), len(self.visits)
+        objective = {program.column(): cost for cost in (self.costs[arcs] / cost_unit).tolist()}
+        for row in self._rows(arcs):
+            program.row(row.columns, [1.0] * len(row.columns), row.low, row.high)
+        optimum = program.minimise(objective)
+        if optimum is None:
+            raise UndecidedError("an LP that holds a tour was called infeasible")
+        flows = np.zeros(self.costs.shape)
+        flows[arcs] = optimum.values
+
+        leaving_duals, entering_duals, cut_duals = np.split(np.array(optimum.duals) * cost_unit, [size, 2 * size])
+        cut_duals = np.maximum(cut_duals, 0)
+        is_tight = cut_duals > 0
+        inside = np.array(self._cuts, float).reshape(-1, size)[is_tight]
+        reduced_costs = self.costs - leaving_duals[:, None] - entering_duals
+        reduced_costs -= (inside.T * cut_duals[is_tight]) @ (1 - inside)
+        reduced_costs[~self._possible_arcs] = inf
+        # By weak duality this holds for all arcs, whatever the accuracy of the duals.
+        bound = float((leaving_duals + entering_duals + reduced_costs.min(axis=1)) @ self.visits + cut_duals.sum())
+        return _Relaxation(flows, bound, reduced_costs)
+
+    def _solve_milps(self, relaxation: _Relaxation) -> Iterator[int]:
+        """Solve integer programs over ever more of the cheapest arcs, and cut off their sub-cycles."""
+        prices = relaxation.prices
+        sorted_prices = np.sort(prices[self._possible_arcs])
+        arc_count = TOUR.milp_arcs_per_node * len(self.visits)
         while not self.is_over:
-            arcs = prices <= min(ranked[min(count, len(ranked) - 1)], self.cutoff - relaxed)
-            outside = relaxed + prices[~arcs].min(initial=inf)
-            inside, counts, is_solved = self._solve(arcs)
-            self.bound = max(self.bound, min(inside, outside))
-            parts = [] if counts is None else islands(counts > 0)
-            if counts is not None:
-                self._offer(counts)
-            yield
-            if not is_solved:
+            dearest = min(sorted_prices[min(arc_count, len(sorted_prices) - 1)], self.cutoff - relaxation.bound)
+            arcs = prices <= dearest
+            bound_with_other_arcs = relaxation.bound + prices[~arcs].min(initial=inf)
+            rows = list(self._rows(arcs))
+            if all(row.columns for row in rows):
+                assignment, work = self._solve_milp(arcs, rows), TOUR.milp_work * int(arcs.sum())
+            else:
+                assignment, work = _Assignment(inf, None, is_solved=True), 0
+            self.bound = max(self.bound, min(assignment.bound, bound_with_other_arcs))
+            cycles = []
+            if assignment.uses is not None:
+                cycles = components(assignment.uses > 0)
+                self._offer(assignment.uses)
+            yield work
+            if not assignment.is_solved:
                 return
-            self._cuts += parts if len(parts) > 1 else []
-            count *= 2 if len(parts) < 2 or inside >= outside else 1
+            if len(cycles) > 1:
+                self._cuts += cycles
+            if len(cycles) <= 1 or assignment.bound >= bound_with_other_arcs:
+                arc_count *= 2
 
-    def _solve(self, arcs: Mask) -> tuple[float, Counts | None, bool]:
-        """A bound on tours within the arcs, the best assignment found, and whether that is the last word."""
-        (tails, heads), model = np.nonzero(arcs), pulp.LpProblem("pairs")
-        scale = max(float(np.median(self.costs)) / LARGEST_COST, 1.0)
-        most = np.minimum(self.visits[tails], self.visits[heads]).tolist()
-        uses = [model.add_variable(f"x{at}", 0, high, pulp.LpInteger) for at, high in enumerate(most)]
-        model += pulp.lpSum(cost * use for cost, use in zip((self.costs[arcs] / scale).tolist(), uses, strict=True))
-        for columns, low, high in self._rows(tails, heads):
-            if not columns:
-                return inf, None, True
-            total = pulp.lpSum(uses[column] for column in columns)
-            model += total == low if low == high else total >= low
-        nodes = MOST_NODES if self.budget.work_limit else None
-        solution = solve_milp(model, self.budget, seconds=self.seconds_left(), nodes=nodes, options=OPTIONS)
-        self.work += MILP_WORK * len(uses)
+    def _solve_milp(self, arcs: Mask, rows: list[_Row]) -> _Assignment:
+        tails, heads = np.nonzero(arcs)
+        cost_unit = max(float(np.median(self.costs)) / TOUR.largest_cost, 1.0)
+        model = pulp.LpProblem("pairs")
+        most_uses = np.minimum(self.visits[tails], self.visits[heads]).tolist()
+        variables = [model.add_variable(f"x{arc}", 0, most, pulp.LpInteger) for arc, most in enumerate(most_uses)]
+        costs = (self.costs[arcs] / cost_unit).tolist()
+        model += pulp.lpSum(cost * variable for cost, variable in zip(costs, variables, strict=True))
+        for row in rows:
+            total = pulp.lpSum(variables[column] for column in row.columns)
+            model += (total == row.low) if row.low == row.high else (total >= row.low)
+        nodes = TOUR.most_milp_nodes if self.budget.is_paced_by_work else None
+        solution = solve_milp(model, self.budget, nodes=nodes, options=HIGHS_OPTIONS)
         if solution.objective is None:
-            return (inf, None, True) if solution.status == "infeasible" else (-inf, None, False)
-        counts = np.zeros(self.costs.shape, int)
-        counts[arcs] = [round(solution[use]) for use in uses]
+            is_infeasible = solution.status == "infeasible"
+            return _Assignment(inf if is_infeasible else -inf, None, is_solved=is_infeasible)
+        uses = np.zeros(self.costs.shape, int)
+        uses[arcs] = [round(solution[variable]) for variable in variables]
         if solution.status == "optimal":
-            return float((counts * self.costs).sum()), counts, True
-        return -inf if solution.bound is None else solution.bound * scale, counts, False
+            return _Assignment(float((uses * self.costs).sum()), uses, is_solved=True)
+        return _Assignment(-inf if solution.bound is None else solution.bound * cost_unit, uses, is_solved=False)

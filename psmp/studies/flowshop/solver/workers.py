@@ -1,64 +1,66 @@
-"""Compiled searches side by side. They work in rounds, and trade orders and bounds between the rounds."""
+"""Workers are compiled searches that run side by side. Between rounds they hand in their sequences and bounds."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from typing import Any, Protocol
 
-from psmp.solver.compiling import compile_kernel, is_compiled
-from psmp.solver.cores import core_count
-from psmp.studies.flowshop.solver.findings import Findings
-from psmp.studies.flowshop.solver.kernel import entry
-
-MOST_THREADS = 8
-THREADS_UNDER_A_WORK_LIMIT = 2  # the same everywhere, so that the result is
-STEPS_AT_A_TIME = 500_000
-CALLS_IN_A_ROUND = 16  # under a work limit
-SECONDS_IN_A_ROUND = 0.1
-FIRST_ROUNDS = 4  # are shorter, as an easy case is over in one
+from psmp.solver.budget import Budget
+from psmp.solver.compiled.kernel import Kernel
+from psmp.solver.compiled.loading import load
+from psmp.solver.cores import cores_to_plan_for, thread_pool
+from psmp.studies.flowshop.solver.incumbent import Incumbent
+from psmp.studies.flowshop.solver.params import WORKERS
 
 
 class Worker(Protocol):
-    kernel: str
-    """Its name in `entry`."""
+    kernel: Kernel[...]
 
     def arguments(self) -> tuple[Any, ...]:
-        """All but the last, which is the number of steps."""
+        """Return the kernel's arguments for this round, but for the last, which is the number of steps."""
 
-    def trade(self) -> None:
-        """Hand in what has been found, and take up what the others have."""
+    def hand_in(self) -> None:
+        """Give the incumbent what has been found."""
 
 
 class Prover(Worker, Protocol):
-    def wants(self, turn: int) -> bool: ...
+    def prepare(self, round_number: int) -> bool:
+        """Take up the incumbent's objective, and return whether to work in this round."""
 
 
-def thread_count(findings: Findings) -> int:
-    return THREADS_UNDER_A_WORK_LIMIT if findings.budget.work_limit else min(core_count(), MOST_THREADS)
+def thread_count(budget: Budget) -> int:
+    return min(cores_to_plan_for(budget), WORKERS.most_threads)
 
 
-def work(findings: Findings, searchers: Sequence[Worker], prover: Prover | None, before_loading: float) -> None:
-    budget = findings.budget
-    calls = {f"{entry.__name__}:{w.kernel}": (*w.arguments(), 0) for w in [searchers[0], *filter(None, [prover])]}
-    if not is_compiled(calls):
-        compile_kernel(calls, budget, before_loading)
-
-    def play(worker: Worker, share: float) -> int:
-        kernel, arguments = getattr(entry, worker.kernel), worker.arguments()
-        until = budget.elapsed + min(share * SECONDS_IN_A_ROUND, findings.seconds_left)
-        for done in count(1):
-            kernel(*arguments, STEPS_AT_A_TIME)
-            if done >= share * CALLS_IN_A_ROUND if budget.work_limit else budget.elapsed >= until:
-                break
-        return done * STEPS_AT_A_TIME
-
-    with ThreadPoolExecutor(len(searchers)) as threads:
-        for turn in count():
-            if not findings.goes_on("searching"):
+def run_workers(
+    incumbent: Incumbent, searchers: Sequence[Worker], prover: Prover | None, before_loading: float
+) -> None:
+    """Play rounds until the incumbent is proved or the budget spent. The prover takes the last searcher's thread."""
+    budget = incumbent.budget
+    kinds = [searchers[0], prover] if prover else [searchers[0]]
+    if not load({worker.kernel: (*worker.arguments(), 0) for worker in kinds}, budget, before_loading):
+        return
+    with thread_pool() as threads:
+        for round_number in count():
+            if not incumbent.goes_on("searching"):
                 return
             playing = list(searchers)
-            if prover and turn and prover.wants(turn) and (len(playing) > 1 or turn % 4 == 1):
+            can_spare_a_thread = len(playing) > 1 or round_number % WORKERS.proof_one_round_in == 1
+            if prover and round_number > 0 and prover.prepare(round_number) and can_spare_a_thread:
                 playing[-1] = prover
-            findings.steps += sum(threads.map(play, playing, [0.5 ** max(FIRST_ROUNDS - turn, 0)] * len(playing)))
+            length = 0.5 ** max(WORKERS.short_rounds - round_number, 0)
+            tasks = [threads.submit(_play_round, worker, budget, length) for worker in playing]
+            incumbent.charge_steps(sum(task.result() for task in tasks))
             for worker in playing:
-                worker.trade()
+                worker.hand_in()
+
+
+def _play_round(worker: Worker, budget: Budget, length: float) -> int:
+    """Run a worker for a share of a full round, and return the steps that it has made."""
+    arguments = worker.arguments()
+    deadline = budget.elapsed + min(length * WORKERS.seconds_per_round, budget.seconds_left)
+    calls, is_over = 0, False
+    while not is_over:
+        worker.kernel(*arguments, WORKERS.steps_per_call)
+        calls += 1
+        is_over = calls >= length * WORKERS.calls_per_round if budget.is_paced_by_work else budget.elapsed >= deadline
+    return calls * WORKERS.steps_per_call

@@ -1,1 +1,1 @@
-"""The compiled searches. Only `entry.py` is called from Python."""
+"""The searches that always run compiled. `timing` and `branching`, one folder up, also run as Python on small cases."""

@@ -1,57 +1,71 @@
-"""Simulated annealing, for any line."""
+"""Simulated annealing of the sequence, for any line."""
 
 from math import log
 from typing import NamedTuple
 
-from psmp.studies.flowshop.solver.kernel.basics import below, chance, compiled, copy, move
-from psmp.studies.flowshop.solver.line import Line, Numbers
-from psmp.studies.flowshop.solver.timing import Board, value
+from psmp.solver.compiled.kernel import Kernel, inlined
+from psmp.solver.compiled.park_miller import below, uniform
+from psmp.solver.compiled.records import Ints, Rows
+from psmp.studies.flowshop.solver.kernel.sequences import copy_into, move_entry
+from psmp.studies.flowshop.solver.line import Line
+from psmp.studies.flowshop.solver.params import ANNEALING
+from psmp.studies.flowshop.solver.timing import Timetable, objective_of
 
-LONGEST_BLOCK = 8
-NEARBY = 12
+
+class Objectives:
+    current: float
+    best: float
 
 
 class Chain(NamedTuple):
-    values: Numbers
-    """Of the current order and of the best."""
-    current: Numbers
-    trial: Numbers
-    best: Numbers
-    random: Numbers
+    """The state of the annealing, which can be taken up again: three sequences, and the objectives of two."""
+
+    objectives: Rows[Objectives]
+    current: Ints
+    trial: Ints
+    best: Ints
+    random: Ints
 
 
-def anneal(line: Line, board: Board, chain: Chain, temperature: float, steps: int) -> None:
-    until, known = board.steps[0] + steps, 0
-    while board.steps[0] < until:
-        copy(chain.current, chain.trial)
-        first = _change(chain.trial, chain.random)
-        board.steps[0] += len(chain.trial)
-        while first < len(chain.trial) and chain.trial[first] == chain.current[first]:
-            first += 1
-        if first == len(chain.trial):
+@Kernel
+def anneal(line: Line, table: Timetable, chain: Chain, temperature: float, steps: int) -> None:
+    """Make moves at one temperature for about so many steps."""
+    objectives, length, last_step = chain.objectives[0], len(chain.trial), table.steps[0] + steps
+    timed_entries = 0  # the timetable holds so many first entries of the current sequence
+    while table.steps[0] < last_step:
+        copy_into(chain.trial, chain.current)
+        first_change = _make_move(chain.trial, chain.random)
+        table.steps[0] += length
+        while first_change < length and chain.trial[first_change] == chain.current[first_change]:
+            first_change += 1
+        if first_change == length:
             continue
-        found, known = value(line, board, chain.trial, min(known, first)), first
-        if found <= chain.values[0] - temperature * log(chance(chain.random)):
-            chain.values[0], known = found, len(chain.trial)
-            copy(chain.trial, chain.current)
-            if found < chain.values[1]:
-                chain.values[1] = found
-                copy(chain.trial, chain.best)
+        objective = objective_of(line, table, chain.trial, min(timed_entries, first_change))
+        timed_entries = first_change
+        if objective <= objectives.current - temperature * log(uniform(chain.random)):
+            objectives.current = objective
+            copy_into(chain.current, chain.trial)
+            timed_entries = length
+            if objective < objectives.best:
+                objectives.best = objective
+                copy_into(chain.best, chain.trial)
 
 
-@compiled
-def _change(order: Numbers, random: Numbers) -> int:
-    """Swap two entries, or move one or a block of them. Returns the first position that may differ."""
-    kind, count = chance(random), len(order)
-    length = 1 if kind < 0.75 else min(2 + below(random, LONGEST_BLOCK - 1), count - 1)
-    room = count - length + 1
-    source = below(random, room)
-    reach = min(NEARBY, room) if chance(random) < 0.4 else room
-    target = min(max(source - reach // 2, 0), room - reach) + below(random, reach)
-    if kind < 0.3:
-        order[source], order[target] = order[target], order[source]
+@inlined
+def _make_move(sequence: Ints, random: Ints) -> int:
+    """Swap two entries, or move one or a block of them. Return the first position that may differ."""
+    variant, block_length = uniform(random), 1
+    if variant >= ANNEALING.single_entry_below:
+        block_length = min(2 + below(random, ANNEALING.longest_block - 1), len(sequence) - 1)
+    positions = len(sequence) - block_length + 1
+    source = below(random, positions)
+    window = min(ANNEALING.nearby_positions, positions) if uniform(random) < ANNEALING.nearby_chance else positions
+    window_start = min(max(source - window // 2, 0), positions - window)
+    target = window_start + below(random, window)
+    if variant < ANNEALING.swap_below:
+        sequence[source], sequence[target] = sequence[target], sequence[source]
     else:
-        for at in range(length):
-            offset = at if target < source else length - 1 - at
-            move(order, source + offset, target + offset)
+        for moved in range(block_length):  # the entry nearest to the target goes first
+            offset = moved if target < source else block_length - 1 - moved
+            move_entry(sequence, source + offset, target + offset)
     return min(source, target)

@@ -1,1 +1,1 @@
-"""The searches' inner loops. They run as they stand on a small problem, and compiled by Numba on a larger one."""
+"""The inner loops of the searches. They run as Python on a small problem, and compiled on a larger one."""

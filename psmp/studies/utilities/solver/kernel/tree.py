@@ -1,89 +1,125 @@
-"""Branch and bound over the schedules of Theorem 5-1, in which every body touches one that was placed before it.
+"""Branch and bound over the schedules of Theorem 5-1, in which every profile touches one that was placed before it.
 
-At each depth the bodies take turns. One whose turn has passed may touch only bodies placed later, so that each schedule
-is reached once, and not once for each order of building its tree.
+At each depth the profiles take turns. One whose turn has passed may touch only profiles placed later, so that each
+schedule is reached once, and not once for each way of building it up.
 """
 
-from psmp.studies.utilities.solver.kernel.arrays import DEPTH, WORK, Plan, State
-from psmp.studies.utilities.solver.kernel.loads import has_room, keep, lay, strain
+from psmp.solver.compiled.kernel import Kernel, compiled, inlined
+from psmp.studies.utilities.solver.kernel.arrays import (
+    CONTACT,
+    PROFILE,
+    TOUCHED_DEPTH,
+    UNPLACED,
+    ProblemArrays,
+    SearchState,
+)
+from psmp.studies.utilities.solver.kernel.loads import add_profile, has_room, keep_as_best, link_violation
 
 
-def branch(plan: Plan, state: State, until: int) -> None:
-    """Goes on where it stopped, until that much work is done or it finds a better schedule. At depth 0 it is over."""
-    count, depth = len(plan.sizes), state.counters[DEPTH]
-    while depth > 0 and state.counters[WORK] < until:
-        body, touched, contact = state.cursors[depth, 0], state.cursors[depth, 1], state.cursors[depth, 2]
-        state.counters[WORK] += 1
-        if body == count or (plan.in_order and body > depth):
+@Kernel
+def branch(problem: ProblemArrays, state: SearchState, steps: int) -> None:
+    """Go on with the search for about so many steps, or until it finds a better schedule."""
+    count, cursors = len(problem.step_counts), state.cursors
+    depth, last_step = state.depth[0], state.steps[0] + steps
+    while depth > 0 and state.steps[0] < last_step:
+        profile, touched_depth, contact = (
+            cursors[depth, PROFILE],
+            cursors[depth, TOUCHED_DEPTH],
+            cursors[depth, CONTACT],
+        )
+        state.steps[0] += 1
+
+        # Move the cursor on: up the tree, to the next profile, or to the next one to touch.
+        if profile == count or (problem.is_classic and profile > depth):
             depth -= 1
-            state.placed[state.order[depth]] = -1 if depth else 0
+            if depth > 0:
+                state.placed[state.path[depth]] = UNPLACED
             continue
-        if state.placed[body] >= 0 or touched == depth:
-            if state.placed[body] < 0:
-                state.passed_over[depth, plan.twins[body]] = depth
-            _give_turn(plan, state, depth, body + 1)
+        if state.placed[profile] != UNPLACED or touched_depth == depth:
+            if state.placed[profile] == UNPLACED:
+                state.passed_over[depth, problem.first_alike[profile]] = depth
+            _give_turn(problem, state, depth, profile + 1)
             continue
-        pair = state.order[touched] * count + body
-        if plan.first_contact[pair] + contact == plan.first_contact[pair + 1]:
-            state.cursors[depth, 1], state.cursors[depth, 2] = touched + 1, 0
+        touched = state.path[touched_depth]
+        pair = touched * count + profile
+        if problem.first_contact[pair] + contact == problem.first_contact[pair + 1]:
+            cursors[depth, TOUCHED_DEPTH] = touched_depth + 1
+            cursors[depth, CONTACT] = 0
             continue
-        state.cursors[depth, 2] = contact + 1
-        start = (state.placed[state.order[touched]] + plan.contacts[plan.first_contact[pair] + contact]) % plan.cycle
-        if not _fits(plan, state, depth, body, start) or _touches_above(plan, state, touched, body, start):
+        cursors[depth, CONTACT] = contact + 1
+
+        # Place the profile at this contact, and go down if all others still have room.
+        start = (state.placed[touched] + problem.contacts[problem.first_contact[pair] + contact]) % problem.cycle
+        if not _fits(problem, state, depth, profile, start) or _was_tried(
+            problem, state, touched_depth, profile, start
+        ):
             continue
-        state.order[depth], state.placed[body] = body, start
+        state.path[depth] = profile
+        state.placed[profile] = start
         if depth + 1 == count:
-            keep(plan, state, state.placed, count)
-            state.placed[body] = -1
+            keep_as_best(problem, state, state.placed, count)
+            state.placed[profile] = UNPLACED
             break
-        lay(plan, state, depth, depth + 1, body, start, 1)
-        if depth + 2 < count and not _all_have_room(plan, state, depth + 1):
-            state.placed[body] = -1
+        add_profile(problem, state, depth, depth + 1, profile, start, 1)
+        if depth + 2 < count and not _all_have_room(problem, state, depth + 1):
+            state.placed[profile] = UNPLACED
             continue
         depth += 1
         for other in range(count):
             state.passed_over[depth, other] = state.passed_over[depth - 1, other]
-        _give_turn(plan, state, depth, 1)
-    state.counters[DEPTH] = depth
+        _give_turn(problem, state, depth, 1)
+    state.depth[0] = depth
 
 
-def _give_turn(plan: Plan, state: State, depth: int, body: int) -> None:
-    touched = state.passed_over[depth, plan.twins[body]] if body < len(plan.sizes) else 0
-    state.cursors[depth, 0], state.cursors[depth, 1], state.cursors[depth, 2] = body, touched, 0
+@inlined
+def _give_turn(problem: ProblemArrays, state: SearchState, depth: int, profile: int) -> None:
+    """Set a depth's cursor to a profile's first contact that has not been passed over."""
+    is_real = profile < len(problem.step_counts)
+    state.cursors[depth, PROFILE] = profile
+    state.cursors[depth, TOUCHED_DEPTH] = state.passed_over[depth, problem.first_alike[profile]] if is_real else 0
+    state.cursors[depth, CONTACT] = 0
 
 
-def _fits(plan: Plan, state: State, depth: int, body: int, start: int) -> bool:
-    return strain(plan, state.placed, body, start) == 0 and has_room(plan, state, depth, body, start)
+@inlined
+def _fits(problem: ProblemArrays, state: SearchState, depth: int, profile: int, start: int) -> bool:
+    return link_violation(problem, state.placed, profile, start) == 0 and has_room(
+        problem, state, depth, profile, start
+    )
 
 
-def _touches_above(plan: Plan, state: State, depth: int, body: int, start: int) -> bool:
-    """If so, this start has been tried already."""
-    for above in range(depth):
-        other = state.order[above]
-        pair, offset = other * len(plan.sizes) + body, (start - state.placed[other]) % plan.cycle
-        for contact in range(plan.first_contact[pair], plan.first_contact[pair + 1]):
-            if plan.contacts[contact] == offset:
+@compiled
+def _was_tried(problem: ProblemArrays, state: SearchState, touched_depth: int, profile: int, start: int) -> bool:
+    """Return whether the start also touches a profile that was placed earlier, and so has been tried already."""
+    for earlier in range(touched_depth):
+        other = state.path[earlier]
+        pair = other * len(problem.step_counts) + profile
+        offset = (start - state.placed[other]) % problem.cycle
+        for contact in range(problem.first_contact[pair], problem.first_contact[pair + 1]):
+            if problem.contacts[contact] == offset:
                 return True
     return False
 
 
-def _all_have_room(plan: Plan, state: State, depth: int) -> bool:
-    """Each body that is left, on its own. If it has room anywhere, it has room at a contact."""
-    for body in range(1, len(plan.sizes)):
-        if state.placed[body] < 0 and not _finds_room(plan, state, depth, body):
+@compiled
+def _all_have_room(problem: ProblemArrays, state: SearchState, depth: int) -> bool:
+    """Return whether each profile that is left has room somewhere, taken on its own."""
+    for profile in range(1, len(problem.step_counts)):
+        if state.placed[profile] == UNPLACED and not _finds_room(problem, state, depth, profile):
             return False
     return True
 
 
-def _finds_room(plan: Plan, state: State, depth: int, body: int) -> bool:
-    if _fits(plan, state, depth, body, state.witnesses[body]):
+@compiled
+def _finds_room(problem: ProblemArrays, state: SearchState, depth: int, profile: int) -> bool:
+    """Look for room where the profile last had it, and then at its contacts. If it has any, it has some there."""
+    if _fits(problem, state, depth, profile, state.last_fits[profile]):
         return True
-    for above in range(depth):
-        other = state.order[above]
-        pair = other * len(plan.sizes) + body
-        for contact in range(plan.first_contact[pair], plan.first_contact[pair + 1]):
-            start = (state.placed[other] + plan.contacts[contact]) % plan.cycle
-            if _fits(plan, state, depth, body, start):
-                state.witnesses[body] = start
+    for earlier in range(depth):
+        other = state.path[earlier]
+        pair = other * len(problem.step_counts) + profile
+        for contact in range(problem.first_contact[pair], problem.first_contact[pair + 1]):
+            start = (state.placed[other] + problem.contacts[contact]) % problem.cycle
+            if _fits(problem, state, depth, profile, start):
+                state.last_fits[profile] = start
                 return True
     return False
