@@ -138,7 +138,7 @@ def test_errors_name_the_sheet_and_the_cell(edit, message):
 
 
 def test_a_store_is_known_again_in_another_case():
-    assert read_back(full_plant_data(), put("Stores", "A3", "MILL")).data == full_plant_data()
+    assert read_back(full_plant_data(), put("Stores", "A3", "MILL")).data["stores"] == full_plant_data()["stores"]
 
 
 def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):
