@@ -136,6 +136,3 @@ def _can_decode(data: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
-
-
-MARKS = BYTE_ORDER_MARKS  # ALIAS

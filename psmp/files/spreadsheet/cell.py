@@ -164,7 +164,3 @@ class SheetCell:
         if answer not in FLAGS:
             raise self.error(f"must be yes or no, but is {self.text[:LONGEST_QUOTE]!r}")
         return FLAGS[answer]
-
-
-shortest = date_if_midnight  # ALIAS
-DASHES = EMPTY_TEXTS  # ALIAS

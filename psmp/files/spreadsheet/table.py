@@ -161,6 +161,3 @@ class SheetTable:
             example = quote(first.text) if first.text and first.text.isprintable() else column_letters(first.column)
             lines.append(f"To leave a column out, give {how_to_say('ignore', example)}")
         raise PsmpError("\n".join(lines))
-
-
-Names = NameMatcher  # ALIAS

@@ -9,7 +9,7 @@ from math import isclose, nan
 from psmp.studies.exact import exact
 from psmp.studies.study import Verdict
 from psmp.studies.tank.buffer import Buffer
-from psmp.studies.tank.check import BRIEF, plan_faults, worst_case_faults
+from psmp.studies.tank.check import BRIEF_CYCLE, plan_faults, worst_case_faults
 from psmp.studies.tank.check.trials import Trial
 from psmp.studies.tank.numbers import real, spelt
 from psmp.studies.train.answer import Alternative, Design, Equipment, TrainDesign
@@ -79,7 +79,7 @@ def _design_faults(problem: TrainProblem, design: Design, *, worst_cases_only: b
 
 @lru_cache(maxsize=256)  # the alternatives of a long train have most of their tanks in common
 def _worst_case_faults(buffer: Buffer, lag: Fraction, volume: Fraction) -> tuple[str, ...]:
-    return tuple(worst_case_faults(Trial(buffer, lag, BRIEF), volume))
+    return tuple(worst_case_faults(Trial(buffer, lag, BRIEF_CYCLE), volume))
 
 
 def _stage_faults(problem: TrainProblem, stage: Stage, equipment: Equipment) -> Iterator[str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from psmp.report.blocks import Block, Diagram, Report
 from psmp.report.table import Table, titled
 from psmp.studies.exact import exact
+from psmp.studies.tank.charts import hold_up_chart, region_blocks
 from psmp.studies.tank.check.trials import Trial
 from psmp.studies.tank.numbers import real, spelt
-from psmp.studies.tank.pictures import hold_up_chart, region_blocks
 from psmp.studies.tank.report import READING_THE_REGION, simulated, smaller_fails
 from psmp.studies.train.answer import Design, Equipment, TrainDesign
 from psmp.studies.train.check import buffers, cycle_time, stage_cost, tank_cost, total_cost

@@ -6,7 +6,7 @@ import pytest
 
 
 def test_the_example_runs_and_its_result_is_checked(shell, folder):
-    ran = shell("run", "parallel", "--json", "--fix", "A=0,B=0.5")
+    ran = shell("run", "parallel", "--json", "--fix", "A=0,B=0.5", "--work-limit", 200)
     result = json.loads(ran.out)
     assert (result["status"], result["phases"]["B"]) == ("optimal", [0.5])
     (folder / "result.json").write_text(ran.out, encoding="utf-8")
@@ -15,7 +15,7 @@ def test_the_example_runs_and_its_result_is_checked(shell, folder):
 
 
 def test_entry_listing_and_manual(commands):
-    ran = commands("datain new kind=parallel", *[""] * 14, "ltmdat", "run", "manual 0 1/3", "prfsol new 1")
+    ran = commands("datain new kind=parallel", *[""] * 14, "ltmdat", "run work=200", "manual 0 1/3", "prfsol new 1")
     assert ran.code == 0
     assert all(words in ran.out for words in ("Hold-up over a common cycle", "given", "Start-up", "repeats every 8.00"))
 

@@ -78,6 +78,11 @@ def test_guided_entry_refuses_a_wrong_answer(prompt, answer, message):
         STUDY.enter(lambda question: question.parse(answer if question.prompt.startswith(prompt) else question.default))
 
 
+def test_each_point_of_a_sweep_gets_the_whole_work_limit(commands):
+    ran = commands("SWEEP train-sizing tanks.T1.cost.factor=1..3 points=3 listed=1 work=25")
+    assert ran.code == 0 and ran.out.count("optimal") == 3
+
+
 def test_the_listings(commands):
     ran = commands("LTFDAT train-sizing", "RUN train-sizing", "PRFSOL train-sizing 1")
     assert ran.code == 0 and "Variations absorbed by T1" in ran.out and "any smaller tank" in " ".join(ran.out.split())

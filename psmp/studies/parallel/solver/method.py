@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 FIRST_ROUNDS_PER_UNIT = 6
 """Before the MILP, the local search makes this many rounds for each unit whose phase is free."""
 FIRST_ROUNDS_TIME_SHARE = 0.3
-"""Those rounds may take this share of the time."""
+"""Those rounds end once this share of the time limit has passed."""
 MILP_TIME_SHARE = 0.7
 """The MILP may take this share of the time that is then left."""
 NODES_PER_WORK = 10
@@ -32,6 +32,8 @@ FLOAT_DIGITS = 15
 
 
 def solve(problem: Parallel, options: Options[Phasing], budget: Budget) -> Outcome[Phasing]:
+    if budget.work_done:  # ALIAS: until StudyKind.sweep gives each point a budget of its own
+        budget = budget.for_step(budget.time_limit, budget.work_limit)  # ALIAS
     if refusal := problem.why_cycle_is_too_long():
         return Outcome(cause=refusal)
     model = WaveModel(problem)
@@ -58,7 +60,8 @@ def solve(problem: Parallel, options: Options[Phasing], budget: Budget) -> Outco
 
 def _search_and_prove(model: WaveModel, search: PhaseSearch, budget: Budget) -> None:
     first_rounds = min(FIRST_ROUNDS_PER_UNIT * len(search.free_units), budget.work_left)
-    search.run(budget.for_step(FIRST_ROUNDS_TIME_SHARE * budget.seconds_left, first_rounds))
+    first_seconds = None if budget.time_limit is None else FIRST_ROUNDS_TIME_SHARE * budget.time_limit - budget.elapsed
+    search.run(budget.for_step(first_seconds, first_rounds))
     if search.is_proved or budget.should_stop():
         return
     if is_fit_for_milp(model):

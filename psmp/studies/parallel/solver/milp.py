@@ -80,9 +80,8 @@ class PhaseMilp:
         solution = solve_milp(
             self._program, budget, nodes=nodes, start=binaries_at_start, on_progress=watch, options=HIGHS_OPTIONS
         )
-        has_failed = solution.status in ("infeasible", "unbounded")  # the start is a solution, and volumes are positive
-        level = logging.WARNING if has_failed else logging.INFO
-        logger.log(level, "the MILP of the phases ends as %s after %d nodes", solution.status, solution.nodes)
+        if solution.status in ("infeasible", "unbounded"):
+            logger.warning("HiGHS calls the MILP of the phases %s, which it cannot be", solution.status)
         phases = np.array([solution[phase] for phase in self._phases]) if solution.values else None
         return MilpResult(phases, solution.bound or 0.0)
 

@@ -101,7 +101,7 @@ def _least_volume(problem: TrainProblem, tank: TankCost, budget: Budget) -> Frac
     if best is None:
         logger.info("the least volume of tank %s is not proved in %d passes", tank.name, brief.work_done)
         return None
-    return unlimited.sizing(*best.sizes).smallest_volume if best.cost else None
+    return unlimited.formulas(*best.sizes).smallest_volume if best.cost else None
 
 
 def _free_of_cost(problem: TrainProblem, section: Section) -> Section:

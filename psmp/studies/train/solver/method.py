@@ -8,7 +8,7 @@ from math import inf
 from psmp.solver.budget import Budget
 from psmp.studies.exact import exact, typed
 from psmp.studies.study import Options, Outcome
-from psmp.studies.tank.solver import plan
+from psmp.studies.tank.solver.method import plan_for
 from psmp.studies.train.answer import Alternative, Design, Equipment, TrainDesign
 from psmp.studies.train.problem import TrainProblem
 from psmp.studies.train.solver.design_search import OPTIMALITY_GAP, DesignSearch
@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 
 
 def solve(problem: TrainProblem, options: Options[TrainDesign], budget: Budget) -> Outcome[TrainDesign]:
+    if budget.work_done:  # ALIAS: until StudyKind.sweep gives each point a budget of its own
+        budget = budget.for_step(budget.time_limit, budget.work_limit)  # ALIAS
     sections = [Section(problem, stages) for stages in problem.sections]
     causes = [why_no_batch_size(problem, section) for section in sections if not section.spans]
     if causes:
@@ -61,9 +63,9 @@ def _design(graph: SpanGraph, candidate: Candidate) -> Design:
     tanks = {}
     for tank, (before, after) in zip(graph.tanks, pairwise(candidate.sizes), strict=True):
         if not tank.is_left_out(before, after):
-            sizing = tank.sizing(before, after)
-            volume = sizing.smallest_volume if tank.given_volume is None else tank.given_volume
-            tanks[tank.name] = plan(sizing, volume)
+            formulas = tank.formulas(before, after)
+            volume = formulas.smallest_volume if tank.given_volume is None else tank.given_volume
+            tanks[tank.name] = plan_for(formulas, volume)
     return Design(stages=stages, tanks=tanks)
 
 

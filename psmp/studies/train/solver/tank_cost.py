@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from psmp.studies.tank.buffer import ZERO
 from psmp.studies.tank.numbers import if_given
-from psmp.studies.tank.solver.formulas import Sizing
+from psmp.studies.tank.solver.formulas import TankFormulas
 from psmp.studies.train.problem import TrainProblem
 from psmp.studies.train.solver.ratios import simplest_between
 from psmp.studies.train.solver.section import Section, Span, price
@@ -38,11 +38,11 @@ class TankCost:
         self.given_volume = if_given(self._tank.volume)
         self.volume_limit = if_given(self._tank.max_volume) if self.given_volume is None else self.given_volume
         self._is_between_batches = not (before.is_continuous or after.is_continuous)
-        self.sizing = cache(self._sizing)
+        self.formulas = cache(self._formulas)
         self.cost = cache(self._cost)
 
         # These terms of Eq. 4-13 are the same for all batch sizes, so any sizes give them.
-        sample = self.sizing(Fraction(1), Fraction(1))
+        sample = self.formulas(Fraction(1), Fraction(1))
         self.initial = sample.buffer.initial
         self._idle_share = 1 - sample.busiest
         self._room_for_delays = (sample.shortening + sample.lengthening) * sample.buffer.rate
@@ -53,15 +53,15 @@ class TankCost:
     def is_left_out(self, before: Fraction, after: Fraction) -> bool:
         return self._tank.optional and before == after
 
-    def _sizing(self, before: Fraction, after: Fraction) -> Sizing:
+    def _formulas(self, before: Fraction, after: Fraction) -> TankFormulas:
         size_before = None if self.before.is_continuous else before
         size_after = None if self.after.is_continuous else after
-        return Sizing(self._problem.buffer(self._tank, size_before, size_after))
+        return TankFormulas(self._problem.buffer(self._tank, size_before, size_after))
 
     def _cost(self, before: Fraction, after: Fraction) -> float:
         if self.is_left_out(before, after):
             return 0.0
-        return self._cost_of_volume(self.sizing(before, after).smallest_volume)
+        return self._cost_of_volume(self.formulas(before, after).smallest_volume)
 
     def _cost_of_volume(self, needed: Fraction) -> float:
         if self.volume_limit is not None and needed > self.volume_limit:
@@ -98,11 +98,11 @@ class TankCost:
         room_after = after * (self._room_per_size_after - self._idle_share / denominator)
         return room_before + room_after + self._room_for_delays
 
-    def _extremes_in_ratio(self, ratio: Fraction, before: Span, after: Span) -> tuple[Sizing, Sizing]:
-        """Return the sizings for the smallest and for the largest sizes in the spans that stand in a ratio."""
+    def _extremes_in_ratio(self, ratio: Fraction, before: Span, after: Span) -> tuple[TankFormulas, TankFormulas]:
+        """Return the formulas for the smallest and for the largest sizes in the spans that stand in a ratio."""
         smallest = max(before.low / ratio, after.low)
         largest = min(before.high / ratio, after.high)
-        return self.sizing(smallest * ratio, smallest), self.sizing(largest * ratio, largest)
+        return self.formulas(smallest * ratio, smallest), self.formulas(largest * ratio, largest)
 
     def _least_volume_in_ratio(self, ratio: Fraction, before: Span, after: Span) -> Fraction:
         """Return a lower bound on the volume for all sizes in the spans that stand in a ratio.
@@ -130,28 +130,28 @@ class TankCost:
         drops = [measure * ratio.denominator for measure in self._measures_where_volume_drops(small)]
         return PromisingSizes(ratio, [*drops, *self._sizes_at_volume_limit(ratio, small, drops)])
 
-    def _measures_where_volume_drops(self, sizing: Sizing) -> Iterator[Fraction]:
+    def _measures_where_volume_drops(self, formulas: TankFormulas) -> Iterator[Fraction]:
         """Yield the next larger common measures of which the opening hold-up, or the backlog, is a whole number."""
-        measure = sizing.measure
-        shortfall_in_measures = sizing.shortfall / measure
+        measure = formulas.measure
+        shortfall_in_measures = formulas.shortfall / measure
         stock_in_measures = floor(self.initial / measure - shortfall_in_measures) + shortfall_in_measures
         if self.initial and stock_in_measures > 0:
             yield self.initial / stock_in_measures
-        fixed_backlog = self._room_for_delays - sizing.busiest * self.initial  # the part that ignores the sizes
+        fixed_backlog = self._room_for_delays - formulas.busiest * self.initial  # the part that ignores the sizes
         if fixed_backlog:
-            backlog_in_measures = sizing.backlog(sizing.earliest_lag) / measure
+            backlog_in_measures = formulas.backlog(formulas.earliest_lag) / measure
             whole = floor(backlog_in_measures) if fixed_backlog > 0 else ceil(backlog_in_measures)
             inverse_measure = 1 / measure + (whole - backlog_in_measures) / fixed_backlog
             if inverse_measure > 0:
                 yield 1 / inverse_measure
 
-    def _sizes_at_volume_limit(self, ratio: Fraction, small: Sizing, drops: list[Fraction]) -> Iterator[Fraction]:
+    def _sizes_at_volume_limit(self, ratio: Fraction, small: TankFormulas, drops: list[Fraction]) -> Iterator[Fraction]:
         """Yield the sizes after the tank at which a volume that is too large meets its limit on the way to a drop."""
         if self.volume_limit is None or small.smallest_volume <= self.volume_limit:
             return
         over_limit = small.smallest_volume - self.volume_limit
         start = small.buffer.outflow.batch
         for size in drops:
-            fall = small.smallest_volume - self.sizing(size * ratio, size).smallest_volume
+            fall = small.smallest_volume - self.formulas(size * ratio, size).smallest_volume
             if fall > over_limit:
                 yield start + (size - start) * over_limit / fall

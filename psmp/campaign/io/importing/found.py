@@ -1,3 +1,0 @@
-from psmp.campaign.io.importing.imported_data import ImportedData  # ALIAS
-
-Found = ImportedData  # ALIAS

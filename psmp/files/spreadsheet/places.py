@@ -1,3 +1,0 @@
-from psmp.files.spreadsheet.origins import CellOrigins  # ALIAS
-
-Places = CellOrigins  # ALIAS

@@ -1,1 +1,0 @@
-from psmp.files.toml.lists import with_list as with_list  # ALIAS

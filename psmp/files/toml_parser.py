@@ -1,1 +1,0 @@
-from psmp.files.toml.parsing import loads as loads  # ALIAS
