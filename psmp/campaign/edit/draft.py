@@ -158,17 +158,11 @@ class Draft:
         own_sequences = {stage.name: sequences[stage.name] for stage in stages if stage.name in sequences}
         return reach_of(self._scaled, own_sequences, tanks, guess)
 
-    on = for_plant  # ALIAS
     with_order = with_sequence  # ALIAS
-    glimpse = quick_reach  # ALIAS
 
     @property
     def orders(self) -> Mapping[str, tuple[SequenceItem, ...]]:  # ALIAS
         return self.sequences
-
-    @property
-    def timed(self) -> Reach | None:  # ALIAS
-        return self.known_reach
 
 
 def _beginning_with(fixed: Sequence[SequenceItem], solved: Sequence[SequenceItem]) -> tuple[SequenceItem, ...]:

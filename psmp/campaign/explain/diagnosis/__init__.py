@@ -4,9 +4,3 @@ It has two entries: `quick_proof.is_hopeless` before a search, and `inquiry.diag
 `causes/` answers "why is there none?", and `remedies/` answers "what would help, and what comes nearest?".
 The other modules are their shared tools.
 """
-
-from psmp.campaign.explain.diagnosis.inquiry import diagnose as diagnose  # ALIAS
-from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless as is_hopeless  # ALIAS
-from psmp.campaign.explain.scenario import Scenario  # ALIAS
-
-Case = Scenario  # ALIAS

@@ -20,10 +20,6 @@ class BindingLimit(NamedTuple):
     def is_of_store(self) -> bool:
         return self.side == "store"
 
-    @property
-    def tank(self) -> str:  # ALIAS
-        return self.name
-
 
 def binding_limits(plant: Plant, replayed: Replay) -> list[BindingLimit]:
     """Return the binding limits in time order. An opening stock at a limit is not the schedule's doing, so is none."""

@@ -56,10 +56,6 @@ class Reasons:
     stores: Mapping[str, Enlarged | None]
     """The stores that get full, each with what more room saved if that was tried."""
 
-    @property
-    def floors(self) -> Mapping[str, StageBound]:  # ALIAS
-        return self.bounds
-
 
 def reasons_for(result: Result, budget: Budget) -> Reasons:
     """Explain a result that has a schedule."""

@@ -19,8 +19,6 @@ SAME_TIME = 10 * TOLERANCE
 BALANCED = 0.02
 """At a run's best length, the costs that would rise and the costs that would fall are equal to within this share."""
 
-Touch = BindingLimit  # ALIAS
-
 
 @dataclass(frozen=True)
 class RunEnd:
@@ -29,10 +27,6 @@ class RunEnd:
     """The limit of a tank or a store that ends the run, if one does."""
     reason: str = ""
     """What ends the run otherwise, in words."""
-
-    @property
-    def touch(self) -> BindingLimit | None:  # ALIAS
-        return self.limit
 
 
 def run_ends(

@@ -1,1 +1,0 @@
-from psmp.campaign.edit.sweep import sweep as sweep  # ALIAS

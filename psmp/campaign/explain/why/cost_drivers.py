@@ -1,3 +1,0 @@
-from psmp.campaign.explain.why.stage_bounds import StageBound  # ALIAS
-
-StageFloor = StageBound  # ALIAS
