@@ -13,16 +13,20 @@ class Batch(Table):
     start: list[Amount]
     end: list[Amount]
     leave: list[Amount]
-    """Later than `end` where the batch has to wait in its unit."""
+    """When the batch leaves its unit. That is later than `end` where it has to wait there."""
+
+    def delayed(self, delay: float) -> "Batch":
+        times = {key: [time + delay for time in getattr(self, key)] for key in ("start", "end", "leave")}
+        return self.model_copy(update=times)
 
 
 class Schedule(Table):
     sequence: list[str]
-    """One cycle."""
+    """The product of each batch of one cycle."""
     makespan: Amount
     cycle_time: Amount | None = None
     bottleneck: str
     batches: list[Batch]
-    """Of all cycles, each as early as it can be."""
+    """The batches of all cycles, each as early as it can be."""
     steady_cycle: list[Batch] = Field(default_factory=list)
     """One cycle's times, such that they can be repeated for ever at intervals of `cycle_time`."""

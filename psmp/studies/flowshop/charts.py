@@ -1,4 +1,4 @@
-"""A flow shop's Gantt charts: a lane for each unit."""
+"""A flow shop's Gantt charts have a lane for each unit."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -9,50 +9,52 @@ from psmp.studies.flowshop.answer import Batch, Schedule
 from psmp.studies.flowshop.problem import FlowShop
 
 BARS_AT_A_GLANCE = 200
-BATCHES_AT_A_GLANCE = 40
+LEAST_BATCHES_AT_A_GLANCE, MOST_BATCHES_AT_A_GLANCE = 10, 40
 MOST_BARS = 20_000
 
 
 def charts(shop: FlowShop, schedule: Schedule) -> list[Chart]:
-    """The first is short enough for RUN to print."""
+    """Return the charts of a schedule. The first is short enough for RUN to print."""
     batches, stages = schedule.batches, len(shop.stages)
-    glance = min(max(BARS_AT_A_GLANCE // stages, 10), BATCHES_AT_A_GLANCE)
-    counts = sorted({min(len(batches), most) for most in (glance, MOST_BARS // stages)})
-    drawn = [_chart(shop, "Schedule" if n == len(batches) else f"First {n} batches", batches[:n]) for n in counts]
-    if schedule.cycle_time is not None and len(schedule.sequence) * stages <= MOST_BARS // 2:
-        is_first = shop.objective == "cycle" and 2 * len(schedule.sequence) <= glance
-        drawn.insert(0 if is_first else len(drawn), _chart(shop, "Steady cycles", _repeated(shop, schedule)))
-    return drawn
+    at_a_glance = min(max(BARS_AT_A_GLANCE // stages, LEAST_BATCHES_AT_A_GLANCE), MOST_BATCHES_AT_A_GLANCE)
+    drawn = []
+    for count in sorted({min(len(batches), at_a_glance), min(len(batches), MOST_BARS // stages)}):
+        title = "Schedule" if count == len(batches) else f"First {count} batches"
+        drawn.append(_chart(shop, title, batches[:count]))
+    two_cycles = 2 * len(schedule.sequence)
+    if schedule.cycle_time is None or two_cycles * stages > MOST_BARS:
+        return drawn
+    steady = _chart(shop, "Steady cycles", _steady_cycles(shop, schedule.steady_cycle, schedule.cycle_time))
+    return [steady, *drawn] if shop.objective == "cycle" and two_cycles <= at_a_glance else [*drawn, steady]
 
 
-def _repeated(shop: FlowShop, schedule: Schedule) -> list[Batch]:
-    """Twice at least, and until each unit has had a second batch."""
-    cycles = max(ceil(2 * max(map(shop.units_at, shop.stages)) / len(schedule.sequence)), 2)
-    shifts = [cycle * (schedule.cycle_time or 0.0) for cycle in range(cycles)]
-    return [
-        batch.model_copy(update={key: [at + shift for at in getattr(batch, key)] for key in ("start", "end", "leave")})
-        for shift in shifts
-        for batch in schedule.steady_cycle
-    ]
+def _steady_cycles(shop: FlowShop, cycle: Sequence[Batch], cycle_time: float) -> list[Batch]:
+    """Repeat the steady cycle at least twice, and until each unit has had a second batch."""
+    count = max(ceil(2 * max(map(shop.units_at, shop.stages)) / len(cycle)), 2)
+    return [batch.delayed(number * cycle_time) for number in range(count) for batch in cycle]
 
 
 def _chart(shop: FlowShop, title: str, batches: Sequence[Batch]) -> Chart:
     lanes = []
-    for at, stage in enumerate(shop.stages):
-        for unit in range(units := shop.units_at(stage)):
-            lanes.append(_lane(shop, stage if units == 1 else f"{stage} {unit + 1}", at, batches[unit::units]))
+    for number, stage in enumerate(shop.stages):
+        units = shop.units_at(stage)
+        for unit in range(units):
+            name = stage if units == 1 else f"{stage} {unit + 1}"
+            lanes.append(_lane(shop, name, number, batches[unit::units]))
     horizon = max(batch.leave[-1] for batch in batches) or 1.0
     return Chart(title, horizon, shop.units.time, lanes)
 
 
-def _lane(shop: FlowShop, name: str, at: int, batches: Sequence[Batch]) -> Lane:
+def _lane(shop: FlowShop, name: str, stage: int, batches: Sequence[Batch]) -> Lane:
     colours = {product: colour for colour, product in enumerate(shop.products)}
-    bars = [Bar(batch.product, [Part(batch.start[at], batch.end[at])], colours[batch.product]) for batch in batches]
+    bars = [
+        Bar(batch.product, [Part(batch.start[stage], batch.end[stage])], colours[batch.product]) for batch in batches
+    ]
     gaps = []
     for batch, following in zip(batches, [*batches[1:], None], strict=False):
-        end, leave = batch.end[at], batch.leave[at]
+        end, leave = batch.end[stage], batch.leave[stage]
         if leave > end:
             gaps.append(Gap("holding", end, leave, f"holding {batch.product}"))
-        if following and (cleanup := shop.cleanup_time(shop.stages[at], batch.product, following.product)):
+        if following and (cleanup := shop.cleanup_time(shop.stages[stage], batch.product, following.product)):
             gaps.append(Gap("change-over", leave, leave + cleanup, "clean-up"))
     return Lane(name, bars, gaps=gaps)

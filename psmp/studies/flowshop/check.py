@@ -1,4 +1,4 @@
-"""The judge of a flow shop's schedule. It reads the times as given, and works none out."""
+"""The independent check of a flow shop's schedule. It reads the times as given, and works none out."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,12 +10,13 @@ from psmp.studies.flowshop.answer import Batch, Schedule
 from psmp.studies.flowshop.problem import FlowShop
 from psmp.studies.study import Verdict
 
-TOLERANCE = 1e-10  # of all the work there is
+TOLERANCE = 1e-10
+"""Times may be off by this share of all the work there is."""
 MOST_FAULTS = 20
 
 
 class Visit(NamedTuple):
-    """Of one batch to one stage."""
+    """One batch's stay at one stage."""
 
     name: str
     product: str
@@ -26,12 +27,15 @@ class Visit(NamedTuple):
 
 def check(shop: FlowShop, schedule: Schedule) -> Verdict:
     makespan = max((time for batch in schedule.batches for time in batch.leave), default=0.0)
-    value = makespan if shop.objective == "makespan" else schedule.cycle_time or 0.0
+    objective = makespan if shop.objective == "makespan" else (schedule.cycle_time or 0.0)
     faults = list(islice(_shape_faults(shop, schedule), MOST_FAULTS))
-    return Verdict(value, faults or list(islice(_Judge(shop, schedule).faults(makespan), MOST_FAULTS)))
+    if not faults:
+        faults = list(islice(_TimeCheck(shop, schedule).faults(makespan), MOST_FAULTS))
+    return Verdict(objective, faults)
 
 
 def _shape_faults(shop: FlowShop, schedule: Schedule) -> Iterator[str]:
+    """Yield what is wrong with the batches, stages and units that a schedule lists, whatever their times."""
     sequence, made, due = schedule.sequence, Counter(schedule.sequence), shop.batches_per_cycle
     for name in due | made:
         if made[name] != due.get(name, 0):
@@ -54,78 +58,87 @@ def _shape_faults(shop: FlowShop, schedule: Schedule) -> Iterator[str]:
                 yield f"batch {number} does not take the units in turn"
 
 
-class _Judge:
+class _TimeCheck:
+    """This class checks the times of a schedule whose shape is right."""
+
     def __init__(self, shop: FlowShop, schedule: Schedule) -> None:
         self.shop, self.schedule = shop, schedule
-        self.loads = {stage: self._load(at, schedule.batches) for at, stage in enumerate(shop.stages)}
-        self.near = TOLERANCE * sum(load * shop.units_at(stage) for stage, load in self.loads.items())
+        self.loads = {stage: self._load(index, schedule.batches) for index, stage in enumerate(shop.stages)}
+        self.tolerance = TOLERANCE * sum(load * shop.units_at(stage) for stage, load in self.loads.items())
 
     def faults(self, makespan: float) -> Iterator[str]:
         shop, schedule, loads = self.shop, self.schedule, self.loads
-        yield from self._timetable(schedule.batches, [0.0])
-        if abs(schedule.makespan - makespan) > self.near:
+        yield from self._timetable_faults(schedule.batches)
+        if abs(schedule.makespan - makespan) > self.tolerance:
             yield f"the makespan is given as {schedule.makespan:g}, but the last batch leaves at {makespan:g}"
-        if loads.get(schedule.bottleneck, -1.0) < max(loads.values()) - self.near:
+        if loads.get(schedule.bottleneck, -1.0) < max(loads.values()) - self.tolerance:
             yield f"the bottleneck is {max(loads, key=loads.__getitem__)}, not {schedule.bottleneck}"
         if schedule.cycle_time is not None:
             # Enough cycles for each batch of the last one to meet all those that it can depend on.
             reach = max([1, *shop.parallel.values(), *shop.places.values()])
-            shifts = [cycle * schedule.cycle_time for cycle in range(1 + ceil(reach / len(schedule.sequence)))]
-            yield from (f"steady cycle: {fault}" for fault in self._timetable(schedule.steady_cycle, shifts))
+            cycles = range(1 + ceil(reach / len(schedule.sequence)))
+            repeated = [
+                batch.delayed(cycle * schedule.cycle_time) for cycle in cycles for batch in schedule.steady_cycle
+            ]
+            yield from (f"steady cycle: {fault}" for fault in self._timetable_faults(repeated))
 
-    def _load(self, at: int, batches: Sequence[Batch]) -> float:
-        shop, stage = self.shop, self.shop.stages[at]
-        total, held = 0.0, dict[int, str]()
+    def _load(self, index: int, batches: Sequence[Batch]) -> float:
+        """Return the mean time that a stage's units work or are cleaned."""
+        shop, stage = self.shop, self.shop.stages[index]
+        total = 0.0
+        last_product: dict[int, str] = {}
         for batch in batches:
-            total += shop.products[batch.product].times[at]
-            if batch.unit[at] in held:
-                total += shop.cleanup_time(stage, held[batch.unit[at]], batch.product)
-            held[batch.unit[at]] = batch.product
+            total += shop.products[batch.product].times[index]
+            if batch.unit[index] in last_product:
+                total += shop.cleanup_time(stage, last_product[batch.unit[index]], batch.product)
+            last_product[batch.unit[index]] = batch.product
         return total / shop.units_at(stage)
 
-    def _timetable(self, batches: Sequence[Batch], shifts: Sequence[float]) -> Iterator[str]:
-        shifted = [(batch, shift) for shift in shifts for batch in batches]
+    def _timetable_faults(self, batches: Sequence[Batch]) -> Iterator[str]:
+        names = [f"batch {number} ({batch.product})" for number, batch in enumerate(batches, 1)]
         earlier: list[Visit] = []
-        for at, stage in enumerate(self.shop.stages):
+        for index, stage in enumerate(self.shop.stages):
             visits = [
-                Visit(f"batch {n} ({b.product})", b.product, b.start[at] + by, b.end[at] + by, b.leave[at] + by)
-                for n, (b, by) in enumerate(shifted, 1)
+                Visit(name, batch.product, batch.start[index], batch.end[index], batch.leave[index])
+                for name, batch in zip(names, batches, strict=True)
             ]
-            yield from (f"{stage}: {fault}" for fault in self._stage(at, visits))
-            if at:
-                before = self.shop.stages[at - 1]
-                yield from (f"after {before}: {fault}" for fault in self._transfers(before, earlier, visits))
+            yield from (f"{stage}: {fault}" for fault in self._stage_faults(index, visits))
+            if index > 0:
+                before = self.shop.stages[index - 1]
+                yield from (f"after {before}: {fault}" for fault in self._transfer_faults(before, earlier, visits))
             earlier = visits
 
-    def _stage(self, at: int, visits: list[Visit]) -> Iterator[str]:
-        shop, near, stage = self.shop, self.near, self.shop.stages[at]
+    def _stage_faults(self, index: int, visits: list[Visit]) -> Iterator[str]:
+        shop, tolerance, stage = self.shop, self.tolerance, self.shop.stages[index]
         for visit in visits:
-            if abs(visit.end - visit.start - (due := shop.products[visit.product].times[at])) > near:
+            due = shop.products[visit.product].times[index]
+            if abs(visit.end - visit.start - due) > tolerance:
                 yield f"{visit.name} takes {visit.end - visit.start:g}, but needs {due:g}"
-            if visit.leave < visit.end - near:
+            if visit.leave < visit.end - tolerance:
                 yield f"{visit.name} leaves at {visit.leave:g}, before it ends at {visit.end:g}"
         for first, second in pairwise(visits):
-            if second.start < first.start - near:
+            if second.start < first.start - tolerance:
                 yield f"{second.name} overtakes {first.name}"
-        for unit in range(units := shop.units_at(stage)):
+        units = shop.units_at(stage)
+        for unit in range(units):
             for first, second in pairwise(visits[unit::units]):
                 cleanup = shop.cleanup_time(stage, first.product, second.product)
-                if second.start - first.leave < cleanup - near:
+                if second.start - first.leave < cleanup - tolerance:
                     cleaning = f" and the clean-up takes {cleanup:g}" if cleanup else ""
                     busy = f"{first.name} leaves at {first.leave:g}{cleaning}"
                     yield f"{second.name} starts at {second.start:g}, but {busy}"
 
-    def _transfers(self, stage: str, sent: list[Visit], taken: list[Visit]) -> Iterator[str]:
-        storage, near = self.shop.storage_behind(stage), self.near
+    def _transfer_faults(self, stage: str, sent: list[Visit], taken: list[Visit]) -> Iterator[str]:
+        storage, tolerance = self.shop.storage_behind(stage), self.tolerance
         for ahead, (out, into) in enumerate(zip(sent, taken, strict=True)):
-            if into.start < out.leave - near:
+            if into.start < out.leave - tolerance:
                 yield f"{out.name} goes on at {into.start:g}, before it leaves at {out.leave:g}"
-            elif storage == "zero-wait" and into.start > out.end + near:
+            elif storage == "zero-wait" and into.start > out.end + tolerance:
                 yield f"{out.name} waits from {out.end:g} to {into.start:g}, but may not wait"
-            elif storage == "none" and into.start > out.leave + near:
+            elif storage == "none" and into.start > out.leave + tolerance:
                 yield f"{out.name} is nowhere from {out.leave:g} to {into.start:g}: there is no storage"
             elif isinstance(storage, int):
                 # A place is kept for each batch ahead that has not gone on, even if it is still in a parallel unit.
-                gone = sum(visit.start <= out.leave + near for visit in taken[max(ahead - storage, 0) : ahead])
+                gone = sum(visit.start <= out.leave + tolerance for visit in taken[max(ahead - storage, 0) : ahead])
                 if ahead >= storage and not gone:
                     yield f"{out.name} leaves at {out.leave:g}, when no place is free"

@@ -9,6 +9,7 @@ from psmp.interview import Ask
 from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_BATCHES, MOST_STAGES, MOST_UNITS
 
 MOST_CLEANUP_ROWS = 20
+"""With more products than this, DATAIN does not ask for clean-up times."""
 
 
 def enter(ask: Ask) -> Data:
@@ -21,7 +22,7 @@ def enter(ask: Ask) -> Data:
 
     recipes, times = Section(ask, "Products"), {}
     for row, name in enumerate(names):
-        usual = " ".join(str((2 * row + 3 * column + row * column) % 5 + 2) for column in range(len(stages)))
+        usual = _example_times(row, len(stages))
         times[name] = recipes.ask(f"Times of {name} at {', '.join(stages)}", usual, partial(_times, len(stages)))
     batches = _counts(recipes, f"Batches in a cycle of {', '.join(names)}", len(names), MOST_BATCHES)
     cleanup = {}
@@ -32,15 +33,21 @@ def enter(ask: Ask) -> Data:
     data["cycles"] = task.ask("Cycles", "1", lambda answer: _whole(parse_number(answer), MOST_BATCHES))
     data["campaigns"] = _choice(task, "Campaigns", "mixed", "single")
     data["objective"] = _choice(task, "Make least", "makespan", "cycle")
+    products: Data = {name: {"times": times[name]} for name in names}
+    for name, count in zip(names, batches, strict=True):
+        if count > 1:
+            products[name]["batches"] = count
     tables = {
         "parallel": {stage: count for stage, count in zip(stages, units, strict=True) if count > 1},
-        "products": {
-            name: {"times": times[name], **({"batches": count} if count > 1 else {})}
-            for name, count in zip(names, batches, strict=True)
-        },
+        "products": products,
         "cleanup": {name: row for name, row in cleanup.items() if row},
     }
     return data | {key: table for key, table in tables.items() if table}
+
+
+def _example_times(product: int, stage_count: int) -> str:
+    """Return a default answer. The times differ from product to product, so that the sequence matters."""
+    return " ".join(str((2 * product + 3 * stage + product * stage) % 5 + 2) for stage in range(stage_count))
 
 
 def _choice(section: Section, prompt: str, *choices: str) -> str:
@@ -48,7 +55,8 @@ def _choice(section: Section, prompt: str, *choices: str) -> str:
 
 
 def _times(count: int, answer: str) -> list[float]:
-    if max(times := parse_numbers(answer, count)) > LONGEST_TIME:
+    times = parse_numbers(answer, count)
+    if max(times) > LONGEST_TIME:
         raise PsmpError(f"a time may be at most {LONGEST_TIME:g}")
     return times
 

@@ -1,4 +1,4 @@
-"""A sheet of processing times, as changes to a flow shop."""
+"""A sheet of processing times is turned here into changes to a flow shop."""
 
 from collections.abc import Iterator
 
@@ -11,59 +11,80 @@ from psmp.files.toml.writing import inline
 from psmp.studies.flowshop.by_hand import listed
 from psmp.studies.flowshop.problem import LONGEST_TIME, MOST_BATCHES, FlowShop
 
-MOST_SINGLE_CHANGES = 30  # each of which keeps the file's layout, but takes a pass over its text
+MOST_SINGLE_CHANGES = 30
+"""More products than this are replaced at once. A single change keeps the file's layout, but takes a pass over it."""
 STAGE_HEADINGS = ("stage", "stages", "machine", "machines")
-UNITS = [{"h", "hr", "hrs", "hour", "hours"}, {"min", "mins", "minutes"}, {"s", "sec", "seconds"}, {"d", "day", "days"}]
+TIME_UNITS = [
+    {"h", "hr", "hrs", "hour", "hours"},
+    {"min", "mins", "minutes"},
+    {"s", "sec", "seconds"},
+    {"d", "day", "days"},
+]
 
 
 def from_sheet(shop: FlowShop, sheet: Worksheet) -> list[str]:
-    """The sheet is the whole table: its products and stages take the place of the file's."""
+    """Return the changes by which the sheet's products and stages take the place of the file's."""
     table = _upright(shop, sheet.table(["product", "stage", "batches", *shop.stages, *shop.products]))
-    count_at = None if "batches" in shop.stages else table.column("batches")
-    columns = _stage_columns(shop, table, count_at)
+    batches_column = None if "batches" in shop.stages else table.column("batches")
+    columns = _stage_columns(shop, table, batches_column)
     if not columns or not table.rows:
         raise table.error("needs the products' names in its first column, and a column of times for each stage")
     known, products = NameMatcher(shop.products), dict[str, Data]()
     for row in table.rows:
         name = _new_name("product", row[0], known.find(row[0]) or row[0].text, products)
         usual = shop.products[name].batches if name in shop.products else 1
-        batches = usual if count_at is None else _batches(row[count_at], usual)
-        products[name] = {"times": [_time(row[at]) for at in columns.values()]}
-        products[name] |= {"batches": batches} if batches != 1 or usual != 1 else {}
+        batches = usual if batches_column is None else _batches(row[batches_column], usual)
+        products[name] = {"times": [_time(row[column]) for column in columns.values()]}
+        if batches != 1 or usual != 1:
+            products[name]["batches"] = batches
     stages = [f"stages={listed(columns)}"] if list(columns) != shop.stages else []
     return [*stages, *_changes(shop, products)]
 
 
 def _upright(shop: FlowShop, table: SheetTable) -> SheetTable:
-    """With a row for each product that begins with its name, whichever way round the sheet has them."""
+    """Return the table with a row for each product that begins with its name, whichever way round the sheet is."""
     stages, corner = NameMatcher(shop.stages), split_unit(table.header[0].text)[0]
-    if (names_at := table.column("product", "products", "job")) is not None and corner not in STAGE_HEADINGS:
-        header, *rows = ([row[names_at], *row[:names_at], *row[names_at + 1 :]] for row in (table.header, *table.rows))
+    names_column = table.column("product", "products", "job")
+    if names_column is not None and corner not in STAGE_HEADINGS:
+        header, *rows = (
+            [row[names_column], *row[:names_column], *row[names_column + 1 :]] for row in (table.header, *table.rows)
+        )
         table = SheetTable(table.source, header, rows)
     elif stages.find_heading(table.header[0]):
         raise table.header[0].error("is a stage, but the products' names must come first or be headed 'product'")
-    down = sum(bool(stages.find_heading(row[0])) for row in table.rows)
-    across = sum(bool(stages.find_heading(cell)) for cell in table.header[1:])
-    if down > across or (down == across and corner in STAGE_HEADINGS):
+    stages_down = sum(bool(stages.find_heading(row[0])) for row in table.rows)
+    stages_across = sum(bool(stages.find_heading(cell)) for cell in table.header[1:])
+    if stages_down > stages_across or (stages_down == stages_across and corner in STAGE_HEADINGS):
         columns = list(zip(table.header, *table.rows, strict=True))
         return SheetTable(table.source, columns[0], columns[1:])
     return table
 
 
-def _stage_columns(shop: FlowShop, table: SheetTable, count_at: int | None) -> dict[str, int]:
-    known, columns, own_unit = NameMatcher(shop.stages), dict[str, int](), heading_key(shop.units.time)
-    for at, cell in enumerate(table.header):
-        if at not in (0, count_at):
-            unit = "" if known.find(cell) else split_unit(cell.text)[1]
-            alike = next((spellings for spellings in UNITS if unit in spellings), {unit} if unit == own_unit else None)
-            if unit and alike and own_unit and own_unit not in alike:
-                raise cell.error(f"the times are in {unit}, but the file's are in {shop.units.time}")
-            text = cell.text[: max(map(cell.text.rfind, "(["))].strip() if unit and alike else cell.text
-            columns[_new_name("stage", cell, known.find_heading(cell) or text, columns)] = at
+def _stage_columns(shop: FlowShop, table: SheetTable, batches_column: int | None) -> dict[str, int]:
+    """Return the column of each stage that the table has times for."""
+    known = NameMatcher(shop.stages)
+    columns: dict[str, int] = {}
+    for column, cell in enumerate(table.header):
+        if column not in (0, batches_column):
+            heading = cell.text if known.find(cell) else _without_time_unit(shop, cell)
+            columns[_new_name("stage", cell, known.find_heading(cell) or heading, columns)] = column
     if columns.keys() >= set(shop.stages):  # then any other column is a note or a total
         columns = {stage: columns[stage] for stage in shop.stages}
-        table.refuse_others([0, count_at, *columns.values()], [*shop.stages, "batches"])
+        table.refuse_others([0, batches_column, *columns.values()], [*shop.stages, "batches"])
     return columns
+
+
+def _without_time_unit(shop: FlowShop, heading: SheetCell) -> str:
+    """Return a heading without a closing unit of time in brackets, which must be the file's. Other brackets stay."""
+    _, unit = split_unit(heading.text)
+    own_unit = heading_key(shop.units.time)
+    spellings = next((spellings for spellings in TIME_UNITS if unit in spellings), set())
+    if not unit or not (spellings or unit == own_unit):
+        return heading.text
+    if spellings and own_unit and own_unit not in spellings:
+        raise heading.error(f"the times are in {unit}, but the file's are in {shop.units.time}")
+    last_bracket = max(heading.text.rfind("("), heading.text.rfind("["))
+    return heading.text[:last_bracket].strip()
 
 
 def _new_name(what: str, cell: SheetCell, name: str, taken: Data) -> str:
@@ -78,13 +99,15 @@ def _new_name(what: str, cell: SheetCell, name: str, taken: Data) -> str:
 
 
 def _time(cell: SheetCell) -> float:
-    if not 0 <= (time := cell.number()) <= LONGEST_TIME:
+    time = cell.number()
+    if not 0 <= time <= LONGEST_TIME:
         raise cell.error(f"a time must be from 0 to {LONGEST_TIME:g}, but is {time:g}")
     return time
 
 
 def _batches(cell: SheetCell, usual: int) -> int:
-    if (count := cell.number(usual)) != int(count) or not 1 <= count <= MOST_BATCHES:
+    count = cell.number(usual)
+    if count != int(count) or not 1 <= count <= MOST_BATCHES:
         raise cell.error(f"batches must be a whole number from 1 to {MOST_BATCHES}, but is {count:g}")
     return int(count)
 

@@ -1,4 +1,4 @@
-"""A flow shop's schedule, as text, charts and tables."""
+"""The listing of a flow shop's schedule, as text, charts and tables."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, product
@@ -15,43 +15,54 @@ MOST_PRODUCTS_IN_SLACKS = 12
 
 def report(shop: FlowShop, schedule: Schedule) -> Report:
     first, *others = charts(shop, schedule)
-    summary: list[Block] = [_order(shop, schedule), first, _stages(shop, schedule), _findings(shop, schedule)]
+    summary: list[Block] = [
+        _sequence_line(shop, schedule),
+        first,
+        _stage_table(shop, schedule),
+        _closing_line(shop, schedule),
+    ]
     details: list[Block] = [*others, _timetable(shop, "Batches", schedule.batches)]
     if schedule.steady_cycle:
         details.append(_timetable(shop, "Steady cycle", schedule.steady_cycle))
     return Report(summary, [*details, *_slacks(shop)])
 
 
-def _order(shop: FlowShop, schedule: Schedule) -> str:
+def _sequence_line(shop: FlowShop, schedule: Schedule) -> str:
     runs = ((name, len(list(run))) for name, run in groupby(schedule.sequence))
-    gap = ", " if any(" " in name for name in shop.products) else " "
-    order = gap.join(name if count == 1 else f"{name}:{count}" for name, count in runs)
+    separator = ", " if any(" " in name for name in shop.products) else " "
+    sequence = separator.join(name if count == 1 else f"{name}:{count}" for name, count in runs)
     cycles = f", in each of {shop.repeats} cycles" if shop.repeats > 1 else ""
-    return f"Order{' as given' if shop.order else ''}{cycles}: {order}"
+    return f"Order{' as given' if shop.order else ''}{cycles}: {sequence}"
 
 
-def _findings(shop: FlowShop, schedule: Schedule) -> str:
+def _closing_line(shop: FlowShop, schedule: Schedule) -> str:
     unit = shop.units.time
     cycle = "" if schedule.cycle_time is None else f" A cycle can begin every {with_unit(schedule.cycle_time, unit)}."
     batches = counted(len(schedule.batches), "batch", "batches")
     return f"Bottleneck: {schedule.bottleneck}. Making {batches} takes {with_unit(schedule.makespan, unit)}.{cycle}"
 
 
-def _stages(shop: FlowShop, schedule: Schedule) -> Table:
-    rows = []
-    for use in usages(shop, schedule.batches):
-        storage = shop.storage_behind(use.stage)
-        stored = ["", ""] if use.stage == shop.stages[-1] else [_spelt(storage), use.most_stored]
-        share = 100 * use.load / (schedule.makespan or 1)
-        rows.append([use.stage, shop.units_at(use.stage), use.working, use.cleaning, use.holding, share, *stored])
-    header = ["Stage", "Units", "Working", "Cleaning", "Holding", "Load %", "Storage after", "Most in it"]
-    is_shown = [True, bool(shop.parallel), True, *(any(row[at] for row in rows) for at in (3, 4)), True, True]
-    shown = [at for at, show in enumerate([*is_shown, any(row[-1] for row in rows)]) if show]
-    title = titled("Time of a unit at each stage", shop.units.time)
-    return Table(title, [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
+def _stage_table(shop: FlowShop, schedule: Schedule) -> Table:
+    """Return how each stage spends its time. Columns that would say nothing are left out."""
+    stages = usages(shop, schedule.batches)
+    storing = stages[:-1]  # there is no storage after the last stage
+    columns: dict[str, list[str | float]] = {"Stage": [usage.stage for usage in stages]}
+    if shop.parallel:
+        columns["Units"] = [shop.units_at(usage.stage) for usage in stages]
+    columns["Working"] = [usage.working for usage in stages]
+    if any(usage.cleaning for usage in stages):
+        columns["Cleaning"] = [usage.cleaning for usage in stages]
+    if any(usage.holding for usage in stages):
+        columns["Holding"] = [usage.holding for usage in stages]
+    columns["Load %"] = [100 * usage.load / (schedule.makespan or 1) for usage in stages]
+    columns["Storage after"] = [*(_storage_in_words(shop.storage_behind(usage.stage)) for usage in storing), ""]
+    if any(usage.most_stored for usage in storing):
+        columns["Most in it"] = [*(usage.most_stored for usage in storing), ""]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(titled("Time of a unit at each stage", shop.units.time), list(columns), rows)
 
 
-def _spelt(storage: str | int) -> str:
+def _storage_in_words(storage: str | int) -> str:
     return storage if isinstance(storage, str) else counted(storage, "place")
 
 

@@ -9,10 +9,10 @@ Floats = NDArray[np.float64]
 
 
 def delay_table(shop: FlowShop) -> Floats:
-    """From the start of a batch to that of the next, by their products (Birewar and Grossmann, Appendix I)."""
+    """Return the time from a batch's start to the next one's, by their products (Birewar and Grossmann, Appendix I)."""
     delays = np.zeros((len(shop.products),) * 2)
-    for at, stage in enumerate(shop.stages):
-        overlaps = _overlaps(shop, at)
+    for index, stage in enumerate(shop.stages):
+        overlaps = _overlaps(shop, index)
         if shop.cleanup or stage in shop.cleanup_at:
             overlaps += [[shop.cleanup_time(stage, a, b) for b in shop.products] for a in shop.products]
         np.maximum(delays, overlaps, out=delays)
@@ -20,14 +20,14 @@ def delay_table(shop: FlowShop) -> Floats:
 
 
 def slack_table(shop: FlowShop) -> Floats:
-    """By the first product, the second and the stage. Any clean-up is part of the slack."""
+    """Return a unit's idle time between two batches, by their products and the stage. It includes any clean-up."""
     delays = delay_table(shop)
-    return np.stack([delays - _overlaps(shop, at) for at in range(len(shop.stages))], axis=-1)
+    return np.stack([delays - _overlaps(shop, index) for index in range(len(shop.stages))], axis=-1)
 
 
-def _overlaps(shop: FlowShop, at: int) -> Floats:
-    """By how much the second batch would reach a stage too soon, if both set out together."""
-    arrivals = np.array([sum(product.times[:at]) for product in shop.products.values()], float)
-    ends = arrivals + [product.times[at] for product in shop.products.values()]
+def _overlaps(shop: FlowShop, index: int) -> Floats:
+    """Return by how much the second batch would reach a stage too soon, if both set out together."""
+    arrivals = np.array([sum(product.times[:index]) for product in shop.products.values()], float)
+    ends = arrivals + [product.times[index] for product in shop.products.values()]
     overlaps: Floats = ends[:, None] - arrivals
     return overlaps

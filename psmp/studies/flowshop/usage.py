@@ -1,4 +1,4 @@
-"""How a schedule spends the time of each stage."""
+"""This module adds up how a schedule spends the time of each stage."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -7,9 +7,11 @@ from typing import NamedTuple
 from psmp.studies.flowshop.answer import Batch
 from psmp.studies.flowshop.problem import FlowShop
 
+ROUNDING = 1e-12
+
 
 class Usage(NamedTuple):
-    """The times are for one of the stage's units, on average."""
+    """How a stage is used. The times are for one of the stage's units, on average."""
 
     stage: str
     working: float
@@ -23,16 +25,23 @@ class Usage(NamedTuple):
 
 
 def usages(shop: FlowShop, batches: Sequence[Batch]) -> list[Usage]:
-    return [_usage(shop, batches, at) for at in range(len(shop.stages))]
+    return [_usage(shop, batches, index) for index in range(len(shop.stages))]
 
 
-def _usage(shop: FlowShop, batches: Sequence[Batch], at: int) -> Usage:
-    stage = shop.stages[at]
+def _usage(shop: FlowShop, batches: Sequence[Batch], index: int) -> Usage:
+    stage = shop.stages[index]
     units, names = shop.units_at(stage), [batch.product for batch in batches]
-    working = sum(shop.products[name].times[at] for name in names)
-    cleaning = sum(shop.cleanup_time(stage, *pair) for pair in zip(names, names[units:], strict=False))
-    holding = sum(batch.leave[at] - batch.end[at] for batch in batches)
-    stays = [(batch.leave[at], batch.start[at + 1]) for batch in batches] if stage != shop.stages[-1] else []
-    moves = sorted(move for came, went in stays if went > came * (1 + 1e-12) for move in ((came, 1), (went, -1)))
-    most = max(accumulate(change for _, change in moves), default=0)
-    return Usage(stage, working / units, cleaning / units, holding / units, most)
+    working = sum(shop.products[name].times[index] for name in names)
+    cleaning = sum(shop.cleanup_time(stage, before, after) for before, after in zip(names, names[units:], strict=False))
+    holding = sum(batch.leave[index] - batch.end[index] for batch in batches)
+    most_stored = 0 if stage == shop.stages[-1] else _most_stored_after(batches, index)
+    return Usage(stage, working / units, cleaning / units, holding / units, most_stored)
+
+
+def _most_stored_after(batches: Sequence[Batch], index: int) -> int:
+    changes = []
+    for batch in batches:
+        arrives, goes_on = batch.leave[index], batch.start[index + 1]
+        if goes_on > arrives * (1 + ROUNDING):
+            changes += [(arrives, 1), (goes_on, -1)]
+    return max(accumulate(change for _, change in sorted(changes)), default=0)

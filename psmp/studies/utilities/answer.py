@@ -1,4 +1,4 @@
-"""What the result of a utility study holds."""
+"""The answer to a utility study."""
 
 from pydantic import Field
 
@@ -8,6 +8,6 @@ from psmp.studies.exact import ExactAmount
 
 class Starts(Table):
     starts: dict[str, ExactAmount]
-    """Of each train, within the cycle."""
+    """When each train starts, within the cycle."""
     peaks: dict[str, float] = Field(default={})
-    """Of each utility."""
+    """The highest load of each utility."""

@@ -1,4 +1,4 @@
-"""The judge: it runs every module through the cycle, and adds up the loads from moment to moment in exact fractions."""
+"""The independent check: it runs every module through the cycle, and adds up the loads in exact fractions."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,33 +16,44 @@ StartTimes = Mapping[str, Fraction]
 
 
 class Stretch(NamedTuple):
+    """A part of the cycle in which a load is steady."""
+
     start: Fraction
     end: Fraction
     load: Fraction
 
 
-def running(problem: Utilities, starts: StartTimes, name: str) -> Iterator[tuple[Module, Fraction, Fraction]]:
-    """Each module of a train, with its start and end."""
-    time = starts[name]
-    for module in problem.trains[name].modules:
-        start, time = time, time + exact(module.duration)
-        yield module, start, time
+class TimedModule(NamedTuple):
+    """A module's times count on beyond the end of the cycle."""
+
+    module: Module
+    start: Fraction
+    end: Fraction
+
+
+def timed_modules(problem: Utilities, starts: StartTimes, train: str) -> Iterator[TimedModule]:
+    start = starts[train]
+    for module in problem.trains[train].modules:
+        end = start + exact(module.duration)
+        yield TimedModule(module, start, end)
+        start = end
 
 
 def _simulate(
     problem: Utilities, starts: StartTimes, need: Callable[[Module], Fraction | int], marks: Iterable[Fraction] = ()
 ) -> list[Stretch]:
+    """Return the sum of the modules' needs through the cycle. A new stretch also begins at each of the marks."""
     cycle = exact(problem.cycle)
-    switches = defaultdict(Fraction, dict.fromkeys([Fraction(), cycle, *marks], Fraction()))
+    changes = defaultdict(Fraction, dict.fromkeys([Fraction(), cycle, *marks], Fraction()))
     for name in problem.trains:
-        for module, start, end in running(problem, starts, name):
+        for module, start, end in timed_modules(problem, starts, name):
             if rate := need(module):
-                switches[Fraction()] += rate * (end // cycle - start // cycle)  # batches under way as a cycle begins
-                switches[start % cycle] += rate
-                switches[end % cycle] -= rate
+                changes[Fraction()] += rate * (end // cycle - start // cycle)  # batches under way as a cycle begins
+                changes[start % cycle] += rate
+                changes[end % cycle] -= rate
     stretches, load = [], Fraction()
-    for start, end in pairwise(sorted(switches)):
-        load += switches[start]
+    for start, end in pairwise(sorted(changes)):
+        load += changes[start]
         stretches.append(Stretch(start, end, load))
     return stretches
 
@@ -84,10 +95,9 @@ def broken_rules(problem: Utilities, starts: StartTimes) -> Iterator[str]:
     for name in problem.trains:
         yield from (f"train {name} {fault}" for fault in _timing_faults(problem, starts, name))
     for name, utility in problem.utilities.items():
-        loads = load_of(problem, starts, name)
-        for (start, _, load), limit in zip(
-            loads, utility.limits_at((part.start for part in loads), cycle), strict=True
-        ):
+        stretches = load_of(problem, starts, name)
+        limits = utility.limits_at((stretch.start for stretch in stretches), cycle)
+        for (start, _, load), limit in zip(stretches, limits, strict=True):
             if limit is not None and load > limit:
                 yield f"{name} is at {float(load):g} at time {float(start):g}, above its limit of {float(limit):g}"
                 break
@@ -102,8 +112,10 @@ def _timing_faults(problem: Utilities, starts: StartTimes, name: str) -> Iterato
     train, start, cycle = problem.trains[name], starts[name], exact(problem.cycle)
     if train.start is not None and start != exact(train.start) % cycle:
         yield f"starts at {float(start):g}, but is given {float(exact(train.start)):g}"
-    opens, closes = exact(train.earliest or 0), cycle if train.latest is None else exact(train.latest)
-    if not any(opens <= time <= closes + cycle * (closes < opens) for time in (start, start + cycle)):
+    opens = exact(train.earliest or 0)
+    closes = cycle if train.latest is None else exact(train.latest)
+    unwrapped_close = closes + cycle if closes < opens else closes
+    if not (opens <= start <= unwrapped_close or opens <= start + cycle <= unwrapped_close):
         yield f"starts at {float(start):g}, outside its window from {float(opens):g} to {float(closes):g}"
     if train.after is not None and train.max_wait is not None:
         ready = starts[train.after] + problem.trains[train.after].length + exact(train.min_wait)

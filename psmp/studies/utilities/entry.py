@@ -27,7 +27,8 @@ def enter(ask: Ask) -> Data:
 
 
 def _duration(text: str) -> float | str:
-    if not exact(duration := parse_exact(text)):
+    duration = parse_exact(text)
+    if not exact(duration):
         raise PsmpError("a length must be above 0")
     return duration
 
@@ -52,10 +53,13 @@ def _module(section: Section, number: int, utilities: list[str], items: list[str
         "duration": section.ask(f"Module {number}: duration", "4" if number == 1 else "6", _duration),
         "use": section.rates(f"Module {number}: use of", utilities, lambda _: 5 if number == 1 else 2),
     }
-    held = items and section.names(f"Module {number}: equipment", [], least=0, among=items, what="equipment")
+    if not items:
+        return module
+    held = section.names(f"Module {number}: equipment", [], least=0, among=items, what="equipment")
     return module | {"equipment": held} if held else module
 
 
 def by_hand(problem: Utilities, words: Sequence[str]) -> list[str]:
+    """Return MANUAL's words as changes to the trains' `start`."""
     given, data = given_times(words, list(problem.trains), "train"), problem.as_data()
     return [f"{spell(data, ('trains', name, 'start'))}={inline(time)}" for name, (time,) in given.items()]
