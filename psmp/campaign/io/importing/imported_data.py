@@ -23,5 +23,3 @@ class ImportedData:
     stocks: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     """Warnings for the user."""
-
-    places = property(lambda self: self.origins)  # ALIAS
