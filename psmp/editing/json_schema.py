@@ -51,7 +51,5 @@ def _for_toml(node: Any) -> Any:
 
 
 def _is_left_out(key: str, value: Any) -> bool:
-    if key == "along" and isinstance(value, str):  # ALIAS
-        return True  # ALIAS
     is_title = key == "title" and isinstance(value, str)
     return value is None or is_title or (key == "default" and value == inf)  # JSON cannot say infinity

@@ -101,10 +101,16 @@ class TableMaker:
             return f"{path}.{name}={inline(entry)}"
         return f"{path}.+={inline(entry | {'name': name} if 'name' in entry else entry)}"
 
+    def is_never_removed(self, text: Shape, holder: Shape) -> bool:
+        """Whether a text is set even when its cell is emptied, as an entry's name is."""
+        return text.key == "name" or holder.form is Form.LIST
+
     def _cell_maker(self, sample: Location, meaning: str) -> Callable[[Location], Cell]:
         """Return what makes the cell at any location that has the same shape as the sample."""
         shape, holder = self.model[sample], self.model[sample[:-1]]
-        show, read = _writer_of(shape), _reader_of(shape, holder)
+        show, read = _writer_of(shape), _reader_of(shape)
+        if shape.form is Form.TEXT and not shape.choices and self.is_never_removed(shape, holder):
+            read = as_text
         default = shape.default if shape.form is Form.FLAG or shape.choices else None
         if holder.is_range:
             default = holder.default[sample[-1]]
@@ -128,14 +134,11 @@ def _writer_of(shape: Shape) -> Callable[[Any], str]:
     return spell_names if shape.is_name_list else spell_value
 
 
-def _reader_of(shape: Shape, holder: Shape) -> Callable[[str], str]:
+def _reader_of(shape: Shape) -> Callable[[str], str]:
     if shape.is_time or shape.form is Form.DATE:
         return as_time
     if shape.form is Form.NUMBER:
         return as_number
-    if shape.form is Form.TEXT and not shape.choices:
-        is_name = shape.key == "name" or holder.form is Form.LIST or (shape.is_required and shape.refers)
-        return as_text if is_name else as_optional_text
     if shape.form in (Form.TEXT, Form.FLAG) or shape.notation:
         return as_optional_text
     return as_names if shape.is_name_list else as_value

@@ -4,8 +4,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
@@ -13,7 +12,7 @@ from psmp.dates import moment_of, spell_moment
 from psmp.errors import PsmpError
 from psmp.files.declarations import DATE_SCHEMA, About, PointInTime
 from psmp.files.mistakes import Mistake
-from psmp.files.paths import Data, Location
+from psmp.files.paths import Data
 from psmp.files.type_mistakes import described as described  # ALIAS
 
 FORMAT = 1
@@ -104,33 +103,3 @@ def format_mistakes(data: Data) -> Iterator[Mistake]:
         yield Mistake(("format",), f"format {version} is newer than this PSMP, which reads {FORMAT}; upgrade PSMP")
     elif type(version) is not int or version != FORMAT:
         yield Mistake(("format",), f"must be {FORMAT}, but is {version!r}")
-
-
-def along(key: str) -> dict[str, Any]:  # ALIAS
-    return {"along": key}  # ALIAS
-
-
-# ALIAS: all below
-def type_at(model: type[Table], location: Location) -> Any:
-    """None where the model has no such place."""
-    kind: Any = model
-    for key in location:
-        if is_table(kind) and key in kind.model_fields:
-            kind = bare(kind.model_fields[key].annotation)
-        elif get_origin(kind) in (dict, list):
-            kind = bare(get_args(kind)[-1])
-        else:
-            return None
-    return kind
-
-
-def is_table(kind: Any) -> bool:
-    return get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, Table)
-
-
-def bare(kind: Any) -> Any:
-    """A type without its constraints, and without the None of an optional one."""
-    if get_origin(kind) is Annotated:
-        return bare(get_args(kind)[0])
-    options = [option for option in get_args(kind) if option is not NoneType]
-    return bare(options[0]) if get_origin(kind) in (Union, UnionType) and len(options) == 1 else kind

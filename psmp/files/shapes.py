@@ -166,8 +166,6 @@ def shape_of(model: type[BaseModel]) -> Shape:
 
 def _field_shape(key: str, info: FieldInfo) -> Shape:
     shape = _type_shape(info.annotation, info.metadata)
-    if isinstance(extra := info.json_schema_extra, dict) and "along" in extra:  # ALIAS
-        shape = replace(shape, along=str(extra["along"]))  # ALIAS
     return replace(
         shape,
         key=key,

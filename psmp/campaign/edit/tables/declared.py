@@ -28,6 +28,10 @@ class DeclaredLayout(TableMaker):
         super().__init__(plant, data, shows_defaults=False)
         self.plant = plant
 
+    def is_never_removed(self, text: Shape, holder: Shape) -> bool:
+        """An order's tank and the labels of the units are typed like names too."""
+        return text.is_required or text.default == "" or super().is_never_removed(text, holder)
+
     def unit(self, shape: Shape) -> str:
         return self.plant.units.spell(shape.about.unit)
 
