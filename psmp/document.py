@@ -64,8 +64,6 @@ class Document:
         return require(capability, self.name, self.problem, refusal)
 
     plant = property(lambda self: self.problem)  # ALIAS
-    is_study = property(lambda self: self.kind.drafting is None)  # ALIAS
-    study = property(lambda self: self.kind.study)  # ALIAS
 
     @property
     def outline(self) -> str:

@@ -67,10 +67,6 @@ class Editing(Protocol):
 
     def editor_table(self, problem: Any, data: Data, number: int, /) -> EditorTable: ...
 
-    def sheet_names(self, problem: Any, data: Data, /) -> list[str]: ...  # ALIAS
-
-    def sheet(self, problem: Any, data: Data, number: int, /) -> EditorTable: ...  # ALIAS
-
     def overview(self, problem: Any, /) -> tuple[str, str, RenderableType] | None:
         """Return the name, the caption and the content of the editor's last page, if there is one."""
 

@@ -7,7 +7,7 @@ import pytest
 from psmp.kinds import kind_names
 from tests.places import ROOT
 
-FRONT_ENDS = ["cli", "console", "api.py", "start.py"]  # ALIAS: document.py and tui follow
+FRONT_ENDS = ["cli", "console", "tui", "api.py", "document.py", "start.py"]
 CLASSES_OF_ONE_KIND = {"Plant", "Result", "CampaignKind", "Study", "StudyKind", "StudyResult"}
 TELLTALE_NAMES = {"is_study", "_is_study", "is_campaign", "is_plant"}
 TELLTALE_ATTRIBUTES = {*TELLTALE_NAMES, "study", "campaign"}

@@ -60,9 +60,6 @@ class Options(seam.Options[Schedule]):
         return settings
 
 
-settings_of = Options.settings  # ALIAS
-
-
 def solve(plant: Plant, options: Options, budget: Budget) -> Result:
     if not options.is_classic:
         budget.limit_by_default()
@@ -88,7 +85,7 @@ def _search(scenario: Scenario, options: Options, budget: Budget) -> Outcome:
     plant = scenario.plant
     will_be_refused = options.is_classic and rules_beyond_classic(plant)
     # The default method begins with the LP relaxation anyway.
-    if not will_be_refused and is_hopeless(scenario, budget, ask_blend=options.is_classic):
+    if not will_be_refused and is_hopeless(scenario, budget, ask_relaxation=options.is_classic):
         return Outcome(proved_infeasible=True)
     if options.is_classic:
         return solve_classic(plant, options.keep, options.fixed, budget)

@@ -29,8 +29,6 @@ MOST_UNDO_STEPS = 500
 class _HeldResult:
     result: BaseResult
 
-    campaign = property(lambda self: self.result)  # ALIAS
-
     @property
     def kind(self) -> Kind:
         from psmp.kinds import kind_for
@@ -61,8 +59,6 @@ class FailedRun(_HeldResult):
     """The data in memory at the time, which the remedies are for."""
     remedies: Sequence[Sequence[str]]
     """For each remedy, the commands that apply it and solve again."""
-
-    cause = property(lambda self: self.result.cause)  # ALIAS
 
     @property
     def commands(self) -> list[str]:

@@ -1,7 +1,7 @@
 """Any study as a `Kind`, built from the few functions that its `Study` declares."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.differences import differing_values
+from psmp.editing.changes import change
 from psmp.editing.json_schema import model_schema
 from psmp.errors import PsmpError
 from psmp.files.cells import EditorTable
@@ -38,7 +39,6 @@ from psmp.seam import (
 )
 from psmp.solver.budget import Budget
 from psmp.studies import capabilities
-from psmp.studies.changes import change
 from psmp.studies.result import StudyResult, outcome_from, result_data, result_from, verdict_on
 from psmp.studies.solving import solve
 from psmp.studies.study import Outcome, Study
@@ -46,10 +46,9 @@ from psmp.studies.study import Outcome, Study
 
 @dataclass
 class StudyKind:
-    """See `psmp.kinds.Kind` for what each member does."""
+    """See `psmp.kinds.Kind` for what each member does. What only editing needs is imported on use."""
 
     study: Study[Any, Any]
-    _last_tables: tuple[Data | None, Sequence[EditorTable]] = field(default=(None, ()), repr=False)
 
     # Editing
 
@@ -62,7 +61,7 @@ class StudyKind:
         return problem
 
     def change(self, data: Data, assignments: Sequence[str]) -> tuple[Data, list[Edit]]:
-        return change(self.study, data, assignments)
+        return change(self.model, data, assignments)
 
     def enter(self, ask: Ask) -> Data:
         return self.study.enter(ask)
@@ -78,28 +77,21 @@ class StudyKind:
         return f"{problem.kind} · {self.outline(problem)}"
 
     def data_listing(self, problem: Problem, caption: str) -> RenderableType:
-        from psmp.editing.listing import listed_tables  # solving needs no tomlkit
+        from psmp.editing.listing import listed_tables
 
         tables = listed_tables(problem)
         remarks = printed(self.study.remarks(problem) if self.study.remarks else ())
         return Group(Text(caption, "bold"), Text(self.facts(problem)), *tables, remarks)
 
     def table_names(self, problem: Problem, data: Data) -> list[str]:
-        return [table.name for table in self._tables(problem, data)]
+        from psmp.editing.tables import study_tables
+
+        return [table.name for table in study_tables(problem, data)]
 
     def editor_table(self, problem: Problem, data: Data, number: int) -> EditorTable:
-        return self._tables(problem, data)[number]
+        from psmp.editing.tables import study_tables
 
-    sheet_names, sheet = table_names, editor_table  # ALIAS
-
-    def _tables(self, problem: Problem, data: Data) -> Sequence[EditorTable]:
-        from psmp.studies.tables import sheets  # solving needs no tomlkit
-
-        last_data, tables = self._last_tables
-        if last_data is not data:
-            tables = sheets(self.study, problem, data)
-            self._last_tables = data, tables
-        return tables
+        return study_tables(problem, data)[number].build()
 
     def overview(self, problem: Problem) -> tuple[str, str, RenderableType] | None:
         return ("Overview", "", printed(self.study.remarks(problem))) if self.study.remarks else None
@@ -122,8 +114,7 @@ class StudyKind:
     def sweep(self, sweep: Sweep, request: RunRequest, budget: Budget) -> SweepOutcome:
         results, rows = [], []
         for value, problem in sweep.points.items():
-            budget.set_clock(0.0)
-            result = self.solve(problem, request, budget).result
+            result = self.solve(problem, request, budget.for_step(budget.time_limit, budget.work_limit)).result
             if budget.cancel.is_set():
                 break
             results.append(result)

@@ -1,13 +1,13 @@
 """All that a study must supply for every command, the screen and the exports to serve it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 from psmp.editing.validation import build_problem
 from psmp.files.mistakes import Mistake
-from psmp.files.paths import Data, Pattern
+from psmp.files.paths import Data
 from psmp.files.schema import Problem, Table
 from psmp.files.spreadsheet import Worksheet
 from psmp.interview import Ask
@@ -70,8 +70,6 @@ class Study(Generic[P, A]):
     """It takes any answer that fits the model, however wrong."""
     report: Callable[[P, A], Report]
     methods: Sequence[str] = ("auto",)
-    references: Mapping[str, Sequence[Pattern]] = field(default_factory=dict)
-    """For a table of named entries: where else those names stand, as keys or values, and so follow a renaming."""
     remarks: Callable[[P], Sequence[Block]] | None = None
     """It returns what the data's listing shows after its tables."""
     by_hand: Callable[[P, Sequence[str]], Sequence[str]] | None = None

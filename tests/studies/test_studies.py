@@ -1,6 +1,7 @@
 """What every kind of study gets from the commands and the screen."""
 
 import json
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -10,7 +11,7 @@ from psmp.console.editing import assignment
 from psmp.document import Document
 from psmp.files.folder import examples
 from psmp.files.paths import spell
-from psmp.kinds import kind_names
+from psmp.kinds import kind_named, kind_names
 from tests.tui.screen import workbench
 
 KINDS = kind_names()[1:]
@@ -65,12 +66,18 @@ def test_every_cell_of_the_editor_takes_its_own_text_again(kind):
             assert not any(assignment(data, cell, cell.text) for cell in cells)
 
 
+def names_its_entry(cell):
+    """Whether a cell holds an entry's own name, and not the file's or a reference to another entry."""
+    location = cell.location or ()
+    return cell.is_name and len(location) > 1 and (location[-1] == "name" or isinstance(location[-1], int))
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_entry_can_be_renamed(kind):
     for document in examples_of(kind):
         for number in range(len(document.kind.table_names(document.problem, document.data))):
             for row in document.kind.editor_table(document.problem, document.data, number).rows[:3]:
-                for cell in (cell for cell in row.cells if cell.is_name and len(cell.location or ()) > 1):
+                for cell in filter(names_its_entry, row.cells):
                     renamed = document.changed([assignment(document.data, cell, "[b]新 name")])
                     assert "[b]新 name" in renamed.text
 
@@ -86,6 +93,21 @@ def test_an_unknown_kind_and_a_command_for_plants_are_named(commands, folder):
 def test_a_study_can_be_swept(commands):
     out = commands(f"sweep flowshop-three cycles=1..3 storage=unlimited points=3 {WORK}").out
     assert out.splitlines()[-1].split() == ["3.00", "38.00", "optimal"]
+
+
+def test_each_point_of_a_sweep_gets_the_whole_work_limit(commands, monkeypatch):
+    kind, work_left = kind_named("flowshop"), []
+    study = kind.study
+
+    def solve_with_all_work(problem, options, budget):
+        work_left.append(budget.work_left)
+        outcome = study.solve(problem, options, budget)
+        budget.charge(budget.work_left)
+        return outcome
+
+    monkeypatch.setattr(kind, "study", replace(study, solve=solve_with_all_work))
+    assert commands(f"sweep flowshop-three cycles=1..2 storage=unlimited points=2 {WORK}").code == 0
+    assert work_left == [60, 60]
 
 
 @pytest.mark.anyio

@@ -61,8 +61,6 @@ class CampaignKind:
 
         return plant_tables(plant, data)[number].build()
 
-    sheet_names, sheet = table_names, editor_table  # ALIAS
-
     def overview(self, plant: Plant) -> tuple[str, str, RenderableType]:
         return "Flow", "From feeds to demand", FittedFlow(plant)
 
