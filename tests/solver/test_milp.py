@@ -101,3 +101,34 @@ def test_a_program_is_solved_again_with_other_variables_fixed():
     program = Program(model)
     found = [program.solve(Budget(), MilpOptions(), fixed=fixed).objective for fixed in ({"x": 1}, {}, {"y": 11})]
     assert found == [10, 13, None]
+
+
+def test_a_model_without_variables_is_judged_by_its_constants():
+    model = pulp.LpProblem("empty", pulp.LpMinimize)
+    model += pulp.lpSum([]) + 5
+    assert solve_milp(model, Budget()).objective == 5
+    model += pulp.lpSum([]) >= 1
+    assert solve_milp(model, Budget()).status == "infeasible"
+
+
+def test_a_relaxation_goes_on_with_a_variable_fixed():
+    model, x, y = small()
+    model += 2 * x + 2 * y <= 7
+    relaxation = Program(model).relaxation(["y", "x"], fixed={}, should_stop=lambda: False)
+    assert (relaxation.solve(), relaxation.values().tolist()) == (11.5, [0, 3.5])
+    relaxation.fix(1, 3)
+    assert (relaxation.solve(), relaxation.values().tolist()) == (11, [0.5, 3])
+    relaxation.fix(0, 1)
+    assert relaxation.solve() is None
+
+
+def test_a_model_that_highs_refuses_is_logged(caplog):
+    model, x, y = small()
+    model += 1e20 * x + y <= 4
+    assert solve_milp(model, Budget()).status == "unknown"
+    assert "HiGHS refused the model 'small'" in caplog.text
+
+
+def test_an_option_that_highs_does_not_know_is_logged(caplog):
+    assert solve_milp(small()[0], Budget(), options={"no_such_option": 1}).objective == 51
+    assert "no_such_option" in caplog.text

@@ -1,13 +1,37 @@
-"""Small networks with every feature, drawn at random, and a short way to solve one."""
+"""The networks that the tests share: two small ones, the examples, and random ones with every feature."""
 
+import tomllib
+from copy import deepcopy
 from random import Random
 
+from psmp.kinds import kind_named
 from psmp.solver.budget import Budget
 from psmp.studies.network import STUDY
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
-from psmp.studies.validation import build_problem
+from tests.places import ROOT
 
+LINE = {
+    "horizon": 4,
+    "materials": {"A": {"feed": True}, "I": {}, "P": {"price": 1}},
+    "tasks": {"make": {"inputs": {"A": 1}, "outputs": {"I": 1}}, "pack": {"inputs": {"I": 1}, "outputs": {"P": 1}}},
+    "equipment": {"R": {"max": 30, "tasks": {"make": {"time": 2}}}, "S": {"max": 10, "tasks": {"pack": {"time": 1}}}},
+}
+STEAM = ["utilities.steam={max=5,price=0.1}", "tasks.pack.utilities.per_amount.steam=1"]
+ORDER = ["goal=makespan", "horizon=", "orders.+={material='P',amount=25}"]
+PLANT = {
+    "horizon": 10,
+    "materials": {"A": {"initial": 100, "price": 1}, "I": {"max": 30}, "P": {"price": 5}},
+    "utilities": {"steam": {"price": 2, "max": 12}},
+    "tasks": {
+        "make": {"inputs": {"A": 1}, "outputs": {"I": 1}, "utilities": {"per_amount": {"steam": 0.5}}},
+        "pack": {"inputs": {"I": 1}, "outputs": {"P": 1}, "utilities": {"per_batch": {"steam": 4}}},
+    },
+    "equipment": {
+        "R": {"min": 10, "max": 50, "tasks": {"make": {"time": 2, "cost": 3}, "pack": {"time": 1}}},
+        "S": {"max": 50, "tasks": {"pack": {"time": 1}}},
+    },
+}
 STORES = [
     {},
     {"max": 15},
@@ -19,16 +43,24 @@ STORES = [
 
 
 def built(data):
-    return build_problem(STUDY, data | {"kind": "network"}, "test")
+    return kind_named("network").build(data | {"kind": "network"}, "test")
+
+
+def changed(data, *changes):
+    return kind_named("network").change(deepcopy(data), changes)[0]
 
 
 def solved(data, method="auto", work=300, start=None):
-    """The check has accepted whatever this returns."""
+    """Return a network's result, which the check has accepted."""
     return solve(STUDY, built(data), Options(method, start=start), Budget(work_limit=work))
 
 
+def example(name, *changes):
+    return changed(tomllib.loads((ROOT / "datafiles" / f"network-{name}.toml").read_text(encoding="utf-8")), *changes)
+
+
 def generated(seed, growing=False, horizon=6):
-    """A chain with side streams. Unless times are `growing`, they fit a grid."""
+    """Return a random chain with side streams. Unless times are `growing`, they fit a grid."""
     draw = Random(seed)
     length = draw.choice([2, 2, 3])
     chain = ["feed", *(f"I{at}" for at in range(1, length)), "P"]

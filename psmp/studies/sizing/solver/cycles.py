@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psmp.solver.budget import Budget
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import UndecidedError, log_undecided
 from psmp.studies.sizing.answer import Cycle
 from psmp.studies.sizing.flowshop import most_scheduled_batches
 from psmp.studies.sizing.problem import LONGEST_CYCLE
@@ -87,7 +87,7 @@ def _with_another_unit(plant: PlantArrays, design: Candidate) -> Candidate | Non
     try:
         resized = cheapest_volumes(plant, units, {}).candidate or design
     except UndecidedError as error:
-        logger.warning("the vessels keep their volumes though a unit is added: %s", error)
+        log_undecided(logger, error, "the vessels keep their volumes though a unit is added")
         resized = design
     return plant.candidate(units, plant.rounded_up(resized.volumes))
 

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from psmp.solver.budget import Budget
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import UndecidedError, log_undecided
 from psmp.solver.milp import Settings, solve_milp
 from psmp.studies.sizing.solver.master import Choice, MasterProblem
 from psmp.studies.sizing.solver.plant import Array, Candidate, PlantArrays
@@ -54,7 +54,7 @@ class EquipmentSearch:
             self._search(starts)
         except UndecidedError as error:
             # The bound rests on every choice having been sized, so the search cannot skip one and go on.
-            logger.warning("the search ends early, at cost %g and bound %g: %s", self.best.cost, self.bound, error)
+            log_undecided(logger, error, f"the search ends at cost {self.best.cost:g} and bound {self.bound:g}")
 
     def _search(self, starts: Sequence[Candidate]) -> None:
         plant = self.plant

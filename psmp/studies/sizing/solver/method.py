@@ -4,7 +4,7 @@ import logging
 
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.budget import Budget
-from psmp.solver.lp import UndecidedError
+from psmp.solver.lp import UndecidedError, log_undecided
 from psmp.studies.sizing.answer import Alternative, Answer, Design
 from psmp.studies.sizing.problem import POLICIES, Campaigns, Sizing
 from psmp.studies.sizing.solver.cycles import rounded_cycles
@@ -69,7 +69,7 @@ class _PolicyComparison:
             is_possible = fits(plant, plant.most_units, plant.largest)
             self.results[policy] = self._search(plant, share) if is_possible else _without_design(plant)
         except UndecidedError as error:
-            logger.warning("no design for %s: %s", POLICIES[policy], error)
+            log_undecided(logger, error, f"there is no design for {POLICIES[policy]}")
             self.results[policy] = Alternative(campaigns=policy, status="not_found", cause=LP_FAILED)
         return self.results[policy]
 

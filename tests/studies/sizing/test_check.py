@@ -1,21 +1,12 @@
-"""Sizing refuses bad files, and its check refuses broken answers."""
+"""The check refuses broken answers, and answers for other data."""
 
 import json
-from functools import cache, reduce
+from functools import cache
 
 import pytest
 
-from psmp.files.mistakes import DataError
 from psmp.studies.sizing import STUDY
-from psmp.studies.validation import build_problem
-from tests.studies.sizing.test_sizing import data_of, sized
-
-
-def changed(data, path, value):
-    *above, last = (int(key) if key.isdigit() else key for key in path.split("."))
-    table = reduce(lambda inner, key: inner[key], above, data)
-    table[last] = value(table[last]) if callable(value) else value
-    return data
+from tests.studies.sizing.plants import built, changed, data_of, sized
 
 
 @cache
@@ -50,6 +41,10 @@ def faults(campaigns, path, value):
         ("alternatives.0.bound", 1.0, "does not agree"),
         ("alternatives.1.design.volumes.S3", 1.0, "which holds"),
         ("alternatives.1.design", None, "has no design"),
+        ("alternatives.1.status", "infeasible", "but it has a design"),
+        ("alternatives.1.design.volumes", {}, "must name exactly"),
+        ("cycle.volumes", {}, "must name exactly"),
+        ("batches.A", 0.5, "less than one batch"),
     ],
 )
 def test_a_broken_answer_is_refused(campaigns, path, value, fault):
@@ -59,6 +54,7 @@ def test_a_broken_answer_is_refused(campaigns, path, value, fault):
 def test_zero_wait_is_judged_by_its_pairs_and_its_order():
     repeats = {name: {name: count} for name, count in solved("mixed-zero-wait").answer.batches.items()}
     assert "but the horizon is" in faults("mixed-zero-wait", "pairs", repeats)
+    assert "0 or more" in faults("mixed-zero-wait", "pairs.A", {"B": -1.0})
     assert "does not make" in faults("mixed-zero-wait", "pairs.Z", {"A": 0.0})
     assert "last batch ends at" in faults("mixed-zero-wait", "cycle.order", sorted)
 
@@ -74,26 +70,5 @@ def test_zero_wait_is_judged_by_its_pairs_and_its_order():
     ],
 )
 def test_an_answer_for_other_data_is_refused(path, value, fault):
-    problem = build_problem(STUDY, changed(data_of("six") | {"campaigns": "mixed-zero-wait"}, path, value), "test")
+    problem = built(changed(data_of("six") | {"campaigns": "mixed-zero-wait"}, path, value))
     assert fault in " ".join(STUDY.check(problem, solved("mixed-zero-wait").answer).faults)
-
-
-@pytest.mark.parametrize(
-    ("path", "value", "message"),
-    [
-        ("products.A.times", [1, 2], "products.A.times: needs a number for each stage: 3, not 2"),
-        ("products.A.size_factors", [0, 0, 0], "at least one must be above 0"),
-        ("products.A.demand", 1e-200, "too small"),
-        ("horizon", 1e12, "in the same unit?"),
-        ("cycle_batches", 1, "must be at least 2"),
-        ("stages.1.name", "mixer", "an earlier stage"),
-        ("stages.1.min_units", 4, "4 is above max_units, 3"),
-        ("stages.1.min_volume", 4000, "is above max_volume"),
-        ("stages.1.sizes", [100, 9000], "stages.reactor.sizes: none of them lies between"),
-        ("campaigns", "mixed", "must be 'single', 'mixed-unlimited' or 'mixed-zero-wait'"),
-    ],
-)
-def test_a_mistake_is_named(path, value, message):
-    with pytest.raises(DataError) as error:
-        build_problem(STUDY, changed(data_of("batchdes"), path, value), "test")
-    assert message in str(error.value)

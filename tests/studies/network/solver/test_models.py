@@ -1,4 +1,4 @@
-"""Whatever a model allows on a generated network, the replay must accept, and no schedule may beat a proof."""
+"""Whatever a model allows on a generated network, the check must accept, and no schedule may beat a proof."""
 
 import pytest
 
