@@ -7,7 +7,7 @@ import numpy as np
 
 from psmp.studies.flowshop.problem import FlowShop
 from psmp.studies.flowshop.solver.line import line_of
-from psmp.studies.flowshop.solver.timing import board_for, makespan
+from psmp.studies.flowshop.solver.timing import empty_timetable, makespan
 from psmp.studies.sizing.flowshop import bare_shop
 from psmp.studies.sizing.solver.plant import NOISE, TINY, Array, PlantArrays
 from psmp.studies.sizing.solver.tour import tour
@@ -72,7 +72,7 @@ class CycleTimer:
             line = self._line._replace(entries=one_each, run=counts.tolist(), repeats=cycles)
         else:
             line = self._line._replace(entries=counts.tolist(), run=one_each, repeats=cycles)
-        return float(makespan(line, board_for(line), sequence.tolist(), 0) * self._tick)
+        return float(makespan(line, empty_timetable(line), sequence.tolist(), 0) * self._tick)
 
     def _sequence(self, counts: Array) -> Array:
         if self._product_sequence is None:

@@ -16,9 +16,8 @@ from tests.studies.sizing.plants import built, data_of, scheduled, sized
 
 
 def costs(result):
-    return {result.problem.campaigns: result.objective} | {
-        other.campaigns: other.cost for other in result.answer.alternatives
-    }
+    others = {other.campaigns: other.cost for other in result.answer.alternatives}
+    return {result.problem.campaigns: result.objective} | others
 
 
 @pytest.mark.parametrize("campaigns", POLICIES)
