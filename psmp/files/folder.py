@@ -66,7 +66,7 @@ class DataFolder:
         """Take the given folder, else that of PSMP_DATA, else ./datafiles if there is one, else the current one."""
         default = "datafiles" if Path("datafiles").is_dir() else "."
         path = given or Path(os.environ.get("PSMP_DATA") or default)
-        if path.is_file():
+        if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
             raise PsmpError(f"{path}: is a file, and cannot be the data folder")
         return cls(path)
 

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,8 +54,10 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        reason = "it is a folder" if path.is_dir() else error.strerror
-        raise PsmpError(f"{path}: cannot be read: {reason}") from error
+        is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        raise PsmpError(f"{path}: cannot be read: {'it is a folder' if is_folder else error.strerror}") from error
+    except ValueError as error:  # the path holds a null character
+        raise PsmpError(f"{path}: cannot be read: no file can have this path") from error
     if len(data) > limit:
         raise PsmpError(f"{path}: is larger than the limit of {limit // MEGABYTE} MB")
     return data

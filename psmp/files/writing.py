@@ -53,7 +53,10 @@ def _claim_name(path: Path, temporary: Path) -> None:
 @contextmanager
 def _temporary_file_beside(path: Path, data: bytes) -> Iterator[Path]:
     """Put the data on the disk in the path's folder, and clear up afterwards. Any OSError becomes a PsmpError."""
-    temporary = path.resolve().with_name(f".psmp-{os.urandom(6).hex()}.tmp")
+    try:
+        temporary = path.resolve().with_name(f".psmp-{os.urandom(6).hex()}.tmp")
+    except (OSError, RuntimeError, ValueError) as error:  # a loop of links, a null character, or the root folder
+        raise PsmpError(f"{path}: cannot be written: no file can have this path") from error
     try:
         temporary.parent.mkdir(parents=True, exist_ok=True)
         try:

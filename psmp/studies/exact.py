@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainValidator, WithJsonSchema
 
-from psmp.files.schema import LARGEST_NUMBER, described
+from psmp.files.schema import LARGEST_NUMBER
+from psmp.files.type_mistakes import described
 
 FRACTION = r"\s*\d{1,30}\s*/\s*0*[1-9]\d{0,29}\s*"
 """This pattern matches a fraction of up to 30 digits over up to 30 digits, whose denominator is not 0."""

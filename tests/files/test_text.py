@@ -38,6 +38,12 @@ def test_what_is_no_text_is_refused(data, message):
         decode(data, "file")
 
 
+@pytest.mark.parametrize("name", ["x" * 5000, "a\0b"], ids=["too long", "null character"])
+def test_a_path_that_no_file_can_have_is_refused(folder, name):
+    with pytest.raises(PsmpError, match="cannot be read"):
+        read_bytes(folder / name)
+
+
 def test_a_file_that_is_missing_or_too_large_is_refused(folder):
     with pytest.raises(PsmpError, match="a: cannot be read"):
         read_bytes(folder / "a")

@@ -36,6 +36,13 @@ def test_a_read_only_file_is_not_replaced(folder, monkeypatch):
     assert contents(folder) == {"a": b"old"}
 
 
+@pytest.mark.parametrize("name", ["x" * 5000, "a\0b"], ids=["too long", "null character"])
+def test_a_path_that_no_file_can_have_is_refused(folder, name):
+    with pytest.raises(PsmpError, match="cannot be written"):
+        replace_file(folder / name, b"new")
+    assert contents(folder) == {}
+
+
 def test_a_folder_is_not_replaced(folder):
     (folder / "a").mkdir()
     with pytest.raises(PsmpError, match="it is not an ordinary file"):
