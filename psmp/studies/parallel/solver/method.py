@@ -32,8 +32,6 @@ FLOAT_DIGITS = 15
 
 
 def solve(problem: Parallel, options: Options[Phasing], budget: Budget) -> Outcome[Phasing]:
-    if budget.work_done:  # ALIAS: until StudyKind.sweep gives each point a budget of its own
-        budget = budget.for_step(budget.time_limit, budget.work_limit)  # ALIAS
     if refusal := problem.why_cycle_is_too_long():
         return Outcome(cause=refusal)
     model = WaveModel(problem)

@@ -21,8 +21,6 @@ logger = logging.getLogger(__name__)
 
 
 def solve(problem: TrainProblem, options: Options[TrainDesign], budget: Budget) -> Outcome[TrainDesign]:
-    if budget.work_done:  # ALIAS: until StudyKind.sweep gives each point a budget of its own
-        budget = budget.for_step(budget.time_limit, budget.work_limit)  # ALIAS
     sections = [Section(problem, stages) for stages in problem.sections]
     causes = [why_no_batch_size(problem, section) for section in sections if not section.spans]
     if causes:
