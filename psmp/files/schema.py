@@ -13,7 +13,6 @@ from psmp.errors import PsmpError
 from psmp.files.declarations import DATE_SCHEMA, About, PointInTime
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Data
-from psmp.files.type_mistakes import described as described  # ALIAS
 
 FORMAT = 1
 LARGEST_NUMBER = 1e30
