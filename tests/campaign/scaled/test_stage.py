@@ -75,3 +75,15 @@ def test_a_run_across_down_time_is_one_phase_and_comes_back_in_two_parts():
     timing = scaled.timing_from(schedule)
     assert timing[0].schemes == (REST, A, REST)
     assert scaled.schedule_from(timing) == schedule
+
+
+def test_a_run_that_has_had_its_max_run_cannot_go_on():
+    (stage,) = scaled_plant(idle=False, running="A", running_for=30).stages
+    assert continuations(stage, ()) == [items(B)]
+
+
+def test_a_stage_that_opens_idle_pays_to_restart():
+    scaled = scaled_plant(running="A", stopped_for=3, changeover_cost={"A": {"A": 7}}, forbidden={"A": ["B"]})
+    (stage,) = scaled.stages
+    assert continuations(stage, ()) == [items(A)]
+    assert stage.cost_of_changeovers([A]) * scaled.cost_unit == pytest.approx(7)

@@ -134,3 +134,8 @@ def test_fixed_runs_are_part_of_the_problem_that_is_proved(hasebe):
     result = solve(hasebe, Options(fixed=fixed), Budget(work_limit=20000))
     assert result.status == "optimal"
     assert OPTIMUM < result.objective < 1001
+
+
+def test_a_budget_with_no_time_left_is_not_a_budget_without_a_limit(hasebe):
+    outcome = solve_auto(hasebe, SearchOptions(), Budget(time_limit=0))
+    assert (outcome.proposals, outcome.proved_infeasible) == ((), False)

@@ -12,6 +12,7 @@ from psmp.campaign.search.classic.method import solve_classic
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.solver.budget import Budget
 from tests.campaign.generated import LAYOUTS, generate
+from tests.campaign.search.plants import one_line
 
 
 def ends(runs):
@@ -83,3 +84,12 @@ def test_whatever_it_proposes_replays(seed, stages, layout):
     for proposal in outcome.proposals:
         replayed = replay(plant, proposal.schedule)
         assert (replayed.faults, replayed.cost) == ([], pytest.approx(proposal.cost))
+
+
+def test_a_changeover_may_span_the_end_of_a_period():
+    tanks = {"A": {"initial": 4, "max": 8}, "B": {"initial": 7, "max": 12}}
+    schemes = {name: {"produces": {name: 2}} for name in "AB"}
+    stage = {"idle": False, "running": "A", "changeover_time": {"A": {"B": 3}}}
+    plant = one_line(tanks, [{"length": 5, "demand": {"A": 1, "B": 1}}] * 2, schemes, stage)
+    runs = psmp.solve(plant, method="classic").schedule["line"]
+    assert [(run.scheme, round(run.start, 6), round(run.end, 6)) for run in runs] == [("A", 0, 4), ("B", 7, 10)]

@@ -70,3 +70,10 @@ def test_the_nearest_timing_moves_only_the_switch_that_must_move():
 
     found = nearest(scaled, [()], timing(3, 9, 16), old=timing(5, 9, 14))
     assert ends(scaled, found) == [("A", 4), ("B", 9), ("A", 14), ("B", 20)]
+
+
+def test_mending_gives_an_idle_stage_its_first_run():
+    plant = one_line({"A": {"initial": 0}}, [{"length": 10}], orders=[{"tank": "A", "time": 10, "amount": 8}])
+    scaled = ScaledPlant.of(plant)
+    (timing,) = mended(scaled, [()], scaled.timing_from({"line": []}), never)
+    assert not replay(plant, scaled.schedule_from(timing)).faults
