@@ -86,7 +86,6 @@ class _ThreadState(threading.local):
         """One for each open `stopping_when`."""
         self.budgets: list[Budget] = []
         """One for each open `counting_work`."""
-        self.budgets.append(Budget())  # ALIAS
 
 
 def _new_highs() -> highspy.Highs:
@@ -106,10 +105,6 @@ _this_thread = _ThreadState()
 def work_of(entries: float) -> float:
     """Return the work of solving a program whose matrix has so many entries."""
     return float(max(entries / ENTRIES_PER_UNIT, 1.0) ** WORK_EXPONENT)
-
-
-def work_done() -> float:  # ALIAS
-    return _this_thread.budgets[0].work_done
 
 
 @contextmanager

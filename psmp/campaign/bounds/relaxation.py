@@ -3,9 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple  # ALIAS
 
-from psmp.campaign.bounds.longest_stay import longest_stay  # ALIAS
 from psmp.campaign.scaled.constants import ANY, INSTANT, Rates
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import Mode
@@ -14,13 +12,6 @@ from psmp.solver.lp import LinearProgram, Terms
 
 MOST_COLUMNS = 3500
 """The default checkpoints give the program at most so many columns for times and stocks."""
-
-most_work = longest_stay  # ALIAS
-
-
-class Plan(NamedTuple):  # ALIAS: steady_plan.SteadyPlan
-    ends: Sequence[float]
-    times: Sequence[Sequence[dict[Mode, float]]]
 
 
 def default_checkpoints(scaled: ScaledPlant) -> list[int]:
@@ -88,13 +79,6 @@ class Relaxation:
             for (scheme, level), column in by_stage[number].items()
             if scheme in schemes and level
         }
-
-    work = time_on  # ALIAS
-
-    def steady_plan(self) -> Plan | None:  # ALIAS
-        from psmp.campaign.bounds.steady_plan import steady_plan
-
-        return steady_plan(self.scaled)
 
     def _add_balances(self, period: int, start: float, end: float) -> None:
         """For each tank: stock - stock before - what the stages put in = what flowed in from outside."""

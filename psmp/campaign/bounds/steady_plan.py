@@ -5,12 +5,15 @@ top. Among the solutions that are alike in that, the plan is the one that is che
 """
 
 import logging
+from collections.abc import Sequence
 from itertools import pairwise
 from math import inf
+from typing import NamedTuple
 
-from psmp.campaign.bounds.relaxation import Plan, Relaxation
+from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.scaled.constants import REST
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.stage import Mode
 from psmp.campaign.scaled.stock_rows import add_stock_cost, part_above, part_below
 from psmp.campaign.scaled.units import median_of_nonzero
 from psmp.solver.lp import StoppedError, Terms, UndecidedError, log_undecided
@@ -28,7 +31,14 @@ FORCED_REST_WEIGHT = 100.0
 """The weight of the time in which a stage rests that may not idle, and so cannot rest at will."""
 LARGEST_WEIGHT = 1e4
 
-SteadyPlan = Plan  # ALIAS
+
+class SteadyPlan(NamedTuple):
+    """A mixture of modes for each stage, in periods of the plan's own."""
+
+    ends: Sequence[float]
+    """When each period ends. The last ends at the horizon."""
+    times: Sequence[Sequence[dict[Mode, float]]]
+    """By period and stage, the time that each mode is given."""
 
 
 def steady_plan(scaled: ScaledPlant) -> SteadyPlan | None:

@@ -33,8 +33,6 @@ class SequenceItem(NamedTuple):
     length: float | None = None
 
 
-Step = SequenceItem  # ALIAS
-
 Sequences = Mapping[str, Sequence[SequenceItem]]
 """The sequences of some stages, by the stage's name."""
 

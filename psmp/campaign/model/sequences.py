@@ -26,9 +26,6 @@ def item_names(stage: Stage) -> list[str]:
     return names
 
 
-step_names = item_names  # ALIAS
-
-
 def parse_sequence(plant: Plant, stage: Stage, words: Iterable[str]) -> tuple[SequenceItem, ...]:
     parts = [part.strip() for word in words for part in split_outside_quotes(word, ",")]
     try:

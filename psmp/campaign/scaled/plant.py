@@ -217,11 +217,6 @@ class ScaledPlant(ScaledTanks):
     def lines(self) -> Sequence[ScaledStage]:  # ALIAS
         return self.stages
 
-    orders_from = sequences_from  # ALIAS
-    pins_from = fixed_from  # ALIAS
-    steps_of = sequences_of  # ALIAS
-    timings_from = timing_from  # ALIAS
-
 
 def schedule_cost(plant: Plant, schedule: Schedule) -> float:
     """Return a schedule's cost as the solvers work it out, for the replay's cost to be compared with."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple  # ALIAS: TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,6 @@ from psmp.campaign.scaled.clock import StageClock
 from psmp.campaign.scaled.constants import ANY, REST, SHORTEST_NOTICED, Rates
 from psmp.campaign.scaled.scaling import Scaling
 from psmp.solver.lp import Floats
-
-if TYPE_CHECKING:  # ALIAS
-    from psmp.campaign.scaled.phases import Phases, RunSequence  # ALIAS
-    from psmp.campaign.scaled.timing import Piece, StageTiming  # ALIAS
 
 Mode = tuple[int, float]
 """A scheme, and a level to run it at."""
@@ -160,21 +156,6 @@ class ScaledStage(StageClock):
         for before, after in self.forbidden:
             costs[before, after] = inf
         return costs
-
-    def phases(self, sequence: "RunSequence") -> "Phases":  # ALIAS
-        from psmp.campaign.scaled.phases import phases_of
-
-        return phases_of(self, sequence)
-
-    def pieces(self, timing: "StageTiming") -> "list[Piece]":  # ALIAS
-        from psmp.campaign.scaled.timing import pieces_of
-
-        return pieces_of(self, timing)
-
-    def timed(self, pieces: "Sequence[Piece]") -> "StageTiming":  # ALIAS
-        from psmp.campaign.scaled.timing import timing_of
-
-        return timing_of(self, pieces)
 
 
 def _run_limits(scheme: Scheme, horizon: float) -> Range:

@@ -33,10 +33,6 @@ class StageTiming(NamedTuple):
     def sequence(self) -> RunSequence:
         return tuple(map(ScaledItem, self.schemes))
 
-    @property  # ALIAS
-    def order(self) -> RunSequence:  # ALIAS
-        return self.sequence
-
     @property
     def switches(self) -> tuple[float, ...]:
         """The moments at which one phase gives way to the next."""

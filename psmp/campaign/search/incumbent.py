@@ -7,7 +7,6 @@ from math import inf
 from psmp.campaign.scaled.phases import RunSequence
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming, run_count
-from psmp.campaign.search.allowance import Allowance  # ALIAS
 from psmp.campaign.search.exact.proof import Proof
 from psmp.campaign.search.lp.needless_runs import without_needless_runs
 from psmp.campaign.search.lp.polish import polished
@@ -42,7 +41,6 @@ class Incumbent:
         self.scaled = scaled
         self.fixed = fixed
         self.budget = budget
-        self.allowance = Allowance(budget, self.discount_loading)  # ALIAS
         self.any_will_do = any_will_do
         self.pool = Pool(scaled, self._log_improvement)
         self.proof = Proof(scaled, fixed, self.pool.add)
@@ -102,14 +100,6 @@ class Incumbent:
         if breach < self._least_breach:
             self._least_breach = breach
             self.least_broken = timing
-
-    @property  # ALIAS
-    def closest(self) -> tuple[float, PlantTiming | None]:  # ALIAS
-        return self._least_breach, self.least_broken
-
-    @closest.setter  # ALIAS
-    def closest(self, pair: tuple[float, PlantTiming | None]) -> None:  # ALIAS
-        self._least_breach, self.least_broken = pair
 
     def step_proof(self) -> float:
         """Take one step of the exact search, and return its work."""

@@ -44,14 +44,6 @@ class RetimeResult:
     exhaustive: bool
     """Whether every event order was tried."""
 
-    @property  # ALIAS
-    def timing(self) -> LPSolution:  # ALIAS
-        return self.solution
-
-
-Retimed = RetimeResult  # ALIAS
-layout_of = event_order_of  # ALIAS
-
 
 def retime(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool = True) -> RetimeResult:
     """Return the cheapest run lengths if the phases can reach the horizon, or else those that last longest."""

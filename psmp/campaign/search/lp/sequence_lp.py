@@ -34,7 +34,6 @@ class SequenceLP:
         may_skip: bool = False,
         elastic: bool = False,
         loose: Collection[int] | None = None,
-        skipping: bool = False,  # ALIAS
     ) -> None:
         """Build the program.
 
@@ -43,7 +42,6 @@ class SequenceLP:
         loose: The switches at these moments, which are the last of their periods, may pass those of other stages.
             Tanks between stages are not checked at them, so the result can only be better than a real schedule.
         """
-        may_skip = may_skip or skipping  # ALIAS
         self._lp = Formulation(scaled, phases, event_order, may_skip=may_skip, elastic=elastic, loose=loose, traced=())
         self.phases = phases
         self.event_order = event_order

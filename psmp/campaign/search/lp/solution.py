@@ -22,10 +22,6 @@ class TightLimit(NamedTuple):
     store: int | None = None
     """Set if the limit is that of a store, of which the tank is one."""
 
-    @property  # ALIAS
-    def full(self) -> bool:  # ALIAS
-        return self.is_upper
-
 
 class Breakpoint(NamedTuple):
     """A point where a priced stock bends or jumps, named so that it is the same in any event order."""
@@ -77,15 +73,3 @@ class LPSolution:
                 seen.add(event_order)
                 yield event_order
             random.shuffle(ranks)
-
-    @property  # ALIAS
-    def layout(self) -> EventOrder:  # ALIAS
-        return self.event_order
-
-    @property  # ALIAS
-    def stages(self) -> dict[int, StageTiming]:  # ALIAS
-        return self.timing
-
-    @property  # ALIAS
-    def complete(self) -> bool:  # ALIAS
-        return self.reaches_horizon
