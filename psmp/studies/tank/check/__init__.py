@@ -2,6 +2,5 @@
 
 from psmp.studies.tank.check.plan import BRIEF_CYCLE, check, plan_faults, worst_case_faults
 
-BRIEF = BRIEF_CYCLE  # ALIAS
 
 __all__ = ["BRIEF_CYCLE", "check", "plan_faults", "worst_case_faults"]
