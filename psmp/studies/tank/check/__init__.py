@@ -2,5 +2,4 @@
 
 from psmp.studies.tank.check.plan import BRIEF_CYCLE, check, plan_faults, worst_case_faults
 
-
 __all__ = ["BRIEF_CYCLE", "check", "plan_faults", "worst_case_faults"]
