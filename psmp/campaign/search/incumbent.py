@@ -43,7 +43,7 @@ class Incumbent:
         self.budget = budget
         self.any_will_do = any_will_do
         self.pool = Pool(scaled, self._log_improvement)
-        self.proof = Proof(scaled, fixed, self.pool.add)
+        self.proof = Proof(scaled, fixed, self._add_from_proof)
         self.activity = "searching"
         """What the search is at, for the log."""
         self.promised = inf
@@ -107,9 +107,15 @@ class Incumbent:
         with stopping_when(self.budget.should_stop):
             return self.proof.step()
 
+    def _add_from_proof(self, timing: PlantTiming) -> None:
+        """The exact search also runs beside the annealer, and the log should credit the right one."""
+        interrupted = self.activity
+        self.activity = "the exact search"
+        self.pool.add(timing)
+        self.activity = interrupted
+
     def prove(self, until: float, most_work: float = inf) -> None:
         """Run the exact search alone, until this share of the budget is spent."""
-        self.activity = "the exact search"
         last_work = self.budget.work_done + most_work
         while self.goes_on(until) and not self.proof.is_over and self.budget.work_done < last_work:
             self.budget.charge(self.step_proof())
