@@ -149,6 +149,7 @@ class Workbench(OrderedKeysApp):
             if self._view_for(self.tabs.active) is self.view:
                 self.view.update()
                 self.banner.refresh()
+                self.update_footer()
             else:
                 self.call_next(self.show, self.tabs.active)
         return outcome

@@ -48,9 +48,16 @@ async def test_the_empty_schedule_tab_says_what_to_do_and_takes_any_key():
         await screen.run("load hasebe")
         await screen.press("f3", "v", "n", ".", "+", "R", "c", "m", "1")
         await screen.shows("No schedule yet")
+        assert "Rework" not in screen.lines[-1]
         await screen.run("load flowshop-three")
         await screen.press("f3")
         await screen.shows("No answer yet")
+
+
+async def test_a_wide_screen_has_room_for_the_tables_names():
+    async with workbench(size=(160, 48)) as screen:
+        await screen.run("load factory")
+        await screen.shows("cold mixer: change-overs")
 
 
 async def test_the_footer_offers_a_column_only_where_one_can_be_added():

@@ -28,9 +28,6 @@ class ReplayedSchedule:
     replay: Replay
 
 
-Played = ReplayedSchedule  # ALIAS
-
-
 def comparison(first: ReplayedSchedule, second: ReplayedSchedule) -> list[Block]:
     """Compare costs, lateness and runs. Plants that start on different dates are laid on the first one's calendar."""
     calendar = first.plant.calendar

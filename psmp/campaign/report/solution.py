@@ -20,7 +20,7 @@ from psmp.campaign.report.charts import (
     store_plot,
 )
 from psmp.campaign.report.costs import cost_split, stage_costs, tank_costs
-from psmp.campaign.report.runs import run_table as run_table  # ALIAS
+from psmp.campaign.report.runs import run_table
 from psmp.campaign.report.service import service
 from psmp.campaign.report.stocks import moment_count, stock_ranges, stock_tables, supply_title
 from psmp.files.results import CLOSED_GAP

@@ -2,7 +2,5 @@
 
 import logging
 
-from psmp.report.export.handout import Handout as Handout  # ALIAS
-
 # This must come before any import of Matplotlib, whose remarks on fonts would otherwise garble the screen.
 logging.getLogger("matplotlib").addHandler(logging.NullHandler())

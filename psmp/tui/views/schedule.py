@@ -122,8 +122,12 @@ class ScheduleView(View):
         subject = self._shown or self.workspace.memory.document
         if subject is None:
             return []
-        needs = {REWORK: subject.kind.drafting, WHY: subject.kind.why}
-        return [key for key, capability in needs.items() if capability is None]
+        unavailable = []
+        if subject.kind.drafting is None or self._stored_solution is None:
+            unavailable.append(REWORK)
+        if subject.kind.why is None:
+            unavailable.append(WHY)
+        return unavailable
 
     # Moving about.
 

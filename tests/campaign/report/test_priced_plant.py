@@ -14,7 +14,7 @@ from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.report import solution
 from psmp.campaign.report.charts import cumulative_plot, stock_plot, store_plot
-from psmp.campaign.report.comparison import Played, comparison
+from psmp.campaign.report.comparison import ReplayedSchedule, comparison
 from psmp.campaign.report.data import data_listing
 from psmp.document import Document
 from psmp.report.blocks import printed
@@ -50,7 +50,7 @@ def test_the_listings_say_what_is_late_and_what_it_costs():
 
 def test_a_comparison_sets_stock_costs_and_lateness_side_by_side():
     plant, early = plant_of(stores=shed(30)), {"line": [Run("make", 0, 4)]}
-    text = text_of(printed(comparison(*(Played(plant, runs, replay(plant, runs)) for runs in (RUNS, early)))))
+    text = text_of(printed(comparison(*(ReplayedSchedule(plant, runs, replay(plant, runs)) for runs in (RUNS, early)))))
     for row in ("Stock: backlog 30.00 0.00 -30.00", "with a backlog 1 0 -1", "store shed 12.00 18.00 6.00"):
         assert row in text
 
