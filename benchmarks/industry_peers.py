@@ -80,7 +80,7 @@ class LotSizingModel:
 
 def solve_lot_sizing(case, seconds):
     model, began = LotSizingModel(case).model, monotonic()
-    solution = solve_milp(model, Budget(), seconds=seconds)
+    solution = solve_milp(model, Budget(seconds))
     return PeerResult(solution.objective, monotonic() - began, solution.status == "optimal")
 
 
@@ -95,16 +95,16 @@ def solve_coil_path(costs, seconds):
     model.setObjective(pulp.lpSum(int(costs[pair]) * arc for pair, arc in arcs.items() if dummy not in pair))
     for coil, side in product(range(dummy + 1), (0, 1)):
         model += pulp.lpSum(arc for pair, arc in arcs.items() if pair[side] == coil) == 1
-    began = monotonic()
-    while (solution := solve_milp(model, Budget(), seconds=began + seconds - monotonic())).status == "optimal":
+    budget = Budget(seconds)
+    while (solution := solve_milp(model, budget)).status == "optimal":
         tours = _tours({a: b for (a, b), arc in arcs.items() if solution[arc] > 0.5})
         if len(tours) == 1:
-            return PeerResult(solution.objective, monotonic() - began, is_proved=True)
+            return PeerResult(solution.objective, budget.elapsed, is_proved=True)
         for tour in tours:
             model += pulp.lpSum(arcs[pair] for pair in permutations(tour, 2) if pair in arcs) <= len(tour) - 1
-        if monotonic() >= began + seconds:
+        if budget.should_stop():
             break
-    return PeerResult(None, monotonic() - began, is_proved=False)
+    return PeerResult(None, budget.elapsed, is_proved=False)
 
 
 def _tours(successors):

@@ -15,7 +15,6 @@ from psmp.solver.milp import solve_milp
 from psmp.studies.network import STUDY
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
-from psmp.studies.validation import build_problem
 
 SECONDS = 10.0
 HORIZONS = {"kondili": (10, 24, 48, 100), "three-step": (10, 24, 48, 480), "seven-task": (10, 24, 48, 100)}
@@ -26,7 +25,7 @@ def case(name, horizon):
     data = tomllib.loads((example_folder(".toml") / f"network-{name}.toml").read_text(encoding="utf-8"))
     if name == "kondili" and horizon > data["horizon"]:
         data["materials"] |= {feed: {"feed": True} for feed in "ABC"}
-    return build_problem(STUDY, data | {"horizon": horizon}, name)
+    return STUDY.build(data | {"horizon": horizon}, name)
 
 
 def by_psmp(network, seconds):

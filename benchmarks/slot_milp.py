@@ -15,9 +15,9 @@ import pulp
 
 from psmp.campaign.bounds.changeovers import ChangeoverBound
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant
-from psmp.campaign.search.classic.method import rules_beyond_classic
-from psmp.campaign.search.lp.line import Timed
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.timing import StageTiming
+from psmp.campaign.search.classic.refusal import rules_beyond_classic
 from psmp.errors import PsmpError
 
 
@@ -31,8 +31,8 @@ class SlotModel:
             self.model += pulp.lpSum(lengths) == end - start
             for length in lengths:
                 stocks = self._add_slot(length, end - start, outside, stocks, bounds)
-        for stage, bound in enumerate(bounds):
-            self._add_changeovers(stage, bound)
+        for number, bound in enumerate(bounds):
+            self._add_changeovers(number, bound)
         self.model += pulp.lpSum(self.costs)
 
     def _variable(self, low=0.0, high=None, kind="Continuous"):
@@ -41,15 +41,15 @@ class SlotModel:
     def _add_slot(self, length, longest, outside, stocks, bounds):
         flows = [[stock, outside.get(tank, 0.0) * length] for tank, stock in enumerate(stocks)]
         self.lengths.append(length)
-        self.chosen.append([[self._variable(0, 1, "Integer") for _ in line.rates] for line in self.scaled.lines])
-        for line, chosen, bound in zip(self.scaled.lines, self.chosen[-1], bounds, strict=True):
+        self.chosen.append([[self._variable(0, 1, "Integer") for _ in stage.rates] for stage in self.scaled.stages])
+        for stage, chosen, bound in zip(self.scaled.stages, self.chosen[-1], bounds, strict=True):
             times = [self._variable() for _ in chosen]
             self.model += pulp.lpSum(chosen) == 1
             self.model += pulp.lpSum(times) == length
             for scheme, (is_on, spent) in enumerate(zip(chosen, times, strict=True)):
                 self.model += spent <= min(longest, bound.longest[scheme]) * is_on
-                self.costs.append(line.running_cost[scheme] * spent)
-                for tank, rate in line.rates[scheme].items():
+                self.costs.append(stage.running_cost[scheme] * spent)
+                for tank, rate in stage.rates[scheme].items():
                     flows[tank].append(rate * spent)
         self.model += length >= SHORTEST_RUN
         stocks = [self._variable(low, high) for low, high in zip(self.scaled.low, self.scaled.high, strict=True)]
@@ -57,10 +57,11 @@ class SlotModel:
             self.model += stock == pulp.lpSum(terms)
         return stocks
 
-    def _add_changeovers(self, stage, bound):
-        schemes, costs = bound.line.schemes, self.scaled.lines[stage].changeover_cost
-        entries = [[first] for first in self.chosen[0][stage]]
-        for before, after in pairwise(slot[stage] for slot in self.chosen):
+    def _add_changeovers(self, number, bound):
+        stage = self.scaled.stages[number]
+        schemes, costs = stage.schemes, stage.changeover_cost
+        entries = [[first] for first in self.chosen[0][number]]
+        for before, after in pairwise(slot[number] for slot in self.chosen):
             moves = {(a, b): self._variable() for a in schemes for b in schemes}
             for scheme in schemes:
                 self.model += pulp.lpSum(moves[scheme, b] for b in schemes) == before[scheme]
@@ -83,8 +84,8 @@ class SlotModel:
         for length in self.lengths:
             moments.append(moments[-1] + length.value())
         return {
-            stage: Timed(tuple(_chosen(slot[stage]) for slot in self.chosen), tuple(moments))
-            for stage in range(len(self.scaled.lines))
+            stage: StageTiming(tuple(_chosen(slot[stage]) for slot in self.chosen), tuple(moments))
+            for stage in range(len(self.scaled.stages))
         }
 
 
@@ -98,10 +99,10 @@ def solve(plant: Plant, seconds: float, on_cost):
     if (
         rules_beyond_classic(plant)
         or scaled.has_levels
-        or any(line.can_rest or line.forbidden for line in scaled.lines)
+        or any(stage.can_rest or stage.forbidden for stage in scaled.stages)
     ):
         raise PsmpError("the slot model has no operating rules")
-    bounds = [ChangeoverBound(scaled, stage, ()) for stage in range(len(scaled.lines))]
+    bounds = [ChangeoverBound(scaled, stage, ()) for stage in range(len(scaled.stages))]
     for bound in bounds:
         list(bound.improve())
     least = sum(sum(bound.least_runs) for bound in bounds) / len(scaled.period_ends)
@@ -112,5 +113,5 @@ def solve(plant: Plant, seconds: float, on_cost):
         on_cost(time.monotonic() - began, cost * scaled.cost_unit)
 
     with ThreadPoolExecutor(len(models)) as pool:
-        found = [timings for timings in pool.map(lambda model: model.solve(seconds, report), models) if timings]
+        found = [timing for timing in pool.map(lambda model: model.solve(seconds, report), models) if timing]
     return scaled.schedule_from(min(found, key=scaled.cost_of)) if found else None

@@ -10,9 +10,8 @@ from psmp.solver.budget import Budget
 from psmp.studies.exact import exact
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
-from psmp.studies.tank.solver.formulas import Sizing
+from psmp.studies.tank.solver.formulas import TankFormulas
 from psmp.studies.train import STUDY
-from psmp.studies.validation import build_problem
 
 GRID_SIZES = 100
 
@@ -49,7 +48,11 @@ def enumerated(problem, sizes):
         return items * price(stage.cost, size * (1 + exact(stage.margin))) if items <= problem.max_items else inf
 
     def tank_cost(tank, before, after):
-        volume = 0 if tank.optional and before == after else Sizing(problem.buffer(tank, before, after)).smallest_volume
+        volume = (
+            0
+            if tank.optional and before == after
+            else TankFormulas(problem.buffer(tank, before, after)).smallest_volume
+        )
         return inf if tank.max_volume is not None and volume > exact(tank.max_volume) else price(tank.cost, volume)
 
     first, *rest = [{size: sum(stage_cost(s, size) for s in section) for size in sizes} for section in problem.sections]
@@ -60,7 +63,7 @@ def enumerated(problem, sizes):
 
 
 def timed(data):
-    problem, began = build_problem(STUDY, data, "benchmark"), process_time()
+    problem, began = STUDY.build(data, "benchmark"), process_time()
     return problem, solve(STUDY, problem, Options(), Budget(10)), process_time() - began
 
 

@@ -24,7 +24,7 @@ every_case = cases_where(lambda case: True)
 
 
 def draft_of(plant, sequence):
-    return Draft(plant).with_order("unit", parse_sequence(plant, plant.stages[0], sequence.split()))
+    return Draft(plant).with_sequence("unit", parse_sequence(plant, plant.stages[0], sequence.split()))
 
 
 def test_every_rule_has_a_case():
@@ -64,7 +64,7 @@ def test_the_best_sequence_by_hand_gets_the_best_lengths(case):
     assert draft.is_schedule
     assert draft.whole.replay.cost == pytest.approx(case.cost)
     again = Draft.from_schedule(case.plant, draft.whole.runs, case.cost)
-    assert again.orders == draft.orders
+    assert again.sequences == draft.sequences
     assert again.whole.spans["unit"] == [pytest.approx(span) for span in draft.whole.spans["unit"]]
 
 
@@ -144,6 +144,6 @@ def test_a_schedule_with_rules_can_be_reworked(seed):
     cost = replay(plant, witness).cost
     draft = Draft.from_schedule(plant, witness, cost)
     name = plant.stage_names[0]
-    retimed = draft.with_order(name, draft.orders[name])
+    retimed = draft.with_sequence(name, draft.sequences[name])
     assert retimed.is_schedule
     assert retimed.whole.replay.cost <= cost * (1 + 1e-9)

@@ -158,12 +158,6 @@ class Draft:
         own_sequences = {stage.name: sequences[stage.name] for stage in stages if stage.name in sequences}
         return reach_of(self._scaled, own_sequences, tanks, guess)
 
-    with_order = with_sequence  # ALIAS
-
-    @property
-    def orders(self) -> Mapping[str, tuple[SequenceItem, ...]]:  # ALIAS
-        return self.sequences
-
 
 def _beginning_with(fixed: Sequence[SequenceItem], solved: Sequence[SequenceItem]) -> tuple[SequenceItem, ...]:
     """Put the fixed items in place of the beginning of a solved sequence, which may lack some of their idle items."""

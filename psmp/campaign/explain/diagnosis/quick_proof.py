@@ -17,15 +17,12 @@ SECONDS_IF_LARGE = 1.0
 SHARE_OF_TIME_LIMIT = 0.1
 
 
-def is_hopeless(
-    scenario: Scenario, budget: Budget, ask_relaxation: bool = False, ask_blend: bool = False
-) -> bool:  # ALIAS: ask_blend
+def is_hopeless(scenario: Scenario, budget: Budget, ask_relaxation: bool = False) -> bool:
     """Tell whether a quick proof shows that there is no schedule.
 
     A search that begins with the LP relaxation anyway need not `ask_relaxation`. It is still asked here if the
     search would give it fewer checkpoints than the plant has periods.
     """
-    ask_relaxation = ask_relaxation or ask_blend  # ALIAS
     if not bounds_hold(scenario.plant):
         return False
     if scenario.scheme_count > MOST_SCHEMES:

@@ -9,7 +9,7 @@ from math import ceil
 from psmp.campaign.bounds.changeovers import ChangeoverBound
 from psmp.campaign.model.plant import Plant, Stage
 from psmp.campaign.model.schedule import Schedule
-from psmp.campaign.search.lp.scaled_plant import ScaledPlant
+from psmp.campaign.scaled.plant import ScaledPlant
 
 SAME_MOMENT = 1e-9
 """Times closer than this share of the horizon are one moment."""
