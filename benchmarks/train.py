@@ -48,11 +48,8 @@ def enumerated(problem, sizes):
         return items * price(stage.cost, size * (1 + exact(stage.margin))) if items <= problem.max_items else inf
 
     def tank_cost(tank, before, after):
-        volume = (
-            0
-            if tank.optional and before == after
-            else TankFormulas(problem.buffer(tank, before, after)).smallest_volume
-        )
+        is_needed = before != after or not tank.optional
+        volume = TankFormulas(problem.buffer(tank, before, after)).smallest_volume if is_needed else 0
         return inf if tank.max_volume is not None and volume > exact(tank.max_volume) else price(tank.cost, volume)
 
     first, *rest = [{size: sum(stage_cost(s, size) for s in section) for size in sizes} for section in problem.sections]

@@ -74,7 +74,6 @@ def solve_milp(
     model: Any,
     budget: Budget,
     *,
-    seconds: float = inf,  # ALIAS
     nodes: int | None = None,
     start: Values | None = None,
     seed: int = 1,
@@ -82,7 +81,6 @@ def solve_milp(
     options: Settings | None = None,
 ) -> Solution:
     """Solve a PuLP model once. `start` may leave variables out."""
-    budget = budget.for_step(min(seconds, budget.seconds_left), None)  # ALIAS
     milp_options = MilpOptions(nodes, seed, options or {})
     return Program(model).solve(budget, milp_options, start=start, on_progress=on_progress)
 

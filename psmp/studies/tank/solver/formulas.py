@@ -99,6 +99,3 @@ class TankFormulas:
     @property
     def smallest_volume(self) -> Fraction:
         return self.volume_for(self.earliest_lag)
-
-
-Sizing = TankFormulas  # ALIAS
