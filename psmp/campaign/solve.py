@@ -16,7 +16,8 @@ from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.plant import schedule_cost
 from psmp.campaign.scaled.recovery import for_search, recovering, within_limits
-from psmp.campaign.search.classic.method import rules_beyond_classic, solve_classic
+from psmp.campaign.search.classic.method import solve_classic
+from psmp.campaign.search.classic.refusal import rules_beyond_classic
 from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.errors import PsmpError
