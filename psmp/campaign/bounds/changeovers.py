@@ -44,7 +44,6 @@ class ChangeoverBound:
         self.number = number
         self._scaled = scaled
         self._stage = stage = scaled.stages[number]
-        self.stage, self.line = number, stage  # ALIAS
         self.value = 0.0
         """The bound. It is infinite if the stage has no schedule."""
         self.longest = [1.0 for _ in stage.schemes]

@@ -213,10 +213,6 @@ class ScaledPlant(ScaledTanks):
             if tank in self.prices
         )
 
-    @property  # ALIAS
-    def lines(self) -> Sequence[ScaledStage]:  # ALIAS
-        return self.stages
-
 
 def schedule_cost(plant: Plant, schedule: Schedule) -> float:
     """Return a schedule's cost as the solvers work it out, for the replay's cost to be compared with."""

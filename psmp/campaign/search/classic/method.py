@@ -10,7 +10,6 @@ from psmp.campaign.model.schedule import Diagnosis, Outcome, Proposal, Sequences
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming, StageTiming
 from psmp.campaign.search.classic.refusal import refuse_rules_beyond_classic
-from psmp.campaign.search.classic.refusal import rules_beyond_classic as rules_beyond_classic  # ALIAS
 from psmp.campaign.search.classic.single_stage import stage_alone
 from psmp.campaign.search.classic.stage_search import Keep, StageSearch
 from psmp.solver.budget import Budget, OutOfBudgetError
