@@ -63,8 +63,6 @@ class Document:
         """Return a capability of its kind, or refuse the command."""
         return require(capability, self.name, self.problem, refusal)
 
-    plant = property(lambda self: self.problem)  # ALIAS
-
     @property
     def outline(self) -> str:
         return self.kind.outline(self.problem)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from psmp.campaign.check.stocks import History
+from psmp.campaign.check.stocks import StockHistory
 from psmp.campaign.check.timeline import Timeline
 from psmp.campaign.model.plant import ROUNDING, Tank
 
@@ -70,7 +70,7 @@ def stage_cost(timeline: Timeline) -> StageCost:
     )
 
 
-def tank_cost(tank: Tank, history: History, counted: CountedPeriods | None, is_complete: bool) -> TankCost:
+def tank_cost(tank: Tank, history: StockHistory, counted: CountedPeriods | None, is_complete: bool) -> TankCost:
     """Price a tank's stock: at the ends of the `counted` periods, or at every moment if that is None.
 
     Only a complete schedule can fall short of a final stock.
@@ -90,7 +90,7 @@ def tank_cost(tank: Tank, history: History, counted: CountedPeriods | None, is_c
     )
 
 
-def _stretches(history: History, counted: CountedPeriods | None) -> Iterator[_Stretch]:
+def _stretches(history: StockHistory, counted: CountedPeriods | None) -> Iterator[_Stretch]:
     if counted is None:
         for (start, first), (end, last) in pairwise(zip(history.times, history.stock, strict=True)):
             yield _Stretch(end - start, first, last)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from psmp.campaign.check.replay import History, Replay
+from psmp.campaign.check.replay import Replay, StockHistory
 from psmp.campaign.check.stocks import settled_time, stock_slack
 from psmp.campaign.model.plant import Plant, Shipment
 
@@ -67,7 +67,7 @@ def late_orders(plant: Plant, replayed: Replay) -> list[LateOrder]:
     return sorted(found, key=lambda late: (late.order.time, late.number))
 
 
-def _tanks_in_backlog(plant: Plant, replayed: Replay) -> Iterator[tuple[str, History, float]]:
+def _tanks_in_backlog(plant: Plant, replayed: Replay) -> Iterator[tuple[str, StockHistory, float]]:
     """Yield the tanks that may go below 0 and do so, each with the largest backlog that is mere rounding."""
     for name, tank in plant.tanks.items():
         history = replayed.tanks[name]
@@ -76,7 +76,7 @@ def _tanks_in_backlog(plant: Plant, replayed: Replay) -> Iterator[tuple[str, His
             yield name, history, slack
 
 
-def _spans_below_zero(history: History, slack: float) -> Iterator[tuple[float, float]]:
+def _spans_below_zero(history: StockHistory, slack: float) -> Iterator[tuple[float, float]]:
     for (start, first), (end, last) in pairwise(zip(history.times, history.stock, strict=True)):
         if min(first, last) >= -slack:
             continue
@@ -88,7 +88,7 @@ def _spans_below_zero(history: History, slack: float) -> Iterator[tuple[float, f
 
 
 def _late_orders_of_tank(
-    plant: Plant, orders: Sequence[NumberedOrder], history: History, slack: float
+    plant: Plant, orders: Sequence[NumberedOrder], history: StockHistory, slack: float
 ) -> Iterator[LateOrder]:
     """Yield a tank's late orders. An order is filled once supply has met it and all demand before it."""
     times, supplied = history.times, history.supplied
@@ -109,7 +109,7 @@ def _late_orders_of_tank(
             yield LateOrder(number, order, min(owed, order.amount), filled)
 
 
-def _time_of_supply(history: History, corner: int, needed: float) -> float:
+def _time_of_supply(history: StockHistory, corner: int, needed: float) -> float:
     """Return the time at which the supply reaches an amount, on its way to a corner."""
     start, end = history.times[corner - 1], history.times[corner]
     first, last = history.supplied[corner - 1], history.supplied[corner]

@@ -12,7 +12,7 @@ from psmp.campaign.check.costs import CostSplit, CountedPeriods, StageCost, Tank
 from psmp.campaign.check.facts import NO_FACTS, Facts, Measurement
 from psmp.campaign.check.fault import TOLERANCE, Fault
 from psmp.campaign.check.stage_rules import UNKNOWN_SCHEME, stage_faults
-from psmp.campaign.check.stocks import History, flows_by_tank, jumps_by_tank, stock_history
+from psmp.campaign.check.stocks import StockHistory, flows_by_tank, jumps_by_tank, stock_history
 from psmp.campaign.check.stores import StoreLoad, store_faults, store_load
 from psmp.campaign.check.tank_rules import final_stock_faults, limit_faults, waivers_of
 from psmp.campaign.check.timeline import Pause, Timeline, WholeRun, is_draft, timeline
@@ -26,11 +26,11 @@ __all__ = [
     "CostSplit",
     "Facts",
     "Fault",
-    "History",
     "Measurement",
     "Pause",
     "Replay",
     "StageCost",
+    "StockHistory",
     "StoreLoad",
     "TankCost",
     "Timeline",
@@ -45,7 +45,7 @@ class Replay:
     """The replay found this about one schedule. Each table is keyed by the name of a stage, a tank or a store."""
 
     costs: dict[str, StageCost]
-    tanks: dict[str, History]
+    tanks: dict[str, StockHistory]
     faults: list[Fault]
     """The broken rules, earliest first. A valid schedule has none."""
     timelines: dict[str, Timeline]

@@ -29,7 +29,7 @@ class Jump(NamedTuple):
 
 
 @dataclass(frozen=True)
-class History:
+class StockHistory:
     """A history lists the corners of a tank's stock. Between two corners everything changes in a straight line.
 
     The time of an order or a delivery is listed twice: before it and after it.
@@ -66,7 +66,7 @@ def value_between(times: Sequence[float], values: Sequence[float], time: float, 
     return values[after - 1] + share * (values[after] - values[after - 1])
 
 
-def stock_slack(tank: Tank, history: History) -> float:
+def stock_slack(tank: Tank, history: StockHistory) -> float:
     """Return the amount by which a stock may miss a level and still count as at it."""
     throughput = history.throughput
     return TOLERANCE * (min(tank.max, throughput) + TOLERANCE * throughput)
@@ -115,7 +115,7 @@ def stock_history(
     end: float,
     measured: Sequence[Measurement] = (),
     extra_corners: Sequence[float] = (),
-) -> History:
+) -> StockHistory:
     """Follow a tank's stock from time 0 to `end`."""
     readings = {measurement.time: measurement.amount for measurement in measured if measurement.time <= end}
     inflow_changes = _rate_changes([flow for flow in flows if flow.rate >= 0], end)
@@ -145,7 +145,7 @@ def stock_history(
         inflow += inflow_changes.get(time, 0.0)
         outflow += outflow_changes.get(time, 0.0)
     times, stocks, supplies = zip(*points, strict=True)
-    return History(list(times), list(stocks), list(supplies))
+    return StockHistory(list(times), list(stocks), list(supplies))
 
 
 def _rate_changes(flows: Sequence[Flow], end: float) -> dict[float, float]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from psmp.campaign.check.excess import breaches, spell_amount, waive
 from psmp.campaign.check.facts import Facts
 from psmp.campaign.check.fault import TOLERANCE, Fault
-from psmp.campaign.check.stocks import History, value_between
+from psmp.campaign.check.stocks import StockHistory, value_between
 from psmp.campaign.model.plant import Plant, Store
 
 MOST_TANKS_NAMED = 5
@@ -39,7 +39,7 @@ class StoreLoad:
         return max(self.counted, key=lambda point: point[1], default=(0.0, 0.0))
 
 
-def store_load(store: Store, tanks: Mapping[str, History], counted_at: Sequence[float] | None) -> StoreLoad:
+def store_load(store: Store, tanks: Mapping[str, StockHistory], counted_at: Sequence[float] | None) -> StoreLoad:
     """Add up the tanks' stocks. Summing their changes means that a corner of one tank costs no work for the others."""
     slope_changes: defaultdict[float, float] = defaultdict(float)
     jumps: defaultdict[float, float] = defaultdict(float)
@@ -68,7 +68,7 @@ def store_load(store: Store, tanks: Mapping[str, History], counted_at: Sequence[
     return StoreLoad(times, loads, counted_at)
 
 
-def _above_zero(history: History) -> Iterator[tuple[float, float]]:
+def _above_zero(history: StockHistory) -> Iterator[tuple[float, float]]:
     """Yield the corners of a stock that is cut off at 0, because what is owed frees no room."""
     yield history.times[0], max(history.stock[0], 0.0)
     for (start, first), (end, last) in pairwise(zip(history.times, history.stock, strict=True)):
@@ -78,7 +78,7 @@ def _above_zero(history: History) -> Iterator[tuple[float, float]]:
 
 
 def store_faults(
-    plant: Plant, name: str, load: StoreLoad, tanks: Mapping[str, History], facts: Facts
+    plant: Plant, name: str, load: StoreLoad, tanks: Mapping[str, StockHistory], facts: Facts
 ) -> Iterator[Fault]:
     """Yield a fault for each stretch of time, or each series of period ends, in which the store is too full."""
     store, counted = plant.stores[name], load.counted
@@ -106,7 +106,7 @@ def _waivers(store: Store, load: StoreLoad, facts: Facts) -> list[tuple[float, f
     return spans
 
 
-def _name_fullest_tanks(store: Store, tanks: Mapping[str, History], time: float, before_jump: bool) -> str:
+def _name_fullest_tanks(store: Store, tanks: Mapping[str, StockHistory], time: float, before_jump: bool) -> str:
     """Say which tanks take the most room at a time."""
     taken = {name: store.space_of(name) * tanks[name].stock_at(time, before_jump) for name in store.tanks}
     names = sorted((name for name in taken if taken[name] > 0), key=lambda name: -taken[name])

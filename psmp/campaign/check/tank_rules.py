@@ -7,7 +7,7 @@ from typing import NamedTuple
 from psmp.campaign.check.excess import breaches, spell_amount, waive
 from psmp.campaign.check.facts import Measurement
 from psmp.campaign.check.fault import Fault
-from psmp.campaign.check.stocks import History, stock_slack
+from psmp.campaign.check.stocks import StockHistory, stock_slack
 from psmp.campaign.model.plant import Plant, Tank
 
 
@@ -45,7 +45,7 @@ def waivers_of(tank: Tank, measured: Sequence[Measurement], excused_until: float
     return waivers
 
 
-def limit_faults(plant: Plant, name: str, history: History, waivers: Sequence[Waiver]) -> Iterator[Fault]:
+def limit_faults(plant: Plant, name: str, history: StockHistory, waivers: Sequence[Waiver]) -> Iterator[Fault]:
     """Yield a fault for each stretch of time that the tank spends beyond a limit."""
     tank = plant.tanks[name]
     for limit, level in ((UPPER, tank.max), (LOWER, tank.floor)):
@@ -61,7 +61,7 @@ def limit_faults(plant: Plant, name: str, history: History, waivers: Sequence[Wa
             yield Fault(limit.rule, breach.time, f"{event}, {extent}", tank=name)
 
 
-def final_stock_faults(name: str, tank: Tank, history: History) -> Iterator[Fault]:
+def final_stock_faults(name: str, tank: Tank, history: StockHistory) -> Iterator[Fault]:
     closing, least = history.stock[-1], tank.least_final
     if least > tank.floor and closing < least - stock_slack(tank, history):
         cause = f"ends at {closing:.2f}, {spell_amount(least - closing)} below its final stock of {least:g}"

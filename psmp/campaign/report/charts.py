@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import isinf
 from typing import Any
 
-from psmp.campaign.check.replay import History, StoreLoad, Timeline, timeline
+from psmp.campaign.check.replay import StockHistory, StoreLoad, Timeline, timeline
 from psmp.campaign.model.plant import Plant, Stage, Tank
 from psmp.campaign.model.schedule import Run, Schedule
 from psmp.campaign.report.costs import allows_backlog
@@ -63,7 +63,7 @@ def stock_legend(plant: Plant) -> str:
     return "   ".join([*signs, STOCK_LEGEND])
 
 
-def stock_plot(plant: Plant, name: str, history: History) -> Plot:
+def stock_plot(plant: Plant, name: str, history: StockHistory) -> Plot:
     """Draw a tank's stock. A tank that may owe has its lower dotted line at 0, and its backlog below that."""
     tank, span = plant.tanks[name], (0.0, plant.horizon)
     limits = [tank.min, *_max_in_sight(tank.max, history.stock)]
@@ -95,7 +95,7 @@ def store_plot(plant: Plant, name: str, load: StoreLoad) -> Plot:
     return Plot(f"store {name}", series, bottom=0.0, top=top, marks=marks, notes=("0", _axis_label(top)))
 
 
-def cumulative_plot(plant: Plant, name: str, history: History) -> Plot:
+def cumulative_plot(plant: Plant, name: str, history: StockHistory) -> Plot:
     """Draw a tank's supply against its demand. The stock is the distance between the two."""
     tank, times = plant.tanks[name], history.times
     demand = [supplied - stock for supplied, stock in zip(history.supplied, history.stock, strict=True)]
@@ -118,7 +118,7 @@ def _max_in_sight(limit: float, values: Sequence[float]) -> list[float]:
     return [] if isinf(limit) or is_far else [limit]
 
 
-def _marks(tank: Tank, history: History, near: float) -> Iterator[Mark]:
+def _marks(tank: Tank, history: StockHistory, near: float) -> Iterator[Mark]:
     """Mark the corners at a limit, and all of a stretch beyond one. The latter come last, so that they show."""
     corners = list(zip(history.times, history.stock, strict=True))
     for time, stock in corners:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from psmp.campaign.check.replay import TOLERANCE, Facts, History, Replay
+from psmp.campaign.check.replay import TOLERANCE, Facts, Replay, StockHistory
 from psmp.campaign.check.stocks import settled_time
 from psmp.campaign.model.plant import Plant
 from psmp.dates import when
@@ -41,7 +41,7 @@ def stock_tables(
     moments = sorted({*switches, *(time for history in histories for time in history.times)})
     readings = _readings(plant, moments, jumps)
 
-    def rows(value_at: Callable[[History, float, bool], float]) -> list[list[object]]:
+    def rows(value_at: Callable[[StockHistory, float, bool], float]) -> list[list[object]]:
         found: list[list[object]] = []
         for time, before_jump in readings:
             values = [value_at(history, time, before_jump) for history in histories]
@@ -51,8 +51,8 @@ def stock_tables(
     header = [titled("Time", plant.clock_unit), *tanks]
     if jumps:
         header.append("After")
-    yield Table(titled("Stock", plant.units.amount), header, [*rows(History.stock_at), *_final_rows(plant, tanks)])
-    yield Table(titled(supply_title(plant), plant.units.amount), header, rows(History.supplied_at))
+    yield Table(titled("Stock", plant.units.amount), header, [*rows(StockHistory.stock_at), *_final_rows(plant, tanks)])
+    yield Table(titled(supply_title(plant), plant.units.amount), header, rows(StockHistory.supplied_at))
 
 
 def _readings(plant: Plant, moments: list[float], jumps: dict[float, str]) -> list[_Reading]:

@@ -16,7 +16,7 @@ async def test_a_remedy_is_picked_and_the_schedule_questioned_by_keys(folder):
         await screen.shows("CGMDAT orders.1.amount=2")
         await screen.press("v", "v", "1")
         await screen.shows("Solution 1", "optimal")
-        assert screen.app.workspace.document.plant.orders[0].amount == 2 and "BROKEN" not in screen.text
+        assert screen.app.workspace.document.problem.orders[0].amount == 2 and "BROKEN" not in screen.text
         await screen.press("y")
         await screen.shows("Why solution 1 of small?")
         await screen.press("f3", "s")

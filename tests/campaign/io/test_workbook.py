@@ -61,13 +61,13 @@ def test_awkward_names_come_back(names):
 )
 def test_examples_come_back_equal(name):
     document = Document.read(ROOT / f"{name}.toml")
-    assert read_back(document.data).plant == document.plant
+    assert read_back(document.data).problem == document.problem
 
 
 def test_dates_in_quotes_and_times_of_day_come_back_as_the_same_plant():
     data = full_plant_data() | {"start": "2027-03-01 06:00:00.000001"}
     data["stages"][0]["down_every"] = [{"every": "day", "from": time(22), "to": "06:00"}]
-    back, plant = read_back(data).plant, Document.new(data).plant
+    back, plant = read_back(data).problem, Document.new(data).problem
     assert (back.start, back.stages[0].down) == (plant.start, plant.stages[0].down)
 
 
@@ -151,4 +151,4 @@ def test_a_workbook_is_solved_and_saved_as_toml(shell, commands, hasebe):
     content = Path("plant.xlsx").read_bytes()
     assert round(json.loads(shell("run", "plant.xlsx", "--method", "classic", "--json").out)["objective"]) == 1001
     assert commands("load plant.xlsx", "save").code == 0
-    assert Document.read(Path("plant.toml")).plant == hasebe and Path("plant.xlsx").read_bytes() == content
+    assert Document.read(Path("plant.toml")).problem == hasebe and Path("plant.xlsx").read_bytes() == content

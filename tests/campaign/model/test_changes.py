@@ -61,7 +61,7 @@ def test_entries_come_and_go_in_any_layout(folder, change, headers):
     (folder / "plant.toml").write_text(text, encoding="utf-8")
     document = Document.read(folder / "plant.toml")
     changed = document.changed(change.split())
-    assert changed.plant != document.plant
+    assert changed.problem != document.problem
     assert tomllib.loads(changed.text) == changed.data
     assert changed.text.splitlines()[0] == text.splitlines()[0]
 
@@ -134,11 +134,11 @@ def test_undo_and_redo_reach_files_and_memory(commands, write_plant):
 def test_every_rule_is_set_and_follows_a_new_name_or_a_removal(write_plant):
     ruled = Document.read(write_plant()).changed(RULES.split())
     assert "\n[[orders]]\ntank = " in ruled.text
-    plant = ruled.changed(["tanks.P1.name=7", "stages.batch.schemes.A.name=8"]).plant
+    plant = ruled.changed(["tanks.P1.name=7", "stages.batch.schemes.A.name=8"]).problem
     batch = plant.stage("batch")
     assert [(one.tank, one.time) for one in [*plant.orders, *plant.deliveries]] == [("7", 5), ("P2", 6), ("7", 7)]
     assert (batch.running, batch.idle, batch.down, batch.schemes["B"].level) == ("8", True, [[3, 4], [8, 9]], [0.5, 1])
     assert batch.forbidden == {"B": ["8", "C"], "8": ["C"], "C": ["8"]}
     assert batch.changeover_time == {"8": {"B": 1}, "B": {"8": 2}}
-    batch = ruled.changed(["stages.batch.schemes.A="]).plant.stage("batch")
+    batch = ruled.changed(["stages.batch.schemes.A="]).problem.stage("batch")
     assert (batch.running, batch.forbidden, batch.changeover_time) == (None, {"B": ["C"], "C": []}, {"B": {}})

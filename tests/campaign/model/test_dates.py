@@ -28,7 +28,7 @@ def test_dates_stand_for_times_however_they_are_written(dated):
             "stages.batch.down=2027-03-04T06:00..2027-03-04T12:00,20-21",
         ]
     )
-    plant = changed.plant
+    plant = changed.problem
     assert [one.time for one in (*plant.orders, *plant.deliveries)] == [10.5, 1, 1.75]
     assert plant.stage("batch").down == [[3, 3.25], [20, 21]]
     assert "2027-03-11T18:00:00" in changed.text
@@ -36,19 +36,19 @@ def test_dates_stand_for_times_however_they_are_written(dated):
 
 def test_nights_and_weekends_recur_and_merge(dated):
     rules = 'stages.batch.down_every="day 22:00..06:00, week Sat..Mon 06:00"'
-    down = dated.changed([rules, "stages.batch.down=1.5-1.75"]).plant.stage("batch").down
+    down = dated.changed([rules, "stages.batch.down=1.5-1.75"]).problem.stage("batch").down
     hours = [[round(24 * edge) for edge in window] for window in down]
     assert hours[:6] == [[16, 24], [36, 48], [64, 72], [88, 96], [112, 168], [184, 192]]
     assert hours[-1] == [1432, 1440]
 
 
 def test_a_recurrence_in_numbers_needs_no_start(write_plant):
-    plant = Document.read(write_plant()).changed(["stages.batch.down_every.+={every=25,from=24,to=1}"]).plant
+    plant = Document.read(write_plant()).changed(["stages.batch.down_every.+={every=25,from=24,to=1}"]).problem
     assert plant.stage("batch").down == [[0, 1], [24, 26], [49, 51]]
 
 
 def test_a_saved_plant_keeps_its_recurrence_as_one(dated):
-    plant = dated.changed(['stages.batch.down_every="week Sun..Mon"', "stages.batch.down=2-3"]).plant
+    plant = dated.changed(['stages.batch.down_every="week Sun..Mon"', "stages.batch.down=2-3"]).problem
     psmp.save(plant, "copy.toml")
     assert psmp.load("copy") == plant
     assert Document.read(dated.path.with_name("copy.toml")).data["stages"][1]["down"] == [[2, 3]]
@@ -98,7 +98,7 @@ def test_a_diagnosis_gives_dates_in_its_cause_faults_and_remedies(dated, shell):
     assert "P1 at 2027-03-03 00:00 cannot be filled: up to 2027-03-03 00:00," in out
     assert "! tank P1 runs dry at 2027-03-03 00:00," in out
     later = re.search(r"orders\.1\.time=2027-03-\S+", out)[0]
-    assert dated.changed([late, later]).plant.orders[0].time > 1.75
+    assert dated.changed([late, later]).problem.orders[0].time > 1.75
 
 
 def test_the_classic_method_says_on_which_date_it_stopped(dated, shell):
@@ -110,8 +110,8 @@ def test_broken_rules_and_reasons_have_dates(dated, commands, monkeypatch):
     monkeypatch.setattr("psmp.campaign.explain.why.explanation.MOST_ENLARGED", 0)  # each is a search
     out = commands("run plant method=classic", "why").out
     assert "2027-04-30 06:00  the horizon" in out
-    plant = dated.changed(["stages.batch.down=3-4"]).plant
-    [fault] = replay(plant, psmp.solve(dated.plant, method="classic").schedule).faults
+    plant = dated.changed(["stages.batch.down=3-4"]).problem
+    [fault] = replay(plant, psmp.solve(dated.problem, method="classic").schedule).faults
     assert fault.message.endswith("down from 2027-03-04 06:00 to 2027-03-05 06:00")
 
 
@@ -138,4 +138,4 @@ async def test_the_screen_shows_and_takes_dates(dated):
         await screen.command("set orders.+={tank=P1,time=2027-03-04,amount=5}")
         await screen.press("f2", ">", ">", "enter")
         await screen.type("2027-03-05 18:00")
-        assert screen.app.workspace.document.plant.orders[0].time == 4.5
+        assert screen.app.workspace.document.problem.orders[0].time == 4.5

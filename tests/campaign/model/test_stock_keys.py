@@ -44,7 +44,7 @@ def test_a_mistake_is_named_with_its_place_and_cause(document, changes, message)
 
 
 def test_a_store_may_start_overfull_if_only_period_ends_count(document):
-    assert document.changed(["stores.shed.max=1", "stock_counted=period-end"]).plant.stores["shed"].max == 1
+    assert document.changed(["stores.shed.max=1", "stock_counted=period-end"]).problem.stores["shed"].max == 1
 
 
 @pytest.mark.parametrize(
@@ -62,26 +62,26 @@ def test_a_store_may_start_overfull_if_only_period_ends_count(document):
     ],
 )
 def test_a_store_follows_its_tanks(document, changes, tanks, space):
-    store = document.changed(changes).plant.stores["shed"]
+    store = document.changed(changes).problem.stores["shed"]
     assert (store.tanks, store.space) == (tanks, space)
 
 
 def test_a_store_is_renamed_and_goes_with_its_last_tank(document):
     changed = document.changed(["tanks.X={initial=0}", "stores.X.tanks.1=X", "stores.X.max=5", "stores.shed.name=P1"])
-    assert list(changed.plant.stores) == ["P1", "X"]
-    assert list(changed.changed(["tanks.X="]).plant.stores) == ["P1"]
+    assert list(changed.problem.stores) == ["P1", "X"]
+    assert list(changed.changed(["tanks.X="]).problem.stores) == ["P1"]
 
 
 def test_keys_with_no_effect_draw_a_warning(document):
     changes = ["tanks.P1.safety_stock=99", "tanks.P2.safety_cost=1", "tanks.P3.shortfall_cost=1"]
-    warnings = ineffective_keys(document.changed(changes).plant)
+    warnings = ineffective_keys(document.changed(changes).problem)
     assert [warning.partition(" has")[0] for warning in warnings] == [
         "tank P1: safety_stock",
         "tank P2: safety_cost",
         "tank P3: shortfall_cost",
     ]
     late = document.changed([*LATE, "tanks.P1.safety_cost=1", "tanks.P1.shortfall_cost=1"])
-    assert list(ineffective_keys(late.plant)) == []
+    assert list(ineffective_keys(late.problem)) == []
 
 
 def test_a_negative_stock_is_imported_only_as_a_backlog(commands):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from psmp.campaign.check.replay import History, Replay
+from psmp.campaign.check.replay import Replay, StockHistory
 from psmp.campaign.model.plant import Plant
 
 BINDING = 1e-5
@@ -30,7 +30,7 @@ def binding_limits(plant: Plant, replayed: Replay) -> list[BindingLimit]:
     return sorted(limits)
 
 
-def _limits_of_tank(plant: Plant, name: str, history: History) -> Iterator[BindingLimit]:
+def _limits_of_tank(plant: Plant, name: str, history: StockHistory) -> Iterator[BindingLimit]:
     tank = plant.tanks[name]
     slack = BINDING * max(map(abs, history.stock))
     for time, stock in zip(history.times[1:], history.stock[1:], strict=True):

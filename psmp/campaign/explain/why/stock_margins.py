@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from itertools import accumulate, pairwise
 
-from psmp.campaign.check.replay import History
+from psmp.campaign.check.replay import StockHistory
 from psmp.campaign.model.plant import Plant, Tank
 
 RAISED = 1
@@ -15,7 +15,7 @@ NUDGE = 1e-5
 class StockMargin:
     """The marginal cost of one tank's stock, when that is `RAISED` or `LOWERED`."""
 
-    def __init__(self, plant: Plant, tank: Tank, history: History, direction: int) -> None:
+    def __init__(self, plant: Plant, tank: Tank, history: StockHistory, direction: int) -> None:
         self._tank = tank
         self._history = history
         self._direction = direction

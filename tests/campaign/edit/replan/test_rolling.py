@@ -42,7 +42,7 @@ def test_a_run_in_progress_counts_its_length_so_far(line, shell):
     assert "long run" in rules_broken(4.1) - rules_broken(4)
     roomy = ["tanks.X={max=900,initial=400}", "tanks.Y={max=900,initial=400}"]
     for dear in "AB":
-        eager = Document.new(plant.as_data()).changed([*roomy, f"stages.line.schemes.{dear}.cost=50"]).plant
+        eager = Document.new(plant.as_data()).changed([*roomy, f"stages.line.schemes.{dear}.cost=50"]).problem
         result = psmp.solve(eager, work_limit=400)
         first = result.schedule["line"][0]
         assert first.scheme == "A" and 1 - 1e-6 <= first.end <= 4 + 1e-6
