@@ -126,7 +126,7 @@ def test_rolling_forward_moves_the_start_and_leaves_dates_alone(dated, commands)
     ran = commands("run plant method=classic", f"replan 1 at=2027-03-11T06:00 roll=next {orders}")
     assert ran.code == 0
     rolled = Document.read(dated.path.with_name("next.toml"))
-    assert rolled.plant.start == datetime(2027, 3, 11, 6)
+    assert rolled.problem.start == datetime(2027, 3, 11, 6)
     assert [str(order["time"]) for order in rolled.data["orders"]] == ["2027-04-20", "40"]
 
 
