@@ -6,6 +6,7 @@ import psmp
 from psmp.campaign.check.replay import replay
 from psmp.campaign.edit.draft import Draft
 from psmp.campaign.model.plant import Plant, Scheme, Stage, Store, Tank
+from psmp.campaign.model.schedule import SequenceItem
 from psmp.campaign.model.sequences import parse_sequence
 from psmp.campaign.report.draft import verdict
 from psmp.campaign.search.method import SearchOptions, solve_auto
@@ -147,3 +148,13 @@ def test_a_schedule_with_rules_can_be_reworked(seed):
     retimed = draft.with_sequence(name, draft.sequences[name])
     assert retimed.is_schedule
     assert retimed.whole.replay.cost <= cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("pause", "is_allowed"), [(0.0014, True), (0.0005, False)])
+def test_a_fixed_pause_must_leave_the_least_gap(pause, is_allowed, annealer_alone):
+    """The shortest pause here is 0.0014. MANUAL refuses a shorter one at once, so this goes to the solvers directly."""
+    plant = CASES["restart cost"].plant
+    fixed = (SequenceItem("on", 1), SequenceItem("idle", pause), SequenceItem("on"))
+    proposals = solve_auto(plant, SearchOptions(fixed={"unit": fixed}), Budget(work_limit=300)).proposals
+    assert bool(proposals) == is_allowed
+    assert not any(replay(plant, proposal.schedule).faults for proposal in proposals)

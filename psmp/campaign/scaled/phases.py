@@ -75,9 +75,11 @@ def _run(item: ScaledItem, limits: Range) -> Phase:
 
 def _rest_between(stage: ScaledStage, setup: int, scheme: int, pause: ScaledItem | None) -> Phase | None:
     """Return the rest that holds the change-over to a scheme and any idling, if there can be one."""
-    if pause and pause.length:
-        return _fixed_rest(stage.changeover_time[setup][scheme] + pause.length)
     gap = stage.least_gap(setup, scheme)
+    if pause and pause.length:
+        length = stage.changeover_time[setup][scheme] + pause.length
+        least = max(length, gap)  # a pause that is fixed too short then cannot be timed
+        return Phase(REST, least=least, most=length, least_if_last=least)
     if stage.idle:
         return Phase(REST, least=gap, most=inf, least_if_last=gap)
     return _fixed_rest(gap) if gap or pause else None

@@ -129,13 +129,20 @@ class ScaledStage(StageClock):
         return {scheme: self.flows(*self.modes(scheme)[0]) for scheme in schemes}
 
     def may_follow(self, before: int, after: int) -> bool:
-        """Whether a new run of `after` may follow the set-up `before`. A restart needs a pause to tell it apart."""
-        is_new_run = before != after or self.idle or self.changeover_time[before][after] >= SHORTEST_RUN
-        return is_new_run and (before, after) not in self.forbidden
+        """Whether a new run of `after` may follow the set-up `before`."""
+        can_fill_gap = self.idle or self.changeover_time[before][after] >= self.least_gaps[before][after]
+        return can_fill_gap and (before, after) not in self.forbidden
+
+    @cached_property
+    def least_gaps(self) -> list[list[float]]:
+        """The least time between two runs, by set-up and scheme. Every solver takes it from here."""
+        gaps = [list(row) for row in self.changeover_time]
+        for scheme in self.schemes:
+            gaps[scheme][scheme] = max(gaps[scheme][scheme], SHORTEST_RUN)  # a restart needs a pause to tell it apart
+        return gaps
 
     def least_gap(self, before: int, after: int) -> float:
-        """Return the least time between a run of `before` and a new run of `after`."""
-        return max(self.changeover_time[before][after], SHORTEST_RUN if before == after else 0.0)
+        return self.least_gaps[before][after]
 
     def changeovers(self, schemes: Iterable[int]) -> Iterator[tuple[int, int]]:
         """Yield the set-up and the scheme of each change-over or restart. A run that goes on from time 0 has none."""

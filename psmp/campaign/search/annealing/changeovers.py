@@ -20,8 +20,14 @@ def changeover_table(stage: ScaledStage) -> Rows[Changeover]:
         if not stage.may_follow(scheme, scheme):
             costs[scheme, scheme] = inf
     is_barred = costs > max(_dearest_usual_cost(stage, costs[:-1]), BARRING.least_cost)
-    times = np.ravel(stage.changeover_time)
-    return zeros(Changeover, costs.size, cost=costs.ravel(), time=times, is_barred=is_barred.ravel())
+    return zeros(
+        Changeover,
+        costs.size,
+        cost=costs.ravel(),
+        time=np.ravel(stage.changeover_time),
+        least_gap=np.ravel(stage.least_gaps),
+        is_barred=is_barred.ravel(),
+    )
 
 
 def _dearest_usual_cost(stage: ScaledStage, costs: Floats) -> float:

@@ -82,6 +82,8 @@ class Changeover:
     cost: float
     """A forbidden change-over has an infinite cost."""
     time: float
+    least_gap: float
+    """The least time between the two runs. It may be more than the change-over takes."""
     is_barred: bool
     """The change-over is forbidden or prohibitively dear, so the search sees a penalty in place of its cost."""
 

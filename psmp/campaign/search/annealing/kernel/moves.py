@@ -3,7 +3,6 @@
 Each move returns False if it cannot be made from the given run.
 """
 
-from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import EARLIER, LATER, NONE, SHORTEST_SEGMENT, State
 from psmp.campaign.search.annealing.kernel.editing import (
     end_of,
@@ -149,7 +148,7 @@ def _pause(state: State, run: int) -> bool:
         segment.start = end_of(state, segment.previous)
         segment.restarts = not segment.restarts
         return True
-    least_pause = max(changeover_between(state, segment.scheme, segment.scheme).time, SHORTEST_RUN)
+    least_pause = changeover_between(state, segment.scheme, segment.scheme).least_gap
     if least_pause + 2 * SHORTEST_SEGMENT >= segment.length:
         return False
     if state.stages[segment.stage].may_idle:  # one part moves away from the other

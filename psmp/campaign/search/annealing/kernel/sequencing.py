@@ -1,6 +1,5 @@
 """The rules on which run may follow which are applied here, to the segments that a move has touched."""
 
-from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.search.annealing.kernel.arrays import (
     IMPOSSIBLE,
     NO_PAUSE,
@@ -71,7 +70,7 @@ def join_to_previous(state: State, index: int) -> None:
         _continue_run(state, index)
     else:
         changeover = changeover_between(state, previous.scheme, segment.scheme)
-        segment.least_gap = max(changeover.time, SHORTEST_RUN) if segment.restarts else changeover.time
+        segment.least_gap = changeover.least_gap
         segment.changeover_cost = changeover.cost
         segment.is_barred = changeover.is_barred
 
@@ -88,7 +87,7 @@ def _is_restart(state: State, index: int) -> bool:
         return True
     if state.stages[segment.stage].may_idle:
         gap = segment.start - end_of(state, segment.previous)
-        return gap >= max(restart.time, SHORTEST_RUN) - 10 * ROUNDING
+        return gap >= restart.least_gap - 10 * ROUNDING
     return segment.restarts
 
 
@@ -123,8 +122,8 @@ def apply_fixed_runs(state: State, stage_number: int) -> bool:
         repeats_the_setup = segment.previous == stage.head and segment.scheme == head.scheme
         if repeats_the_setup and segment.continues != (fixed.pause == NO_PAUSE):
             return False
-        if fixed.pause > 0:
-            _fix_pause_before(state, index, fixed.pause)
+        if fixed.pause > 0 and not _fix_pause_before(state, index, fixed.pause):
+            return False
         if fixed.scheme != NONE:
             if segment.fixed_length != fixed.length:
                 touch(state, index)
@@ -136,12 +135,17 @@ def apply_fixed_runs(state: State, stage_number: int) -> bool:
 
 
 @compiled
-def _fix_pause_before(state: State, index: int, pause: float) -> None:
+def _fix_pause_before(state: State, index: int, pause: float) -> bool:
+    """Return False if the pause is shorter than the rules allow."""
     segment = state.segments[index]
     gap = pause
     if not is_marker(state, index):
-        gap += changeover_between(state, state.segments[segment.previous].scheme, segment.scheme).time
+        changeover = changeover_between(state, state.segments[segment.previous].scheme, segment.scheme)
+        gap += changeover.time
+        if gap < changeover.least_gap - ROUNDING:
+            return False
     if segment.least_gap != gap or not segment.is_rigid:
         touch(state, index)
         segment.least_gap = gap
         segment.is_rigid = True
+    return True
