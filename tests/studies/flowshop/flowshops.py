@@ -1,8 +1,10 @@
-"""Random flow shops, and the value of an order by a route that the solver does not take."""
+"""Random flow shops, and the objective of a sequence by a route that the solver does not take."""
 
 from itertools import permutations
 from random import Random
 
+from psmp.document import Document
+from psmp.files.folder import example_folder
 from psmp.kinds import build_problem
 from psmp.solver.budget import Budget
 from psmp.solver.lp import LinearProgram
@@ -11,6 +13,10 @@ from psmp.studies.solving import solve
 from psmp.studies.study import Options
 
 POLICIES = ["unlimited", "none", "zero-wait"]
+
+
+def example(name, *changes):
+    return Document.read(example_folder(".toml") / f"flowshop-{name}.toml").changed(changes)
 
 
 def shop_of(times, **keys):
@@ -24,6 +30,7 @@ def solved(shop, work=2000, **options):
 
 
 def compile_kernels():
+    """Compile the searches for both kinds of line, so that no test waits for them."""
     random = Random(1)
     times = {f"P{at}": [random.randint(1, 99) for _ in range(9)] for at in range(12)}
     for cycles in (1, 2):  # a plain line, and any other
@@ -36,7 +43,7 @@ def random_times(random, products, stages):
 
 
 def random_shop(seed, batches=4, **keys):
-    """With any mix of the rules."""
+    """Return a shop with any mix of the rules."""
     random = Random(seed)
     count = random.randint(max(batches - 2, 1), batches)
     times, draw = random_times(random, count, random.randint(1, 4))
@@ -74,6 +81,7 @@ def sequences(shop):
 
 
 def value_by_lp(shop, sequence):
+    """Return a sequence's makespan or cycle time, from an LP that states each rule as a row."""
     is_cyclic = shop.objective == "cycle"
     batches, stages, program = list(sequence) * (1 if is_cyclic else shop.repeats), shop.stages, LinearProgram()
     goal = program.column()
@@ -88,13 +96,11 @@ def value_by_lp(shop, sequence):
             program.row(weights, weights.values(), low=by)
 
     for batch, name in enumerate(batches):
-        follows(goal, leave, batch, -1) if not is_cyclic else None
+        if not is_cyclic:
+            follows(goal, leave, batch, -1)
         for at, stage in enumerate(stages):
-            time, before, storage = (
-                shop.products[name].times[at],
-                batch - shop.units_at(stage),
-                shop.storage_behind(stage),
-            )
+            time, storage = shop.products[name].times[at], shop.storage_behind(stage)
+            before = batch - shop.units_at(stage)
             follows(leave[batch][at], start, batch, at, time)
             follows(start[batch][at], start, batch - 1, at)
             follows(start[batch][at], leave, before, at, shop.cleanup_time(stage, batches[before % len(batches)], name))

@@ -1,5 +1,6 @@
 """A chain is one run of the annealing kernel. This module holds its state, and reads the schedules out of it."""
 
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,6 +112,8 @@ class Chain:
         return self._snapshot(self.cost, self.state.segments)
 
     def best(self) -> Snapshot:
+        if self.best_cost == inf:  # the array is then all zeros, which as a linked list has no end
+            raise ValueError("the chain has not had a valid schedule")
         return self._snapshot(self.best_cost, self.state.best)
 
     def _snapshot(self, cost: float, segments: Rows[Segment]) -> Snapshot:

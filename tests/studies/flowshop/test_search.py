@@ -1,4 +1,4 @@
-"""The flow shop's searches and bounds, against every order and against published values."""
+"""The flow shop's searches and bounds, against every sequence and against published values."""
 
 import subprocess
 import sys
@@ -39,7 +39,7 @@ def assert_optimal(shop):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_no_order_beats_an_optimal_one_whatever_the_rules(seed):
+def test_no_sequence_beats_an_optimal_one_whatever_the_rules(seed):
     assert_optimal(random_shop(seed))
 
 
@@ -136,7 +136,7 @@ def test_the_examples_need_no_numba():
     assert (ran.returncode, ran.stdout.split()) == (0, [b"optimal"] * 9)
 
 
-def test_a_beam_as_wide_as_all_orders_is_exact():
+def test_a_beam_as_wide_as_all_sequences_is_exact():
     times = np.random.default_rng(1).integers(1, 1000, (6, 4))
     shop = shop_of({f"P{at}": row.tolist() for at, row in enumerate(times)}, storage="none")
     order = beam_sequence(times, [False, True, True, True], np.arange(6), 720, lambda: True)

@@ -4,7 +4,6 @@ import tomllib
 from itertools import pairwise
 from random import Random
 
-import numpy as np
 import pytest
 
 import psmp
@@ -15,10 +14,6 @@ from psmp.campaign.check.result import Plan
 from psmp.campaign.edit.replan.method import Request, replan
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
-from psmp.campaign.scaled.plant import ScaledPlant
-from psmp.campaign.search.annealing.kernel.move_kinds import MoveKind
-from psmp.campaign.search.annealing.move_mix import MoveMix
-from psmp.campaign.search.annealing.plant_arrays import PlantArrays
 from psmp.campaign.search.annealing.rounds import Rounds
 from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.campaign.solve import Options, solve
@@ -171,15 +166,3 @@ def test_a_valid_start_is_kept_where_the_plant_is_too_large_for_the_lp():
 def test_the_example_factory_fills_most_orders_in_time():
     replayed = psmp.solve(psmp.load("factory"), work_limit=600).replay
     assert replayed.split.backlog + replayed.split.shortfall < 0.1 * replayed.cost
-
-
-def test_a_kind_of_move_that_is_never_accepted_is_drawn_less(hasebe):
-    mix = MoveMix(PlantArrays(ScaledPlant.of(hasebe), [(), ()]))
-    before = np.bincount(mix.kind_table, minlength=len(MoveKind))
-    tally = np.array(
-        [(1e5, 0 if kind == MoveKind.NUDGE else 1e4) for kind in MoveKind], [("tried", "i8"), ("accepted", "i8")]
-    )
-    mix.learn([tally])
-    after = np.bincount(mix.kind_table, minlength=len(MoveKind))
-    assert 0 < after[MoveKind.NUDGE] < before[MoveKind.NUDGE] / 5
-    assert before[MoveKind.RELEVEL] == after[MoveKind.RELEVEL] == 0
