@@ -68,3 +68,26 @@ def test_the_manual_has_every_key_and_its_file_runs(shell, folder):
     assert [
         line for line in re.search(r"```text\n(.*?)```", PAGE, re.DOTALL)[1].splitlines() if line not in printed
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (["places.mix=1", "storage_after.mix=none"], "keep one of the two"),
+        (["products.A.batches=2", "campaigns=single", "order=A B A C"], "must stand together"),
+        (["products.A.batches=40000", "cycles=1", "objective=cycle", "places.mix=50"], "too large to find its cycle"),
+        (["order=A B Z"], "unknown product 'Z'"),
+    ],
+)
+def test_a_mistake_between_keys_is_named(changes, cause):
+    with pytest.raises(PsmpError, match=re.escape(cause)):
+        example("three", *changes)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [(["A:0"], "after the colon"), (["Z"], "unknown product"), (["A:50000", "B"], "at most 50000 batches")],
+)
+def test_a_bad_word_by_hand_is_explained(words, cause):
+    with pytest.raises(PsmpError, match=cause):
+        STUDY.by_hand(example("three").problem, words)

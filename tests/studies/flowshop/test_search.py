@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import permutations
 from random import Random
 
 import numpy as np
@@ -11,10 +12,11 @@ from benchmarks.taillard import CASES, POLICIES
 from psmp.kinds import build_problem
 from psmp.solver.budget import Budget
 from psmp.studies.flowshop import STUDY
+from psmp.studies.flowshop.solver import plain_search, tour
 from psmp.studies.flowshop.solver.beam import beam_sequence
 from psmp.studies.flowshop.solver.bounds import lower_bound
 from psmp.studies.flowshop.solver.line import line_of
-from psmp.studies.flowshop.solver.params import METHOD
+from psmp.studies.flowshop.solver.params import GREEDY, METHOD, TOUR
 from psmp.studies.solving import solve
 from psmp.studies.study import Options
 from tests.places import ROOT
@@ -85,6 +87,7 @@ def test_a_search_that_is_cut_short_is_near_the_best_repeatable_and_not_called_o
     assert first.answer == second.answer
 
 
+@pytest.mark.slow
 def test_annealing_is_near_the_best_too():
     shop = taillard("ta011", "none")
     washed = shop.model_copy(update={"cleanup": {"J1": {"J1": 1.0}}})  # never needed, but the line is no longer plain
@@ -131,6 +134,7 @@ assert "numba" not in sys.modules
 """
 
 
+@pytest.mark.slow
 def test_the_examples_need_no_numba():
     ran = subprocess.run([sys.executable, "-c", EXAMPLES], cwd=ROOT, capture_output=True)
     assert (ran.returncode, ran.stdout.split()) == (0, [b"optimal"] * 9)
@@ -141,3 +145,35 @@ def test_a_beam_as_wide_as_all_sequences_is_exact():
     shop = shop_of({f"P{at}": row.tolist() for at, row in enumerate(times)}, storage="none")
     order = beam_sequence(times, [False, True, True, True], np.arange(6), 720, lambda: True)
     assert value_by_lp(shop, [f"P{at}" for at in order]) == solved(shop).objective
+
+
+def test_a_long_line_with_no_storage_is_begun_with_a_beam():
+    random, seen = Random(3), []
+    shop = shop_of({f"P{at}": [random.randint(1, 99) for _ in range(5)] for at in range(80)}, storage="none")
+    result = solve(STUDY, shop, Options(), Budget(work_limit=10, watcher=seen.append))
+    before_beam = next(progress.best for progress in seen if progress.activity == "building an order")
+    after_beam = next(progress.best for progress in seen if progress.activity == "searching")
+    assert result.objective <= after_beam < 0.9 * before_beam
+
+
+def test_a_sequence_too_long_to_build_is_improved_from_the_incumbent(monkeypatch):
+    monkeypatch.setattr(plain_search, "GREEDY", GREEDY._replace(most_batches_to_build=0))
+    assert solved(taillard("ta001", "unlimited")).objective == CASES["ta001"].references[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tour_is_exact_even_if_its_first_integer_program_has_too_few_arcs(seed, monkeypatch):
+    monkeypatch.setattr(tour, "TOUR", TOUR._replace(milp_arcs_per_node=1))
+    monkeypatch.setattr(tour, "violated_cuts", lambda _: [])  # the integer programs must find the cuts
+    points = np.random.default_rng(seed).integers(0, 100, (7, 2))
+    costs = np.abs(points[:, None] - points).sum(axis=2).astype(float)
+    search = tour.TourSearch(costs, np.ones(7, int), least_gain=1.0, cutoff=np.inf, budget=Budget(work_limit=1))
+    list(search.steps())
+    least = min(costs[(0, *rest), (*rest, 0)].sum() for rest in permutations(range(1, 7)))
+    assert search.is_over and costs[search.tour, np.roll(search.tour, -1)].sum() == search.cutoff == least
+
+
+def test_an_undecided_lp_is_logged_and_the_other_searches_take_over(monkeypatch, caplog):
+    monkeypatch.setattr(tour.LinearProgram, "minimise", lambda *_: None)
+    result = solved(shop_of({"A": [3, 1, 4], "B": [1, 5, 2], "C": [6, 2, 3], "D": [2, 2, 7]}, storage="zero-wait"))
+    assert result.status == "optimal" and "an LP was left undecided" in caplog.text

@@ -4,6 +4,11 @@ import json
 
 import pytest
 
+from psmp.errors import PsmpError
+from psmp.studies.utilities import STUDY
+from psmp.studies.utilities.answer import Starts
+from tests.studies.utilities.plants import plant
+
 
 def test_the_example_runs_and_its_result_is_checked(shell, folder):
     ran = shell("run", "utilities", "--json", "--fix", "resin=6,packing=8")
@@ -32,9 +37,24 @@ def test_entry_renaming_and_manual(commands):
         ("trains.packing.latest=25", "beyond the end of the cycle"),
         ("utilities.crew.shifts.+={start=5,end=7,limit=1}", "overlaps shift 1"),
         ("trains.resin.current=1e-25", "fewer digits"),
+        ("trains.resin.max_wait=1", "no `after`"),
+        ("trains.finish.min_wait=23", "is below min_wait"),
+        ("trains.finish.after=nothing", "unknown train 'nothing'"),
+        ("utilities.crew.shifts.+={start=9,end=9,limit=1}", "starts and ends at the same time"),
         ("cycle=0.001", "more than 1000 cycles"),
     ],
 )
 def test_bad_input_is_explained(shell, change, message):
     ran = shell("run", "utilities", "--set", change)
     assert ran.code == 2 and message in " ".join(ran.err.split())
+
+
+def test_equipment_that_is_not_listed_gets_a_hint():
+    with pytest.raises(PsmpError, match=r"unknown equipment 'still'.*list it under \[equipment\]"):
+        plant({"modules": [{"duration": 1, "equipment": ["still"]}]})
+
+
+def test_the_listing_says_how_busy_equipment_is():
+    problem = plant(*[{"modules": [{"duration": 4, "equipment": ["still"]}]}] * 2, equipment={"still": {"count": 2}})
+    *_, equipment = STUDY.report(problem, Starts(starts={"A": 0, "B": 3})).details
+    assert equipment.rows == [["still", 2, 2, 40.0]]

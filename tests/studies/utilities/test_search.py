@@ -63,6 +63,7 @@ def test_the_faster_search_can_miss_and_never_claims_the_optimum():
     assert classic.objective > exact_result.objective
 
 
+@pytest.mark.slow
 def test_compiling_changes_nothing_and_a_search_cut_short_is_not_optimal(monkeypatch):
     plain = solved(draw(1, 12))
     compiled_at_once = TURNS._replace(most_steps_in_python=0, steps_per_call=TURNS.steps_per_call_in_python)

@@ -49,6 +49,7 @@ def claims(monkeypatch, annealer_alone):
 
 
 @pytest.mark.parametrize("seed", range(39))
+@pytest.mark.slow
 def test_what_the_kernel_calls_valid_is_valid_at_that_cost(seed, claims):
     plant, witness = generate_with_rules(seed)
     if seed % 3 == 0:
@@ -64,6 +65,7 @@ def test_what_the_kernel_calls_valid_is_valid_at_that_cost(seed, claims):
 @pytest.mark.parametrize(
     ("tank", "cost"), [({}, 816.667), ({"backlog_cost": 3, "final": 0}, 701.5625)], ids=["hold", "owe"]
 )
+@pytest.mark.slow
 def test_the_economic_lots_are_found(tank, cost):
     stage = {
         "name": "line",
@@ -93,6 +95,7 @@ def test_work_moves_to_the_line_that_is_set_up_for_it(annealer_alone):
 
 
 @pytest.mark.parametrize("never", [99999, 1e12, None], ids=["99999", "1e12", "forbidden"])
+@pytest.mark.slow
 def test_never_means_the_same_however_it_is_written(never):
     data = case("never-as-99999")
     stage = data["stages"][0]
@@ -143,6 +146,7 @@ def test_a_hidden_path_through_mostly_forbidden_successions_is_found():
 
 
 @pytest.mark.parametrize("priced", [False, True])
+@pytest.mark.slow
 def test_a_factory_gets_a_schedule_before_any_bound_and_beats_its_witness(priced):
     plant, witness = generate_factory(FactorySize(mixers=2, lines=4, products=30, weeks=3, orders=600), priced=priced)
     seen = []
@@ -157,12 +161,14 @@ def test_there_is_no_bound_if_there_was_no_time_for_one():
     assert outcome.proposals and outcome.bound is None
 
 
+@pytest.mark.slow
 def test_a_valid_start_is_kept_where_the_plant_is_too_large_for_the_lp():
     plant, _ = generate_factory(FactorySize(mixers=2, lines=4, products=30, weeks=3, orders=600))
     good = psmp.solve(plant, work_limit=400)
     assert solve(plant, Options(start=good.schedule), Budget(work_limit=20)).objective <= good.objective * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_the_example_factory_fills_most_orders_in_time():
     replayed = psmp.solve(psmp.load("factory"), work_limit=600).replay
     assert replayed.split.backlog + replayed.split.shortfall < 0.1 * replayed.cost

@@ -8,4 +8,8 @@
 `params` has the tuning numbers, and `arrays` declares the data. Its units are the scaled plant's, so the horizon is 1.
 A variable named `index`, `run`, `first` or the like holds a segment's place in `State.segments`; one named `segment`
 holds the record itself.
+
+A new stage rule needs a field in `arrays`, its value in `../plant_arrays.py`, and its meaning in `sequencing` (what may
+follow what) or in `timing` (lengths and gaps). Moves need not know it. A first guess may break it, so note a breach as
+a barred change-over or a length fault, which the search then mends.
 """
