@@ -127,7 +127,7 @@ class _Annealer:
     def _cool(self, start: PlantTiming, until: float, first_progress: float) -> None:
         """Cool a new population until a share of the budget is spent. It begins `first_progress` of the way down."""
         rounds, best_before = self.rounds, self.incumbent.best_cost
-        share = max(until - self.budget.share_spent, BUDGETING.least_cooling_share / 10)
+        share = max(until - self.budget.share_spent, BUDGETING.least_planned_share)
         moves = rounds.moves_in(share)
         cycles = self.maker.cycles_for(self.scale, moves, starts_cold=first_progress == BUDGETING.cold_start)
         chains = self.maker.population(start, cycles * self.cycle_factor, self.scale, moves, rounds.cores)

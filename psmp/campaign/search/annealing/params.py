@@ -135,6 +135,8 @@ class BudgetingParams(NamedTuple):
     """Coolings end at this share of the budget. The rest is for repairs and the LP."""
     least_cooling_share: float = 0.02
     """No cooling is begun with less than this share of the budget."""
+    least_planned_share: float = 0.002
+    """A cooling whose time is already up is still planned for this share."""
     moves_per_cooling: float = 400_000
     """With more moves than this for each run, two coolings do better than one."""
     tiny_plant_runs: int = 20

@@ -35,9 +35,6 @@ def empty_timetable(line: Line) -> Timetable:
     return Timetable(products=[NOTHING] * rows, start=[0.0] * operations, leave=[0.0] * operations, steps=[0])
 
 
-board_for = empty_timetable  # ALIAS
-
-
 @inlined
 def objective_of(line: Line, table: Timetable, sequence: Numbers, timed_entries: int) -> float:
     """Return a sequence's cycle time or makespan. So many of its first entries are in the table already."""

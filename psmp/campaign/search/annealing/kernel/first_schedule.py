@@ -8,6 +8,8 @@ from psmp.campaign.search.annealing.kernel.sequencing import apply_fixed_runs, j
 from psmp.campaign.search.annealing.kernel.timing import note_length_fault
 from psmp.solver.compiled.kernel import compiled
 
+ANY_REAL_GROWTH = IMPOSSIBLE / 10
+
 
 @compiled
 def load_first_schedule(state: State) -> None:
@@ -21,7 +23,7 @@ def load_first_schedule(state: State) -> None:
         begin_edits(state)
         touch(state, index)
         state.saved[0].is_live = False
-        if tanks_stay_within(state, IMPOSSIBLE / 10):
+        if tanks_stay_within(state, ANY_REAL_GROWTH):
             keep_move(state)
         else:  # a curve has run out of room
             totals.is_unusable = True

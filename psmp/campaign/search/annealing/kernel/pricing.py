@@ -6,6 +6,7 @@ from psmp.solver.compiled.kernel import compiled
 
 HARMLESS_EXCESS = 3e-9
 """An excess this small is within the LP's tolerance, so that the LP's schedules count as valid."""
+JUST_UNDER = 1e-9
 
 
 @compiled
@@ -22,7 +23,7 @@ def excess_at(state: State, number: int, point: int) -> float:
 def weight_index(state: State, number: int, time: float) -> int:
     """Return the place in `State.weights` of a tank's weight at a time. Time 1 falls in the last window."""
     windows = state.totals[0].window_count
-    return number * windows + int(time * (windows - 1e-9))
+    return number * windows + int(time * (windows - JUST_UNDER))
 
 
 @compiled

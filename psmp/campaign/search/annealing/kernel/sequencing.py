@@ -12,6 +12,9 @@ from psmp.campaign.search.annealing.kernel.arrays import (
 from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, remove, touch
 from psmp.solver.compiled.kernel import compiled
 
+GAP_TOLERANCE = 10 * ROUNDING
+"""A gap that is this much too short for a restart still counts as one."""
+
 
 @compiled
 def apply_sequence_rules(state: State) -> bool:
@@ -87,7 +90,7 @@ def _is_restart(state: State, index: int) -> bool:
         return True
     if state.stages[segment.stage].may_idle:
         gap = segment.start - end_of(state, segment.previous)
-        return gap >= restart.least_gap - 10 * ROUNDING
+        return gap >= restart.least_gap - GAP_TOLERANCE
     return segment.restarts
 
 

@@ -1,8 +1,9 @@
 """A store's curve is the room that its tanks take together. It is replayed here, after those tanks.
 
 If stock counts always, a store's curve has a point wherever one of its tanks' curves has. The room taken is convex in
-between, since a backlog takes none. So a new point, which is read off the straight line, may be a little too high but
-never too low. If stock counts at period ends, the curve has those points only.
+between, since a backlog takes none. So a new point, which is read off the straight line, may be too high but never too
+low, and it stays so. Where tanks owe, the kernel can therefore refuse a valid schedule, but it accepts no invalid one.
+If stock counts at period ends, the curve has those points only, and is exact.
 """
 
 from psmp.campaign.search.annealing.kernel.arrays import IMPOSSIBLE, Point, State

@@ -28,6 +28,8 @@ OVERLAP, GAP = 1, -1
 """The two kinds of misfit. Each is also the sign of the direction in which it moves a later segment."""
 HARMLESS_MISFIT = 4 * ROUNDING
 HARMLESS_FAULT = 100 * ROUNDING
+UNMOVED = ROUNDING / 100
+"""A segment whose times have changed by less than this is back where it was."""
 
 
 class WholeRun(NamedTuple):
@@ -88,7 +90,7 @@ def _note_faults(state: State) -> None:
         segment = state.segments[index]
         if segment.is_live and not is_marker(state, index):
             # A segment that is back where it was must not differ by rounding, or its tanks would be replayed.
-            if abs(segment.start - old.start) + abs(segment.length - old.length) < ROUNDING / 100:
+            if abs(segment.start - old.start) + abs(segment.length - old.length) < UNMOVED:
                 segment.start, segment.length = old.start, old.length
             note_length_fault(state, index)
 
