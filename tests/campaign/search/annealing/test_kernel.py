@@ -51,8 +51,10 @@ def assert_kernel_agrees_with_replay(plant, scaled, chain):
     assert bool(replayed.faults) == (chain.violation > 1e-7)
 
 
-# Seed 8 is left out: the kernel overrates the room taken in a store whose tanks owe, and so refuses that start.
-@pytest.mark.parametrize("seed", [*range(8), *range(9, 12)])
+OVERRATED_STORE = pytest.mark.xfail(strict=True, reason="the kernel overrates the room taken by tanks that owe")
+
+
+@pytest.mark.parametrize("seed", [*range(8), pytest.param(8, marks=OVERRATED_STORE), *range(9, 12)])
 def test_the_best_schedule_is_valid_at_its_cost_and_no_dearer_than_the_start(seed):
     plant, witness = with_every_rule(seed)
     scaled, chain = new_chain(plant, witness, seed=seed)
