@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import count
 from typing import Any, NamedTuple
@@ -97,6 +97,11 @@ class Cell:
     """Turns a typed text into the VALUE of `PATH=VALUE`. An empty result restores the default."""
     meaning: str = ""
     """The help for this cell, if the table's caption does not cover it."""
+    is_implied: bool = False
+    """The file has no value here, and the text shows in brackets what follows from other keys."""
+
+    def implying(self, value: Any, meaning: str) -> "Cell":
+        return replace(self, text=f"({spell_value(value)})", meaning=meaning, is_implied=True)
 
     @property
     def is_name(self) -> bool:

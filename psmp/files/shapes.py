@@ -114,7 +114,7 @@ class Shape:
 
     @property
     def is_matrix(self) -> bool:
-        """Whether this is a number for each pair of names."""
+        """Whether this is a single value for each pair of names."""
         return self.form is Form.MAPPING and self.entry.form is Form.MAPPING and self.entry.entry.is_single
 
     def at(self, location: Location) -> "Shape | None":
@@ -216,7 +216,8 @@ def _bare_shape(bare_type: Any) -> Shape:
         return Shape(forms.pop() if len(forms) == 1 else Form.MIXED, choices=arguments)
     if is_typeddict(bare_type):
         hints = get_type_hints(bare_type, include_extras=True)
-        fields = {key: replace(_type_shape(hint), key=key, is_required=True) for key, hint in hints.items()}
+        required = bare_type.__required_keys__
+        fields = {key: replace(_type_shape(hint), key=key, is_required=key in required) for key, hint in hints.items()}
         return Shape(Form.RECORD, fields=fields)
     if origin is None and isinstance(bare_type, type) and issubclass(bare_type, BaseModel):
         return shape_of(bare_type)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from psmp.campaign.check.replay import WholeRun, timeline
+from psmp.campaign.explain.family_advice import family_warnings
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.model.schedule import Schedule
 from psmp.errors import MOST_NAMES_LISTED
@@ -14,6 +15,12 @@ TOKEN_LENGTH = 2 * SHORTEST_RUN
 
 
 def ineffective_keys(plant: Plant) -> Iterator[str]:
+    """Warn about keys that change nothing."""
+    yield from _ineffective_tank_keys(plant)
+    yield from family_warnings(plant)
+
+
+def _ineffective_tank_keys(plant: Plant) -> Iterator[str]:
     """Warn about the keys of a tank that change nothing, because the key that goes with them is missing."""
     tanks_by_warning: defaultdict[str, list[str]] = defaultdict(list)
     for name, tank in plant.tanks.items():

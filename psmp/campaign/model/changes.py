@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from psmp.campaign.model.plant import Plant
 from psmp.editing import changes
 from psmp.files.edits import Edit
-from psmp.files.paths import Data, Location, children, spell, value_at
+from psmp.files.paths import EVERY, Data, Location, children, matching, spell, value_at
 
 
 def change(data: Data, assignments: Sequence[str], model: type[Plant] = Plant) -> tuple[Data, list[Edit]]:
@@ -23,4 +23,8 @@ def _needs_of_entry(data: Data, entry: Location) -> str | None:
             return "A new store needs both tanks and max."
         case ("stages", _, "schemes", _) if not given & {"produces", "consumes"}:
             return "A new scheme needs what it produces or consumes."
+        case ("changeovers", name) if all(used != name for _, used in matching(data, ("stages", EVERY, "changeovers"))):
+            return f"A new rule set needs a stage that follows it, or else write {spell(data, entry)}={{}} first."
+        case ("changeovers", _, "rules", _) if "attribute" not in given:
+            return f"A new rule needs its attribute. For any change-over, write {spell(data, entry)}={{time=1}}."
     return None

@@ -33,11 +33,12 @@ ProductName = Annotated[Name, Refers(("tanks", "feeds"), what="tank")]
 SchemeName = Annotated[Name, Refers("schemes", what="scheme", is_local=True, goes_with_entry=True)]
 """A scheme of the same stage."""
 StoredTankName = Annotated[Name, Refers("tanks", what="tank", goes_with_entry=True, complaint=_feed_is_no_tank)]
-"""A tank that belongs to a store, which it leaves when it is removed."""
+"""A tank that belongs to a store or has attributes. It takes this mention along when it is removed."""
 MemberName = Annotated[
     Name, Refers("tanks", what="tank", is_local=True, goes_with_entry=True, complaint=_tank_is_outside_store)
 ]
 """One of the same store's tanks."""
+RuleSetName = Annotated[Name, Refers("changeovers", what="rule set")]
 
 SchemeMatrix = dict[SchemeName, dict[SchemeName, Amount]]
 Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]

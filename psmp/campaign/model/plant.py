@@ -1,8 +1,9 @@
 """The plant, as its file describes it.
 
-Each key is declared once: here, in `stage.py` or in `tank.py`. Its type says which names it refers to and whether it is
-a point in time, and its `About` says how it is presented. The checks of names, renaming, DATAIN's question, the editor,
-the listing, the workbook and the JSON Schema follow from that. A check between fields goes into `validation.py`.
+Each key is declared once: here, or in `stage.py`, `tank.py` or `rule_set.py`. Its type says which names it refers to and
+whether it is a point in time, and its `About` says how it is presented. The checks of names, renaming, DATAIN's
+question, the editor, the listing, the workbook and the JSON Schema follow from that. A check between fields goes into
+`validation.py`.
 """
 
 from functools import cached_property
@@ -11,14 +12,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from psmp.campaign.model.field_types import (
-    TankName,
-)
+from psmp.campaign.model.families import StageRules
+from psmp.campaign.model.field_types import StoredTankName, TankName
 from psmp.campaign.model.recurrences import merge_windows, recurring_windows
+from psmp.campaign.model.rule_set import RuleSet
 from psmp.campaign.model.stage import STATE_KEYS, Scheme, Stage
 from psmp.campaign.model.tank import Store, Tank
 from psmp.dates import Calendar, span_of
-from psmp.files.declarations import About
+from psmp.files.declarations import About, InWorkbook
 from psmp.files.paths import Data
 from psmp.files.schema import Amount, CachingTable, Instant, Label, Length, Moment, Name, Problem, Table
 
@@ -64,6 +65,23 @@ class Plant(Problem, CachingTable):
             limit=2000,
         ),
     ] = Field(min_length=1)
+    attributes: Annotated[
+        dict[StoredTankName, dict[Name, Name]],
+        About("For a tank, values such as its colour. The schemes that fill it have them too", topic="families"),
+        InWorkbook("Attributes by tank", column="value", name_columns=("tank", "attribute")),
+    ] = Field(default_factory=dict)
+    changeovers: Annotated[
+        dict[Name, RuleSet],
+        About(
+            "Named sets of rules that give change-overs from attributes. A stage names the set that it follows",
+            label="Rule sets",
+            caption="Change-over rules that stages share; combine is max or sum",
+            topic="families",
+            noun="rule set",
+            limit=200,
+        ),
+        InWorkbook("Rule sets"),
+    ] = Field(default_factory=dict)
     stages: Annotated[
         list[Stage],
         About(
@@ -129,6 +147,12 @@ class Plant(Problem, CachingTable):
         recurring = set(map(tuple, merge_windows(windows, horizon)))
         return [window for window in stage.down if tuple(window) not in recurring]
 
+    def rules_of(self, stage: Stage) -> StageRules | None:
+        """Return the stage's rule set as it applies to its schemes, if it has one."""
+        if stage.changeovers not in self.changeovers:
+            return None
+        return StageRules(stage, self.changeovers[stage.changeovers], self.attributes)
+
     def as_data(self) -> Data:
         data = super().as_data()
         for stage, entry in zip(self.stages, data["stages"], strict=True):
@@ -136,6 +160,11 @@ class Plant(Problem, CachingTable):
                 entry.pop("down", None)
                 if single_stops := self.single_stops(stage):
                     entry["down"] = single_stops
+            if stage.changeovers is not None:
+                for key, stated in stage.stated_matrices()._asdict().items():
+                    entry.pop(key, None)
+                    if stated:
+                        entry[key] = stated
         return data
 
     @cached_property

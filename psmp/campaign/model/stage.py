@@ -3,15 +3,16 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from psmp.campaign.model.field_types import (
     MaterialName,
     ProductName,
     Range,
     Recurrence,
+    RuleSetName,
     SchemeMatrix,
     SchemeName,
     Windows,
@@ -23,6 +24,14 @@ from psmp.files.schema import Amount, CachingTable, Length, Name, Table
 
 STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
 """The keys that say what a stage is doing at time 0."""
+
+
+class Matrices(NamedTuple):
+    """Some entries of a stage's three matrices, under the keys that they have in the file."""
+
+    changeover_cost: dict[str, dict[str, float]]
+    changeover_time: dict[str, dict[str, float]]
+    forbidden: dict[str, list[str]]
 
 
 class Scheme(Table):
@@ -49,6 +58,11 @@ class Scheme(Table):
     ] = Field(default_factory=lambda: [1.0, 1.0])
     min_run: Annotated[Amount | None, About("Shortest run", label="Shortest run", unit="time", topic="lengths")] = None
     max_run: Annotated[Length | None, About("Longest run", label="Longest run", unit="time", topic="lengths")] = None
+    attributes: Annotated[
+        dict[Name, Name],
+        About("Values that change-over rules go by. They override those of the tanks that the scheme fills"),
+        InWorkbook("Scheme attributes", column="value", name_columns=("attribute",)),
+    ] = Field(default_factory=dict)
 
 
 class Stage(CachingTable):
@@ -90,6 +104,24 @@ class Stage(CachingTable):
             heading="may not\nfollow it",
             topic="forbidden",
             question="schemes that may not follow it",
+        ),
+    ] = Field(default_factory=dict)
+    changeovers: Annotated[
+        RuleSetName | None,
+        About(
+            "The rule set that gives the change-overs which the stage's own entries leave open",
+            heading="rule\nset",
+            topic="families",
+            question="the rule set of its change-overs",
+        ),
+    ] = None
+    """Validation adds what its rules give to `changeover_cost`, `changeover_time` and `forbidden`."""
+    allowed_anyway: Annotated[
+        dict[SchemeName, list[SchemeName]],
+        About(
+            "For a scheme, those that may follow it although a change-over rule forbids that",
+            label="Allowed in spite of the rules",
+            heading="allowed\nanyway",
         ),
     ] = Field(default_factory=dict)
     running: Annotated[
@@ -136,6 +168,37 @@ class Stage(CachingTable):
         ),
     ] = Field(default_factory=list)
 
+    _from_rules: Matrices | None = PrivateAttr(default=None)
+
+    def with_entries_from_rules(self, added: Matrices) -> Self:
+        """Return the stage with more entries in its matrices, which `stated_matrices` leaves out again."""
+        bans = {before: [*self.forbidden.get(before, ()), *barred] for before, barred in added.forbidden.items()}
+        whole = Matrices(
+            changeover_cost=_merged(added.changeover_cost, self.changeover_cost),
+            changeover_time=_merged(added.changeover_time, self.changeover_time),
+            forbidden=self.forbidden | bans,
+        )
+        stage = self.model_copy(update=whole._asdict())
+        stage._from_rules = added
+        return stage
+
+    def stated_matrices(self) -> Matrices:
+        """Return the entries that the stage gives itself, without those that came from its rule set."""
+        added = self._from_rules
+        if added is None or self.changeovers is None:
+            return Matrices(self.changeover_cost, self.changeover_time, self.forbidden)
+        bans = {}
+        for before, barred in self.forbidden.items():
+            by_rule = set(added.forbidden.get(before, ()))
+            own = [after for after in barred if after not in by_rule]
+            if own or not by_rule:
+                bans[before] = own
+        return Matrices(
+            changeover_cost=_unmerged(self.changeover_cost, added.changeover_cost),
+            changeover_time=_unmerged(self.changeover_time, added.changeover_time),
+            forbidden=bans,
+        )
+
     @property
     def is_stopped(self) -> bool:
         """Whether the stage is changing over or pausing at time 0."""
@@ -167,3 +230,17 @@ class Stage(CachingTable):
     @property
     def raw_materials(self) -> list[str]:
         return list(dict.fromkeys(name for scheme in self.schemes.values() for name in scheme.consumes))
+
+
+def _merged(added: SchemeMatrix, stated: SchemeMatrix) -> SchemeMatrix:
+    return {before: added.get(before, {}) | stated.get(before, {}) for before in added | stated}
+
+
+def _unmerged(whole: SchemeMatrix, added: SchemeMatrix) -> SchemeMatrix:
+    """An entry that a Python caller has changed since it was added counts as stated."""
+    stated = {}
+    for before, row in whole.items():
+        by_rule = added.get(before, {})
+        if not by_rule or row != by_rule:
+            stated[before] = {after: amount for after, amount in row.items() if by_rule.get(after) != amount}
+    return stated

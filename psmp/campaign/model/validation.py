@@ -5,15 +5,17 @@ Most checks work on the raw data, so that they still report when something else 
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from math import inf
 from typing import Any
 
+from psmp.campaign.model.family_checks import family_mistakes
 from psmp.campaign.model.notations import WINDOWS
 from psmp.campaign.model.plant import ROUNDING, STATE_KEYS, Plant
 from psmp.campaign.model.recurrences import MOST_DOWN_TIMES, merge_windows, recurring_windows
 from psmp.editing.validation import validate
 from psmp.errors import PsmpError
-from psmp.files.mistakes import DataError, Mistake
+from psmp.files.mistakes import MOST_SOUGHT, DataError, Mistake
 from psmp.files.paths import EVERY, Data, matching, value_at
 from psmp.files.references import entry_names
 from psmp.files.schema import LARGEST_NUMBER, format_mistakes
@@ -34,10 +36,10 @@ def build_plant(data: Data, source: str, text: str | None = None, model: type[Pl
     plant, mistakes = validate(model, data, [*DATA_CHECKS, partial(_backward_windows, shape_of(model))])
     if plant is not None:
         plant, recurrence_mistakes = _with_recurring_down_times(plant)
-        mistakes += [*recurrence_mistakes, *_overfull_stores(plant)]
+        mistakes += [*recurrence_mistakes, *_overfull_stores(plant), *islice(family_mistakes(plant), MOST_SOUGHT)]
     if plant is None or mistakes:
         raise DataError(source, data, mistakes, text)
-    return plant
+    return _with_changeovers_from_rules(plant) if plant.changeovers else plant
 
 
 def mistakes_in(data: Data, model: type[Plant] = Plant) -> Sequence[Mistake]:
@@ -73,6 +75,15 @@ def _with_recurring_down_times(plant: Plant) -> tuple[Plant, list[Mistake]]:
             mistakes.append(Mistake(location, f"{len(down)} down times are more than the limit of {MOST_DOWN_TIMES}"))
         stages[number] = stage.model_copy(update={"down": down})
     return plant.model_copy(update={"stages": stages}), mistakes
+
+
+def _with_changeovers_from_rules(plant: Plant) -> Plant:
+    """Return the plant with what each stage's rule set gives added to that stage's matrices."""
+    stages = []
+    for stage in plant.stages:
+        rules = plant.rules_of(stage)
+        stages.append(stage.with_entries_from_rules(rules.entries_to_add()) if rules else stage)
+    return plant.model_copy(update={"stages": stages})
 
 
 def _overfull_stores(plant: Plant) -> Iterator[Mistake]:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from psmp.campaign.explain.advice import ineffective_keys
 from psmp.campaign.model.plant import Plant, Shipment
+from psmp.campaign.report.families import families_listing
 from psmp.campaign.report.stage_data import stage_listing
 from psmp.dates import spell_moment, when
 from psmp.editing.listing import NOT_GIVEN, WHERE_ALL_IS, FieldLister, Verbatim, given_fields
@@ -22,6 +23,7 @@ WORDED_TANK_KEYS = ("min", "max", "initial", "recover_by", *STOCK_COST_KEYS)
 WORDED_PLANT_KEYS = (
     *Problem.model_fields,
     *("start", "feeds", "tanks", "stores", "stock_counted", "stages", "periods", "orders", "deliveries"),
+    *("attributes", "changeovers"),
 )
 MOST_SHIPMENTS = 500
 """More orders or deliveries than this are summed up by tank."""
@@ -54,6 +56,7 @@ def data_listing(plant: Plant, title: str) -> Group:
     parts += _stores(plant, lister)
     if plant.stock_counted == "period-end":
         parts.append(Text("\nStock costs and stores go by the stock at each period's end."))
+    parts += families_listing(plant)
     parts += lister.fields(plant, but=WORDED_PLANT_KEYS)
     parts += [Text(f"Note: {warning}.") for warning in ineffective_keys(plant)]
     for number, stage in enumerate(plant.stages, 1):

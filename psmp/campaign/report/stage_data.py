@@ -7,14 +7,15 @@ from rich.text import Text
 
 from psmp.campaign.model.notations import spell_recurrences
 from psmp.campaign.model.plant import STATE_KEYS, Plant, Stage
+from psmp.campaign.report.families import stage_families_listing
 from psmp.editing.listing import FieldLister, given_fields, matrix_listing
 from psmp.files.shapes import shape_of
 from psmp.report.table import Table, counted, figure, titled, with_unit
 
-WORDED_SCHEME_KEYS = ("cost", "consumes", "produces")
+WORDED_SCHEME_KEYS = ("cost", "consumes", "produces", "attributes")
 WORDED_STAGE_KEYS = (
     *("name", "schemes", "changeover_cost", "changeover_time", "forbidden", "idle", "down", "down_every"),
-    *(*STATE_KEYS, "min_run_waived"),
+    *(*STATE_KEYS, "min_run_waived", "changeovers", "allowed_anyway"),
 )
 MOST_SCHEMES_ACROSS = 12
 """A stage with more schemes than this has a row for each, and not a column."""
@@ -28,17 +29,24 @@ def stage_listing(plant: Plant, stage: Stage, lister: FieldLister) -> Iterator[R
         yield _schemes_down(plant, stage)
     else:
         yield from _schemes_across(plant, stage)
-    yield matrix_listing(lister.title(fields["changeover_cost"]), names, names, stage.changeover_cost)
-    if any(stage.changeover_time.values()):
-        yield matrix_listing(lister.title(fields["changeover_time"]), names, names, stage.changeover_time)
+    if stage.changeovers is None or len(names) <= MOST_SCHEMES_ACROSS:  # else the map of the rules says it all
+        yield matrix_listing(lister.title(fields["changeover_cost"]), names, names, stage.changeover_cost)
+        if any(stage.changeover_time.values()):
+            yield matrix_listing(lister.title(fields["changeover_time"]), names, names, stage.changeover_time)
+    yield from stage_families_listing(plant, stage)
     yield from _limits_by_scheme(stage, lister)
-    if forbidden := [(before, ", ".join(later)) for before, later in stage.forbidden.items() if later]:
-        yield Table(fields["forbidden"].label, ["After", "May not follow"], forbidden)
+    yield from _successions(fields["forbidden"].label, "May not follow", stage.stated_matrices().forbidden)
+    yield from _successions(fields["allowed_anyway"].label, "May follow", stage.allowed_anyway)
     if single_stops := plant.single_stops(stage):
         yield lister.field(fields["down"], single_stops)
     yield from lister.fields(stage, but=WORDED_STAGE_KEYS)
     if remarks := list(_remarks(stage, plant.units.time)):
         yield Text("\n" + " ".join(remarks))
+
+
+def _successions(title: str, heading: str, later_by_scheme: Mapping[str, list[str]]) -> Iterator[Table]:
+    if rows := [(before, ", ".join(later)) for before, later in later_by_scheme.items() if later]:
+        yield Table(title, ["After", heading], rows)
 
 
 def _schemes_down(plant: Plant, stage: Stage) -> Table:

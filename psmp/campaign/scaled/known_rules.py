@@ -17,10 +17,11 @@ def _keys(table: str, names: str) -> frozenset[str]:
 
 
 KNOWN_TO_CLASSIC = (
-    _keys("plant", "format kind name units start feeds tanks stages periods stock_counted")
+    _keys("plant", "format kind name units start feeds tanks stages periods stock_counted attributes changeovers")
     | _keys("tank", "min max initial safety_stock")
     | _keys("stage", "name schemes changeover_cost changeover_time forbidden running min_run_waived down_every")
-    | _keys("scheme", "cost consumes produces level min_run max_run")
+    | _keys("stage", "changeovers allowed_anyway")
+    | _keys("scheme", "cost consumes produces level min_run max_run attributes")
     | _keys("period", "name length demand")
     | _keys("shipment", "tank time amount")
     | _keys("store", "tanks max space")

@@ -9,6 +9,7 @@ from functools import partial
 
 from psmp.campaign.edit.entry import stock
 from psmp.campaign.edit.entry.declared import ask_topic
+from psmp.campaign.edit.entry.families import ask_families
 from psmp.campaign.edit.entry.rule_section import RuleSection
 from psmp.campaign.model.plant import Plant
 from psmp.errors import pick
@@ -89,5 +90,6 @@ OWN_QUESTIONS: dict[str, Callable[[RuleSection, Location], None]] = {
         keys=("final", "shortfall_cost"),
     ),
     "stores": stock.ask_stores,
+    "families": ask_families,
 }
 """The topics whose questions span several fields, and so do not follow from the declarations alone."""

@@ -16,6 +16,7 @@ KEYS_THAT_SPARE_THE_PAST = frozenset(
     | {"idle", "max_run", "min_run", *other_rule_keys(Stage), *other_rule_keys(Scheme)}
 )
 """Changing these keys leaves the stocks of the past as they were."""
+BAN_KEYS = frozenset({"forbidden", "allowed_anyway"})
 
 
 def no_recovery(plant: Plant, deadlines: Deadlines) -> Diagnosis:
@@ -55,4 +56,4 @@ def _spares_the_past(change: str, begun_periods: tuple[str, ...]) -> bool:
     first, *middle, last = path.split(".")
     if first == "periods":
         return not path.startswith(begun_periods)
-    return last in KEYS_THAT_SPARE_THE_PAST or first == "orders" or "forbidden" in middle
+    return last in KEYS_THAT_SPARE_THE_PAST or first == "orders" or not BAN_KEYS.isdisjoint(middle)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from math import isfinite
 
+from psmp.campaign.edit.tables.attributes import attribute_table
 from psmp.campaign.edit.tables.declared import DeclaredLayout, has_own_table
 from psmp.campaign.edit.tables.stage_layout import StageLayout, is_by_scheme
 from psmp.campaign.model.plant import Plant
@@ -16,8 +17,9 @@ from psmp.report.table import titled
 
 NEW_ROOM = 1000
 """The max of a new tank, and of a new store whose tank has none."""
-LEADING_STAGE_KEYS = ("name", "running", "idle", "down", "down_every")
+LEADING_STAGE_KEYS = ("name", "running", "idle", "down", "down_every", "changeovers")
 """These columns stand before those for work in progress, which REPLAN mostly fills in."""
+KEYS_LAID_OUT_HERE = ("tanks", "periods", "orders", "deliveries", "stages", "stores", "attributes", "changeovers")
 
 
 def plant_tables(plant: Plant, data: Data) -> list[LazyTable]:
@@ -32,9 +34,12 @@ def plant_tables(plant: Plant, data: Data) -> list[LazyTable]:
         tables += StageLayout(plant, data, number).tables()
     return [
         *tables,
+        LazyTable("Attributes", layout.attributes),
+        LazyTable("Rule sets", layout.rule_sets),
+        *(LazyTable(f"{rule_set}: rules", partial(layout.rules, rule_set)) for rule_set in plant.changeovers),
         LazyTable("Stores", layout.stores),
         *(LazyTable(f"{store}: space", partial(layout.space, store)) for store in plant.stores),
-        *layout.own_tables((), but=("tanks", "periods", "orders", "deliveries", "stages", "stores")),
+        *layout.own_tables((), but=KEYS_LAID_OUT_HERE),
         LazyTable("Stages", layout.stages),
         LazyTable("Feeds", layout.feeds),
         LazyTable("Title and units", layout.settings),
@@ -76,6 +81,33 @@ class _PlantLayout(DeclaredLayout):
             likely_tanks = self.plant.tanks_in_demand if key == "orders" else []
             last = {"tank": [*likely_tanks, *self.plant.tanks][0], "time": 0}
         return self.records((key,), name, columns=columns, new_row=f"{key}.+={inline(last | {'amount': 0})}")
+
+    def attributes(self, name: str) -> EditorTable:
+        locations = {tank: ("attributes", tank) for tank in self.plant.tanks}
+        caption = "What change-over rules go by. A scheme has those of the tank it fills"
+        return attribute_table(
+            name, caption, noun="Tank", data=self.data, locations=locations, in_force=self.plant.attributes
+        )
+
+    def rule_sets(self, name: str) -> EditorTable:
+        sets = ("changeovers",)
+        new_row = f"changeovers.{unused_name('set', self.plant.changeovers)}={{}}"
+        table = self.records(sets, name, columns=self.columns(sets, but=("rules",)), new_row=new_row)
+        rows = []
+        for set_name, row in zip(self.plant.changeovers, table.rows, strict=True):
+            stages = ", ".join(stage.name for stage in self.plant.stages if stage.changeovers == set_name)
+            followers = Cell(stages, meaning="A stage names its rule set in the table Stages")
+            rows.append(Row([*row.cells, followers], row.find_removal))
+        return replace(table, header=[*table.header, "stages"], rows=rows)
+
+    def rules(self, rule_set: str, name: str) -> EditorTable:
+        rules = ("changeovers", rule_set, "rules")
+        columns = []
+        for column in self.columns(rules):
+            field = self.model[*rules, 0, *column.after]
+            columns.append(column._replace(heading=titled(column.heading, self.unit(field)), meaning=field.about.help))
+        new_rule = spell(self.data, (*rules, unused_name("rule", self.plant.changeovers[rule_set].rules)))
+        return self.records(rules, name, columns=columns, new_row=f"{new_rule}={{}}")
 
     def stores(self, name: str) -> EditorTable:
         tank_name, tank = next(iter(self.plant.tanks.items()))

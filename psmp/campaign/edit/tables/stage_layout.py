@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from psmp.campaign.edit.tables.attributes import attribute_table
 from psmp.campaign.edit.tables.declared import DeclaredLayout, heading_of
+from psmp.campaign.model.families import Effect, StageRules, attributes_of
 from psmp.campaign.model.plant import Plant
 from psmp.editing.table_maker import Column
-from psmp.files.cells import EditorTable, LazyTable, Row, unused_name
+from psmp.files.cells import Cell, EditorTable, LazyTable, Row, unused_name
 from psmp.files.paths import Data, Location, spell
 from psmp.files.shapes import Form, Shape
 from psmp.report.table import titled
 
 FLOW_TABLE_KEYS = ("cost", "consumes", "produces")
-"""A scheme's other fields are in the table of limits."""
+"""A scheme's other fields are in the table of limits, or in that of attributes."""
+EFFECT_OF_MATRIX: dict[str | int, Effect] = {"changeover_cost": "cost", "changeover_time": "time"}
 
 
 def is_by_scheme(shape: Shape) -> bool:
@@ -32,6 +35,8 @@ class StageLayout(DeclaredLayout):
         prefix = f"{self.stage.name}: "
         yield LazyTable(f"{prefix}schemes", self.flows)
         yield LazyTable(f"{prefix}limits", self.limits)
+        if self.stage.changeovers is not None or any(scheme.attributes for scheme in self.stage.schemes.values()):
+            yield LazyTable(f"{prefix}attributes", self.attributes)
         yield from self.own_tables(self.location, but=("schemes",), prefix=prefix)
 
     def flows(self, name: str) -> EditorTable:
@@ -60,12 +65,24 @@ class StageLayout(DeclaredLayout):
         return [Column(f"{heading}\n{material}", self.schemes, (key, material)) for material in materials]
 
     def limits(self, name: str) -> EditorTable:
-        columns = self.columns(self.schemes, but=FLOW_TABLE_KEYS)
+        columns = self.columns(self.schemes, but=(*FLOW_TABLE_KEYS, "attributes"))
         for key, shape in self.model[self.location].fields.items():
-            if is_by_scheme(shape) and not shape.is_matrix:
+            is_needless = key == "allowed_anyway" and not (self.stage.changeovers or self.stage.allowed_anyway)
+            if is_by_scheme(shape) and not shape.is_matrix and not is_needless:
                 columns.append(Column(heading_of(shape), (*self.location, key)))
         caption = f"Levels, {titled('run lengths', self.plant.units.time)}, forbidden successions"
         return replace(self._by_scheme(name, columns), caption=caption)
+
+    def attributes(self, name: str) -> EditorTable:
+        schemes = self.stage.schemes
+        return attribute_table(
+            name,
+            "What change-over rules go by. In brackets: from the tank that is filled",
+            noun="Scheme",
+            data=self.data,
+            locations={scheme: (*self.schemes, scheme, "attributes") for scheme in schemes},
+            in_force={key: attributes_of(scheme, self.plant.attributes) for key, scheme in schemes.items()},
+        )
 
     def matrix(self, location: Location, name: str) -> EditorTable:
         """Return a matrix. If its rows are the schemes, they can be renamed, added and removed there too."""
@@ -73,12 +90,25 @@ class StageLayout(DeclaredLayout):
         if not is_by_scheme(self.model[location]):
             return table
         schemes = self._by_scheme(name, [])
-        rows = [
-            Row([*scheme.cells, *row.cells[1:]], scheme.find_removal)
-            for scheme, row in zip(schemes.rows, table.rows, strict=True)
-        ]
+        rules, effect = self.plant.rules_of(self.stage), EFFECT_OF_MATRIX.get(location[-1])
+        rows = []
+        for scheme, row in zip(schemes.rows, table.rows, strict=True):
+            cells = row.cells[1:]
+            if rules and effect:
+                cells = [_with_ruling(cell, rules, effect) for cell in cells]
+            rows.append(Row([*scheme.cells, *cells], scheme.find_removal))
         return replace(table, rows=rows, new_row=schemes.new_row)
 
     def _by_scheme(self, name: str, columns: Sequence[Column]) -> EditorTable:
         new_scheme = spell(self.data, (*self.schemes, unused_name("S", self.stage.schemes)))
         return self.records(self.schemes, name, columns=columns, new_row=f"{new_scheme}={{cost=0}}")
+
+
+def _with_ruling(cell: Cell, rules: StageRules, effect: Effect) -> Cell:
+    """Return a matrix's cell with what the rules give for its pair, unless the file gives a value there."""
+    assert cell.location
+    before, after = map(str, cell.location[-2:])
+    ruling = rules.ruling(before, after, effect)
+    if cell.text or not ruling.rules:
+        return cell
+    return cell.implying(ruling.amount, f"From the rules: {', '.join(ruling.rules)}. A number here overrides them")

@@ -6,20 +6,21 @@ in `_rules_of_stage` for better words or a gradual remedy, or in `NOT_RULES` if 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from psmp.campaign.explain.assignments import assignment, removal, round_move
 from psmp.campaign.explain.diagnosis.adjustment import Adjustment
+from psmp.campaign.explain.diagnosis.changeovers import lifted_bans, quicker_changeovers
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.wording import duration, listed, named, number
 from psmp.campaign.model.plant import STATE_KEYS, Scheme, Stage
 
 NOT_RULES = frozenset(
     {"name", "schemes", "changeover_cost", "idle", "down", "down_every", "cost", "consumes", "produces", "level"}
+    | {"attributes", "allowed_anyway"}
 )
 """These keys of stages and schemes say what the plant can do, or what that costs."""
-RULES_WITH_OWN_WORDS = frozenset({"min_run", "max_run", "forbidden", "changeover_time", "min_run_waived", *STATE_KEYS})
-MOST_SCHEMES_SPELT = 20
-"""A change to each change-over of a stage with more schemes would be too long to paste."""
+RULES_WITH_OWN_WORDS = frozenset({"min_run", "max_run", "forbidden", "changeover_time", "changeovers", "min_run_waived", *STATE_KEYS})
 STORE_GROWTH = 2.0
 """Just short of being removed, a store has gained so many times its max."""
 
@@ -70,9 +71,8 @@ def _rules_of_stage(scenario: Scenario, index: int) -> Iterator[Rule]:
             path = scenario.path("stages", index, "schemes", name, key)
             easing = Adjustment.switch(f"no {key} of {name} on stage {stage.name}", [removal(path)])
             yield Rule(f"the {key} of {name}", stage.name, easing)
-    for before, barred in stage.forbidden.items():
-        if barred:
-            yield _ban(scenario, index, before)
+    for before, changes in lifted_bans(scenario, index).items():
+        yield _ban(scenario, index, before, changes)
     if any(time for row in stage.changeover_time.values() for time in row.values()):
         yield _changeover_times(scenario, index)
     if stage.running is not None:
@@ -100,29 +100,17 @@ def _run_length(scenario: Scenario, index: int, scheme: str, key: str, length: f
     return Rule(f"the {key} of {scheme} ({duration(scenario.plant, length)})", stage, easing)
 
 
-def _ban(scenario: Scenario, index: int, before: str) -> Rule:
+def _ban(scenario: Scenario, index: int, before: str, changes: list[str]) -> Rule:
     stage = scenario.plant.stages[index]
     succession = f"{listed(stage.forbidden[before], 'or')} after {before}"
-    path = scenario.path("stages", index, "forbidden", before)
-    easing = Adjustment.switch(f"allow {succession} on stage {stage.name}", [removal(path)])
+    easing = Adjustment.switch(f"allow {succession} on stage {stage.name}", changes)
     return Rule(f"the ban on {succession}", stage.name, easing)
 
 
 def _changeover_times(scenario: Scenario, index: int) -> Rule:
-    stage = scenario.plant.stages[index]
-    table = ("stages", index, "changeover_time")
-
-    def changes(size: float) -> list[str]:
-        if size >= 1 or len(stage.schemes) > MOST_SCHEMES_SPELT:
-            return [removal(scenario.path(*table))]
-        return [
-            assignment(scenario.path(*table, before, after), round_move(time, -size * time))
-            for before, row in stage.changeover_time.items()
-            for after, time in row.items()
-            if time
-        ]
-
-    return Rule("its change-over times", stage.name, Adjustment(f"quicker change-overs on stage {stage.name}", changes))
+    stage = scenario.plant.stages[index].name
+    easing = Adjustment(f"quicker change-overs on stage {stage}", partial(quicker_changeovers, scenario, index))
+    return Rule("its change-over times", stage, easing)
 
 
 def _first_setup(scenario: Scenario, index: int) -> Rule:

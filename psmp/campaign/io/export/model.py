@@ -20,8 +20,12 @@ from psmp.report.table import counted
 MOST_COLUMNS = 500_000
 COLUMNS_PER_SCHEME = 8
 """In each slot, a scheme's run and the pause after it have about this many columns, beside their transitions."""
+PLANT_KEYS = (
+    "format kind name units start feeds tanks attributes changeovers "
+    "stages periods orders deliveries stores stock_counted"
+)
 COVERED = {
-    (): "format kind name units start feeds tanks stages periods orders deliveries stores stock_counted",
+    (): PLANT_KEYS,
     ("tanks", EVERY): TANK_KEYS,
     ("stores", EVERY): STORE_KEYS,
     ("stages", EVERY): STAGE_KEYS,

@@ -14,10 +14,10 @@ from psmp.campaign.model.plant import SHORTEST_RUN, Stage
 
 # The model expresses these keys. A plant with any other key is refused, so list a new rule here when you add its rows.
 STAGE_KEYS = (
-    "name schemes changeover_cost changeover_time forbidden idle down down_every "
+    "name schemes changeover_cost changeover_time forbidden changeovers allowed_anyway idle down down_every "
     "running running_for min_run_waived changing_to stopped_for"
 )
-SCHEME_KEYS = "cost consumes produces level min_run max_run"
+SCHEME_KEYS = "cost consumes produces level min_run max_run attributes"
 
 
 class StageModel:

@@ -78,8 +78,12 @@ def _read_named_value(plant: SheetData, sheet: Sheet, owner: Location, row: Row)
     for heading, field in sheet.value_columns.items():
         if cell := _filled(row, heading):
             location = (*owner, field.key, name)
-            is_plain_number = field.entry.form is Form.NUMBER and not field.entry.is_time
-            plant.put(location, cell.number() if is_plain_number else plant.value(location, field.entry, cell), cell)
+            plant.put(location, _entry_value(plant, location, field.entry, cell), cell)
+
+
+def _entry_value(plant: SheetData, location: Location, shape: Shape, cell: SheetCell) -> object:
+    is_plain_number = shape.form is Form.NUMBER and not shape.is_time
+    return cell.number() if is_plain_number else plant.value(location, shape, cell)
 
 
 def _read_matrix_cell(plant: SheetData, sheet: Sheet, owner: Location, row: Row) -> None:
@@ -90,11 +94,12 @@ def _read_matrix_cell(plant: SheetData, sheet: Sheet, owner: Location, row: Row)
     second = plant.known_name(matrix, second_names, second_cell) if second_cell.text else None
     for heading, field in sheet.value_columns.items():
         if cell := _filled(row, heading):
-            if second is None and not cell.number():
+            if second is None and (field.entry.entry.form is Form.NUMBER or cell.is_number) and not cell.number():
                 plant.put((*owner, field.key, first), {}, cell)
             else:
                 second = second or plant.known_name(matrix, second_names, second_cell)  # it reports the missing name
-                plant.put((*owner, field.key, first, second), cell.number(), cell)
+                location = (*owner, field.key, first, second)
+                plant.put(location, _entry_value(plant, location, field.entry.entry, cell), cell)
 
 
 def _read_name_pair(plant: SheetData, sheet: Sheet, owner: Location, row: Row) -> None:

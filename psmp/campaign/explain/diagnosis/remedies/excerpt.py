@@ -44,6 +44,8 @@ def _plant_with_only(plant: Plant, tanks: Set[str]) -> Plant:
     parts = {
         "feeds": [],
         "tanks": {name: tank for name, tank in plant.tanks.items() if name in tanks},
+        "attributes": {},
+        "changeovers": {},
         "stages": stages,
         "periods": [period.model_copy(update={"demand": _among(period.demand, tanks)}) for period in plant.periods],
         "stores": stores,
