@@ -45,6 +45,17 @@ def shipment(time, amount):
 IDLE = {"idle": True}
 FLUSH = {"schemes": {"flush": {"cost": 1, "min_run": 1}}, "forbidden": {"on": ["off"]}}
 
+
+def plant_with_rule(rule, **stage):
+    """Build the plant with one change-over rule on the state, which `on` has from its tank."""
+    return paper_plant(
+        {"changeovers": "usual", **stage},
+        off={"attributes": {"state": "cold"}},
+        attributes={"T": {"state": "hot"}},
+        changeovers={"usual": {"rules": {"only": {"attribute": "state", **rule}}}},
+    )
+
+
 OPERATING_RULES = {
     "no rule": RuleCase(paper_plant(), "off on off", 2 * 10 + 4),
     # The opening stock does not last through a change-over, so `on` must come first.
@@ -57,6 +68,15 @@ OPERATING_RULES = {
     "min_run cut off": RuleCase(paper_plant(IDLE, on={"min_run": 9}, off=None, days=3), "on", 1, "idle"),
     "max_run": RuleCase(paper_plant(on={"max_run": 3}), "on off on off", 3 * 10 + 4),
     "forbidden": RuleCase(paper_plant(FLUSH), "off on flush", 2 * 10 + 4 + 4),
+    "time by rule": RuleCase(plant_with_rule({"to": "hot", "time": 3}), "on off on", 2 * 10 + 6),
+    "ban by rule": RuleCase(
+        plant_with_rule({"from": "hot", "to": "cold", "forbidden": True}, schemes=FLUSH["schemes"]),
+        "off on flush",
+        2 * 10 + 4 + 4,
+    ),
+    "allowed_anyway": RuleCase(
+        plant_with_rule({"from": "hot", "forbidden": True}, allowed_anyway={"on": ["off"]}), "off on off", 2 * 10 + 4
+    ),
     "running": RuleCase(paper_plant({"running": "on"}), "on off on", 2 * 10 + 6),
     "down": RuleCase(paper_plant({"down": [[0, 2]]}), "on off", 10 + 4, "down"),
     # One run goes on through both stops, and only its running time counts.

@@ -5,7 +5,7 @@ the outcome into each stage's matrices, so the solvers and the replay know nothi
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from psmp.campaign.model.rule_set import RuleSet
@@ -135,7 +135,7 @@ class StageRules:
         """Return the amounts of `ruling` that are not 0, for all pairs at once."""
         if not any(rule.get(effect) for rule in self._rule_set.rules.values()):
             return {}
-        combine = sum if self._adds_up(effect) else max
+        combine: Callable[[Sequence[float]], float] = sum if self._adds_up(effect) else max
         matrix = {}
         for before in self.attributes:
             steps_by_pair = zip(*(part.row(before, effect) for part in self._parts), strict=True)

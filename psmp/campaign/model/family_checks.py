@@ -35,9 +35,8 @@ def values_by_attribute(plant: Plant) -> dict[str, list[str]]:
 def _rule_mistakes(rule: ChangeoverRule, location: Location, values: dict[str, list[str]]) -> Iterator[Mistake]:
     attribute = rule.get("attribute")
     if attribute is not None and attribute not in values:
-        cause = unknown("attribute", attribute, values) if values else f"no tank or scheme has a '{attribute}'"
-        hint = "" if values else f'; give one, as in attributes.TANK.{attribute} = "VALUE"'
-        yield Mistake((*location, "attribute"), cause + hint)
+        none_at_all = f"no tank or scheme has the attribute '{attribute}'; give it to the tanks under [attributes]"
+        yield Mistake((*location, "attribute"), unknown("attribute", attribute, values) if values else none_at_all)
         return
     for end, value in (("from", rule.get("from")), ("to", rule.get("to"))):
         if value is None:

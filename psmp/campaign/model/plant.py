@@ -1,6 +1,6 @@
 """The plant, as its file describes it.
 
-Each key is declared once: here, or in `stage.py`, `tank.py` or `rule_set.py`. Its type says which names it refers to and
+Each key is declared once: here, in `stage.py`, `tank.py` or `rule_set.py`. Its type says which names it refers to and
 whether it is a point in time, and its `About` says how it is presented. The checks of names, renaming, DATAIN's
 question, the editor, the listing, the workbook and the JSON Schema follow from that. A check between fields goes into
 `validation.py`.

@@ -111,7 +111,7 @@ def _kinds(stage: Stage, rules: StageRules) -> Kinds:
 def _marks(counts: Counter[ChangeoverKind]) -> dict[ChangeoverKind, str]:
     """Give the commonest kinds a mark each, in the order of their times, so that an early letter is a quick change."""
     kinds = [kind for kind, _ in counts.most_common() if kind.sources]
-    marks = {}
+    marks: dict[ChangeoverKind, str] = {}
     for is_forbidden, letters, rare in ((False, MARKS, RARE_MARK), (True, BAN_MARKS, RARE_BAN_MARK)):
         alike = [kind for kind in kinds if kind.is_forbidden == is_forbidden]
         marks |= dict(zip(sorted(alike[: len(letters)]), letters, strict=False))

@@ -88,6 +88,8 @@ def _cell_text(cell: Cell, wrong_values: Mapping[Location, str]) -> Text:
     justify: JustifyMethod = "right" if cell.is_number else "left"
     if cell.location in wrong_values:
         return Text(f"✗ {wrong_values[cell.location][:LONGEST_WRONG_VALUE]}", f"bold underline {RED}", justify=justify)
+    if cell.is_implied:
+        return Text(cell.text, "dim", justify=justify)
     if cell.text or cell.is_name:
         return Text(cell.text, justify=justify)
     return Text("·", "dim", justify=justify)

@@ -23,9 +23,11 @@ def texts(row):
 def test_the_tables_keep_their_order_and_headings():
     tables = tables_of(full_plant_data())
     of_stages = [f"{stage}: {name}" for stage in ("mill", "mill2") for name in STAGE_TABLES]
+    of_stages.insert(-2, "mill2: attributes")
     assert list(tables) == [
         *("Tanks", "Demand", "Orders", "Deliveries"),
         *of_stages,
+        *("Attributes", "Rule sets", "mill: rules", "mill2: rules"),
         *("Stores", "mill: space", "mill2: space", "Stages", "Feeds", "Title and units"),
     ]
     assert tables["Orders"].header == ["Tank", "time (day)", "amount (t)"]
@@ -49,6 +51,7 @@ def test_retyping_every_cell_changes_nothing():
     data["stages"][0]["schemes"]["A"]["cost"] = 0.3  # a cell shows twelve digits
     data["tanks"]["Q"]["initial"] = 0.25
     cells = [cell for table in tables_of(data).values() for row in table.rows for cell in row.cells]
+    cells = [cell for cell in cells if not cell.is_implied]
     retyped = [f"{spell(data, cell.location)}={cell.spell(cell.text)}" for cell in cells if cell.location and cell.text]
     assert build_plant(change(data, retyped)[0], "") == build_plant(data, "")
 

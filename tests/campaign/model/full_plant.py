@@ -22,7 +22,19 @@ def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill
         "down": [[1, 2], [date(2027, 3, 10), datetime(2027, 3, 11, 6, 30, 15)]],
         "down_every": [{"every": "week", "from": "Sat 06:00", "to": "Mon 06:00"}, {"every": 9, "from": 0.5, "to": 1}],
     }
-    second = {"name": f"{stage}2", "schemes": {a: {}, b: {}}, "running": a, "changing_to": b, "stopped_for": 0.1}
+    second = {
+        "name": f"{stage}2",
+        "schemes": {a: {"attributes": {a: feed}}, b: {"attributes": {a: b}}},
+        "changeovers": stage,
+        "allowed_anyway": {a: [b]},
+        "running": a,
+        "changing_to": b,
+        "stopped_for": 0.1,
+    }
+    rules = {
+        a: {"attribute": a, "from": feed, "to": b, "time": 0.5, "cost": 0, "forbidden": True},
+        b: {"time": 1, "forbidden": False},
+    }
     return {
         "format": 1,
         "kind": "campaign",
@@ -41,6 +53,8 @@ def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill
             f"{stage}2": {"tanks": ["late", other], "max": 0, "space": {other: 0}},
         },
         "stock_counted": "period-end",
+        "attributes": {other: {a: feed, b: "0"}, "late": {}},
+        "changeovers": {stage: {"combine": "sum", "rules": rules}, f"{stage}2": {}},
         "stages": [first, second],
         "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
         "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3}],

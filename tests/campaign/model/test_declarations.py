@@ -95,7 +95,9 @@ def test_datain_asks_for_them_after_the_usual_questions():
 
     data = enter_plant(ask, ExtendedPlant)
     assert prompts[-len(script) :] == list(script)
-    assert prompts[-len(script) - 1].endswith("counted, stores, heel, warming, rigs, notice, waste, quiet, trials")
+    assert prompts[-len(script) - 1].endswith(
+        "counted, stores, heel, families, warming, rigs, notice, waste, quiet, trials"
+    )
     plant = build_plant(data, "", model=ExtendedPlant)
     (stage,) = plant.stages
     assert (plant.tanks["P1"].heel, data["rigs"]) == (6, {"crane": {"count": 2, "away": [[7, 8]]}})

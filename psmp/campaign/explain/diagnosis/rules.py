@@ -20,7 +20,9 @@ NOT_RULES = frozenset(
     | {"attributes", "allowed_anyway"}
 )
 """These keys of stages and schemes say what the plant can do, or what that costs."""
-RULES_WITH_OWN_WORDS = frozenset({"min_run", "max_run", "forbidden", "changeover_time", "changeovers", "min_run_waived", *STATE_KEYS})
+RULES_WITH_OWN_WORDS = frozenset(
+    {"min_run", "max_run", "forbidden", "changeover_time", "changeovers", "min_run_waived", *STATE_KEYS}
+)
 STORE_GROWTH = 2.0
 """Just short of being removed, a store has gained so many times its max."""
 
