@@ -111,3 +111,28 @@ def test_easing_a_stage_works_on_the_users_file_and_spares_other_stages(more):
     gone, *others = document.changed(easing.changes(1)).problem.stages
     assert (gone.changeover_time, gone.forbidden, gone.changeover_cost) == ({}, {}, plant.stages[0].changeover_cost)
     assert others == plant.stages[1:]
+
+
+def test_tables_that_are_built_up_change_by_change_get_a_line_for_each_entry():
+    document = Document.new(psmp.load("hasebe").as_data())
+    for tank in document.data["tanks"]:
+        document = document.changed([f"attributes.{tank}={{colour=dark,container=bottle}}"])
+    document = document.changed(["changeovers.usual={}"])
+    for number in range(1, 7):
+        document = document.changed([f"changeovers.usual.rules.r{number}={{attribute=colour,time={number}}}"])
+    lines = document.text.splitlines()
+    assert 'P3 = { colour = "dark", container = "bottle" }' in lines
+    assert lines[-7:] == [
+        "[changeovers.usual.rules]",
+        *(f'r{number} = {{ attribute = "colour", time = {number} }}' for number in range(1, 7)),
+    ]
+
+
+def test_a_replanned_schedule_keeps_to_the_rules(commands):
+    psmp.save(paint_shop(), "paint.toml")
+    longer_wash = "changeovers.paint.rules.wash.time=2.25"
+    ran = commands("RUN paint work=100", f"REPLAN paint 1 at=1 work=100 {longer_wash}", "REPLAN 1 at=8 roll=next")
+    assert ran.code == 0, ran.err
+    rolled = psmp.load("next").as_data()
+    assert rolled["changeovers"]["paint"]["rules"].keys() == {"wash", "rinse", "never", "refit"}
+    assert rolled["stages"][0].keys().isdisjoint({"changeover_time", "changeover_cost", "forbidden"})

@@ -17,7 +17,7 @@ from psmp.files.paths import Data, Location, children, value_at
 from psmp.files.quoting import QUOTES
 from psmp.files.toml.long_text import LongText, container_of
 from psmp.files.toml.parsing import LONG_TEXT, loads
-from psmp.files.toml.writing import inline, needs_header, spelt_key, write
+from psmp.files.toml.writing import LONGEST_NESTED_TABLE, inline, needs_header, sections_under, spelt_key, write
 
 logger = logging.getLogger(__name__)
 
@@ -48,11 +48,11 @@ def edit_text(text: str, edits: Sequence[Edit], expected: Data) -> str:
 def _edit_in_excerpts(text: str, edits: Sequence[Edit]) -> str:
     long_text = LongText(text)
     for edit in edits:
-        long_text.apply(edit, lambda excerpt, inner_edit: _edit_whole(excerpt, [inner_edit]))
+        long_text.apply(edit, lambda excerpt, inner_edit: _edit_whole(excerpt, [inner_edit], is_excerpt=True))
     return long_text.text
 
 
-def _edit_whole(text: str, edits: Sequence[Edit]) -> str:
+def _edit_whole(text: str, edits: Sequence[Edit], *, is_excerpt: bool = False) -> str:
     if len(text) > LONGEST_PARSED_WHOLE:
         raise ValueError("the text is too long for tomlkit")
     document = _last_edited.pop(text, None) or tomlkit.parse(text)
@@ -61,7 +61,12 @@ def _edit_whole(text: str, edits: Sequence[Edit]) -> str:
         if isinstance(edit, Put) and _is_single_value(value_at(document, edit.location)):
             _set_inline(document, edit.location, edit.value)
             continue
-        restructured = _rename(document, edit) if isinstance(edit, Rename) else _add_or_remove(document, edit)
+        if isinstance(edit, Rename):
+            restructured = _rename(document, edit)
+        elif isinstance(edit, Put) and not is_excerpt:
+            restructured = _add_under_headers(document, edit) or _add_or_remove(document, edit)
+        else:
+            restructured = _add_or_remove(document, edit)
         document = tomlkit.parse(restructured)
         is_reusable = False
     edited = document.as_string()
@@ -101,6 +106,27 @@ def _add_or_remove(document: TOMLDocument, edit: Put | Remove) -> str:
     else:
         del parent[key]
     return document.as_string()
+
+
+def _add_under_headers(document: TOMLDocument, edit: Put) -> str | None:
+    """Return the text after an addition with which a table of tables outgrows its line, and None after any other.
+
+    The table moves to the end of the file, where it has a line for each entry.
+    """
+    location = _outermost_inline_table(document, edit.location[:-1])
+    if not location or not all(isinstance(key, str) for key in location):
+        return None
+    item, holder = value_at(document, location), value_at(document, location[:-1])
+    was_short = len(item.as_string()) <= LONGEST_NESTED_TABLE
+    if not was_short or item.trivia.comment or not isinstance(holder, TOMLDocument | Table):
+        return None
+    table = item.unwrap()
+    apply_to_data(table, replace(edit, location=edit.location[len(location) :]))
+    if len(inline(table)) <= LONGEST_NESTED_TABLE or not all(isinstance(entry, dict) for entry in table.values()):
+        return None
+    del holder[str(location[-1])]
+    sections = sections_under(tuple(map(str, location)), table)
+    return "\n\n".join([document.as_string().rstrip("\n"), *sections]) + "\n"
 
 
 def _outermost_inline_table(document: TOMLDocument, location: Location) -> Location | None:

@@ -10,6 +10,8 @@ from psmp.files.paths import Data
 
 LONGEST_INLINE_TABLE = 100
 """A table that would take more characters than this on one line gets a header."""
+LONGEST_NESTED_TABLE = 200
+"""A table of tables that would take more characters than this on one line is broken up, however deep it lies."""
 
 
 def write(data: Data) -> str:
@@ -31,9 +33,27 @@ def _sections(table: Data, keys: tuple[str, ...], header: str = "") -> list[str]
         if isinstance(table[key], list):
             sections += [list_entry(entry, (*keys, key)) for entry in table[key]]
         else:
-            lines = [key_value(name, value) for name, value in table[key].items()]
-            sections.append("\n".join([f"[{dotted_key((*keys, key))}]", *lines]))
+            sections += sections_under((*keys, key), table[key])
     return sections
+
+
+def sections_under(keys: tuple[str, ...], table: Data) -> list[str]:
+    """Return a table under its header, with a line for each entry, or a header for each if they nest deeply."""
+    are_all_tables = all(isinstance(entry, dict) for entry in table.values())
+    is_nested = are_all_tables and any(map(_holds_tables_of_tables, table.values()))
+    if not is_nested or len(inline(table)) <= LONGEST_NESTED_TABLE:
+        return ["\n".join([f"[{dotted_key(keys)}]", *(key_value(name, value) for name, value in table.items())])]
+    sections = []
+    for name, entry in table.items():
+        header = f"[{dotted_key((*keys, name))}]"
+        own, *below = _sections(entry, (*keys, name), header)
+        sections += below if below and own == header else [own, *below]  # the next header implies a bare one
+    return sections
+
+
+def _holds_tables_of_tables(entry: Data) -> bool:
+    tables = (value for value in entry.values() if isinstance(value, dict))
+    return any(isinstance(inner, dict) for table in tables for inner in table.values())
 
 
 def needs_header(value: Any) -> bool:

@@ -101,6 +101,7 @@ def test_saving_keeps_the_rules_and_only_the_stated_entries(tmp_path):
     assert plant.as_data() == {"format": 1, "kind": "campaign", **paint_data(*stated)}
     psmp.save(plant, tmp_path / "paint.toml")
     assert psmp.load(tmp_path / "paint.toml") == plant
+    assert '\n[changeovers.paint.rules]\nwash = { attribute = "colour"' in (tmp_path / "paint.toml").read_text()
 
 
 def test_an_entry_changed_from_python_is_kept():
