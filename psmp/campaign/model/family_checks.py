@@ -35,7 +35,7 @@ def values_by_attribute(plant: Plant) -> dict[str, list[str]]:
 def _rule_mistakes(rule: ChangeoverRule, location: Location, values: dict[str, list[str]]) -> Iterator[Mistake]:
     attribute = rule.get("attribute")
     if attribute is not None and attribute not in values:
-        none_at_all = f"no tank or scheme has the attribute '{attribute}'; give it to the tanks under [attributes]"
+        none_at_all = f"no tank or scheme has the attribute '{attribute}'; give the tanks their attributes first"
         yield Mistake((*location, "attribute"), unknown("attribute", attribute, values) if values else none_at_all)
         return
     for end, value in (("from", rule.get("from")), ("to", rule.get("to"))):
