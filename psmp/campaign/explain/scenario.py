@@ -96,5 +96,5 @@ class Scenario:
 def _without_changeovers(stage: Stage) -> Stage:
     """Let a stage idle in place of its change-over times, so that it can still do all that it could."""
     may_idle = stage.idle or bool(stage.changeover_time)
-    update = {"changeover_cost": {}, "changeover_time": {}, "changeovers": None, "idle": may_idle}
+    update: Data = {"changeover_cost": {}, "changeover_time": {}, "changeovers": None, "idle": may_idle}
     return stage.model_copy(update=update)
