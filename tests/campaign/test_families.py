@@ -128,6 +128,7 @@ def test_tables_that_are_built_up_change_by_change_get_a_line_for_each_entry():
     ]
 
 
+@pytest.mark.slow
 def test_a_replanned_schedule_keeps_to_the_rules(commands):
     psmp.save(paint_shop(), "paint.toml")
     longer_wash = "changeovers.paint.rules.wash.time=2.25"

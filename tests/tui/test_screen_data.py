@@ -112,7 +112,7 @@ async def test_a_stages_rules_are_edited_in_place():
         await screen.press(">", ">")
         screen.app.post_message(events.Paste("-\t1\t2\n3\t0.5\t\n"))
         await screen.shows("Pasted 6 cells")
-        await screen.press(*">>>>>>", "enter", "C", "tab", "enter", *"yes", "tab", *"5-3", "enter")
+        await screen.press(*">>>>>>>>", "enter", "C", "tab", "enter", *"yes", "tab", *"5-3", "enter")
         await screen.shows("✗ 5-3: the down time from 5 to 3 must end after it")
         await screen.press(*"3-5, 8-9", "enter")
         assert cells(screen, "column")[:5] == ["column", "C", "yes", "3-5,", "8-9"]
