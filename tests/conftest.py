@@ -9,8 +9,7 @@ from hypothesis import HealthCheck, settings
 import psmp
 from psmp.__main__ import main
 from psmp.files.folder import example_folder
-from tests.campaign.generated import generate
-from tests.studies.flowshop.flowshops import compile_kernels
+from tests.kernels import compile_kernels
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -123,5 +122,4 @@ def annealer_alone(monkeypatch):
 def pytest_sessionstart(session):
     """Compile the searches once, before the workers start, so that no test waits for them."""
     if session.config.getoption("numprocesses") and not hasattr(session.config, "workerinput"):
-        psmp.solve(generate(1, schemes=8, periods=4)[0], work_limit=50)
         compile_kernels()

@@ -47,6 +47,7 @@ def test_examples_are_copied_without_overwriting(shell, folder):
     assert (folder / "what-if.psmp").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", examples(".toml"), ids=lambda path: path.stem)
 def test_every_example_gets_a_schedule(shell, path):
     assert shell("run", path.stem, "--work-limit", "3000").code == 0

@@ -29,14 +29,6 @@ def solved(shop, work=2000, **options):
     return solve(STUDY, shop, Options(**options), Budget(work_limit=work))
 
 
-def compile_kernels():
-    """Compile the searches for both kinds of line, so that no test waits for them."""
-    random = Random(1)
-    times = {f"P{at}": [random.randint(1, 99) for _ in range(9)] for at in range(12)}
-    for cycles in (1, 2):  # a plain line, and any other
-        solved(shop_of(times, storage="none", cycles=cycles), work=1)
-
-
 def random_times(random, products, stages):
     draw = random.choice([lambda: random.randint(0, 20)] * 2 + [lambda: random.randint(1, 99) / 10, random.random])
     return {f"P{at}": [draw() for _ in range(stages)] for at in range(products)}, draw
