@@ -131,7 +131,7 @@ class _Annealer:
         moves = rounds.moves_in(share)
         cycles = self.maker.cycles_for(self.scale, moves, starts_cold=first_progress == BUDGETING.cold_start)
         chains = self.maker.population(start, cycles * self.cycle_factor, self.scale, moves, rounds.cores)
-        logger.debug("cooling %d chains with %.0f moves, from a best cost of %g", len(chains), moves, best_before)
+        logger.debug("cooling %d chains with %.0f moves", len(chains), moves)
         # The fewer moves there are for each run, the more of them must be left for the last repairs.
         end = until - share * min(BUDGETING.reserved_moves * self.scale.runs / moves, BUDGETING.most_reserved_share)
         for done in range(BUDGETING.rounds):
