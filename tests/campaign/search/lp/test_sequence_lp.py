@@ -56,7 +56,7 @@ def test_a_sequence_by_hand_gets_the_economic_lots(backlog, lots):
     assert reach.replay.cost == pytest.approx(price * 0.75 * 100**2 / (2 * lots) + 50 * (lots - 1), rel=1e-4)
 
 
-def test_an_lp_does_not_grow_with_sequences_times_tanks():
+def test_an_lp_does_not_grow_with_orders_times_tanks():
     def size(tanks):
         names = [f"T{number}" for number in range(tanks)]
         orders = [{"tank": names[at % tanks], "time": 50 + at / tanks, "amount": 0.01} for at in range(10 * tanks)]
