@@ -156,7 +156,7 @@ def main():
         problem, budget = Sizing.model_validate(data | {"campaigns": campaigns}), Budget(given.seconds)
         result = solve(STUDY, problem, Options(), budget)
         if result.answer is None:
-            print(f"| {name} | {campaigns} | {result.status} | | | | | |")
+            print_row([name, campaigns, result.status, "", "", "", "", ""])
             continue
         cycle = result.answer.cycle
         cells = [f"{result.objective:,.0f}", f"{result.gap:.2%}", f"{budget.elapsed:.1f}"]

@@ -6,6 +6,7 @@ from math import ceil, inf
 from random import Random
 from time import process_time
 
+from benchmarks.harness import print_header, print_row
 from psmp.solver.budget import Budget
 from psmp.studies.exact import exact
 from psmp.studies.solving import solve
@@ -14,6 +15,17 @@ from psmp.studies.tank.solver.formulas import TankFormulas
 from psmp.studies.train import STUDY
 
 GRID_SIZES = 100
+COLUMNS = [
+    "Tanks",
+    "Variations",
+    "Sizes",
+    "Status",
+    "Cost",
+    "Seconds",
+    "Enumeration's cost",
+    "Its seconds",
+    "Speed ratio",
+]
 
 
 def random_train(seed, tanks, flexible=False, **settings):
@@ -65,8 +77,7 @@ def timed(data):
 
 
 def main(most_tanks=20):
-    print("| Tanks | Variations | Sizes | Status | Cost | Seconds | Enumeration's cost | Its seconds | Speed ratio |")
-    print("|---|---|---|---|---|---|---|---|---|")
+    print_header(COLUMNS)
     sizes = [Fraction(step, 20) for step in range(1, GRID_SIZES + 1)]
     timed(random_train(0, 0))  # keeps the first imports out of the figures
     for tanks in (count for count in (1, 3, 8, 20) if count <= most_tanks):
@@ -77,10 +88,10 @@ def main(most_tanks=20):
             cost = enumerated(problem, sizes)
             peer = process_time() - began
             _, free, free_seconds = timed(data)
-            head = f"| {tanks} | {'yes' if flexible else 'no'} |"
-            print(f"{head} {GRID_SIZES} standard | {on_grid.status} | {on_grid.objective:.4f} | {seconds:.2f}", end="")
-            print(f" | {cost:.4f} | {peer:.2f} | {peer / seconds:.1f} |")
-            print(f"{head} free | {free.status} | {free.objective:.4f} | {free_seconds:.2f} | | | |")
+            case = [tanks, "yes" if flexible else "no"]
+            ours = [on_grid.status, f"{on_grid.objective:.4f}", f"{seconds:.2f}"]
+            print_row([*case, f"{GRID_SIZES} standard", *ours, f"{cost:.4f}", f"{peer:.2f}", f"{peer / seconds:.1f}"])
+            print_row([*case, "free", free.status, f"{free.objective:.4f}", f"{free_seconds:.2f}", "", "", ""])
 
 
 if __name__ == "__main__":

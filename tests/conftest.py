@@ -9,7 +9,6 @@ from hypothesis import HealthCheck, settings
 import psmp
 from psmp.__main__ import main
 from psmp.files.folder import example_folder
-from tests.kernels import compile_kernels
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -122,4 +121,6 @@ def annealer_alone(monkeypatch):
 def pytest_sessionstart(session):
     """Compile the searches once, before the workers start, so that no test waits for them."""
     if session.config.getoption("numprocesses") and not hasattr(session.config, "workerinput"):
+        from tests.kernels import compile_kernels  # it loads the solvers, which most single tests do not need
+
         compile_kernels()
