@@ -58,8 +58,7 @@ def _stage_table(shop: FlowShop, schedule: Schedule) -> Table:
     columns["Storage after"] = [*(_storage_in_words(shop.storage_behind(usage.stage)) for usage in storing), ""]
     if any(usage.most_stored for usage in storing):
         columns["Most in it"] = [*(usage.most_stored for usage in storing), ""]
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Table(titled("Time of a unit at each stage", shop.units.time), list(columns), rows)
+    return Table.of_columns(titled("Time of a unit at each stage", shop.units.time), columns)
 
 
 def _storage_in_words(storage: str | int) -> str:

@@ -70,7 +70,7 @@ def _products(problem: Sizing, answer: Answer) -> Table:
         columns[f"rounded {size}"] = [cycle.batch_sizes[name] for name in names]
         if cycle.cycles > 1:
             columns["in a cycle"] = [cycle.batches[name] for name in names]
-    return Table("Batches", list(columns), list(zip(*columns.values(), strict=True)))
+    return Table.of_columns("Batches", columns)
 
 
 def _policies(problem: Sizing, answer: Answer) -> Table:

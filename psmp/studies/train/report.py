@@ -79,8 +79,8 @@ def _stage_table(problem: TrainProblem, design: Design) -> Table:
         titled("Cost", units.cost),
     ]
     rows = [_stage_row(problem, stage, design.stages.get(stage.name)) for stage in problem.stages]
-    shown = [column for column in range(len(header)) if any(row[column] != "" for row in rows)]
-    return Table("Stages", [header[column] for column in shown], [[row[column] for column in shown] for row in rows])
+    columns = zip(header, zip(*rows, strict=True), strict=True)
+    return Table.of_columns("Stages", {title: cells for title, cells in columns if any(cell != "" for cell in cells)})
 
 
 def _stage_row(problem: TrainProblem, stage: Stage, equipment: Equipment | None) -> list[object]:
