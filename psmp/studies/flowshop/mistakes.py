@@ -47,6 +47,11 @@ def order_mistakes(shop: FlowShop, order: list[str]) -> Iterator[str]:
                 yield f"with single-product campaigns the batches of '{name}' must stand together"
 
 
+def most_batches(stage_count: int) -> int:
+    """Return the most batches that a flow shop with so many stages can hold."""
+    return min(MOST_BATCHES, MOST_OPERATIONS // stage_count)
+
+
 def _storage_mistakes(shop: FlowShop) -> Iterator[Mistake]:
     for key in ("storage_after", "places"):
         if shop.stages[-1] in getattr(shop, key):
@@ -62,7 +67,7 @@ def _cleanup_mistakes(shop: FlowShop, location: Location, table: Cleanups) -> It
 
 
 def _size_mistakes(shop: FlowShop) -> Iterator[Mistake]:
-    most = min(MOST_BATCHES, MOST_OPERATIONS // len(shop.stages))
+    most = most_batches(len(shop.stages))
     if shop.batch_count > most:
         cause = f"{shop.batch_count} batches in all are more than the limit of {most}"
         yield Mistake(("cycles" if shop.cycles > 1 else "products",), f"{cause} for {len(shop.stages)} stages")

@@ -3,15 +3,14 @@
 from psmp.errors import PsmpError
 from psmp.files.paths import Data
 from psmp.files.schema import FORMAT
-from psmp.studies.flowshop.mistakes import MOST_OPERATIONS
-from psmp.studies.flowshop.problem import MOST_BATCHES
+from psmp.studies.flowshop.mistakes import most_batches
 from psmp.studies.sizing.answer import Answer, Cycle
 from psmp.studies.sizing.problem import Sizing
 
 
 def most_scheduled_batches(problem: Sizing) -> int:
     """Return the most batches that a flow shop with this plant's stages can hold."""
-    return min(MOST_BATCHES, MOST_OPERATIONS // len(problem.stages))
+    return most_batches(len(problem.stages))
 
 
 def bare_shop(problem: Sizing, parallel: dict[str, int]) -> Data:
