@@ -109,11 +109,13 @@ class _ConflictFinder:
         conflict = self.conflict_of(suspects)
         if conflict and len(conflict.at_fault) > 1:
             # The tanks compete for a stage. Some of them may fail just barely, but together they fail soonest.
-            return self.conflict_of(self._fewest_that_fail(tanks, self._failing_time(tanks))) or conflict
+            soonest = self._failing_time(tanks, checkpoint)
+            return self.conflict_of(self._fewest_that_fail(tanks, soonest)) or conflict
         return conflict
 
     def conflict_of(self, tanks: Collection[int]) -> TankConflict | None:
-        return self._conflict_at(tanks, self._failing_checkpoint(tanks), self._failing_time(tanks))
+        checkpoint = self._failing_checkpoint(tanks)
+        return self._conflict_at(tanks, checkpoint, self._failing_time(tanks, checkpoint))
 
     def _conflict_at(self, tanks: Collection[int], checkpoint: float, time: float) -> TankConflict | None:
         """Build the conflict of tanks that fail by `time`, which `checkpoint` is the first to follow."""
@@ -133,8 +135,8 @@ class _ConflictFinder:
         times = self.checkpoints
         return times[bisect_left(times, True, hi=len(times) - 1, key=lambda time: self._fail_by(tanks, time))]
 
-    def _failing_time(self, tanks: Collection[int]) -> float:
-        checkpoint = self._failing_checkpoint(tanks)
+    def _failing_time(self, tanks: Collection[int], checkpoint: float) -> float:
+        """Return when the tanks fail, given the first checkpoint by which they do."""
         if len(tanks) > MOST_TANKS_SIFTED or self._is_sudden(tanks, checkpoint):
             return checkpoint
         previous = max((time for time in self.checkpoints if time < checkpoint), default=0.0)
