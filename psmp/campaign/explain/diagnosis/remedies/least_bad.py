@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from psmp.campaign.bounds.steady_plan import steady_plan
-from psmp.campaign.check.replay import TOLERANCE, replay
+from psmp.campaign.check.replay import TOLERANCE, replay, timeline
 from psmp.campaign.explain.diagnosis.remedies.cycles import cyclic_timings
 from psmp.campaign.explain.diagnosis.remedies.room import excesses_in
 from psmp.campaign.explain.scenario import Scenario
@@ -72,10 +72,10 @@ def _starts_as_fixed(scenario: Scenario, schedule: Schedule) -> bool:
     if not scenario.fixed:
         return True
     plant = scenario.plant
-    timelines = replay(plant, schedule).timelines
     for name, sequence in scenario.fixed.items():
-        wanted = [item for item in sequence if item.scheme in plant.stage(name).schemes]
-        runs = timelines[name].runs
+        stage = plant.stage(name)
+        wanted = [item for item in sequence if item.scheme in stage.schemes]
+        runs = timeline(stage, schedule.get(name, ()), plant.horizon).runs
         if len(runs) < len(wanted):
             return False
         for run, (scheme, length) in zip(runs, wanted, strict=False):
