@@ -1,4 +1,4 @@
-"""This module turns the LP relaxation's plan into timing in which each stage cycles through its schemes."""
+"""This module turns the LP relaxation's plan into timings in which each stage cycles through its schemes."""
 
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile, pairwise
@@ -14,13 +14,13 @@ from psmp.campaign.scaled.timing import Piece, PlantTiming, timing_of
 from psmp.campaign.search.annealing.first_guess import cycle_count
 
 CYCLE_FACTORS = (1, 2, 4)
-"""The timing have these multiples of the number of cycles that the tanks seem to need."""
+"""The timings have these multiples of the number of cycles that the tanks seem to need."""
 MOST_PHASES = 160
 """The LP of a timing with more phases is too slow for a trial."""
 
 
 def cyclic_timings(scenario: Scenario, plan: SteadyPlan) -> Iterator[PlantTiming]:
-    """Yield timing with ever more cycles, which come ever nearer to the plan's mix of schemes."""
+    """Yield timings with ever more cycles, which come ever nearer to the plan's mix of schemes."""
     scaled = scenario.scaled
     cycles = cycle_count(scaled, plan)
     lengths = [end - start for start, end in pairwise([0.0, *plan.ends])]
