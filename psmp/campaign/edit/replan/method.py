@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
 from psmp.campaign.check.differences import differences, distance
-from psmp.campaign.check.replay import Facts, replay
+from psmp.campaign.check.replay import Facts, Replay, replay
 from psmp.campaign.check.result import Plan, Result
+from psmp.campaign.check.stage_rules import UNKNOWN_SCHEME
 from psmp.campaign.edit.replan.cut_point import CutPoint, cut_point_at, runs_between
 from psmp.campaign.edit.replan.deadlines import earliest_recovery
 from psmp.campaign.edit.replan.fewest_changes import schedules_near
@@ -84,7 +86,7 @@ def present_state(plant: Plant, old: Plan, request: Request) -> PresentState:
     cut = cut_point_at(
         plant, old.schedule, planned_for, time, with_measurements(plant, old.facts, time, request.stocks)
     )
-    if unknown := [fault for fault in cut.replayed.faults if fault.rule == "unknown scheme"]:
+    if unknown := [fault for fault in cut.replayed.faults if fault.rule == UNKNOWN_SCHEME]:
         raise PsmpError(f"the old schedule does not fit the plant: {unknown[0].message}")
     beyond = {name: stock for name, stock in cut.stocks.items() if is_beyond(plant.tanks[name], stock)}
     for_stores = {name: cut.stocks[name] for name in _tanks_for_overfull_stores(plant, cut, old.facts, request)}
@@ -194,10 +196,14 @@ class _Replanner:
             wholes += [whole for schedule in near if (whole := self.joiner.whole_if_valid(schedule))]
         return min(wholes, key=lambda whole: (self._distance(whole), _cost(whole)), default=None)
 
+    @cached_property
+    def _old_replay(self) -> Replay:
+        return replay(self.plant, self.old)
+
     def _distance(self, whole: Whole) -> _Distance:
         assert whole.result.replay
         horizon = self.plant.horizon
-        count, shift = distance(differences(replay(self.plant, self.old), whole.result.replay, horizon))
+        count, shift = distance(differences(self._old_replay, whole.result.replay, horizon))
         return _Distance(count, round(shift / horizon, SHIFT_DIGITS))
 
     def _no_schedule(self, solved: Result) -> Result:
