@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from psmp.campaign.edit.entry.rule_section import Entries, RuleSection
+from psmp.campaign.explain.wording import capitalised
 from psmp.errors import PsmpError, pick
 from psmp.files.answers import MOST_NAMES, NONE, parse_number, parse_numbers, split_names
 from psmp.files.cells import spell_value
@@ -20,7 +21,7 @@ def ask_topic(section: RuleSection, topic: str, record: Location, subject: str =
     for key, shape in section.shape[record].fields.items():
         location = (*record, key)
         if shape.about.topic == topic:
-            _ask_field(section, location, subject, shape.about.question or shape.label.lower())
+            _ask_field(section, location, subject, _question(shape))
         elif shape.holds_records and shape.form is Form.MAPPING:
             for name in children(value_at(section.data, location)):
                 ask_topic(section, topic, (*location, name), _subject(section, location, str(name)))
@@ -32,8 +33,12 @@ def _subject(section: RuleSection, collection: Location, name: str) -> str:
     return f"{noun.capitalize()} {name}" if noun and len(collection) == 1 else name
 
 
+def _question(shape: Shape) -> str:
+    return shape.about.question or shape.label.lower()
+
+
 def _prompt(subject: str, question: str) -> str:
-    return f"{subject}: {question}" if subject else question[:1].upper() + question[1:]
+    return f"{subject}: {question}" if subject else capitalised(question)
 
 
 def _ask_field(section: RuleSection, location: Location, subject: str, question: str) -> None:
@@ -114,7 +119,7 @@ def _ask_named_records(section: RuleSection, location: Location, prompt: str) ->
         if value_at(section.data, record) is not None:
             for key, field in shape.entry.fields.items():
                 if not field.is_required:
-                    _ask_field(section, (*record, key), subject, field.about.question or field.label.lower())
+                    _ask_field(section, (*record, key), subject, _question(field))
 
 
 def _ask_required_fields(section: RuleSection, record: Location, subject: str) -> None:
@@ -123,7 +128,7 @@ def _ask_required_fields(section: RuleSection, record: Location, subject: str) -
     if not fields:
         section.add(record, {})
         return
-    *first_prompts, last_prompt = [_prompt(subject, field.about.question or field.label.lower()) for field in fields]
+    *first_prompts, last_prompt = [_prompt(subject, _question(field)) for field in fields]
     *first_fields, last_field = fields
     values = {
         field.key: section.ask(prompt, "", _parser_of(field))
