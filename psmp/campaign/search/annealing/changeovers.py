@@ -13,9 +13,7 @@ from psmp.solver.compiled.records import Floats, Rows, zeros
 
 def changeover_table(stage: ScaledStage) -> Rows[Changeover]:
     """Return the change-overs by set-up and scheme, row after row. The last row is for no set-up."""
-    costs = np.array(stage.changeover_cost, float)
-    for before, after in stage.forbidden:
-        costs[before, after] = inf
+    costs = stage.allowed_changeover_costs()
     for scheme in stage.schemes:
         if not stage.may_follow(scheme, scheme):
             costs[scheme, scheme] = inf

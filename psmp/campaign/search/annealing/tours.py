@@ -47,10 +47,7 @@ class Tours:
 
 
 def _changeover_costs(stage: ScaledStage) -> Floats:
-    costs: Floats = np.minimum(stage.changeover_cost[:-1], FIRST_GUESS.forbidden_cost)
-    for before, after in stage.forbidden:
-        if before != REST:
-            costs[before, after] = FIRST_GUESS.forbidden_cost
+    costs: Floats = np.minimum(stage.allowed_changeover_costs()[:REST], FIRST_GUESS.forbidden_cost)
     return costs
 
 
