@@ -19,7 +19,7 @@ from psmp.files.edits import (
 )
 from psmp.files.paths import Data, Location, locate, spell, value_at
 from psmp.files.quoting import unquote
-from psmp.files.references import entry_names, known_names, removals_for, uses_of
+from psmp.files.references import entry_names, known_names, names_of_entry, removals_for, uses_of
 from psmp.files.schema import Problem
 from psmp.files.shapes import Form, Shape, shape_of
 
@@ -90,9 +90,7 @@ class _Changer:
 
     def _removal(self, location: Location) -> list[Edit]:
         itself = removal(self.data, location)
-        key = location[-1]
-        names = [key] if isinstance(key, str) else entry_names([value_at(self.data, location)])
-        return [*self._removal_of_uses(location[:-1], names), itself]
+        return [*self._removal_of_uses(location[:-1], names_of_entry(self.data, location)), itself]
 
     def _removal_of_uses(self, collection: Location, names: Iterable[str]) -> list[Edit]:
         """Return the removal of those uses of some entries that go with their entry."""

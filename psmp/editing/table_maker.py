@@ -19,7 +19,7 @@ from psmp.files.cells import (
     unused_name,
 )
 from psmp.files.paths import Data, Location, children, spell, value_at
-from psmp.files.references import entry_names, known_names, removals_for, uses_of
+from psmp.files.references import entry_names, known_names, names_of_entry, removals_for, uses_of
 from psmp.files.schema import Problem
 from psmp.files.shapes import Form, Shape, shape_of
 from psmp.files.toml.writing import inline
@@ -78,9 +78,8 @@ class TableMaker:
 
     def removal(self, entry: Location) -> list[Location]:
         """Return the uses that keep an entry from being removed, and then the entry."""
-        collection, key = entry[:-1], entry[-1]
-        names = [key] if isinstance(key, str) else entry_names([value_at(self.data, entry)])
-        uses = [use for name in names for use in uses_of(self.model, self.data, collection, name)]
+        names = names_of_entry(self.data, entry)
+        uses = [use for name in names for use in uses_of(self.model, self.data, entry[:-1], name)]
         obstacles = removals_for(self.model, self.data, (use for use in uses if not use.goes_with_entry))
         return [*obstacles, entry]
 

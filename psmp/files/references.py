@@ -67,6 +67,12 @@ def entry_names(collection: Any) -> list[str]:
     return [name for name in names if isinstance(name, str)]
 
 
+def names_of_entry(data: Data, entry: Location) -> list[str]:
+    """Return the name by which an entry is referred to, in a list that is empty if it has none."""
+    key = entry[-1]
+    return [key] if isinstance(key, str) else entry_names([value_at(data, entry)])
+
+
 def known_names(model: Shape, data: Data, location: Location, refers: Refers) -> list[str]:
     """Return the names that may stand at a location."""
     scope = scope_of(model, location, refers)
