@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from psmp.errors import PsmpError, unknown
+from psmp.files.edits import int_if_whole
 from psmp.files.paths import Data
 from psmp.files.quoting import quote, split_outside_quotes, unquote
 from psmp.files.schema import FORMAT, LARGEST_NUMBER, check_label, check_name
@@ -15,8 +16,6 @@ T = TypeVar("T")
 NONE = "-"
 """The answer that gives nothing, since an empty answer takes the default."""
 MOST_NAMES = 200
-LARGEST_WHOLE_NUMBER = 1e15
-"""A whole number below this is written to a file without a decimal point."""
 
 
 class Section:
@@ -96,7 +95,7 @@ def _parse_amount(word: str) -> float:
         raise PsmpError(f"'{word}' is not a number") from None
     if not 0 <= value <= LARGEST_NUMBER:
         raise PsmpError(f"'{word}' must be a finite number, 0 or more")
-    return int(value) if value.is_integer() and value < LARGEST_WHOLE_NUMBER else value
+    return int_if_whole(value)
 
 
 def parse_number(answer: str) -> float:

@@ -16,6 +16,8 @@ BARE_WORD_IN_TABLE = rf"{QUOTED}|(?<=[=,\[\s])(?P<word>[^\W\d][\w.-]*)(?=\s*[,\]
 """A word outside quotes that starts with a letter and ends a value, such as the P1 of {tank=P1}."""
 DATE_WITHOUT_SECONDS = rf"{QUOTED}|(?P<date>\d{{4}}-\d\d-\d\d[T ]\d\d:\d\d)(?![:\d])"
 """A date outside quotes whose time of day lacks the seconds that TOML wants."""
+LARGEST_WHOLE_NUMBER = 1e15
+"""A larger number stays a float, since its last digits mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,11 @@ def _with_seconds(match: re.Match[str]) -> str:
 def _in_quotes(match: re.Match[str]) -> str:
     word = match["word"]
     return match[0] if word in (None, "true", "false") else f'"{word}"'
+
+
+def int_if_whole(value: float) -> float:
+    """Return a whole number as an int, so that it is written to a file as one."""
+    return int(value) if value.is_integer() and abs(value) < LARGEST_WHOLE_NUMBER else value
 
 
 def apply_to_data(data: Data, edit: Edit) -> None:

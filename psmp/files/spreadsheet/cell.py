@@ -8,7 +8,7 @@ from string import ascii_uppercase
 
 from psmp.dates import DATE_EXAMPLE, Calendar, looks_like_date, spell_moment, time_of
 from psmp.errors import PsmpError
-from psmp.files.edits import ANSWERS
+from psmp.files.edits import ANSWERS, int_if_whole
 from psmp.files.quoting import unquote
 from psmp.files.spreadsheet.conventions import TableConventions
 from psmp.files.spreadsheet.limits import LONGEST_QUOTE
@@ -17,8 +17,6 @@ from psmp.files.spreadsheet.spellings import INVISIBLE, date_readings, number_re
 EMPTY_TEXTS = ("", "-", "–", "—")
 FLAGS = {**ANSWERS, "1": True, "0": False}
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-LARGEST_WHOLE_NUMBER = 1e15
-"""A larger number stays a float, since its last digits mean nothing."""
 DAY_NUMBER_OF_1990 = 32874
 """A spreadsheet shows a date that has lost its format as such a number of days."""
 
@@ -44,11 +42,6 @@ def text_of(value: Value) -> str:
     if isinstance(value, Unreadable):
         return "?"
     return "" if value is None else f"{value:.15g}"
-
-
-def int_if_whole(value: float) -> float:
-    """Return a whole number as an int, so that it is written to a file as one."""
-    return int(value) if value.is_integer() and abs(value) < LARGEST_WHOLE_NUMBER else value
 
 
 def date_if_midnight(moment: datetime) -> date:

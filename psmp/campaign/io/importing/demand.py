@@ -8,9 +8,9 @@ from psmp.campaign.io.importing.heading_units import amount_unit_warnings, check
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.period_times import PeriodTime, TimeCells, period_times
 from psmp.campaign.model.validation import LIMITS
+from psmp.files.edits import int_if_whole
 from psmp.files.paths import Data, Location
 from psmp.files.spreadsheet import SheetCell, SheetTable
-from psmp.files.spreadsheet.cell import int_if_whole
 from psmp.files.spreadsheet.table import heading_key, split_unit
 
 ROLES = {

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from psmp.campaign.io.workbook.layout import RANGE_ENDS, RowsAre, Sheet, settings_of
 from psmp.campaign.io.workbook.sheet_data import SheetData, required_name
+from psmp.files.edits import int_if_whole
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Location, value_at
 from psmp.files.schema import format_mistakes
@@ -54,7 +55,7 @@ def _read_record(plant: SheetData, sheet: Sheet, owner: Location, row: Row) -> N
 def _read_range(plant: SheetData, location: Location, field: Shape, row: Row) -> None:
     cells = [_filled(row, f"{field.key}_{end}") for end in RANGE_ENDS]
     if first_given := cells[0] or cells[1]:
-        defaults = [int(end) if end.is_integer() else end for end in map(float, field.default)]
+        defaults = [int_if_whole(float(end)) for end in field.default]
         ends = [cell.number() if cell else default for cell, default in zip(cells, defaults, strict=True)]
         plant.put(location, ends, first_given)
 
