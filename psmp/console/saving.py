@@ -24,7 +24,7 @@ def write_document(session: Session, document: Document, path: Path, *, is_confi
     """Save under a new name, and go on with that file in memory."""
     if path.exists() and text_of(path) != document.text:
         if not is_confirmed:
-            _confirm_overwriting(session, path, "not saved")
+            confirm_overwriting(session, [path], "not saved")
         back_up(session, path)
     memory = replace(session.workspace.memory, document=replace(document, path=path, is_converted=False))
     write_undoably(session.workspace, f"saving {path.stem}", path, document.content, memory)
@@ -35,13 +35,14 @@ def write_document(session: Session, document: Document, path: Path, *, is_confi
 def write_beside(session: Session, path: Path, content: bytes, label: str) -> None:
     """Write a file that is not the one in memory."""
     if path.exists() and read_bytes(path) != content:
-        _confirm_overwriting(session, path, "not written")
+        confirm_overwriting(session, [path], "not written")
         back_up(session, path)
     write_undoably(session.workspace, label, path, content, session.workspace.memory)
 
 
-def _confirm_overwriting(session: Session, path: Path, if_cancelled: str) -> None:
-    if session.respondent.choose(f"{path} exists.", ("cancel", "overwrite")) == "cancel":
+def confirm_overwriting(session: Session, paths: list[Path], if_cancelled: str) -> None:
+    question = f"{', '.join(map(str, paths))} {'exists' if len(paths) == 1 else 'exist'}."
+    if session.respondent.choose(question, ("cancel", "overwrite")) == "cancel":
         raise CancelledError(if_cancelled)
 
 

@@ -5,9 +5,10 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
+from psmp.console.saving import confirm_overwriting
 from psmp.console.session import Session
 from psmp.document import Document
-from psmp.errors import CancelledError, PsmpError
+from psmp.errors import PsmpError
 from psmp.files.folder import DATA_SUFFIX
 from psmp.files.store import STORE_SUFFIX
 from psmp.files.writing import replace_file
@@ -62,9 +63,7 @@ def _is_data_file(path: Path) -> bool:
 
 def _set_aside(session: Session, paths: list[Path]) -> None:
     """Ask before files are replaced, and copy them to the trash."""
-    listed, is_one = ", ".join(map(str, paths)), len(paths) == 1
-    if session.respondent.choose(f"{listed} {'exists' if is_one else 'exist'}.", ("cancel", "overwrite")) == "cancel":
-        raise CancelledError("not exported")
+    confirm_overwriting(session, paths, "not exported")
     trash = session.workspace.folder.new_bin(f"old {paths[0].name}")
     for path in paths:
         shutil.copy2(path, trash)
