@@ -17,6 +17,11 @@ def is_answer_file(name: str) -> bool:
     return Path(name).suffix.casefold() in (RESULT_SUFFIX, *ANSWER_SHEET_SUFFIXES)
 
 
+def names_an_answer(name: str) -> bool:
+    """Whether a name is a solution's number, a result file or a sheet."""
+    return name.isdecimal() or is_answer_file(name)
+
+
 def split_sheet_options(words: list[str]) -> tuple[list[str], SheetOptions]:
     """Return the plain words, and what the `NAME=VALUE` words say of how a sheet is read."""
     names, assignments = split_arguments(words)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from rich.text import Text
 
 from psmp.capabilities import Refusal, require
-from psmp.console.answer_files import find_answer, is_answer_file, split_sheet_options
+from psmp.console.answer_files import find_answer, names_an_answer, split_sheet_options
 from psmp.console.catalogue import find_solution_store, stored_solution
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_words
@@ -69,11 +69,11 @@ def _references(workspace: Workspace, names: list[str]) -> list[Reference]:
     references = []
     for name, following in zip(names, [*names[1:], ""], strict=False):
         may_be_data = file is None and name.casefold().endswith(DATA_OR_ANSWER_SUFFIXES)
-        if _names_an_answer(name) and not may_be_data:
+        if names_an_answer(name) and not may_be_data:
             references.append(Reference(file, name))
             continue
         file = name
-        if len(names) > 1 and not _names_an_answer(following):
+        if len(names) > 1 and not names_an_answer(following):
             references += _latest(workspace, file, 1)
     if not file:
         return references
@@ -84,10 +84,6 @@ def _references(workspace: Workspace, names: list[str]) -> list[Reference]:
     if not references and (names or len(find_solution_store(workspace, file).numbers()) == 2):
         return _latest(workspace, file, 2)
     return references
-
-
-def _names_an_answer(name: str) -> bool:
-    return name.isdecimal() or is_answer_file(name)
 
 
 def _latest(workspace: Workspace, file: str, count: int) -> list[Reference]:

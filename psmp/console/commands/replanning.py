@@ -4,7 +4,7 @@ from dataclasses import replace
 from time import monotonic
 
 from psmp.capabilities import Replanning
-from psmp.console.answer_files import is_answer_file, read_start
+from psmp.console.answer_files import names_an_answer, read_start
 from psmp.console.commands.memory import load_file
 from psmp.console.commands.solving import FinishedRun, changed_for_run, conclude, request_for, solve_memory
 from psmp.console.run_options import RunOptions
@@ -26,7 +26,7 @@ def replan(session: Session, words: list[str]) -> None:
     began, workspace = monotonic(), session.workspace
     names, assignments = split_arguments(words)
     at_most(2, [quote(name) for name in names])
-    is_old_alone = len(names) == 1 and (names[0].isdecimal() or is_answer_file(names[0]))
+    is_old_alone = len(names) == 1 and names_an_answer(names[0])
     names_old = is_old_alone or len(names) == 2
     if workspace.memory.document is None or (names and not is_old_alone):
         load_file(session, session.file_name([] if is_old_alone else names))
