@@ -119,7 +119,7 @@ def summary(result: Result) -> Group:
     plant, replayed = result.plant, result.replay
     assert replayed
     blocks: list[Block] = []
-    if (runs := _run_count(replayed)) > MOST_RUNS_IN_SUMMARY:
+    if (runs := run_count(replayed)) > MOST_RUNS_IN_SUMMARY:
         blocks += [_workloads(plant, replayed), f"PRFSOL lists the {runs} runs."]
     else:
         for stage, cost in zip(plant.stages, replayed.costs.values(), strict=True):
@@ -131,7 +131,7 @@ def summary(result: Result) -> Group:
     return Group(printed(blocks), total(result))
 
 
-def _run_count(replayed: Replay) -> int:
+def run_count(replayed: Replay) -> int:
     return sum(len(line.runs) for line in replayed.timelines.values())
 
 
@@ -155,7 +155,7 @@ def tables(result: Result) -> Group:
     filled = {name for tanks in products for name in tanks}
     unfilled = [name for name in plant.tanks if name not in filled]
     is_brief = sum(moment_count(replayed, tanks) for tanks in (*products, unfilled)) > MOST_ROWS
-    with_pauses = _run_count(replayed) <= MOST_RUNS_WITH_PAUSES
+    with_pauses = run_count(replayed) <= MOST_RUNS_WITH_PAUSES
     parts: list[RenderableType] = []
     for number, (stage, tanks) in enumerate(zip(plant.stages, products, strict=True), 1):
         runs, cost = result.schedule.get(stage.name, ()), replayed.costs[stage.name]

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from psmp.campaign.check.result import Result
 from psmp.campaign.explain.wording import listed
+from psmp.campaign.report.solution import run_count
 from psmp.report.axis import ALARM, Axis, Row, label_width, segments
 from psmp.report.curves import AT_LIMIT, Plot, Series
 from psmp.report.table import Table, figure, titled
@@ -32,8 +33,7 @@ def sweep_listing(path: str, values: Sequence[float], results: Sequence[Result],
             amounts = [costs[value], costs[base] - costs[value]]
             if is_priced:
                 amounts += [split.stock - split.backlog, split.backlog]
-            runs = sum(len(line.runs) for line in result.replay.timelines.values())
-            figures = [*map(float, amounts), runs]
+            figures = [*map(float, amounts), run_count(result.replay)]
         label = f"{value:.12g} (now)" if value == present else f"{value:.12g}"
         rows.append([label, *figures, _standing(result)])
     parts: list[RenderableType] = [Table(titled(f"Cost against {path}", results[0].plant.units.cost), header, rows)]
