@@ -10,7 +10,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from psmp.report.axis import FAINT, Axis, Row, label_width, segments, shortened
+from psmp.report.axis import FAINT, Axis, Row, segments, shortened
 from psmp.report.chart import Chart, occasional_legend
 from psmp.report.curves import Plot
 from psmp.report.pages import LEAST_PLOT_HEIGHT
@@ -76,8 +76,7 @@ class TimeChart(Widget, can_focus=True):
 
     def _lay_out_columns(self) -> None:
         chart, width = self.chart, self.size.width
-        names = [chart.time_unit, *(lane.name for lane in chart.lanes), *(plot.name for plot in chart.plots)]
-        self._name_width = min(label_width(names), max(width // LABEL_PARTS, NARROWEST_NAME))
+        self._name_width = min(chart.gutter, max(width // LABEL_PARTS, NARROWEST_NAME))
         longest_reading = max((lane.longest_reading for lane in chart.lanes), default=0)
         self._readout_width = max(min(longest_reading, width // LABEL_PARTS), READOUT_WIDTH)
         if chart.calendar:  # the cursor's date takes the place of both a name and a readout
