@@ -6,7 +6,7 @@ from rich.text import Text
 
 from psmp.campaign.edit.draft import Draft
 from psmp.campaign.edit.reach import Reach
-from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.plant import Plant, Stage
 from psmp.campaign.report.charts import lanes, plant_chart, stock_plot, store_plot
 from psmp.campaign.report.draft import obstacle, supply_label, verdict
 from psmp.report.chart import Chart
@@ -18,6 +18,11 @@ from psmp.tui.views.assessment import Assessment
 
 NO_SEQUENCE = "no order yet"
 MOST_SCHEME_KEYS = 9  # the keys 1 to 9 add a run
+
+
+def scheme_keys(stage: Stage) -> dict[str, str]:
+    """Return the scheme that each number key adds."""
+    return {str(number): scheme for number, scheme in enumerate(list(stage.schemes)[:MOST_SCHEME_KEYS], 1)}
 
 
 def draft_chart(draft: Draft) -> Chart:
@@ -114,7 +119,7 @@ def _costs_line(plant: Plant, whole: Reach) -> Text:
 def _next_runs_line(plant: Plant, stage: str, assessment: Assessment) -> Text:
     """List the schemes that could follow, each with its key. Those that get furthest come first."""
     reaches = assessment.with_next_run
-    keys = {scheme: str(number) for number, scheme in enumerate(list(plant.stage(stage).schemes)[:MOST_SCHEME_KEYS], 1)}
+    keys = {scheme: key for key, scheme in scheme_keys(plant.stage(stage)).items()}
     line = Text("  Next " if reaches else "", "dim")
     for scheme in sorted(reaches, key=lambda scheme: -round(reaches[scheme].time, 6)):
         line.append(f" {keys.get(scheme, '')} ", "not dim reverse")

@@ -21,7 +21,7 @@ from psmp.files.quoting import quote
 from psmp.tui.dialogs.questions import Ask
 from psmp.tui.keys import MANUAL, bindings
 from psmp.tui.views.assessment import Assessment, quick_assessment, thorough_assessments
-from psmp.tui.views.draft_panel import MOST_SCHEME_KEYS, draft_chart, sequence_line, verdict_lines
+from psmp.tui.views.draft_panel import draft_chart, scheme_keys, sequence_line, verdict_lines
 from psmp.tui.views.view import Host, View
 from psmp.tui.widgets.time_chart import TimeChart
 
@@ -209,8 +209,7 @@ class ManualView(View):
             self.host.message.tell("No other scheme can stand here.", "warning")
 
     def on_key(self, event: events.Key) -> None:
-        schemes = list(self.draft.plant.stage(self.stage).schemes)[:MOST_SCHEME_KEYS]
-        scheme_of_key = {str(number): scheme for number, scheme in enumerate(schemes, 1)}
+        scheme_of_key = scheme_keys(self.draft.plant.stage(self.stage))
         if event.key in scheme_of_key:
             event.stop()
             self._insert(len(self.sequence), scheme_of_key[event.key])
