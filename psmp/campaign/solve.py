@@ -14,7 +14,7 @@ from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Outcome, Proposal, Schedule, Sequences
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.model.size import seconds_to_store
-from psmp.campaign.scaled.plant import schedule_cost
+from psmp.campaign.scaled.plant import proposal_for
 from psmp.campaign.scaled.recovery import for_search, recovering, within_limits
 from psmp.campaign.search.classic.method import solve_classic
 from psmp.campaign.search.classic.refusal import rules_beyond_classic
@@ -76,7 +76,7 @@ def solve(plant: Plant, options: Options, budget: Budget) -> Result:
     diagnosis = diagnose(scenario, outcome, options.seed, budget, options.with_remedies)
     if diagnosis.least_bad and not replay(plant, diagnosis.least_bad).faults:
         if not options.fixed:  # the search for a nearly valid schedule came upon a valid one
-            return accept(plant, _priced(plant, diagnosis.least_bad), settings, outcome.bound)
+            return accept(plant, proposal_for(plant, diagnosis.least_bad), settings, outcome.bound)
         diagnosis = replace(diagnosis, least_bad=None)
     status: Status = "infeasible" if outcome.proved_infeasible else "not_found"
     return Result(plant, status, bound=outcome.bound, diagnosis=diagnosis, settings=settings)
@@ -97,11 +97,6 @@ def _search_options(options: Options) -> SearchOptions:
     return SearchOptions(seed=options.seed, fixed=options.fixed, start=options.start)
 
 
-def _priced(plant: Plant, schedule: Schedule) -> Proposal:
-    """Price a schedule that was found for other data by the solvers' own sum, which the replay then checks."""
-    return Proposal(schedule, schedule_cost(plant, schedule))
-
-
 def _accepted(plant: Plant, proposals: Sequence[Proposal], settings: dict[str, Any], bound: float | None) -> Result:
     """Return the first proposal as a result, with as many alternatives as there is time to store."""
     offered = proposals[: 1 + int(SECONDS_FOR_ALTERNATIVES / seconds_to_store(plant))]
@@ -114,7 +109,7 @@ def _solve_while_recovering(plant: Plant, options: Options, budget: Budget) -> R
     settings = options.settings(budget)
     outcome = solve_auto(for_search(plant), _search_options(options), budget)
     if outcome.proposals:
-        proposals = [_priced(plant, each.schedule) for each in outcome.proposals]
+        proposals = [proposal_for(plant, each.schedule) for each in outcome.proposals]
         return _accepted(plant, proposals, settings, bound=None)
     stricter = Scenario(within_limits(plant), options.fixed)
     diagnosis = diagnose(stricter, outcome, options.seed, budget, with_remedies=False)

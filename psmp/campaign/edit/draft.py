@@ -10,7 +10,7 @@ from functools import cached_property
 from psmp.campaign.edit.reach import Reach, reach_of, reach_of_schedule
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import IDLE, Proposal, Schedule, SequenceItem, Sequences
-from psmp.campaign.scaled.plant import ScaledPlant, schedule_cost
+from psmp.campaign.scaled.plant import ScaledPlant, proposal_for
 
 
 @dataclass
@@ -90,7 +90,7 @@ class Draft:
     @property
     def proposal(self) -> Proposal:
         """The runs of a draft that `is_schedule`, with their cost as the solvers work it out."""
-        return Proposal(self.whole.runs, schedule_cost(self.plant, self.whole.runs))
+        return proposal_for(self.plant, self.whole.runs)
 
     @property
     def whole(self) -> Reach:

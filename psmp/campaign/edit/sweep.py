@@ -6,9 +6,8 @@ from dataclasses import replace
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Result, accept
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import Proposal
 from psmp.campaign.model.size import seconds_to_store
-from psmp.campaign.scaled.plant import schedule_cost
+from psmp.campaign.scaled.plant import proposal_for
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget, Progress
 
@@ -56,7 +55,7 @@ def _with_best_schedule(result: Result, results: Sequence[Result]) -> Result:
         replayed = replay(plant, other.schedule)
         is_cheaper = result.objective is None or replayed.cost < result.objective
         if is_cheaper and not replayed.faults:
-            proposal = Proposal(other.schedule, schedule_cost(plant, other.schedule))
+            proposal = proposal_for(plant, other.schedule)
             bound = None if result.bound is None else min(result.bound, replayed.cost)
             result = accept(plant, proposal, result.settings, bound)
     return result

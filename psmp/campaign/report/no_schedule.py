@@ -7,6 +7,7 @@ from rich.text import Text
 
 from psmp.campaign.check.replay import Replay, replay
 from psmp.campaign.check.result import Result
+from psmp.campaign.explain.wording import capitalised
 from psmp.campaign.model.schedule import Remedy
 from psmp.campaign.report.charts import lanes, plant_chart, stock_plot
 from psmp.report.axis import ALARM
@@ -62,4 +63,4 @@ def cause_listing(
 
 def _remedy_title(remedy: Remedy) -> Text:
     assurance = ("verified by solving", "green") if remedy.verified else ("not verified", "yellow")
-    return Text.assemble(remedy.description[:1].upper() + remedy.description[1:], " (", assurance, ")")
+    return Text.assemble(capitalised(remedy.description), " (", assurance, ")")

@@ -220,6 +220,11 @@ def schedule_cost(plant: Plant, schedule: Schedule) -> float:
     return scaled.cost_of(scaled.timing_from(schedule)) * scaled.cost_unit
 
 
+def proposal_for(plant: Plant, schedule: Schedule) -> Proposal:
+    """Propose a schedule that no search has priced for this plant, at the solvers' own cost."""
+    return Proposal(schedule, schedule_cost(plant, schedule))
+
+
 def _period_ends(plant: Plant) -> list[float]:
     horizon = plant.horizon
     events = {shipment.time for shipment in (*plant.orders, *plant.deliveries)}

@@ -145,7 +145,7 @@ def _fix_pause_before(state: State, index: int, pause: float) -> bool:
     if not is_marker(state, index):
         changeover = changeover_between(state, state.segments[segment.previous].scheme, segment.scheme)
         gap += changeover.time
-        if gap < changeover.least_gap - 10 * ROUNDING:
+        if gap < changeover.least_gap - GAP_TOLERANCE:
             return False
     if segment.least_gap != gap or not segment.is_rigid:
         touch(state, index)
