@@ -83,9 +83,14 @@ class Draft:
         return fixed
 
     @property
+    def has_every_stage(self) -> bool:
+        """Whether every stage has a sequence."""
+        return len(self.sequences) == len(self.plant.stages)
+
+    @property
     def is_schedule(self) -> bool:
         """Whether every stage has a sequence, and together they make a valid schedule."""
-        return len(self.sequences) == len(self.plant.stages) and self.whole.is_valid
+        return self.has_every_stage and self.whole.is_valid
 
     @property
     def proposal(self) -> Proposal:

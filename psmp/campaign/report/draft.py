@@ -52,7 +52,7 @@ def verdict(plant: Plant, reach: Reach) -> str:
 def cost_against_start(draft: Draft) -> str:
     """Compare a draft's cost with that of the schedule that it came from. This solves nothing."""
     reach, start, unit = draft.known_reach, draft.starting_cost, draft.plant.units.cost
-    if not (reach and reach.is_valid and _has_every_stage(draft)):
+    if not (reach and reach.is_valid and draft.has_every_stage):
         state = _why_no_cost(draft)
         return state if start is None else f"{state} (started from {with_unit(start, unit)})"
     cost = reach.replay.cost
@@ -61,21 +61,17 @@ def cost_against_start(draft: Draft) -> str:
     return f"{with_unit(cost, unit)} ({round(cost - start, 2) + 0.0:+.2f} against {figure(start)})"
 
 
-def _has_every_stage(draft: Draft) -> bool:
-    return len(draft.sequences) == len(draft.plant.stages)
-
-
 def _why_no_cost(draft: Draft) -> str:
     if not draft.sequences:
         return "empty"
     if not draft.known_reach:
         return "timing…"
-    return "broken" if _has_every_stage(draft) else "unfinished"
+    return "broken" if draft.has_every_stage else "unfinished"
 
 
 def supply_label(draft: Draft) -> str:
     """Return the words that begin the verdict on all stages together."""
-    return "With all stages" if _has_every_stage(draft) else "With the rest at its best"
+    return "With all stages" if draft.has_every_stage else "With the rest at its best"
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ def verdict_lines(draft: Draft, stage: str, assessment: Assessment) -> Text:
     elif stage in draft.sequences:
         on_its_own = Text("… timing the runs", "dim")
     together = _verdict_line(plant, f"{supply_label(draft)} it", whole) if whole else Text()
-    if whole and whole.is_valid and len(draft.sequences) == len(plant.stages):
+    if whole and whole.is_valid and draft.has_every_stage:
         last = _costs_line(plant, whole)
     else:
         last = _next_runs_line(plant, stage, assessment)

@@ -11,12 +11,11 @@ from psmp.campaign.edit.replan.store_room import load_of
 from psmp.campaign.model.plant import Plant
 from psmp.dates import looks_like_date, time_of
 from psmp.errors import PsmpError
-from psmp.files.edits import copied
+from psmp.files.edits import copied, int_if_whole
 from psmp.files.paths import Data
 
 DIGITS_WRITTEN = 13
 """Numbers are written with so many digits, which hides the noise of a subtraction."""
-LARGEST_INTEGER_WRITTEN = 1e15
 
 
 def rolled(data: Data, plant: Plant, cut: CutPoint, recover_by: Mapping[str, float]) -> Data:
@@ -109,5 +108,4 @@ def _tidy(value: Any) -> Any:
     """Return a number as a person would write it, and anything else as it is."""
     if not isinstance(value, float):
         return value
-    number = float(f"{value:.{DIGITS_WRITTEN}g}")
-    return int(number) if number.is_integer() and number < LARGEST_INTEGER_WRITTEN else number
+    return int_if_whole(float(f"{value:.{DIGITS_WRITTEN}g}"))
