@@ -1,0 +1,43 @@
+"""The commands for files, for undoing, and for other commands."""
+
+from psmp.console.groups.command import Command
+
+IMPORTS = """\
+The sheet is CSV, TSV or xlsx, and its header says what it replaces:
+  demand               length (or start and end), and a column for each tank
+  orders, deliveries   tank, time, amount
+  stocks               tank, initial
+  what=deliveries      say which of these it is
+  totals=yes           demand is in amounts for the period, not in rates
+  decimal=comma        or point, where the file does not settle 1,250
+  dates=dmy            or mdy or ymd, where it does not settle 03/04/2027
+  sheet=Week12         which sheet of a workbook
+  encoding=cp1250      of a text file, if names look wrong
+  ignore=note,customer columns to leave out
+  save=yes             also write the file; otherwise only memory changes"""
+EXPORTS = """\
+The ending of the last name says what is written:
+  .html         a page with charts, costs and run lists
+  .xlsx  .csv   runs and stocks
+  .svg  .png    the chart
+  .lp  .mps     the optimisation model
+  .json         the result file
+EXPORT [file] out.xlsx what=data writes the data, one sheet a table, for LOAD."""
+
+# fmt: off
+COMMANDS = (
+    Command("IMPORT", ("take",), "[file] sheet [option=value]", "Read demand, orders or stocks",
+            "importing.import_sheet", IMPORTS),
+    Command("EXPORT", ("send",), "[file] [number] out.html", "Write a page, sheet or chart", "exporting.export",
+            EXPORTS),
+    Command("LOAD", ("open",), "file", "Read a file into memory", "memory.load"),
+    Command("SAVE", ("write",), "[file]", "Write memory to a file", "memory.save",
+            "If the file has changed on disk, a command file needs overwrite=yes."),
+    Command("UNDO", ("back",), "[deleted file]", "Take back the last change", "files.undo"),
+    Command("REDO", ("again",), "", "Make that change again", "files.redo"),
+    Command("DO", ("script",), "file", "Run a command file", "meta.do"),
+    Command("RECORD", ("log",), "file", "Save the commands so far", "meta.record",
+            "The command file holds every command that succeeded, typed or by key, with its answers."),
+    Command("HELP", ("?",), "[command]", "List commands, or explain one", "meta.show_help"),
+)
+# fmt: on
