@@ -15,3 +15,4 @@ class Fault:
     tank: str | None = None
     stage: str | None = None
     store: str | None = None
+    resource: str | None = None

@@ -11,6 +11,7 @@ from math import inf
 from psmp.campaign.check.costs import CostSplit, CountedPeriods, StageCost, TankCost, stage_cost, tank_cost
 from psmp.campaign.check.facts import NO_FACTS, Facts, Measurement
 from psmp.campaign.check.fault import TOLERANCE, Fault
+from psmp.campaign.check.resources import ResourceLoad, resource_faults, resource_loads
 from psmp.campaign.check.stage_rules import UNKNOWN_SCHEME, stage_faults
 from psmp.campaign.check.stocks import StockHistory, flows_by_tank, jumps_by_tank, stock_history
 from psmp.campaign.check.stores import StoreLoad, store_faults, store_load
@@ -29,6 +30,7 @@ __all__ = [
     "Measurement",
     "Pause",
     "Replay",
+    "ResourceLoad",
     "StageCost",
     "StockHistory",
     "StoreLoad",
@@ -42,7 +44,7 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Replay:
-    """The replay found this about one schedule. Each table is keyed by the name of a stage, a tank or a store."""
+    """The replay found this about one schedule. Each table is keyed by the name of what it describes."""
 
     costs: dict[str, StageCost]
     tanks: dict[str, StockHistory]
@@ -52,6 +54,7 @@ class Replay:
     tank_costs: dict[str, TankCost]
     """Only the tanks whose stock has a price are listed."""
     stores: dict[str, StoreLoad]
+    resources: dict[str, ResourceLoad]
 
     @cached_property
     def split(self) -> CostSplit:
@@ -106,6 +109,10 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
     for name, load in stores.items():
         faults += store_faults(plant, name, load, tanks, facts)
 
+    resources = resource_loads(plant, timelines, end)
+    for name, used in resources.items():
+        faults += [fault for fault in resource_faults(plant, name, used) if fault.time >= facts.excused_until]
+
     return Replay(
         costs={name: stage_cost(stage_timeline) for name, stage_timeline in timelines.items()},
         tanks=tanks,
@@ -113,6 +120,7 @@ def replay(plant: Plant, schedule: Schedule, until: float | None = None, facts: 
         timelines=timelines,
         tank_costs=tank_costs,
         stores=stores,
+        resources=resources,
     )
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil
 
 from psmp.campaign.check.fault import TOLERANCE, Fault
-from psmp.campaign.check.timeline import WholeRun, is_draft, is_playable, working_time, works_longer_than
+from psmp.campaign.check.timeline import WholeRun, is_draft, is_playable, working_spans, working_time, works_longer_than
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Scheme, Stage
 from psmp.campaign.model.schedule import Run
 from psmp.errors import unknown
@@ -129,12 +131,24 @@ def _idle(judged: _StageRuns) -> Iterator[Complaint]:
         return
     clock = 0.0
     for run in judged.runs:
-        if run.gap > run.changeover_time + judged.slack:
+        if run.gap > run.changeover_time + judged.slack and not _waits_for_step(judged, clock, run):
             needed = f", longer than the change-over of {run.changeover_time:g}" if run.changeover_time else ""
             yield clock, f"stands idle from {judged.when(clock)} to {judged.when(run.start)}{needed}"
         clock = max(clock, run.end)
     if not is_draft(judged.horizon, judged.end) and working_time(judged.stage, clock, judged.horizon) > judged.slack:
         yield clock, f"stands idle from {judged.when(clock)} to {judged.when(judged.horizon)}"
+
+
+def _waits_for_step(judged: _StageRuns, free_from: float, run: WholeRun) -> bool:
+    """Say whether the change-over to a run could not have been over by the step before its start."""
+    stage = judged.stage
+    if not stage.step or not run.changeover_time:
+        return False
+    latest = run.start - judged.slack
+    steps_before = ceil((latest - stage.step_from) / stage.step) - 1
+    edges = [edge for window in stage.down_between(free_from, latest) for edge in window if edge < latest]
+    step_before = max([stage.step_from + steps_before * stage.step, *edges])
+    return working_time(stage, free_from, step_before) < run.changeover_time - judged.slack
 
 
 def _short_pause(judged: _StageRuns) -> Iterator[Complaint]:
@@ -197,6 +211,54 @@ def _broken_off(judged: _StageRuns) -> Iterator[Complaint]:
         yield 0.0, f"{stage.running}, in progress at time 0, lasts {length:.4g} in all; its min_run is {least:g}"
 
 
+def _step(judged: _StageRuns) -> Iterator[Complaint]:
+    step, origin = judged.stage.step, judged.stage.step_from
+    if step is None:
+        return
+    edges = [0.0, judged.end, judged.horizon, *(edge for window in judged.stage.down for edge in window)]
+    for run in judged.runs:
+        changes = [after.start for before, after in pairwise(run.pieces) if abs(after.level - before.level) > TOLERANCE]
+        for what, time in (("starts", run.start), *(("changes level", time) for time in changes), ("ends", run.end)):
+            is_on_step = _is_whole(time - origin, step, judged.slack)
+            if not is_on_step and all(abs(time - edge) > judged.slack for edge in edges):
+                yield time, f"{run.scheme} {what} at {judged.when(time)}, between two steps of {step:g}"
+
+
+def _batch(judged: _StageRuns) -> Iterator[Complaint]:
+    """A run is whole batches, unless the end cuts it off or nobody knows when it began."""
+    stage = judged.stage
+    begun = None if stage.min_run_waived else stage.running_for
+    lengths = []
+    for run, _ in judged.with_schemes():
+        if not run.carried_over:
+            lengths.append((run.scheme, run.end, run.length))
+        elif begun is not None:
+            lengths.append((run.scheme, run.end, begun + run.length))
+    if stage.running and begun is not None and not (judged.runs and judged.runs[0].carried_over):
+        lengths.append((stage.running, 0.0, begun))
+    for name, end, length in lengths:
+        batch = stage.schemes[name].batch_time
+        is_broken = batch and not _is_whole(length, batch, judged.slack)
+        if is_broken and works_longer_than(stage, end, judged.end, judged.slack):
+            yield end, f"{name} ends at {judged.when(end)} after {length:.4g}, which is not whole batches of {batch:g}"
+
+
+def _is_whole(value: float, unit: float, slack: float) -> bool:
+    return abs(value - unit * round(value / unit)) <= slack
+
+
+def _pinned(judged: _StageRuns) -> Iterator[Complaint]:
+    for pin in judged.stage.pinned:
+        end = min(pin.end, judged.end)
+        runs = [run for run in judged.runs if run.scheme == pin.scheme and run.end > pin.start and run.start < end]
+        gaps = zip([pin.start, *(run.end for run in runs)], [*(run.start for run in runs), end], strict=True)
+        for gap in gaps:
+            if works_longer_than(judged.stage, *gap, 2 * judged.slack):
+                time, _ = next(working_spans(judged.stage, *gap))
+                what = f"{pin.scheme} is pinned from {judged.when(pin.start)} to {judged.when(pin.end)}"
+                yield time, f"{what}, but does not run at {judged.when(time)}"
+
+
 RULES: dict[str, Callable[[_StageRuns], Iterator[Complaint]]] = {
     "backwards": _backwards,
     UNKNOWN_SCHEME: _unknown_scheme,
@@ -211,4 +273,7 @@ RULES: dict[str, Callable[[_StageRuns], Iterator[Complaint]]] = {
     "short run": _short_run,
     "long run": _long_run,
     "broken off": _broken_off,
+    "step": _step,
+    "batch": _batch,
+    "pinned": _pinned,
 }

@@ -38,6 +38,7 @@ MemberName = Annotated[
     Name, Refers("tanks", what="tank", is_local=True, goes_with_entry=True, complaint=_tank_is_outside_store)
 ]
 """One of the same store's tanks."""
+ResourceName = Annotated[Name, Refers("resources", what="resource", goes_with_entry=True)]
 RuleSetName = Annotated[Name, Refers("changeovers", what="rule set")]
 
 SchemeMatrix = dict[SchemeName, dict[SchemeName, Amount]]

@@ -1,9 +1,9 @@
 """The plant, as its file describes it.
 
-Each key is declared once: here, in `stage.py`, `tank.py` or `rule_set.py`. Its type says which names it refers to and
-whether it is a point in time, and its `About` says how it is presented. The checks of names, renaming, DATAIN's
-question, the editor, the listing, the workbook and the JSON Schema follow from that. A check between fields goes into
-`validation.py`.
+Each key is declared once: here, in `stage.py`, `tank.py`, `resource.py` or `rule_set.py`. Its type says which names it
+refers to and whether it is a point in time, and its `About` says how it is presented. The checks of names, renaming,
+DATAIN's question, the editor, the listing, the workbook and the JSON Schema follow from that. A check between fields
+goes into `validation.py`.
 """
 
 from functools import cached_property
@@ -13,17 +13,31 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from psmp.campaign.model.families import StageRules
-from psmp.campaign.model.field_types import StoredTankName, TankName
+from psmp.campaign.model.field_types import Recurrence, StoredTankName, TankName
 from psmp.campaign.model.recurrences import merge_windows, recurring_windows
+from psmp.campaign.model.resource import Resource
 from psmp.campaign.model.rule_set import RuleSet
-from psmp.campaign.model.stage import STATE_KEYS, Scheme, Stage
+from psmp.campaign.model.stage import STATE_KEYS, Pin, Scheme, Stage
 from psmp.campaign.model.tank import Store, Tank
 from psmp.dates import Calendar, span_of
 from psmp.files.declarations import About, InWorkbook
 from psmp.files.paths import Data
 from psmp.files.schema import Amount, CachingTable, Instant, Label, Length, Moment, Name, Problem, Table
 
-__all__ = ["ROUNDING", "SHORTEST_RUN", "STATE_KEYS", "Period", "Plant", "Scheme", "Shipment", "Stage", "Store", "Tank"]
+__all__ = [
+    "ROUNDING",
+    "SHORTEST_RUN",
+    "STATE_KEYS",
+    "Period",
+    "Pin",
+    "Plant",
+    "Resource",
+    "Scheme",
+    "Shipment",
+    "Stage",
+    "Store",
+    "Tank",
+]
 
 SHORTEST_RUN = 1e-4
 """The least length of a run, as a share of the horizon."""
@@ -47,6 +61,8 @@ class Shipment(Table):
     tank: Annotated[TankName, About(heading="Tank")]
     time: Annotated[Instant, About(unit="time")]
     amount: Annotated[Amount, About(unit="amount")]
+    id: Annotated[Label, About("Its number in the order book", is_rare=True)] = ""
+    customer: Annotated[Label, About("Whom it is for, or from", is_rare=True)] = ""
 
 
 class Plant(Problem, CachingTable):
@@ -117,6 +133,9 @@ class Plant(Problem, CachingTable):
     stores: Annotated[dict[Name, Store], About("Tanks that share room", topic="stores", noun="store", limit=200)] = (
         Field(default_factory=dict)
     )
+    resources: Annotated[
+        dict[Name, Resource], About("Crews, rigs and utilities", topic="resources", noun="resource", limit=200)
+    ] = Field(default_factory=dict)
     stock_counted: Annotated[
         Literal["always", "period-end"],
         About(
@@ -142,10 +161,16 @@ class Plant(Problem, CachingTable):
 
     def single_stops(self, stage: Stage) -> list[list[float]]:
         """Return the stage's down times without those that `down_every` gives."""
-        horizon = self.horizon
-        windows = [window for rule in stage.down_every for window in recurring_windows(rule, self.calendar, horizon)]
-        recurring = set(map(tuple, merge_windows(windows, horizon)))
-        return [window for window in stage.down if tuple(window) not in recurring]
+        return self._without_recurring(stage.down, stage.down_every)
+
+    def single_off_times(self, resource: Resource) -> list[list[float]]:
+        """Return the resource's off times without those that `off_every` gives."""
+        return self._without_recurring(resource.off, resource.off_every)
+
+    def _without_recurring(self, windows: list[list[float]], rules: list[Recurrence]) -> list[list[float]]:
+        given = [window for rule in rules for window in recurring_windows(rule, self.calendar, self.horizon)]
+        recurring = set(map(tuple, merge_windows(given, self.horizon)))
+        return [window for window in windows if tuple(window) not in recurring]
 
     def rules_of(self, stage: Stage) -> StageRules | None:
         """Return the stage's rule set as it applies to its schemes, if it has one."""
@@ -165,6 +190,11 @@ class Plant(Problem, CachingTable):
                     entry.pop(key, None)
                     if stated:
                         entry[key] = stated
+        for name, resource in self.resources.items():
+            if resource.off_every:
+                data["resources"][name].pop("off", None)
+                if single_off_times := self.single_off_times(resource):
+                    data["resources"][name]["off"] = single_off_times
         return data
 
     @cached_property

@@ -12,6 +12,7 @@ from psmp.campaign.model.field_types import (
     ProductName,
     Range,
     Recurrence,
+    ResourceName,
     RuleSetName,
     SchemeMatrix,
     SchemeName,
@@ -20,7 +21,7 @@ from psmp.campaign.model.field_types import (
 from psmp.campaign.model.notations import RECURRENCES
 from psmp.campaign.model.recurrences import MOST_DOWN_TIMES
 from psmp.files.declarations import About, InWorkbook
-from psmp.files.schema import Amount, CachingTable, Length, Name, Table
+from psmp.files.schema import Amount, CachingTable, Instant, Length, Name, Table
 
 STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
 """The keys that say what a stage is doing at time 0."""
@@ -58,11 +59,26 @@ class Scheme(Table):
     ] = Field(default_factory=lambda: [1.0, 1.0])
     min_run: Annotated[Amount | None, About("Shortest run", label="Shortest run", unit="time", topic="lengths")] = None
     max_run: Annotated[Length | None, About("Longest run", label="Longest run", unit="time", topic="lengths")] = None
+    batch_time: Annotated[
+        Length | None,
+        About("A run lasts a whole multiple of this", label="Batch time", unit="time", topic="batches"),
+    ] = None
+    uses: Annotated[
+        dict[ResourceName, Amount], About("The amount of each resource in use while it runs", topic="resources")
+    ] = Field(default_factory=dict)
     attributes: Annotated[
         dict[Name, Name],
         About("Values that change-over rules go by. They override those of the tanks that the scheme fills"),
         InWorkbook("Scheme attributes", column="value", name_columns=("attribute",)),
     ] = Field(default_factory=dict)
+
+
+class Pin(Table):
+    """The stage runs this scheme from `start` to `end`, down time aside. The run may begin earlier and end later."""
+
+    scheme: SchemeName
+    start: Annotated[Instant, About(unit="time")]
+    end: Annotated[Instant, About(unit="time")]
 
 
 class Stage(CachingTable):
@@ -135,7 +151,7 @@ class Stage(CachingTable):
     ] = None
     running_for: Annotated[Amount | None, About("How long that scheme has run by time 0", unit="time")] = None
     min_run_waived: Annotated[
-        bool, About("That run need not reach its min_run", heading="min_run\nwaived", is_rare=True)
+        bool, About("That run need not reach its min_run, or end a batch", heading="min_run\nwaived", is_rare=True)
     ] = False
     changing_to: Annotated[SchemeName | None, About("Where the change-over in progress at time 0 leads")] = None
     stopped_for: Annotated[Amount | None, About("How long that change-over, or a pause, has lasted", unit="time")] = (
@@ -166,6 +182,18 @@ class Stage(CachingTable):
             noun="recurring down time",
             limit=20,
         ),
+    ] = Field(default_factory=list)
+
+    changeover_uses: Annotated[
+        dict[ResourceName, Amount],
+        About("The amount of each resource in use while it changes over", label="Change-over uses", topic="resources"),
+    ] = Field(default_factory=dict)
+    step: Annotated[
+        Length | None, About("Runs start, end and change level at multiples of this", unit="time", topic="steps")
+    ] = None
+    step_from: Annotated[Instant, About("The steps count from this time", unit="time", is_rare=True)] = 0.0
+    pinned: Annotated[
+        list[Pin], About("Schemes that it must run at given times", topic="pins", noun="pin", limit=5000)
     ] = Field(default_factory=list)
 
     _from_rules: Matrices | None = PrivateAttr(default=None)

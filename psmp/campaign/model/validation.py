@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from psmp.campaign.model.family_checks import family_mistakes
 from psmp.campaign.model.notations import WINDOWS
-from psmp.campaign.model.plant import ROUNDING, STATE_KEYS, Plant
+from psmp.campaign.model.plant import ROUNDING, STATE_KEYS, Plant, Resource, Stage
 from psmp.campaign.model.recurrences import MOST_DOWN_TIMES, merge_windows, recurring_windows
 from psmp.editing.validation import validate
 from psmp.errors import PsmpError
 from psmp.files.mistakes import MOST_SOUGHT, DataError, Mistake
-from psmp.files.paths import EVERY, Data, matching, value_at
+from psmp.files.paths import EVERY, Data, Location, matching, value_at
 from psmp.files.references import entry_names
 from psmp.files.schema import LARGEST_NUMBER, format_mistakes
 from psmp.files.shapes import Shape, shape_of
@@ -27,6 +27,8 @@ SHIPMENTS = ("orders", "deliveries")
 STORE_TOLERANCE = 1e-9
 """The share by which the opening stocks may exceed a store's room, so that rounding does not overfill a full store."""
 
+TableWithWindows = TypeVar("TableWithWindows", Stage, Resource)
+
 
 def build_plant(data: Data, source: str, text: str | None = None, model: type[Plant] = Plant) -> Plant:
     """Return the plant that the data describes, or raise a DataError that lists all its mistakes."""
@@ -35,7 +37,7 @@ def build_plant(data: Data, source: str, text: str | None = None, model: type[Pl
         raise DataError(source, data, [*format_mistakes(data), Mistake(("kind",), cause)], text)
     plant, mistakes = validate(model, data, [*DATA_CHECKS, partial(_backward_windows, shape_of(model))])
     if plant is not None:
-        plant, recurrence_mistakes = _with_recurring_down_times(plant)
+        plant, recurrence_mistakes = _with_recurring_windows(plant)
         mistakes += [*recurrence_mistakes, *_overfull_stores(plant), *islice(family_mistakes(plant), MOST_SOUGHT)]
     if plant is None or mistakes:
         raise DataError(source, data, mistakes, text)
@@ -56,25 +58,30 @@ def _is_no_plant(data: Data, model: type[Plant]) -> bool:
     return has_foreign_keys and data.keys().isdisjoint({"kind", "tanks", "periods"})
 
 
-def _with_recurring_down_times(plant: Plant) -> tuple[Plant, list[Mistake]]:
-    """Return the plant with the windows of `down_every` added to each stage's `down`, and the mistakes in them."""
-    stages = list(plant.stages)
-    mistakes = []
-    for number, stage in enumerate(plant.stages):
-        if not stage.down_every:
-            continue
-        location = ("stages", number, "down_every")
-        windows = list(stage.down)
-        for at, rule in enumerate(stage.down_every):
+def _with_recurring_windows(plant: Plant) -> tuple[Plant, list[Mistake]]:
+    """Return the plant with what recurs added to each `down` and `off`, and the mistakes in the recurrences."""
+    mistakes: list[Mistake] = []
+
+    def expanded(table: TableWithWindows, place: Location, key: str) -> TableWithWindows:
+        rules = getattr(table, f"{key}_every")
+        location: Location = (*place, f"{key}_every")
+        if not rules:
+            return table
+        windows = list(getattr(table, key))
+        for at, rule in enumerate(rules):
             try:
                 windows += recurring_windows(rule, plant.calendar, plant.horizon)
             except PsmpError as error:
                 mistakes.append(Mistake((*location, at), str(error)))
-        down = merge_windows(windows, plant.horizon)
-        if len(down) > MOST_DOWN_TIMES:
-            mistakes.append(Mistake(location, f"{len(down)} down times are more than the limit of {MOST_DOWN_TIMES}"))
-        stages[number] = stage.model_copy(update={"down": down})
-    return plant.model_copy(update={"stages": stages}), mistakes
+        merged = merge_windows(windows, plant.horizon)
+        if len(merged) > MOST_DOWN_TIMES:
+            cause = f"{len(merged)} {key} times are more than the limit of {MOST_DOWN_TIMES}"
+            mistakes.append(Mistake(location, cause))
+        return table.model_copy(update={key: merged})
+
+    stages = [expanded(stage, ("stages", number), "down") for number, stage in enumerate(plant.stages)]
+    resources = {name: expanded(resource, ("resources", name), "off") for name, resource in plant.resources.items()}
+    return plant.model_copy(update={"stages": stages, "resources": resources}), mistakes
 
 
 def _with_changeovers_from_rules(plant: Plant) -> Plant:

@@ -34,6 +34,11 @@ class StageClock:
         stops_passed = bisect_left(self._stop_readings, clock - INSTANT)
         return min(clock + self._lost_before[stops_passed], 1.0)
 
+    def stops_at(self, clock: float) -> bool:
+        """Return whether a down time begins when the stage's clock shows this reading."""
+        at = bisect_left(self._stop_readings, clock - INSTANT)
+        return at < len(self.down) and self._stop_readings[at] <= clock + INSTANT
+
     def uptime_between(self, start: float, end: float) -> float:
         return self.clock(end) - self.clock(start)
 

@@ -23,7 +23,7 @@ KNOWN_TO_CLASSIC = (
     | _keys("stage", "changeovers allowed_anyway")
     | _keys("scheme", "cost consumes produces level min_run max_run attributes")
     | _keys("period", "name length demand")
-    | _keys("shipment", "tank time amount")
+    | _keys("shipment", "tank time amount id customer")
     | _keys("store", "tanks max space")
 )
 """The classic method honours these keys, or they mean nothing without one that it refuses."""

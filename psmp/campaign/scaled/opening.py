@@ -1,6 +1,7 @@
 """What a stage is in the middle of at time 0: a run, a change-over or a pause."""
 
 from dataclasses import replace
+from math import ceil
 
 from psmp.campaign.model.plant import SHORTEST_RUN, Stage
 from psmp.campaign.scaled.constants import REST, SHORTEST_NOTICED, UNNOTICED
@@ -20,6 +21,9 @@ def with_opening_state(stage: ScaledStage, given: Stage, horizon: float) -> Scal
 def _in_a_run(stage: ScaledStage, running_for: float, min_run_waived: bool) -> ScaledStage:
     setup = stage.running
     least, most = (limit - running_for for limit in stage.run_limits[setup])
+    if (batch := stage.batch_times.get(setup)) and not min_run_waived:
+        stage = replace(stage, batches_begun=running_for)
+        least = max(least, batch * ceil((running_for - UNNOTICED / 2) / batch) - running_for)
     if most <= SHORTEST_NOTICED:  # the run has had its max_run, and must end at once
         gaps = {after: stage.least_gap(setup, after) for after in stage.schemes if stage.may_follow(setup, after)}
         return _starting_from_rest(stage, gaps, is_paid=False)

@@ -6,8 +6,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
-from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.plant import Plant, Resource
+from psmp.campaign.model.recurrences import merge_windows
 from psmp.campaign.model.schedule import IDLE, Proposal, Run, Schedule, SequenceItem, Sequences
 from psmp.campaign.scaled.constants import REST, Rates
 from psmp.campaign.scaled.opening import with_opening_state
@@ -17,6 +19,12 @@ from psmp.campaign.scaled.scaling import Scaling, distinct_times
 from psmp.campaign.scaled.stage import ScaledStage
 from psmp.campaign.scaled.tanks import ScaledTanks
 from psmp.campaign.scaled.timing import Piece, PlantTiming, StageTiming, pieces_of, stage_cost, timing_of
+
+
+class ScaledResource(NamedTuple):
+    capacity: float
+    off: Sequence[tuple[float, float]]
+    """The start and the end of each off time. They are in order, and do not touch."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,7 @@ class ScaledPlant(ScaledTanks):
     """For each tank, the user's amount that counts as 1."""
     cost_unit: float
     """The user's cost that counts as 1."""
+    resources: Sequence[ScaledResource]
 
     @classmethod
     def of(cls, given: Plant) -> "ScaledPlant":
@@ -44,6 +53,7 @@ class ScaledPlant(ScaledTanks):
             stages=[with_opening_state(ScaledStage.of(each, scaling), each, plant.horizon) for each in plant.stages],
             amount_units=list(scaling.amount_units.values()),
             cost_unit=scaling.cost_unit,
+            resources=[_scaled_resource(each, plant.horizon) for each in plant.resources.values()],
             period_ends=ends,
             outside=_demand_by_period(plant, scaling, ends),
             jumps=scaling.jumps(ends, plant.deliveries, plant.orders),
@@ -223,6 +233,11 @@ def schedule_cost(plant: Plant, schedule: Schedule) -> float:
 def proposal_for(plant: Plant, schedule: Schedule) -> Proposal:
     """Propose a schedule that no search has priced for this plant, at the solvers' own cost."""
     return Proposal(schedule, schedule_cost(plant, schedule))
+
+
+def _scaled_resource(resource: Resource, horizon: float) -> ScaledResource:
+    off = [(start / horizon, min(end / horizon, 1.0)) for start, end in merge_windows(resource.off, horizon)]
+    return ScaledResource(resource.capacity, [(start, end) for start, end in off if start < end])
 
 
 def _period_ends(plant: Plant) -> list[float]:

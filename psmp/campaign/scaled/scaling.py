@@ -23,6 +23,11 @@ class Scaling:
         self.amount_units = amount_units(plant)
         self.cost_unit = cost_unit(plant)
         self.tank_numbers = {name: number for number, name in enumerate(plant.tanks)}
+        self.resource_numbers = {name: number for number, name in enumerate(plant.resources)}
+
+    def uses(self, amounts: Mapping[str, float]) -> dict[int, float]:
+        """Return the amounts above 0 by the resources' numbers. They keep the user's units."""
+        return {self.resource_numbers[name]: amount for name, amount in amounts.items() if amount}
 
     def rates(self, into: Mapping[str, float], out_of: Mapping[str, float]) -> Rates:
         """Return the net flow into each tank that has one. Feeds are left out."""

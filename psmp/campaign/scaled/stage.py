@@ -3,8 +3,9 @@
 A new rule gets its field and its scaled value here. What it means for the sequence LP goes in `phases.py`.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 
 from psmp.campaign.model.plant import SHORTEST_RUN, Scheme, Stage
 from psmp.campaign.scaled.clock import StageClock
-from psmp.campaign.scaled.constants import ANY, REST, SHORTEST_NOTICED, Rates
+from psmp.campaign.scaled.constants import ANY, INSTANT, REST, SHORTEST_NOTICED, UNNOTICED, Rates
 from psmp.campaign.scaled.scaling import Scaling
 from psmp.solver.lp import Floats
 
@@ -24,6 +25,18 @@ Mode = tuple[int, float]
 class Range(NamedTuple):
     least: float
     most: float
+
+
+class ScaledPin(NamedTuple):
+    """The stage runs a scheme between two readings of its clock."""
+
+    start: float
+    end: float
+    scheme: int
+
+
+Uses = Mapping[int, float]
+"""The amount in use of each of some resources."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,18 @@ class ScaledStage(StageClock):
     """How much longer the run in progress must and may last."""
     barred: frozenset[int] = frozenset()
     """The schemes that not even the LP relaxation may use."""
+    step: float = 0.0
+    """Runs start, end and change level only on the `grid` that this spans. It is 0 if they may do so at any time."""
+    step_from: float = 0.0
+    batch_times: Mapping[int, float] = field(default_factory=dict)
+    """The schemes that run in whole batches, each with the time of one."""
+    batches_begun: float | None = None
+    """How long the run in progress at time 0 has lasted, if it must end on a whole batch."""
+    pins: Sequence[ScaledPin] = ()
+    """The pins in time order. Those of one scheme that touch or overlap are made one."""
+    uses: Mapping[int, Uses] = field(default_factory=dict)
+    """The schemes that use resources, each with what it uses."""
+    changeover_uses: Uses = field(default_factory=dict)
 
     @classmethod
     def of(cls, stage: Stage, scaling: Scaling) -> "ScaledStage":
@@ -56,6 +81,7 @@ class ScaledStage(StageClock):
         horizon = scaling.horizon
         schemes = list(stage.schemes.values())
         numbers = {name: number for number, name in enumerate(stage.schemes)}
+        clock = StageClock(sorted((start / horizon, min(end / horizon, 1.0)) for start, end in stage.down))
         return cls(
             rates=[scaling.rates(scheme.produces, scheme.consumes) for scheme in schemes],
             running_cost=[scheme.cost * horizon / scaling.cost_unit for scheme in schemes],
@@ -68,8 +94,45 @@ class ScaledStage(StageClock):
             ),
             running=REST if stage.running is None else numbers[stage.running],
             idle=stage.idle,
-            down=sorted((start / horizon, min(end / horizon, 1.0)) for start, end in stage.down),
+            down=clock.down,
+            step=(stage.step or 0.0) / horizon,
+            step_from=stage.step_from / horizon,
+            batch_times={number: each.batch_time / horizon for number, each in enumerate(schemes) if each.batch_time},
+            pins=_pins(stage, numbers, clock, horizon),
+            uses={number: uses for number, each in enumerate(schemes) if (uses := scaling.uses(each.uses))},
+            changeover_uses=scaling.uses(stage.changeover_uses),
         )
+
+    @cached_property
+    def grid(self) -> list[float]:
+        """The readings of the clock at which a run may start or end, in order. It is empty if there is no step."""
+        if not self.step:
+            return []
+        steps = np.arange(self.step_from % self.step, 1.0, self.step).tolist()
+        edges = {self.clock(time) for time in (0.0, 1.0, *(start for start, _ in self.down))}
+        readings = sorted(edges.union(map(self.clock, steps)))
+        grid = [0.0]
+        for reading in readings:
+            if reading - grid[-1] > INSTANT:
+                grid.append(reading)
+            elif reading in edges and len(grid) > 1:
+                grid[-1] = reading  # an edge is exact, whereas a multiple of the step has been rounded
+        return grid
+
+    def start_after(self, clock: float, gap: float) -> float | None:
+        """Return when a stage that may not idle starts the run that follows a change-over begun at `clock`.
+
+        With a step it waits for the grid first. It may not wait for a down time, as no run can start then.
+        """
+        ready = clock + gap
+        if not self.step:
+            return ready
+        at = bisect_left(self.grid, ready - UNNOTICED / 2)
+        if at == len(self.grid):
+            return None
+        start = self.grid[at]
+        waits_for_down_time = start > ready + UNNOTICED / 2 and self.stops_at(start)
+        return None if waits_for_down_time else start
 
     @cached_property
     def schemes(self) -> range:
@@ -168,6 +231,23 @@ class ScaledStage(StageClock):
 def _run_limits(scheme: Scheme, horizon: float) -> Range:
     least = SHORTEST_RUN if scheme.min_run is None else max(scheme.min_run / horizon, SHORTEST_NOTICED)
     return Range(least, (scheme.max_run or inf) / horizon)
+
+
+def _pins(stage: Stage, numbers: Mapping[str, int], clock: StageClock, horizon: float) -> list[ScaledPin]:
+    given = (
+        ScaledPin(
+            clock.clock(min(pin.start / horizon, 1.0)), clock.clock(min(pin.end / horizon, 1.0)), numbers[pin.scheme]
+        )
+        for pin in stage.pinned
+    )
+    pins: list[ScaledPin] = []
+    for pin in sorted(given):
+        # A restart needs a pause, so one run must hold two pins that touch.
+        if pins and pins[-1].scheme == pin.scheme and pin.start <= pins[-1].end + INSTANT:
+            pins[-1] = pins[-1]._replace(end=max(pins[-1].end, pin.end))
+        elif pin.end - pin.start > UNNOTICED:
+            pins.append(pin)
+    return pins
 
 
 def _changeover_matrix(
