@@ -78,6 +78,8 @@ class Scenario:
         if not changes:
             return self
         plant = build_plant(change(self._data, changes)[0], "remedy")
+        if type(self.plant) is not Plant:  # what is left of a replanned plant has further fields, which are no keys
+            plant = self.plant.model_copy(update={key: getattr(plant, key) for key in Plant.model_fields})
         return replace(self, plant=plant, changes=(*self.changes, *changes))
 
     def with_fixed(self, fixed: Sequences) -> "Scenario":

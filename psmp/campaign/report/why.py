@@ -13,7 +13,7 @@ from psmp.campaign.explain.why.explanation import Reasons
 from psmp.campaign.explain.why.more_room import Enlarged, TankLimit
 from psmp.campaign.explain.why.run_ends import RunEnd
 from psmp.campaign.explain.why.stage_bounds import ForcedRuns
-from psmp.campaign.explain.wording import listed, named
+from psmp.campaign.explain.wording import listed, moment, named
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.report.costs import tank_costs
 from psmp.campaign.report.service import service
@@ -39,6 +39,7 @@ MOST_ROWS = 10
 
 def why_listing(reasons: Reasons) -> Group:
     return Group(
+        *_past_in_short(reasons),
         Text(_in_short(reasons)),
         _stage_table(reasons),
         *_stock_tables(reasons.plant, reasons.replay),
@@ -48,6 +49,12 @@ def why_listing(reasons: Reasons) -> Group:
         *(_run_end_table(reasons.plant, stage, ends) for stage, ends in reasons.ends.items()),
         *_sweep_hints(reasons),
     )
+
+
+def _past_in_short(reasons: Reasons) -> Iterator[Text]:
+    if reasons.settled_until:
+        until = moment(reasons.plant, reasons.settled_until)
+        yield Text(f"The runs up to {until} and the measured stocks are given. Bounds and savings are for the rest.")
 
 
 def _in_short(reasons: Reasons) -> str:
@@ -99,7 +106,8 @@ def _forced_runs_table(reasons: Reasons) -> Iterator[Table]:
     rows = []
     for stage, bound in reasons.bounds.items():
         for forced in bound.runs:
-            runs = sum(run.scheme == forced.scheme for run in reasons.replay.timelines[stage].runs)
+            still_open = (run for run in reasons.replay.timelines[stage].runs if run.end > reasons.settled_until)
+            runs = sum(run.scheme == forced.scheme for run in still_open)
             rows.append((stage, forced.scheme, runs, forced.fewest, forced.longest, _kept_short_by(forced)))
     if rows:
         header = ["Stage", "Scheme", "Runs", "At least", titled("Longest", reasons.plant.units.time), "Kept short by"]

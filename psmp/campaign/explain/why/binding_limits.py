@@ -21,22 +21,23 @@ class BindingLimit(NamedTuple):
         return self.side == "store"
 
 
-def binding_limits(plant: Plant, replayed: Replay) -> list[BindingLimit]:
-    """Return the binding limits in time order. An opening stock at a limit is not the schedule's doing, so is none."""
+def binding_limits(plant: Plant, replayed: Replay, since: float = 0.0) -> list[BindingLimit]:
+    """Return the limits that bind after a time, in order. A limit that a recovering stock is still beyond is none."""
     limits = [limit for name, history in replayed.tanks.items() for limit in _limits_of_tank(plant, name, history)]
     for name, load in replayed.stores.items():
-        full = plant.stores[name].max * (1 - BINDING)
-        limits += [BindingLimit(time, name, "store") for time, taken in load.counted if time and taken >= full]
-    return sorted(limits)
+        room = plant.stores[name].max
+        times = (time for time, taken in load.counted if abs(taken - room) <= BINDING * room)
+        limits += [BindingLimit(time, name, "store") for time in times]
+    return sorted(limit for limit in limits if limit.time > since)
 
 
 def _limits_of_tank(plant: Plant, name: str, history: StockHistory) -> Iterator[BindingLimit]:
     tank = plant.tanks[name]
     slack = BINDING * max(map(abs, history.stock))
     for time, stock in zip(history.times[1:], history.stock[1:], strict=True):
-        if stock >= tank.max - slack:
+        if abs(stock - tank.max) <= slack:
             yield BindingLimit(time, name, "max")
-        if stock <= tank.floor + slack:
+        if abs(stock - tank.floor) <= slack:
             yield BindingLimit(time, name, "min")
     if tank.least_final > tank.floor and history.stock[-1] - slack <= tank.least_final:
         yield BindingLimit(plant.horizon, name, "final")

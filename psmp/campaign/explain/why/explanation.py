@@ -1,12 +1,11 @@
 """This module gathers WHY's answer: what ends each run, and which stages, tanks and stores hold the cost up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from psmp.campaign.check.replay import Replay
-from psmp.campaign.check.result import Result, fixed_runs_of
-from psmp.campaign.explain.scenario import Scenario
+from psmp.campaign.check.result import Result
 from psmp.campaign.explain.why.binding_limits import BindingLimit, binding_limits
 from psmp.campaign.explain.why.more_room import (
     ENLARGEMENT,
@@ -19,8 +18,8 @@ from psmp.campaign.explain.why.more_room import (
 )
 from psmp.campaign.explain.why.run_ends import RunEnd, run_ends
 from psmp.campaign.explain.why.stage_bounds import StageBound, stage_bounds
+from psmp.campaign.explain.why.subject import Subject
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.scaled.recovery import recovering
 from psmp.errors import PsmpError
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.budget import Budget
@@ -55,28 +54,31 @@ class Reasons:
     """The tanks whose limits end a run or cost something, the dearest first."""
     stores: Mapping[str, Enlarged | None]
     """The stores that get full, each with what more room saved if that was tried."""
+    settled_until: float = 0.0
+    """The runs before this time, and the stocks at it, are taken as given."""
 
 
-def reasons_for(result: Result, budget: Budget) -> Reasons:
-    """Explain a result that has a schedule."""
+def reasons_for(result: Result, budget: Budget, subject: Subject | None = None) -> Reasons:
+    """Explain a result that has a schedule. A replanned one needs a `subject`, which is its open part."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    if result.facts or recovering(plant):
-        raise PsmpError("WHY needs stocks that follow from the plant's file and keep within limits from the start")
-    scenario = Scenario(plant, fixed_runs_of(result))
-    binding = binding_limits(plant, replayed)
-    ends = run_ends(plant, replayed, binding, scenario.fixed)
-    bounds = stage_bounds(scenario, _watched_part(budget, SHARE_FOR_BOUNDS))
+    if result.facts and not subject:
+        raise PsmpError("WHY needs stocks that follow from the plant's file")
+    subject = subject or Subject.of(result, plant, result.schedule)
+    scenario, since = subject.scenario, subject.settled_until
+    binding = binding_limits(plant, replayed, since)
+    ends = run_ends(plant, replayed, binding, scenario.fixed, since)
+    bounds = _with_past(stage_bounds(scenario, _watched_part(budget, SHARE_FOR_BOUNDS)), replayed, since)
 
     stores = list(dict.fromkeys(limit.name for limit in binding if limit.is_of_store))[:MOST_LISTED]
     tanks = _tightest_tanks(binding, ends, bounds)
     limits = _limits_of(tanks, binding)
     places = [Place("stores", name) for name in stores]
     places += [Place("tanks", name) for name in tanks if TankLimit(name, is_upper=True) in limits]
-    if sum(map(len, ends.values())) > MOST_RUNS_PRICED:
+    if sum(map(len, ends.values())) > MOST_RUNS_PRICED or subject.replay.faults:
         limits, places = [], []
-    prices = limit_prices(scenario, result.schedule, limits, _watched_part(budget, SHARE_FOR_PRICES))
-    savings = savings_with_room(scenario, result, places[:MOST_ENLARGED], budget)
+    prices = limit_prices(scenario, subject.schedule, limits, _watched_part(budget, SHARE_FOR_PRICES))
+    savings = savings_with_room(subject, places[:MOST_ENLARGED], budget)
     enlarged = {place.name: saving for place, saving in savings.items() if place.table == "tanks"}
 
     worth = {name: _worth_of_room(plant, name, prices, enlarged) for name in tanks}
@@ -91,7 +93,17 @@ def reasons_for(result: Result, budget: Budget) -> Reasons:
         enlarged=enlarged,
         tanks=sorted(tanks, key=worth.__getitem__, reverse=True),
         stores={name: savings.get(Place("stores", name)) for name in stores},
+        settled_until=since,
     )
+
+
+def _with_past(bounds: Mapping[str, StageBound], replayed: Replay, until: float) -> dict[str, StageBound]:
+    """Add the change-overs that have been made already, which no schedule can avoid any more."""
+    with_past = {}
+    for name, bound in bounds.items():
+        spent = sum(run.changeover_cost for run in replayed.timelines[name].runs if run.start < until)
+        with_past[name] = replace(bound, changeover_cost=bound.changeover_cost + spent)
+    return with_past
 
 
 def _watched_part(budget: Budget, share: float) -> Budget:

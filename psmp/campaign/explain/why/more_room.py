@@ -7,13 +7,14 @@ from math import nan
 from typing import Literal, NamedTuple
 
 from psmp.campaign.check.replay import replay
-from psmp.campaign.check.result import Result
 from psmp.campaign.explain.assignments import assignment, round_move
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.progress import report_weighing
+from psmp.campaign.explain.why.subject import Subject
 from psmp.campaign.model.schedule import Schedule
 from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.recovery import for_search
 from psmp.campaign.search.lp.events import event_order_of
 from psmp.campaign.search.lp.polish import polished
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
@@ -101,21 +102,20 @@ def _with_a_little_room(scaled: ScaledPlant, tank: int, is_upper: bool) -> Scale
     return replace(scaled, low=low, high=high)
 
 
-def savings_with_room(
-    scenario: Scenario, result: Result, places: Sequence[Place], budget: Budget
-) -> dict[Place, Enlarged]:
-    """Enlarge each place in turn while time lasts, and see what a short search from the result's schedule saves.
+def savings_with_room(subject: Subject, places: Sequence[Place], budget: Budget) -> dict[Place, Enlarged]:
+    """Enlarge each place in turn while time lasts, and see what a short search from the schedule saves.
 
     What such a search gains on the plant as it is does not count as a saving.
     """
+    scenario = subject.scenario
     seconds_per_place = SECONDS_PER_SEARCH + STORINGS_PER_SEARCH * seconds_to_store(scenario.plant)
     savings: dict[Place, Enlarged] = {}
-    cost = result.objective or 0.0
-    if places and result.status != "optimal":
+    cost = subject.replay.cost
+    if places and not subject.is_optimal:
         if budget.seconds_left <= 2 * seconds_per_place:
             return savings
         report_weighing(budget, "the schedule")
-        cost = _cost_after_search(scenario, result, budget)
+        cost = _cost_after_search(scenario, subject, budget)
     for place in places:
         if budget.seconds_left <= seconds_per_place:
             logger.info("there is no time left to try a larger %s", place.name)
@@ -124,15 +124,16 @@ def savings_with_room(
         larger_max = round_move(room, ENLARGEMENT * room, LARGEST_NUMBER)
         larger = scenario.changed([assignment(scenario.path(*place, "max"), larger_max)])
         report_weighing(budget, f"{place.table.removesuffix('s')} {place.name}")
-        savings[place] = Enlarged(larger_max, saving=max(cost - _cost_after_search(larger, result, budget), 0.0))
+        savings[place] = Enlarged(larger_max, saving=max(cost - _cost_after_search(larger, subject, budget), 0.0))
     return savings
 
 
-def _cost_after_search(scenario: Scenario, result: Result, budget: Budget) -> float:
-    """Return the result's cost, or a lower one if a short search from its schedule finds that."""
-    options = SearchOptions(fixed=scenario.fixed, start=result.schedule, may_compile=False)
-    outcome = solve_auto(scenario.plant, options, budget.for_step(SECONDS_PER_SEARCH, WORK_PER_SEARCH, quiet=True))
-    cost = result.objective or 0.0
+def _cost_after_search(scenario: Scenario, subject: Subject, budget: Budget) -> float:
+    """Return the schedule's cost, or a lower one if a short search from it finds that."""
+    options = SearchOptions(fixed=scenario.fixed, start=subject.schedule, may_compile=False)
+    step = budget.for_step(SECONDS_PER_SEARCH, WORK_PER_SEARCH, quiet=True)
+    outcome = solve_auto(for_search(scenario.plant), options, step)
+    cost = subject.replay.cost
     if not outcome.proposals:
         return cost
     replayed = replay(scenario.plant, outcome.proposals[0].schedule)

@@ -30,10 +30,10 @@ class RunEnd:
 
 
 def run_ends(
-    plant: Plant, replayed: Replay, limits: Sequence[BindingLimit], fixed: Sequences
+    plant: Plant, replayed: Replay, limits: Sequence[BindingLimit], fixed: Sequences, settled_until: float = 0.0
 ) -> dict[str, list[RunEnd]]:
     """Return what ends each run, by stage."""
-    finder = _RunEndFinder(plant, replayed, limits)
+    finder = _RunEndFinder(plant, replayed, limits, settled_until)
     return {stage.name: list(finder.ends_on(stage, fixed.get(stage.name, ()))) for stage in plant.stages}
 
 
@@ -71,7 +71,8 @@ class _Extension(NamedTuple):
 
 
 class _RunEndFinder:
-    def __init__(self, plant: Plant, replayed: Replay, limits: Sequence[BindingLimit]) -> None:
+    def __init__(self, plant: Plant, replayed: Replay, limits: Sequence[BindingLimit], settled_until: float) -> None:
+        self.settled_until = settled_until
         self.plant = plant
         self.replayed = replayed
         self.slack = SAME_TIME * plant.horizon
@@ -87,10 +88,13 @@ class _RunEndFinder:
         line = self.replayed.timelines[stage.name]
         fixed_lengths = [item.length for item in fixed if item.scheme in stage.schemes]
         idle_starts = [pause.start for pause in line.pauses if pause.kind == "idle"]
+        settled = sum(run.end <= self.settled_until + self.slack for run in line.runs) if self.settled_until else 0
         for index, run in enumerate(line.runs):
             following = line.runs[index + 1] if index + 1 < len(line.runs) else None
             next_start = following.start if following else inf
-            if index < len(fixed_lengths) and fixed_lengths[index]:
+            if run.end < self.settled_until - self.slack:
+                yield RunEnd(run, reason="the past, which is given")
+            elif 0 <= index - settled < len(fixed_lengths) and fixed_lengths[index - settled]:
                 yield RunEnd(run, reason="its length is fixed by hand")
             elif any(run.end - self.slack <= start < next_start for start in idle_starts):
                 yield self._end_of(_Extension(stage, run, successor=None))

@@ -11,6 +11,7 @@ from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.progress import report_weighing
 from psmp.campaign.scaled.known_rules import bounds_hold
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.scaled.recovery import recovering
 from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError, log_undecided, stopping_when
 
@@ -49,8 +50,8 @@ class StageBound:
 def stage_bounds(scenario: Scenario, budget: Budget) -> dict[str, StageBound]:
     """Return a bound for each stage. The stages share the time equally."""
     stages = scenario.plant.stages
-    if not bounds_hold(scenario.plant):
-        logger.info("no stage gets a bound, because the plant has a rule that the bounds do not know")
+    if not bounds_hold(scenario.plant) or recovering(scenario.plant):
+        logger.info("no stage gets a bound: the bounds do not know a rule, or a stock opens beyond its limit")
         return {stage.name: StageBound() for stage in stages}
     bounds = {}
     for number, stage in enumerate(stages):
