@@ -1,29 +1,37 @@
-"""These plants mix the operating rules."""
+"""These plants mix the operating rules and those of the shop floor."""
 
 import random
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 from math import ceil, floor
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
+from tests.campaign.generated import stage_floor_rules as floor_rules
+from tests.campaign.generated.resources import add_resources
 from tests.campaign.generated.witness import rule_chooser, stocks_under
 
 RULES = (
     *("changeover_time", "level", "idle", "min_run", "max_run", "forbidden", "running", "down"),
     *("orders", "deliveries", "final"),
 )
+FLOOR_RULES = ("uses", "changeover_uses", "off", "step", "batch_time", "pinned", "families")
+ALL_RULES = (*RULES, *FLOOR_RULES)
+NEEDS = {"changeover_uses": {"changeover_time"}, "off": {"changeover_uses", "changeover_time"}}
+"""These rules mean nothing without those others."""
 
 
 def generate_with_rules(
-    seed, rules=RULES, stages=None, schemes=None, periods=None, cycles=None, slack=None, parallel=None
+    seed, rules=RULES, stages=None, schemes=None, periods=None, cycles=None, slack=None, parallel=None, always=()
 ):
     """Return a plant with operating rules, and its witness. Sizes left out are drawn.
 
-    Each stage and tank takes some of `rules`; a rule given alone is always taken. Every scheme runs `cycles` times,
-    a tank is `slack` times as large as the schedule needs, and with `parallel` the last two stages share their tanks.
+    Each stage and tank takes some of `rules`, and all of `always`; a rule given alone is always taken. Every scheme
+    runs `cycles` times, a tank is `slack` times as large as the schedule needs, and with `parallel` the last two stages
+    share their tanks.
     """
-    assert set(rules) <= set(RULES)
+    assert {*rules, *always} <= set(ALL_RULES)
     rng = random.Random(seed)
     stages, schemes = stages or rng.randint(1, 3), schemes or rng.randint(2, 5)
     periods, cycles, slack = periods or rng.randint(1, 3), cycles or rng.randint(1, 3), slack or rng.uniform(1.2, 1.8)
@@ -31,12 +39,16 @@ def generate_with_rules(
     lengths = [rng.randint(20, 40) for _ in range(periods)]
     horizon, names = sum(lengths), [chr(ord("A") + at) for at in range(schemes)]
 
-    takes = rule_chooser(rng, rules)
+    always = {*always, *(rules if len(rules) == 1 else ())}
+    takes = rule_chooser(rng, rules, always.union(*(NEEDS.get(rule, ()) for rule in always)))
 
     data = {"feeds": ["feed"], "stages": [], "periods": [{"length": length, "demand": {}} for length in lengths]}
     witness, made = {}, {}
     for number in range(stages):
-        stage, pieces = _stage_with_rules(rng, takes, names, cycles, horizon)
+        stage, pieces, rule_set = _stage_with_rules(rng, takes, names, cycles, horizon)
+        if rule_set:
+            stage["changeovers"] = f"set{number + 1}"
+            data.setdefault("changeovers", {})[stage["changeovers"]] = rule_set
         tier = number - 1 if parallel and number == stages - 1 else number  # parallel stages share their tanks
         share = 0.5 if parallel and number >= stages - 2 else 1
         for at, (name, scheme) in enumerate(stage["schemes"].items()):
@@ -59,6 +71,7 @@ def generate_with_rules(
         if takes("final"):
             tank["final"] = floor(tank["initial"] + history.stock[-1] - margin * rng.random())
         data["tanks"][name] = tank
+    add_resources(rng, takes, data, witness)
     return build_plant(data, "generated"), witness
 
 
@@ -79,7 +92,7 @@ def _draw_demand(rng, takes, data, witness, made):
 
 
 def _stage_with_rules(rng, takes, names, cycles, horizon):
-    """Return a stage's table, without its rates, and its part of the witness."""
+    """Return a stage's table, without its rates, its part of the witness, and its rule set if it has one."""
     stage = {"schemes": {name: {"cost": round(rng.uniform(0.5, 2.5), 2)} for name in names}}
     typical = horizon / (len(names) * cycles)
     if takes("idle"):
@@ -102,22 +115,39 @@ def _stage_with_rules(rng, takes, names, cycles, horizon):
     for name in (name for _ in range(cycles) for name in rng.sample(names, len(names))):
         if sequence[-1:] != [name]:
             sequence += [name] * (2 if name in restartable and rng.random() < 0.15 else 1)
-    runs = _draw_runs(rng, stage, sequence, horizon - sum(end - start for start, end in stage.get("down", [])))
+    rule_set, times = None, stage.get("changeover_time", {})
+    if takes("families"):
+        rule_set = floor_rules.draw_families(rng, stage, typical)
+        floor_rules.ban_a_change_of_format(rng, stage, rule_set, sequence)
+        times = floor_rules.changeover_times(stage, rule_set)
+    working_time = horizon - sum(end - start for start, end in stage.get("down", []))
+    draw_runs = partial(_draw_runs, rng, stage, times, sequence, working_time)
+    runs = floor_rules.in_steps_and_batches(rng, takes, stage, draw_runs, horizon)
     _limit_around(rng, takes, stage, runs)
+    pieces = [_pieces_of(rng, stage, run, horizon) for run in runs]
+    if takes("pinned"):
+        stage["pinned"] = floor_rules.draw_pins(rng, pieces)
+    return stage, list(chain(*pieces)), rule_set
+
+
+def _pieces_of(rng, stage, run, horizon):
+    """Draw a run's levels, and lay it on real time."""
+    low, high = stage["schemes"][run.scheme].get("level", [1, 1])
+    changes = [(run.start + run.end) / 2] if low < high and rng.random() < 0.3 else []
+    if changes and "step" in stage:
+        inside = [moment for moment in floor_rules.moments_of(stage, horizon) if run.start < moment < run.end - 1e-6]
+        changes = rng.sample(inside, min(len(inside), 1))
     pieces = []
-    for name, start, end, _ in runs:
-        low, high = stage["schemes"][name].get("level", [1, 1])
-        moments = [start, *([(start + end) / 2] if low < high and rng.random() < 0.3 else []), end]
-        for span in pairwise(moments):
-            level = rng.choice([low, high, rng.uniform(low, high)])
-            pieces += [Run(name, *part, level) for part in _around_down_time(*span, stage.get("down", []))]
-    return stage, pieces
+    for span in pairwise([run.start, *changes, run.end]):
+        level = rng.choice([low, high, rng.uniform(low, high)])
+        pieces += [Run(run.scheme, *part, level) for part in _around_down_time(*span, stage.get("down", []))]
+    return pieces
 
 
-def _draw_runs(rng, stage, sequence, working_time):
+def _draw_runs(rng, stage, changeover_times, sequence, working_time):
     """Draw the runs' times on the stage's own clock, which stops while it is down."""
     setups = [stage.get("running"), *sequence]
-    changeovers = [stage.get("changeover_time", {}).get(a, {}).get(b, 0) for a, b in pairwise(setups)]
+    changeovers = [changeover_times.get(a, {}).get(b, 0) for a, b in pairwise(setups)]
     waits = [rng.uniform(0.1, 0.5) if stage.get("idle") and rng.random() < 0.4 else 0 for _ in setups]
     if setups[0] == sequence[0] and not waits[0]:
         changeovers[0] = 0
