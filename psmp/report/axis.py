@@ -1,9 +1,12 @@
 """The time axis that Gantt charts and curves share, and the rows of cells that they are drawn in."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from math import floor, log10
+from string import digits
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -23,7 +26,11 @@ LEAST_TICK_COLUMNS = 8  # from one tick to the next
 LEAST_DATE_TICK_COLUMNS = 9
 ROUNDING = 1e-9  # of a column
 IN_SIGHT = 1e-6  # a time that misses the axis by this share of a column is still shown
+COLUMNS_PER_STOP = 6  # with fewer, stops are too frequent to draw each one, as nightly stops would shred the bars
+CUT = "…"
 
+Window = tuple[float, float]
+"""A window is a stretch of time, from its start to its end."""
 Cell = tuple[str, Style]
 """A cell is one column of a row. The second column of a wide character holds no text."""
 
@@ -36,6 +43,13 @@ class Row(NamedTuple):
     note: str = ""
 
 
+class Flaw(NamedTuple):
+    """A flaw is a broken rule, as a lane or a plot shows it."""
+
+    time: float
+    message: str
+
+
 @dataclass(frozen=True)
 class Axis:
     """An axis spreads the times from `start` to `end` over `width` columns."""
@@ -44,19 +58,49 @@ class Axis:
     end: float
     width: int
     calendar: Calendar | None = None
+    folds: Sequence[Window] = ()
+    """These windows, which are in order and apart, shrink to a column each, or to nothing if they are frequent."""
+
+    @cached_property
+    def _corners(self) -> tuple[list[float], list[float]]:
+        """The times at which the scale changes, and their positions."""
+        folds = [(max(start, self.start), min(end, self.end)) for start, end in self.folds]
+        folds = [(start, end) for start, end in folds if start < end]
+        unfolded = self.end - self.start - sum(end - start for start, end in folds)
+        times, positions = [self.start], [0.0]
+        if unfolded > IN_SIGHT * (self.end - self.start):
+            fold_width = 1.0 if len(folds) <= self.width / COLUMNS_PER_STOP else 0.0
+            columns_per_time = (self.width - fold_width * len(folds)) / unfolded
+            for start, end in folds:
+                if start > times[-1]:
+                    positions.append(positions[-1] + (start - times[-1]) * columns_per_time)
+                    times.append(start)
+                if end < self.end:
+                    positions.append(positions[-1] + fold_width)
+                    times.append(end)
+        return [*times, self.end], [*positions, self.width]
 
     def position(self, time: float) -> float:
         """Return how many columns a time lies from the start, with the fraction."""
-        return (time - self.start) / (self.end - self.start) * self.width
+        return _interpolated(*self._corners, time)
 
     def column(self, time: float) -> int:
         return min(max(floor(self.position(time) + ROUNDING), 0), self.width - 1)
 
     def time(self, position: float) -> float:
-        return self.start + position / self.width * (self.end - self.start)
+        times, positions = self._corners
+        return _interpolated(positions, times, position)
 
     def shows(self, time: float) -> bool:
-        return -IN_SIGHT <= self.position(time) <= self.width + IN_SIGHT
+        margin = IN_SIGHT * (self.end - self.start) / self.width
+        return self.start - margin <= time <= self.end + margin
+
+    def columns(self, start: float, end: float) -> range:
+        """Return the columns of a stretch of time: at least one, unless it is empty or out of sight."""
+        if end <= max(self.start, start) or start >= self.end:
+            return range(0)
+        first = self.column(start)
+        return range(first, self.width if end >= self.end else max(self.column(end), first + 1))
 
     def blank(self) -> list[Cell]:
         return [(" ", PLAIN)] * self.width
@@ -65,8 +109,8 @@ class Axis:
         """Return the row of ticks at round times. A tick's label is on its right, or at the very end on its left."""
         cells = self.blank()
         first_free = 0
-        for time, name in self._ticks():
-            column = self.column(time)
+        # Of the ticks in one fold, the last one says best when the work goes on.
+        for column, name in {self._tick_column(time): name for time, name in self._ticks()}.items():
             if column + len(name) < self.width:
                 text = f"╵{name}"
             else:
@@ -77,6 +121,9 @@ class Axis:
                 first_free = column + len(text) + 1
         return Row("" if self.calendar else label, cells)
 
+    def _tick_column(self, time: float) -> int:
+        return self.column(next((end for start, end in self.folds if start <= time < end <= self.end), time))
+
     def _ticks(self) -> list[tuple[float, str]]:
         time_per_column = (self.end - self.start) / self.width
         if self.calendar:
@@ -85,6 +132,14 @@ class Axis:
         power = 10 ** floor(log10(least_step))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
         return [(time, f"{time:.10g}") for time in multiples_between(self.start, self.end, step)]
+
+
+def _interpolated(given: Sequence[float], wanted: Sequence[float], value: float) -> float:
+    """Follow a line of straight pieces, whose first and last piece go on beyond its ends."""
+    after = min(max(bisect_right(given, value), 1), len(given) - 1)
+    step = given[after] - given[after - 1]
+    share = (value - given[after - 1]) / step if step else 1.0
+    return wanted[after - 1] + share * (wanted[after] - wanted[after - 1])
 
 
 def write(cells: list[Cell], column: int, text: str, style: Style, end: int | None = None) -> None:
@@ -103,7 +158,18 @@ def write(cells: list[Cell], column: int, text: str, style: Style, end: int | No
 
 
 def shortened(text: str, width: int) -> str:
-    return text if cell_len(text) <= width else set_cell_size(text, max(width - 1, 0)) + "…"
+    return text if cell_len(text) <= width else set_cell_size(text, max(width - 1, 0)) + CUT
+
+
+def cut_name(name: str, width: int) -> str:
+    """Shorten a name so that it looks cut. Its closing number stays if it can, as that tells it from its like."""
+    stem = name.rstrip(digits)
+    number = name[len(stem) :]
+    if cell_len(name) > width > len(number):
+        return set_cell_size(stem, width - len(number) - 1) + CUT + number
+    if cell_len(name) > width > cell_len(stem) > 0:  # a part of the number would seem to be another's
+        return stem + CUT
+    return shortened(name, width) if width > 0 else ""
 
 
 def label_width(labels: Iterable[str]) -> int:
@@ -117,7 +183,7 @@ def segments(row: Row, gutter: int, cursor: int | None = None) -> list[Segment]:
         text, style = cells[cursor]
         is_filler = text in (" ", "─") or (style == FAINT and not text.isascii() and cell_len(text) == 1)
         cells[cursor] = ("│" if is_filler else text, style + CURSOR)
-    drawn = [Segment(pad(shortened(row.label, gutter), gutter) + " ", PLAIN)]
+    drawn = [Segment(pad(cut_name(row.label, gutter), gutter) + " ", PLAIN)]
     for style, alike in groupby(cells, key=lambda cell: cell[1]):
         drawn.append(Segment("".join(text for text, _ in alike), style))
     return [*drawn, Segment(f" {row.note}" if row.note else "", FAINT)]

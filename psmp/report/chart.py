@@ -11,7 +11,7 @@ from rich.text import Text
 
 from psmp.dates import Calendar
 from psmp.report.axis import Axis, Row, label_width, segments
-from psmp.report.curves import TARGET, Plot
+from psmp.report.curves import OFF, TARGET, Plot
 from psmp.report.gantt import Lane, lane_legend
 
 NARROWEST_AXIS = 10
@@ -25,6 +25,8 @@ def occasional_legend(lanes: Sequence[Lane], plots: Sequence[Plot]) -> str:
     signs = lane_legend(lanes)
     if any(plot.target for plot in plots):
         signs.append(f"{TARGET} final")
+    if any(plot.off for plot in plots):
+        signs.append(f"{OFF[0]} on a curve: off")
     return "  ".join(signs)
 
 

@@ -45,7 +45,9 @@ def shifted(lane: Lane, by: float) -> Lane:
         parts = [part._replace(start=part.start + by, end=part.end + by) for part in bar.parts]
         bars.append(bar._replace(parts=parts))
     gaps = [gap._replace(start=gap.start + by, end=gap.end + by) for gap in lane.gaps]
-    return replace(lane, bars=bars, gaps=gaps)
+    pins = [pin._replace(start=pin.start + by, end=pin.end + by) for pin in lane.pins]
+    faults = [flaw._replace(time=flaw.time + by) for flaw in lane.faults]
+    return replace(lane, bars=bars, gaps=gaps, pins=pins, faults=faults)
 
 
 def overlaid(first: Chart, second: Chart) -> Chart:

@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 from rich.style import Style
 
-from psmp.report.axis import ALARM, Axis, Cell, Row
+from psmp.report.axis import ALARM, Axis, Cell, Flaw, Row, Window
 
 CURVE = Style(color="#3d9be9")
 SECOND_CURVE = Style(color="#d98a1f")
 AT_LIMIT = Style(color="#d98a1f", bold=True)
 TARGET = "◆"
+OFF: Cell = ("╳", Style(color="#e5484d", dim=True))
 BRAILLE = 0x2800  # the character without dots
 DOT_BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # by column, and then from the top
 DOTS_ACROSS, DOTS_DOWN = 2, 4
 SAMPLED_AT = (0.15, 0.85)  # of a dot's width; at its very edges a steep line would be drawn two dots thick
+NARROWEST_OFF = 0.5  # in columns; a narrower window would claim more than it takes
 SOLID, DASHED, DOTTED = "#", "####  ", "#   "
 
 
@@ -39,6 +41,17 @@ class Mark(NamedTuple):
     beyond: bool = False
 
 
+class Trouble(NamedTuple):
+    """Trouble says how badly a curve needs the planner's eye. The greater one comes first."""
+
+    rank: int = 0
+    cost: float = 0.0
+    word: str = ""
+
+
+NO_TROUBLE = Trouble()
+
+
 @dataclass(frozen=True)
 class Plot:
     """A plot holds a few series on one scale of values, such as a stock and its limits."""
@@ -53,6 +66,10 @@ class Plot:
     """The texts beside the bottom and the top."""
     target: tuple[float, float] | None = None
     """A time, and the value to be reached by then."""
+    off: Sequence[Window] = ()
+    """In these windows there is none of what the plot shows, such as a crew."""
+    faults: Sequence[Flaw] = ()
+    trouble: Trouble = NO_TROUBLE
 
     @property
     def jump_times(self) -> set[float]:
@@ -67,6 +84,10 @@ class Plot:
         for series in self.series:
             for (row, column), dots in self._dots(series, axis, height).items():
                 grid[row][column] = (chr(BRAILLE + dots), series.style)
+        for start, end in self.off:
+            if axis.position(min(end, axis.end)) - axis.position(max(start, axis.start)) >= NARROWEST_OFF:
+                for column in axis.columns(start, end):
+                    grid[0][column] = OFF  # the top row is that of the limit, and leaves the curve in sight
         if self.target and axis.shows(self.target[0]):
             grid[self.row_of(self.target[1], height)][axis.column(self.target[0])] = (TARGET, AT_LIMIT)
         for mark in self.marks:

@@ -1,13 +1,16 @@
+import re
 from datetime import datetime, timedelta
 
+import pytest
+
 from psmp.dates import Calendar
-from psmp.report.axis import PLAIN, Axis, write
+from psmp.report.axis import PLAIN, Axis, Flaw, cut_name, write
 from psmp.report.blocks import Report
 from psmp.report.chart import Chart
 from psmp.report.comparison import interleaved, overlaid, shifted
 from psmp.report.curves import Mark, Plot, Series
 from psmp.report.date_ticks import date_ticks
-from psmp.report.gantt import Bar, Gap, Lane, Part
+from psmp.report.gantt import Bar, Gap, Lane, Part, Pinned, lane_legend
 from psmp.report.pages import report_pages
 
 
@@ -40,7 +43,55 @@ def test_a_combining_mark_joins_the_character_before_it():
 
 def test_a_bars_name_gives_way_to_its_figure_and_its_stroke_to_its_name():
     bars = [bar("Reaction 80", 0, 8, figure="80"), bar("AB", 8, 10), bar("Separation", 10, 16), bar("Heat", 16, 20)]
-    assert drawn(Lane("unit", bars)) == "▎Reac 80AB▎Sepa…▎Hea"
+    assert text_of(Lane("unit", bars).row(Axis(0, 20, 20))) == "▎Rea… 80AB▎Sepa…Heat"
+    assert drawn(Lane("unit", bars)) == "▎Rea… 80▎─▎Sepa…▎He…"  # without colour, names must not run together
+
+
+@pytest.mark.parametrize(
+    ("name", "cuts"),
+    [
+        ("P12", ["", "…", "P…", "P12"]),
+        ("bulk10", ["", "…", "b…", "…10", "b…10", "bu…10", "bulk10"]),
+        ("P1234", ["", "…", "P…", "P…", "P…", "P1234"]),
+        ("1234", ["", "…", "1…", "12…", "1234"]),
+    ],
+)
+def test_a_cut_name_looks_cut_and_keeps_its_number_whole(name, cuts):
+    assert [cut_name(name, width) for width in range(len(cuts))] == cuts
+
+
+@pytest.mark.parametrize("coloured", [True, False])
+def test_no_width_overlap_or_fault_makes_a_bar_name_another_product(coloured):
+    bars = [bar("P12", 0, 3), bar("P123", 3, 9), bar("P12", 5.5, 11), bar("P123", 11, 11.2), bar("P12", 11.2, 20)]
+    lane = Lane("unit", bars, faults=[Flaw(2, ""), Flaw(13, "")])
+    texts = [text_of(lane.row(Axis(0, 20, width), coloured)) for width in range(4, 60)]
+    assert {name for text in texts for name in re.findall(r"P[0-9]*…?", text)} == {"P12", "P123", "P…"}
+
+
+def test_pins_and_faults_need_no_colour():
+    pins = [Pinned(2, 6, "A"), Pinned(17, 19, "C")]
+    lane = Lane("unit", [bar("A", 0, 8), bar("B", 8, 16)], pins=pins, faults=[Flaw(9, "short"), Flaw(14, "long")])
+    assert drawn(lane) == "⚑A════──!B────!─ ⚑  "
+    assert lane_legend([lane]) == ["! breaks a rule", "⚑═ pinned"]
+
+
+def test_bars_that_do_not_concern_a_product_fade():
+    lane = Lane("unit", [bar("A", 0, 5), bar("B", 5, 10)._replace(makes=["P"]), bar("P", 10, 20)])
+    assert text_of(lane.row(Axis(0, 20, 20), coloured=False, only=["P"])) == "_____▎B───▎P────────"
+
+
+def test_a_fold_takes_one_column_and_frequent_ones_none():
+    axis = Axis(0, 30, 21, folds=[(10, 20)])
+    assert [axis.position(time) for time in (0, 10, 15, 20, 30)] == [0, 10, 10.5, 11, 21]
+    assert [axis.time(position) for position in (5, 10.5, 12)] == [5, 15, 21]
+    nightly = Axis(0, 10, 10, folds=[(day + 0.5, day + 1) for day in range(10)])
+    assert [nightly.position(time) for time in (0.25, 0.75, 1, 10)] == [0.5, 1, 1, 10]
+    assert Axis(12, 18, 6, folds=[(10, 20)]).position(15) == 3
+
+
+def test_a_plot_shows_its_off_windows_on_the_row_of_its_limit():
+    top, bottom = Plot("crew", [Series([0, 8], [0, 0])], 0, 1, off=[(2, 4)]).rows(Axis(0, 8, 8), height=2)
+    assert (text_of(top), text_of(bottom)) == ("  ╳╳    ", "⣀" * 8)
 
 
 def test_a_remark_stands_after_the_last_bar_if_it_fits():
