@@ -1,28 +1,39 @@
 """This module draws a schedule as Gantt lanes, stock curves and cumulative curves (the thesis's Figures 6-8, 6-9)."""
 
-from collections.abc import Iterator, Sequence
-from math import isinf
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import inf, isinf
 from typing import Any
 
-from psmp.campaign.check.replay import StockHistory, StoreLoad, Timeline, timeline
+from psmp.campaign.check.replay import Fault, Replay, StockHistory, StoreLoad, Timeline, timeline
+from psmp.campaign.check.resources import ResourceLoad
 from psmp.campaign.model.plant import Plant, Stage, Tank
 from psmp.campaign.model.schedule import Run, Schedule
 from psmp.campaign.report.costs import allows_backlog
-from psmp.report.axis import FAINT
+from psmp.report.axis import FAINT, Flaw
 from psmp.report.chart import Chart
-from psmp.report.curves import DASHED, DOTTED, SECOND_CURVE, Mark, Plot, Series
-from psmp.report.gantt import Bar, Gap, Lane, Part
+from psmp.report.curves import DASHED, DOTTED, NO_TROUBLE, SECOND_CURVE, Mark, Plot, Series, Trouble
+from psmp.report.gantt import Bar, Gap, Lane, Part, Pinned
 
 STOCK_LEGEND = "dotted: the limits   ▲ full   ▼ at its minimum"
 CUMULATIVE_LEGEND = "solid: supply  dashed: demand  dotted: + limits"
 TOUCHING = 1e-5  # of the range that is drawn
 SAMPLES_BEYOND_LIMIT = 200  # over the horizon, which is more than a terminal has columns
 FAR_LIMIT = 20  # a max this many times the highest stock would flatten the curve, and is left out
+LEAST_FINE = 0.005  # a smaller one is printed as 0.00
+BROKEN, OWES, SHORT, LOW, AT_LIMIT = 5, 4, 3, 2, 1  # the ranks of trouble
 
 
 def plant_chart(plant: Plant, title: str = "", **content: Any) -> Chart:
     """Return a chart over the plant's horizon. `content` holds the other fields of a Chart."""
     return Chart(title, plant.horizon, plant.units.time, calendar=plant.calendar, **content)
+
+
+def schedule_chart(plant: Plant, schedule: Schedule, replayed: Replay, title: str = "") -> Chart:
+    """Draw the runs above all curves, with every fault marked."""
+    drawn = lanes(plant, schedule, faults=replayed.faults)
+    return plant_chart(plant, title, lanes=drawn, plots=stock_plots(plant, replayed))
 
 
 def decided_timeline(plant: Plant, stage: Stage, pieces: Sequence[Run], until: float | None) -> Timeline:
@@ -32,12 +43,13 @@ def decided_timeline(plant: Plant, stage: Stage, pieces: Sequence[Run], until: f
     return timeline(stage, pieces, plant.horizon, until)
 
 
-def lanes(plant: Plant, schedule: Schedule, until: float | None = None) -> list[Lane]:
+def lanes(plant: Plant, schedule: Schedule, until: float | None = None, faults: Sequence[Fault] = ()) -> list[Lane]:
     """Draw a bar for each whole run. What a draft leaves open, after `until` or in a stage that it lacks, is blank."""
     drawn = []
     for stage in plant.stages:
         decided_until = until if stage.name in schedule else 0.0
-        drawn.append(_lane(stage, decided_timeline(plant, stage, schedule.get(stage.name, ()), decided_until)))
+        lane = _lane(stage, decided_timeline(plant, stage, schedule.get(stage.name, ()), decided_until))
+        drawn.append(replace(lane, faults=_flaws(fault for fault in faults if fault.stage == stage.name)))
     return drawn
 
 
@@ -46,9 +58,70 @@ def _lane(stage: Stage, line: Timeline) -> Lane:
     bars = []
     for run in line.runs:
         parts = [Part(piece.start, piece.end, piece.level) for piece in run.pieces]
-        bars.append(Bar(run.scheme, parts, colours.get(run.scheme, 0)))
+        products = list(stage.schemes[run.scheme].produces) if run.scheme in stage.schemes else []
+        bars.append(Bar(run.scheme, parts, colours.get(run.scheme, 0), makes=products))
     gaps = [Gap(kind, start, end, f"→ {scheme}" if scheme else kind) for kind, start, end, scheme in line.pauses]
-    return Lane(stage.name, bars, gaps=gaps)
+    return Lane(stage.name, bars, gaps=gaps, pins=[Pinned(pin.start, pin.end, pin.scheme) for pin in stage.pinned])
+
+
+def _flaws(faults: Iterable[Fault]) -> list[Flaw]:
+    return [Flaw(fault.time, fault.message) for fault in faults]
+
+
+def stock_plots(plant: Plant, replayed: Replay, tanks: Iterable[str] | None = None) -> list[Plot]:
+    """Draw the resources, the stores and the tanks. Those that break a rule come first, the earliest on top."""
+    plots = resource_plots(plant, replayed)
+    for name, load in replayed.stores.items():
+        faults = [fault for fault in replayed.faults if fault.store == name]
+        plots.append(_judged(store_plot(plant, name, load), faults))
+    for name in replayed.tanks if tanks is None else tanks:
+        faults = [fault for fault in replayed.faults if fault.tank == name]
+        plots.append(_judged(stock_plot(plant, name, replayed.tanks[name]), faults, _trouble(replayed, name)))
+    return sorted(plots, key=lambda plot: plot.faults[0].time if plot.faults else inf)
+
+
+def _judged(plot: Plot, faults: Sequence[Fault], trouble: Trouble = NO_TROUBLE) -> Plot:
+    """Add to a plot its faults, and the worst of its troubles."""
+    if faults:
+        trouble = Trouble(BROKEN, -faults[0].time, "broken")
+    elif not trouble.rank and plot.marks:
+        trouble = Trouble(AT_LIMIT, len(plot.marks))
+    return replace(plot, faults=_flaws(faults), trouble=trouble)
+
+
+def _trouble(replayed: Replay, tank: str) -> Trouble:
+    """Rank a tank by what its stock is fined for, and then by those fines."""
+    if cost := replayed.tank_costs.get(tank):
+        fines = cost.backlog + cost.shortfall + cost.safety
+        for rank, fine, word in (
+            (OWES, cost.backlog, "owes"),
+            (SHORT, cost.shortfall, "short"),
+            (LOW, cost.safety, "low"),
+        ):
+            if fine > LEAST_FINE:
+                return Trouble(rank, fines, word)
+    return NO_TROUBLE
+
+
+def resource_plots(plant: Plant, replayed: Replay) -> list[Plot]:
+    """Draw each resource's load against its capacity and its off windows."""
+    return [
+        _resource_plot(plant, name, load, [fault for fault in replayed.faults if fault.resource == name])
+        for name, load in replayed.resources.items()
+    ]
+
+
+def _resource_plot(plant: Plant, name: str, load: ResourceLoad, faults: Sequence[Fault]) -> Plot:
+    capacity = plant.resources[name].capacity
+    times, amounts = [], []
+    for (start, amount), (end, _) in pairwise([*load.steps, (max(plant.horizon, load.steps[-1][0]), 0.0)]):
+        times += [start, end]
+        amounts += [amount, amount]
+    series = [Series((0.0, plant.horizon), (capacity, capacity), FAINT, DOTTED), Series(times, amounts)]
+    top = max(capacity, load.peak)
+    marks = [Mark(fault.time, top, upper=True, beyond=True) for fault in faults]
+    off = [(start, end) for start, end in load.off]
+    return _judged(Plot(f"{name} in use", series, 0.0, top, marks, notes=("0", _axis_label(top)), off=off), faults)
 
 
 def stock_legend(plant: Plant) -> str:

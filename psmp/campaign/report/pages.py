@@ -12,17 +12,13 @@ from psmp.campaign.check.result import Result
 from psmp.campaign.report.charts import (
     CUMULATIVE_LEGEND,
     cumulative_plot,
-    lanes,
-    plant_chart,
+    schedule_chart,
     stock_legend,
-    stock_plot,
-    store_plot,
 )
 from psmp.campaign.report.no_schedule import (
     BROKEN,
     BROKEN_LEGEND,
     VERDICTS,
-    broken_tanks,
     cause_listing,
     least_bad_listing,
 )
@@ -59,19 +55,20 @@ def pages(result: Result, remedy_commands: Sequence[str] = ()) -> list[Page]:
 
 
 def _chart(result: Result, *, cumulative: bool) -> Chart:
-    """Draw the runs and every tank. Tanks that pass a limit come first, then the stores, then the other tanks."""
+    """Draw the runs and every tank. What breaks a rule comes first."""
     plant = result.plant
     schedule = result.diagnosis.least_bad if result.diagnosis else result.schedule
     assert schedule is not None
     replayed = result.replay or replay(plant, schedule)
-    broken = broken_tanks(replayed)
-    sound = [name for name in replayed.tanks if name not in broken]
-    tank_plot = cumulative_plot if cumulative else stock_plot
-    plots = [tank_plot(plant, name, replayed.tanks[name]) for name in broken]
+    chart = schedule_chart(plant, schedule, replayed)
     if not cumulative:
-        plots += [store_plot(plant, name, load) for name, load in replayed.stores.items()]
-    plots += [tank_plot(plant, name, replayed.tanks[name]) for name in sound]
-    return plant_chart(plant, lanes=lanes(plant, schedule), plots=plots)
+        return chart
+    totals = [
+        replace(cumulative_plot(plant, plot.name, replayed.tanks[plot.name]), trouble=plot.trouble)
+        for plot in chart.plots
+        if plot.name in replayed.tanks
+    ]
+    return replace(chart, plots=totals)
 
 
 def _cause_in_brief(result: Result, remedy_commands: Sequence[str]) -> Group:
