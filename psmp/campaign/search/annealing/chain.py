@@ -83,12 +83,16 @@ class Chain:
     def violation(self) -> float:
         """How badly the current schedule breaks limits and rules, in typical lots."""
         tanks, totals = self.state.tanks, self.totals
-        columns = ["first_point", "point_count", "low", "high", "final", "lots_per_unit"]
+        columns = ["first_point", "point_count", "low", "high", "final", "lots_per_unit", "is_resource"]
         violated = tanks[tanks["penalty"] > NEGLIGIBLE_FAULT][columns]
         lots = 0.0
-        for first_point, point_count, low, high, final, lots_per_unit in violated.tolist():
-            stock = self.state.curves["stock"][first_point : first_point + point_count]
-            lots += lots_per_unit * max(stock.max() - high, low - stock.min(), final - stock[-1], 0.0)
+        for first_point, point_count, low, high, final, lots_per_unit, is_resource in violated.tolist():
+            curve = self.state.curves[first_point : first_point + point_count]
+            stock = curve["stock"]
+            if is_resource:
+                lots += lots_per_unit * curve["span"][curve["penalty"] > 0].sum()
+            else:
+                lots += lots_per_unit * max(stock.max() - high, low - stock.min(), final - stock[-1], 0.0)
         lots = lots + LOTS_PER_LENGTH_FAULT * totals.length_fault + totals.barred_count
         return float(lots + LOTS_IF_UNUSABLE if totals.is_unusable else lots)
 

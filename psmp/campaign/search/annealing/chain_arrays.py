@@ -78,10 +78,12 @@ def new_state(
     stages = plant.stages.copy()
     stages["hint_count"] = [2 * len(of_stage) + ROOM.extra_hints for of_stage in placed]
     stages["hints_from"] = spans(stages["hint_count"]).starts
-    tanks = _sized_tanks(plant, _traffic(plant, segments[marker_count:segments_used]))
+    changeover_times = [sum(segment.least_gap for segment in of_stage) for of_stage in placed]
+    tanks = _sized_tanks(plant, _traffic(plant, segments[marker_count:segments_used], changeover_times))
     curves = _idle_curves(plant, tanks)
 
-    most_flows = int((plant.schemes["flows_to"] - plant.schemes["flows_from"]).max())
+    most_uses = int((plant.schemes["uses_to"] - plant.schemes["uses_from"]).max())  # of a run, or of its change-over
+    most_flows = int((plant.schemes["flows_to"] - plant.schemes["flows_from"]).max()) + 2 * most_uses
     most_pieces = 2 * (capacity + len(plant.down_times))  # a move takes each old piece away and adds a new one
     most_flow_changes = min(most_pieces * most_flows, ROOM.most_flow_changes) + 1
     totals = zeros(
@@ -99,6 +101,7 @@ def new_state(
         kind_table_size=len(kind_table),
         most_flow_changes=most_flow_changes,
         stock_counts_always=plant.scaled.counted is None,
+        has_resources=most_uses > 0,
         is_unusable=None in attempts,
     )
     return State(
@@ -130,7 +133,7 @@ def new_state(
         saved=zeros(Segment, capacity),
         touched_tanks=zeros(int, len(tanks)),
         flow_changes=zeros(FlowChange, most_flow_changes + most_flows),
-        bends=zeros(Bend, 2 * most_pieces + 1),
+        bends=zeros(Bend, (4 if most_uses else 2) * most_pieces + 1),
         drafts=zeros(Point, len(curves) + len(tanks)),
     )
 
@@ -157,7 +160,7 @@ def _linked_segments(plant: PlantArrays, placed: Sequence[Sequence[PlacedSegment
     return segments
 
 
-def _traffic(plant: PlantArrays, segments: Rows[Segment]) -> _Traffic:
+def _traffic(plant: PlantArrays, segments: Rows[Segment], changeover_times: Sequence[float]) -> _Traffic:
     pieces = np.ones(len(segments))
     for number, stage in enumerate(plant.stages):
         stops = plant.down_times["clock"][stage.down_times_from : stage.down_times_to]
@@ -166,6 +169,11 @@ def _traffic(plant: PlantArrays, segments: Rows[Segment]) -> _Traffic:
         pieces[is_own] += stops.searchsorted(starts + segments["length"][is_own]) - stops.searchsorted(starts)
     pieces_by_scheme = np.bincount(segments["scheme"], pieces, len(plant.schemes)).astype(np.int64)
     work_by_scheme = np.bincount(segments["scheme"], segments["length"] * segments["level"], len(plant.schemes))
+
+    # The uses of a stage's change-overs stand under its scheme for no set-up.
+    no_setups = plant.stages["first_scheme"] + plant.stages["scheme_count"]
+    pieces_by_scheme[no_setups] = np.bincount(segments["stage"], minlength=len(no_setups))
+    work_by_scheme[no_setups] = changeover_times
 
     schemes, tanks, rates = plant.flows["scheme"], plant.flows["tank"], plant.flows["rate"]
     flow_count = np.zeros(len(plant.tanks), np.int64)
@@ -189,9 +197,15 @@ def _sized_tanks(plant: PlantArrays, traffic: _Traffic) -> Rows[Tank]:
     lot_count = np.maximum(traffic.flow_count / 2, 1)
     lots = np.clip(np.maximum(traffic.throughput, demand) / lot_count, SMALLEST_LOT, 1.0)
     tanks["lots_per_unit"] = np.where(tanks["high"] - tanks["low"] < UNIT_RANGE, 1.0, 1 / lots)
-    is_store = tanks["is_store"]
+    is_store, is_resource = tanks["is_store"], tanks["is_resource"]
     if is_store.any():
-        tanks["lots_per_unit"][is_store] = np.median(tanks["lots_per_unit"][~is_store])
+        tanks["lots_per_unit"][is_store] = np.median(tanks["lots_per_unit"][~is_store & ~is_resource])
+
+    # A resource's lot is a typical use. A pin counts for far more, so that it is seldom given up even for a while.
+    typical_use = traffic.throughput / np.maximum(traffic.flow_count, 1)
+    typical_use[typical_use < SMALLEST_LOT] = POPULATION.use_if_unknown
+    tanks["lots_per_unit"][is_resource] = POPULATION.lots_per_use / typical_use[is_resource]
+    tanks["lots_per_unit"][tanks["pinned_scheme"] != NONE] *= POPULATION.pin_weight
     return tanks
 
 

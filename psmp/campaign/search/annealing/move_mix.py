@@ -56,6 +56,7 @@ FREQUENCIES = {
     MoveKind.PAUSE: Frequency(busy=8, idling=3),
     MoveKind.ADD: Frequency(busy=0, idling=3),
     MoveKind.RELEVEL: Frequency(busy=50, idling=50),
+    MoveKind.ABUT: Frequency(busy=20, idling=20),
 }
 
 
@@ -99,4 +100,6 @@ def _usual_frequencies(plant: PlantArrays) -> Floats:
         frequencies[MoveKind.PAUSE] = 0
     if not plant.scaled.has_levels:
         frequencies[MoveKind.RELEVEL] = 0
+    if not plant.has_shared_resources:
+        frequencies[MoveKind.ABUT] = 0
     return frequencies

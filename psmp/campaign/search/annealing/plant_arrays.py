@@ -28,6 +28,7 @@ from psmp.campaign.search.annealing.kernel.arrays import (
     Stage,
     Tank,
 )
+from psmp.campaign.search.annealing.resources import kernel_resources
 from psmp.solver.compiled.records import joined, rows_of, spans, zeros
 
 NO_LENGTH_LIMIT = AFTER_ALL
@@ -45,7 +46,8 @@ class _Store(NamedTuple):
 class PlantArrays:
     """The arrays are those of `State`.
 
-    Each stage has one scheme more than it really has, which stands for no set-up. Stores come after the tanks.
+    Each stage has one scheme more than it really has, which stands for no set-up. Stores come after the tanks,
+    and resources after the stores.
     """
 
     def __init__(self, scaled: ScaledPlant, fixed: Sequence[RunSequence]) -> None:
@@ -54,6 +56,8 @@ class PlantArrays:
         self._first_scheme: list[int] = spans(len(stage.rates) + 1 for stage in scaled.stages).starts.tolist()
         self._rates = [rates for stage in scaled.stages for rates in (*stage.rates, {})]
         self._stores = _stores_that_can_fill(scaled)
+        self._resources = kernel_resources(scaled)
+        self.has_shared_resources = not all(resource.is_pin for resource in self._resources)
         self.stop = zeros(bool, 1)
         self._lay_out_stages()
         self._lay_out_schemes()
@@ -61,6 +65,7 @@ class PlantArrays:
         self._lay_out_tanks()
         self._lay_out_flows()
         self._lay_out_stores()
+        self._lay_out_resources()
 
     def scheme_number(self, stage_number: int, scheme: int) -> int:
         """Return the kernel's number for a stage's scheme, or for REST."""
@@ -136,7 +141,8 @@ class PlantArrays:
 
     def _lay_out_tanks(self) -> None:
         scaled, count = self.scaled, len(self.scaled.low)
-        self.tanks = tanks = zeros(Tank, count + len(self._stores), low=-inf, final=-inf)
+        with_others = count + len(self._stores) + len(self._resources)
+        self.tanks = tanks = zeros(Tank, with_others, low=-inf, final=-inf, pinned_scheme=NONE)
         initial = np.array(scaled.initial)
         tanks["low"][:count] = initial + scaled.low
         tanks["high"][:count] = initial + scaled.high
@@ -180,6 +186,27 @@ class PlantArrays:
                 memberships[tank].append(Membership(share, other=number))
                 memberships[number].append(Membership(share, other=tank))
         self.memberships, tanks["memberships_from"], tanks["memberships_to"] = joined(Membership, memberships)
+
+    def _lay_out_resources(self) -> None:
+        """List the uses after the flows. Those of a stage's change-overs stand under its scheme for no set-up."""
+        tanks, schemes = self.tanks, self.schemes
+        by_scheme: list[list[Flow]] = [[] for _ in self._rates]
+        for number, resource in enumerate(self._resources, len(tanks) - len(self._resources)):
+            tanks["is_resource"][number] = True
+            tanks["high"][number] = resource.capacity
+            self.idle_curves.append(resource.idle_curve)
+            for user, amount in resource.uses.items():
+                scheme = self.scheme_number(*user)
+                by_scheme[scheme].append(Flow(amount, scheme, number))
+                gain = sum(abs(rate) * tanks["worth"][tank] for tank, rate in self._rates[scheme].items())
+                tanks["worth"][number] = max(tanks["worth"][number], gain + schemes["running_cost"][scheme])
+                if resource.is_pin:
+                    tanks["pinned_scheme"][number] = scheme
+        uses, starts, ends = joined(Flow, by_scheme)
+        schemes["uses_from"], schemes["uses_to"] = starts + len(self.flows), ends + len(self.flows)
+        self.flows = rows_of(Flow, np.concatenate([self.flows, uses]))
+        no_setups = schemes[self.stages["first_scheme"] + self.stages["scheme_count"]]
+        self.stages["uses_from"], self.stages["uses_to"] = no_setups["uses_from"], no_setups["uses_to"]
 
 
 def _down_times(stage: ScaledStage) -> list[DownTime]:

@@ -74,7 +74,7 @@ def test_costs_and_stocks_stay_true_through_many_accepted_moves(seed):
     assert_kernel_agrees_with_replay(plant, scaled, chain)
 
 
-@pytest.mark.parametrize("kind", MoveKind, ids=lambda kind: kind.name)
+@pytest.mark.parametrize("kind", [kind for kind in MoveKind if kind != MoveKind.ABUT], ids=lambda kind: kind.name)
 @pytest.mark.parametrize("idle", [True, False], ids=["idling", "busy"])
 def test_each_kind_of_move_is_made_where_the_rules_allow_it(kind, idle):
     plant = two_lines(idle)

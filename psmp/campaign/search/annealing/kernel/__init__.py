@@ -1,8 +1,8 @@
 """The compiled core of the annealer. One move passes through these modules in turn:
 
-1. `proposing` draws a move, and `moves`, `transfers` or `reordering` makes it by `editing` the schedule in place.
+1. `proposing` draws a move, and `moves`, `transfers`, `reordering` or `yielding` makes it by `editing` the schedule.
 2. `sequencing` and `timing` apply the stages' rules to the segments that the move has touched.
-3. `evaluating` prices the move. It replays the affected tanks with `stocks` and `stores`.
+3. `evaluating` prices the move. It replays the affected tanks with `stocks` and `stores`, and resources with `loads`.
 4. `anneal` keeps the edits or undoes them, and every so many moves has `penalties` reprice the limits.
 
 `params` has the tuning numbers, and `arrays` declares the data. Its units are the scaled plant's, so the horizon is 1.

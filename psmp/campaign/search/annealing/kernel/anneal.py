@@ -76,7 +76,10 @@ def try_move(state: State) -> bool:
     if allowed + move.assumed_saving < 0:
         return False
     is_screened = move.is_screened and totals.length_fault == 0
-    if is_screened and not tanks_stay_within(state, allowed + move.assumed_saving + params.screening_leeway):
+    # The resources are left out, as runs that have yet to make way would seem to use them twice.
+    if is_screened and not tanks_stay_within(
+        state, allowed + move.assumed_saving + params.screening_leeway, with_resources=False
+    ):
         return False
 
     # Then let other runs make way for it, and weigh it exactly.
@@ -84,7 +87,7 @@ def try_move(state: State) -> bool:
         return False
     growth = stage_growth(state)
     allowed = _allowed_for_tanks(state, growth) - PENALTIES.length_fault_weight * growth.length_fault
-    if allowed + move.assumed_saving < 0 or not tanks_stay_within(state, allowed):
+    if allowed + move.assumed_saving < 0 or not tanks_stay_within(state, allowed, with_resources=True):
         return False
 
     keep_move(state)

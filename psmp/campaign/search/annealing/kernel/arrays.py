@@ -44,6 +44,9 @@ class Stage:
     down_times_to: int
     fixed_runs_from: int
     fixed_runs_to: int
+    uses_from: int
+    """The stage's change-overs use resources. These uses are among the `State.flows`."""
+    uses_to: int
     hints_from: int
     hint_count: int
     may_idle: bool
@@ -57,6 +60,8 @@ class Scheme:
     highest_level: float
     least_length: float
     most_length: float
+    batch_time: float
+    """A run lasts a whole multiple of this, unless it is 0."""
     output_rate: float
     """The rate at which the scheme makes its main product, at level 1."""
     stage: int
@@ -66,6 +71,9 @@ class Scheme:
     """The tank of the main product."""
     flows_from: int
     flows_to: int
+    uses_from: int
+    """The scheme uses resources. These uses are among the `State.flows`, and do not go by the level."""
+    uses_to: int
     alternatives_from: int
     alternatives_to: int
 
@@ -126,6 +134,7 @@ class Segment:
     least_gap: float
     """The time that must pass after the previous segment, which holds the change-over."""
     changeover_cost: float
+    changeover_time: float
     least_length: float
     """This and the next three fields describe a whole run, and count in its first segment only."""
     most_length: float
@@ -152,7 +161,7 @@ class Segment:
 
 
 class Tank:
-    """A tank or a store of tanks, with its curve of stock over time. Stocks count from an empty tank."""
+    """A tank, a store of tanks or a resource, with its curve over time. Stocks count from an empty tank."""
 
     low: float
     high: float
@@ -192,7 +201,10 @@ class Tank:
     """In `State.drafts`, a copy of the last point before the change. The `draft_count` new points follow it."""
     draft_count: int
     first_flow_change: int
+    pinned_scheme: int
+    """If this resource stands for a scheme's pins, that scheme; otherwise NONE."""
     is_store: bool
+    is_resource: bool
     is_priced: bool
     is_intermediate: bool
     """Some schemes fill the tank and others draw on it."""
@@ -268,6 +280,7 @@ class Totals:
     """The best schedule is not copied again until so many moves have been made."""
     stock_counts_always: bool
     """Otherwise stock is priced, and takes up a store's room, at period ends only."""
+    has_resources: bool
     is_loaded: bool
     is_unusable: bool
     """The first schedule could not be laid out, so no schedule of this chain can be trusted."""

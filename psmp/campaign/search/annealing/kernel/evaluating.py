@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from psmp.campaign.search.annealing.kernel.arrays import Segment, State
 from psmp.campaign.search.annealing.kernel.editing import is_marker, keep_edits
+from psmp.campaign.search.annealing.kernel.loads import list_use_changes, replay_resource
 from psmp.campaign.search.annealing.kernel.params import PENALTIES
 from psmp.campaign.search.annealing.kernel.stocks import keep_draft, list_flow_changes, replay_tank
 from psmp.campaign.search.annealing.kernel.stores import replay_store, touch_stores
@@ -48,18 +49,23 @@ def _with_segment(state: State, growth: StageGrowth, segment: Segment, sign: int
 
 
 @compiled
-def tanks_stay_within(state: State, allowed: float) -> bool:
+def tanks_stay_within(state: State, allowed: float, with_resources: bool) -> bool:
     """Replay the touched tanks, and return whether their penalties and costs grow by no more than is allowed.
 
     The answer is False as soon as the tanks that are still to be replayed are unlikely to make up for the others.
     """
     move = state.move[0]
     list_flow_changes(state)
+    resources_from = move.touched_tank_count
+    if with_resources and state.totals[0].has_resources:
+        list_use_changes(state)
     if move.flow_change_count >= state.totals[0].most_flow_changes:
         return False
+    for entry in range(resources_from, move.touched_tank_count):  # these are quick, and often refuse the move
+        allowed -= replay_resource(state, state.touched_tanks[entry])
 
     unseen_penalty = unseen_cost = store_penalty = 0.0
-    for entry in range(move.touched_tank_count):
+    for entry in range(resources_from):
         tank = state.tanks[state.touched_tanks[entry]]
         if not tank.is_store:
             unseen_penalty += tank.penalty
@@ -67,7 +73,7 @@ def tanks_stay_within(state: State, allowed: float) -> bool:
             for membership in range(tank.memberships_from, tank.memberships_to):
                 store_penalty = max(store_penalty, state.tanks[state.memberships[membership].other].penalty)
 
-    for entry in range(move.touched_tank_count):
+    for entry in range(resources_from):
         number = state.touched_tanks[entry]
         tank = state.tanks[number]
         if not tank.is_store:

@@ -23,7 +23,7 @@ def load_first_schedule(state: State) -> None:
         begin_edits(state)
         touch(state, index)
         state.saved[0].is_live = False
-        if tanks_stay_within(state, ANY_REAL_GROWTH):
+        if tanks_stay_within(state, ANY_REAL_GROWTH, with_resources=True):
             keep_move(state)
         else:  # a curve has run out of room
             totals.is_unusable = True

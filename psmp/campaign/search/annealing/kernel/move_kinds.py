@@ -27,3 +27,4 @@ class MoveKind(IntEnum):
     PAUSE = 20  # stop and restart
     ADD = 21  # run any scheme instead of idling
     RELEVEL = 22  # change the level of the run, or of one end
+    ABUT = 23  # move an edge of the run to where the load of one of its resources changes

@@ -21,6 +21,7 @@ from psmp.campaign.search.annealing.kernel.params import MOVES
 from psmp.campaign.search.annealing.kernel.reordering import cross, cross_over, exchange, reconnect, reverse, swap
 from psmp.campaign.search.annealing.kernel.sequencing import changeover_between
 from psmp.campaign.search.annealing.kernel.transfers import relocate, trade, transfer
+from psmp.campaign.search.annealing.kernel.yielding import abut
 from psmp.solver.compiled.kernel import compiled
 from psmp.solver.compiled.xorshift import below, either_way, log_uniform, uniform
 
@@ -60,6 +61,8 @@ def make_move(state: State, run: int) -> bool:
         return _intrude(state, run, kind == MoveKind.CUT)
     if kind == MoveKind.PAUSE:
         return _pause(state, run)
+    if kind == MoveKind.ABUT:
+        return abut(state, run)
     return _relevel(state, run)
 
 

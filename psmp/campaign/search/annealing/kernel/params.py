@@ -108,6 +108,18 @@ class MoveParams(NamedTuple):
     repair_new_run_chance: float = 0.7
     """The chance that output which came too early gets a new run, rather than being dropped."""
 
+    # Moves that yield to a resource or a pin.
+    most_points_yielded: float = 5.0
+    """An edge of a run goes to one of so many next points of the resource's curve."""
+    least_abutting_distance: float = 1e-9
+    """An ABUT passes over the points that are nearer than this, as the edge is there already."""
+    yield_by_shifting_chance: float = 0.6
+    """The chance that the whole run moves along with its edge, rather than changing its length."""
+    yield_keeping_output_chance: float = 0.6
+    """The chance that the output which a run loses goes to the next run of its product."""
+    pin_overhang_chance: float = 0.3
+    """The chance that a run which covers a pin is longer than it need be."""
+
     # Limits on effort.
     most_segment_draws: int = 30
     """A move is given up if so many random segments are all spare ones."""
@@ -126,6 +138,8 @@ class PenaltyParams(NamedTuple):
     """In typical lots. The weight of a smaller excess may pass `most_weight` by as many times as it is smaller."""
     most_slightness: float = 100.0
     """But it passes it by no more than this factor."""
+    least_overload: float = 0.5
+    """In typical uses. A smaller overload counts as this much, since it is just as hard to mend."""
     barred_weight_factor: float = 10.0
     """The penalty for a barred change-over rises to at most so many times `most_weight`."""
     length_fault_weight: float = 1e6

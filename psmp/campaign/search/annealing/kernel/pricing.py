@@ -7,16 +7,27 @@ from psmp.solver.compiled.kernel import compiled
 HARMLESS_EXCESS = 3e-9
 """An excess this small is within the LP's tolerance, so that the LP's schedules count as valid."""
 JUST_UNDER = 1e-9
+HARMLESS_OVERLOAD = 1e-8
+"""Sums of uses drift by less than this."""
 
 
 @compiled
 def excess_at(state: State, number: int, point: int) -> float:
     """Return how far a point is above its tank's upper limit or, as a negative number, below its lower one; else 0."""
     tank, stock = state.tanks[number], state.curves[point].stock
+    if tank.is_resource:
+        return overload_at(tank, state.curves[point])
     if stock > tank.high:
         return stock - tank.high
     is_last = point == tank.first_point + tank.point_count - 1
     return min(stock - (tank.final if is_last else tank.low), 0.0)
+
+
+@compiled
+def overload_at(resource: Tank, point: Point) -> float:
+    """Return a resource's excess up to a point: the load beyond its capacity, times how long that has lasted."""
+    beyond = point.stock - resource.high
+    return max(beyond, PENALTIES.least_overload) * point.span if beyond > HARMLESS_OVERLOAD else 0.0
 
 
 @compiled

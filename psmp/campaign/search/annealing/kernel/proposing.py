@@ -10,6 +10,7 @@ from psmp.campaign.search.annealing.kernel.output import place_after
 from psmp.campaign.search.annealing.kernel.params import MOVES, PENALTIES
 from psmp.campaign.search.annealing.kernel.pricing import HARMLESS_EXCESS
 from psmp.campaign.search.annealing.kernel.transfers import repair
+from psmp.campaign.search.annealing.kernel.yielding import relieve, user_at
 from psmp.solver.compiled.kernel import compiled
 from psmp.solver.compiled.xorshift import below, either_way, happens, log_uniform, uniform
 
@@ -27,7 +28,9 @@ def propose_move(state: State) -> bool:
         tank = _violated_tank(state) if is_aimed else below(random, totals.tank_count)
         point = _violated_point(state, tank)
         _draw_sizes(state, below(random, totals.stage_count))
-        return point != NONE and repair(state, tank, point)
+        if point == NONE:
+            return False
+        return relieve(state, tank, point) if state.tanks[tank].is_resource else repair(state, tank, point)
 
     run = _run_near_violation(state) if is_aimed else NONE
     if run == NONE:
@@ -120,12 +123,15 @@ def _violated_point(state: State, number: int) -> int:
 
 @compiled
 def _run_near_violation(state: State) -> int:
-    """Draw a run that fills or draws on a tank near a violation, or a neighbour of that run; or return NONE."""
+    """Draw a run that has a part in a violation, or a neighbour of that run; or return NONE."""
     tank = _violated_tank(state)
     point = _violated_point(state, tank)
     if point == NONE or state.tanks[tank].is_store:
         return NONE
-    run = nearest_run(state, tank, state.curves[point].time, 0.0)
+    if state.tanks[tank].is_resource:
+        run = user_at(state, tank, state.curves[point].time - state.curves[point].span / 2)
+    else:
+        run = nearest_run(state, tank, state.curves[point].time, 0.0)
     if run != NONE and happens(state.random, MOVES.aim_at_neighbour_chance):
         beside = neighbour(state, run, either_way(state.random))
         if not is_marker(state, beside):

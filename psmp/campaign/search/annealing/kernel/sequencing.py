@@ -75,6 +75,7 @@ def join_to_previous(state: State, index: int) -> None:
         changeover = changeover_between(state, previous.scheme, segment.scheme)
         segment.least_gap = changeover.least_gap
         segment.changeover_cost = changeover.cost
+        segment.changeover_time = changeover.time
         segment.is_barred = changeover.is_barred
 
 
@@ -99,7 +100,7 @@ def _continue_run(state: State, index: int) -> None:
     """Make a segment part of the run before it. If both are at one level, they become one segment."""
     segment = state.segments[index]
     stage, previous = state.stages[segment.stage], state.segments[segment.previous]
-    segment.changeover_cost = 0.0
+    segment.changeover_cost = segment.changeover_time = 0.0
     segment.is_barred = False
     segment.is_rigid = True
     if segment.previous == stage.head:

@@ -17,7 +17,7 @@ from psmp.campaign.search.annealing.kernel.clocks import next_down_time
 from psmp.campaign.search.annealing.kernel.editing import is_marker
 from psmp.campaign.search.annealing.kernel.finding import point_at
 from psmp.campaign.search.annealing.kernel.pricing import penalty_for, shortfall_cost, stock_cost
-from psmp.solver.compiled.kernel import compiled
+from psmp.solver.compiled.kernel import compiled, inlined
 
 NEGLIGIBLE_STOCK = 1e-11
 
@@ -49,27 +49,35 @@ def list_flow_changes(state: State) -> None:
         if is_same or is_marker(state, index):
             continue
         if old.is_live:
-            _add_flow_changes(state, old, NONE, -1)
+            _add_run_flows(state, old, NONE, -1)
         if new.is_live:
-            _add_flow_changes(state, new, index, 1)
+            _add_run_flows(state, new, index, 1)
 
 
 @compiled
-def _add_flow_changes(state: State, segment: Segment, index: int, sign: int) -> None:
-    """List a segment's flows in real time, in one piece for each stretch between down times."""
-    move, scheme = state.move[0], state.schemes[segment.scheme]
-    start, end = max(segment.start, 0.0), segment.start + segment.length
-    down = next_down_time(state, segment.stage, start, False)
+def _add_run_flows(state: State, segment: Segment, index: int, sign: int) -> None:
+    scheme, clocks = state.schemes[segment.scheme], (segment.start, segment.start + segment.length)
+    add_flow_changes(state, segment.stage, clocks, (scheme.flows_from, scheme.flows_to), segment.level, index, sign)
+
+
+@inlined
+def add_flow_changes(
+    state: State, stage: int, clocks: tuple[float, float], flows: tuple[int, int], level: float, index: int, sign: int
+) -> None:
+    """List a range of flows between two clock times: in real time, in one piece for each stretch between down times."""
+    move = state.move[0]
+    start, end = max(clocks[0], 0.0), clocks[1]
+    down = next_down_time(state, stage, start, False)
     while start < end and move.flow_change_count < state.totals[0].most_flow_changes:
         stop = min(end, state.down_times[down].clock)
         shift = state.down_times[down - 1].shift
-        for entry in range(scheme.flows_from, scheme.flows_to):
+        for entry in range(flows[0], flows[1]):
             flow = state.flows[entry]
             touch_tank(state, flow.tank)
             tank, change = state.tanks[flow.tank], state.flow_changes[move.flow_change_count]
             change.start = min(start + shift, 1.0)
             change.end = min(stop + shift, 1.0)
-            change.slope = sign * segment.level * flow.rate
+            change.slope = sign * level * flow.rate
             change.sign = sign
             change.segment = index
             change.next = tank.first_flow_change
@@ -80,7 +88,7 @@ def _add_flow_changes(state: State, segment: Segment, index: int, sign: int) -> 
 
 
 @compiled
-def _list_bends(state: State, number: int) -> int:
+def list_bends(state: State, number: int) -> int:
     """List the moments at which the move changes a tank's slope, in time order. Return how many there are."""
     # The linked list has the latest flow change first. Reversing it makes most bends arrive in time order.
     entry, reversed_first = state.tanks[number].first_flow_change, NONE
@@ -129,7 +137,7 @@ def replay_tank(state: State, number: int, give_up_above: float) -> float:
     kernel's hottest loop, which is why it is one function and keeps so much in local variables.
     """
     tank, move, curves, drafts = state.tanks[number], state.move[0], state.curves, state.drafts
-    bend_count = _list_bends(state, number)
+    bend_count = list_bends(state, number)
     if tank.point_count + bend_count > tank.most_points:
         return IMPOSSIBLE
     next_point = point_at(state, number, min(state.bends[0].time, tank.replay_since))
