@@ -102,6 +102,7 @@ def new_state(
         most_flow_changes=most_flow_changes,
         stock_counts_always=plant.scaled.counted is None,
         has_resources=most_uses > 0,
+        has_length_units=stages["has_length_units"].any(),
         is_unusable=None in attempts,
     )
     return State(
@@ -114,6 +115,7 @@ def new_state(
         changeovers=plant.changeovers,
         fixed_runs=plant.fixed_runs,
         down_times=plant.down_times,
+        grid=plant.grid,
         kind_table=kind_table,
         stop=plant.stop,
         segments=segments,

@@ -3,7 +3,7 @@
 It has lengths but no times yet, and it need not be valid.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 from math import ceil
 from typing import NamedTuple
@@ -17,6 +17,8 @@ from psmp.campaign.scaled.phases import RunSequence
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import ScaledStage
 from psmp.campaign.scaled.timing import StageTiming, pieces_of
+from psmp.campaign.search.annealing.kernel.grid import rounded_up
+from psmp.campaign.search.annealing.length_units import length_unit, shortest_run
 from psmp.campaign.search.annealing.params import FIRST_GUESS
 from psmp.solver.compiled.records import Floats
 
@@ -73,8 +75,9 @@ def cyclic_guess(
     """Go round a tour up to so many times. In each cycle, a scheme gets the time that the plan gives it then."""
     planned, uptime = _cumulated(stage, stage_number, plan), stage.uptime
     tour = [scheme for scheme in tour if planned.time[-1, scheme] > SHORTEST_RUN]
-    changeover_time = sum(stage.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b)
-    shortest_cycle = changeover_time + sum(stage.run_limits[scheme].least for scheme in tour)
+    gaps = [stage.changeover_time[a][b] for a, b in pairwise([*tour, *tour[:1]]) if a != b]
+    changeover_time = sum(rounded_up(gap, stage.step) for gap in gaps)
+    shortest_cycle = changeover_time + sum(shortest_run(stage, scheme) for scheme in tour)
     room_for_runs = int(FIRST_GUESS.most_obligatory_share * uptime / (shortest_cycle + INSTANT))
     room_for_changeovers = int(FIRST_GUESS.most_changeover_share * uptime / (changeover_time + INSTANT))
     cycles = max(min(cycles, room_for_runs, room_for_changeovers), 1)
@@ -99,8 +102,24 @@ def cyclic_guess(
             segments.append(GuessedSegment(REST, rest / len(schemes)))
         if not schemes:
             segments.append(GuessedSegment(REST, rest))
-    segments = [segment for segment in segments if segment.length > SHORTEST_RUN]
+    segments = [segment for segment in _in_whole_units(stage, segments) if segment.length > SHORTEST_RUN]
     return segments or [_at_highest_level(stage, REST if stage.idle else stage.likely_first, uptime)]
+
+
+def _in_whole_units(stage: ScaledStage, segments: Sequence[GuessedSegment]) -> Iterator[GuessedSegment]:
+    """Round runs to whole steps and batches. A scheme's next run makes up for what it got too much or too little."""
+    owed = dict.fromkeys([*stage.schemes, REST], 0.0)
+    for segment in segments:
+        scheme, wanted = segment.scheme, segment.length + owed[segment.scheme]
+        if scheme == REST:
+            length = max(wanted, 0.0)
+        elif unit := length_unit(stage, scheme):
+            length = max(unit * round(wanted / unit), shortest_run(stage, scheme)) if wanted > INSTANT else 0.0
+            owed[REST] += segment.length - length if stage.idle else 0.0
+        else:
+            length = wanted
+        owed[scheme] = wanted - length
+        yield segment._replace(length=length)
 
 
 def guess_from_timing(stage: ScaledStage, timing: StageTiming) -> list[GuessedSegment]:

@@ -70,7 +70,7 @@ def _with_changeovers(stage: ScaledStage, guess: Sequence[GuessedSegment], fixed
         restarts = scheme == setup and rest is not None and stage.may_follow(setup, scheme)
         is_new_run = restarts or scheme != setup
         least_gap = stage.least_gap(setup, scheme) if is_new_run else 0.0
-        idle_time = rest if rest and is_new_run and stage.idle else 0.0
+        idle_time = rest if rest and is_new_run and (stage.idle or stage.step) else 0.0  # or it waits for the grid
         if is_new_run or not segments:
             pause = still_fixed.pop(0).length if still_fixed and still_fixed[0].scheme == REST else None
             if pause:

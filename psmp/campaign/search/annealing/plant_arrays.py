@@ -19,6 +19,7 @@ from psmp.campaign.search.annealing.kernel.arrays import (
     BEFORE_ALL,
     NO_PAUSE,
     NONE,
+    WAIVED,
     Changeover,
     DownTime,
     FixedRun,
@@ -28,6 +29,7 @@ from psmp.campaign.search.annealing.kernel.arrays import (
     Stage,
     Tank,
 )
+from psmp.campaign.search.annealing.length_units import length_unit
 from psmp.campaign.search.annealing.resources import kernel_resources
 from psmp.solver.compiled.records import joined, rows_of, spans, zeros
 
@@ -81,14 +83,18 @@ class PlantArrays:
             uptime=[stage.uptime for stage in scaled_stages],
             first_run_least=[stage.still_to_run.least for stage in scaled_stages],
             first_run_most=[min(stage.still_to_run.most, NO_LENGTH_LIMIT) for stage in scaled_stages],
+            batches_begun=[WAIVED if stage.batches_begun is None else stage.batches_begun for stage in scaled_stages],
+            step=[stage.step for stage in scaled_stages],
             head=range(0, 2 * len(scaled_stages), 2),
             tail=range(1, 2 * len(scaled_stages), 2),
             first_scheme=self._first_scheme,
             scheme_count=[len(stage.rates) for stage in scaled_stages],
             may_idle=[stage.idle for stage in scaled_stages],
+            has_length_units=[bool(stage.step or stage.batch_times) for stage in scaled_stages],
         )
         down_times = [_down_times(stage) for stage in scaled_stages]
         self.down_times, stages["down_times_from"], stages["down_times_to"] = joined(DownTime, down_times)
+        self.grid, stages["grid_from"], stages["grid_to"] = joined(float, [stage.grid for stage in scaled_stages])
         fixed_runs = [self._fixed_runs(number) for number in range(len(scaled_stages))]
         self.fixed_runs, stages["fixed_runs_from"], stages["fixed_runs_to"] = joined(FixedRun, fixed_runs)
         self.changeovers = rows_of(Changeover, np.concatenate([changeover_table(stage) for stage in scaled_stages]))
@@ -116,6 +122,8 @@ class PlantArrays:
             real["lowest_level"], real["highest_level"] = np.transpose(stage.levels)
             real["least_length"] = [least for least, _ in stage.run_limits]
             real["most_length"] = [min(most, NO_LENGTH_LIMIT) for _, most in stage.run_limits]
+            real["batch_time"] = [stage.batch_times.get(scheme, 0.0) for scheme in stage.schemes]
+            real["length_unit"] = [length_unit(stage, scheme) for scheme in stage.schemes]
             setups = self.schemes[first : first + count + 1]
             setups["stage"] = number
             setups["changeover_row"] = first_changeover - first + count * np.arange(count + 1)

@@ -6,6 +6,7 @@ the wrong length.
 
 from math import log
 
+from psmp.campaign.search.annealing.kernel.aligning import snap_edits
 from psmp.campaign.search.annealing.kernel.arrays import State, StepParams
 from psmp.campaign.search.annealing.kernel.editing import begin_edits, undo_edits
 from psmp.campaign.search.annealing.kernel.evaluating import StageGrowth, keep_move, stage_growth, tanks_stay_within
@@ -68,6 +69,8 @@ def try_move(state: State) -> bool:
     is_made = propose_move(state) and totals.spare_count - move.created_count >= MOST_SEGMENTS_CREATED
     tally = state.tallies[move.kind]
     tally.tried += 1
+    if is_made and totals.has_length_units:
+        snap_edits(state)
     if not (is_made and apply_sequence_rules(state)):
         return False
 

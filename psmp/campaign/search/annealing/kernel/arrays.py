@@ -23,6 +23,8 @@ SHORTEST_SEGMENT = 2e-6
 """The replay would not notice a segment of half this length."""
 NO_PAUSE = -1.0
 """The pause before a fixed run for which none was asked."""
+WAIVED = -1.0
+"""This stands for the time since a run began, where nobody knows it."""
 
 
 class Stage:
@@ -34,6 +36,12 @@ class Stage:
     """How long the run in progress at time 0 must still last."""
     first_run_most: float
     """How long the run in progress at time 0 may still last."""
+    batches_begun: float
+    """How long the run in progress at time 0 has lasted, or WAIVED if it need not end on a whole batch."""
+    step: float
+    """Runs start and end on the stage's part of `State.grid`. This is 0 if they may do so at any time."""
+    grid_from: int
+    grid_to: int
     head: int
     """The marker before the stage's first segment. Its scheme is the set-up at time 0."""
     tail: int
@@ -50,6 +58,8 @@ class Stage:
     hints_from: int
     hint_count: int
     may_idle: bool
+    has_length_units: bool
+    """The stage has a step, or a scheme with a batch time."""
 
 
 class Scheme:
@@ -62,6 +72,8 @@ class Scheme:
     most_length: float
     batch_time: float
     """A run lasts a whole multiple of this, unless it is 0."""
+    length_unit: float
+    """The least time that is both whole batches and whole steps, or 0 if neither is asked for."""
     output_rate: float
     """The rate at which the scheme makes its main product, at level 1."""
     stage: int
@@ -133,6 +145,8 @@ class Segment:
     level: float
     least_gap: float
     """The time that must pass after the previous segment, which holds the change-over."""
+    wait: float
+    """The part of `least_gap` in which the stage only waits for the grid."""
     changeover_cost: float
     changeover_time: float
     least_length: float
@@ -141,7 +155,7 @@ class Segment:
     fixed_length: float
     """The length that the user fixed, or 0."""
     length_fault: float
-    """By how much the run is too short or too long."""
+    """By how much the run is too short or too long, misses a whole batch, or waits where it may not."""
     scheme: int
     stage: int
     previous: int
@@ -281,6 +295,8 @@ class Totals:
     stock_counts_always: bool
     """Otherwise stock is priced, and takes up a store's room, at period ends only."""
     has_resources: bool
+    has_length_units: bool
+    """Some stage has a step or a batch time."""
     is_loaded: bool
     is_unusable: bool
     """The first schedule could not be laid out, so no schedule of this chain can be trusted."""
@@ -367,6 +383,7 @@ class State(NamedTuple):
     changeovers: Rows[Changeover]
     fixed_runs: Rows[FixedRun]
     down_times: Rows[DownTime]
+    grid: Rows[float]
     kind_table: Rows[int]
     """Each kind of move, as often as it should be drawn."""
     stop: Rows[bool]

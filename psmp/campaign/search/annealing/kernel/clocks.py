@@ -1,5 +1,6 @@
 """These functions convert between real time and a stage's clock, which stops while the stage is down."""
 
+from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.search.annealing.kernel.arrays import State
 from psmp.solver.compiled.kernel import compiled
 
@@ -39,3 +40,9 @@ def middle_time(state: State, index: int) -> float:
     """Return the real time at the middle of a segment."""
     segment = state.segments[index]
     return time_at(state, segment.stage, segment.start + segment.length / 2)
+
+
+@compiled
+def stops_at(state: State, stage: int, clock: float) -> bool:
+    """Return whether a down time begins when a stage's clock shows this."""
+    return state.down_times[next_down_time(state, stage, clock - INSTANT, False)].clock <= clock + INSTANT

@@ -1,11 +1,19 @@
 """A new chain has only its segments. All that follows from them is worked out here, by the code that moves use."""
 
+from psmp.campaign.search.annealing.kernel.aligning import align_from
 from psmp.campaign.search.annealing.kernel.arrays import IMPOSSIBLE, State
-from psmp.campaign.search.annealing.kernel.editing import begin_edits, keep_edits, marker_count, touch, undo_edits
+from psmp.campaign.search.annealing.kernel.editing import (
+    begin_edits,
+    keep_edits,
+    marker_count,
+    remove,
+    touch,
+    undo_edits,
+)
 from psmp.campaign.search.annealing.kernel.evaluating import keep_move, tanks_stay_within
+from psmp.campaign.search.annealing.kernel.lengths import note_length_fault
 from psmp.campaign.search.annealing.kernel.pricing import shortfall_cost, stock_cost
 from psmp.campaign.search.annealing.kernel.sequencing import apply_fixed_runs, join_to_previous
-from psmp.campaign.search.annealing.kernel.timing import note_length_fault
 from psmp.solver.compiled.kernel import compiled
 
 ANY_REAL_GROWTH = IMPOSSIBLE / 10
@@ -42,12 +50,27 @@ def _apply_stage_rules(state: State) -> None:
         if state.segments[index].is_live:
             join_to_previous(state, index)
     for stage in range(totals.stage_count):
-        if not apply_fixed_runs(state, stage):
+        if not (apply_fixed_runs(state, stage) and _align_stage(state, stage)):
             totals.is_unusable = True
     for index in range(marker_count(state), totals.segments_used):
         if state.segments[index].is_live:
             note_length_fault(state, index)
     keep_edits(state)
+
+
+@compiled
+def _align_stage(state: State, number: int) -> bool:
+    """Give a stage whole steps and batches, and drop the runs that then lack room. Return False if it needs them."""
+    stage = state.stages[number]
+    while stage.has_length_units and not align_from(state, state.segments[stage.head].next):
+        last = state.segments[stage.tail].previous
+        if last == stage.head:
+            return False
+        remove(state, last)
+        join_to_previous(state, stage.tail)
+        if not apply_fixed_runs(state, number):
+            return False
+    return True
 
 
 @compiled

@@ -15,6 +15,8 @@ from psmp.campaign.search.annealing.kernel.editing import (
     touch,
 )
 from psmp.campaign.search.annealing.kernel.finding import run_at_distance, segment_at
+from psmp.campaign.search.annealing.kernel.grid import rounded
+from psmp.campaign.search.annealing.kernel.lengths import unit_of
 from psmp.campaign.search.annealing.kernel.move_kinds import MoveKind
 from psmp.campaign.search.annealing.kernel.output import output_of, output_rate, place_after, shorten, take_output
 from psmp.campaign.search.annealing.kernel.params import MOVES
@@ -78,7 +80,7 @@ def _use_idle_time(state: State, run: int) -> bool:
     elif move.kind == MoveKind.DROP:
         remove(state, run)
     elif move.share < MOVES.lengthening_chance:
-        resize(state, run, move.amount, move.direction)
+        resize(state, run, rounded(move.amount, unit_of(state, run)), move.direction)
     else:
         shorten(state, run, move.amount, move.direction)
     return True
@@ -100,9 +102,13 @@ def _split(state: State, run: int, first_share: float, gap: float) -> int:
     """Part a segment in two, and take the gap between the parts from its length. Return the later part."""
     touch(state, run)
     segment = state.segments[run]
-    later_length = (segment.length - gap) * (1 - first_share)
+    length, unit = segment.length - gap, unit_of(state, run)
+    first_length, later_length = length * first_share, length * (1 - first_share)
+    if unit:
+        first_length = min(rounded(length * first_share, unit), length)
+        later_length = length - first_length
     later_start = end_of(state, run) - later_length
-    segment.length = (segment.length - gap) * first_share
+    segment.length = first_length
     return insert_after(state, run, segment.scheme, later_start, later_length, segment.level)
 
 

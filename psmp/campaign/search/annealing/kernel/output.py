@@ -7,9 +7,10 @@ from psmp.campaign.search.annealing.kernel.arrays import EARLIER, IMPOSSIBLE, LA
 from psmp.campaign.search.annealing.kernel.clocks import clock_at, middle_time, time_at
 from psmp.campaign.search.annealing.kernel.editing import end_of, insert_after, is_marker, remove, resize, slack_before
 from psmp.campaign.search.annealing.kernel.finding import random_alternative, segment_ending_near
+from psmp.campaign.search.annealing.kernel.grid import ON_TIME, rounded, rounded_down, rounded_up
+from psmp.campaign.search.annealing.kernel.lengths import length_range, unit_of
 from psmp.campaign.search.annealing.kernel.params import MOVES
 from psmp.campaign.search.annealing.kernel.sequencing import changeover_between, switch_cost
-from psmp.campaign.search.annealing.kernel.timing import length_range
 from psmp.solver.compiled.kernel import compiled
 from psmp.solver.compiled.xorshift import either_way, happens, log_uniform, uniform
 
@@ -44,6 +45,13 @@ def shorten(state: State, index: int, time: float, side: int) -> float:
     """Take time from a segment, and return how much. If it cannot spare that, take what it can spare or remove it."""
     length = state.segments[index].length
     spare = length - length_range(state, index).least
+    unit = unit_of(state, index)
+    if unit:
+        spare = rounded_down(spare, unit)
+        if time < length:
+            time = rounded(time, unit)
+        if time > length - ON_TIME:
+            time = length
     if time > spare and (time >= length or spare < SHORTEST_SEGMENT or happens(state.random, MOVES.removal_chance)):
         remove(state, index)
         return length
@@ -128,7 +136,7 @@ def place_after(state: State, previous: int, scheme: int, length: float, level: 
 def _switch_time(state: State, setup: int, scheme: int) -> float:
     if scheme == NONE or scheme == setup:
         return 0.0
-    return changeover_between(state, setup, scheme).time
+    return rounded_up(changeover_between(state, setup, scheme).time, state.stages[state.schemes[scheme].stage].step)
 
 
 @compiled

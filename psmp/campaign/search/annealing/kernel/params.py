@@ -125,6 +125,8 @@ class MoveParams(NamedTuple):
     """A move is given up if so many random segments are all spare ones."""
     most_points_searched: int = 120
     """The search for a run goes no further along a tank's curve."""
+    most_batches_tried: int = 48
+    """To end a run on the grid, up to so many batches are added to it or taken from it."""
     segments_saved_per_move: int = 16
     """The best schedule is copied no faster than this, so that copying never takes most of the time."""
 

@@ -4,6 +4,7 @@ from psmp.campaign.search.annealing.kernel.arrays import NONE, SHORTEST_SEGMENT,
 from psmp.campaign.search.annealing.kernel.clocks import middle_time
 from psmp.campaign.search.annealing.kernel.editing import is_marker, neighbour
 from psmp.campaign.search.annealing.kernel.finding import linked_run, nearest_run, random_segment, segment_at
+from psmp.campaign.search.annealing.kernel.grid import rounded
 from psmp.campaign.search.annealing.kernel.move_kinds import MoveKind
 from psmp.campaign.search.annealing.kernel.moves import make_move
 from psmp.campaign.search.annealing.kernel.output import place_after
@@ -78,6 +79,7 @@ def _draw_sizes(state: State, stage_number: int) -> None:
     move.share = uniform(random)
     if move.kind <= MoveKind.TRADE or move.kind >= MoveKind.CUT:
         move.amount = typical_run * log_uniform(random, MOVES.least_amount * state.params[0].fineness, 1.0)
+        move.amount = rounded(move.amount, stage.step)
     if move.kind >= MoveKind.PASS and move.kind <= MoveKind.REPAIR:
         nearest = MOVES.least_distance_if_idling if stage.may_idle else 1.0
         move.distance = typical_run * log_uniform(random, nearest, farthest)

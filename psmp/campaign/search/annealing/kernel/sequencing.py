@@ -58,7 +58,7 @@ def join_to_previous(state: State, index: int) -> None:
     if index == stage.head:
         return
     segment.is_rigid = not stage.may_idle
-    segment.least_gap = segment.fixed_length = 0.0
+    segment.least_gap = segment.wait = segment.fixed_length = 0.0
     if index == stage.tail:
         return
     previous = state.segments[segment.previous]
@@ -150,6 +150,6 @@ def _fix_pause_before(state: State, index: int, pause: float) -> bool:
             return False
     if segment.least_gap != gap or not segment.is_rigid:
         touch(state, index)
-        segment.least_gap = gap
+        segment.least_gap, segment.wait = gap, 0.0
         segment.is_rigid = True
     return True

@@ -2,12 +2,12 @@
 
 A move says only where it would like its runs to be. Here runs get lengths within their limits, and misfits between
 neighbours are settled: an overlap, or a gap where the stage may not idle. Neighbours are first pushed along, and then
-shortened or stretched.
+shortened or stretched. With steps or batches all this goes by whole ones, for which `aligning` comes before and after.
 """
 
 from typing import NamedTuple
 
-from psmp.campaign.model.plant import SHORTEST_RUN
+from psmp.campaign.search.annealing.kernel.aligning import align_edits, round_lengths
 from psmp.campaign.search.annealing.kernel.arrays import (
     AFTER_ALL,
     BEFORE_ALL,
@@ -19,7 +19,9 @@ from psmp.campaign.search.annealing.kernel.arrays import (
     SHORTEST_SEGMENT,
     State,
 )
-from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, neighbour, resize, slack_before, touch
+from psmp.campaign.search.annealing.kernel.editing import end_of, is_marker, neighbour, resize, slack_before
+from psmp.campaign.search.annealing.kernel.grid import rounded_down
+from psmp.campaign.search.annealing.kernel.lengths import length_range, note_length_fault, unit_of
 from psmp.campaign.search.annealing.kernel.params import MOVES
 from psmp.solver.compiled.kernel import compiled
 from psmp.solver.compiled.xorshift import either_way
@@ -27,20 +29,8 @@ from psmp.solver.compiled.xorshift import either_way
 OVERLAP, GAP = 1, -1
 """The two kinds of misfit. Each is also the sign of the direction in which it moves a later segment."""
 HARMLESS_MISFIT = 4 * ROUNDING
-HARMLESS_FAULT = 100 * ROUNDING
 UNMOVED = ROUNDING / 100
 """A segment whose times have changed by less than this is back where it was."""
-
-
-class WholeRun(NamedTuple):
-    first_segment: int
-    length: float
-    least_length: float
-
-
-class LengthRange(NamedTuple):
-    least: float
-    most: float
 
 
 class Capacity(NamedTuple):
@@ -53,8 +43,12 @@ class Capacity(NamedTuple):
 @compiled
 def apply_time_rules(state: State) -> bool:
     """Fit the edited segments in with their limits and their neighbours. Return False if that cannot be done."""
+    has_length_units = state.totals[0].has_length_units
     edited_count = state.move[0].touched_count
     _clamp_lengths(state)
+    if has_length_units:
+        round_lengths(state)
+        edited_count = state.move[0].touched_count
     for misfit in (OVERLAP, GAP):  # overlaps come first, since they push runs into the gaps
         for entry in range(edited_count):
             index = state.touched[entry]
@@ -64,8 +58,10 @@ def apply_time_rules(state: State) -> bool:
             for joint in (index, segment.next):
                 if _has_misfit(state, joint, misfit) and not _settle(state, joint, misfit):
                     return False
+    if has_length_units and not align_edits(state):
+        return False
     _note_faults(state)
-    return True
+    return not has_length_units or state.totals[0].length_fault > 0 or not _has_fault(state)
 
 
 @compiled
@@ -96,52 +92,13 @@ def _note_faults(state: State) -> None:
 
 
 @compiled
-def _whole_run(state: State, index: int) -> WholeRun:
-    """Describe the run that a segment is part of."""
-    segments = state.segments
-    first = last = index
-    length = segments[index].length
-    while segments[first].continues and not is_marker(state, segments[first].previous):
-        first = segments[first].previous
-        length += segments[first].length
-    while segments[segments[last].next].continues:
-        last = segments[last].next
-        length += segments[last].length
-    least = segments[first].least_length
-    if is_marker(state, segments[last].next):
-        tail = segments[segments[last].next]
-        is_cut_off_by_horizon = tail.least_gap == 0 and (tail.is_rigid or end_of(state, last) >= tail.start - ROUNDING)
-        if is_cut_off_by_horizon:
-            least = min(least, SHORTEST_RUN)
-    return WholeRun(first, length, least)
-
-
-@compiled
-def length_range(state: State, index: int) -> LengthRange:
-    """Return how short and how long a segment may be, while the rest of its run stays as it is."""
-    run = _whole_run(state, index)
-    first = state.segments[run.first_segment]
-    least, most = run.least_length, first.most_length
-    if first.fixed_length > 0:
-        least = most = first.fixed_length
-    rest = run.length - state.segments[index].length
-    return LengthRange(max(least - rest, SHORTEST_SEGMENT), max(most - rest, SHORTEST_SEGMENT))
-
-
-@compiled
-def note_length_fault(state: State, index: int) -> None:
-    """Note by how much a segment's run is too short or too long, in the run's first segment."""
-    run = _whole_run(state, index)
-    first = state.segments[run.first_segment]
-    fault = max(run.least_length - run.length, run.length - first.most_length)
-    if first.fixed_length > 0:
-        fault = max(fault, abs(run.length - first.fixed_length))
-    if fault <= HARMLESS_FAULT:
-        fault = 0.0
-    state.segments[index].length_fault = 0.0
-    if first.length_fault != fault:
-        touch(state, run.first_segment)
-        first.length_fault = fault
+def _has_fault(state: State) -> bool:
+    """Return whether a touched run has a wrong length. Steps and batches can leave it no right one."""
+    for entry in range(state.move[0].touched_count):
+        segment = state.segments[state.touched[entry]]
+        if segment.is_live and segment.length_fault > 0:
+            return True
+    return False
 
 
 @compiled
@@ -189,7 +146,7 @@ def _make_way(state: State, nearest: int, side: int, need: float, misfit: int, m
     # The first pass finds how much they can take.
     index, found, count = nearest, 0.0, 0
     while found < need - ROUNDING and not is_marker(state, index):
-        capacity = _capacity(state, index, side, misfit, may_resize)
+        capacity = _capacity(state, index, side, misfit, need - found if may_resize else 0.0)
         found = found + capacity.own + capacity.beyond
         count += 1
         if may_idle:
@@ -204,7 +161,7 @@ def _make_way(state: State, nearest: int, side: int, need: float, misfit: int, m
     # The second pass resizes each segment by its part, and pushes it along by what is left.
     index, left = nearest, min(found, need)
     while left > ROUNDING and not is_marker(state, index):
-        capacity = _capacity(state, index, side, misfit, may_resize)
+        capacity = _capacity(state, index, side, misfit, left if may_resize else 0.0)
         own = min(capacity.own, left)
         resize(state, index, -misfit * own, -side)
         state.segments[index].start += side * misfit * (left - own)
@@ -215,12 +172,17 @@ def _make_way(state: State, nearest: int, side: int, need: float, misfit: int, m
 
 
 @compiled
-def _capacity(state: State, index: int, side: int, misfit: int, may_resize: bool) -> Capacity:
+def _capacity(state: State, index: int, side: int, misfit: int, wanted: float) -> Capacity:
+    """Return what a segment can take up, if it is asked to change its length by the wanted time."""
     segment = state.segments[index]
     own = 0.0
-    if may_resize:
+    if wanted > 0:
         allowed = length_range(state, index)
         own = max(segment.length - allowed.least if misfit == OVERLAP else allowed.most - segment.length, 0.0)
+        unit = unit_of(state, index)
+        if unit:
+            # An uneven grid asks for parts of a step, which aligning puts right. It cannot do so for parts of a batch.
+            own = rounded_down(min(own, wanted) if state.schemes[segment.scheme].batch_time else own, unit)
     after_the_gap = segment.next if side == LATER else index
     if misfit == OVERLAP:
         return Capacity(own, max(slack_before(state, after_the_gap), 0.0))
