@@ -6,7 +6,7 @@ step in `stopping_when` to have long LPs given up, and in `counting_work` to lea
 
 import logging
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import inf
@@ -130,6 +130,11 @@ def stopping_when(should_stop: Callable[[], bool]) -> Iterator[None]:
         _this_thread.stop_checks.pop()
 
 
+def is_stopped() -> bool:
+    """Whether some `stopping_when` that this thread has open says to stop."""
+    return _any_says_stop(_this_thread.stop_checks)
+
+
 def _any_says_stop(checks: Iterable[Callable[[], bool]]) -> bool:
     return any(should_stop() for should_stop in checks)
 
@@ -183,7 +188,7 @@ class LinearProgram:
         if is_stoppable:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(_any_says_stop(checks)))
         try:
-            best = self._solve(highs, self._cost_vector(objective))
+            best = self._solve(highs, self.cost_vector(objective))
         finally:
             if is_stoppable:
                 highs.cbSimplexInterrupt.clear()  # type: ignore[no-untyped-call]
@@ -222,15 +227,22 @@ class LinearProgram:
                 return Optimum(highs.getObjectiveValue() * unit, values, duals, unit)
         raise UndecidedError("the costs differ too much in size")
 
-    def _cost_vector(self, objective: Mapping[int, float]) -> Floats:
+    def cost_vector(self, objective: Mapping[int, float]) -> Floats:
         costs = np.zeros(len(self.low))
         costs[list(objective)] = list(objective.values())
         return costs
 
     def _load(self, highs: highspy.Highs) -> None:
-        weights = np.array(self._weights, np.float64)
+        weights = self.pass_to(highs, costs=np.zeros(len(self.low)))  # the costs are set for each solve
         needs_scaling = np.abs(weights).max(initial=0.0) > LARGEST_UNSCALED_ENTRY
         highs.setOptionValue("simplex_scale_strategy", _EQUILIBRATION if needs_scaling else _NO_SCALING)
+
+    def pass_to(self, highs: highspy.Highs, costs: Floats, integers: Collection[int] = ()) -> Floats:
+        """Give HiGHS the program, and return the entries of its matrix."""
+        weights = np.array(self._weights, np.float64)
+        is_integer = np.zeros(len(self.low), np.int32)
+        if integers:
+            is_integer[list(integers)] = 1
         status = highs.passModel(
             len(self.low),
             len(self.row_low),
@@ -238,7 +250,7 @@ class LinearProgram:
             int(highspy.MatrixFormat.kRowwise),
             int(highspy.ObjSense.kMinimize),
             0.0,  # the objective's constant
-            np.zeros(len(self.low)),  # the costs, which are set for each solve
+            costs,
             np.array(self.low),
             np.array(self.high),
             np.array(self.row_low),
@@ -246,16 +258,17 @@ class LinearProgram:
             np.array(self._row_starts, np.int32),
             np.array(self._columns, np.int32),
             weights,
-            np.zeros(len(self.low), np.int32),  # no column is an integer
+            is_integer,
         )
         if status == highspy.HighsStatus.kError:
             raise UndecidedError("HiGHS refused the program")
+        return weights
 
     def _break_ties(self, highs: highspy.Highs, best: Optimum, objectives: Sequence[Mapping[int, float]]) -> Optimum:
         values = best.values
         for objective in objectives:
             _hold_optimum(highs)
-            _set_costs(highs, self._cost_vector(objective))
+            _set_costs(highs, self.cost_vector(objective))
             highs.run()
             if highs.getModelStatus() != _STATUS.kOptimal:
                 break  # the values so far are optimal too

@@ -83,13 +83,15 @@ class ChangeoverBound:
             self._program.row(terms, terms.values(), high=1.0 if setup == stage.running else 0.0)
 
     def _add_changeover_times(self) -> None:
-        """The stage rests for as long as its change-overs take, and longer only if it may idle."""
+        """The stage rests for as long as its change-overs take, and longer only if it may idle or waits for a step."""
         times = self._stage.changeover_time
         idling = {
             column: -times[before][after] for (before, after), column in self._flow.items() if times[before][after]
         }
         idling[self._with_flow.times[0][self.number][REST, 0.0]] = 1.0
-        self._program.row(idling, idling.values(), low=0.0, high=inf if self._stage.idle else MARGIN)
+        self._program.row(
+            idling, idling.values(), low=0.0, high=inf if self._stage.idle or self._stage.step else MARGIN
+        )
 
     def improve(self) -> Iterator[None]:
         """Raise `value` step by step. Each step is an LP or two."""

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
+from psmp.campaign.bounds.shop_floor import limit_times
 from psmp.campaign.scaled.constants import ANY, INSTANT, Rates
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import Mode
@@ -60,6 +61,8 @@ class Relaxation:
         for checkpoint, (start, end) in enumerate(pairwise([0.0, *self.ends])):
             period = self.checkpoints[checkpoint]
             self._add_balances(period, start, end)
+            if scaled.has_shop_floor_rules:
+                limit_times(self.program, scaled, self.times[-1], start, end)
             if scaled.counted is None or period in scaled.counted:
                 self._add_counted_stock(checkpoint)
                 self._add_stores(checkpoint)

@@ -33,6 +33,9 @@ KNOWN_TO_EXACT_SEARCH = (
     | _keys("plant", "orders deliveries stores")
     | _keys("tank", "final recover_by holding_cost backlog_cost safety_cost shortfall_cost")
     | _keys("stage", "running_for changing_to stopped_for idle down")
+    | _keys("plant", "resources")
+    | _keys("stage", "changeover_uses step step_from pinned")
+    | _keys("scheme", "uses batch_time")
 )
 """The sequence LP times a sequence exactly under these keys, and `continuations` misses no sequence."""
 

@@ -4,11 +4,13 @@ The rules turn a sequence of runs into *phases*: runs and rests, each with a lea
 only the phases, so a new rule on lengths, or on what may follow what, is written here and nowhere in the LP.
 """
 
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
 from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.scaled.constants import ANY, REST, SHORTEST_NOTICED
+from psmp.campaign.scaled.lags import Lag, Restriction
 from psmp.campaign.scaled.stage import Range, ScaledStage
 
 
@@ -33,6 +35,10 @@ class Phase(NamedTuple):
     most: float = inf
     least_if_last: float = 0.0
     """The horizon may cut the last run short, so this takes the place of `least` there."""
+    lags: tuple[Lag, ...] = ()
+    """The lags whose later switch begins this phase."""
+    level: float | None = None
+    """The one level that a run keeps, although its scheme has a range."""
 
     @property
     def is_free(self) -> bool:
@@ -53,11 +59,15 @@ def phases_of(stage: ScaledStage, sequence: RunSequence) -> Phases:
             pause = item
             continue
         limits = stage.run_limits[item.scheme]
+        least_if_last = min(limits.least, SHORTEST_RUN)
         if item.scheme == setup and not phases and not pause:  # the run in progress goes on
             limits = Range(max(stage.still_to_run.least, SHORTEST_NOTICED), min(limits.most, stage.still_to_run.most))
-        elif rest := _rest_between(stage, setup, item.scheme, pause):
-            phases.append(rest)
-        phases.append(_run(item, limits))
+            least_if_last = min(limits.least, SHORTEST_RUN)
+        else:
+            limits = Range(stage.shortest_run(item.scheme), limits.most)
+            if rest := _rest_between(stage, setup, item.scheme, pause):
+                phases.append(rest)
+        phases.append(_run(item, limits, least_if_last))
         setup = item.scheme
         pause = None
     if pause:
@@ -65,12 +75,25 @@ def phases_of(stage: ScaledStage, sequence: RunSequence) -> Phases:
     return tuple(phases)
 
 
-def _run(item: ScaledItem, limits: Range) -> Phase:
+def restricted(phases: Sequence[Phases], restrictions: Iterable[Restriction]) -> Sequence[Phases]:
+    """Return all stages' phases with further lags and levels. A lag before the end itself says nothing."""
+    changed = [list(of_stage) for of_stage in phases]
+    for each in restrictions:
+        number, position = each.later if isinstance(each, Lag) else each.switch
+        of_stage = changed[number]
+        if not isinstance(each, Lag):
+            of_stage[position] = of_stage[position]._replace(level=each.level)
+        elif position < len(of_stage) and each.earlier != each.later:
+            of_stage[position] = of_stage[position]._replace(lags=(*of_stage[position].lags, each))
+    return list(map(tuple, changed))
+
+
+def _run(item: ScaledItem, limits: Range, least_if_last: float) -> Phase:
     """A fixed length outside the limits gives a phase whose `least` exceeds its `most`, which no LP can time."""
     least, most = limits
     if item.length:
         return Phase(item.scheme, max(item.length, least), min(item.length, most), least_if_last=item.length)
-    return Phase(item.scheme, least, most, least_if_last=min(least, SHORTEST_RUN))
+    return Phase(item.scheme, least, most, least_if_last)
 
 
 def _rest_between(stage: ScaledStage, setup: int, scheme: int, pause: ScaledItem | None) -> Phase | None:
@@ -80,9 +103,8 @@ def _rest_between(stage: ScaledStage, setup: int, scheme: int, pause: ScaledItem
         length = stage.changeover_time[setup][scheme] + pause.length
         least = max(length, gap)  # a pause that is fixed too short then cannot be timed
         return Phase(REST, least=least, most=length, least_if_last=least)
-    if stage.idle:
-        return Phase(REST, least=gap, most=inf, least_if_last=gap)
-    return _fixed_rest(gap) if gap or pause else None
+    least, most = stage.rest_limits(gap)
+    return Phase(REST, least, most, least_if_last=least) if stage.idle or gap or pause else None
 
 
 def _closing_rest(stage: ScaledStage, pause: ScaledItem) -> Phase:

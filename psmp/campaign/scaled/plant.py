@@ -1,6 +1,6 @@
 """The whole plant in the solvers' units, and the way there and back for sequences, schedules and costs."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -11,20 +11,26 @@ from typing import NamedTuple
 from psmp.campaign.model.plant import Plant, Resource
 from psmp.campaign.model.recurrences import merge_windows
 from psmp.campaign.model.schedule import IDLE, Proposal, Run, Schedule, SequenceItem, Sequences
-from psmp.campaign.scaled.constants import REST, Rates
+from psmp.campaign.scaled.constants import INSTANT, REST, UNNOTICED, Rates
 from psmp.campaign.scaled.opening import with_opening_state
 from psmp.campaign.scaled.phases import Phases, RunSequence, ScaledItem, phases_keeping_fixed, without_implied_rests
 from psmp.campaign.scaled.recovery import added_shipments, within_limits
 from psmp.campaign.scaled.scaling import Scaling, distinct_times
-from psmp.campaign.scaled.stage import ScaledStage
+from psmp.campaign.scaled.stage import Range, ScaledStage
 from psmp.campaign.scaled.tanks import ScaledTanks
 from psmp.campaign.scaled.timing import Piece, PlantTiming, StageTiming, pieces_of, stage_cost, timing_of
+
+LOAD_ROUNDING = 1e-7
+"""A load may pass a capacity by this share, so that three thirds fit into one."""
 
 
 class ScaledResource(NamedTuple):
     capacity: float
     off: Sequence[tuple[float, float]]
     """The start and the end of each off time. They are in order, and do not touch."""
+
+    def can_give(self, amount: float) -> bool:
+        return amount <= self.capacity * (1 + LOAD_ROUNDING)
 
 
 @dataclass(frozen=True)
@@ -114,6 +120,48 @@ class ScaledPlant(ScaledTanks):
     def has_levels(self) -> bool:
         """Whether some scheme has a range of levels to choose from."""
         return any(stage.is_flexible(scheme) for stage in self.stages for scheme in stage.schemes)
+
+    @cached_property
+    def has_shop_floor_rules(self) -> bool:
+        """Whether some stage has a step, batches or pins, or uses a resource."""
+        return any(
+            each.step or each.batch_times or each.pins or each.uses or each.changeover_uses for each in self.stages
+        )
+
+    def is_contested(self, resource: int) -> bool:
+        """Whether the stages together could need more of a resource than there is."""
+        return not self.resources[resource].can_give(sum(stage.most_used(resource) for stage in self.stages))
+
+    def off_readings(self, number: int, resource: int) -> list[Range]:
+        """Return a resource's off times on a stage's clock, which does not see those within its down time."""
+        if (number, resource) not in self._off_readings:
+            clock = self.stages[number].clock
+            windows = (Range(clock(start), clock(end)) for start, end in self.resources[resource].off)
+            self._off_readings[number, resource] = [each for each in windows if each.most - each.least > UNNOTICED]
+        return self._off_readings[number, resource]
+
+    @cached_property
+    def _off_readings(self) -> dict[tuple[int, int], list[Range]]:
+        return {}
+
+    def with_period_ends(self, times: Collection[float]) -> "ScaledPlant":
+        """Return the same plant with periods that also end at these times."""
+        scaling = Scaling(self.plant)
+        ends = distinct_times([*self.period_ends, *times])
+        position = {old + 1: bisect_left(ends, end - INSTANT) for old, end in enumerate(self.period_ends)} | {0: -1}
+
+        def spread(jumps: Sequence[Rates]) -> list[Rates]:
+            moved = {position[old] + 1: of_period for old, of_period in enumerate(jumps)}
+            return [moved.get(period, {}) for period in range(len(ends) + 1)] if jumps else []
+
+        return replace(
+            self,
+            period_ends=ends,
+            outside=_demand_by_period(self.plant, scaling, ends),
+            jumps=spread(self.jumps),
+            loans=spread(self.loans),
+            counted=scaling.counted_spans(ends, self.plant),
+        )
 
     def watching(self, tanks: Collection[int]) -> "ScaledPlant":
         """Return the same plant with nothing flowing into or out of any other tank."""
@@ -244,6 +292,7 @@ def _period_ends(plant: Plant) -> list[float]:
     horizon = plant.horizon
     events = {shipment.time for shipment in (*plant.orders, *plant.deliveries)}
     events.update(edge for stage in plant.stages for window in stage.down for edge in window)
+    events.update(edge for stage in plant.stages for pin in stage.pinned for edge in (pin.start, pin.end))
     return distinct_times(min(time / horizon, 1.0) for time in (*plant.period_ends, *events))
 
 

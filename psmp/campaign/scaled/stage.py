@@ -7,7 +7,8 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import inf
+from itertools import pairwise
+from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,8 @@ class ScaledStage(StageClock):
     """Whether the stage may stand idle."""
     still_to_run: Range = Range(0.0, inf)  # noqa: RUF009
     """How much longer the run in progress must and may last."""
+    opening_pause: Mapping[int, float] = field(default_factory=dict)
+    """For the scheme that has stopped by time 0, how much longer the pause before its restart must last."""
     barred: frozenset[int] = frozenset()
     """The schemes that not even the LP relaxation may use."""
     step: float = 0.0
@@ -134,6 +137,35 @@ class ScaledStage(StageClock):
         waits_for_down_time = start > ready + UNNOTICED / 2 and self.stops_at(start)
         return None if waits_for_down_time else start
 
+    def shortest_run(self, scheme: int) -> float:
+        """Return a length that a new run of the scheme has at least, unless the horizon cuts it off."""
+        least = self.run_limits[scheme].least
+        if batch := self.batch_times.get(scheme):
+            least = _rounded_up(least, batch)
+        if not self.step:
+            return least
+        return _rounded_up(least, self.step) if self._has_even_grid else max(least, self._shortest_step)
+
+    def rest_limits(self, gap: float) -> Range:
+        """Return how long a rest that holds this least gap can last. A step adds a wait, even without `idle`."""
+        if not (self.step and gap):
+            return Range(gap, inf if self.idle else gap)
+        least = _rounded_up(gap, self.step) if self._has_even_grid else max(gap, self._shortest_step)
+        return Range(least, inf if self.idle else least if self._has_even_grid else gap + self.step)
+
+    @cached_property
+    def _shortest_step(self) -> float:
+        """The last step is left out, since only the horizon ends it."""
+        return min((end - start for start, end in pairwise(self.grid[:-1])), default=self.step)
+
+    @property
+    def _has_even_grid(self) -> bool:
+        return self._shortest_step >= self.step - INSTANT
+
+    def most_used(self, resource: int) -> float:
+        """Return the most of a resource that the stage can have in use."""
+        return max(uses.get(resource, 0.0) for uses in (self.changeover_uses, *self.uses.values()))
+
     @cached_property
     def schemes(self) -> range:
         return range(len(self.rates))
@@ -193,7 +225,8 @@ class ScaledStage(StageClock):
 
     def may_follow(self, before: int, after: int) -> bool:
         """Whether a new run of `after` may follow the set-up `before`."""
-        can_fill_gap = self.idle or self.changeover_time[before][after] >= self.least_gaps[before][after]
+        time = self.changeover_time[before][after]
+        can_fill_gap = self.idle or time >= self.least_gaps[before][after] or bool(self.step and time)
         return can_fill_gap and (before, after) not in self.forbidden
 
     @cached_property
@@ -202,6 +235,8 @@ class ScaledStage(StageClock):
         gaps = [list(row) for row in self.changeover_time]
         for scheme in self.schemes:
             gaps[scheme][scheme] = max(gaps[scheme][scheme], SHORTEST_RUN)  # a restart needs a pause to tell it apart
+        for scheme, pause in self.opening_pause.items():
+            gaps[REST][scheme] = max(gaps[REST][scheme], pause)
         return gaps
 
     def least_gap(self, before: int, after: int) -> float:
@@ -226,6 +261,10 @@ class ScaledStage(StageClock):
         for before, after in self.forbidden:
             costs[before, after] = inf
         return costs
+
+
+def _rounded_up(length: float, unit: float) -> float:
+    return unit * max(ceil((length - UNNOTICED / 2) / unit), 1)
 
 
 def _run_limits(scheme: Scheme, horizon: float) -> Range:

@@ -57,7 +57,7 @@ class ScaledTanks:
     """
 
     period_ends: Sequence[float]
-    """A period ends wherever demand changes, a shipment is due, or down time starts or ends."""
+    """A period ends wherever demand changes, a shipment is due, or a down time or a pin starts or ends."""
     outside: Sequence[Rates]
     """For each period, the flows that no stage decides."""
     jumps: Sequence[Rates]

@@ -1,5 +1,6 @@
 """The pool of good schedules found so far, which are kept apart from one another."""
 
+import logging
 from collections.abc import Callable
 from itertools import groupby
 from math import inf, isclose
@@ -7,9 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psmp.campaign.scaled.breaches import breaches
 from psmp.campaign.scaled.constants import COST_TIE, REST
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming, StageTiming, run_count
+
+logger = logging.getLogger(__name__)
 
 MOST_KEPT = 8
 OFFERED = 4
@@ -59,6 +63,9 @@ class Pool:
     def add(self, timing: PlantTiming) -> None:
         new = _Member(self._scaled.cost_of(timing), timing)
         if not self.would_keep(new.cost):
+            return
+        if broken := breaches(self._scaled, timing):
+            logger.debug("a schedule is not kept, since it breaks the rule '%s'", broken[0].rule)
             return
         members = [new]
         for other in self._members:

@@ -17,6 +17,8 @@ NAMING_ORDER = (
     ("running_for", "changing_to", "stopped_for"),
     ("idle",),
     ("down",),
+    ("resources", "uses", "changeover_uses"),
+    ("step", "batch_time", "pinned"),
 )
 """Keys are named in this order, and within a group by their place in the file. Any other key comes last."""
 

@@ -1,12 +1,15 @@
 """Branch and bound over the event orders of given sequences, when each switch's period is known.
 
 The LP is first solved with the succession of different stages' switches left open. Only where its solution breaks a
-limit does the search branch on which stage switches next.
+limit does the search branch on which stage switches next, and only where it breaks a rule of the shop floor on the
+ways out of that.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from psmp.campaign.scaled.breaches import breaches
+from psmp.campaign.scaled.phases import Phases, restricted
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.exact.stage_sequences import StageSequence
@@ -39,7 +42,10 @@ class _PeriodSwitches(NamedTuple):
 
 
 class Interleaving:
-    """The search for one combination of sequences. Its costs leave out stock that always counts."""
+    """The search for one combination of sequences. Its costs leave out stock that always counts.
+
+    A timing that it calls valid may yet change a level between two steps, and then its cost too is only a bound.
+    """
 
     def __init__(
         self,
@@ -52,7 +58,6 @@ class Interleaving:
         self._chosen = chosen
         self._could_win = could_win
         self._on_valid = on_valid
-        self._phases = [sequence.phases for sequence in chosen]
         self._changeover_cost = sum(sequence.changeover_cost for sequence in chosen)
 
     def steps(self) -> Iterator[None]:
@@ -65,33 +70,43 @@ class Interleaving:
                     period += 1
                 else:
                     switches[period].append(event)
-        return self._solve([_PeriodSwitches.of((), tuple(of_period)) for of_period in switches])
+        phases = [sequence.phases for sequence in self._chosen]
+        return self._solve(phases, [_PeriodSwitches.of((), tuple(of_period)) for of_period in switches])
 
-    def _solve(self, periods: list[_PeriodSwitches]) -> Iterator[None]:
+    def _solve(self, phases: Sequence[Phases], periods: list[_PeriodSwitches]) -> Iterator[None]:
         undecided = [period for period, switches in enumerate(periods) if switches.loose]
         if undecided and self._scaled.has_levels:  # the LP shares time among levels only between moments in succession
-            yield from self._branch(periods, undecided[0], least_cost=0.0)
+            yield from self._branch(phases, periods, undecided[0], least_cost=0.0)
             return
-        solution = self._lp(periods).cheapest()
+        solution = self._lp(phases, periods).cheapest()
         yield
         if solution is None:
             return
         cost = self._changeover_cost + solution.objective
         if not self._could_win(cost):
             return
+        if found := [breach for breach in breaches(self._scaled, solution.timing) if breach.has_every_way]:
+            for way_out in min(found, key=lambda breach: len(breach.ways_out)).ways_out:
+                if self._could_win(cost):
+                    yield from self._solve(restricted(phases, way_out), periods)
+            return
         broken = self._broken_periods(solution.timing) if undecided else set()
         if broken:
             choices = [period for period in undecided if period in broken] or undecided
-            yield from self._branch(periods, min(choices, key=lambda period: len(periods[period].loose)), cost)
+            yield from self._branch(phases, periods, min(choices, key=lambda period: len(periods[period].loose)), cost)
         else:
             self._on_valid(solution.timing, cost)
 
-    def _branch(self, periods: list[_PeriodSwitches], period: int, least_cost: float) -> Iterator[None]:
+    def _branch(
+        self, phases: Sequence[Phases], periods: list[_PeriodSwitches], period: int, least_cost: float
+    ) -> Iterator[None]:
         for number in dict.fromkeys(periods[period].loose):
             if self._could_win(least_cost):
-                yield from self._solve([*periods[:period], periods[period].with_next(number), *periods[period + 1 :]])
+                yield from self._solve(
+                    phases, [*periods[:period], periods[period].with_next(number), *periods[period + 1 :]]
+                )
 
-    def _lp(self, periods: list[_PeriodSwitches]) -> SequenceLP:
+    def _lp(self, phases: Sequence[Phases], periods: list[_PeriodSwitches]) -> SequenceLP:
         events: list[int] = []
         loose_moments: set[int] = set()
         for decided, loose in periods:
@@ -99,7 +114,7 @@ class Interleaving:
             first_loose = len(events) + 1
             loose_moments.update(range(first_loose, first_loose + len(loose)))
             events += [*loose, PERIOD_END]
-        return SequenceLP(self._scaled, self._phases, tuple(events[:-1]), loose=loose_moments)
+        return SequenceLP(self._scaled, phases, tuple(events[:-1]), loose=loose_moments)
 
     def _broken_periods(self, timing: PlantTiming) -> set[int]:
         """Return the periods in which a store, or a tank between stages, passes a limit."""

@@ -15,6 +15,7 @@ from psmp.campaign.bounds.changeovers import ChangeoverBound, is_worth_bounding
 from psmp.campaign.bounds.envelope import Envelopes
 from psmp.campaign.bounds.first_runs import cost_of_first_runs
 from psmp.campaign.bounds.relaxation import Relaxation
+from psmp.campaign.scaled.breaches import breaches
 from psmp.campaign.scaled.constants import COST_TIE
 from psmp.campaign.scaled.known_rules import bounds_hold, exact_search_holds
 from psmp.campaign.scaled.phases import RunSequence
@@ -231,7 +232,7 @@ class Proof:
         scaled = self._scaled
         least = linear_cost + self._least_stock_cost if scaled.is_quadratic else scaled.cost_of(timing)
         self.cheapest = min(self.cheapest, least)
-        if scaled.is_quadratic or with_margins(scaled) is not scaled:
+        if scaled.is_quadratic or with_margins(scaled) is not scaled or breaches(scaled, timing):
             timing = polished(scaled, self._fixed, timing, lambda: False, work_limit=WORK_PER_POLISH) or timing
         self._on_schedule(timing)
 

@@ -61,7 +61,7 @@ class _FutureChangeovers:
         """For each scheme, the longest that one run and the change-over before it can take."""
         for after in stage.schemes:
             setups = [before for before in (*stage.schemes, REST) if stage.may_follow(before, after)]
-            longest_gap = max((stage.least_gap(before, after) for before in setups), default=0.0)
+            longest_gap = max((stage.least_gap(before, after) for before in setups), default=0.0) + stage.step
             self.longest_phases.append(bound.longest[after] + longest_gap)
             for before in setups:
                 if before != REST:

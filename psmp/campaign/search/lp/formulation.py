@@ -59,6 +59,8 @@ class Formulation:
             self._keep_in_periods(loose)
         for number in self.switches:
             self._add_lengths(number, may_skip)
+        if scaled.has_shop_floor_rules:
+            self._add_lags()
         self._add_precedences()
 
     @property
@@ -87,7 +89,7 @@ class Formulation:
     def _add_balances(self, loose: Collection[int]) -> None:
         scaled = self.scaled
         for number in range(len(self.phases)):
-            self.flows.switch(0, number, self._scheme_of(number, period=0))
+            self.flows.switch(0, number, self._scheme_of(number, period=0), self._level_of(number))
         period = 0
         period_start = 0
         for moment, event in enumerate(self.event_order, 1):
@@ -100,7 +102,7 @@ class Formulation:
                 self.flows.begin_period(moment, period, schemes)
             else:
                 self.switches[event].append(moment)
-                self.flows.switch(moment, event, self._scheme_of(event, period), is_loose=moment in loose)
+                self.flows.switch(moment, event, self._scheme_of(event, period), self._level_of(event), moment in loose)
         self.flows.end(self.end)
         self._precedences.add((period_start, self.end))
 
@@ -111,6 +113,21 @@ class Formulation:
         if not self.phases[number]:
             return ANY
         return self.phases[number][len(self.switches[number]) - 1].scheme
+
+    def _level_of(self, number: int) -> float | None:
+        return self.phases[number][len(self.switches[number]) - 1].level if self.phases[number] else None
+
+    def _add_lags(self) -> None:
+        """Add a row for each lag before a phase that is reached. A switch that is not comes after the end."""
+        for number, switches in self.switches.items():
+            for phase, moment in zip(self.phases[number], switches[:-1], strict=False):
+                for (other, position), _, least in phase.lags:
+                    earlier = self.switches[other][min(position, len(self.switches[other]) - 1)]
+                    weights, offset = self._reading(number, moment)
+                    earlier_weights, earlier_offset = self._reading(other, earlier, sign=-1.0)
+                    # Moment 0 is left out, since it may be on both sides.
+                    weights = {column: weight for column, weight in (weights | earlier_weights).items() if column}
+                    self.program.row(weights, weights.values(), low=least - offset - earlier_offset)
 
     def _keep_in_periods(self, loose: Collection[int]) -> None:
         """Hold all other moments in succession, and each loose one between its two neighbours among them."""
@@ -145,20 +162,20 @@ class Formulation:
 
     def _uptime_between(self, number: int, start: int, end: int) -> tuple[Terms, float]:
         """Return the time on a stage's clock between two moments, as weighted moments and a constant."""
-        stage = self.scaled.stages[number]
-        if not stage.down:
+        if not self.scaled.stages[number].down:
             return {start: -1.0, end: 1.0}, 0.0
-        weights = {}
-        offset = 0.0
-        for moment, sign in ((start, -1.0), (end, 1.0)):
-            period = self.periods[moment]
-            period_end = self.scaled.period_ends[period]
-            if number in self.scaled.down[period]:  # the clock stands still
-                offset += sign * stage.clock(period_end)
-            else:
-                weights[moment] = sign
-                offset += sign * (stage.clock(period_end) - period_end)
-        return weights, offset
+        start_weights, start_offset = self._reading(number, start, sign=-1.0)
+        end_weights, end_offset = self._reading(number, end)
+        return start_weights | end_weights, start_offset + end_offset
+
+    def _reading(self, number: int, moment: int, sign: float = 1.0) -> tuple[Terms, float]:
+        """Return what a stage's clock shows at a moment, in the same form."""
+        period = self.periods[moment]
+        period_end = self.scaled.period_ends[period]
+        reading = self.scaled.stages[number].clock(period_end)
+        if number in self.scaled.down[period]:  # the clock stands still
+            return {}, sign * reading
+        return {moment: sign}, sign * (reading - period_end)
 
     def _keep_between_stops(self, number: int) -> None:
         """Hold a stage's switches in succession with the starts and ends of its down times."""

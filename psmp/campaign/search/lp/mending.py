@@ -14,7 +14,8 @@ from psmp.campaign.scaled.timing import Piece, PlantTiming, StageTiming, timing_
 from psmp.campaign.search.lp.descent import descend
 from psmp.campaign.search.lp.events import EventOrder, event_order_of
 from psmp.campaign.search.lp.retime import matching_starts, retime
-from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.rule_keeping import Targets, nearest_in_order, nearest_valid, solve_held
+from psmp.campaign.search.lp.snapping import snapped
 from psmp.campaign.search.lp.solution import LPSolution, TightLimit
 
 MOST_EDITS = 8
@@ -22,6 +23,8 @@ BEAM_WIDTH = 3
 """After each edit, the search goes on from so many of the least broken schedules."""
 EDITS_TRIED = 120
 """It tries so many edits of each."""
+WORK_TO_BRANCH = 300
+"""Under the shop floor's rules, the least broken ones get this much work to find other steps, batches and turns."""
 
 
 @dataclass(frozen=True)
@@ -57,18 +60,24 @@ def mended(
         phases = scaled.phases_keeping(fixed, timing)
         if not all(phases):
             return _Candidate(timing, phases, None)
-        elastic = descend(scaled, phases, event_order_of(scaled, timing), should_stop, elastic=True)
+        start = snapped(scaled, phases, timing).timing if scaled.has_shop_floor_rules else timing
+        if start is None:
+            return _Candidate(timing, phases, None)
+        event_order = event_order_of(scaled, start)
+        elastic = solve_held(
+            scaled, phases, start, lambda held: descend(scaled, held, event_order, should_stop, elastic=True)
+        )
         return _Candidate(elastic.timing if elastic else timing, phases, elastic)
 
     unedited = least_broken(old)
-    if unedited.excess > INSTANT and all(unedited.phases):
+    if unedited.excess > INSTANT and all(unedited.phases) and not scaled.has_shop_floor_rules:
         retimed = retime(scaled, unedited.phases, old)
         if retimed.fits:
             unedited = least_broken(retimed.solution.timing)
     beam = [unedited]
     seen = {_schemes(old)}
     for _ in range(MOST_EDITS + 1):
-        if valid := list(_valid_near(scaled, beam, old)):
+        if valid := list(_valid_near(scaled, beam, old)) or list(_valid_after_branching(scaled, beam, old)):
             return valid
         candidates = []
         for candidate in beam[:BEAM_WIDTH]:
@@ -102,16 +111,28 @@ def _valid_near(scaled: ScaledPlant, candidates: Sequence[_Candidate], old: Plan
                 yield timing
 
 
+def _valid_after_branching(
+    scaled: ScaledPlant, candidates: Sequence[_Candidate], old: PlantTiming
+) -> Iterator[PlantTiming]:
+    for candidate in candidates[:BEAM_WIDTH] if scaled.has_shop_floor_rules else ():
+        if candidate.elastic:
+            targets = _targets(candidate.timing, old)
+            if valid := nearest_valid(scaled, candidate.phases, candidate.timing, WORK_TO_BRANCH, targets):
+                yield valid.timing
+
+
+def _targets(timing: PlantTiming, old: PlantTiming) -> Targets:
+    return {number: matching_starts(timing[number].schemes, old[number]) for number in timing}
+
+
 def _nearest(
     scaled: ScaledPlant, phases: Sequence[Phases], event_order: EventOrder, timing: PlantTiming, old: PlantTiming
 ) -> PlantTiming | None:
-    targets = {number: matching_starts(timing[number].schemes, old[number]) for number in timing}
-    best = None
-    while solution := SequenceLP(scaled, phases, event_order).nearest(targets):
-        if best and solution.objective > best.objective - INSTANT:
-            break
-        best = solution
-        event_order = solution.next_event_order
+    targets = _targets(timing, old)
+    found = [solve_held(scaled, phases, timing, lambda held: nearest_in_order(scaled, held, event_order, targets))]
+    if scaled.has_shop_floor_rules:
+        found.append(nearest_valid(scaled, phases, timing, WORK_TO_BRANCH, targets))
+    best = min(filter(None, found), key=lambda solution: solution.objective, default=None)
     return best.timing if best else None
 
 

@@ -78,10 +78,14 @@ class ReachSearch:
         added = []
         for number in switches:
             of_stage = self._phases[number]
-            if current[number] < len(of_stage) - 1 and of_stage[current[number]].is_free:
+            if current[number] < len(of_stage) - 1 and self._can_end_at_once(number, current[number]):
                 current[number] += 1
                 added.append(number)
         return (*beginning, *added)
+
+    def _can_end_at_once(self, number: int, position: int) -> bool:
+        phase, following = self._phases[number][position : position + 2]
+        return phase.is_free and not following.lags
 
     def _unfinished_stages(self, event_order: EventOrder) -> list[int]:
         """Return the stages that have more phases to come."""
@@ -113,7 +117,7 @@ class ReachSearch:
             if event == PERIOD_END:
                 yield position
                 continue
-            if not self._phases[event][current[event]].is_free:
+            if not self._can_end_at_once(event, current[event]):
                 yield position
             current[event] += 1
 

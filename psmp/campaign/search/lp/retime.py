@@ -1,131 +1,90 @@
-"""Run lengths for given sequences, when the event order is not known either.
+"""Run lengths for given sequences, under all rules.
 
-One stage over few periods has few event orders, and all are tried. Otherwise the search starts from the event order of
-a guess, and exchanges coinciding events for as long as the dual values say that it helps. If that does not reach the
-horizon, a small problem is tried again from other event orders.
+Under the shop floor's rules the guess is first snapped to them and held there, which is all that a large plant has
+time for. A branch and bound then looks for cheaper steps, batches and turns.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from difflib import SequenceMatcher
-from math import comb
-from random import Random
 
 import numpy as np
 
-from psmp.campaign.scaled.constants import COST_TIE, INSTANT, TIME_DIGITS
+from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.phases import Phases
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming, StageTiming
+from psmp.campaign.search.lp.branched_reach import longest_reach
+from psmp.campaign.search.lp.branching import Branching
 from psmp.campaign.search.lp.descent import descend
-from psmp.campaign.search.lp.events import EventOrder, event_order_of
-from psmp.campaign.search.lp.reach_search import ReachSearch
-from psmp.campaign.search.lp.sequence_lp import SequenceLP
+from psmp.campaign.search.lp.event_order_search import RetimeResult, best_in_any_order, has_few_event_orders
+from psmp.campaign.search.lp.events import event_order_of
+from psmp.campaign.search.lp.rule_keeping import nearest_valid, solve_held
+from psmp.campaign.search.lp.snapping import shifted, snapped
 from psmp.campaign.search.lp.solution import LPSolution
+from psmp.solver.lp import is_stopped
 
-MOST_EVENT_ORDERS = 300
-"""If there are no more event orders than this, all are tried."""
-MOST_DESCENTS = 4
-"""Where stock always counts, each event order takes many LPs, so only so many of the cheapest get them."""
-MOST_RESTARTS = 24
-MOST_WORK_TO_RESTART = 120
-"""There is no further restart once the search for the longest reach has done this much work."""
-SHAKE_FLOOR = 0.2
-"""Before a guess is shaken, each phase is lengthened by this share of the mean, so that none stays at 0."""
-SHAKE_SPREAD = 0.7
-"""Each length is then multiplied by a log-normal factor with this sigma."""
+__all__ = ["RetimeResult", "matching_starts", "retime"]
 
-
-@dataclass(frozen=True)
-class RetimeResult:
-    solution: LPSolution
-    fits: bool
-    """Whether every run has its place and its length, and the last one ends at the horizon."""
-    exhaustive: bool
-    """Whether every event order was tried."""
+WORK_TO_BRANCH, WORK_TO_BRANCH_QUICKLY = 1000, 150
+"""Each search among the branches may take that much work, or this much if it need not be thorough."""
+SHARE_PER_BRANCH = 0.1
+"""The descent in one branch may take this share of it."""
 
 
 def retime(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool = True) -> RetimeResult:
     """Return the cheapest run lengths if the phases can reach the horizon, or else those that last longest."""
     aligned = {number: _aligned(of_stage, guess.get(number)) for number, of_stage in enumerate(phases) if of_stage}
-    if _has_few_event_orders(scaled, phases):
-        return _try_every_event_order(scaled, phases, aligned)
-    return _search_from_guess(scaled, phases, aligned, thorough)
+    if not scaled.has_shop_floor_rules:
+        return best_in_any_order(scaled, phases, aligned, thorough)
+    most_work = WORK_TO_BRANCH if thorough else WORK_TO_BRANCH_QUICKLY
+    start, is_exhaustive = snapped(scaled, phases, aligned)
+    if start is not None:
+        best = _cheapest_held(scaled, phases, start)
+        if best is None and (valid := nearest_valid(scaled, phases, start, most_work)):
+            best = _cheapest_held(scaled, phases, valid.timing)
+        best, is_exhaustive = _cheapest_branch(scaled, phases, start, best, most_work)
+        if best:
+            return RetimeResult(best, fits=True, exhaustive=is_exhaustive)
+    reach = longest_reach(scaled, phases, start or aligned, most_work)
+    return reach if reach.fits else replace(reach, exhaustive=is_exhaustive)
 
 
-def _has_few_event_orders(scaled: ScaledPlant, phases: Sequence[Phases]) -> bool:
-    phase_counts = [len(of_stage) for of_stage in phases if of_stage]
-    period_ends = len(scaled.period_ends) - 1
-    return len(phase_counts) == 1 and comb(phase_counts[0] + period_ends, period_ends) <= MOST_EVENT_ORDERS
+def _cheapest_held(scaled: ScaledPlant, phases: Sequence[Phases], start: PlantTiming) -> LPSolution | None:
+    return solve_held(scaled, phases, start, lambda held: _descend_from(scaled, held, start, WORK_TO_BRANCH))
 
 
-def _try_every_event_order(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming) -> RetimeResult:
-    search = ReachSearch(scaled, phases)
-    reaches = list(search.every_reach())
-    whole = [reach.event_order for reach in reaches if search.is_finished(reach)]
-    cheapest = [SequenceLP(scaled, phases, event_order).cheapest(break_ties=True) for event_order in whole]
-    fitting = [solution for solution in cheapest if solution]
-    if not fitting:
-        return RetimeResult(_furthest(reaches), fits=False, exhaustive=True)
-    if scaled.is_quadratic:
-        fitting.sort(key=lambda solution: scaled.cost_of(solution.timing))
-        starts = [event_order_of(scaled, guess), *(solution.event_order for solution in fitting[:MOST_DESCENTS])]
-        optima = [descend(scaled, phases, event_order, guess=guess) for event_order in dict.fromkeys(starts)]
-        fitting = [solution for solution in optima if solution] or fitting
-    return RetimeResult(_cheapest_then_latest(fitting), fits=True, exhaustive=True)
+def _descend_from(
+    scaled: ScaledPlant, phases: Sequence[Phases], start: PlantTiming, work_limit: float
+) -> LPSolution | None:
+    """The start keeps the phases' lengths and lags, but may break the limits of tanks."""
+    event_order = event_order_of(scaled, start)
+    if solution := descend(scaled, phases, event_order, is_stopped, guess=start, work_limit=work_limit):
+        return solution
+    mended = descend(scaled, phases, event_order, is_stopped, elastic=True, work_limit=work_limit)
+    if mended is None or mended.objective > INSTANT:
+        return None
+    return descend(scaled, phases, mended.event_order, is_stopped, guess=start, work_limit=work_limit)
 
 
-def _search_from_guess(
-    scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, thorough: bool
-) -> RetimeResult:
-    search = ReachSearch(scaled, phases)
-    reaches: list[LPSolution] = []
+def _cheapest_branch(
+    scaled: ScaledPlant, phases: Sequence[Phases], start: PlantTiming, best: LPSolution | None, most_work: float
+) -> tuple[LPSolution | None, bool]:
+    """Return the cheapest solution, which may be the best so far, and whether nothing was left untried."""
+    tries_every_order = has_few_event_orders(scaled, phases)
 
-    def promising_event_orders() -> Iterator[EventOrder]:
-        """Yield whole event orders that may have valid lengths. Each is worked out only if those before it had none."""
-        yield event_order_of(scaled, guess)
-        for start in _starting_event_orders(scaled, guess):
-            mended = descend(scaled, phases, start, elastic=True) if thorough else None
-            if mended and mended.objective < INSTANT:
-                yield mended.event_order
-            reaches.append(search.climb(start))
-            if search.is_whole(reaches[-1].event_order):
-                yield reaches[-1].event_order
-            if not thorough or search.work_done > MOST_WORK_TO_RESTART:
-                return
+    def solve(branch: Sequence[Phases], near: PlantTiming) -> LPSolution | None:
+        moved = shifted(scaled, branch, near)
+        if moved is None:
+            return None
+        if not tries_every_order:
+            return _descend_from(scaled, branch, moved.timing, SHARE_PER_BRANCH * most_work)
+        found = best_in_any_order(scaled, branch, moved.timing, thorough=True)
+        return found.solution if found.fits else None
 
-    for event_order in promising_event_orders():
-        if solution := descend(scaled, phases, event_order, guess=guess):
-            return RetimeResult(solution, fits=True, exhaustive=False)
-    return RetimeResult(_furthest(reaches), fits=False, exhaustive=False)
-
-
-def _furthest(reaches: Sequence[LPSolution]) -> LPSolution:
-    """Of those that last equally long, return one with the most events, and with a limit to blame."""
-    return max(reaches, key=lambda each: (round(each.end, TIME_DIGITS), len(each.event_order), each.limit is not None))
-
-
-def _cheapest_then_latest(solutions: Sequence[LPSolution]) -> LPSolution:
-    def times(solution: LPSolution) -> list[float]:
-        return [round(time, TIME_DIGITS) for timing in solution.timing.values() for time in timing.moments]
-
-    least = min(solution.objective for solution in solutions)
-    return max((each for each in solutions if each.objective <= least + COST_TIE * abs(least)), key=times)
-
-
-def _starting_event_orders(scaled: ScaledPlant, guess: PlantTiming) -> Iterator[EventOrder]:
-    """Yield the guess's event order, and then those of the guess with its lengths shaken, always in the same way."""
-    yield event_order_of(scaled, guess)
-    random = Random(0)
-    for _ in range(MOST_RESTARTS):
-        yield event_order_of(scaled, {number: _shaken(timing, random) for number, timing in guess.items()})
-
-
-def _shaken(timing: StageTiming, random: Random) -> StageTiming:
-    factors = [random.lognormvariate(0, SHAKE_SPREAD) for _ in timing.schemes]
-    lengths = (np.diff(timing.moments).clip(0) + SHAKE_FLOOR / len(timing.schemes)) * factors
-    ends = lengths.cumsum() / lengths.sum()
-    return StageTiming(timing.schemes, (0.0, *ends.tolist()))
+    search = Branching(scaled, solve, most_work, best)
+    search.run(phases, best.timing if best else start)
+    return search.best, search.is_exhaustive and tries_every_order
 
 
 def matching_starts(schemes: Sequence[int], earlier: StageTiming) -> dict[int, float]:
