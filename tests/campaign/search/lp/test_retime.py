@@ -36,7 +36,7 @@ def test_one_stage_is_tried_in_every_event_order():
 
 @pytest.mark.parametrize("most_event_orders", [300, 0], ids=["every event order", "from a guess"])
 def test_too_few_runs_last_as_long_as_they_can(monkeypatch, most_event_orders):
-    monkeypatch.setattr("psmp.campaign.search.lp.retime.MOST_EVENT_ORDERS", most_event_orders)
+    monkeypatch.setattr("psmp.campaign.search.lp.event_order_search.MOST_EVENT_ORDERS", most_event_orders)
     result = retimed(ScaledPlant.of(seesaw()), line="AB")
     assert (result.fits, result.exhaustive) == (False, most_event_orders > 0)
     assert result.solution.end == result.solution.limit.time == pytest.approx(12 / 20)
