@@ -41,7 +41,7 @@ class Scheme(Table):
     cost: Annotated[Amount, About("Operating cost per unit of time", unit="cost/time")] = 0.0
     consumes: Annotated[
         dict[MaterialName, Amount],
-        About("Rates drawn, by tank or feed", unit="amount/time", heading="uses"),
+        About("Rates drawn, by tank or feed", unit="amount/time", heading="draws"),
         InWorkbook("Flows", name_columns=("material",)),
     ] = Field(default_factory=dict)
     produces: Annotated[
@@ -64,7 +64,9 @@ class Scheme(Table):
         About("A run lasts a whole multiple of this", label="Batch time", unit="time", topic="batches"),
     ] = None
     uses: Annotated[
-        dict[ResourceName, Amount], About("The amount of each resource in use while it runs", topic="resources")
+        dict[ResourceName, Amount],
+        About("The amount of each resource in use while it runs", topic="resources", question="use of"),
+        InWorkbook("Uses", column="amount"),
     ] = Field(default_factory=dict)
     attributes: Annotated[
         dict[Name, Name],
@@ -76,7 +78,7 @@ class Scheme(Table):
 class Pin(Table):
     """The stage runs this scheme from `start` to `end`, down time aside. The run may begin earlier and end later."""
 
-    scheme: SchemeName
+    scheme: Annotated[SchemeName, About(heading="Scheme")]
     start: Annotated[Instant, About(unit="time")]
     end: Annotated[Instant, About(unit="time")]
 
@@ -183,17 +185,41 @@ class Stage(CachingTable):
             limit=20,
         ),
     ] = Field(default_factory=list)
-
     changeover_uses: Annotated[
         dict[ResourceName, Amount],
-        About("The amount of each resource in use while it changes over", label="Change-over uses", topic="resources"),
+        About(
+            "The amount of each resource in use while it changes over",
+            label="A change-over uses",
+            heading="change-over\nuses",
+            topic="resources",
+            question="a change-over's use of",
+        ),
+        InWorkbook("Changeover uses", column="amount"),
     ] = Field(default_factory=dict)
     step: Annotated[
-        Length | None, About("Runs start, end and change level at multiples of this", unit="time", topic="steps")
+        Length | None,
+        About(
+            "Runs start, end and change level at multiples of this",
+            unit="time",
+            topic="steps",
+            question="step at which runs start and end, such as a shift's length",
+        ),
     ] = None
-    step_from: Annotated[Instant, About("The steps count from this time", unit="time", is_rare=True)] = 0.0
+    step_from: Annotated[
+        Instant, About("The steps count from this time", label="Steps count from", unit="time", is_rare=True)
+    ] = 0.0
     pinned: Annotated[
-        list[Pin], About("Schemes that it must run at given times", topic="pins", noun="pin", limit=5000)
+        list[Pin],
+        About(
+            "Schemes that it must run at given times",
+            label="Pinned runs",
+            heading="pins",
+            caption="The scheme runs from start to end, down time aside",
+            example="A 10..12; B 20..24",
+            topic="pins",
+            noun="pin",
+            limit=5000,
+        ),
     ] = Field(default_factory=list)
 
     _from_rules: Matrices | None = PrivateAttr(default=None)
@@ -244,6 +270,18 @@ class Stage(CachingTable):
             if windows[at][0] >= end:
                 return
             yield windows[at]
+
+    def working_spans(self, start: float, end: float) -> Iterator[tuple[float, float]]:
+        """Yield the parts of a stretch of time in which the stage is not down."""
+        for stop, restart in self.down_between(start, end):
+            if stop > start:
+                yield start, stop
+            start = restart
+        if end > start:
+            yield start, end
+
+    def working_time(self, start: float, end: float) -> float:
+        return sum(stop - begin for begin, stop in self.working_spans(start, end))
 
     def cost_of_changeover(self, before: str, after: str) -> float:
         return self.changeover_cost.get(before, {}).get(after, 0.0)

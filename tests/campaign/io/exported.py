@@ -6,6 +6,7 @@ from itertools import accumulate
 import highspy
 
 from psmp.campaign.io.export.model import campaign_model
+from psmp.campaign.io.export.slots import stretches_of, switch_times
 from psmp.campaign.model.schedule import Run
 from psmp.report.export.model_file import model_bytes
 
@@ -34,13 +35,16 @@ def columns(highs):
 
 def cost_in_model(folder, plant, schedule, suffix=".lp"):
     """Fix the model to a schedule and return its cost, or None if the model does not allow that schedule."""
-    highs, head = reread(folder, plant, schedule, suffix=suffix)
-    times = {round(time, 10) for runs in schedule.values() for run in runs for time in (run.start, run.end)}
+    highs, _ = reread(folder, plant, schedule, suffix=suffix)
+    times = {round(time, 10) for time in switch_times(plant, schedule)}
     spans = {}
-    for start, end, first, last in re.findall(r"from (\S+) to (\S+): slots (\d+) to (\d+)", head):
-        edges = [float(start), *sorted(t for t in times if float(start) + 1e-7 < t < float(end) - 1e-7), float(end)]
-        assert len(edges) - 1 <= int(last) - int(first) + 1
-        for at, slot in enumerate(range(int(first), int(last) + 1)):
+    for stretch in stretches_of(plant, schedule):
+        start, end = stretch.start, stretch.end
+        edges = [start, *sorted(time for time in times if start + 1e-7 < time < end - 1e-7), end]
+        if stretch.fixed_lengths:
+            edges = list(accumulate(stretch.fixed_lengths, initial=start))
+        assert len(edges) - 1 <= len(stretch.slots)
+        for at, slot in enumerate(stretch.slots):
             spans[str(slot)] = edges[at : at + 2] if at + 1 < len(edges) else None
     for column, (family, *keys) in enumerate(columns(highs)):
         if family == "length":

@@ -19,7 +19,7 @@ class NamedModel:
     def __init__(self, plant: Plant) -> None:
         self.problem = pulp.LpProblem("campaign", pulp.LpMinimize)
         names = [*plant.stage_names, *(name for stage in plant.stages for name in stage.schemes), *plant.tanks]
-        names += plant.stores
+        names += [*plant.stores, *plant.resources]
         self._tags = {name: _tag(name, number) for number, name in enumerate(dict.fromkeys(names), 1)}
 
     def _name(self, family: str, keys: tuple[str | int, ...]) -> str:
@@ -29,7 +29,10 @@ class NamedModel:
         return self.problem.add_variable(self._name(family, keys), low, high)
 
     def binary(self, family: str, *keys: str | int) -> Any:
-        return self.problem.add_variable(self._name(family, keys), 0, 1, pulp.LpInteger)
+        return self.count(family, *keys, high=1)
+
+    def count(self, family: str, *keys: str | int, high: int) -> Any:
+        return self.problem.add_variable(self._name(family, keys), 0, high, pulp.LpInteger)
 
     def row(self, condition: Any, family: str, *keys: str | int) -> None:
         self.problem += condition, self._name(family, keys)

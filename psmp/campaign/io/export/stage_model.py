@@ -4,20 +4,25 @@ Slots in which the stage is down are left out of the path, so that a run or a pa
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from math import ceil
 from typing import Any
 
 from pulp import lpSum
 
 from psmp.campaign.io.export.names import NamedModel
+from psmp.campaign.io.export.slots import Stretch
 from psmp.campaign.io.export.states import WAITING, State, Transition, opening_state, transitions_of
+from psmp.campaign.io.export.steps import Steps
 from psmp.campaign.model.plant import SHORTEST_RUN, Stage
 
 # The model expresses these keys. A plant with any other key is refused, so list a new rule here when you add its rows.
 STAGE_KEYS = (
     "name schemes changeover_cost changeover_time forbidden changeovers allowed_anyway idle down down_every "
-    "running running_for min_run_waived changing_to stopped_for"
+    "running running_for min_run_waived changing_to stopped_for changeover_uses step step_from pinned"
 )
-SCHEME_KEYS = "cost consumes produces level min_run max_run attributes"
+SCHEME_KEYS = "cost consumes produces level min_run max_run attributes uses batch_time"
 
 
 class StageModel:
@@ -30,6 +35,8 @@ class StageModel:
         self.costs: list[Any] = []
 
         transitions = list(transitions_of(stage))
+        self._longest_changeover = max((transition.time for transition in transitions), default=0.0)
+        self._steps = Steps(stage, horizon) if stage.step else None
         self._exits: defaultdict[State, list[Transition]] = defaultdict(list)
         for transition in transitions:
             self._exits[transition.before].append(transition)
@@ -38,27 +45,47 @@ class StageModel:
         if opening == WAITING and self._longest_stay(WAITING) > 0:
             states.append(WAITING)
         self.states = list(dict.fromkeys(states))
-        # The run in progress at time 0 is not held to its min_run if its age is unknown, or if the user waives that.
+        # The run in progress at time 0 is free of min_run and batches if its age is unknown, or if the user says so.
         is_waived = opening.is_running and (stage.running_for is None or stage.min_run_waived)
         self._waived_state = opening if is_waived else None
 
         # These say how the latest slot ended: whether the stage was in each state, and for how long by then.
         self._slot = 0
+        self._stretch = Stretch(0.0, 0.0, range(0))
         self._is_in: dict[State, Any] = dict.fromkeys(self.states, 0) | {opening: 1}
         self._age: dict[State, Any] = dict.fromkeys(self._is_in, 0.0)
         self._age[opening] = min(stage.running_for or 0.0, self._longest_stay(opening))
         self._in_first_run: Any = 1
+        self._is_changing: Any = None
+        self._changed_for: Any = 0.0
+        self._levels: dict[str, Any] = {}
 
-    def add_slot(self, slot: int, length: Any, longest: float) -> list[tuple[str, Any]]:
-        """Add a slot whose `length` is at most `longest`. Return what the stage puts into or takes from each tank."""
-        self._slot = slot
-        times = self._add_path(length, longest)
+    def add_slot(self, slot: int, length: Any, stretch: Stretch) -> list[tuple[str, Any]]:
+        """Add one of a stretch's slots. Return what the stage puts into or takes from each tank."""
+        self._slot, self._stretch = slot, stretch
+        times = self._add_path(length, stretch.length)
+        for pinned in {pin.scheme for pin in self.stage.pinned if pin.start < stretch.middle < pin.end}:
+            self.model.row(self._is_in[State(True, pinned)] == 1, "pinned", self.stage.name, pinned, slot)
         flows = []
         for name, scheme in self.stage.schemes.items():
             work = self._add_work(name, times[State(True, name)])
             flows += [(tank, rate * work) for tank, rate in scheme.produces.items()]
             flows += [(tank, -rate * work) for tank, rate in scheme.consumes.items()]
         return flows
+
+    def uses(self) -> Iterator[tuple[str, Any]]:
+        """Yield what the stage uses of each resource in the latest slot."""
+        for name, scheme in self.stage.schemes.items():
+            is_running = self._is_in[State(True, name)]
+            yield from ((resource, amount * is_running) for resource, amount in scheme.uses.items() if amount)
+        if self._is_changing is not None:
+            uses = self.stage.changeover_uses.items()
+            yield from ((resource, amount * self._is_changing) for resource, amount in uses if amount)
+
+    @property
+    def _may_switch(self) -> bool:
+        """Whether a run may start, end or change its level as the latest slot begins."""
+        return self._steps is None or (self._slot == self._stretch.slots[0] and self._stretch.start in self._steps)
 
     def finish(self) -> None:
         """Add the rules for the run or pause that the horizon cuts off."""
@@ -101,12 +128,28 @@ class StageModel:
             self._age[state] = self._add_clock(state, stays, leaving[state]) + times[state]
         model.row(lpSum(times.values()) - length == 0, "fill", self.stage.name, self._slot)
         self._is_in = is_in
+        if self._longest_changeover and any(self.stage.changeover_uses.values()):
+            taken = (item for exits in leaving.values() for item in exits.items())
+            self._add_changing(length, lpSum(transition.time * is_taken for transition, is_taken in taken))
         return times
+
+    def _add_changing(self, length: Any, needed: Any) -> None:
+        """A change-over that ends as this slot begins has held its resources for the time `needed`, without a break."""
+        model, keys = self.model, (self.stage.name, self._slot)
+        if needed:
+            model.row(needed - self._changed_for <= 0, "changed_enough", *keys)
+        self._is_changing = model.binary("changing", *keys)
+        is_pausing = lpSum(is_in for state, is_in in self._is_in.items() if not state.is_running)
+        model.row(self._is_changing - is_pausing <= 0, "changing_in_pause", *keys)
+        changed_for = model.column("changed_for", *keys)
+        model.row(changed_for - self._changed_for - length <= 0, "changing_clock", *keys)
+        model.row(changed_for - self._longest_changeover * self._is_changing <= 0, "changing_if", *keys)
+        self._changed_for = changed_for
 
     def _add_transitions(self, state: State) -> dict[Transition, Any]:
         """Add a column for each way out of a state, which is 1 if the slot begins with it."""
         columns = {}
-        for transition in self._exits[state]:
+        for transition in self._exits[state] if self._may_switch else ():
             after = transition.after
             keys: list[str | int] = [self.stage.name, *state.keys, *after.keys, self._slot]
             columns[transition] = self.model.column(f"{state.word}_to_{after.word}", *keys, high=1)
@@ -126,15 +169,32 @@ class StageModel:
         if state.is_running:
             waived = self._add_waiver(stays) if state == self._waived_state else 0
             model.row(lasted - self._shortest_run(state) * (leaves - waived) >= 0, "min_run", *keys)
+            if leaving:
+                self._add_batches(state, lasted, waived)
         else:
             self._add_pause_rules(state, lasted, leaving)
         return so_far
 
+    def _add_batches(self, state: State, lasted: Any, waived: Any) -> None:
+        """A run that ends here has lasted a whole number of batches, unless that is waived for the run of time 0."""
+        assert state.scheme is not None
+        if batch_time := self.stage.schemes[state.scheme].batch_time:
+            keys = self._keys(state)
+            batches = self.model.count("batches", *keys, high=ceil(self._longest_stay(state) / batch_time))
+            rest = lasted - batch_time * batches
+            self.model.row(rest >= 0, "whole_batches", *keys)
+            self.model.row(rest - batch_time * waived <= 0, "no_part_batch", *keys)
+
     def _add_pause_rules(self, state: State, lasted: Any, leaving: dict[Transition, Any]) -> None:
-        """A pause holds its change-over, and more only if the stage may idle. A restart needs a real pause."""
+        """A pause holds its change-over, and more only to idle or to wait for a step. A restart needs a real pause."""
         keys = self._keys(state)
         idle_time = lasted - lpSum(transition.time * is_taken for transition, is_taken in leaving.items())
-        self.model.row(idle_time >= 0 if self.stage.idle else idle_time == 0, "changeover_time", *keys)
+        may_wait = self.stage.idle or self._steps is not None
+        self.model.row(idle_time >= 0 if may_wait else idle_time == 0, "changeover_time", *keys)
+        if self._steps and leaving and not self.stage.idle:
+            longest = partial(self._steps.longest_pause, self._stretch.start)
+            allowed = lpSum(longest(transition.time) * is_taken for transition, is_taken in leaving.items())
+            self.model.row(lasted - allowed <= 0, "first_step", *keys)
         for transition, is_taken in leaving.items():
             if transition.after.scheme == state.scheme:
                 self.model.row(lasted - SHORTEST_RUN * self.horizon * is_taken >= 0, "min_pause", *keys)
@@ -158,6 +218,11 @@ class StageModel:
             work = self.model.column("work", *keys)
             self.model.row(work - low * time >= 0, "lowest_level", *keys)
             self.model.row(work - high * time <= 0, "highest_level", *keys)
+            if self._steps:
+                level = work * (1 / self._stretch.fixed_lengths[self._slot - self._stretch.slots[0]])
+                if not self._may_switch:
+                    self.model.row(level - self._levels[name] == 0, "same_level", *keys)
+                self._levels[name] = level
         self.costs.append(scheme.cost * work)
         return work
 
@@ -170,7 +235,8 @@ class StageModel:
             return min(self.stage.schemes[state.scheme].max_run or unlimited, unlimited)
         if self.stage.idle:
             return unlimited
-        return max((transition.time for transition in self._exits[state]), default=0.0)
+        changeover_time = max((transition.time for transition in self._exits[state]), default=0.0)
+        return changeover_time + (self.stage.step or 0.0) if changeover_time else 0.0
 
     def _shortest_run(self, state: State) -> float:
         assert state.scheme is not None

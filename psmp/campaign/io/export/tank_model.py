@@ -12,7 +12,8 @@ from typing import Any
 from pulp import lpSum
 
 from psmp.campaign.io.export.names import NamedModel
-from psmp.campaign.io.export.slots import SAME_MOMENT, Stretch
+from psmp.campaign.io.export.slots import Stretch
+from psmp.campaign.io.export.steps import SAME_MOMENT
 from psmp.campaign.model.plant import Plant
 
 # The model expresses these keys. A plant with any other key is refused.
