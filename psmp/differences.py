@@ -15,8 +15,8 @@ def differing_values(title: str, first: Data, second: Data, in_full: tuple[Data,
     """List the differences. `in_full` are both sides with their defaults, for a key that one side leaves out."""
     rows = []
     for location in dict.fromkeys([*leaves(first), *leaves(second)]):
-        # A plant in full has its recurring down times among the others, so those are compared as they were given.
-        sides = (first, second) if in_full is None or "down" in location else in_full
+        # A plant in full has its recurring windows among the others, so those are compared as they were given.
+        sides = (first, second) if in_full is None or "down" in location or "off" in location else in_full
         first_value, second_value = (value_at(side, location) for side in sides)
         if _spelt(first_value) != _spelt(second_value):
             path = spell(second if first_value is None else first, location)

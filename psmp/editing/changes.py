@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from psmp.editing.short_forms import has_short_records, parse_pair, parse_records, split_named_values
 from psmp.errors import PsmpError, unknown
-from psmp.files.answers import split_names
+from psmp.files.answers import NONE, split_names
 from psmp.files.edits import (
     ANSWERS,
     Edit,
@@ -17,7 +18,7 @@ from psmp.files.edits import (
     removal,
     split_assignment,
 )
-from psmp.files.paths import Data, Location, locate, spell, value_at
+from psmp.files.paths import APPEND, Data, Location, locate, spell, value_at
 from psmp.files.quoting import unquote
 from psmp.files.references import entry_names, known_names, names_of_entry, removals_for, uses_of
 from psmp.files.schema import Problem
@@ -58,11 +59,21 @@ class _Changer:
         self.implied_entries: list[_ImpliedEntry] = []
 
     def assign(self, path: str, text: str) -> None:
-        location = self._numbered_in_new_lists(locate(self.data, path))
+        location = self._numbered_in_new_lists(locate(self.data, self._with_dot_before_plus(path)))
         self._note_implied_entry(location)
         for edit in self._assignment(location, text) if text else self._removal(location):
             apply_to_data(self.data, edit)
             self.edits.append(edit)
+
+    def _with_dot_before_plus(self, path: str) -> str:
+        """`down+=...` is `down.+=...`. A name may end in a plus too, so this holds for the key of a list only."""
+        list_path = path.removesuffix(APPEND).strip()
+        key = list_path.rpartition(".")[2]
+        if path.endswith(APPEND) and key and any(shape.key == key for _, shape in self.model.walk()):
+            shape = self.model.at(locate(self.data, list_path))
+            if shape and shape.form is Form.LIST and shape.key == key:
+                return f"{list_path}.{APPEND}"
+        return path
 
     def _numbered_in_new_lists(self, location: Location) -> Location:
         """`orders.1` is the first order even where there is no list of orders yet."""
@@ -103,8 +114,12 @@ class _Changer:
         shape = self.model.at(location)
         if shape is None:
             return [Put(location, parse_value(text))]  # validation names the unknown key
-        value = self._value(shape, location, text)
         holder = self.model[location[:-1]]
+        if text == NONE and shape.key and shape.form is not Form.TEXT and not shape.is_required:
+            return [] if value_at(self.data, location) is None else self._removal(location)  # a listing shows none so
+        if _is_short_list(holder, text):
+            return self._entries(holder, location, text)
+        value = self._value(shape, location, text)
         if holder.is_range and location[-1] in (0, 1) and value_at(self.data, location[:-1]) is None:
             ends = [value if end == location[-1] else parse_value(f"{holder.default[end]:.12g}") for end in (0, 1)]
             return [Put(location[:-1], ends)]
@@ -154,18 +169,35 @@ class _Changer:
             return unquote(text)
         if shape.form is Form.FLAG:
             return ANSWERS.get(unquote(text).casefold(), parse_value(text))
-        if shape.form is not Form.LIST or text.startswith("{"):
+        if text.startswith("{"):
+            return parse_value(text)
+        if shape.form is Form.MAPPING and shape.entry.is_single and (texts := split_named_values(text)):
+            return {name: self._value(shape.entry, (*location, name), given) for name, given in texts.items()}
+        if shape.form is not Form.LIST:
             return parse_value(text)
         if shape.is_name_list:
             return self._names(shape, location, text)
-        if shape.notation and not text.startswith("["):
-            try:
-                return shape.notation.parse(unquote(text))
-            except PsmpError as error:
-                raise PsmpError(f"{spell(self.data, location)}: {error}") from error
+        if _is_short_list(shape, text):
+            return self._short_list(shape, location, text)
         if shape.holds_records or text.startswith("["):
             return parse_value(text)
+        if shape.is_pair and (pair := parse_pair(unquote(text))):
+            return pair
         return [self._value(shape.entry, (*location, at), part) for at, part in enumerate(split_names(text))]
+
+    def _short_list(self, shape: Shape, location: Location, text: str) -> list[Any]:
+        try:
+            return list(shape.notation.parse(unquote(text))) if shape.notation else parse_records(shape, unquote(text))
+        except PsmpError as error:
+            raise PsmpError(f"{spell(self.data, location)}: {error}") from error
+
+    def _entries(self, holder: Shape, location: Location, text: str) -> list[Edit]:
+        """An entry is typed as in its list. Several may be added at once."""
+        entries = self._short_list(holder, location[:-1], text)
+        first = int(location[-1])
+        if not entries or (len(entries) > 1 and value_at(self.data, location) is not None):
+            raise PsmpError(f"{spell(self.data, location)}: is one entry, but '{text}' is {len(entries)}")
+        return [Put((*location[:-1], at), entry) for at, entry in enumerate(entries, first)]
 
     def _names(self, shape: Shape, location: Location, text: str) -> list[str]:
         """Read `B`, `B C`, `B,C` or `[B, C]`. A known name with a space in it needs no quotes if it stands alone."""
@@ -175,3 +207,8 @@ class _Changer:
         if refers and "," not in text and text in known_names(self.model, self.data, location, refers):
             return [text]
         return split_names(text)
+
+
+def _is_short_list(shape: Shape, text: str) -> bool:
+    """Whether a text is in the short form that a list has, if it has one, and not in TOML."""
+    return not text.startswith(("{", "[")) and (shape.notation is not None or has_short_records(shape))

@@ -21,6 +21,8 @@ def _needs_of_entry(data: Data, entry: Location) -> str | None:
             return f"A new tank needs both max and initial. With no max, write {spell(data, entry)}={{initial=0}}."
         case ("stores", _) if not given >= {"tanks", "max"}:
             return "A new store needs both tanks and max."
+        case ("resources", _) if "capacity" not in given:
+            return "A new resource needs its capacity."
         case ("stages", _, "schemes", _) if not given & {"produces", "consumes"}:
             return "A new scheme needs what it produces or consumes."
         case ("changeovers", name) if all(used != name for _, used in matching(data, ("stages", EVERY, "changeovers"))):

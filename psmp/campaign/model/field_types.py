@@ -2,14 +2,14 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, WithJsonSchema
 from typing_extensions import TypedDict
 
 from psmp.campaign.model.notations import WINDOWS
 from psmp.files.declarations import Refers
 from psmp.files.paths import Data, Location
 from psmp.files.references import entry_names
-from psmp.files.schema import LARGEST_NUMBER, Amount, Instant, Name
+from psmp.files.schema import LARGEST_NUMBER, Amount, Instant, Label, Name
 
 
 def _feed_is_no_tank(data: Data, location: Location, name: str) -> str | None:
@@ -24,6 +24,10 @@ def _feed_is_no_tank(data: Data, location: Location, name: str) -> str | None:
 def _tank_is_outside_store(data: Data, location: Location, name: str) -> str | None:
     is_tank = name in entry_names(data.get("tanks"))
     return f"'{name}' is not among the tanks of store {location[1]}" if is_tank else None
+
+
+def _digits_if_whole_number(value: Any) -> Any:
+    return str(value) if type(value) is int else value
 
 
 TankName = Annotated[Name, Refers("tanks", what="tank", complaint=_feed_is_no_tank)]
@@ -41,6 +45,8 @@ MemberName = Annotated[
 ResourceName = Annotated[Name, Refers("resources", what="resource", goes_with_entry=True)]
 RuleSetName = Annotated[Name, Refers("changeovers", what="rule set")]
 
+OrderId = Annotated[Label, BeforeValidator(_digits_if_whole_number), WithJsonSchema({"type": ["string", "integer"]})]
+"""Text, but an order's number needs no quotes."""
 SchemeMatrix = dict[SchemeName, dict[SchemeName, Amount]]
 Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 """An amount in a tank. Below 0 it is a backlog."""

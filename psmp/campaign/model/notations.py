@@ -53,7 +53,7 @@ def parse_recurrences(text: str) -> list[Data]:
         every, _, window = part.removeprefix("every ").partition(" ")
         edges = re.split(rf"{UNTIL}|[-–]", window.strip())
         if len(edges) != 2:
-            raise PsmpError(f"'{part}' is not a recurring down time, such as day 22:00..06:00 or week Sat..Mon")
+            raise PsmpError(f"'{part}' is not a recurring time, such as day 22:00..06:00 or week Sat..Mon")
         values = [parse_value(word) if re.fullmatch(r"[\d.]+", word) else word for word in (every, *edges)]
         rules.append(dict(zip(("every", "from", "to"), values, strict=True)))
     return rules

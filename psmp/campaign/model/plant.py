@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from psmp.campaign.model.families import StageRules
-from psmp.campaign.model.field_types import Recurrence, StoredTankName, TankName
+from psmp.campaign.model.field_types import OrderId, Recurrence, StoredTankName, TankName
 from psmp.campaign.model.recurrences import merge_windows, recurring_windows
 from psmp.campaign.model.resource import Resource
 from psmp.campaign.model.rule_set import RuleSet
@@ -61,15 +61,24 @@ class Shipment(Table):
     tank: Annotated[TankName, About(heading="Tank")]
     time: Annotated[Instant, About(unit="time")]
     amount: Annotated[Amount, About(unit="amount")]
-    id: Annotated[Label, About("Its number in the order book", is_rare=True)] = ""
-    customer: Annotated[Label, About("Whom it is for, or from", is_rare=True)] = ""
+    id: Annotated[OrderId, About("Its number in the order book")] = ""
+    customer: Annotated[Label, About("Whom it is for, or from")] = ""
 
 
 class Plant(Problem, CachingTable):
     """A campaign plant. Get one from `psmp.load`, which also checks that its names fit together."""
 
     kind: Literal["campaign"] = "campaign"
-    start: Annotated[Moment | None, About("The date and time at time 0", label="Start date")] = None
+    start: Annotated[
+        Moment | None,
+        About(
+            "The date and time at time 0",
+            label="Start date",
+            example="2027-03-01T06:00",
+            topic="dates",
+            question="date and time at time 0",
+        ),
+    ] = None
     feeds: Annotated[list[Name], About("Materials in unlimited supply", noun="feed")] = Field(default_factory=list)
     tanks: Annotated[
         dict[Name, Tank],
@@ -134,7 +143,15 @@ class Plant(Problem, CachingTable):
         Field(default_factory=dict)
     )
     resources: Annotated[
-        dict[Name, Resource], About("Crews, rigs and utilities", topic="resources", noun="resource", limit=200)
+        dict[Name, Resource],
+        About(
+            "Crews, rigs and utilities that stages share",
+            caption="Crews, rigs, steam. Off: 16-24, 40-48. Every: day 22:00..06:00",
+            topic="resources",
+            question="resources, such as fitter steam",
+            noun="resource",
+            limit=200,
+        ),
     ] = Field(default_factory=dict)
     stock_counted: Annotated[
         Literal["always", "period-end"],

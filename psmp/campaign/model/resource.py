@@ -17,7 +17,13 @@ class Resource(Table):
     capacity: Annotated[Amount, About("The most that may be in use at one moment")]
     off: Annotated[
         Windows,
-        About("When none may be in use: pairs of from and to", example="16-24", noun="off time", limit=MOST_DOWN_TIMES),
+        About(
+            "When none may be in use: pairs of from and to",
+            example="16-24, 40-48",
+            question="off times",
+            noun="off time",
+            limit=MOST_DOWN_TIMES,
+        ),
     ] = Field(default_factory=list)
     """All the resource's off times, which may overlap. Validation adds those of `off_every`."""
     off_every: Annotated[
@@ -26,6 +32,7 @@ class Resource(Table):
         About(
             'Off time that recurs every "day", "week" or so long',
             example="day 22:00..06:00",
+            question="recurring off times",
             noun="recurring off time",
             limit=20,
         ),

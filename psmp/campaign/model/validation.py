@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from psmp.campaign.model.family_checks import family_mistakes
 from psmp.campaign.model.notations import WINDOWS
+from psmp.campaign.model.pin_checks import pin_mistakes
 from psmp.campaign.model.plant import ROUNDING, STATE_KEYS, Plant, Resource, Stage
 from psmp.campaign.model.recurrences import MOST_DOWN_TIMES, merge_windows, recurring_windows
 from psmp.editing.validation import validate
@@ -26,12 +27,36 @@ LIMITS = {shape.key: shape.about.limit for _, shape in shape_of(Plant).walk() if
 SHIPMENTS = ("orders", "deliveries")
 STORE_TOLERANCE = 1e-9
 """The share by which the opening stocks may exceed a store's room, so that rounding does not overfill a full store."""
+MOST_STEPS = 1_000_000
+"""The replay could not tell more steps than this in the horizon apart."""
 
 TableWithWindows = TypeVar("TableWithWindows", Stage, Resource)
 
 
 def build_plant(data: Data, source: str, text: str | None = None, model: type[Plant] = Plant) -> Plant:
     """Return the plant that the data describes, or raise a DataError that lists all its mistakes."""
+    plant = _build_but_for_pins(data, source, text, model)
+    if mistakes := list(islice(pin_mistakes(plant), MOST_SOUGHT)):
+        raise DataError(source, data, mistakes, text)
+    return plant
+
+
+def impossible_pins(data: Data) -> list[Mistake]:
+    """Return the pins that must go for the rest to load, last first. Other mistakes are left for `build_plant`."""
+    if not any(pins for _, pins in matching(data, ("stages", EVERY, "pinned"))):
+        return []
+    try:
+        plant = _build_but_for_pins(data, "", None, Plant)
+    except DataError:
+        return []
+    found: dict[Location, Mistake] = {}
+    while more := list(pin_mistakes(plant, without=found)):  # without one pin, its two neighbours may clash
+        found |= {mistake.location: mistake for mistake in more}
+    return [found[location] for location in sorted(found, reverse=True)]
+
+
+def _build_but_for_pins(data: Data, source: str, text: str | None, model: type[Plant]) -> Plant:
+    """The pins can be judged only once the down times and change-overs are all known."""
     if _is_no_plant(data, model):
         cause = 'is not given, and this is no campaign plant; a study begins with a line such as kind = "flowshop"'
         raise DataError(source, data, [*format_mistakes(data), Mistake(("kind",), cause)], text)
@@ -213,6 +238,14 @@ def _down_times(data: Data) -> Iterator[Mistake]:
                 latest_start, latest_end = start, end
 
 
+def _fine_steps(data: Data) -> Iterator[Mistake]:
+    horizon = _horizon(data)
+    for location, step in matching(data, ("stages", EVERY, "step")):
+        if _is_amount(step) and step > 0 and MOST_STEPS < horizon / step < inf:
+            cause = f"a step of {step:g} cuts the horizon into more than {MOST_STEPS:,} steps"
+            yield Mistake(location, f"{cause}; leave it out to let runs start at any time")
+
+
 def _shipment_times(data: Data) -> Iterator[Mistake]:
     horizon = _horizon(data)
     for key in SHIPMENTS:
@@ -239,6 +272,7 @@ DATA_CHECKS = (
     _repeated_names,
     _scheme_limits,
     _down_times,
+    _fine_steps,
     _shipment_times,
     _states_at_time_0,
 )

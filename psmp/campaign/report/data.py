@@ -4,11 +4,13 @@ Each part names the keys that it words itself. Any other field is listed from it
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.campaign.explain.advice import ineffective_keys
+from psmp.campaign.model.notations import spell_recurrences
 from psmp.campaign.model.plant import Plant, Shipment
 from psmp.campaign.report.families import families_listing
 from psmp.campaign.report.stage_data import stage_listing
@@ -23,8 +25,9 @@ WORDED_TANK_KEYS = ("min", "max", "initial", "recover_by", *STOCK_COST_KEYS)
 WORDED_PLANT_KEYS = (
     *Problem.model_fields,
     *("start", "feeds", "tanks", "stores", "stock_counted", "stages", "periods", "orders", "deliveries"),
-    *("attributes", "changeovers"),
+    *("attributes", "changeovers", "resources"),
 )
+MOST_USERS_NAMED = 4
 MOST_SHIPMENTS = 500
 """More orders or deliveries than this are summed up by tank."""
 
@@ -56,6 +59,7 @@ def data_listing(plant: Plant, title: str) -> Group:
     parts += _stores(plant, lister)
     if plant.stock_counted == "period-end":
         parts.append(Text("\nStock costs and stores go by the stock at each period's end."))
+    parts += _resources(plant, lister)
     parts += families_listing(plant)
     parts += lister.fields(plant, but=WORDED_PLANT_KEYS)
     parts += [Text(f"Note: {warning}.") for warning in ineffective_keys(plant)]
@@ -102,6 +106,25 @@ def _stores(plant: Plant, lister: FieldLister) -> Iterator[RenderableType]:
         tanks = [tank if store.space_of(tank) == 1 else f"{store.space_of(tank):g} × {tank}" for tank in store.tanks]
         yield Text(f"\nStore {name} has room for {store.max:.12g}, shared by {', '.join(tanks)}.")
         yield from lister.fields(store, but=("tanks", "max", "space"))
+
+
+def _resources(plant: Plant, lister: FieldLister) -> Iterator[RenderableType]:
+    """Yield the resources with the stages that use them, and then each one's single off times."""
+    rows = []
+    for name, resource in plant.resources.items():
+        users = [
+            stage.name
+            for stage in plant.stages
+            if stage.changeover_uses.get(name) or any(scheme.uses.get(name) for scheme in stage.schemes.values())
+        ]
+        used_by = ", ".join(users) if 0 < len(users) <= MOST_USERS_NAMED else counted(len(users), "stage")
+        rows.append((name, resource.capacity, spell_recurrences(resource.off_every) or NOT_GIVEN, used_by))
+    if rows:
+        yield Table("Resources", ["Resource", "Capacity", "Off every", "Used by"], rows)
+    off = shape_of(type(plant))["resources", 0, "off"]
+    for name, resource in plant.resources.items():
+        if windows := plant.single_off_times(resource):
+            yield lister.field(replace(off, about=replace(off.about, label=f"Off times of {name}")), windows)
 
 
 def _demand(plant: Plant, lister: FieldLister) -> Table:

@@ -9,7 +9,7 @@ from psmp.files.paths import spell
 from tests.campaign.model.full_plant import full_plant_data
 from tests.tui.screen import workbench
 
-STAGE_TABLES = ("schemes", "limits", "change-overs", "set-up times")
+STAGE_TABLES = ("schemes", "limits", "change-overs", "set-up times", "pins")
 
 
 def tables_of(data):
@@ -23,15 +23,15 @@ def texts(row):
 def test_the_tables_keep_their_order_and_headings():
     tables = tables_of(full_plant_data())
     of_stages = [f"{stage}: {name}" for stage in ("mill", "mill2") for name in STAGE_TABLES]
-    of_stages.insert(-2, "mill2: attributes")
+    of_stages.insert(-3, "mill2: attributes")
     assert list(tables) == [
         *("Tanks", "Demand", "Orders", "Deliveries"),
         *of_stages,
         *("Attributes", "Rule sets", "mill: rules", "mill2: rules"),
-        *("Stores", "mill: space", "mill2: space", "Stages", "Feeds", "Title and units"),
+        *("Stores", "mill: space", "mill2: space", "Resources", "Stages", "Feeds", "Title and units"),
     ]
-    assert tables["Orders"].header == ["Tank", "time (day)", "amount (t)"]
-    assert tables["mill: schemes"].header == ["Scheme", "cost", "uses\ncrude", "uses\nP", "makes\nQ", "makes\nP"]
+    assert tables["Orders"].header == ["Tank", "time (day)", "amount (t)", "id", "customer"]
+    assert tables["mill: schemes"].header == ["Scheme", "cost", "draws\ncrude", "draws\nP", "makes\nQ", "makes\nP"]
     assert tables["mill: set-up times"].caption == "Time (day) from row to column; diagonal: a restart"
 
 
@@ -39,8 +39,8 @@ def test_what_the_file_leaves_out_is_blank_unless_it_cannot_be():
     tables = tables_of(full_plant_data())
     assert texts(tables["Tanks"].rows[1])[:4] == ["Q", "", "100", "0.333333333333"]
     assert [texts(row) for row in tables["mill: limits"].rows] == [
-        ["A", "0.5", "1", "", "", "B A"],
-        ["B", "1", "1", "1", "9.5", ""],
+        ["A", "0.5", "1", "", "", "", "", "", "B A"],
+        ["B", "1", "1", "1", "9.5", "0.5", "1", "0", ""],
     ]
     assert texts(tables["Stages"].rows[1])[:3] == ["mill2", "A", "no"]
     assert tables["mill: limits"].rows[0].cells[1].spell("") == "1"

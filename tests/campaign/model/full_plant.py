@@ -9,6 +9,7 @@ def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill
         a: {"cost": 0.1 + 0.2, "consumes": {feed: 2}, "produces": {other: 1, tank: 1e-7}, "level": [0.5, 1]},
         b: {"consumes": {tank: 1}, "produces": {tank: 3}, "min_run": 1, "max_run": 9.5},
     }
+    schemes[b] |= {"batch_time": 0.5, "uses": {stage: 1, feed: 0}}
     first = {
         "name": stage,
         "schemes": schemes,
@@ -21,6 +22,10 @@ def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill
         "idle": True,
         "down": [[1, 2], [date(2027, 3, 10), datetime(2027, 3, 11, 6, 30, 15)]],
         "down_every": [{"every": "week", "from": "Sat 06:00", "to": "Mon 06:00"}, {"every": 9, "from": 0.5, "to": 1}],
+        "changeover_uses": {feed: 0.5},
+        "step": 0.25,
+        "step_from": datetime(2027, 3, 1, 9),
+        "pinned": [{"scheme": a, "start": 3, "end": datetime(2027, 3, 5, 12)}],
     }
     second = {
         "name": f"{stage}2",
@@ -52,11 +57,15 @@ def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill
             stage: {"tanks": [other, tank], "max": 90, "space": {tank: 0.5}},
             f"{stage}2": {"tanks": ["late", other], "max": 0, "space": {other: 0}},
         },
+        "resources": {
+            stage: {"capacity": 2, "off": [[1, 3], [2, date(2027, 3, 9)]]},
+            feed: {"capacity": 0.5, "off_every": [{"every": "day", "from": "22:00", "to": "06:00"}]},
+        },
         "stock_counted": "period-end",
         "attributes": {other: {a: feed, b: "0"}, "late": {}},
         "changeovers": {stage: {"combine": "sum", "rules": rules}, f"{stage}2": {}},
         "stages": [first, second],
         "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
-        "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3}],
-        "deliveries": [{"tank": other, "time": 2.5, "amount": 4}],
+        "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3, "id": "007", "customer": b}],
+        "deliveries": [{"tank": other, "time": 2.5, "amount": 4, "id": a, "customer": feed}],
     }

@@ -96,7 +96,7 @@ def test_datain_asks_for_them_after_the_usual_questions():
     data = enter_plant(ask, ExtendedPlant)
     assert prompts[-len(script) :] == list(script)
     assert prompts[-len(script) - 1].endswith(
-        "counted, stores, heel, families, warming, rigs, notice, waste, quiet, trials"
+        "stores, dates, heel, families, batches, resources, warming, rigs, steps, pins, notice, waste, quiet, trials"
     )
     plant = build_plant(data, "", model=ExtendedPlant)
     (stage,) = plant.stages

@@ -90,9 +90,9 @@ def test_the_matrices_agree_with_the_ruling_on_each_pair(combine):
 
 def test_the_factory_cleans_and_then_refits():
     kettle, _, first_line, *_ = psmp.load("factory").stages
-    assert kettle.changeover_cost == {"ketchup": {"bbq": 150}, "bbq": {"ketchup": 300}}
-    times = {"ketchup-S": 1.5, "bbq-S": 2.5, "mayo-S": 3.5, "mustard-S": 3.5, "mayo-L": 2}
-    assert first_line.changeover_time["ketchup-L"] == times
+    assert kettle.changeover_cost == {"ketchup": {"bbq": 200}, "bbq": {"ketchup": 400}}
+    times = {"ketchup-S": 3.5, "mayo-S": 1.5, "mustard-S": 2.5}
+    assert first_line.changeover_time["mayo-L"] == times
 
 
 def test_saving_keeps_the_rules_and_only_the_stated_entries(tmp_path):

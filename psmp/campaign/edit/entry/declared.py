@@ -4,14 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from psmp.campaign.edit.entry.rule_section import Entries, RuleSection
+from psmp.campaign.edit.entry.rule_section import RuleSection
 from psmp.campaign.explain.wording import capitalised
-from psmp.errors import PsmpError, pick
+from psmp.editing.short_forms import parse_pair, parse_records, required_fields
+from psmp.errors import pick
 from psmp.files.answers import MOST_NAMES, NONE, parse_number, parse_numbers, split_names
 from psmp.files.cells import spell_value
 from psmp.files.edits import ANSWERS, parse_value
 from psmp.files.paths import Location, children, value_at
-from psmp.files.quoting import split_outside_quotes, unquote
+from psmp.files.quoting import unquote
 from psmp.files.references import known_names
 from psmp.files.shapes import Form, Shape
 
@@ -54,8 +55,8 @@ def _ask_field(section: RuleSection, location: Location, subject: str, question:
             for name in names:
                 _ask_field(section, (*location, name), f"{subject}, {name}" if subject else name, question)
     elif shape.holds_records and not shape.notation:
-        keys = " ".join(field.key for field in _required_fields(shape.entry))
-        section.put(f"{prompt}: {keys}; ...", NONE, partial(_parse_records, location, shape))
+        keys = " ".join(field.key for field in required_fields(shape.entry))
+        section.put_value(f"{prompt}: {keys}; ...", NONE, location, partial(parse_records, shape))
     else:
         section.put_value(prompt + _hint(shape), _default_answer(shape), location, _parser_of(shape))
 
@@ -77,7 +78,7 @@ def _parser_of(shape: Shape) -> Callable[[str], Any]:
     if shape.notation:
         return shape.notation.parse
     if shape.is_pair:
-        return partial(parse_numbers, count=2)
+        return lambda answer: parse_pair(answer) or parse_numbers(answer, 2)
     if shape.is_name_list:
         return split_names
     if shape.form is Form.FLAG:
@@ -85,29 +86,6 @@ def _parser_of(shape: Shape) -> Callable[[str], Any]:
     if shape.form is Form.TEXT:
         return partial(pick, "answer", known=shape.choices) if shape.choices else unquote
     return parse_number if shape.form is Form.NUMBER else parse_value
-
-
-def _required_fields(record: Shape) -> list[Shape]:
-    return [field for field in record.fields.values() if field.is_required]
-
-
-def _parse_records(location: Location, shape: Shape, answer: str) -> Entries:
-    """Read a list of records such as `P1 10 250; P2 20 400`."""
-    fields = _required_fields(shape.entry)
-    records = []
-    for part in filter(str.strip, split_outside_quotes(answer, ";")):
-        words = split_names(part)
-        if len(words) != len(fields):
-            raise PsmpError(f"'{part.strip()}' is not {_one_of_each(fields)}{_hint(shape)}")
-        values = zip(fields, words, strict=True)
-        records.append({field.key: word if field.form is Form.TEXT else parse_number(word) for field, word in values})
-    return {location: records} if records else {}
-
-
-def _one_of_each(fields: list[Shape]) -> str:
-    """Return words such as "a tank, a time and an amount"."""
-    *others, last = [f"{'an' if field.key[0] in 'aeiou' else 'a'} {field.key}" for field in fields]
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _ask_named_records(section: RuleSection, location: Location, prompt: str) -> None:
@@ -124,7 +102,7 @@ def _ask_named_records(section: RuleSection, location: Location, prompt: str) ->
 
 def _ask_required_fields(section: RuleSection, record: Location, subject: str) -> None:
     """A record is valid only as a whole, so it is put into the plant with the last of these answers."""
-    fields = _required_fields(section.shape[record])
+    fields = required_fields(section.shape[record])
     if not fields:
         section.add(record, {})
         return

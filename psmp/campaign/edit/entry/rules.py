@@ -22,13 +22,14 @@ STAGE_TOPICS = ("times", "levels", "lengths", "forbidden", "running", "idle", "d
 TANK_TOPICS = ("final", "orders", "deliveries")
 OPERATING_RULES = (*STAGE_TOPICS, *TANK_TOPICS)
 STOCK_TOPICS = ("holding", "backlog", "safety", "shortfall", "counted", "stores")
+DATES = "dates"
 NO_RULES = (NONE, "no", "none")
 
 
 def enter_rules(ask: Ask, data: Data, model: type[Plant] = Plant) -> None:
     """Add the rules to a plant that is otherwise complete."""
     other_topics = _other_topics(model)
-    chosen = _choose_topics(ask, [*STOCK_TOPICS, *other_topics])
+    chosen = _choose_topics(ask, [*STOCK_TOPICS, DATES, *other_topics])
 
     def ask_about(topics: Sequence[str], title: str, record: Location) -> None:
         section = RuleSection(ask, title, data, model)
@@ -42,6 +43,7 @@ def enter_rules(ask: Ask, data: Data, model: type[Plant] = Plant) -> None:
         for number, stage in enumerate(data["stages"]):
             ask_about(topics, f"Rules of stage {number + 1}: {stage['name']}", ("stages", number))
 
+    ask_about([DATES], "Dates", ())  # first, so that any later time may be a date
     ask_each_stage_about(STAGE_TOPICS)
     ask_about(TANK_TOPICS, "Rules of the tanks", ())
     ask_about(STOCK_TOPICS, "What stock costs", ())
@@ -51,7 +53,7 @@ def enter_rules(ask: Ask, data: Data, model: type[Plant] = Plant) -> None:
 
 def _other_topics(model: type[Plant]) -> list[str]:
     declared = dict.fromkeys(shape.about.topic for _, shape in shape_of(model).walk() if shape.about.topic)
-    return [topic for topic in declared if topic not in (*OPERATING_RULES, *STOCK_TOPICS)]
+    return [topic for topic in declared if topic not in (*OPERATING_RULES, *STOCK_TOPICS, DATES)]
 
 
 def _choose_topics(ask: Ask, further_topics: Sequence[str]) -> list[str]:

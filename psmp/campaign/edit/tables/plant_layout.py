@@ -17,7 +17,7 @@ from psmp.report.table import titled
 
 NEW_ROOM = 1000
 """The max of a new tank, and of a new store whose tank has none."""
-LEADING_STAGE_KEYS = ("name", "running", "idle", "down", "down_every", "changeovers")
+LEADING_STAGE_KEYS = ("name", "running", "idle", "down", "down_every", "changeovers", "step", "changeover_uses")
 """These columns stand before those for work in progress, which REPLAN mostly fills in."""
 KEYS_LAID_OUT_HERE = ("tanks", "periods", "orders", "deliveries", "stages", "stores", "attributes", "changeovers")
 
@@ -76,7 +76,7 @@ class _PlantLayout(DeclaredLayout):
             for column in self.columns((key,))
         ]
         if entries := self.data.get(key):
-            last = entries[-1]
+            last = {field: value for field, value in entries[-1].items() if field != "id"}
         else:
             likely_tanks = self.plant.tanks_in_demand if key == "orders" else []
             last = {"tank": [*likely_tanks, *self.plant.tanks][0], "time": 0}

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from psmp.campaign.edit.tables.attributes import attribute_table
 from psmp.campaign.edit.tables.declared import DeclaredLayout, heading_of
 from psmp.campaign.model.families import Effect, StageRules, attributes_of
+from psmp.campaign.model.pin_checks import pin_mistakes
 from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.stage import Pin
 from psmp.editing.table_maker import Column
 from psmp.files.cells import Cell, EditorTable, LazyTable, Row, unused_name
+from psmp.files.edits import int_if_whole
 from psmp.files.paths import Data, Location, spell
 from psmp.files.shapes import Form, Shape
+from psmp.files.toml.writing import inline
 from psmp.report.table import titled
 
 FLOW_TABLE_KEYS = ("cost", "consumes", "produces")
@@ -37,7 +42,8 @@ class StageLayout(DeclaredLayout):
         yield LazyTable(f"{prefix}limits", self.limits)
         if self.stage.changeovers is not None or any(scheme.attributes for scheme in self.stage.schemes.values()):
             yield LazyTable(f"{prefix}attributes", self.attributes)
-        yield from self.own_tables(self.location, but=("schemes",), prefix=prefix)
+        yield from self.own_tables(self.location, but=("schemes", "pinned"), prefix=prefix)
+        yield LazyTable(f"{prefix}pins", self.pins)
 
     def flows(self, name: str) -> EditorTable:
         plant, fields = self.plant, self.model[self.schemes].entry.fields
@@ -70,7 +76,7 @@ class StageLayout(DeclaredLayout):
             is_needless = key == "allowed_anyway" and not (self.stage.changeovers or self.stage.allowed_anyway)
             if is_by_scheme(shape) and not shape.is_matrix and not is_needless:
                 columns.append(Column(heading_of(shape), (*self.location, key)))
-        caption = f"Levels, {titled('run lengths', self.plant.units.time)}, forbidden successions"
+        caption = f"Levels, {titled('run lengths and batches', self.plant.units.time)}, resources, bans"
         return replace(self._by_scheme(name, columns), caption=caption)
 
     def attributes(self, name: str) -> EditorTable:
@@ -83,6 +89,33 @@ class StageLayout(DeclaredLayout):
             locations={scheme: (*self.schemes, scheme, "attributes") for scheme in schemes},
             in_force={key: attributes_of(scheme, self.plant.attributes) for key, scheme in schemes.items()},
         )
+
+    def pins(self, name: str) -> EditorTable:
+        """Return the pins. A new one is a copy of the last, or else the first of some guesses that is valid."""
+        location = (*self.location, "pinned")
+        pin = None if self.stage.pinned else next(filter(self._can_keep, self._first_pins()), None)
+        if pin is None:
+            return self.records(location, name)
+        entry = pin.model_dump() | {"start": self._as_typed(pin.start), "end": self._as_typed(pin.end)}
+        return self.records(location, name, new_row=f"{spell(self.data, location)}.+={inline(entry)}")
+
+    def _first_pins(self) -> Iterator[Pin]:
+        """Yield short pins at the start of the stage's working time, and then at its end."""
+        spans = list(self.stage.working_spans(0.0, self.plant.horizon))
+        for at_start in (True, False) if spans else ():
+            start, end = spans[0 if at_start else -1]
+            for name, scheme in self.stage.schemes.items():
+                length = min(1.0, end - start, scheme.max_run or 1.0)
+                first = start if at_start else end - length
+                yield Pin(scheme=name, start=first, end=first + length)
+
+    def _can_keep(self, pin: Pin) -> bool:
+        pinned = self.stage.model_copy(update={"pinned": [pin]})
+        stages = [pinned if stage is self.stage else stage for stage in self.plant.stages]
+        return not any(pin_mistakes(self.plant.model_copy(update={"stages": stages})))
+
+    def _as_typed(self, time: float) -> datetime | float:
+        return self.plant.calendar.moment(time) if self.plant.calendar else int_if_whole(time)
 
     def matrix(self, location: Location, name: str) -> EditorTable:
         """Return a matrix. If its rows are the schemes, they can be renamed, added and removed there too."""

@@ -10,6 +10,10 @@ from psmp.files.spreadsheet import SheetCell, SheetTable
 TANK = ("tank", "product", "material", "item", "name")
 TIME = ("time", "date", "due", "due date")
 AMOUNT = ("amount", "quantity", "qty")
+LABELS = {
+    "id": ("id", "order id", "order no", "order no.", "order number", "order"),
+    "customer": ("customer", "client"),
+}
 STOCK = ("initial", "stock", "opening stock", "opening", "initial stock")
 
 
@@ -17,7 +21,9 @@ def read_shipments(table: SheetTable, imported: ImportedData, key: str) -> list[
     """Return a table's orders or deliveries. `key` says which, as a plant's file does."""
     table.check_length(key, LIMITS[key])
     tank_column, time_column, amount_column = table.required(*TANK), table.required(*TIME), table.required(*AMOUNT)
-    table.refuse_others((tank_column, time_column, amount_column), known=("tank", "time", "amount"))
+    label_columns = {label: column for label in LABELS if (column := table.column(*LABELS[label])) is not None}
+    used = (tank_column, time_column, amount_column, *label_columns.values())
+    table.refuse_others(used, known=("tank", "time", "amount", *LABELS))
     imported.notes += amount_unit_warnings(table.header[amount_column], imported.units)
     if not all(row[time_column].is_date for row in table.rows):
         check_time_unit(table.header[time_column], imported.units)
@@ -28,6 +34,10 @@ def read_shipments(table: SheetTable, imported: ImportedData, key: str) -> list[
         imported.origins.known[key, index, "amount"] = amount.place
         tank = imported.tanks.pick("tank", row[tank_column])
         shipments.append({"tank": tank, "time": time.number_or_date(), "amount": amount.number()})
+        for label, column in label_columns.items():
+            if not row[column].is_empty:
+                shipments[-1][label] = row[column].name
+                imported.origins.known[key, index, label] = row[column].place
     return shipments
 
 

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from rich.console import RenderableType
 from rich.text import Text
 
+from psmp.campaign.io.importing.amounts import LABELS
 from psmp.campaign.model.plant import Period, Plant
 from psmp.campaign.model.validation import SHIPMENTS
 from psmp.dates import spell_moment, when
@@ -63,14 +64,16 @@ def _total_demand(plant: Plant, tank: str) -> float:
 
 def _shipment_changes(before: Plant, after: Plant, key: str) -> Iterator[RenderableType]:
     """List the orders or deliveries that are removed or new, in time order. A changed one is both."""
-    old, new = _count_shipments(before, key), _count_shipments(after, key)
-    changes = [(*shipment, "removed") for shipment in (old - new).elements()]
-    changes += [(*shipment, "new") for shipment in (new - old).elements()]
-    rows = [(change, tank, when(after.calendar, time), amount) for time, tank, amount, change in sorted(changes)]
+    old, new = Counter(getattr(before, key)), Counter(getattr(after, key))
+    changes = [(shipment, "removed") for shipment in (old - new).elements()]
+    changes += [(shipment, "new") for shipment in (new - old).elements()]
+    changes.sort(key=lambda change: (change[0].time, change[0].tank, change[0].amount, change[1]))
+    labels = [label for label in LABELS if any(getattr(shipment, label) for shipment, _ in changes)]
+    rows = []
+    for shipment, change in changes:
+        texts = [getattr(shipment, label) for label in labels]
+        rows.append((change, shipment.tank, when(after.calendar, shipment.time), shipment.amount, *texts))
     yield Text(f"\n{key.capitalize()}: {arrow(old.total(), new.total())}, {counted(len(rows), 'change')}.")
     time_heading = "Time" if after.calendar else titled("Time", after.units.time)
-    yield from first_rows("", ["Change", "Tank", time_heading, titled("Amount", after.units.amount)], rows)
-
-
-def _count_shipments(plant: Plant, key: str) -> Counter[tuple[float, str, float]]:
-    return Counter((shipment.time, shipment.tank, shipment.amount) for shipment in getattr(plant, key))
+    header = ["Change", "Tank", time_heading, titled("Amount", after.units.amount), *map(str.capitalize, labels)]
+    yield from first_rows("", header, rows)

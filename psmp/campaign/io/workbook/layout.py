@@ -15,8 +15,11 @@ from psmp.files.shapes import Form, Shape
 
 REQUIRED = ("Tanks", "Stages", "Schemes", "Periods")
 """The sheets without which a workbook is no plant."""
-FAMILY_SHEETS = ("Attributes by tank", "Rule sets", "Changeover rules", "Scheme attributes", "Allowed anyway")
-"""The sheets for change-over families, which a workbook may well lack altogether."""
+OPTIONAL_GROUPS = (
+    ("Attributes by tank", "Rule sets", "Changeover rules", "Scheme attributes", "Allowed anyway"),
+    ("Resources", "Off", "Off every", "Uses", "Changeover uses", "Pinned"),
+)
+"""The sheets for change-over families, and those for the shop floor. A workbook may well lack a group altogether."""
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 """The headings of columns that are the user's own."""
 FROM_AND_TO = ("from", "to")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from psmp.campaign.io.importing.demand import HEADINGS, read_periods
 from psmp.campaign.io.importing.imported_data import ImportedData
-from psmp.campaign.io.workbook.layout import FAMILY_SHEETS, FROM_AND_TO, REMARKS, REQUIRED, RowsAre, Sheet, sheets_of
+from psmp.campaign.io.workbook.layout import FROM_AND_TO, OPTIONAL_GROUPS, REMARKS, REQUIRED, RowsAre, Sheet, sheets_of
 from psmp.campaign.io.workbook.row_readers import ROW_READERS, Row
 from psmp.campaign.io.workbook.sheet_data import SheetData
 from psmp.campaign.model.plant import Plant
@@ -46,8 +46,9 @@ def _check_titles(book: Spreadsheet, titles: Sequence[str]) -> None:
             f"{book.path}: is not a whole plant, since it has no sheet {', '.join(lacking)}. "
             "IMPORT reads demand, orders and stocks; EXPORT with what=data writes a plant's workbook"
         )
-    if set(missing) >= set(FAMILY_SHEETS):  # then a sheet of Results or Rules is the user's own
-        titles = [title for title in titles if title not in FAMILY_SHEETS]
+    for group in OPTIONAL_GROUPS:
+        if set(missing) >= set(group):  # then a sheet of Results or Rules is the user's own
+            titles = [title for title in titles if title not in group]
     for name in book.names:
         meant = closest(name, titles)
         if meant == "Stores" and not heading_key(name).startswith("stor"):

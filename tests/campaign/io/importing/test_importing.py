@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
+import psmp
 from psmp.console.imported import with_sheet
 from psmp.document import Document
 from psmp.errors import PsmpError
@@ -169,3 +170,12 @@ def test_two_thousand_periods_need_no_toml_editor(imported, monkeypatch):
     first = imported("length,P1\n" + "1,2\n" * 2000).document
     second = with_sheet(first, sheet("length,P1\n" + "1,3\n" * 1999), SheetOptions()).document
     assert (second.problem.horizon, second.text.count("P1 = 3 ")) == (1999, 1999)
+
+
+def test_orders_keep_their_id_and_customer(commands, folder):
+    rows = ["Order No;Customer;Product;Due;Qty", "007;Grill & Co;P1;3;10", "12;;P2;4;5", ";=Acme;P2;4;5"]
+    (folder / "orders.csv").write_text("\n".join(rows), encoding="utf-8")
+    ran = commands("import hasebe orders.csv", "save ordered")
+    assert "007 Grill & Co" in " ".join(ran.out.split())
+    labels = [(order.id, order.customer) for order in psmp.load(folder / "ordered.toml").orders]
+    assert labels == [("007", "Grill & Co"), ("12", ""), ("", "=Acme")]
