@@ -266,7 +266,7 @@ class _LanePainter:
     def _can_do_without_stroke(self, columns: range) -> bool:
         """A whole name matters more than the stroke, unless it would run into its neighbour or a fault would cut it."""
         is_faulty = any(self.axis.shows(time) and self.axis.column(time) in columns for time, _ in self.lane.faults)
-        return not is_faulty and (self.coloured or columns.start - 1 not in self.name_starts)
+        return not is_faulty and columns.start - 1 not in self.name_starts
 
     def _uncover(self, gap: Gap, columns: range) -> None:
         """Let a gap that a bar has covered borrow the last column of the bar before it, unless a name is there."""

@@ -3,8 +3,8 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -19,25 +19,27 @@ from textual.widgets import Static
 from psmp import logs
 from psmp.console.history import recall, remember
 from psmp.console.workspace import Workspace
+from psmp.report.framing import Framing
+from psmp.report.listing import Place
 from psmp.tui.colours import RED
-from psmp.tui.failures import reportable
 from psmp.tui.keys import EVERYWHERE, VIEWS, bindings, prompt_footer, view_footer
 from psmp.tui.log_handler import ScreenLogHandler
 from psmp.tui.ordered_keys import OrderedKeysApp
-from psmp.tui.outcome import Outcome, command_name
+from psmp.tui.outcome import Listed, Outcome, command_name
 from psmp.tui.palette import PaletteEntries
 from psmp.tui.prompt import Prompt
-from psmp.tui.routing import ends_in_failed_run, tab_after, view_class
+from psmp.tui.routing import chart_tab, ends_in_failed_run, tab_after, view_class
 from psmp.tui.runner import Runner
 from psmp.tui.views.view import View
 from psmp.tui.widgets.frame import Banner, KeyBar, MessageLine, TabBar
+from psmp.tui.widgets.surviving import SurvivingApp
 
 FIRST_TAB = "Data"
 WORKER_DELAY_SECONDS = 0.05  # the worker's imports would hold up the first paint
 SECONDS_FOR_WORKER_TO_END = 0.5
 
 
-class Workbench(OrderedKeysApp):
+class Workbench(OrderedKeysApp, SurvivingApp):
     """The whole screen. It is the `Host` of its views."""
 
     CSS_PATH = "psmp.tcss"
@@ -50,12 +52,15 @@ class Workbench(OrderedKeysApp):
         super().__init__()
         self.workspace = workspace
         self.log_entries: list[list[RenderableType]] = []
+        self.listed: Listed | None = None
+        self.framing = Framing()
+        self._file_name = _file_name(workspace)
         self.banner = Banner(workspace)
         self.tabs = TabBar(FIRST_TAB)
         self.message = MessageLine()
         self.prompt = Prompt(self)
         self.key_bar = KeyBar(prompt_footer())
-        self.runner = Runner(self, workspace, self.message)
+        self.runner = Runner(self, workspace, self.message, self._show_reopened)
         self._body = Container(id="views")
         self._views: dict[type[View], View] = {}
         self.view = self._view_for(FIRST_TAB)
@@ -117,6 +122,15 @@ class Workbench(OrderedKeysApp):
         self.banner.refresh()
         self.update_footer()
 
+    async def show_place(self, place: Place) -> None:
+        await self.action_view(chart_tab(self.workspace))
+        self.call_after_refresh(self.view.go_to, place)  # a new view must first know its size
+
+    def set_framing(self, framing: Framing) -> None:
+        self.framing = framing
+        for view in self._views.values():
+            view.reframe()
+
     def update_footer(self) -> None:
         is_in_view = self.screen_stack[0].focused is not self.prompt and self.view.has_keys
         keys = view_footer(self.tabs.active, self.view.unavailable_keys()) if is_in_view else prompt_footer()
@@ -142,6 +156,11 @@ class Workbench(OrderedKeysApp):
         tab = tab_after(outcome, self.workspace, self.tabs.active, wanted_tab)
         await self.show(tab, take_focus=outcome.opens_editor)
 
+    async def _show_reopened(self, remark: str) -> None:
+        if not self.log_entries:
+            self.message.tell(remark)
+        await self.show(self.tabs.active)
+
     def run_now(self, line: str) -> Outcome:
         outcome = self.runner.run_now(line)
         self._report(outcome)
@@ -157,6 +176,13 @@ class Workbench(OrderedKeysApp):
     def _report(self, outcome: Outcome) -> None:
         self.log_entries.append(outcome.log_entry())
         self.message.tell(*outcome.message(self.workspace))
+        if self._file_name != _file_name(self.workspace):
+            self._file_name, self.listed = _file_name(self.workspace), None
+            self.set_framing(replace(self.framing, only=()))
+        if outcome.listed:
+            self.listed = None if outcome.clears_find else outcome.listed
+            if outcome.command_name == "FIND":
+                self.set_framing(replace(self.framing, only=tuple(outcome.listed.listing.narrows_to)))
 
     def propose(self, line: str, hint: str) -> None:
         self.prompt.set_line(line)
@@ -171,14 +197,7 @@ class Workbench(OrderedKeysApp):
 
     # Errors and the log.
 
-    @contextmanager
-    def surviving_errors(self, activity: str) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
-            self.call_later(self._report_error, str(reportable(error, activity)))
-
-    def _report_error(self, message: str) -> None:
+    def report_error(self, message: str) -> None:
         self.message.tell(message, "error")
         self._add_log_lines([f"✗ {message}", ""], style=RED)
 
@@ -186,20 +205,6 @@ class Workbench(OrderedKeysApp):
         self.log_entries.append([Text("\n".join(lines), style)])
         if self.tabs.active == "Log":
             self.view.update()
-
-    async def run_action(self, *args: Any, **kwargs: Any) -> bool:
-        """Run a key's action, and survive an error in it. Textual calls this for every binding."""
-        with self.surviving_errors("a key's action"):
-            return await super().run_action(*args, **kwargs)
-        return True
-
-    def _fatal_error(self) -> None:
-        """Leave with the name of a log file. Textual calls this to print a traceback that it cannot survive."""
-        error = sys.exception()
-        if error is None:
-            super()._fatal_error()
-        else:
-            self.panic(Text(logs.record_crash(error)))
 
     # The actions of keys.py.
 
@@ -247,6 +252,10 @@ class Workbench(OrderedKeysApp):
         while len(self.screen_stack) > 1:
             await self.screen.dismiss(None)
         self.submit("STOP")
+
+
+def _file_name(workspace: Workspace) -> str | None:
+    return workspace.memory.document.name if workspace.memory.document else None
 
 
 def launch(workspace: Workspace) -> int:

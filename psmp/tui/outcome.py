@@ -1,6 +1,7 @@
 """What a command left behind, and how the message line and the Log tab put it."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -8,6 +9,7 @@ from rich.text import Text
 from psmp.console.table import BY_NAME
 from psmp.console.workspace import Workspace
 from psmp.errors import CancelledError, PsmpError
+from psmp.report.listing import Listing
 from psmp.tui.colours import AMBER, RED
 from psmp.tui.widgets.frame import Tone
 
@@ -22,6 +24,22 @@ def command_name(line: str) -> str:
     return command.name if command else ""
 
 
+def plan_state(workspace: Workspace) -> tuple[object, ...]:
+    """Return all that a list of the plan in hand depends on."""
+    return workspace.memory.document, workspace.solution, workspace.memory.draft
+
+
+class Listed(NamedTuple):
+    """A listing, with the command that gave it and the `plan_state` at that time."""
+
+    line: str
+    listing: Listing
+    state: tuple[object, ...]
+
+    def is_of(self, state: tuple[object, ...]) -> bool:
+        return all(now is then for now, then in zip(state, self.state, strict=True))
+
+
 @dataclass
 class Outcome:
     """The output, warnings and error of one command line."""
@@ -32,10 +50,17 @@ class Outcome:
     error: PsmpError | None = None
     stop_requested: bool = False
     opens_editor: bool = False
+    listed: Listed | None = None
+    reopened: str = ""
+    """What is said of a stored solution that was taken in hand after the command."""
 
     @property
     def command_name(self) -> str:
         return command_name(self.line)
+
+    @property
+    def clears_find(self) -> bool:
+        return self.command_name == "FIND" and self.listed is not None and not self.listed.listing.narrows_to
 
     def log_entry(self) -> list[RenderableType]:
         entry = [Text.assemble(("READY> ", f"bold {AMBER}"), (self.line, "bold")), *self.output]
@@ -50,11 +75,17 @@ class Outcome:
             return str(self.error), "warning" if isinstance(self.error, CancelledError) else "error"
         if self.warnings:
             return "\n".join(self.warnings), "warning"
-        return self._summary(workspace), "plain"
+        return f"{self._summary(workspace)} {self.reopened}".strip(), "plain"
 
     def _summary(self, workspace: Workspace) -> str:
         if self.opens_editor:
-            return "Enter edits a cell, and w saves the file."
+            return "Type over a cell, or press Enter to edit it. Ctrl+S saves the file."
+        if self.listed and self.command_name == "FIND":
+            return (
+                "Everything is shown."
+                if self.clears_find
+                else "F8 lists its runs, orders and stock; X shows everything."
+            )
         if self.command_name in COMMANDS_WITHOUT_MESSAGE:
             return ""
         texts = [part.plain for part in self.output if isinstance(part, Text)]

@@ -11,15 +11,17 @@ COMMANDS_SHOWN_IN = {
     "Data": ("DATAIN", "LOAD"),
     "Schedule": ("RUN", "PRFSOL", "REPLAN"),
     "Manual": ("MANUAL", "REWORK", "COMPLETE", "MOVE", "SWAP", "SPLIT", "JOIN", "RESIZE", "RETIME"),
+    "Lists": ("ORDERS", "WORKLIST", "FIGURES"),
     "Files": ("LTFILE",),
     "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP", "COMPARE", "IMPORT"),
 }
+CHART_TABS = ("Schedule", "Manual")
 TAB_OF_COMMAND = {command: tab for tab, commands in COMMANDS_SHOWN_IN.items() for command in commands}
 
 
 def view_class(tab: str, workspace: Workspace) -> type[View]:
     """Import and return the view that a tab has for what is in memory."""
-    if tab in ("Files", "Log") or (tab == "Schedule" and workspace.solution):
+    if tab in ("Lists", "Files", "Log") or (tab == "Schedule" and workspace.solution):
         module = tab.lower()
     elif workspace.memory.document is None:
         module = "welcome"
@@ -46,7 +48,14 @@ def tab_after(outcome: Outcome, workspace: Workspace, active_tab: str, wanted_ta
         return "Schedule" if has_partial_result and active_tab != "Manual" else active_tab
     if command == "MANUAL" and not _has_draft(workspace):
         return "Schedule"
+    if command == "FIND" and not (wanted_tab or active_tab in CHART_TABS):
+        return active_tab if outcome.clears_find or active_tab == "Lists" else chart_tab(workspace)
     return wanted_tab or TAB_OF_COMMAND.get(command, active_tab)
+
+
+def chart_tab(workspace: Workspace) -> str:
+    """Return the tab that draws the plan in hand."""
+    return "Manual" if workspace.memory.draft else "Schedule"
 
 
 def ends_in_failed_run(outcome: Outcome, workspace: Workspace) -> bool:

@@ -23,9 +23,10 @@ from psmp.console.table import execute
 from psmp.console.workspace import Workspace
 from psmp.errors import CancelledError, PsmpError
 from psmp.interview import Interview
+from psmp.report.listing import Listing
 from psmp.solver.budget import Budget, Progress
 from psmp.tui.failures import reportable
-from psmp.tui.outcome import Outcome
+from psmp.tui.outcome import Listed, Outcome, plan_state
 from psmp.tui.widgets.frame import MessageLine
 
 logger = logging.getLogger(__name__)
@@ -45,7 +46,13 @@ class _Job(NamedTuple):
 class Runner:
     """Runs command lines. It is also their `Display` and their `Respondent`."""
 
-    def __init__(self, app: App[None], workspace: Workspace, message_line: MessageLine) -> None:
+    def __init__(
+        self,
+        app: App[None],
+        workspace: Workspace,
+        message_line: MessageLine,
+        when_reopened: Callable[[str], Awaitable[None]],
+    ) -> None:
         self.pending = 0
         """The number of commands that are running or waiting."""
         self.budget: Budget | None = None
@@ -59,6 +66,7 @@ class Runner:
         self._dialog_answer: Future[Any] = Future()
         self._form_answers: dict[tuple[str, str], str] = {}
         """The answers are kept, so that a form that was closed by mistake opens as it was."""
+        self._when_reopened = when_reopened
         self._is_closing = False
         self._is_on_screen_thread = False
 
@@ -93,6 +101,8 @@ class Runner:
         self._jobs.put(None)
 
     def _work(self) -> None:
+        if remark := self._reopen():
+            self._app.call_later(self._when_reopened, remark)
         _preload_modules()
         while True:
             job = self._jobs.get()
@@ -112,7 +122,24 @@ class Runner:
             outcome.stop_requested = True
         except Exception as error:
             outcome.error = reportable(error, line)
+        else:
+            listings = [part for part in outcome.output if isinstance(part, Listing)]
+            if listings and outcome.command_name != "DO":
+                answered_line = self._workspace.transcript[-1]
+                outcome.listed = Listed(answered_line, listings[-1], plan_state(self._workspace))
+            outcome.reopened = self._reopen()
         return outcome
+
+    def _reopen(self) -> str:
+        """The screen never says that there is no solution while one is stored."""
+        if self._workspace.memory.document is None or self._workspace.solution:
+            return ""
+        try:
+            from psmp.console.reopening import reopen_last_solution
+
+            return reopen_last_solution(self._workspace)
+        except Exception as error:
+            return str(reportable(error, "reading the last solution"))
 
     # The methods of a Display.
 

@@ -43,8 +43,8 @@ def test_a_combining_mark_joins_the_character_before_it():
 
 def test_a_bars_name_gives_way_to_its_figure_and_its_stroke_to_its_name():
     bars = [bar("Reaction 80", 0, 8, figure="80"), bar("AB", 8, 10), bar("Separation", 10, 16), bar("Heat", 16, 20)]
-    assert text_of(Lane("unit", bars).row(Axis(0, 20, 20))) == "▎Rea… 80AB▎Sepa…Heat"
-    assert drawn(Lane("unit", bars)) == "▎Rea… 80▎─▎Sepa…▎He…"  # without colour, names must not run together
+    assert drawn(Lane("unit", bars)) == "▎Rea… 80▎─▎Sepa…▎He…"  # names must not run together
+    assert drawn(Lane("unit", [bar("A", 0, 17), bar("P12", 17, 20)])).endswith("──P12")
 
 
 @pytest.mark.parametrize(

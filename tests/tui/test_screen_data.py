@@ -33,8 +33,17 @@ async def test_cells_are_edited_in_place_undone_and_redone():
     async with workbench("load hasebe", "cgmdat") as screen:
         await screen.press("right", *"1500", "down", "enter", *"1400", "enter")
         assert (cells(screen, "I1")[2], cells(screen, "I2")[2]) == ("1500", "1400")
-        await screen.press("u", "u", "U")
+        await screen.press("ctrl+z", "ctrl+z", "ctrl+y")
         assert (cells(screen, "I1")[2], cells(screen, "I2")[2]) == ("1500", "1200")
+
+
+async def test_typed_text_is_never_taken_for_keys():
+    async with workbench("load hasebe", "cgmdat") as screen:
+        await screen.press(*"aqxr", "enter")
+        await screen.shows("✗ aqxr: must be a number")
+        await screen.press(">", ">", *"aq")  # there are no orders, and so there is no cell
+        await screen.shows("Nothing can be typed here")
+        assert screen.app.workspace.transcript == ["LOAD hasebe"]
 
 
 async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
@@ -43,7 +52,7 @@ async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
         await screen.press(*"650", "enter")
         await screen.shows("✗ 650: the opening stock 600 is below min 650")
         assert cells(screen, "I1")[:6] == ["I1", "✗", "650", "1200", "600", "·"]
-        await screen.press("w")
+        await screen.press("ctrl+s")
         await screen.shows("Saved")
         assert psmp.load("plant").tanks["I1"].min == 100
         await screen.press("right", "right", *"700", "enter")
@@ -52,9 +61,9 @@ async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
 
 async def test_rows_are_added_renamed_and_removed():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press("left", "enter", *"tops", "enter", "a")
+        await screen.press("left", *"tops", "enter", "+")
         assert cells(screen, "T8")[:5] == ["T8", "0", "1000", "0", "·"]
-        await screen.press("x", "x")
+        await screen.press("_", "ctrl+x")
         await screen.shows("P3 is used in 3 places")
         await screen.press("r", "<")
         await screen.shows("(tops) ─▶ batch", "(P2)   ─▶ demand")
@@ -63,7 +72,7 @@ async def test_rows_are_added_renamed_and_removed():
 
 async def test_a_column_is_added_for_another_material():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press(">", "c")
+        await screen.press(">", "*")
         await screen.type("I2")
         await screen.press("5", "enter")
         assert screen.app.workspace.document.problem.periods[0].demand["I2"] == 5
@@ -84,7 +93,7 @@ async def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(write_plan
     path = write_plant()
     async with workbench("load plant", "set tanks.P1.max=1500") as screen:
         write_plant("cost = 1.9", "cost = 5")
-        await screen.press("f2", "w")
+        await screen.press("f2", "ctrl+s")
         await screen.shows("has changed on disk")
         await screen.press("enter")
         await screen.shows("not saved")
@@ -93,11 +102,11 @@ async def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(write_plan
 
 async def test_orders_are_added_edited_and_removed_with_their_tank():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press(">", ">", "x", "enter", "a", "right", *"99", "enter")
+        await screen.press(">", ">", "_", "enter", "insert", "right", *"99", "enter")
         await screen.shows("✗ 99: time 99 is past the horizon, 60")
-        await screen.press("9", "tab", *"250", "enter", "a")
+        await screen.press("9", "tab", *"250", "enter", "+")
         assert cells(screen, "P1") == ["P1", "9", "250"]
-        await screen.press("<", "<", "down", "down", "down", "x")
+        await screen.press("<", "<", "down", "down", "down", "_")
         await screen.shows("P1 is used in 5 places")
         await screen.press("r")
         assert screen.app.workspace.document.problem.orders == []

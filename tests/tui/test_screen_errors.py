@@ -24,7 +24,7 @@ def failing(part):
 BROKEN_PARTS = {  # each with the keys that lead to it
     "psmp.tui.runner.execute": ["f5"],
     "psmp.document.Document.changed": ["f2", "9", "enter"],
-    "psmp.tui.views.data.DataView.action_add_row": ["a"],
+    "psmp.tui.views.data.DataView.action_add_row": ["+"],
     "psmp.tui.views.manual.thorough_assessments": ["f6"],
     "psmp.tui.views.files.catalogue": ["f4"],
     "psmp.tui.dialogs.questions.Ask.__init__": ["f7", "s"],
@@ -75,13 +75,37 @@ async def test_the_worker_outlives_a_module_that_cannot_be_preloaded(monkeypatch
     assert "cannot preload psmp.no_such_module" in caplog.text
 
 
+BROKEN_WIDGETS = {  # each with the keys that lead to it
+    "psmp.tui.widgets.frame.Banner.render": ["f7"],
+    "psmp.tui.widgets.time_chart.TimeChart._scale_row": ["f6"],
+    "psmp.tui.widgets.pager.Pager.on_resize": ["f8"],
+    "textual.widgets.DataTable.render_line": ["f4"],
+    "textual.widgets.OptionList.get_content_height": ["f2", "down", "_"],
+    "textual.widgets.Static.render": ["escape", "f2"],
+}
+
+
+@pytest.mark.slow
+async def test_the_screen_outlives_a_widget_that_cannot_be_drawn_or_measured(monkeypatch, crashes, folder):
+    async with workbench(size=WIDE) as screen:
+        await screen.run("load hasebe", "set tanks.P1.max=1500")
+        for part, keys in BROKEN_WIDGETS.items():
+            with monkeypatch.context() as patch:
+                patch.setattr(part, failing(part))
+                await screen.press(*keys)
+                await screen.until(lambda part=part: f"in {part}" in map(str, crashes))
+        await screen.run("save")
+        await screen.press("f7", "end")
+        await screen.shows("The details are in", "Saved")
+    assert "1500" in (folder / "hasebe.toml").read_text(encoding="utf-8")
+
+
 async def test_an_error_that_ends_the_screen_names_its_log_too(monkeypatch, crashes):
+    monkeypatch.setattr("psmp.tui.app.Workbench.compose", failing("the layout"))
     with pytest.raises(ZeroDivisionError):
-        async with workbench() as screen:
-            monkeypatch.setattr("psmp.tui.widgets.frame.Banner.render", failing("the banner"))
-            screen.app.banner.refresh()
-            await screen.until(lambda: screen.app.return_code == 1 or not screen.text)
-    assert str(crashes[0]) == "in the banner"
+        async with workbench():
+            pass
+    assert str(crashes[0]) == "in the layout"
 
 
 @pytest.mark.parametrize("verbose", [False, True])

@@ -65,7 +65,7 @@ async def test_the_footer_offers_a_column_only_where_one_can_be_added():
         await screen.run("load hasebe", "cgmdat")
         assert "Column" not in screen.lines[-1]
         await screen.press(">")
-        assert "c Column" in screen.lines[-1]
+        assert "* Column" in screen.lines[-1]
 
 
 async def test_pasted_lines_are_commands_and_tab_cycles_through_completions():

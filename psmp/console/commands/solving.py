@@ -8,6 +8,7 @@ from time import monotonic
 
 from psmp.console.answer_files import read_start
 from psmp.console.commands.memory import load_file
+from psmp.console.reopening import ALTERNATIVE_TO
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
@@ -127,10 +128,11 @@ def store(session: Session, results: Sequence[BaseResult], unfixed_problem: Prob
     solutions = [Solution(result, document.name, None, unfixed_problem) for result in results]
     try:
         solution_store = workspace.solution_store(document)
-        solutions = [
-            replace(solution, number=solution_store.add(document.kind.result_data(solution.result)))
-            for solution in solutions
-        ]
+        for rank, solution in enumerate(solutions):
+            data = document.kind.result_data(solution.result)
+            if rank:
+                data[ALTERNATIVE_TO] = solutions[0].number
+            solutions[rank] = replace(solution, number=solution_store.add(data))
     except PsmpError as error:
         session.display.warn(f"the schedule is not stored: {error}")
     workspace.take_up(solutions[0])

@@ -24,7 +24,8 @@ from psmp.tui.views.view import Host, View
 from psmp.tui.widgets.grid import CellEditor, Grid
 from psmp.tui.widgets.pager import Pager
 
-STARTS_A_VALUE = "0123456789.-"
+SIGNS_THAT_START_A_VALUE = ".-"  # and so does every letter and digit; other signs are keys
+NO_CELL_HERE = "Nothing can be typed here. + adds a row, and Esc leads to the prompt."
 
 Typed = list[tuple[Cell, str]]
 """Some cells, each with the text that was typed or pasted into it."""
@@ -147,14 +148,19 @@ class DataView(View):
     # Editing cells.
 
     def on_key(self, event: events.Key) -> None:
-        if self.screen.focused is not self.grid or not self._cell.location:
-            return
-        if event.key == "enter":
+        """Text that is typed on this tab is never taken for keys, even where no cell can hold it."""
+        typed = event.character if event.is_printable and event.character else ""
+        is_text = bool(typed) and (typed.isalnum() or typed in SIGNS_THAT_START_A_VALUE)
+        is_on_grid = self.screen.focused is self.grid
+        if event.key == "enter" and is_on_grid:
             event.stop()
             self.action_edit()
-        elif event.character and event.character in STARTS_A_VALUE:
+        elif is_text and self.screen.focused is not self.editor:
             event.stop()
-            self.editor.open(event.character, select=False, is_number=self._cell.is_number)
+            if is_on_grid and self._cell.location:
+                self.editor.open(typed, select=False, is_number=self._cell.is_number)
+            else:
+                self.host.message.tell(NO_CELL_HERE)
 
     def on_data_table_cell_selected(self) -> None:
         self.action_edit()

@@ -12,15 +12,19 @@ from textual.binding import BindingType
 from textual.widgets import Static
 
 from psmp.console.catalogue import find_solution_store
+from psmp.console.reopening import stored_numbers
 from psmp.console.workspace import FailedRun, Solution
 from psmp.errors import PsmpError
 from psmp.files.quoting import quote
 from psmp.report.axis import ALARM
 from psmp.report.chart import Chart
+from psmp.report.listing import Place
 from psmp.report.pages import Page
 from psmp.tui.dialogs.questions import Choose
-from psmp.tui.keys import REWORK, SCHEDULE, WHY, Key, bindings
-from psmp.tui.views.view import Host, View
+from psmp.tui.keys import LOOKUPS, MOVE, PIN, REWORK, SCHEDULE, WHY, Key, bindings
+from psmp.tui.views.chart_view import ChartView
+from psmp.tui.views.cursor import RunAtCursor, cursor_remark, run_at_cursor
+from psmp.tui.views.view import Host
 from psmp.tui.widgets.pager import Pager
 from psmp.tui.widgets.time_chart import TimeChart
 
@@ -29,14 +33,14 @@ logger = logging.getLogger(__name__)
 REMEDY_KEYS = tuple("123456789")
 
 
-class ScheduleView(View):
+class ScheduleView(ChartView):
     BINDINGS: ClassVar[list[BindingType]] = bindings(SCHEDULE)
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self.preface = Static(id="preface")
         self.caption = Static(classes="caption")
-        self.time_chart = TimeChart()
+        self.figures = Static(classes="caption")
         self.pager = Pager()
         self.page_line = Static(classes="caption")
         self._shown: Solution | FailedRun | None = None
@@ -44,7 +48,7 @@ class ScheduleView(View):
         self._page_number = 0
 
     def compose(self) -> ComposeResult:
-        yield from (self.preface, self.caption, self.time_chart, self.pager, self.page_line)
+        yield from (self.preface, self.caption, self.figures, self.time_chart, self.pager, self.page_line)
 
     def update(self) -> None:
         latest = self.workspace.failed_run or self.workspace.solution
@@ -61,6 +65,7 @@ class ScheduleView(View):
             self._page_number = 0
         self._shown = latest
         self._pages = pages
+        self.figures.display = False
 
     @property
     def _page(self) -> Page:
@@ -68,7 +73,9 @@ class ScheduleView(View):
 
     def _empty_page(self) -> list[RenderableType]:
         noun = self.workspace.document.kind.answer_name
-        return [Text(f"No {noun} yet. Press F5, or type run.\nFiles (F4) has the stored ones.")]
+        if stored_numbers(self.workspace):
+            return [Text(f"No stored {noun} has been read. Files (F4) lists them, and F5 solves again.")]
+        return [Text(f"No {noun} yet. Press F5, or type run.")]
 
     def _draw_page(self) -> None:
         had_focus = self.has_focus_within
@@ -81,6 +88,7 @@ class ScheduleView(View):
             self.preface.update(page.preface)
         if isinstance(content, Chart):
             self.time_chart.show(content, least_plot_height=page.least_plot_height)
+            self._highlight_run()
         else:
             self.pager.set_parts(content)
         if had_focus:
@@ -118,13 +126,20 @@ class ScheduleView(View):
             isinstance(shown, Solution) and self._is_of_file_in_memory(shown) and not self.workspace.solution_is_current
         )
 
+    @property
+    def _can_edit(self) -> bool:
+        solution = self._stored_solution
+        return solution is not None and solution.kind.drafting is not None
+
     def unavailable_keys(self) -> list[Key]:
         subject = self._shown or self.workspace.memory.document
         if subject is None:
             return []
         unavailable = []
-        if subject.kind.drafting is None or self._stored_solution is None:
-            unavailable.append(REWORK)
+        if not self._can_edit:
+            unavailable += [REWORK, PIN, MOVE]
+        if subject.kind.drafting is None:
+            unavailable += LOOKUPS
         if subject.kind.why is None:
             unavailable.append(WHY)
         return unavailable
@@ -135,37 +150,62 @@ class ScheduleView(View):
         (self.time_chart if self.time_chart.display else self.pager).scroll_pages(pages)
 
     def on_time_chart_clicked(self, event: TimeChart.Clicked) -> None:
-        self.time_chart.move_cursor(event.chart_time)
+        self.show_place(self.time_chart.current_lane if event.lane is None else event.lane, event.chart_time)
+
+    def go_to(self, place: Place) -> None:
+        if not self.time_chart.display:
+            self._turn_to(0)
+        super().go_to(place)
+
+    def show_place(self, lane: int | None, time: float) -> None:
+        self.time_chart.choose_lane(lane)
+        self.time_chart.move_cursor(time)
+        self._follow_cursor()
 
     def action_step(self, columns: int) -> None:
         self.time_chart.step_cursor(columns)
+        self._follow_cursor()
 
     def action_jump(self, direction: int) -> None:
         self.time_chart.jump_cursor(direction)
+        self._follow_cursor()
 
     def action_pan(self, steps: int) -> None:
         self.time_chart.pan(steps)
+        self._follow_cursor()
 
     def action_to_end(self, share_of_horizon: int) -> None:
-        self.time_chart.move_cursor(share_of_horizon * self.time_chart.chart.horizon)
+        self.show_place(self.time_chart.current_lane, share_of_horizon * self.time_chart.chart.horizon)
 
-    def action_scroll_rows(self, plots: int) -> None:
-        self.time_chart.scroll_plots(plots)
+    def action_lane(self, step: int) -> None:
+        """Above the first lane, none is chosen. A chart without lanes scrolls its curves."""
+        chart = self.time_chart
+        choices = [None, *chart.lane_numbers]
+        if len(choices) == 1:
+            chart.scroll_plots(step)
+        else:
+            wanted = choices.index(chart.current_lane) + step
+            self.show_place(choices[min(max(wanted, 0), len(choices) - 1)], chart.cursor)
 
-    def action_zoom(self, factor: float) -> None:
-        self.time_chart.zoom(factor)
+    def _follow_cursor(self) -> None:
+        """Highlight the run at the cursor, and say what it is."""
+        run = self._highlight_run()
+        if self.time_chart.display and not self.host.runner.pending:
+            self.host.message.tell(*cursor_remark(self.time_chart, run, self._can_edit))
 
-    def action_zoom_out_fully(self) -> None:
-        self.time_chart.zoom_out_fully()
-
-    def action_page(self, pages: int) -> None:
-        self.scroll_pages(pages)
+    def _highlight_run(self) -> RunAtCursor | None:
+        run = run_at_cursor(self.time_chart)
+        self.time_chart.selected_bars = {run.lane_number: run.number - 1} if run else {}
+        return run
 
     def action_next_page(self) -> None:
         if self._pages:
-            self._page_number = (self._page_number + 1) % len(self._pages)
-            self._draw_page()
-            self._draw_captions()
+            self._turn_to((self._page_number + 1) % len(self._pages))
+
+    def _turn_to(self, number: int) -> None:
+        self._page_number = number
+        self._draw_page()
+        self._draw_captions()
 
     # Keys that give commands.
 
@@ -207,6 +247,20 @@ class ScheduleView(View):
     def _stored_solution(self) -> Solution | None:
         """The solution on the screen, if a command can name it by its number."""
         return self._shown if isinstance(self._shown, Solution) and self._shown.number else None
+
+    def _run_to_edit(self) -> RunAtCursor | None:
+        run = run_at_cursor(self.time_chart) if self._can_edit and self.time_chart.display else None
+        if run is None and self._can_edit:
+            self.host.message.tell("Put the cursor on a run first: ↓ chooses a line, and . its next run.", "warning")
+        return run
+
+    def action_pin(self) -> None:
+        if run := self._run_to_edit():
+            self.host.submit(f"{'UNPIN' if run.is_pinned else 'PIN'} {run.arguments}")
+
+    def action_relocate(self) -> None:
+        if run := self._run_to_edit():
+            self.host.propose(f"MOVE {run.arguments} ", "Add to=LINE, at=TIME or both. Tab completes.")
 
     def action_replan(self) -> None:
         if solution := self._stored_solution:

@@ -9,8 +9,10 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 
 from psmp.console.workspace import Workspace
+from psmp.report.framing import Framing
+from psmp.report.listing import Place
 from psmp.tui.keys import Key
-from psmp.tui.outcome import Outcome
+from psmp.tui.outcome import Listed, Outcome
 from psmp.tui.runner import Runner
 from psmp.tui.widgets.frame import Banner, MessageLine, TabBar
 
@@ -27,6 +29,14 @@ class Host(Protocol):
     """The view that is in front."""
     log_entries: list[list[RenderableType]]
     """The content of the Log tab, which only ever grows."""
+    listed: Listed | None
+    """The content of the Lists tab."""
+    framing: Framing
+
+    def set_framing(self, framing: Framing) -> None: ...
+
+    async def show_place(self, place: Place) -> None:
+        """Bring the chart of the plan in hand to the front, with its cursor on a place."""
 
     def submit(self, line: str, tab: str | None = None) -> None:
         """Queue a command for the worker thread. If it succeeds, `tab` or else its usual tab comes to the front."""
@@ -65,6 +75,12 @@ class View(Vertical):
 
     def update(self) -> None:
         """Show the workspace as it is. This follows every command, so it must be quick if nothing changed."""
+
+    def reframe(self) -> None:
+        """Follow a change of the host's framing."""
+
+    def go_to(self, place: Place) -> None:
+        """Put the cursor of the view's chart on a place."""
 
     def unavailable_keys(self) -> Collection[Key]:
         """Return the keys that the footer leaves out, because they do nothing for what is shown."""

@@ -16,6 +16,7 @@ from textual.widgets import DataTable, Input
 
 from psmp.files.cells import Cell, EditorTable
 from psmp.files.paths import Location
+from psmp.report.axis import shortened
 from psmp.tui.colours import RED
 
 NARROWEST_COLUMN = 6
@@ -87,7 +88,8 @@ def _cell_text(cell: Cell, wrong_values: Mapping[Location, str]) -> Text:
         return Text(cell.text, "dim", justify="left")
     justify: JustifyMethod = "right" if cell.is_number else "left"
     if cell.location in wrong_values:
-        return Text(f"✗ {wrong_values[cell.location][:LONGEST_WRONG_VALUE]}", f"bold underline {RED}", justify=justify)
+        wrong = shortened(wrong_values[cell.location], LONGEST_WRONG_VALUE)
+        return Text(f"✗ {wrong}", f"bold underline {RED}", justify=justify)
     if cell.is_implied:
         return Text(cell.text, "dim", justify=justify)
     if cell.text or cell.is_name:

@@ -50,7 +50,7 @@ class Pager(ScrollView, can_focus=True):
             self._drawn_width = width
             self._forget_lines()
         for number in range(len(self._first_lines), len(self._parts)):
-            lines = self._draw_part(number)
+            lines = self._draw_part(number, width)
             self._first_lines.append(len(self._lines))
             self._lines += lines
             self._longest_line = max([self._longest_line, *(line.cell_length for line in lines)])
@@ -60,10 +60,10 @@ class Pager(ScrollView, can_focus=True):
         self._part_to_scroll_to = None
         self.refresh()
 
-    def _draw_part(self, number: int) -> list[Strip]:
+    def _draw_part(self, number: int, width: int) -> list[Strip]:
         """Return a part's lines. A part that cannot be drawn is replaced by its error."""
         console = self.app.console
-        options = console.options.update_width(self._drawn_width)
+        options = console.options.update_width(width)
         try:
             lines = console.render_lines(self._parts[number], options, pad=False)
         except Exception as error:
