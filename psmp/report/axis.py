@@ -91,6 +91,11 @@ class Axis:
         times, positions = self._corners
         return _interpolated(positions, times, position)
 
+    @cached_property
+    def half_column_times(self) -> list[float]:
+        """The times at the edges and the middle of each column, which all plots on this axis share."""
+        return [self.time(half / 2) for half in range(2 * self.width + 1)]
+
     def shows(self, time: float) -> bool:
         margin = IN_SIGHT * (self.end - self.start) / self.width
         return self.start - margin <= time <= self.end + margin

@@ -82,7 +82,7 @@ class Plot:
     def rows(self, axis: Axis, height: int) -> list[Row]:
         grid = [axis.blank() for _ in range(height)]
         for series in self.series:
-            for (row, column), dots in self._dots(series, axis, height).items():
+            for (row, column), dots in self._dots(series, axis.half_column_times, height).items():
                 grid[row][column] = (chr(BRAILLE + dots), series.style)
         for start, end in self.off:
             if axis.position(min(end, axis.end)) - axis.position(max(start, axis.start)) >= NARROWEST_OFF:
@@ -104,17 +104,19 @@ class Plot:
         share = (self.top - value) / (self.top - self.bottom) if self.top > self.bottom else 0.5
         return round(min(max(share, 0.0), 1.0) * (DOTS_DOWN * height - 1))
 
-    def _dots(self, series: Series, axis: Axis, height: int) -> dict[tuple[int, int], int]:
+    def _dots(self, series: Series, edges: Sequence[float], height: int) -> dict[tuple[int, int], int]:
         """Return the bits of the dots that a series passes through, by row and column."""
         dots: dict[tuple[int, int], int] = {}
-        times, values = series.times, series.values
-        for across in range(DOTS_ACROSS * axis.width):
-            start, end = axis.time(across / DOTS_ACROSS), axis.time((across + 1) / DOTS_ACROSS)
-            if series.pattern[across % len(series.pattern)] == " " or start >= times[-1]:
+        times, pattern = series.times, series.pattern
+        corner_rows = [self._dot_row(value, height) for value in series.values]
+        for across, (start, end) in enumerate(pairwise(edges)):
+            if pattern[across % len(pattern)] == " " or start >= times[-1]:
                 continue
-            corners = values[bisect_left(times, start) : bisect_right(times, end)]
-            samples = [_value_at(series, start + (end - start) * share) for share in SAMPLED_AT]
-            dot_rows = [self._dot_row(value, height) for value in (*samples, *corners)]
+            first, last = bisect_left(times, start), bisect_right(times, end)
+            dot_rows = corner_rows[max(first - 1, 0) : last + 1]
+            if min(dot_rows) < max(dot_rows):  # most lines are level for most of their length
+                samples = (_value_at(series, start + (end - start) * share) for share in SAMPLED_AT)
+                dot_rows = [*corner_rows[first:last], *(self._dot_row(value, height) for value in samples)]
             for down in range(min(dot_rows), max(dot_rows) + 1):
                 cell = (down // DOTS_DOWN, across // DOTS_ACROSS)
                 dots[cell] = dots.get(cell, 0) | DOT_BITS[across % DOTS_ACROSS][down % DOTS_DOWN]
