@@ -36,7 +36,7 @@ def read_shipments(table: SheetTable, imported: ImportedData, key: str) -> list[
         shipments.append({"tank": tank, "time": time.number_or_date(), "amount": amount.number()})
         for label, column in label_columns.items():
             if not row[column].is_empty:
-                shipments[-1][label] = row[column].name
+                shipments[-1][label] = " ".join(row[column].name.split())  # a cell may have several lines
                 imported.origins.known[key, index, label] = row[column].place
     return shipments
 
