@@ -67,14 +67,19 @@ class Drafting(Protocol):
     def start_from_file(self, problem: Any, start: Any, /) -> tuple[Draft, list[str]]:
         """Return a draft of what `Kind.read_start` read, and the rules that this breaks as it is timed."""
 
-    def warnings(self, result: Any, /) -> list[str]:
+    def warnings(self, problem: Any, result: Any, /) -> list[str]:
         """Return what a draft of this result leaves out."""
+
+    def pin_changes(self, problem: Any, wanted: Any, /, *, may_remove: bool) -> list[str]:
+        """Return the `PATH=VALUE` changes that give a problem the pins of another."""
 
     def carried_over(self, draft: Draft, problem: Any, /) -> Draft:
         """Return the same draft for changed data."""
 
+    def stage_names(self, problem: Any, /) -> list[str]: ...
+
     def next_words(self, problem: Any, words: Sequence[str], /) -> list[str]:
-        """Return what could follow these arguments of MANUAL."""
+        """Return what could follow these arguments of MANUAL: a stage, and then its schemes."""
 
     def complete(self, draft: Draft, problem: Any, request: RunRequest, budget: Budget, /) -> RunOutcome:
         """Solve what the draft leaves open."""

@@ -33,7 +33,20 @@ BEGIN_WITH_A_FILE = (
     "SAVE",
 )
 REPLAN_OPTIONS = ("at=", "stock=", "freeze=", "changes=fewest", "roll=", "time=", "work=", "seed=", "fix=")
+ORDERS_OPTIONS = ("product=", "customer=", "late=yes", "top=", "from=", "to=")
 SWEEP_OPTIONS = ("points=", "time=", "work=", "seed=")
+STAGE_OPTIONS = {
+    "MANUAL": (),
+    "MOVE": ("to=", "at="),
+    "SWAP": (),
+    "SPLIT": ("at=", "quantity="),
+    "JOIN": (),
+    "RESIZE": (),
+    "PIN": (),
+    "UNPIN": (),
+    "WORKLIST": ("from=", "to="),
+}
+"""The options of each command that begins with a stage."""
 
 
 def completions(workspace: Workspace, line: str) -> tuple[str, list[str]]:
@@ -95,9 +108,26 @@ def _candidates(workspace: Workspace, words: list[str], start: str) -> Iterable[
             return _paths(parse_toml(read_text(folder.find(unquote(name)))[0], name), start)
         case "CGMDAT", _ if document:
             return _paths(document.data, start)
-        case "MANUAL", _ if document and document.kind.drafting:
-            return document.kind.drafting.next_words(document.problem, arguments)
+        case name, _ if name in STAGE_OPTIONS and document and document.kind.drafting:
+            return _stage_words(workspace, name, arguments, start)
+        case "ORDERS", _:
+            return ORDERS_OPTIONS
+        case "RETIME", _:
+            return ["time="]
     return []
+
+
+def _stage_words(workspace: Workspace, command: str, arguments: list[str], start: str) -> list[str]:
+    """Return the words of a command that begins with a stage."""
+    drafting, problem = workspace.drafting, workspace.document.problem
+    stages = drafting.next_words(problem, [])
+    if not arguments:
+        return [*stages, "all"] if command == "UNPIN" else stages
+    if command == "MANUAL" or (command in ("PIN", "UNPIN") and len(arguments) == 1):
+        return drafting.next_words(problem, arguments)
+    if command == "MOVE" and start.casefold().startswith("to="):
+        return [f"to={stage}" for stage in stages]
+    return stages if command == "SWAP" and len(arguments) == 2 else list(STAGE_OPTIONS[command])
 
 
 def _command_names(start: str) -> list[str]:

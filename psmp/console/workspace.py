@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +22,8 @@ if TYPE_CHECKING:  # the screen paints before any of these is loaded
     from psmp.files.schema import Problem
     from psmp.kinds import Kind
     from psmp.report.pages import Page
+
+logger = logging.getLogger(__name__)
 
 MOST_UNDO_STEPS = 500
 
@@ -105,6 +108,8 @@ class Workspace:
     """The solution in hand: the one that was last found or printed."""
     last_failed_run: FailedRun | None = None
     """It is kept until another solution is found or printed."""
+    is_draft_in_hand: bool = False
+    """Whether the user has worked on the draft, or looked at it, since the last solution came to hand."""
     on_disk: dict[Path, str] = field(default_factory=dict)
     """Each file's text as it was when it was last read or written."""
     transcript: list[str] = field(default_factory=list)
@@ -144,7 +149,10 @@ class Workspace:
         return failed_run if failed_run and document and failed_run.memory == document.problem else None
 
     def take_up(self, solution: Solution) -> None:
-        self.solution, self.last_failed_run = solution, None
+        """Put a solution in hand. A draft would hide it from MANUAL, so one stays only if it has edits to lose."""
+        self.solution, self.last_failed_run, self.is_draft_in_hand = solution, None, False
+        if self.memory.draft and not self.has_unkept_draft:
+            self.memory = Memory(self.memory.document)
 
     @property
     def own_result(self) -> BaseResult | None:
@@ -163,6 +171,34 @@ class Workspace:
         """The draft in hand, which at first is the current solution, or else empty."""
         return self.memory.draft or self.drafting.start(self.document.problem, self.own_result)
 
+    @property
+    def draft_in_hand(self) -> Draft | None:
+        """The draft, unless the solution in hand is what the user turned to last."""
+        return self.memory.draft if self.is_draft_in_hand or not self.solution else None
+
+    @property
+    def has_unkept_draft(self) -> bool:
+        """Whether the draft has edits by hand that no stored solution holds."""
+        draft = self.memory.draft
+        return bool(draft and draft.has_edits and draft.sequences)
+
+    def with_unsaved_pins(self, read: Document) -> Document:
+        """Return a file that is read again with the pins that it has in memory, so that naming it loses none.
+
+        This is the document in memory itself if that differs in nothing else.
+        """
+        held, drafting = self.memory.document, read.kind.drafting
+        if not (held and self.unsaved and read.path and held.path == read.path and drafting and held.kind.drafting):
+            return read
+        is_as_read_before = self.on_disk.get(read.path) == read.text
+        changes = drafting.pin_changes(read.problem, held.problem, may_remove=is_as_read_before)
+        try:
+            pinned = read.changed(changes)
+        except PsmpError as error:  # they then count as any other unsaved change, about which the user is told
+            logger.info("the unsaved pins do not fit the file: %s", error)
+            return read
+        return held if changes and is_as_read_before and pinned.problem == held.problem else pinned
+
     def solution_store(self, document: Document) -> SolutionStore:
         return SolutionStore.of(self.folder, document.path or self.folder.destination(document.name))
 
@@ -175,6 +211,7 @@ class Workspace:
 
     def set_draft(self, label: str, draft: Draft) -> None:
         self.record(label, replace(self.memory, draft=draft))
+        self.is_draft_in_hand = True
 
     def record(
         self,
@@ -195,7 +232,7 @@ class Workspace:
         change = self._done.pop()
         change.undo_on_disk()
         self._undone.append(change)
-        self._switch_to(change.before)
+        self._step_to(change.before)
         return change.label
 
     def redo(self) -> str | None:
@@ -204,8 +241,13 @@ class Workspace:
         change = self._undone.pop()
         change.redo_on_disk()
         self._done.append(change)
-        self._switch_to(change.after)
+        self._step_to(change.after)
         return change.label
+
+    def _step_to(self, memory: Memory) -> None:
+        """Taking back an edit of the draft, or making it again, puts the draft in hand."""
+        self.is_draft_in_hand |= memory.document is self.memory.document and memory.draft is not self.memory.draft
+        self._switch_to(memory)
 
     def _switch_to(self, memory: Memory) -> None:
         """Put a memory in place. The solution in hand is let go when another file comes in."""

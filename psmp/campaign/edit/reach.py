@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from psmp.campaign.check.replay import Fault, Replay, replay
+from psmp.campaign.check.replay import Facts, Fault, Replay, WholeRun, replay
 from psmp.campaign.explain.broken_rules import broken_rules
-from psmp.campaign.model.plant import SHORTEST_RUN, Plant
-from psmp.campaign.model.schedule import Schedule, Sequences
+from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
+from psmp.campaign.model.schedule import IDLE, Schedule, Sequences
 from psmp.campaign.scaled.constants import INSTANT, REST, TIME_DIGITS
 from psmp.campaign.scaled.phases import Phases, RunSequence, ScaledItem, phases_of
 from psmp.campaign.scaled.plant import ScaledPlant
@@ -62,15 +62,36 @@ class Reach:
     def is_valid(self) -> bool:
         return self.fits and not self.faults
 
+    @property
+    def has_given_up(self) -> bool:
+        """Whether no timing that fits was found, although there may be one."""
+        return not (self.fits or self.exhaustive)
 
-def reach_of_schedule(scaled: ScaledPlant, sequences: Sequences, schedule: Schedule) -> Reach | None:
-    """Return the reach of a schedule that has these sequences, timed as it stands. Return None if it is broken."""
-    plant = scaled.plant
-    replayed = replay(plant, schedule)
-    if replayed.faults:
-        return None
-    spans = _spans(scaled, scaled.sequences_from(sequences), scaled.timing_from(schedule))
-    return Reach(time=plant.horizon, fits=True, runs=schedule, spans=spans, replay=replayed, tanks=list(plant.tanks))
+
+def reach_as_timed(plant: Plant, schedule: Schedule, facts: Facts) -> Reach:
+    """Return the reach of a schedule that keeps its times, whatever rules it breaks."""
+    replayed = replay(plant, schedule, facts=facts)
+    spans = {
+        name: [span for _, span in items_as_timed(plant, plant.stage(name), replayed.timelines[name].runs)]
+        for name in schedule
+    }
+    decided = _decided_tanks(plant, schedule, list(plant.tanks))
+    faults = _faults_to_blame(plant, schedule, replayed, decided)
+    return Reach(plant.horizon, fits=True, runs=schedule, spans=spans, replay=replayed, tanks=decided, faults=faults)
+
+
+def items_as_timed(plant: Plant, stage: Stage, runs: Sequence[WholeRun]) -> Iterator[tuple[str, Span]]:
+    """Yield a stage's sequence as the user would type it: its runs, and a pause before each restart."""
+    free_from = 0.0
+    for run in runs:
+        is_restart = run.scheme == run.follows and not run.carried_over
+        if is_restart and not (run is runs[0] and stage.is_stopped):
+            paused = run.gap - run.changeover_time
+            yield IDLE, Span(free_from, run.start, paused if paused > INSTANT * plant.horizon else 0.0)
+        yield run.scheme, Span(run.start, run.end, run.length)
+        free_from = run.end
+    if not runs:
+        yield IDLE, Span(0.0, plant.horizon, plant.horizon)
 
 
 def reach_of(
@@ -149,23 +170,23 @@ def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming
     return RetimeResult(nearest or found.solution, fits=False, exhaustive=found.exhaustive)
 
 
-def _decided_tanks(plant: Plant, sequences: Sequences, tanks: Sequence[str]) -> list[str]:
-    open_stages = [stage for stage in plant.stages if stage.name not in sequences]
+def _decided_tanks(plant: Plant, stages: Collection[str], tanks: Sequence[str]) -> list[str]:
+    open_stages = [stage for stage in plant.stages if stage.name not in stages]
     undecided = {name for stage in open_stages for name in (*stage.products, *stage.raw_materials)}
     return [name for name in tanks if name not in undecided]
 
 
 def _faults(plant: Plant, sequences: Sequences, replayed: Replay, tanks: Collection[str], fits: bool) -> list[Fault]:
-    """Return the faults that these sequences are to blame for."""
-    stores = {name for name, store in plant.stores.items() if set(tanks).issuperset(store.tanks)}
-
-    def is_of_stock(fault: Fault) -> bool:
-        return fault.tank in tanks or fault.store in stores
-
     if fits:
-        return [fault for fault in replayed.faults if is_of_stock(fault) or fault.stage in sequences]
+        return _faults_to_blame(plant, sequences, replayed, tanks)
     # While some runs have no room, the replay sees neither their lengths nor their succession as they are meant.
-    return [*_faults_of_any_timing(plant, sequences), *filter(is_of_stock, replayed.faults)]
+    return [*_faults_of_any_timing(plant, sequences), *_faults_to_blame(plant, (), replayed, tanks)]
+
+
+def _faults_to_blame(plant: Plant, stages: Collection[str], replayed: Replay, tanks: Collection[str]) -> list[Fault]:
+    """Return the faults of these stages and these tanks, and of the stores that hold no other tank."""
+    stores = {name for name, store in plant.stores.items() if set(tanks).issuperset(store.tanks)}
+    return [fault for fault in replayed.faults if fault.tank in tanks or fault.store in stores or fault.stage in stages]
 
 
 def _faults_of_any_timing(plant: Plant, sequences: Sequences) -> Iterator[Fault]:

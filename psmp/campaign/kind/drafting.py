@@ -1,6 +1,7 @@
 """A plant's capability of a manual draft. The screen asks for it early, so the LP is imported only on use."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from psmp.campaign.check.replay import replay
@@ -20,22 +21,37 @@ class PlantDrafting:
 
     def start(self, plant: Plant, result: Result | None = None) -> "Draft":
         from psmp.campaign.edit.draft import Draft
+        from psmp.campaign.edit.settled import Past
 
-        return Draft.from_schedule(plant, result.schedule, result.objective) if result else Draft(plant)
+        return (
+            Draft.from_schedule(plant, result.schedule, result.objective, Past.of(result)) if result else Draft(plant)
+        )
 
     def start_from_file(self, plant: Plant, plan: Plan) -> tuple["Draft", list[str]]:
         from psmp.campaign.edit.draft import Draft
+        from psmp.campaign.edit.settled import Past
 
-        replayed = replay(plant, plan.schedule)
-        return Draft.from_schedule(plant, plan.schedule, replayed.cost), [fault.message for fault in replayed.faults]
+        replayed = replay(plant, plan.schedule, facts=plan.facts)
+        draft = Draft.from_schedule(plant, plan.schedule, replayed.cost, Past(plan.facts))
+        return draft, [fault.message for fault in replayed.faults]
 
-    def warnings(self, result: Result) -> list[str]:
-        if result.facts:
-            return ["the draft knows nothing of this solution's measured stocks; REPLAN roll= starts from them"]
-        return []
+    def warnings(self, plant: Plant, result: Result) -> list[str]:
+        from psmp.campaign.edit.board.pins import pins_lacking
+        from psmp.campaign.report.edits import pin_words
+
+        lacking = [pin_words(plant, stage, pin) for stage, pin in pins_lacking(plant, result.plant)]
+        return [f"this solution had a pin that the data lack: {words}; PIN sets it again" for words in lacking]
+
+    def pin_changes(self, plant: Plant, wanted: Plant, *, may_remove: bool) -> list[str]:
+        from psmp.campaign.edit.board.pins import changes_to_pins_of
+
+        return changes_to_pins_of(plant, wanted, may_remove=may_remove)
 
     def carried_over(self, draft: "Draft", plant: Plant) -> "Draft":
         return draft if draft.plant == plant else draft.for_plant(plant)
+
+    def stage_names(self, plant: Plant) -> list[str]:
+        return plant.stage_names
 
     def next_words(self, plant: Plant, words: Sequence[str]) -> list[str]:
         if not words:
@@ -46,10 +62,14 @@ class PlantDrafting:
     def complete(self, draft: "Draft", plant: Plant, request: RunRequest, budget: Budget) -> RunOutcome:
         from psmp.campaign.kind.running import run
 
+        if draft.past:
+            return _complete_after_past(draft, plant, request, budget)
         return run(plant, request, budget, fixed=draft.fixed, guess=draft.nearest_schedule)
 
     def completed(self, draft: "Draft", result: Result) -> "Draft":
-        return draft.completed(result.schedule)
+        from psmp.campaign.edit.settled import Past
+
+        return draft.completed(result.schedule, Past.of(result))
 
     def keep(self, draft: "Draft") -> Result:
         from psmp.campaign.report.draft import verdict
@@ -58,5 +78,24 @@ class PlantDrafting:
         if missing:
             raise PsmpError(f"stage {missing[0]} has no order yet; give one with MANUAL, or let COMPLETE find it")
         if not draft.is_schedule:
-            raise NoScheduleError(f"the draft is broken and is not stored: it {verdict(draft.plant, draft.whole)}")
-        return accept(draft.plant, draft.proposal, {"method": "manual"})
+            state = "is not stored" if draft.whole.has_given_up else "is broken and is not stored"
+            raise NoScheduleError(f"the draft {state}: it {verdict(draft.plant, draft.whole)}")
+        settings = {"method": "manual", **draft.past.settings}
+        part = draft.past.open_part(draft.plant, draft.whole.runs)
+        if part.joiner:
+            return replace(part.joiner, settings=settings).whole(part.schedule).result
+        return accept(draft.plant, draft.proposal, settings)
+
+
+def _complete_after_past(draft: "Draft", plant: Plant, request: RunRequest, budget: Budget) -> RunOutcome:
+    """Solve from the end of the past on, as REPLAN does."""
+    from psmp.campaign.edit.board.retiming import open_draft
+    from psmp.campaign.edit.replan.method import Request, replan
+    from psmp.campaign.kind.running import method_of, outcome_of
+    from psmp.campaign.model.sequences import parse_fixes
+    from psmp.campaign.solve import Options
+
+    fixed = {**open_draft(draft)[0].fixed, **parse_fixes(plant, request.fixes)}
+    options = Options(method=method_of(request), seed=request.seed, fixed=fixed)
+    old = Plan(draft.guess, draft.facts, draft.plant)
+    return outcome_of(plant, replan(plant, old, Request(draft.past.until), options, budget), fixed)

@@ -11,22 +11,37 @@ from psmp.campaign.edit.reach import Reach, Stop
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.report.costs import cost_split
+from psmp.campaign.report.edits import counted, effect, run_line
 from psmp.campaign.report.runs import run_table
 from psmp.campaign.report.service import service
 from psmp.campaign.report.solution import MOST_ROWS_IN_SUMMARY
 from psmp.report.blocks import printed
 from psmp.report.table import Table, figure, titled, with_unit
 
+GAVE_UP = "the search for a timing gave up"
+MOST_FAULTS_LISTED = 5
+
 
 def obstacle(plant: Plant, reach: Reach) -> str:
     """Say what keeps the sequences from fitting the horizon, or return "" if they fit."""
+    if reach.has_given_up:
+        return _giving_up(plant, reach)
     if reach.faults:
         return reach.faults[0].message
     if reach.stop:
         return _limit_reached(plant, reach.stop, reach.time)
     if reach.time < plant.horizon:
-        return "the runs can be no longer" if reach.exhaustive else "no timing that goes further was found"
+        return "the runs can be no longer"
     return "" if reach.fits else "not every run has room for its length"
+
+
+def _giving_up(plant: Plant, reach: Reach) -> str:
+    """Another timing may get further, so only a rule that no timing can keep is blamed, and never a shipment."""
+    if certain := [fault for fault in reach.faults if fault.stage]:
+        return certain[0].message
+    if reach.stop and not reach.stop.by_shipment:
+        return f"{GAVE_UP} where {_limit_reached(plant, reach.stop, reach.time)}"
+    return GAVE_UP
 
 
 def _limit_reached(plant: Plant, stop: Stop, lasts_until: float) -> str:
@@ -43,10 +58,23 @@ def _limit_reached(plant: Plant, stop: Stop, lasts_until: float) -> str:
 
 def verdict(plant: Plant, reach: Reach) -> str:
     """Return the end of a sentence such as "On its own it lasts 25.97 of 60.00 day: P1 is full"."""
+    if reach.fits and len(reach.faults) > 1:
+        return f"has {len(reach.faults)} faults, first: {reach.faults[0].message}"
+    if reach.fits and reach.faults:
+        return f"has a fault: {reach.faults[0].message}"
     horizon = with_unit(plant.horizon, plant.units.time)
     lasts = f"lasts the whole {horizon}" if reach.time >= plant.horizon else f"lasts {figure(reach.time)} of {horizon}"
     cause = obstacle(plant, reach)
+    if cause.startswith(GAVE_UP) and reach.time >= plant.horizon:
+        return f"has no valid timing yet: {cause}"
     return f"{lasts}: {cause}" if cause else lasts
+
+
+def why_not_retimed(plant: Plant, reach: Reach | None) -> str:
+    if reach is None or reach.has_given_up:
+        cause = obstacle(plant, reach) if reach else GAVE_UP
+        return GAVE_UP if cause.startswith(GAVE_UP) else cause
+    return f"with the best timing found, the draft {verdict(plant, reach)}"
 
 
 def cost_against_start(draft: Draft) -> str:
@@ -66,7 +94,9 @@ def _why_no_cost(draft: Draft) -> str:
         return "empty"
     if not draft.known_reach:
         return "timing…"
-    return "broken" if draft.has_every_stage else "unfinished"
+    if not draft.has_every_stage:
+        return "unfinished"
+    return "not timed" if obstacle(draft.plant, draft.known_reach).startswith(GAVE_UP) else "broken"
 
 
 def supply_label(draft: Draft) -> str:
@@ -74,9 +104,19 @@ def supply_label(draft: Draft) -> str:
     return "With all stages" if draft.has_every_stage else "With the rest at its best"
 
 
+def edit_account(before: Draft, after: Draft) -> Text:
+    """Say what an edit did to a draft that has times, and which rules that draft breaks."""
+    faults = after.whole.faults
+    lines = [effect(before, after), run_line(after, after.subject) if after.subject else ""]
+    if faults:
+        lines.append(f"It has {counted(len(faults), 'fault')}; edit on, RETIME or UNDO.")
+    account = " ".join(filter(None, lines))
+    return Text("\n".join([account, *(f"  {fault.message}" for fault in faults[:MOST_FAULTS_LISTED])]))
+
+
 @dataclass(frozen=True)
 class DraftListing:
-    """This is what MANUAL prints. Its LPs are solved only if it is printed."""
+    """This is what MANUAL prints when the LP finds the lengths. Its LPs are solved only if it is printed."""
 
     draft: Draft
     stage: str
@@ -101,8 +141,8 @@ class DraftListing:
     def _all_stages(self) -> Iterator[RenderableType]:
         draft, plant = self.draft, self.draft.plant
         yield Text(f"\n{supply_label(draft)} it {verdict(plant, draft.whole)}.")
-        if not all(reach.exhaustive or reach.fits for reach in (draft.alone(self.stage), draft.whole)):
-            yield Text("That is the furthest found: there are too many ways to interleave the runs to try all.", "dim")
+        if draft.alone(self.stage).has_given_up or draft.whole.has_given_up:
+            yield Text("There may be a timing: the runs can interleave in too many ways to try all.", "dim")
         if not draft.is_schedule:
             return
         replayed = draft.whole.replay
@@ -110,4 +150,6 @@ class DraftListing:
             yield from (printed(blocks), Text())
         if plant.prices_stock:
             yield Text(f"Cost {cost_split(plant, replayed.split)}")
+        if draft.previous and (moved := effect(draft.previous, draft)):
+            yield Text(moved)
         yield Text(f"Total {cost_against_start(draft)}. KEEP stores it.", "bold")

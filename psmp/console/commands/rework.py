@@ -1,23 +1,29 @@
 """Commands that rework an answer by hand: MANUAL, REWORK, COMPLETE and KEEP."""
 
+from dataclasses import replace
 from functools import partial
+from textwrap import shorten
 
+from psmp.campaign.edit.board.resequencing import with_sequence
 from psmp.campaign.edit.draft import Draft
-from psmp.campaign.model.sequences import item_names, parse_sequence, spell_sequence
-from psmp.campaign.report.draft import DraftListing, cost_against_start
+from psmp.campaign.edit.quantities import parse_with_quantities
+from psmp.campaign.model.sequences import item_names, spell_sequence
+from psmp.campaign.report.draft import DraftListing, cost_against_start, edit_account
 from psmp.capabilities import require
 from psmp.console.answer_files import is_answer_file, read_start, split_sheet_options
-from psmp.console.commands.memory import load_file
+from psmp.console.commands.memory import load_file, save
 from psmp.console.commands.solutions import choose_solution
 from psmp.console.commands.solving import conclude, solve_memory, store
 from psmp.console.run_options import RunOptions
-from psmp.console.session import Session, at_most
+from psmp.console.session import Said, Session, at_most
 from psmp.console.words import split_words
-from psmp.errors import pick
+from psmp.document import Document
+from psmp.errors import PsmpError, pick
 from psmp.files.quoting import quote, unquote
 from psmp.files.spreadsheet.options import SheetOptions
 
 NOTHING = "-"
+LONGEST_LABEL = 40
 
 
 def manual(session: Session, words: list[str]) -> None:
@@ -37,18 +43,21 @@ def _give_sequence(session: Session, words: list[str]) -> None:
     draft = session.workspace.draft
     plant = draft.plant
     typed = words[0] if words else session.ask_name("The stage", plant.stage_names)
-    stage = plant.stage(_stage_name(draft, unquote(typed)))
+    stage = plant.stage(stage_name(draft, unquote(typed)))
     items = words[1:] or split_words(session.ask_words(f"The order of schemes on {stage.name}", item_names(stage)))
-    sequence = () if items == [NOTHING] else parse_sequence(plant, stage, items)
-    draft = draft.with_sequence(stage.name, sequence)
-    session.workspace.set_draft(f"the order {spell_sequence(sequence) or NOTHING} on {stage.name}", draft)
-    if sequence:
-        session.display.show(DraftListing(draft, stage.name))
-    else:
+    sequence, by_quantity = ((), False) if items == [NOTHING] else parse_with_quantities(plant, stage, items)
+    edited = with_sequence(draft, stage.name, sequence, by_quantity)
+    label = f"the order {shorten(spell_sequence(sequence), LONGEST_LABEL, placeholder=' …') or NOTHING} on {stage.name}"
+    session.workspace.set_draft(label, edited)
+    if not sequence:
         session.say(f"Stage {stage.name} has no order now.")
+    elif edited.keeps_times:
+        session.display.show(edit_account(draft, edited))
+    else:
+        session.display.show(DraftListing(edited, stage.name))
 
 
-def _stage_name(draft: Draft, typed: str) -> str:
+def stage_name(draft: Draft, typed: str) -> str:
     """Take a stage's name, or its number from 1."""
     names = draft.plant.stage_names
     by_number = {str(number): name for number, name in enumerate(names, 1)}
@@ -93,7 +102,7 @@ def _rework_solution(session: Session, names: list[str]) -> None:
     workspace.set_draft(f"starting from solution {solution.number}", draft)
     workspace.solution = solution
     _say_sequences(session, f"solution {solution.number} of {solution.name}", draft)
-    for warning in drafting.warnings(solution.result):
+    for warning in drafting.warnings(workspace.document.problem, solution.result):
         session.display.warn(warning)
 
 
@@ -124,7 +133,27 @@ def complete(session: Session, words: list[str]) -> None:
 
 def keep(session: Session, words: list[str]) -> None:
     at_most(0, words)
-    draft = session.workspace.draft
-    [solution] = store(session, [session.workspace.drafting.keep(draft)])
+    workspace, draft = session.workspace, session.workspace.draft
+    [solution] = store(session, [workspace.drafting.keep(draft)])
+    workspace.memory = replace(workspace.memory, draft=draft.noting(has_edits=draft.has_edits and not solution.number))
     if solution.number:
         session.say(f"Stored as solution {solution.number}: {cost_against_start(draft)}.")
+        _save_pins(session)
+
+
+def _save_pins(session: Session) -> None:
+    """A kept plan's pins go into its data file, unless that would save other changes unasked."""
+    workspace, document = session.workspace, session.workspace.document
+    if not (workspace.unsaved and document.path):
+        return
+    try:
+        saved = Document.read(document.path)
+        if not (
+            saved.kind.drafting and workspace.drafting.pin_changes(saved.problem, document.problem, may_remove=True)
+        ):
+            return
+        if workspace.with_unsaved_pins(saved) is not document:
+            raise PsmpError("the data have other changes too")
+        save(replace(session, said=Said()), [])
+    except PsmpError as error:
+        session.display.warn(f"the pins are not in {document.source} yet: {error}; SAVE writes them")
