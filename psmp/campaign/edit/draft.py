@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from psmp.campaign.check.replay import Facts, WholeRun
+from psmp.campaign.check.replay import TOLERANCE, Facts, WholeRun
 from psmp.campaign.check.timeline import is_playable
 from psmp.campaign.edit.reach import Reach, items_as_timed, reach_as_timed, reach_of
 from psmp.campaign.edit.settled import NO_PAST, Past
@@ -239,13 +239,22 @@ class Draft:
 
     def _time_all_stages(self, thorough: bool) -> Reach:
         if not self.keeps_times:
-            return reach_of(self.scaled, self.sequences, list(self.plant.tanks), self.guess, thorough)
+            reach = reach_of(self.scaled, self.sequences, list(self.plant.tanks), self.guess, thorough)
+            return replace(reach, exhaustive=True) if self._can_go_no_further(reach) else reach
         as_timed = self._known.as_timed or reach_as_timed(self.plant, self.guess, self.facts)
         if as_timed.is_valid or self.edits_locally or self.by_hand:
             return as_timed
         # A small schedule that was rounded, or made for other data, gets valid times if its sequences have any.
         timed_anew = reach_of(self.scaled, self.sequences, list(self.plant.tanks), self.guess)
         return timed_anew if timed_anew.is_valid else as_timed
+
+    def _can_go_no_further(self, reach: Reach) -> bool:
+        """Whether a search that gave up has got as far as the last stage provably gets on its own."""
+        last, horizon = self.plant.stage_names[-1], self.plant.horizon
+        if not (reach.has_given_up and last in self.sequences and len(self.plant.stages) > 1):
+            return False
+        alone = self.alone(last)
+        return alone.exhaustive and alone.time < horizon and alone.time <= reach.time + TOLERANCE * horizon
 
     def _time_from_stage(self, first: str, sequences: Sequences, guess: Schedule) -> Reach:
         """Time a stage and those after it, looking only at the tanks that they fill."""

@@ -141,9 +141,7 @@ def _possible_endings(
     stages = scaled.stages
     last_schemes = {stage: sequence[-1].scheme for stage, sequence in enumerate(sequences) if sequence}
     may_end_idle = {stage for stage, scheme in last_schemes.items() if stages[stage].idle and scheme != REST}
-    has_min_run = {
-        stage for stage in may_end_idle if stages[stage].run_limits[last_schemes[stage]].least > SHORTEST_RUN
-    }
+    has_min_run = {stage for stage in may_end_idle if stages[stage].shortest_run(last_schemes[stage]) > SHORTEST_RUN}
     likely_cut = {stage for stage in has_min_run if stage in guess and guess[stage].schemes[-1] == last_schemes[stage]}
     choices = [likely_cut]
     if thorough:
@@ -163,7 +161,7 @@ def _timing_of(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming
         return RetimeResult(stuck, fits=False, exhaustive=True)
     found = retime(scaled, phases, guess, thorough)
     has_limits_at_horizon = scaled.final or scaled.jumps[-1] or scaled.stores
-    if found.fits or not found.solution.reaches_horizon or not has_limits_at_horizon:
+    if found.fits or found.obstacle or not found.solution.reaches_horizon or not has_limits_at_horizon:
         return found
     # The runs last to the horizon and may fail there, so show the timing that comes nearest to keeping the limits.
     nearest = SequenceLP(scaled, phases, found.solution.event_order, may_skip=True, elastic=True).cheapest()
@@ -263,5 +261,8 @@ def _spans_on(stage: ScaledStage, sequence: RunSequence, timing: StageTiming, ho
         length = stage.uptime_between(start, end)
         if scheme == REST and after != REST:
             length -= stage.changeover_time[before][after]
+        if scheme != REST and length > INSTANT:  # a run neither starts nor ends within down time
+            working = [span for span in stage.up_spans(start, end) if span[1] - span[0] > INSTANT / 10]
+            start, end = working[0][0], working[-1][1]
         yield Span(start * horizon, end * horizon, length * horizon if length > INSTANT else 0.0)
         phase += 1
