@@ -8,11 +8,11 @@ from psmp.campaign.model.plant import Plant, Stage
 def floor_warnings(plant: Plant) -> Iterator[str]:
     used: set[str] = set()
     for stage in plant.stages:
-        used.update(stage.changeover_uses, *(scheme.uses for scheme in stage.schemes.values()))
+        used.update(stage.resources)
         yield from (f"stage {stage.name}: {warning}" for warning in _stage_warnings(plant, stage))
     for name in plant.resources:
         if name not in used:
-            yield f"resource {name} has no effect, since no uses or changeover_uses names it"
+            yield f"resource {name} has no effect, since no run and no change-over uses it"
 
 
 def _stage_warnings(plant: Plant, stage: Stage) -> Iterator[str]:

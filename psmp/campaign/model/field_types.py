@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from typing_extensions import TypedDict
 
 from psmp.campaign.model.notations import WINDOWS
+from psmp.files.cells import spell_value
 from psmp.files.declarations import Refers
 from psmp.files.paths import Data, Location
 from psmp.files.references import entry_names
@@ -26,9 +27,12 @@ def _tank_is_outside_store(data: Data, location: Location, name: str) -> str | N
     return f"'{name}' is not among the tanks of store {location[1]}" if is_tank else None
 
 
-def _digits_if_whole_number(value: Any) -> Any:
-    return str(value) if type(value) is int else value
+def _as_text(value: Any) -> Any:
+    """Return a number or a flag as the editor shows it. Anything else is left for the type to judge."""
+    return spell_value(value) if isinstance(value, int | float) else value
 
+
+NEEDS_NO_QUOTES = BeforeValidator(_as_text), WithJsonSchema({"type": ["string", "number", "boolean"]})
 
 TankName = Annotated[Name, Refers("tanks", what="tank", complaint=_feed_is_no_tank)]
 MaterialName = Annotated[Name, Refers(("tanks", "feeds"), what="tank or feed")]
@@ -45,8 +49,9 @@ MemberName = Annotated[
 ResourceName = Annotated[Name, Refers("resources", what="resource", goes_with_entry=True)]
 RuleSetName = Annotated[Name, Refers("changeovers", what="rule set")]
 
-OrderId = Annotated[Label, BeforeValidator(_digits_if_whole_number), WithJsonSchema({"type": ["string", "integer"]})]
-"""Text, but an order's number needs no quotes."""
+OrderId = Annotated[Label, *NEEDS_NO_QUOTES]
+AttributeValue = Annotated[Name, *NEEDS_NO_QUOTES]
+"""Text, but `size = 500` and `nuts = true` stand for "500" and "yes"."""
 SchemeMatrix = dict[SchemeName, dict[SchemeName, Amount]]
 Stock = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 """An amount in a tank. Below 0 it is a backlog."""

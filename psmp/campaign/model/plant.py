@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from psmp.campaign.model.families import StageRules
-from psmp.campaign.model.field_types import OrderId, Recurrence, StoredTankName, TankName
+from psmp.campaign.model.field_types import AttributeValue, OrderId, Recurrence, StoredTankName, TankName
 from psmp.campaign.model.recurrences import merge_windows, recurring_windows
 from psmp.campaign.model.resource import Resource
 from psmp.campaign.model.rule_set import RuleSet
@@ -91,7 +91,7 @@ class Plant(Problem, CachingTable):
         ),
     ] = Field(min_length=1)
     attributes: Annotated[
-        dict[StoredTankName, dict[Name, Name]],
+        dict[StoredTankName, dict[Name, AttributeValue]],
         About("For a tank, values such as its colour. The schemes that fill it have them too", topic="families"),
         InWorkbook("Attributes by tank", column="value", name_columns=("tank", "attribute")),
     ] = Field(default_factory=dict)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from psmp.campaign.model.field_types import AttributeValue
 from psmp.files.declarations import About, InWorkbook
 from psmp.files.schema import Amount, Name, Table
 
@@ -12,8 +13,8 @@ ChangeoverRule = TypedDict(
     "ChangeoverRule",
     {
         "attribute": Annotated[Name, About("The attribute that changes. Without one, the rule is for any change-over")],
-        "from": Annotated[Name, About("The attribute's value before. Without one, any other than the value after")],
-        "to": Annotated[Name, About("The attribute's value after. Without one, any other than the value before")],
+        "from": Annotated[AttributeValue, About("The attribute's value before; if none, any but the value after")],
+        "to": Annotated[AttributeValue, About("The attribute's value after; if none, any but the value before")],
         "time": Annotated[Amount, About("How long the change takes", unit="time")],
         "cost": Annotated[Amount, About("What the change costs", unit="cost")],
         "forbidden": Annotated[bool, About("Bans the change. False makes an exception to a wider rule's ban")],

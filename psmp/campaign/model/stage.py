@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field, PrivateAttr
 
 from psmp.campaign.model.field_types import (
+    AttributeValue,
     MaterialName,
     ProductName,
     Range,
@@ -69,7 +70,7 @@ class Scheme(Table):
         InWorkbook("Uses", column="amount"),
     ] = Field(default_factory=dict)
     attributes: Annotated[
-        dict[Name, Name],
+        dict[Name, AttributeValue],
         About("Values that change-over rules go by. They override those of the tanks that the scheme fills"),
         InWorkbook("Scheme attributes", column="value", name_columns=("attribute",)),
     ] = Field(default_factory=dict)
@@ -292,6 +293,12 @@ class Stage(CachingTable):
     @property
     def products(self) -> list[str]:
         return list(dict.fromkeys(name for scheme in self.schemes.values() for name in scheme.produces))
+
+    @property
+    def resources(self) -> list[str]:
+        """The resources of which its runs or its change-overs use something."""
+        uses = [*(scheme.uses for scheme in self.schemes.values()), self.changeover_uses]
+        return list(dict.fromkeys(name for amounts in uses for name, amount in amounts.items() if amount))
 
     @property
     def raw_materials(self) -> list[str]:

@@ -110,13 +110,10 @@ def _stores(plant: Plant, lister: FieldLister) -> Iterator[RenderableType]:
 
 def _resources(plant: Plant, lister: FieldLister) -> Iterator[RenderableType]:
     """Yield the resources with the stages that use them, and then each one's single off times."""
+    used_by_stage = {stage.name: stage.resources for stage in plant.stages}
     rows = []
     for name, resource in plant.resources.items():
-        users = [
-            stage.name
-            for stage in plant.stages
-            if stage.changeover_uses.get(name) or any(scheme.uses.get(name) for scheme in stage.schemes.values())
-        ]
+        users = [stage for stage, used in used_by_stage.items() if name in used]
         used_by = ", ".join(users) if 0 < len(users) <= MOST_USERS_NAMED else counted(len(users), "stage")
         rows.append((name, resource.capacity, spell_recurrences(resource.off_every) or NOT_GIVEN, used_by))
     if rows:

@@ -99,5 +99,9 @@ def _box_lines(stage: Stage) -> list[str]:
         "forbidden pairs": any(stage.forbidden.values()),
         "level ranges": any(scheme.level != [1, 1] for scheme in schemes),
         "run limits": any(scheme.min_run or scheme.max_run for scheme in schemes),
+        "whole batches": any(scheme.batch_time for scheme in schemes),
+        f"steps of {stage.step or 0:g}": stage.step,
+        counted(len(stage.pinned), "pin"): stage.pinned,
     }
+    rules |= {f"uses {resource}": True for resource in stage.resources}
     return [stage.name, counted(len(schemes), "scheme"), *(rule for rule, has in rules.items() if has)]

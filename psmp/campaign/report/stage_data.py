@@ -15,7 +15,7 @@ from psmp.report.table import Table, counted, figure, titled, with_unit
 WORDED_SCHEME_KEYS = ("cost", "consumes", "produces", "attributes")
 WORDED_STAGE_KEYS = (
     *("name", "schemes", "changeover_cost", "changeover_time", "forbidden", "idle", "down", "down_every"),
-    *(*STATE_KEYS, "min_run_waived", "changeovers", "allowed_anyway"),
+    *(*STATE_KEYS, "min_run_waived", "changeovers", "allowed_anyway", "step", "step_from"),
 )
 MOST_SCHEMES_ACROSS = 12
 """A stage with more schemes than this has a row for each, and not a column."""
@@ -40,7 +40,7 @@ def stage_listing(plant: Plant, stage: Stage, lister: FieldLister) -> Iterator[R
     if single_stops := plant.single_stops(stage):
         yield lister.field(fields["down"], single_stops)
     yield from lister.fields(stage, but=WORDED_STAGE_KEYS)
-    if remarks := list(_remarks(stage, plant.units.time)):
+    if remarks := list(_remarks(plant, stage)):
         yield Text("\n" + " ".join(remarks))
 
 
@@ -89,7 +89,11 @@ def _limits_by_scheme(stage: Stage, lister: FieldLister) -> Iterator[Table]:
         yield Table("Limits by scheme", ["Scheme", *stage.schemes], [(label, *row) for label, row in limits.items()])
 
 
-def _remarks(stage: Stage, time_unit: str) -> Iterator[str]:
+def _remarks(plant: Plant, stage: Stage) -> Iterator[str]:
+    time_unit = plant.units.time
+    if stage.step:
+        origin = f", counted from {plant.spell_time(stage.step_from)}" if stage.step_from else ""
+        yield f"Runs start and end in steps of {with_unit(stage.step, time_unit)}{origin}."
     for rule in stage.down_every:
         yield f"Down every {spell_recurrences([rule])}."
     if stage.running is not None:

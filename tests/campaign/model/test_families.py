@@ -5,7 +5,9 @@ from itertools import product
 import pytest
 
 import psmp
+from psmp.campaign.edit.tables import plant_tables
 from psmp.campaign.explain.advice import ineffective_keys
+from psmp.campaign.io.workbook import plant_workbook
 from psmp.campaign.model.validation import build_plant
 from psmp.errors import PsmpError
 from tests.campaign.model.paint_shop import large_shop_data, paint_data, paint_shop
@@ -155,3 +157,22 @@ def test_what_is_probably_a_slip_draws_a_warning(change, warning):
     (given,) = ineffective_keys(paint_shop(change))
     assert warning in given
     assert not list(ineffective_keys(paint_shop()))
+
+
+def test_a_value_may_be_a_number_or_a_flag(folder):
+    rules = {"nuts": {"attribute": "nuts", "from": True, "forbidden": True}}
+    rules["up"] = {"attribute": "litres", "from": "0.5", "to": 5, "time": 2}
+    data = {
+        "tanks": {"P": {"initial": 0}},
+        "attributes": {"P": {"nuts": True, "litres": 0.5}},
+        "changeovers": {"all": {"rules": rules}},
+        "stages": [{"name": "s", "changeovers": "all", "schemes": {"A": {"produces": {"P": 1}}}}],
+        "periods": [{"length": 9}],
+    }
+    data["stages"][0]["schemes"]["B"] = {"attributes": {"nuts": False, "litres": 5}}
+    plant = build_plant(data, "")
+    assert (plant.stages[0].forbidden, plant.stages[0].changeover_time) == ({"A": ["B"]}, {"A": {"B": 2}})
+    (folder / "plant.xlsx").write_bytes(plant_workbook(data))
+    assert psmp.load(folder / "plant.xlsx") == plant
+    (table,) = (table.build() for table in plant_tables(plant, data) if table.name == "Attributes")
+    assert [cell.text for cell in table.rows[0].cells] == ["P", "yes", "0.5", ""]

@@ -11,6 +11,7 @@ from psmp.campaign.edit.tables import plant_tables
 from psmp.campaign.explain.floor_advice import floor_warnings
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.report.data import data_listing
+from psmp.campaign.report.flow import flow_diagram
 from psmp.differences import differing_values
 from psmp.document import Document
 from psmp.errors import PsmpError
@@ -74,12 +75,18 @@ def test_the_listing_has_dates_and_leaves_out_what_recurs():
         "Off times of air No. From To 1 2027-03-03 18:00 2027-03-03 22:00",
         "Batch time (h) 3.00 4.00",
         "Uses air 6.00 air 6.00",
-        "A change-over uses: fitter 1.00. Step (h): 8.00.",
+        "A change-over uses: fitter 1.00. Runs start and end in steps of 8.00 h.",
         "Pinned runs No. Scheme Start End 1 grey-drum 2027-03-04 09:00 2027-03-04 12:00",
         "1 white-can 2027-03-02 14:00 30.00 B1 Homeware",
     ):
         assert part in listing
     assert "Off times of fitter" not in listing
+
+
+def test_the_flow_diagram_names_a_stages_rules():
+    diagram = flow_diagram(SHOP.problem).plain
+    rules = ("whole batches", "steps of 8", "1 pin", "uses air", "uses fitter")
+    assert [diagram.count(rule) for rule in rules] == [1, 1, 1, 2, 3]
 
 
 def test_one_more_off_time_is_one_difference():

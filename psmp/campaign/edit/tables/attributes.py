@@ -5,7 +5,7 @@ from functools import partial
 
 from psmp.campaign.model.families import Attributes
 from psmp.files.answers import split_names
-from psmp.files.cells import Cell, EditorTable, Row, as_optional_text
+from psmp.files.cells import Cell, EditorTable, Row, as_optional_text, spell_value
 from psmp.files.paths import Data, Location, value_at
 from psmp.files.quoting import unquote
 from psmp.files.toml.writing import inline
@@ -34,7 +34,7 @@ def attribute_table(
 def _row(name: str, location: Location, columns: Sequence[str], own: Attributes, in_force: Attributes) -> Row:
     cells = [Cell(name)]
     for attribute in columns:
-        cell = Cell(own.get(attribute, ""), (*location, attribute), as_optional_text)
+        cell = Cell(spell_value(own.get(attribute)), (*location, attribute), as_optional_text)
         if attribute in in_force and attribute not in own:
             cell = cell.implying(in_force[attribute], "From the tank that the scheme fills; a value here overrides it")
         cells.append(cell)

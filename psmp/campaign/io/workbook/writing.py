@@ -18,7 +18,7 @@ from psmp.campaign.io.workbook.layout import (
 from psmp.campaign.model.plant import Plant
 from psmp.dates import looks_like_date, moment_of
 from psmp.errors import PsmpError
-from psmp.files.cells import as_text
+from psmp.files.cells import as_text, spell_value
 from psmp.files.paths import Data, value_at
 from psmp.files.schema import FORMAT
 from psmp.files.shapes import Form, Shape, shape_of
@@ -104,10 +104,11 @@ def _named_value_rows(sheet: Sheet, owner: Data) -> Iterator[Row]:
 
 def _matrix_rows(sheet: Sheet, owner: Data) -> Iterator[Row]:
     matrices = [owner.get(field.key, {}) for field in sheet.value_columns.values()]
+    shape = sheet.field.entry.entry
     for before in dict.fromkeys(name for matrix in matrices for name in matrix):
         matrix_rows = [matrix.get(before) for matrix in matrices]
         for after in dict.fromkeys(name for row in matrix_rows for name in row or ()):
-            yield [before, after, *(row.get(after) if row else None for row in matrix_rows)]
+            yield [before, after, *(_cell(row.get(after), shape) if row else None for row in matrix_rows)]
         if {} in matrix_rows:  # a row that is given but empty is a 0 with no second name
             yield [before, None, *(0 if row == {} else None for row in matrix_rows)]
 
@@ -150,6 +151,8 @@ def _cell(value: Any, shape: Shape) -> Any:
     if (shape.is_time or shape.form is Form.DATE) and looks_like_date(value):
         moment = moment_of(value)
         return moment.isoformat() if moment.microsecond else moment  # a cell holds no microseconds
+    if shape.form is Form.TEXT and isinstance(value, int | float):
+        return spell_value(value)
     return value.isoformat() if isinstance(value, time) else value
 
 

@@ -173,7 +173,7 @@ def test_two_thousand_periods_need_no_toml_editor(imported, monkeypatch):
 
 
 def test_orders_keep_their_id_and_customer(commands, folder):
-    rows = ["Order No;Customer;Product;Due;Qty", "007;Grill & Co;P1;3;10", "12;;P2;4;5", ";=Acme;P2;4;5"]
+    rows = ["Order No;Customer;Product;Due;Qty", '007;"Grill\n& Co";P1;3;10', "12;;P2;4;5", ";=Acme;P2;4;5"]
     (folder / "orders.csv").write_text("\n".join(rows), encoding="utf-8")
     ran = commands("import hasebe orders.csv", "save ordered")
     assert "007 Grill & Co" in " ".join(ran.out.split())
