@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # listing files needs no model
     from psmp.interview import Ask
     from psmp.report.blocks import Block, Report
     from psmp.report.pages import Page
+    from psmp.report.plan_view import PlanViews
     from psmp.seam import AnswerFile, CheckReport, ExportTables, RunOutcome, RunRequest, StoredRun, Sweep, SweepOutcome
     from psmp.solver.budget import Budget
 
@@ -53,6 +54,9 @@ class Editing(Protocol):
 
     def schema(self) -> Data:
         """Return the JSON Schema of its files, without the head."""
+
+    def warnings(self, problem: Any, /) -> Sequence[str]:
+        """Return what is allowed in the data, but hardly meant."""
 
     def outline(self, problem: Any, /) -> str:
         """Return a few words, such as `6 products, 4 stages`."""
@@ -137,6 +141,10 @@ class Reporting(Protocol):
         """Set two answers side by side."""
 
     def export_tables(self, result: Any, /) -> ExportTables: ...
+
+    @property
+    def plan_views(self) -> PlanViews | None:
+        """The capability of ORDERS, WORKLIST, FIND and FIGURES."""
 
 
 class Kind(Editing, Solving, Checking, Reporting, Capabilities, Protocol):

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from psmp.cli import lookup
 from psmp.cli.calls import GlobalFlags, as_words, execute, global_flags, session_for
 from psmp.cli.flags import (
     AsJson,
@@ -17,14 +18,17 @@ from psmp.cli.flags import (
     Encoding,
     File,
     Fixes,
+    From,
     Ignore,
     Output,
     Seed,
     SheetName,
+    To,
     Totals,
     Verbose,
     WorkLimit,
     sheet_options,
+    window,
 )
 from psmp.errors import PsmpError, pick
 from psmp.start import BEGAN, start_front_end
@@ -170,6 +174,10 @@ def compare(
     execute(session, "COMPARE", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
 
 
+for command in (lookup.orders, lookup.worklist, lookup.find, lookup.figures):
+    app.command()(command)
+
+
 @app.command()
 def sweep(
     context: typer.Context,
@@ -245,13 +253,18 @@ def export(
     names: Annotated[
         list[str], typer.Argument(metavar="FILE [N] OUT", help="A data file and its solution, or a result file.")
     ],
-    what: Annotated[str | None, typer.Option(metavar="data", help="Write the data and not a solution.")] = None,
+    what: Annotated[
+        str | None, typer.Option(metavar="data|worklist|orders", help="Write that, and not the whole solution.")
+    ] = None,
+    stage: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stage's work list.")] = None,
+    start: From = None,
+    end: To = None,
     data_dir: DataDir = None,
     verbose: Verbose = False,
 ) -> None:
     """Write a solution as .html, .xlsx, .csv, .svg, .png, .lp, .mps or .json."""
     session = session_for(context, data_dir, verbose)
-    execute(session, "EXPORT", names, what=what)
+    execute(session, "EXPORT", names, what=what, stage=stage, **window(start, end))
 
 
 @app.command()

@@ -24,6 +24,13 @@ Dates = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="The orde
 SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a CSV file, such as cp1250.")]
 Ignore = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column of the sheet out.")]
+From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="A list starts at this number or date.")]
+To = Annotated[str | None, typer.Option("--to", metavar="TIME|+LENGTH", help="A list ends here.")]
+
+
+def window(start: str | None, end: str | None) -> dict[str, str | None]:
+    """Return --from and --to as the options of the prompt."""
+    return {"from": start, "to": end}
 
 
 def sheet_options(totals: bool, ignore: list[str] | None, **others: str | None) -> dict[str, str | None]:

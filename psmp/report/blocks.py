@@ -22,6 +22,11 @@ class Diagram:
         yield from map(Unbroken, self.lines)
 
 
+@dataclass(frozen=True)
+class Highlights(Table):
+    """Each row is a name, a figure and a remark. A page sets them side by side, with the figures large."""
+
+
 Block = Table | Chart | Diagram | str
 """A string is a paragraph."""
 
@@ -32,9 +37,13 @@ class Report:
     """The blocks that RUN prints."""
     details: Sequence[Block] = ()
     """The blocks that PRFSOL adds."""
+    appendix: Sequence[Block] = ()
+    """The blocks that a page keeps folded away until they are asked for."""
+    pictured: Sequence[Chart] = ()
+    """The charts of a picture, if they are not those of the summary."""
 
     def __iter__(self) -> Iterator[Block]:
-        return iter([*self.summary, *self.details])
+        return iter([*self.summary, *self.details, *self.appendix])
 
     @property
     def charts(self) -> list[Chart]:

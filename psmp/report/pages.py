@@ -29,6 +29,8 @@ class Page:
     """The text that stands above the chart, such as the reason why there is no schedule."""
     warning: str = ""
     """The line that stands in place of the cost when the chart shows a schedule that must not be run."""
+    figures: Sequence[str] = ()
+    """The plan's key figures in a few words each, the most important first."""
 
 
 def report_pages(report: Report) -> list[Page]:

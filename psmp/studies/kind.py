@@ -70,6 +70,9 @@ class StudyKind:
         schema = model_schema(self.model)
         return schema | {"required": ["kind", *schema.get("required", ())]}
 
+    def warnings(self, problem: Any) -> Sequence[str]:
+        return ()
+
     def outline(self, problem: Problem) -> str:
         return self.study.outline(problem)
 
@@ -210,6 +213,7 @@ class StudyKind:
     drafting = None
     replanning = None
     why = None
+    plan_views = None
     unchecked_side = None
     data_workbook = None
 

@@ -91,7 +91,7 @@ def test_the_runs_are_there_at_full_precision_and_their_costs_add_up(shell, fold
 def test_a_workbook_has_real_numbers_and_dates_and_no_formula(shell, folder, small):
     assert shell("export", "small", "plan.xlsx").out == "Wrote plan.xlsx: solution 1 of small.\n"
     book, start = openpyxl.load_workbook(folder / "plan.xlsx"), datetime(2027, 3, 1, 6)
-    assert book.sheetnames == ["Runs", "Stocks", "Costs", "About"]
+    assert book.sheetnames == ["Runs", "Stocks", "Costs", "Figures", "Stages", "About"]
     assert list(book["Runs"].values)[1][:4] == ("@mill", "=SUM(A1)", 0, 12.5)
     assert list(book["Runs"].values)[1][-2:] == (start, start + timedelta(hours=12.5))
     assert ("白", 30, 45, 45, 0, 100, start + timedelta(hours=30)) in book["Stocks"].values
@@ -115,7 +115,7 @@ def test_pictures_keep_names_as_text(shell, folder, small):
 
 def test_a_png_says_which_characters_no_font_has(shell, folder, small, monkeypatch):
     monkeypatch.setattr("psmp.report.export.lettering.fontManager.ttflist", [])
-    monkeypatch.setattr("psmp.report.export.canvas.Canvas.png", lambda _: b"")
+    monkeypatch.setattr("psmp.report.export.png.png", lambda _: b"")
     assert "no installed font has 白," in shell("export", "small", "plan.png").err
 
 

@@ -9,15 +9,21 @@ from html import unescape
 
 import pytest
 
+import psmp
+from psmp.campaign.model.schedule import Run
+from psmp.campaign.model.validation import build_plant
 from psmp.dates import Calendar, When
 from psmp.report.blocks import Diagram, Report
 from psmp.report.chart import Chart
 from psmp.report.curves import Plot, Series
 from psmp.report.export.handout import Handout
+from psmp.report.export.lettering import fitted
 from psmp.report.export.page import page as page_text
 from psmp.report.export.picture import TALLEST_PANEL, legend, panels
 from psmp.report.gantt import Bar, Gap, Lane, Part
 from psmp.report.table import Table
+from tests.campaign.generated import result_of
+from tests.campaign.report.shop import store_shop
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -83,12 +89,59 @@ def test_a_plants_page_has_its_charts_costs_and_runs(browser, commands, folder):
     assert commands("RUN hasebe method=classic", "EXPORT plan.html").code == 0
     tab, sheets = inspect(browser, folder / "plan.html")
     assert tab.title() == "Distillation column feeding a batch unit" and 2 <= sheets <= 4
-    assert {"Runs of stage column", "Runs of stage batch", "Costs (M¥)"} <= set(tab.locator("h2").all_inner_texts())
-    total = tab.locator("tr", has_text="Total").last.locator("td").last.inner_text()
+    lead = ["Key figures", "Stages (day)", "Gantt chart and stocks (t)", "Work list of column", "Work list of batch"]
+    assert tab.locator("h2").all_text_contents() == [*lead, "More"]
+    assert {"Runs of stage column", "Costs (M¥)"} <= set(tab.locator("summary").all_text_contents())
+    total = tab.locator("tr", has_text="Total").last.locator("td").last.text_content()
     assert round(float(total)) == 1001 and total in tab.locator(".objective").inner_text()
     chart = tab.locator("svg").first
     assert {"column", "batch", "A", "I1", "P3", "60", "day"} <= set(chart.locator("text").all_text_contents())
     assert chart.bounding_box()["height"] > 300
+
+
+def test_work_lists_print_on_a_sheet_for_each_line(browser, commands, folder):
+    store_shop(folder)
+    assert commands("EXPORT shop lists.html what=worklist").code == 0
+    tab, sheets = inspect(browser, folder / "lists.html")
+    assert sheets == 2 and tab.locator("h2").all_inner_texts() == ["Work list of line 1", "Work list of line 2"]
+    assert "Work list of line 2. shop. Solution 1 of shop." in tab.locator(".letterhead").last.inner_text()
+
+
+def test_a_chart_marks_pins_and_shows_each_resources_load(commands, folder):
+    store_shop(folder)
+    assert commands("EXPORT shop plan.html", "EXPORT shop plan.svg").code == 0
+    for name in ("plan.html", "plan.svg"):
+        lead = (folder / name).read_text(encoding="utf-8").partition('id="more"')[0]
+        assert "line 1: P is pinned, 2027-03-01 07:00 to 2027-03-01 08:00" in lead
+        assert ">crew in use</text>" in lead and ">pinned</text>" in lead
+
+
+def test_a_cut_name_looks_cut():
+    cuts = {fitted("P1234567", room / 2, 9) for room in range(120)}
+    assert {"", "P1234567"} < cuts and all("…" in cut for cut in cuts - {"", "P1234567"})
+
+
+@pytest.mark.slow
+def test_a_factorys_page_leads_with_no_curves_and_stays_small(shell, folder):
+    products = [f"P{number}" for number in range(50)]
+    schemes = {name: {"produces": {name: 3.3}} for name in products}
+    data = {
+        "tanks": {name: {"initial": 60, "max": 900} for name in products},
+        "stages": [{"name": f"line {number}", "idle": True, "schemes": schemes} for number in range(8)],
+        "periods": [{"length": 672}],
+        "orders": [{"tank": products[at % 50], "time": 2 * at, "amount": 7.7} for at in range(320)],
+    }
+    runs = {
+        f"line {line}": [Run(products[(7 * line + at) % 50], 16 * at + line, 16 * at + 15) for at in range(40)]
+        for line in range(8)
+    }
+    psmp.save(result_of(build_plant(data, "factory"), runs), folder / "result.json")
+    assert shell("export", "result.json", "plan.html").code == 0
+    text = (folder / "plan.html").read_text(encoding="utf-8")
+    lead, _, folded = text.partition('id="more"')
+    assert re.findall("<h2>(.*?)</h2>", lead)[:4] == ["Key figures", "Stages", "Gantt chart", "Work list of line 0"]
+    assert "at its minimum" not in lead and "Stock curves" in folded and "<details open" not in text
+    assert len(text.encode()) < 1_000_000
 
 
 def test_awkward_names_stay_text_and_nothing_overflows(browser, folder):

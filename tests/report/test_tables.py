@@ -1,6 +1,9 @@
+from datetime import datetime, timedelta
+
 import pytest
 from rich.console import Console
 
+from psmp.dates import Calendar, When
 from psmp.report.changes import arrow, first_rows
 from psmp.report.table import Table, counted, figure, folds
 
@@ -36,6 +39,18 @@ def test_a_wide_table_folds_and_repeats_its_first_column():
         *["", "T", "  Time  first", "     1      2"],
         *["", "T, continued", "  Time  second", "     1       3"],
     ]
+
+
+def test_dates_lose_their_year_and_gaps_shrink_before_a_table_folds():
+    table = Table("", ["At", "x"], [[When(Calendar(datetime(2027, 3, 1), timedelta(hours=1)), 6), "abc"]])
+    rows = [printed(table, width=width)[2] for width in (23, 22, 17)]
+    assert rows == ["  2027-03-01 06:00  abc", "  1 Mar 06:00  abc", " 1 Mar 06:00 abc"]
+
+
+def test_remarks_wrap_beside_their_row_or_else_go_below_it():
+    table = Table("", ["Name", "Notes"], [["abcdefghij", "one two three four five"]], has_remarks=True)
+    assert printed(table, width=32)[2:] == ["  abcdefghij  one two three four", " " * 14 + "five"]
+    assert printed(table, width=24)[2:] == ["  abcdefghij", "        one two three", "        four five"]
 
 
 def test_a_column_that_is_wider_than_the_page_gets_a_fold_of_its_own():

@@ -1,30 +1,13 @@
 """A replayed schedule may deliver late where a tank has a backlog cost. What is owed is delivered oldest first."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from psmp.campaign.check.allotment import Allotment, allotments
 from psmp.campaign.check.replay import Replay, StockHistory
-from psmp.campaign.check.stocks import settled_time, stock_slack
-from psmp.campaign.model.plant import Plant, Shipment
-
-NumberedOrder = tuple[int, Shipment]
-
-
-class LateOrder(NamedTuple):
-    number: int
-    """The plant's orders are numbered from 1, as its file lists them."""
-    order: Shipment
-    short: float
-    """This much of the order is missing when it is due."""
-    filled: float | None
-    """The last of the order is delivered at this time, or not within the horizon if this is None."""
-
-    @property
-    def delay(self) -> float | None:
-        return None if self.filled is None else self.filled - self.order.time
+from psmp.campaign.check.stocks import stock_slack, value_between
+from psmp.campaign.model.plant import Plant
 
 
 class Backlog(NamedTuple):
@@ -41,7 +24,9 @@ class Backlog(NamedTuple):
 
 def backlogs(plant: Plant, replayed: Replay) -> list[Backlog]:
     found = []
-    for name, history, slack in _tanks_in_backlog(plant, replayed):
+    for name, history, slack in _tanks_below_zero(plant, replayed):
+        if plant.tanks[name].backlog_cost is None:  # that is a fault, and no backlog
+            continue
         spans = list(_spans_below_zero(history, slack))
         closing = -history.stock[-1]
         found.append(
@@ -56,23 +41,28 @@ def backlogs(plant: Plant, replayed: Replay) -> list[Backlog]:
     return found
 
 
-def late_orders(plant: Plant, replayed: Replay) -> list[LateOrder]:
+def late_orders(plant: Plant, replayed: Replay) -> list[Allotment]:
     """List the orders that are not filled on time, the earliest due first."""
-    by_tank: defaultdict[str, list[NumberedOrder]] = defaultdict(list)
-    for number, order in sorted(enumerate(plant.orders, 1), key=lambda entry: entry[1].time):
-        by_tank[order.tank].append((number, order))
-    found: list[LateOrder] = []
-    for name, history, slack in _tanks_in_backlog(plant, replayed):
-        found += _late_orders_of_tank(plant, by_tank[name], history, slack)
-    return sorted(found, key=lambda late: (late.order.time, late.number))
+    return [allotment for allotment in allotments(plant, replayed) if allotment.is_late]
 
 
-def _tanks_in_backlog(plant: Plant, replayed: Replay) -> Iterator[tuple[str, StockHistory, float]]:
-    """Yield the tanks that may go below 0 and do so, each with the largest backlog that is mere rounding."""
+def late_demand(plant: Plant, replayed: Replay) -> float:
+    """Return how much of the periods' steady demand is met late, which is all that falls due in a backlog."""
+    late, times = 0.0, [0.0, *plant.period_ends]
+    for name, history, slack in _tanks_below_zero(plant, replayed):
+        drawn = [0.0, *accumulate(period.demand.get(name, 0.0) * period.length for period in plant.periods)]
+        for start, end in _spans_below_zero(history, slack):
+            late += value_between(times, drawn, end, before_jump=False)
+            late -= value_between(times, drawn, start, before_jump=False)
+    return late
+
+
+def _tanks_below_zero(plant: Plant, replayed: Replay) -> Iterator[tuple[str, StockHistory, float]]:
+    """Yield the tanks that go below 0, each with the largest backlog that is mere rounding."""
     for name, tank in plant.tanks.items():
         history = replayed.tanks[name]
         slack = stock_slack(tank, history)
-        if tank.backlog_cost is not None and min(history.stock) < -slack:
+        if min(history.stock) < -slack:
             yield name, history, slack
 
 
@@ -85,34 +75,3 @@ def _spans_below_zero(history: StockHistory, slack: float) -> Iterator[tuple[flo
         else:
             crossing = start + (end - start) * first / (first - last)
             yield (start, crossing) if first < 0 else (crossing, end)
-
-
-def _late_orders_of_tank(
-    plant: Plant, orders: Sequence[NumberedOrder], history: StockHistory, slack: float
-) -> Iterator[LateOrder]:
-    """Yield a tank's late orders. An order is filled once supply has met it and all demand before it."""
-    times, supplied = history.times, history.supplied
-    corner = 0  # orders are filled in turn, so the search for the next one goes on from here
-    for time, group in groupby(orders, key=lambda entry: min(settled_time(plant, entry[1].time), times[-1])):
-        due_together = list(group)
-        after_shipping = bisect_right(times, time) - 1
-        owed = -history.stock[after_shipping] - sum(order.amount for _, order in due_together)
-        for number, order in due_together:
-            owed += order.amount
-            if owed <= slack or not order.amount:
-                continue
-            needed = supplied[after_shipping] + owed
-            corner = max(corner, after_shipping + 1)
-            while corner < len(times) and supplied[corner] < needed - slack:
-                corner += 1
-            filled = _time_of_supply(history, corner, needed) if corner < len(times) else None
-            yield LateOrder(number, order, min(owed, order.amount), filled)
-
-
-def _time_of_supply(history: StockHistory, corner: int, needed: float) -> float:
-    """Return the time at which the supply reaches an amount, on its way to a corner."""
-    start, end = history.times[corner - 1], history.times[corner]
-    first, last = history.supplied[corner - 1], history.supplied[corner]
-    if last <= first:
-        return start
-    return start + (end - start) * min((needed - first) / (last - first), 1.0)

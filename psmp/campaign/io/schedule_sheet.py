@@ -18,6 +18,8 @@ SCHEME = ("scheme", "operation scheme")
 START = ("start", "from", "start time", "start date", "begin", "starts on")
 END = ("end", "to", "end time", "end date", "finish", "until", "ends on")
 KNOWN_HEADINGS = (*STAGE, *SCHEME, *START, *END, "level")
+NOT_RUNS = ("change-over", "down")
+"""A work list has rows of these activities too. They follow from the runs and the plant."""
 
 DATE_TOLERANCE = timedelta(minutes=1)
 """An exported date may differ this much from the time beside it, since it is rounded."""
@@ -30,6 +32,7 @@ class RunColumns(NamedTuple):
     start: int
     end: int
     level: int | None
+    activity: int | None
 
 
 def schedule_from_sheet(plant: Plant, path: Path, options: SheetOptions | None = None) -> dict[str, list[Run]]:
@@ -51,6 +54,8 @@ def schedule_from_sheet(plant: Plant, path: Path, options: SheetOptions | None =
         if columns.stage is not None and (index == 0 or row[columns.stage].text):  # else it is the stage above
             stage = stages.pick("stage", row[columns.stage])
         scheme, start, end = row[columns.scheme], row[columns.start], row[columns.end]
+        if columns.activity is not None and row[columns.activity].text.casefold() in NOT_RUNS:
+            continue
         if heading_key(scheme.text) == IDLE and not schemes_of[stage].find(scheme):
             continue
         run = Run(
@@ -72,6 +77,7 @@ def _columns(table: SheetTable, plant: Plant) -> RunColumns:
         start=table.required(*START),
         end=table.required(*END),
         level=_level_column(table),
+        activity=table.column("activity"),
     )
 
 

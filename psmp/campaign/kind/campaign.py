@@ -1,16 +1,17 @@
 """The campaign plant as a `Kind`. What needs a solver, tomlkit or PuLP is imported when it is first used."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
 from psmp.campaign.check.result import Plan, Result, plan_from, result_data, result_from
 from psmp.campaign.edit.entry import enter_plant
-from psmp.campaign.io.export.tables import tidy_tables
 from psmp.campaign.kind import listings, plans
 from psmp.campaign.kind.drafting import PlantDrafting
 from psmp.campaign.kind.modelling import MODELLING
+from psmp.campaign.kind.plan_view import PlantView
 from psmp.campaign.model.changes import change
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.validation import build_plant
@@ -18,6 +19,9 @@ from psmp.campaign.report import solution
 from psmp.campaign.report.costs import cost_split
 from psmp.campaign.report.data import data_listing, outline
 from psmp.campaign.report.flow import FittedFlow
+from psmp.campaign.report.handout import report
+from psmp.campaign.report.key_figures import figures_of, phrases
+from psmp.campaign.report.tidy import tidy_tables
 from psmp.editing.json_schema import model_schema
 from psmp.files.cells import EditorTable
 from psmp.files.paths import Data
@@ -47,6 +51,11 @@ class CampaignKind:
 
     def schema(self) -> Data:
         return model_schema(Plant)
+
+    def warnings(self, plant: Plant) -> list[str]:
+        from psmp.campaign.explain.advice import ineffective_keys
+
+        return list(ineffective_keys(plant))
 
     def facts(self, plant: Plant) -> str:
         return f"{counted(len(plant.stages), 'stage')} · {plant.horizon:g} {plant.units.time}"
@@ -86,10 +95,16 @@ class CampaignKind:
 
     # Checking
 
-    result_data = staticmethod(result_data)
     result_from = staticmethod(result_from)
     claim_from = staticmethod(plan_from)
     read_claim = staticmethod(plans.read_plan)
+
+    def result_data(self, result: Result) -> Data:
+        data = result_data(result)
+        if result.replay:
+            plant = data.pop("plant")  # the longest part stays last
+            data |= {"figures": figures_of(result).as_data(), "plant": plant}
+        return data
 
     def claim_of(self, result: Result) -> Plan:
         return Plan(result.schedule, result.facts)
@@ -100,7 +115,7 @@ class CampaignKind:
     # Reporting
 
     answer_name = "schedule"
-    report = staticmethod(solution.report)
+    report = staticmethod(report)
     run_listing = staticmethod(listings.run_listing)
     failure_listing = staticmethod(listings.failure_listing)
     comparison = staticmethod(listings.comparison)
@@ -114,12 +129,13 @@ class CampaignKind:
         return f"Total {cost_split(result.plant, result.replay.split, brief=True)}", solution.standing(result)
 
     def solution_listing(self, result: Result) -> RenderableType:
-        return Group(solution.total(result), solution.tables(result), solution.figures(result))
+        return Group(solution.total(result), solution.tables(result), solution.charts(result))
 
     def pages(self, result: Result, remedy_commands: Sequence[str] = ()) -> list[Page]:
         from psmp.campaign.report.pages import pages
 
-        return pages(result, remedy_commands)
+        figures = phrases(result.plant, figures_of(result)) if result.replay else []
+        return [replace(page, figures=figures) for page in pages(result, remedy_commands)]
 
     def export_tables(self, result: Result) -> ExportTables:
         tables = tidy_tables(result)
@@ -132,6 +148,7 @@ class CampaignKind:
     modelling = MODELLING
     why = staticmethod(listings.why)
     unchecked_side = staticmethod(listings.unchecked_side)
+    plan_views = PlantView
     follow_up = None
 
     @property

@@ -23,9 +23,22 @@ class _Row(NamedTuple):
     start: float
     end: float
     length: float
+    quantity: float | str = ""
     level: float | str = ""
     changeover_cost: float | str = ""
     periods: str = ""
+
+
+def products_of(stage: Stage, pieces: Sequence[Run]) -> dict[str, float]:
+    """Return how much of each product some pieces of one run make. Nobody can say that of an unknown scheme."""
+    scheme = stage.schemes.get(pieces[0].scheme)
+    work = sum(piece.level * piece.length for piece in pieces)
+    return {name: rate * work for name, rate in scheme.produces.items()} if scheme else {}
+
+
+def quantity(stage: Stage, pieces: Sequence[Run]) -> float:
+    """Return what some pieces of one run make, of all products together."""
+    return sum(products_of(stage, pieces).values(), 0.0)
 
 
 def run_table(
@@ -34,13 +47,14 @@ def run_table(
     """List each whole run, its parts if their levels differ, and each pause before `until`."""
     line = decided_timeline(plant, stage, runs, until)
     pauses = _pause_rows(plant, stage, line, until) if with_pauses else ()
-    rows = list(merge(_run_rows(plant, line), pauses, key=lambda row: row.start))
+    rows = list(merge(_run_rows(plant, stage, line), pauses, key=lambda row: row.start))
     columns: dict[str, Sequence[object]] = {
         "Run": [row.number for row in rows],
         "Scheme": [row.scheme for row in rows],
         "Start": [when(plant.calendar, row.start) for row in rows],
         "End": [when(plant.calendar, row.end) for row in rows],
         "Length": [row.length for row in rows],
+        "Quantity": [row.quantity for row in rows],
     }
     if any(scheme.level != [1, 1] for scheme in stage.schemes.values()):
         columns["Level"] = [row.level for row in rows]
@@ -52,13 +66,14 @@ def run_table(
     return Table.of_columns(title, columns)
 
 
-def _run_rows(plant: Plant, line: Timeline) -> Iterator[_Row]:
+def _run_rows(plant: Plant, stage: Stage, line: Timeline) -> Iterator[_Row]:
     for number, run in enumerate(line.runs, 1):
         periods = _periods(plant, run.pieces, with_shares=not line.pauses)  # the pauses' names take the shares' room
-        yield _Row(number, run.scheme, run.start, run.end, run.length, run.mean_level, run.changeover_cost, periods)
+        made, cost = quantity(stage, run.pieces), run.changeover_cost
+        yield _Row(number, run.scheme, run.start, run.end, run.length, made, run.mean_level, cost, periods)
         if len({figure(piece.level) for piece in run.pieces}) > 1:
             for piece in run.pieces:
-                yield _Row("", "  part", piece.start, piece.end, piece.length, level=piece.level)
+                yield _Row("", "  part", piece.start, piece.end, piece.length, quantity(stage, [piece]), piece.level)
 
 
 def _pause_rows(plant: Plant, stage: Stage, line: Timeline, until: float | None) -> Iterator[_Row]:

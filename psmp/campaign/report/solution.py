@@ -1,6 +1,6 @@
-"""What RUN, PRFSOL, CHECK and EXPORT say of a schedule. A factory's is summed up where it would fill many screens."""
+"""What RUN, PRFSOL and CHECK say of a schedule. A factory's is summed up where it would fill many screens."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rich.console import Group, RenderableType
@@ -16,17 +16,17 @@ from psmp.campaign.report.charts import (
     lanes,
     plant_chart,
     stock_legend,
-    stock_plot,
-    store_plot,
+    stock_plots,
 )
-from psmp.campaign.report.costs import cost_split, stage_costs, tank_costs
+from psmp.campaign.report.costs import cost_split, tank_costs
+from psmp.campaign.report.key_figures import figure_tables, figures_of, phrases, resource_use_tables, stage_use_table
 from psmp.campaign.report.runs import run_table
 from psmp.campaign.report.service import service
 from psmp.campaign.report.stocks import moment_count, stock_ranges, stock_tables, supply_title
 from psmp.files.results import CLOSED_GAP
-from psmp.report.blocks import Block, Report, printed
+from psmp.report.blocks import Block, printed
 from psmp.report.chart import Chart
-from psmp.report.table import Table, counted, figure, heading, titled, with_unit
+from psmp.report.table import counted, figure, heading, titled, with_unit
 
 MOST_EXCUSED_FAULTS = 3
 CUMULATIVE_PLOT_HEIGHT = 6
@@ -38,7 +38,6 @@ MOST_GANTT_ROWS_IN_SUMMARY = 45
 MOST_RUNS_WITH_PAUSES = 500
 MOST_ROWS = 500
 MOST_CURVES = 24
-MOST_CELLS_IN_REPORT = 100_000
 
 
 def standing(result: Result) -> str:
@@ -118,16 +117,18 @@ def summary(result: Result) -> Group:
     """Return what RUN prints: each stage's runs and cost, what is late, and the total."""
     plant, replayed = result.plant, result.replay
     assert replayed
+    figures = figures_of(result)
     blocks: list[Block] = []
     if (runs := run_count(replayed)) > MOST_RUNS_IN_SUMMARY:
-        blocks += [_workloads(plant, replayed), f"PRFSOL lists the {runs} runs."]
+        blocks += [stage_use_table(plant, replayed, figures), f"PRFSOL lists the {runs} runs."]
     else:
         for stage, cost in zip(plant.stages, replayed.costs.values(), strict=True):
             title = f"Stage {stage.name}: {cost_split(plant, cost)}"
             blocks.append(run_table(plant, stage, result.schedule.get(stage.name, ()), title))
     drawn = lanes(plant, result.schedule)
     blocks.append(plant_chart(plant, "Gantt chart", lanes=drawn, most_lane_rows=MOST_GANTT_ROWS_IN_SUMMARY))
-    blocks += service(plant, replayed, MOST_ROWS_IN_SUMMARY)
+    blocks += [*resource_use_tables(plant, figures), *service(plant, replayed, MOST_ROWS_IN_SUMMARY)]
+    blocks.append(f"Figures: {', '.join(phrases(plant, figures))}")
     return Group(printed(blocks), total(result))
 
 
@@ -135,20 +136,8 @@ def run_count(replayed: Replay) -> int:
     return sum(len(line.runs) for line in replayed.timelines.values())
 
 
-def _workloads(plant: Plant, replayed: Replay) -> Table:
-    """Sum each stage up in one row, in place of its runs."""
-    rows = []
-    for name, line in replayed.timelines.items():
-        running = sum((run.length for run in line.runs), 0.0)
-        changing = sum((pause.end - pause.start for pause in line.pauses if pause.kind == "change-over"), 0.0)
-        rows.append((name, len(line.runs), running, changing, replayed.costs[name].total))
-    time, unit = plant.units.time, plant.units.cost
-    header = ["Stage", "Runs", titled("Running", time), titled("Changing over", time), titled("Cost", unit)]
-    return Table("Stages", header, rows)
-
-
 def tables(result: Result) -> Group:
-    """Return PRFSOL's tables: each stage's runs and stocks, and then those for all tanks."""
+    """Return PRFSOL's tables: the key figures, each stage's runs and stocks, and then those for all tanks."""
     plant, replayed, facts = result.plant, result.replay, result.facts
     assert replayed
     products = [plant.tanks_among(stage.products) for stage in plant.stages]
@@ -156,7 +145,7 @@ def tables(result: Result) -> Group:
     unfilled = [name for name in plant.tanks if name not in filled]
     is_brief = sum(moment_count(replayed, tanks) for tanks in (*products, unfilled)) > MOST_ROWS
     with_pauses = run_count(replayed) <= MOST_RUNS_WITH_PAUSES
-    parts: list[RenderableType] = []
+    parts: list[RenderableType] = [*figure_tables(plant, replayed, figures_of(result))]
     for number, (stage, tanks) in enumerate(zip(plant.stages, products, strict=True), 1):
         runs, cost = result.schedule.get(stage.name, ()), replayed.costs[stage.name]
         parts += [heading(f"Stage {number}: {stage.name}"), Text(f"Cost {cost_split(plant, cost)}")]
@@ -171,53 +160,45 @@ def tables(result: Result) -> Group:
     return Group(*parts, heading("All tanks"), printed(blocks)) if blocks else Group(*parts)
 
 
-def figures(result: Result) -> Group:
-    """Return PRFSOL's charts. Of many tanks, the dearest are drawn."""
+def charts(result: Result) -> Group:
+    """Return PRFSOL's charts."""
+    tanks, note = tanks_to_draw(result, MOST_CURVES)
+    drawn = [stock_chart(result, tanks), cumulative_chart(result, tanks)]
+    return printed([*drawn, f"{note} The Schedule tab draws them all."] if note else drawn)
+
+
+def tanks_to_draw(result: Result, most: int) -> tuple[list[str], str]:
+    """Return all tanks, or else the dearest with a sentence that says so."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    if len(plant.tanks) <= MOST_CURVES:
-        return Group(*_charts(result, list(plant.tanks)))
+    if len(plant.tanks) <= most:
+        return list(plant.tanks), ""
     dearest = sorted(replayed.tank_costs, key=lambda name: -replayed.tank_costs[name].total)
-    shown = list(dict.fromkeys([*dearest, *plant.tanks]))[:MOST_CURVES]
-    which = f"{MOST_CURVES} dearest" if len(dearest) >= MOST_CURVES else f"first {MOST_CURVES}"
-    note = f"These are the {which} of {counted(len(plant.tanks), 'tank')}. The Schedule tab draws them all."
-    return printed([*_charts(result, shown), note])
+    which = f"{most} dearest" if len(dearest) >= most else f"first {most}"
+    shown = list(dict.fromkeys([*dearest, *plant.tanks]))[:most]
+    return shown, f"These are the {which} of {counted(len(plant.tanks), 'tank')}."
 
 
-def _charts(result: Result, tanks: list[str]) -> tuple[Chart, Chart]:
-    """Return the chart of runs and stocks, and the cumulative one."""
+def stock_chart(result: Result, tanks: Sequence[str]) -> Chart:
+    """Return the runs above the loads of resources and stores, and these tanks' stocks."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    stocks = [store_plot(plant, name, load) for name, load in replayed.stores.items()]
-    stocks += [stock_plot(plant, name, replayed.tanks[name]) for name in tanks]
-    totals = [cumulative_plot(plant, name, replayed.tanks[name]) for name in tanks]
-    stock_chart = plant_chart(
+    return plant_chart(
         plant,
         titled("Gantt chart and stocks", plant.units.amount),
         lanes=lanes(plant, result.schedule),
-        plots=stocks,
+        plots=stock_plots(plant, replayed, tanks),
         legend=stock_legend(plant),
     )
-    cumulative_chart = plant_chart(
+
+
+def cumulative_chart(result: Result, tanks: Sequence[str]) -> Chart:
+    plant, replayed = result.plant, result.replay
+    assert replayed
+    return plant_chart(
         plant,
         titled(f"{supply_title(plant)}, against demand", plant.units.amount),
-        plots=totals,
+        plots=[cumulative_plot(plant, name, replayed.tanks[name]) for name in tanks],
         plot_height=CUMULATIVE_PLOT_HEIGHT,
         legend=CUMULATIVE_LEGEND,
     )
-    return stock_chart, cumulative_chart
-
-
-def report(result: Result) -> Report:
-    """Return what EXPORT writes: the charts first, then the costs, what is late, and the runs and stocks."""
-    plant, replayed = result.plant, result.replay
-    assert replayed
-    tanks = list(plant.tanks)
-    stocks, totals = _charts(result, tanks)
-    blocks: list[Block] = [stocks, *taken_as_given(plant, result.schedule, result.facts), stage_costs(plant, replayed)]
-    blocks += [*tank_costs(plant, replayed, MOST_ROWS), *service(plant, replayed, MOST_ROWS)]
-    for stage in plant.stages:
-        blocks.append(run_table(plant, stage, result.schedule.get(stage.name, ()), f"Runs of stage {stage.name}"))
-    if moment_count(replayed, tanks) * len(tanks) > MOST_CELLS_IN_REPORT:
-        return Report(blocks, [totals, stock_ranges(plant, replayed)])
-    return Report(blocks, [totals, next(stock_tables(plant, replayed, tanks, [], result.facts))])

@@ -74,6 +74,8 @@ def check(session: Session, words: list[str]) -> None:
     document = Document.read(workspace.folder.find(session.file_name(names)))
     if len(names) < 2:
         session.say(f"{document.name} is valid: {document.outline}.")
+        for warning in document.kind.warnings(document.problem):
+            session.display.warn(warning)
         return
     file, answer = names
     if answer.isdecimal():

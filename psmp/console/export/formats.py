@@ -61,17 +61,20 @@ def _picture(request: Request) -> Files:
     request.require(handout.report.charts or None, Refusal.CHART)
     from psmp.report.export.lettering import fonts_for
     from psmp.report.export.picture import picture
+    from psmp.report.export.svg import svg
 
     canvas = picture(handout)
     if request.path.suffix.casefold() == ".svg":
-        return {request.path: f'<?xml version="1.0" encoding="utf-8"?>\n{canvas.svg(handout.title)}\n'.encode()}
+        return {request.path: f'<?xml version="1.0" encoding="utf-8"?>\n{svg(canvas, handout.title)}\n'.encode()}
+    from psmp.report.export.png import png
+
     missing = sorted(fonts_for(canvas.characters).missing)
     if missing:
         named = "".join(missing[:MOST_CHARACTERS_NAMED])
         if len(missing) > MOST_CHARACTERS_NAMED:
             named += "…"
         request.warn(f"no installed font has {named}, so the picture shows boxes; .svg and .html keep names as text")
-    return {request.path: canvas.png()}
+    return {request.path: png(canvas)}
 
 
 def _workbook(request: Request) -> Files:

@@ -17,12 +17,15 @@ The sheet is CSV, TSV or xlsx, and its header says what it replaces:
   save=yes             also write the file; otherwise only memory changes"""
 EXPORTS = """\
 The ending of the last name says what is written:
-  .html         a page with charts, costs and run lists
-  .xlsx  .csv   runs and stocks
+  .html         a page with the figures, the chart, late orders and work lists
+  .xlsx  .csv   runs and stocks; a workbook has the orders and figures too
   .svg  .png    the chart
   .lp  .mps     the optimisation model
   .json         the result file
-EXPORT [file] out.xlsx what=data writes the data, one sheet a table, for LOAD."""
+EXPORT [file] out.xlsx what=data writes the data, one sheet a table, for LOAD.
+what=worklist and what=orders write those lists as .html, .xlsx or .csv, with
+the options of WORKLIST and ORDERS. A work list has a page for each line:
+  EXPORT shift.html what=worklist stage="line 1" from=2027-03-04T06:00 to=+8"""
 
 # fmt: off
 COMMANDS = (

@@ -14,3 +14,5 @@ class Handout:
     standing: str
     """The status, with the bound and the gap if there are any."""
     report: Report
+    caution: str = ""
+    """A warning that must be on every sheet of paper."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from psmp.report.chart import LETTERS_PER_BAR
-from psmp.report.export.canvas import INK, MUTED, SMALL, TEXT_SIZE, TINY, Box, Canvas, Paint
+from psmp.report.export.canvas import INK, MUTED, SMALL, TEXT_SIZE, TINY, Box, Canvas, Paint, Pen
 from psmp.report.export.lettering import fitted, text_width
 from psmp.report.export.time_scale import TimeScale
 from psmp.report.gantt import COLOURS, Bar, Lane
@@ -16,6 +16,8 @@ THINNEST_BOX = 0.8
 TOUCHING = 0.01  # two parts that are closer are drawn as one
 NARROWEST_OUTLINED_BAR = 2.0
 MOST_ROOM_PER_BAR = 60.0  # so that a few very short bars do not count as a crowd
+PIN = Pen(INK, width=1.6, layer=7)
+PIN_HEIGHT = 1.5  # below the lane's top
 PAINTS = {
     "change-over": Paint("#8a5a14", layer=3),
     "idle": Paint("#f6f7f9", "#aab1bc", "...."),
@@ -37,6 +39,17 @@ def draw_key(canvas: Canvas, lanes: Sequence[Lane], left: float) -> None:
         canvas.text((left + 20, top + 6.5), kind, MUTED, SMALL)
         left += 34 + text_width(kind, SMALL)
         canvas.height = top + 17
+    if any(lane.pins for lane in lanes):
+        _draw_pin(canvas, left + 2, left + 14, top + 5)
+        canvas.text((left + 20, top + 6.5), "pinned", MUTED, SMALL)
+        canvas.height = top + 17
+
+
+def _draw_pin(canvas: Canvas, left: float, right: float, level: float) -> None:
+    """Draw a stroke over the pinned time, with a head at each end."""
+    canvas.line([(left, level), (right, level)], PIN)
+    for end in (left, right):
+        canvas.mark((end, level + 1), "v", INK)
 
 
 def draw_lane(canvas: Canvas, scale: TimeScale, lane: Lane) -> None:
@@ -51,6 +64,11 @@ def draw_lane(canvas: Canvas, scale: TimeScale, lane: Lane) -> None:
             canvas.hint(box, f"{lane.name}: {reading}, {scale.spell(gap.start, gap.end)}")
     for bar in lane.bars:
         _draw_bar(canvas, scale, lane, bar)
+    for pin in lane.pins:
+        if box := _box(scale, top, pin.start, pin.end, 0.0):
+            _draw_pin(canvas, box.left, box.right, top + PIN_HEIGHT)
+            reading = f"{lane.name}: {pin.label} is pinned, {scale.spell(pin.start, pin.end)}"
+            canvas.hint(box._replace(bottom=top + CHANGEOVER_MARGIN), reading)
     rest = scale.x(max((span.end for span in lane.spans), default=0.0)) + 4
     if remark := fitted(lane.remark, scale.right - rest, SMALL):
         canvas.text((rest, middle), remark, MUTED, SMALL)

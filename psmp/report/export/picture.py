@@ -57,6 +57,8 @@ def legend(chart: Chart) -> str:
     signs = [chart.legend]
     if any(plot.target for plot in chart.plots):
         signs.append(f"{TARGET} final")
+    if any(plot.off for plot in chart.plots):
+        signs.append("crossed hatching on a curve: off")
     for rows, noun in ((chart.lanes, "lanes"), (chart.plots, "curves")):
         if len(rows) > MOST_ROWS:
             signs.append(f"Only the first {MOST_ROWS} of {len(rows)} {noun} are drawn.")
@@ -104,8 +106,9 @@ def _paged(panel: Panel, rows: Sequence[Lane | Plot]) -> Iterator[Panel]:
 
 
 def main_charts(handout: Handout) -> list[Chart]:
-    """Return the charts of the summary, or all charts if the summary has none."""
-    return [block for block in handout.report.summary if isinstance(block, Chart)] or handout.report.charts
+    """Return the charts that the report names for a picture, or else those of its summary, or else all."""
+    report = handout.report
+    return list(report.pictured) or [block for block in report.summary if isinstance(block, Chart)] or report.charts
 
 
 def picture(handout: Handout) -> Canvas:

@@ -2,6 +2,7 @@
 
 from psmp.report.curves import DASHED, SOLID, Plot, Series
 from psmp.report.export.canvas import MUTED, SMALL, TEXT_SIZE, TINY, Box, Canvas, Paint, Pen
+from psmp.report.export.lanes import PAINTS
 from psmp.report.export.lettering import BOLD_WIDENING, fitted
 from psmp.report.export.time_scale import GRID, TimeScale, round_values
 
@@ -10,7 +11,8 @@ HEADING = 17.0
 FOOT = 5.0
 POINTS_PER_ROW = 12.0
 AT_LIMIT, ALARM = "#c9770a", "#e5484d"
-UNDER_CURVE = Paint("#3d9be922", layer=0)
+UNDER_CURVE = Paint("#3d9be9", layer=0, opacity=0.13)
+OFF = PAINTS["down"]._replace(layer=0)
 
 
 def plot_height(rows: int) -> float:
@@ -28,6 +30,8 @@ def draw_plot(canvas: Canvas, scale: TimeScale, plot: Plot, rows: int) -> None:
     name = fitted(plot.name, (box.right - box.left) / BOLD_WIDENING, TEXT_SIZE)
     canvas.text((box.left, box.top - 8), name, weight="bold")
     scale.grid(canvas, box.top, box.bottom)
+    for start, end in plot.off:
+        canvas.area(box._replace(left=scale.x(start), right=scale.x(end)).corners, OFF)
     ticks = round_values(plot.bottom, plot.top, max(rows, 2)) if plot.top > plot.bottom else [plot.top]
     for value in ticks:
         canvas.line([(box.left, y(value)), (box.right, y(value))], GRID)

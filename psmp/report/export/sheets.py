@@ -19,8 +19,11 @@ Rows = list[Sequence[object]]
 def workbook_sheets(handout: Handout, objective: float | None, tables: Sequence[Table]) -> list[tuple[str, Rows]]:
     """Return a sheet for each table, and a last one with the handout's headings and the tables' full titles."""
     about: Rows = [("item", "value"), ("title", handout.title), ("source", handout.origin)]
-    about += [("result", handout.objective), ("objective", objective), ("status", handout.standing)]
-    about += [("note", block) for block in handout.report if isinstance(block, str)]
+    about.append(("result", handout.objective))
+    if objective is not None:
+        about.append(("objective", objective))
+    about.append(("status", handout.standing))
+    about += [("note", block) for block in (handout.caution, *handout.report) if block and isinstance(block, str)]
     about += [(f"sheet {number}", table.title) for number, table in enumerate(tables, 1)]
     sheets = [(table.title or "Table", [table.header, *table.rows]) for table in tables]
     return [*sheets, ("About", about)]

@@ -88,7 +88,7 @@ def test_exports_carry_stock_costs_late_orders_and_stores(shell):
     assert sheets["Costs"][0][-1] + sheets["Stock costs"][0][-1] == dict(sheets["About"])["objective"]
     assert max(row[2] for row in sheets["Stores"]) == 12
     page = Path("plan.html").read_text(encoding="utf-8")
-    assert "Late orders, 2 of 2" in page and "store shed" in page
+    assert "<h2>Late orders</h2>" in page and "2 orders: 1 late by up to" in page and "store shed" in page
 
 
 def test_a_factorys_listings_are_summed_up():
@@ -104,7 +104,7 @@ def test_a_factorys_listings_are_summed_up():
     assert "PRFSOL lists the 600 runs" in summary and "600 of 600: the 10 that wait longest" in summary
     tables = text_of(solution.tables(result))
     assert "600 P39 599.00 600.00" in tables and "Lowest Highest Closing P0 0.00 -0.50 0.50 0.00" in tables
-    assert "the 24 dearest of 40 tanks" in text_of(solution.figures(result))
+    assert "the 24 dearest of 40 tanks" in text_of(solution.charts(result))
     assert "P39 15 39.50 599.50 15.00" in text_of(data_listing(result.plant, "Title"))
 
 

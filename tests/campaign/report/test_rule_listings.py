@@ -12,7 +12,7 @@ from psmp.campaign.report.charts import lanes
 from psmp.campaign.report.data import data_listing
 from psmp.campaign.report.flow import flow_diagram
 from psmp.campaign.report.runs import run_table
-from psmp.campaign.report.solution import figures, summary, tables
+from psmp.campaign.report.solution import charts, summary, tables
 from psmp.report.axis import Axis
 from tests.campaign.generated import generate_with_rules, result_of
 from tests.tui.screen import workbench
@@ -56,7 +56,7 @@ def test_each_state_of_a_stage_looks_different_without_colour():
     (lane,) = lanes(PLANT, RESULT.schedule)
     assert drawn(lane) == "▎A────────~~~~~~····▒▒▎B────╳╳╳‹B───····"
     assert drawn(lane, selected=1)[22:36] == "▎B━━━━╳╳╳‹B━━━"
-    assert "▒ change-over · idle ╳ down ~ reduced level ◆ final" in printed(figures(RESULT))
+    assert "▒ change-over · idle ╳ down ~ reduced level ◆ final" in printed(charts(RESULT))
 
 
 def test_the_rest_of_a_draft_is_not_idle():
@@ -76,14 +76,14 @@ def test_a_changeover_narrower_than_a_column_still_shows():
 
 def test_the_tables_list_pauses_levels_and_jumps():
     lines = printed(tables(RESULT))
-    first = lines.index("Run Scheme Start End Length Level Change-over Period") + 1
+    first = lines.index("Run Scheme Start End Length Quantity Level Change-over Period") + 1
     assert lines[first : first + 8] == [
-        "1 A 0.00 16.00 16.00 0.81 0.00 1",
-        "part 0.00 10.00 10.00 1.00",
-        "part 10.00 16.00 6.00 0.50",
+        "1 A 0.00 16.00 16.00 130.00 0.81 0.00 1",
+        "part 0.00 10.00 10.00 100.00 1.00",
+        "part 10.00 16.00 6.00 30.00 0.50",
         "(idle) 16.00 20.00 4.00",
         "(change-over) 20.00 22.00 2.00",
-        "2 B 22.00 36.00 11.00 1.00 0.00 1",
+        "2 B 22.00 36.00 11.00 0.00 1.00 0.00 1",
         "(down) 28.00 31.00 3.00",
         "(idle) 36.00 40.00 4.00",
     ]
@@ -109,7 +109,7 @@ def test_the_data_listing_has_every_rule():
 @pytest.mark.parametrize("seed", range(8))
 def test_any_mix_of_rules_prints_within_the_page(seed):
     result = result_of(*generate_with_rules(seed))
-    lines = printed(data_listing(result.plant, ""), summary(result), tables(result), figures(result))
+    lines = printed(data_listing(result.plant, ""), summary(result), tables(result), charts(result))
     assert max(map(len, lines)) <= 80
     assert lines.count("Runs") == len(result.plant.stages)
 

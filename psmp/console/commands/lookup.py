@@ -1,0 +1,55 @@
+"""Commands that look something up in the plan, and change nothing: ORDERS, WORKLIST, FIND and FIGURES."""
+
+from dataclasses import replace
+
+from psmp.console.session import Session, at_most
+from psmp.console.shown_plan import ORDER_OPTIONS, WORK_OPTIONS, ShownPlan, selection_from, shown_plan, split_plan_names
+from psmp.console.words import named_options, split_arguments
+from psmp.files.quoting import quote
+from psmp.report.listing import Listing
+
+EVERYTHING = "-"
+
+
+def orders(session: Session, words: list[str]) -> None:
+    names, assignments = split_arguments(words)
+    selection = selection_from(named_options(assignments, *ORDER_OPTIONS))
+    plan_names, product = split_plan_names(session.workspace, names)
+    if product is not None:
+        selection = replace(selection, product=product)
+    plan = shown_plan(session.workspace, plan_names)
+    _show(session, plan, plan.view.orders(selection))
+
+
+def work_list(session: Session, words: list[str]) -> None:
+    names, assignments = split_arguments(words)
+    selection = selection_from(named_options(assignments, *WORK_OPTIONS))
+    plan_names, stage = split_plan_names(session.workspace, names)
+    if stage is not None:
+        selection = replace(selection, stage=stage)
+    plan = shown_plan(session.workspace, plan_names)
+    _show(session, plan, plan.view.work_lists(selection))
+
+
+def find(session: Session, words: list[str]) -> None:
+    plan_names, name = split_plan_names(session.workspace, at_most(3, words), needs_name=True)
+    if name != EVERYTHING:
+        plan = shown_plan(session.workspace, plan_names)
+        if name is None:
+            name = session.ask_name("The product, order or customer", plan.view.names())
+    if name == EVERYTHING:
+        session.display.show(Listing(["Everything is shown again."]))
+    else:
+        _show(session, plan, plan.view.find(name))
+
+
+def figures(session: Session, words: list[str]) -> None:
+    names, assignments = split_arguments(words)
+    named_options(assignments)
+    plan = shown_plan(session.workspace, at_most(2, list(map(quote, names))))
+    _show(session, plan, plan.view.figures())
+
+
+def _show(session: Session, plan: ShownPlan, listing: Listing) -> None:
+    heading = " ".join(filter(None, [f"{plan.origin}.", plan.caution]))
+    session.display.show(replace(listing, blocks=[heading, *listing.blocks]))
