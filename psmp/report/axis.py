@@ -1,5 +1,6 @@
 """The time axis that Gantt charts and curves share, and the rows of cells that they are drawn in."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ ROUNDING = 1e-9  # of a column
 IN_SIGHT = 1e-6  # a time that misses the axis by this share of a column is still shown
 COLUMNS_PER_STOP = 6  # with fewer, stops are too frequent to draw each one, as nightly stops would shred the bars
 CUT = "…"
+SHORTEST_STEM = 2  # of a cut name, before its closing word
 
 Window = tuple[float, float]
 """A window is a stretch of time, from its start to its end."""
@@ -114,8 +116,8 @@ class Axis:
         """Return the row of ticks at round times. A tick's label is on its right, or at the very end on its left."""
         cells = self.blank()
         first_free = 0
-        # Of the ticks in one fold, the last one says best when the work goes on.
-        for column, name in {self._tick_column(time): name for time, name in self._ticks()}.items():
+        for time, name in self._ticks():
+            column = self.column(time)
             if column + len(name) < self.width:
                 text = f"╵{name}"
             else:
@@ -126,17 +128,21 @@ class Axis:
                 first_free = column + len(text) + 1
         return Row("" if self.calendar else label, cells)
 
-    def _tick_column(self, time: float) -> int:
-        return self.column(next((end for start, end in self.folds if start <= time < end <= self.end), time))
+    def _after_fold(self, time: float) -> float:
+        """A tick within a fold gives way to one at its end, which says when the work goes on."""
+        return next((end for start, end in self.folds if start < time < end <= self.end), time)
 
     def _ticks(self) -> list[tuple[float, str]]:
-        time_per_column = (self.end - self.start) / self.width
+        folded = sum(max(min(end, self.end) - max(start, self.start), 0.0) for start, end in self.folds)
+        time_per_column = max(self.end - self.start - folded, folded / self.width) / self.width
         if self.calendar:
-            return date_ticks(self.calendar, self.start, self.end, LEAST_DATE_TICK_COLUMNS * time_per_column)
+            least_step = LEAST_DATE_TICK_COLUMNS * time_per_column
+            return date_ticks(self.calendar, self.start, self.end, least_step, self._after_fold)
         least_step = time_per_column * max(LEAST_TICK_COLUMNS, len(f"{self.end:.0f}") + 4)
         power = 10 ** floor(log10(least_step))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
-        return [(time, f"{time:.10g}") for time in multiples_between(self.start, self.end, step)]
+        times = map(self._after_fold, multiples_between(self.start, self.end, step))
+        return [(time, f"{time:.10g}") for time in times]
 
 
 def _interpolated(given: Sequence[float], wanted: Sequence[float], value: float) -> float:
@@ -167,12 +173,15 @@ def shortened(text: str, width: int) -> str:
 
 
 def cut_name(name: str, width: int) -> str:
-    """Shorten a name so that it looks cut. Its closing number stays if it can, as that tells it from its like."""
+    """Shorten a name so that it looks cut. Its closing number or word stays if it can: that tells it from its like."""
+    if cell_len(name) <= width:
+        return name
     stem = name.rstrip(digits)
-    number = name[len(stem) :]
-    if cell_len(name) > width > len(number):
-        return set_cell_size(stem, width - len(number) - 1) + CUT + number
-    if cell_len(name) > width > cell_len(stem) > 0:  # a part of the number would seem to be another's
+    ending = name[len(stem) :] or re.split("[-_ ]", name)[-1]
+    room = width - cell_len(ending) - 1
+    if ending and room >= (0 if stem != name else SHORTEST_STEM):
+        return set_cell_size(name.removesuffix(ending), room) + CUT + ending
+    if width > cell_len(stem) > 0:  # a part of the number would seem to be another's
         return stem + CUT
     return shortened(name, width) if width > 0 else ""
 

@@ -11,9 +11,9 @@ from psmp.report.curves import Plot
 from psmp.report.gantt import Lane
 
 READABLE_SHARE = 2 / 3  # so many of the bars should have room for their names
-LONGEST_NAME_NEEDED = 6  # a longer name can be told from its cut form
+LONGEST_NAME_NEEDED = 7  # a longer name can be told from its cut form
 NEARLY_ALL = 0.6  # a window of this share of the horizon is not worth the loss of the rest
-FEWEST_BARS_IN_SIGHT = 5  # on the busiest lane, however short most bars are
+FEWEST_BARS_IN_SIGHT = 3  # on the busiest lane, however short most bars are
 
 
 @dataclass(frozen=True)

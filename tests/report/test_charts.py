@@ -10,6 +10,7 @@ from psmp.report.chart import Chart
 from psmp.report.comparison import interleaved, overlaid, shifted
 from psmp.report.curves import Mark, Plot, Series
 from psmp.report.date_ticks import date_ticks
+from psmp.report.framing import common_down_time, readable_length
 from psmp.report.gantt import Bar, Gap, Lane, Part, Pinned, lane_legend
 from psmp.report.pages import report_pages
 
@@ -53,6 +54,7 @@ def test_a_bars_name_gives_way_to_its_figure_and_its_stroke_to_its_name():
         ("P12", ["", "…", "P…", "P12"]),
         ("bulk10", ["", "…", "b…", "…10", "b…10", "bu…10", "bulk10"]),
         ("P1234", ["", "…", "P…", "P…", "P…", "P1234"]),
+        ("mayo-jar", ["", "…", "m…", "ma…", "may…", "mayo…", "ma…jar", "may…jar", "mayo-jar"]),
         ("1234", ["", "…", "1…", "12…", "1234"]),
     ],
 )
@@ -87,6 +89,26 @@ def test_a_fold_takes_one_column_and_frequent_ones_none():
     nightly = Axis(0, 10, 10, folds=[(day + 0.5, day + 1) for day in range(10)])
     assert [nightly.position(time) for time in (0.25, 0.75, 1, 10)] == [0.5, 1, 1, 10]
     assert Axis(12, 18, 6, folds=[(10, 20)]).position(15) == 3
+
+
+def test_a_tick_in_a_fold_says_when_the_work_goes_on():
+    assert text_of(Axis(0, 34, 21, folds=[(10, 24)]).scale()) == "╵0        ╵10    ╵30 "
+    assert text_of(Axis(0, 32, 21, folds=[(6, 18)]).scale()).split() == ["╵0", "╵18", "30╵"]
+    week = Axis(0, 10, 41, Calendar(datetime(2027, 3, 1, 6), timedelta(days=1)), folds=[(4.5, 7)])
+    assert text_of(week.scale()).split()[:5] == ["╵2", "Mar", "╵4", "Mar", "╵8"]
+
+
+def test_only_the_time_in_which_all_lanes_are_down_is_folded():
+    def lane(*windows):
+        return Lane("unit", [], gaps=[Gap("down", *window, "down") for window in windows])
+
+    assert common_down_time([lane((1, 5), (8, 9)), lane((3, 8))]) == [(3, 5)]
+    assert common_down_time([lane((1, 5)), lane()]) == []
+
+
+def test_a_crowded_chart_opens_on_a_window_in_which_names_fit():
+    chart = Chart("", 100, "h", lanes=[Lane("unit", [bar("P12", time, time + 2) for time in range(0, 100, 2)])])
+    assert [readable_length(chart, width) for width in (60, 160)] == [30, 100]
 
 
 def test_a_plot_shows_its_off_windows_on_the_row_of_its_limit():

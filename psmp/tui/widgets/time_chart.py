@@ -188,8 +188,12 @@ class TimeChart(Widget, can_focus=True):
         self.refresh()
 
     def step_cursor(self, columns: int) -> None:
-        beyond = self.axis.position(self.cursor) + columns
-        self.move_cursor(self.axis.time(beyond))
+        """Move by so many columns, and over a fold."""
+        time = self.axis.time(self.axis.position(self.cursor) + columns)
+        for start, end in self._window.folds:
+            if start < time < end:
+                time = end if columns > 0 else start
+        self.move_cursor(time)
 
     def jump_cursor(self, direction: int) -> None:
         """Move to the next switch (1) or the one before (-1): on the current lane, or else anywhere in sight."""
@@ -291,8 +295,10 @@ class TimeChart(Widget, can_focus=True):
         plot, key = self._plots[number], (number, self._plot_height)
         if key not in self._plot_rows:
             self._plot_rows[key] = plot.rows(self.axis, self._plot_height)
-        readouts = {0: self._plot_readout(plot), 1: plot.trouble.word}
-        return self._with_readout(self._plot_rows[key][line], readouts.get(line, ""))
+        row = self._plot_rows[key][line]
+        if line == 1 and plot.trouble.word:
+            return row._replace(label=f"  ! {plot.trouble.word}")
+        return self._with_readout(row, self._plot_readout(plot) if line == 0 else "")
 
     def _plot_readout(self, plot: Plot) -> str:
         if self._is_draft and self.cursor > plot.series[-1].times[-1]:
