@@ -26,7 +26,7 @@ def command_name(line: str) -> str:
 
 def plan_state(workspace: Workspace) -> tuple[object, ...]:
     """Return all that a list of the plan in hand depends on."""
-    return workspace.memory.document, workspace.solution, workspace.memory.draft
+    return workspace.memory.document, workspace.solution, workspace.draft_in_hand
 
 
 class Listed(NamedTuple):

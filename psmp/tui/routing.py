@@ -55,7 +55,7 @@ def tab_after(outcome: Outcome, workspace: Workspace, active_tab: str, wanted_ta
 
 def chart_tab(workspace: Workspace) -> str:
     """Return the tab that draws the plan in hand."""
-    return "Manual" if workspace.memory.draft else "Schedule"
+    return "Manual" if workspace.draft_in_hand else "Schedule"
 
 
 def ends_in_failed_run(outcome: Outcome, workspace: Workspace) -> bool:

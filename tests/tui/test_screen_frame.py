@@ -143,12 +143,16 @@ def test_the_installed_program_in_a_real_terminal():
     stream = pyte.ByteStream(display)
     program = Path(sys.executable).with_name("psmp")
     child = pexpect.spawn(str(program), dimensions=(24, 80), env={**os.environ, "TERM": "xterm-256color"})
-    for keys, expected in [("", "READY>"), (f"{CLASSIC}\rmanual batch C B A\r", "On its own it lasts 25.97")]:
+    for keys, expected in [
+        ("", "READY>"),
+        (f"{CLASSIC}\rmanual batch C B A\r", "On its own it lasts 25.97"),
+        ("stop\r", "is not stored"),
+    ]:
         child.send(keys)
         deadline = time.monotonic() + 60
         while expected not in "\n".join(display.display):
             assert time.monotonic() < deadline
             stream.feed(child.read_nonblocking(65536, timeout=60))
-    child.send("stop\r")
+    child.send("d")
     child.expect(pexpect.EOF)
     assert child.wait() == 0

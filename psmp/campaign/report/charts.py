@@ -61,7 +61,17 @@ def _lane(stage: Stage, line: Timeline) -> Lane:
         products = list(stage.schemes[run.scheme].produces) if run.scheme in stage.schemes else []
         bars.append(Bar(run.scheme, parts, colours.get(run.scheme, 0), makes=products))
     gaps = [Gap(kind, start, end, f"→ {scheme}" if scheme else kind) for kind, start, end, scheme in line.pauses]
-    return Lane(stage.name, bars, gaps=gaps, pins=[Pinned(pin.start, pin.end, pin.scheme) for pin in stage.pinned])
+    return Lane(stage.name, bars, gaps=gaps, pins=_pins(stage))
+
+
+def _pins(stage: Stage) -> list[Pinned]:
+    return [Pinned(pin.start, pin.end, pin.scheme) for pin in stage.pinned]
+
+
+def with_pins(chart: Chart, plant: Plant) -> Chart:
+    """Return a chart with the pins of a plant, which may have changed since it was drawn."""
+    pins = {stage.name: _pins(stage) for stage in plant.stages}
+    return replace(chart, lanes=[replace(lane, pins=pins.get(lane.name, ())) for lane in chart.lanes])
 
 
 def _flaws(faults: Iterable[Fault]) -> list[Flaw]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rich.console import Group
 
-from psmp.console.commands.memory import SET_ASIDE, offer_to_save
+from psmp.console.commands.memory import make_way_for
 from psmp.console.imported import find_sheet, importing_of, with_sheet
 from psmp.console.saving import home_of, write_undoably
 from psmp.console.session import Session, at_most
@@ -39,7 +39,7 @@ def import_words(session: Session, words: list[str]) -> bool:
     path = find_sheet(sheet_name, workspace.folder)
     imported = with_sheet(before, path, options.sheet, options.table)
     if files and before != workspace.memory.document:
-        if offer_to_save(session, SET_ASIDE):  # saving may have changed the very file that is named
+        if make_way_for(session, before):  # saving may have changed the very file that is named
             before = Document.read(workspace.folder.find(files[0]))
             imported = with_sheet(before, path, options.sheet, options.table)
         assert before.path

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
+from psmp.console.frontend import Unattended
 from psmp.console.saving import back_up, home_of, text_of, write_document
 from psmp.console.session import Said, Session, StopRequested, at_most
+from psmp.console.table import execute
 from psmp.console.words import named_options, split_arguments
 from psmp.console.workspace import Memory, Workspace
 from psmp.document import Document
@@ -22,23 +24,53 @@ OVERWRITE = "overwrite=yes"
 
 
 def load(session: Session, words: list[str]) -> None:
-    document = load_file(session, session.file_name(at_most(1, words)))
+    document = load_file(session, session.file_name(at_most(1, words)), keeps_pins=False)
     session.say(f"Loaded {document.name}: {document.outline}.")
 
 
-def load_file(session: Session, name: str) -> Document:
+def load_file(session: Session, name: str, *, keeps_pins: bool = True) -> Document:
+    """Read a file into memory. A command that only names the file in passing keeps the pins that it has there."""
     workspace = session.workspace
-    document = Document.read(workspace.folder.find(name))
+
+    def read() -> tuple[Document, Document]:
+        as_stored = Document.read(workspace.folder.find(name))
+        return as_stored, workspace.with_unsaved_pins(as_stored) if keeps_pins else as_stored
+
+    as_stored, document = read()
     if document != workspace.memory.document:
-        if offer_to_save(session, SET_ASIDE):
-            document = Document.read(workspace.folder.find(name))
+        if make_way_for(session, document):
+            as_stored, document = read()
         workspace.record(f"loading {document.name}", workspace.with_document(document))
         guess = GUESSED_ENCODINGS.get(document.style.encoding)
         if guess:
             session.display.warn(f"{document.path} is read as {guess}; if its names look wrong, save it as UTF-8")
-    assert document.path
-    workspace.on_disk[document.path] = document.text
+    assert as_stored.path
+    workspace.on_disk[as_stored.path] = as_stored.text
     return document
+
+
+def make_way_for(session: Session, document: Document | None) -> bool:
+    """Ask about all that other data would replace, and return whether a file may have been written for that."""
+    held = session.workspace.memory.document
+    is_kept = not (held and document and held.name == document.name) and offer_to_keep(session)
+    return offer_to_save(session, SET_ASIDE) or is_kept
+
+
+def offer_to_keep(session: Session) -> bool:
+    """Ask about a schedule that was edited by hand, and return whether it was stored. A command file is not asked."""
+    workspace = session.workspace
+    if isinstance(session.respondent, Unattended) or not workspace.has_unkept_draft:
+        return False
+    question = f"The schedule of {workspace.document.name} that you edited by hand is not stored."
+    if workspace.draft.is_schedule:
+        choice = session.respondent.choose(question, ("keep", "discard", "cancel"))
+    else:
+        choice = session.respondent.choose(f"{question} It cannot be, until it is valid.", ("cancel", "discard"))
+    if choice == "cancel":
+        raise CancelledError("cancelled")
+    if choice == "keep":
+        execute(session, "KEEP")
+    return choice == "keep"
 
 
 def offer_to_save(session: Session, fate: str) -> bool:
@@ -61,6 +93,7 @@ def offer_to_save(session: Session, fate: str) -> bool:
 def stop(session: Session, words: list[str]) -> None:
     at_most(0, words)
     if not session.scripts:  # a command file's STOP only ends that file
+        offer_to_keep(session)
         offer_to_save(session, "are not kept; SAVE writes them")
     raise StopRequested
 
@@ -115,7 +148,7 @@ def datain(session: Session, words: list[str]) -> None:
             return data, paths[0]
         return data, ask(Question("Save", f"File name, or {NONE} for none", _free_name(workspace), destination))
 
-    offer_to_save(session, SET_ASIDE)
+    make_way_for(session, None)
     data, path = session.respondent.interview(interview)
     document = Document.new(data)
     workspace.record("entering a plant", Memory(document))

@@ -12,7 +12,7 @@ from psmp.console.reopening import ALTERNATIVE_TO
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
-from psmp.console.workspace import FailedRun, Memory, Solution
+from psmp.console.workspace import FailedRun, Solution
 from psmp.document import Document
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
 from psmp.files.edits import split_assignment
@@ -101,8 +101,6 @@ def solve_memory(
     if result.is_solved:
         unfixed_problem = None if document is unfixed else unfixed.problem
         solutions = store(session, result.with_alternatives(), unfixed_problem)
-        if workspace.memory.draft and not workspace.memory.draft.by_hand:
-            workspace.memory = Memory(workspace.document)  # an untouched draft would hide the new solution
     elif result.cause and (result.status == "infeasible" or not is_cancelled):
         remedies = [_remedy_commands(retry, options, command) for retry in outcome.retries]
         workspace.last_failed_run = FailedRun(result, workspace.document.problem, remedies)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar, cast
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -14,6 +14,7 @@ from textual.widgets import Static
 from psmp.console.catalogue import find_solution_store
 from psmp.console.reopening import stored_numbers
 from psmp.console.workspace import FailedRun, Solution
+from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.quoting import quote
 from psmp.report.axis import ALARM
@@ -46,15 +47,20 @@ class ScheduleView(ChartView):
         self._shown: Solution | FailedRun | None = None
         self._pages: Sequence[Page] = ()
         self._page_number = 0
+        self._chart: Chart | None = None
+        self._pins_of: Document | None = None
 
     def compose(self) -> ComposeResult:
         yield from (self.preface, self.caption, self.figures, self.time_chart, self.pager, self.page_line)
 
     def update(self) -> None:
+        self.workspace.is_draft_in_hand = False  # commands mean the runs that are in sight
         latest = self.workspace.failed_run or self.workspace.solution
         if latest is None or latest is not self._shown:
             self._take_pages_of(latest)
             self._draw_page()
+        elif self._chart and self.workspace.memory.document is not self._pins_of:
+            self._draw_chart(self._chart)
         self._draw_captions()
 
     def _take_pages_of(self, latest: Solution | FailedRun | None) -> None:
@@ -81,18 +87,28 @@ class ScheduleView(ChartView):
         had_focus = self.has_focus_within
         page = self._page
         content = page.content()
+        self._chart = content if isinstance(content, Chart) else None
         self.time_chart.display = isinstance(content, Chart)
         self.pager.display = not self.time_chart.display
         self.preface.display = page.preface is not None
         if page.preface is not None:
             self.preface.update(page.preface)
         if isinstance(content, Chart):
-            self.time_chart.show(content, least_plot_height=page.least_plot_height)
-            self._highlight_run()
+            self._draw_chart(content)
         else:
             self.pager.set_parts(content)
         if had_focus:
             self.take_focus()
+
+    def _draw_chart(self, chart: Chart) -> None:
+        """The pins are those of the data in memory, since those are what PIN and UNPIN change."""
+        document = self._pins_of = self.workspace.memory.document
+        if document and document.kind.drafting and self._can_edit:
+            from psmp.campaign.report.charts import with_pins
+
+            chart = with_pins(chart, cast(Any, document.problem))
+        self.time_chart.show(chart, least_plot_height=self._page.least_plot_height)
+        self._highlight_run()
 
     def _draw_captions(self) -> None:
         """Draw the lines above and below the page. They depend on the data in memory as well as on the page."""
@@ -129,15 +145,17 @@ class ScheduleView(ChartView):
     @property
     def _can_edit(self) -> bool:
         solution = self._stored_solution
-        return solution is not None and solution.kind.drafting is not None
+        return solution is not None and solution.kind.drafting is not None and self._is_of_file_in_memory(solution)
 
     def unavailable_keys(self) -> list[Key]:
         subject = self._shown or self.workspace.memory.document
         if subject is None:
             return []
         unavailable = []
+        if subject.kind.drafting is None or self._stored_solution is None:
+            unavailable.append(REWORK)
         if not self._can_edit:
-            unavailable += [REWORK, PIN, MOVE]
+            unavailable += [PIN, MOVE]
         if subject.kind.drafting is None:
             unavailable += LOOKUPS
         if subject.kind.why is None:
@@ -250,7 +268,9 @@ class ScheduleView(ChartView):
 
     def _run_to_edit(self) -> RunAtCursor | None:
         run = run_at_cursor(self.time_chart) if self._can_edit and self.time_chart.display else None
-        if run is None and self._can_edit:
+        if not self._can_edit:
+            self.host.message.tell("Only a stored schedule of the plant in memory can be edited here.", "warning")
+        elif run is None:
             self.host.message.tell("Put the cursor on a run first: ↓ chooses a line, and . its next run.", "warning")
         return run
 
