@@ -14,7 +14,7 @@ from psmp.tui.colours import AMBER, RED
 from psmp.tui.widgets.frame import Tone
 
 SOLVING_COMMANDS = ("RUN", "COMPLETE", "REPLAN")
-COMMANDS_WITHOUT_MESSAGE = ("MANUAL", "REWORK", "PRFSOL")  # a view shows what they print
+COMMANDS_WITHOUT_MESSAGE = ("REWORK", "PRFSOL")  # a view shows what they print
 MOST_PARTS_IN_MESSAGE = 2  # longer output is left to the Log tab
 
 
@@ -75,7 +75,7 @@ class Outcome:
             return str(self.error), "warning" if isinstance(self.error, CancelledError) else "error"
         if self.warnings:
             return "\n".join(self.warnings), "warning"
-        return f"{self._summary(workspace)} {self.reopened}".strip(), "plain"
+        return "\n".join(filter(None, [self._summary(workspace), self.reopened])), "plain"
 
     def _summary(self, workspace: Workspace) -> str:
         if self.opens_editor:

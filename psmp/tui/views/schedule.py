@@ -71,7 +71,6 @@ class ScheduleView(ChartView):
             self._page_number = 0
         self._shown = latest
         self._pages = pages
-        self.figures.display = False
 
     @property
     def _page(self) -> Page:
@@ -90,6 +89,8 @@ class ScheduleView(ChartView):
         self._chart = content if isinstance(content, Chart) else None
         self.time_chart.display = isinstance(content, Chart)
         self.pager.display = not self.time_chart.display
+        self.figures.display = bool(page.figures) and self.time_chart.display
+        self.figures.update(Text(" · ".join(page.figures)), layout=False)
         self.preface.display = page.preface is not None
         if page.preface is not None:
             self.preface.update(page.preface)
@@ -156,7 +157,7 @@ class ScheduleView(ChartView):
             unavailable.append(REWORK)
         if not self._can_edit:
             unavailable += [PIN, MOVE]
-        if subject.kind.drafting is None:
+        if subject.kind.plan_views is None:
             unavailable += LOOKUPS
         if subject.kind.why is None:
             unavailable.append(WHY)
