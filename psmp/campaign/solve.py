@@ -9,6 +9,7 @@ from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Result, accept
 from psmp.campaign.explain.diagnosis.inquiry import diagnose
 from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.diagnosis.time_limits import leaving_time_for_diagnosis
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Outcome, Proposal, Schedule, Sequences
@@ -90,6 +91,8 @@ def _search(scenario: Scenario, options: Options, budget: Budget) -> Outcome:
         return Outcome(proved_infeasible=True)
     if options.is_classic:
         return solve_classic(plant, options.keep, options.fixed, budget)
+    if scenario.floor_rules and options.with_remedies:
+        budget = leaving_time_for_diagnosis(budget)
     return solve_auto(plant, _search_options(options), budget)
 
 

@@ -2,6 +2,9 @@
 
 from math import ceil, floor, inf, log10
 
+from psmp.campaign.model.plant import Plant
+from psmp.dates import spell_moment
+
 
 def assignment(path: str, value: float) -> str:
     return f"{path}={value:.12g}"
@@ -9,6 +12,11 @@ def assignment(path: str, value: float) -> str:
 
 def removal(path: str) -> str:
     return f"{path}="
+
+
+def spelt_time(plant: Plant, time: float) -> str:
+    """Spell a point in time as an assignment's value: as a date if the plant has a calendar."""
+    return spell_moment(plant.calendar.moment(time)) if plant.calendar else f"{time:.12g}"
 
 
 def round_move(start: float, by: float, limit: float | None = None) -> float:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from psmp.campaign.explain.checkpoints import skips_periods
+from psmp.campaign.explain.diagnosis.floor.restricted import RestrictedPlant, restricted_plant
+from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule, floor_rules
 from psmp.campaign.model.changes import change
 from psmp.campaign.model.plant import Plant, Stage
 from psmp.campaign.model.schedule import Sequences
@@ -30,6 +32,15 @@ class Scenario:
     @cached_property
     def scaled(self) -> ScaledPlant:
         return ScaledPlant.of(self.plant)
+
+    @cached_property
+    def floor_rules(self) -> list[FloorRule]:
+        return floor_rules(self.plant)
+
+    @cached_property
+    def restricted(self) -> RestrictedPlant:
+        """The scaled plant, with all that its relaxation can be told of its rules."""
+        return restricted_plant(self.plant, self.scaled)
 
     @cached_property
     def scaled_fixed(self) -> list[RunSequence]:
@@ -87,7 +98,7 @@ class Scenario:
 
     def without_changeovers(self) -> "Scenario":
         """Return a relaxed scenario, which is far quicker to scale if the change-over tables are large."""
-        stages = [_without_changeovers(stage) for stage in self.plant.stages]
+        stages = [without_changeovers(stage) for stage in self.plant.stages]
         return replace(self, plant=self.plant.model_copy(update={"stages": stages}))
 
     @cached_property
@@ -95,7 +106,7 @@ class Scenario:
         return self.plant.as_data()
 
 
-def _without_changeovers(stage: Stage) -> Stage:
+def without_changeovers(stage: Stage) -> Stage:
     """Let a stage idle in place of its change-over times, so that it can still do all that it could."""
     may_idle = stage.idle or bool(stage.changeover_time)
     update: Data = {"changeover_cost": {}, "changeover_time": {}, "changeovers": None, "idle": may_idle}

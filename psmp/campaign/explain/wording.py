@@ -15,6 +15,11 @@ DEADLINE_SLACK = 0.02
 """A deadline that passes a round time by less than this share of its last digit is not rounded up."""
 
 
+def begins_at(plant: Plant) -> float:
+    """Return when planning begins. What is left of a replanned plant stands still until then, unlike the user's."""
+    return float(getattr(plant, "begins_at", 0.0))
+
+
 def number(value: float) -> str:
     """Spell a number with four significant digits, or as a whole number if it is in the thousands or more."""
     if 1000 <= abs(value) < 1e12:
@@ -39,6 +44,10 @@ def moment(plant: Plant, time: float) -> str:
     if unit in TIME_WORDS or not plant.units.time:
         return f"{unit} {number(time)}"
     return duration(plant, time)
+
+
+def stretch(plant: Plant, start: float, end: float) -> str:
+    return f"from {moment(plant, start)} to {moment(plant, end)}"
 
 
 def deadline(plant: Plant, share: float) -> str:

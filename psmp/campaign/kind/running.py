@@ -5,7 +5,7 @@ from dataclasses import replace
 from rich.text import Text
 
 from psmp.campaign.check.result import Result, fix_options
-from psmp.campaign.explain.advice import ineffective_keys, token_runs
+from psmp.campaign.explain.advice import cut_off_runs, ineffective_keys, token_runs
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Remedy, Schedule, Sequences
 from psmp.campaign.model.sequences import parse_fixes
@@ -48,7 +48,7 @@ def outcome_of(plant: Plant, result: Result, fixed: Sequences) -> RunOutcome:
     remedies = result.diagnosis.remedies if result.diagnosis else ()
     return RunOutcome(
         result,
-        warnings=[*ineffective_keys(plant), *token_runs(plant, result.schedule)],
+        warnings=[*ineffective_keys(plant), *token_runs(plant, result.schedule), *cut_off_runs(plant, result.schedule)],
         retries=[_retry(remedy, fixed) for remedy in remedies],
     )
 

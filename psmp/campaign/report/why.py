@@ -33,6 +33,8 @@ STOCK_COSTS = {
 NOTE_ON_RUNS_ENDED = "  Full, Low: the runs that it ends."
 NOTE_ON_PRICES = "  max + 1, min - 1: what that saves with the same orders; final counts as min."
 NOTE_ON_SAVINGS = "  Saves: what a short search saved with the larger tank."
+NOTE_ON_RUNS_HELD = "  Runs: those that start or end where they do because of it."
+NOTE_ON_EASED_RULES = "  Saves: what a short search saved with the rule eased so."
 MOST_NAMED = 3
 MOST_ROWS = 10
 
@@ -46,7 +48,8 @@ def why_listing(reasons: Reasons) -> Group:
         *_forced_runs_table(reasons),
         *_tank_table(reasons),
         *_store_table(reasons),
-        *(_run_end_table(reasons.plant, stage, ends) for stage, ends in reasons.ends.items()),
+        *_rule_table(reasons),
+        *(table for stage, ends in reasons.ends.items() for table in _run_tables(reasons.plant, stage, ends)),
         *_sweep_hints(reasons),
     )
 
@@ -72,6 +75,9 @@ def _in_short(reasons: Reasons) -> str:
         sentences.append(f"Stage {dearest} costs most, {replayed.costs[dearest].total / total:.0%} of the total")
     if reasons.stores:
         sentences.append(f"Room runs out in {named('store', reasons.stores)}")
+    dearest_rule = max(reasons.rules, key=lambda rule: rule.saving or 0.0, default=None)
+    if dearest_rule and (dearest_rule.saving or 0.0) > CLOSED_GAP * total:
+        sentences.append(f"Of the shop floor's rules, {dearest_rule.name} seems to cost most")
     if tanks:
         sentences.append(f"The tightest {'tanks are' if len(tanks) > 1 else 'tank is'} {listed(tanks[:MOST_NAMED])}")
     else:
@@ -163,11 +169,40 @@ def _store_table(reasons: Reasons) -> Iterator[Table]:
     yield Table.of_columns(titled("Stores that hold the cost up", reasons.plant.units.cost), columns)
 
 
+def _rule_table(reasons: Reasons) -> Iterator[RenderableType]:
+    rules = sorted(reasons.rules, key=lambda rule: -(rule.saving or 0.0))
+    if not rules:
+        return
+    columns: dict[str, Sequence[object]] = {
+        "Rule": [rule.name for rule in rules],
+        "Runs": [rule.runs_held for rule in rules],
+    }
+    notes = [NOTE_ON_RUNS_HELD]
+    if any(rule.saving is not None for rule in rules):
+        columns["With"] = ["" if rule.saving is None else rule.eased_to for rule in rules]
+        columns["Saves"] = ["" if rule.saving is None else rule.saving for rule in rules]
+        notes.append(NOTE_ON_EASED_RULES)
+    yield Table.of_columns(titled("Rules that hold the cost up", reasons.plant.units.cost), columns)
+    yield Text("\n".join(notes), "dim")
+
+
 def _saving_columns(trials: Sequence[Enlarged | None]) -> dict[str, Sequence[object]]:
     return {
         "With max": [f"{trial.max:.12g}" if trial else "" for trial in trials],
         "Saves": [trial.saving if trial else "" for trial in trials],
     }
+
+
+def _run_tables(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Iterator[Table]:
+    yield _run_end_table(plant, stage, ends)
+    rows = [
+        (number, end.run.scheme, when(plant.calendar, float(end.run.start)), end.start.words)
+        for number, end in enumerate(ends, 1)
+        if end.start
+    ]
+    if rows:
+        title = titled(f"Starts that a rule sets on stage {stage}", plant.clock_unit)
+        yield Table(title, ["Run", "Scheme", "Start", "Set by"], rows)
 
 
 def _run_end_table(plant: Plant, stage: str, ends: Sequence[RunEnd]) -> Table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import NamedTuple
 
 from psmp.campaign.explain.assignments import assignment, round_move
@@ -28,6 +29,10 @@ class Adjustment:
     """It is 0 for a switch, which is a change that has no size."""
     family: str = ""
     """Adjustments of one family change the same thing, each for another tank or stage."""
+    one_of: str = ""
+    """Adjustments that have this in common are alternatives, of which one that works is enough."""
+    choices: Sequence[list[str]] = ()
+    """If only some sizes make sense, such as whole fitters, these are their assignments. The smallest comes first."""
 
     @classmethod
     def switch(cls, description: str, changes: list[str]) -> "Adjustment":
@@ -36,6 +41,10 @@ class Adjustment:
     @classmethod
     def of_moves(cls, description: str, moves: Sequence[Move]) -> "Adjustment":
         return cls(description, lambda size: [assignment(move.path, move.value_at(size)) for move in moves])
+
+    @classmethod
+    def of_choices(cls, description: str, choices: Sequence[list[str]]) -> "Adjustment":
+        return cls(description, lambda size: choices[max(ceil(size * len(choices)), 1) - 1], choices=choices)
 
     @property
     def is_switch(self) -> bool:

@@ -1,15 +1,15 @@
 """This module leads a diagnosis: it finds the cause, then the remedies, and then puts the answer together."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.explain.diagnosis.causes.finder import Cause, find_cause
-from psmp.campaign.explain.diagnosis.remedies.finder import RemedyFinder
+from psmp.campaign.explain.diagnosis.floor.easings import name_of
+from psmp.campaign.explain.diagnosis.remedies.finder import Advice, RemedyFinder
 from psmp.campaign.explain.diagnosis.time_limits import step_budget
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.wording import listed
-from psmp.campaign.model.schedule import Diagnosis, Outcome, Remedy, Schedule
+from psmp.campaign.model.schedule import Diagnosis, Outcome
 from psmp.campaign.model.size import seconds_to_store
 from psmp.solver.budget import Budget
 
@@ -22,12 +22,11 @@ LEAST_SECONDS_FOR_CAUSE = 0.3
 def diagnose(scenario: Scenario, outcome: Outcome, seed: int, budget: Budget, with_remedies: bool = True) -> Diagnosis:
     """Explain an outcome that has no schedule."""
     cause = find_cause(scenario, _budget_for_cause(scenario, budget)) if outcome.proved_infeasible else Cause()
-    remedies: tuple[Remedy, ...] = ()
-    least_bad = outcome.closest
+    advice = Advice(remedies=(), least_bad=outcome.closest, culprits=())
     if with_remedies:
-        remedies, least_bad = RemedyFinder(scenario, cause, least_bad).find(seed, budget)
-    diagnosis = cause.diagnosis or _without_cause(scenario, outcome.proved_infeasible, remedies, least_bad)
-    return replace(diagnosis, remedies=remedies, least_bad=least_bad)
+        advice = RemedyFinder(scenario, cause, outcome.closest).find(seed, budget)
+    diagnosis = cause.diagnosis or _without_cause(scenario, outcome.proved_infeasible, advice)
+    return replace(diagnosis, remedies=advice.remedies, least_bad=advice.least_bad)
 
 
 def _budget_for_cause(scenario: Scenario, budget: Budget) -> Budget:
@@ -40,14 +39,15 @@ def _budget_for_cause(scenario: Scenario, budget: Budget) -> Budget:
     )
 
 
-def _without_cause(
-    scenario: Scenario, is_proved: bool, remedies: Sequence[Remedy], least_bad: Schedule | None
-) -> Diagnosis:
+def _without_cause(scenario: Scenario, is_proved: bool, advice: Advice) -> Diagnosis:
     """Say what the least bad schedule breaks, and what the user could try."""
     if is_proved:
         sentences = ["No schedule keeps all the limits and rules."]
     else:
         sentences = ["The search found no schedule, but one may exist."]
+    remedies, least_bad, culprits = advice
+    if culprits:
+        sentences.append(f"Without {listed(name_of(scenario.plant, rule) for rule in culprits)} there is one.")
     faults = replay(scenario.plant, least_bad).faults if least_bad else []
     if faults:
         sentences.append(f"In the least bad schedule, {faults[0].message}.")

@@ -1,16 +1,19 @@
 """This module asks the LP relaxation, in which each stage may mix its schemes freely and at no cost.
 
-What the relaxation cannot do, no schedule can. It looks at the stocks only at its checkpoints.
+What the relaxation cannot do, no schedule can. It looks at the stocks only at its checkpoints. It knows the
+rules of the shop floor only through the restrictions of a `RestrictedPlant`, so that each can be blamed or let off.
 """
 
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from math import inf, isfinite
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.explain.checkpoints import Checkpoints, checkpoints_of
+from psmp.campaign.explain.diagnosis.floor.restricted import RestrictedPlant
+from psmp.campaign.explain.diagnosis.floor.rows import add_restrictions
 from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.plant import ScaledPlant
@@ -19,6 +22,8 @@ LEAST_DUAL = 1e-8
 """A limit with a smaller dual value is not in the way."""
 LEAST_EXCESS = INSTANT / 10
 """A smaller excess over a limit is rounding."""
+
+AnyPlant = TypeVar("AnyPlant", bound=ScaledPlant)
 
 
 class StockLimit(NamedTuple):
@@ -34,6 +39,8 @@ def relaxation_is_feasible(scaled: ScaledPlant, checkpoints: Checkpoints | None 
 
     Unless the checkpoints are given, each tank on its own is also followed between them.
     """
+    if isinstance(scaled, RestrictedPlant) and scaled.impasse is not None:
+        return False
     if checkpoints is None:
         checkpoints = checkpoints_of(scaled)
         if len(checkpoints) < len(scaled.period_ends) and any(single_tank_failures(scaled)):
@@ -41,7 +48,7 @@ def relaxation_is_feasible(scaled: ScaledPlant, checkpoints: Checkpoints | None 
     return _relaxation(scaled, checkpoints).program.minimise({}) is not None
 
 
-def until(scaled: ScaledPlant, time: float) -> ScaledPlant:
+def until(scaled: AnyPlant, time: float) -> AnyPlant:
     """Return the plant with nothing asked of it after this time."""
     period = bisect_left(scaled.period_ends, time)
     is_period_end = time == scaled.period_ends[period]
@@ -135,4 +142,15 @@ def _without_opening_shipments(scaled: ScaledPlant) -> ScaledPlant:
 def _relaxation(scaled: ScaledPlant, checkpoints: Checkpoints) -> Relaxation:
     ends = scaled.period_ends
     periods = (bisect_left(ends, time - INSTANT / 2) for time in checkpoints if time < ends[-1])
-    return Relaxation(replace(scaled, prices={}) if scaled.prices else scaled, periods)
+    relaxation = Relaxation(_bare(scaled), periods)
+    if isinstance(scaled, RestrictedPlant):
+        add_restrictions(relaxation, scaled)
+    return relaxation
+
+
+def _bare(scaled: ScaledPlant) -> ScaledPlant:
+    """Return the plant without prices, pins and resources."""
+    if scaled.resources or any(stage.pins for stage in scaled.stages):
+        stages = [replace(stage, pins=(), uses={}, changeover_uses={}) for stage in scaled.stages]
+        scaled = replace(scaled, stages=stages, resources=[])
+    return replace(scaled, prices={}) if scaled.prices else scaled

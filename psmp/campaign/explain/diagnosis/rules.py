@@ -11,17 +11,20 @@ from functools import partial
 from psmp.campaign.explain.assignments import assignment, removal, round_move
 from psmp.campaign.explain.diagnosis.adjustment import Adjustment
 from psmp.campaign.explain.diagnosis.changeovers import lifted_bans, quicker_changeovers
+from psmp.campaign.explain.diagnosis.floor.easings import dropping, lifting, name_of, name_on_stage
+from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.wording import duration, listed, named, number
 from psmp.campaign.model.plant import STATE_KEYS, Scheme, Stage
 
 NOT_RULES = frozenset(
     {"name", "schemes", "changeover_cost", "idle", "down", "down_every", "cost", "consumes", "produces", "level"}
-    | {"attributes", "allowed_anyway"}
+    | {"attributes", "allowed_anyway", "step_from"}
 )
 """These keys of stages and schemes say what the plant can do, or what that costs."""
 RULES_WITH_OWN_WORDS = frozenset(
     {"min_run", "max_run", "forbidden", "changeover_time", "changeovers", "min_run_waived", *STATE_KEYS}
+    | {"step", "batch_time", "pinned", "uses", "changeover_uses"}
 )
 STORE_GROWTH = 2.0
 """Just short of being removed, a store has gained so many times its max."""
@@ -32,9 +35,11 @@ class Rule:
     name: str
     """The name fits after "the stage must keep to"."""
     stage: str | None
-    """It is None for the max of a store."""
+    """It is None for a store or a resource."""
     easing: Adjustment
     """At size 1 the rule is gone."""
+    of_floor: FloorRule | None = None
+    """A rule of the shop floor has further easings, which go by this."""
 
 
 def rules_of(scenario: Scenario) -> Iterator[Rule]:
@@ -42,15 +47,21 @@ def rules_of(scenario: Scenario) -> Iterator[Rule]:
         yield from _rules_of_stage(scenario, index)
     for name in scenario.plant.stores:
         yield _store_max(scenario, name)
+    for rule in scenario.floor_rules:
+        if lifting(scenario, [rule]):
+            name = name_on_stage(scenario.plant, rule) if rule.stage else name_of(scenario.plant, rule)
+            yield Rule(name, rule.stage, dropping(scenario, rule), of_floor=rule)
 
 
-def all_eased(rules: Sequence[Rule]) -> Adjustment:
+def lifted(scenario: Scenario, rules: Sequence[Rule], size: float = 1.0) -> list[str]:
+    """Return the assignments that ease these rules together. Those of the shop floor go altogether."""
+    others = [change for rule in rules if not rule.of_floor for change in rule.easing.changes(size)]
+    return others + lifting(scenario, [rule.of_floor for rule in rules if rule.of_floor])
+
+
+def all_eased(scenario: Scenario, rules: Sequence[Rule]) -> Adjustment:
     """Return one adjustment that eases these rules of stages together."""
-
-    def changes(size: float) -> list[str]:
-        return [change for rule in rules for change in rule.easing.changes(size)]
-
-    return Adjustment(f"ease the rules of {named('stage', stages_with(rules))}", changes)
+    return Adjustment(f"ease the rules of {named('stage', stages_with(rules))}", partial(lifted, scenario, rules))
 
 
 def stages_with(rules: Sequence[Rule]) -> list[str]:

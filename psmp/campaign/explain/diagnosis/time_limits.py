@@ -6,7 +6,10 @@ Under a work limit a step has no seconds of its own. Only counts of LPs and of t
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from math import inf
+from threading import Event
+from typing import Any
 
 from psmp.errors import PsmpError
 from psmp.solver.budget import Budget, OutOfBudgetError
@@ -22,6 +25,38 @@ LATEST_SHARE = 1.05
 """Overtime ends at this share of the limit."""
 GRACE_SECONDS = 0.5
 """A command may pass its time limit by so much anyway."""
+SHARE_FOR_FIRST_SCHEDULE = 0.7
+"""Where only trials can find the rule at fault, a search with no schedule by this share of the time gives up."""
+MOST_SECONDS_LEFT = 30.0
+LEAST_SECONDS_TO_GIVE_UP = 3.0
+"""A search never leaves more than those seconds, and never gives up before these."""
+
+
+@dataclass
+class _ImpatientBudget(Budget):
+    """It stops early unless the task has reported a schedule."""
+
+    gives_up_at: float = inf
+    has_schedule: Event = field(default_factory=Event)
+
+    def report(self, activity: str, best: float | None = None, bound: float | None = None) -> None:
+        if best is not None:
+            self.has_schedule.set()
+        super().report(activity, best, bound)
+
+    def should_stop(self) -> bool:
+        return super().should_stop() or (self.elapsed > self.gives_up_at and not self.has_schedule.is_set())
+
+
+def leaving_time_for_diagnosis(budget: Budget) -> Budget:
+    """Return a budget on the same clock, for a search that should not use it all in vain."""
+    if budget.time_limit is None or budget.is_paced_by_work:
+        return budget
+    gives_up_at = max(SHARE_FOR_FIRST_SCHEDULE * budget.time_limit, budget.time_limit - MOST_SECONDS_LEFT)
+    if gives_up_at < LEAST_SECONDS_TO_GIVE_UP:
+        return budget
+    given: dict[str, Any] = vars(budget) | {"parent": budget}
+    return _ImpatientBudget(**given, gives_up_at=gives_up_at)
 
 
 def step_budget(

@@ -3,6 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule
+from psmp.campaign.explain.diagnosis.single_tanks import TankFailure
+from psmp.campaign.scaled.plant import ScaledPlant
+
 
 @dataclass(frozen=True, kw_only=True)
 class Trouble:
@@ -16,14 +20,24 @@ class Trouble:
     """The time is in the user's unit."""
     stores: Sequence[str] = ()
     """The stores that overflow."""
+    rules: Sequence[FloorRule] = ()
+    """The rules without which the tanks would be in no trouble."""
+    too_small: Sequence[str] = ()
+    """The tanks that one batch or one step does not fit."""
 
     @property
     def tanks(self) -> list[str]:
-        return [*self.dry, *self.full]
+        return [*self.dry, *self.full, *self.too_small]
 
     @property
     def dry_at_fault(self) -> list[str]:
         return [name for name in self.at_fault if name in self.dry]
+
+    @classmethod
+    def of_failures(cls, scaled: ScaledPlant, failures: Sequence[TankFailure]) -> "Trouble":
+        dry = [scaled.tank_name(failure.tank) for failure in failures if not failure.overflows]
+        full = [scaled.tank_name(failure.tank) for failure in failures if failure.overflows]
+        return cls(dry=dry, full=full, at_fault=[*dry, *full], time=max(failures).time * scaled.horizon)
 
     @classmethod
     def merged(cls, troubles: Sequence["Trouble"]) -> "Trouble":

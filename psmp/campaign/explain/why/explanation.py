@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from psmp.campaign.check.replay import Replay
 from psmp.campaign.check.result import Result
@@ -13,9 +13,11 @@ from psmp.campaign.explain.why.more_room import (
     Place,
     Prices,
     TankLimit,
+    enlargement,
     limit_prices,
-    savings_with_room,
+    savings,
 )
+from psmp.campaign.explain.why.rule_costs import RuleCost, rules_that_hold
 from psmp.campaign.explain.why.run_ends import RunEnd, run_ends
 from psmp.campaign.explain.why.stage_bounds import StageBound, stage_bounds
 from psmp.campaign.explain.why.subject import Subject
@@ -54,6 +56,8 @@ class Reasons:
     """The tanks whose limits end a run or cost something, the dearest first."""
     stores: Mapping[str, Enlarged | None]
     """The stores that get full, each with what more room saved if that was tried."""
+    rules: Sequence[RuleCost] = ()
+    """The rules of the shop floor that may hold the cost up."""
     settled_until: float = 0.0
     """The runs before this time, and the stocks at it, are taken as given."""
 
@@ -75,11 +79,17 @@ def reasons_for(result: Result, budget: Budget, subject: Subject | None = None) 
     limits = _limits_of(tanks, binding)
     places = [Place("stores", name) for name in stores]
     places += [Place("tanks", name) for name in tanks if TankLimit(name, is_upper=True) in limits]
-    if sum(map(len, ends.values())) > MOST_RUNS_PRICED or subject.replay.faults:
-        limits, places = [], []
+    rules = rules_that_hold(scenario, chain.from_iterable(ends.values()))
+    larger = {place: enlargement(scenario, place) for place in places[:MOST_ENLARGED]}
+    trials = {rule.name: rule.changes for rule in rules} | {
+        str(place): [change] for place, (_, change) in larger.items()
+    }
+    if sum(len(line.runs) for line in subject.replay.timelines.values()) > MOST_RUNS_PRICED or subject.replay.faults:
+        limits, trials = [], {}
     prices = limit_prices(scenario, subject.schedule, limits, _watched_part(budget, SHARE_FOR_PRICES))
-    savings = savings_with_room(subject, places[:MOST_ENLARGED], budget)
-    enlarged = {place.name: saving for place, saving in savings.items() if place.table == "tanks"}
+    saved = savings(subject, trials, budget)
+    roomier = {place: Enlarged(room, saved[str(place)]) for place, (room, _) in larger.items() if str(place) in saved}
+    enlarged = {place.name: saving for place, saving in roomier.items() if place.table == "tanks"}
 
     worth = {name: _worth_of_room(plant, name, prices, enlarged) for name in tanks}
     ending_runs = {_ending_tank(end) for of_stage in ends.values() for end in of_stage}
@@ -92,7 +102,8 @@ def reasons_for(result: Result, budget: Budget, subject: Subject | None = None) 
         prices=prices,
         enlarged=enlarged,
         tanks=sorted(tanks, key=worth.__getitem__, reverse=True),
-        stores={name: savings.get(Place("stores", name)) for name in stores},
+        stores={name: roomier.get(Place("stores", name)) for name in stores},
+        rules=[rule._replace(saving=saved.get(rule.name)) for rule in rules],
         settled_until=since,
     )
 

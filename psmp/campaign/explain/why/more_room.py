@@ -1,4 +1,4 @@
-"""This module works out what more room would save: a little more at a tank's limit, or a much larger tank or store."""
+"""This module works out what would be saved: by a little more room at a tank's limit, or by a larger change."""
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.explain.assignments import assignment, round_move
+from psmp.campaign.explain.diagnosis.remedies.candidates import apply
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.why.progress import report_weighing
 from psmp.campaign.explain.why.subject import Subject
@@ -52,6 +53,9 @@ class Place(NamedTuple):
     table: Literal["tanks", "stores"]
     name: str
 
+    def __str__(self) -> str:
+        return f"{self.table.removesuffix('s')} {self.name}"
+
 
 class Enlarged(NamedTuple):
     """A search saved so much with this larger max."""
@@ -72,7 +76,7 @@ def limit_prices(scenario: Scenario, schedule: Schedule, limits: Collection[Tank
     def cost_on(variant: ScaledPlant) -> float:
         """Return the cost of the best timing, or NaN if there is none, so that no price comes of it."""
         report_weighing(budget, "the tanks")
-        if scaled.is_quadratic:  # one LP cannot price stock that always counts
+        if scaled.is_quadratic or scenario.floor_rules:  # one LP knows neither those rules nor stock that always counts
             better = polished(variant, scenario.scaled_fixed, timing, budget.should_stop)
             return variant.cost_of(better) if better and not budget.should_stop() else nan
         solution = SequenceLP(variant, phases, event_order).cheapest()
@@ -102,30 +106,35 @@ def _with_a_little_room(scaled: ScaledPlant, tank: int, is_upper: bool) -> Scale
     return replace(scaled, low=low, high=high)
 
 
-def savings_with_room(subject: Subject, places: Sequence[Place], budget: Budget) -> dict[Place, Enlarged]:
-    """Enlarge each place in turn while time lasts, and see what a short search from the schedule saves.
+def enlargement(scenario: Scenario, place: Place) -> tuple[float, str]:
+    """Return the larger max with which a tank or a store is tried, and the assignment that gives it."""
+    room = getattr(scenario.plant, place.table)[place.name].max
+    larger_max = round_move(room, ENLARGEMENT * room, LARGEST_NUMBER)
+    return larger_max, assignment(scenario.path(*place, "max"), larger_max)
+
+
+def savings(subject: Subject, trials: Mapping[str, Sequence[str]], budget: Budget) -> dict[str, float]:
+    """Make each named change in turn while time lasts, and see what a short search from the schedule saves.
 
     What such a search gains on the plant as it is does not count as a saving.
     """
     scenario = subject.scenario
-    seconds_per_place = SECONDS_PER_SEARCH + STORINGS_PER_SEARCH * seconds_to_store(scenario.plant)
-    savings: dict[Place, Enlarged] = {}
+    seconds_per_trial = SECONDS_PER_SEARCH + STORINGS_PER_SEARCH * seconds_to_store(scenario.plant)
+    saved: dict[str, float] = {}
     cost = subject.replay.cost
-    if places and not subject.is_optimal:
-        if budget.seconds_left <= 2 * seconds_per_place:
-            return savings
+    if trials and not subject.is_optimal:
+        if budget.seconds_left <= 2 * seconds_per_trial:
+            return saved
         report_weighing(budget, "the schedule")
         cost = _cost_after_search(scenario, subject, budget)
-    for place in places:
-        if budget.seconds_left <= seconds_per_place:
-            logger.info("there is no time left to try a larger %s", place.name)
+    for name, changes in trials.items():
+        if budget.seconds_left <= seconds_per_trial:
+            logger.info("there is no time left to weigh %s", name)
             break
-        room = getattr(scenario.plant, place.table)[place.name].max
-        larger_max = round_move(room, ENLARGEMENT * room, LARGEST_NUMBER)
-        larger = scenario.changed([assignment(scenario.path(*place, "max"), larger_max)])
-        report_weighing(budget, f"{place.table.removesuffix('s')} {place.name}")
-        savings[place] = Enlarged(larger_max, saving=max(cost - _cost_after_search(larger, subject, budget), 0.0))
-    return savings
+        report_weighing(budget, name)
+        if eased := apply(scenario, changes):
+            saved[name] = max(cost - _cost_after_search(eased, subject, budget), 0.0)
+    return saved
 
 
 def _cost_after_search(scenario: Scenario, subject: Subject, budget: Budget) -> float:

@@ -3,13 +3,14 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import merge
 from math import inf, isclose
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE, Replay, WholeRun
 from psmp.campaign.explain.why.binding_limits import BindingLimit
+from psmp.campaign.explain.why.floor_reasons import FloorReason, FloorReasons
 from psmp.campaign.explain.why.stock_margins import LOWERED, RAISED, StockMargin
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.model.schedule import Run, SequenceItem, Sequences
@@ -27,6 +28,14 @@ class RunEnd:
     """The limit of a tank or a store that ends the run, if one does."""
     reason: str = ""
     """What ends the run otherwise, in words."""
+    floor: FloorReason | None = None
+    """The same, if it is a rule of the shop floor."""
+    start: FloorReason | None = None
+    """The rule of the shop floor that makes the run start where it does, if one does."""
+
+    @classmethod
+    def by_rule(cls, run: WholeRun, reason: FloorReason) -> "RunEnd":
+        return cls(run, reason=reason.words, floor=reason)
 
 
 def run_ends(
@@ -89,32 +98,61 @@ class _RunEndFinder:
         fixed_lengths = [item.length for item in fixed if item.scheme in stage.schemes]
         idle_starts = [pause.start for pause in line.pauses if pause.kind == "idle"]
         settled = sum(run.end <= self.settled_until + self.slack for run in line.runs) if self.settled_until else 0
+        floor = FloorReasons(self.plant, self.replayed, stage, self.slack)
         for index, run in enumerate(line.runs):
             following = line.runs[index + 1] if index + 1 < len(line.runs) else None
             next_start = following.start if following else inf
+            then_idles = any(run.end - self.slack <= start < next_start for start in idle_starts)
             if run.end < self.settled_until - self.slack:
-                yield RunEnd(run, reason="the past, which is given")
+                end = RunEnd(run, reason="the past, which is given")
             elif 0 <= index - settled < len(fixed_lengths) and fixed_lengths[index - settled]:
-                yield RunEnd(run, reason="its length is fixed by hand")
-            elif any(run.end - self.slack <= start < next_start for start in idle_starts):
-                yield self._end_of(_Extension(stage, run, successor=None))
-            elif following:
-                yield self._end_of(_Extension(stage, run, successor=following))
+                end = RunEnd(run, reason="its length is fixed by hand")
+            elif following or then_idles:
+                only_waits = following and not stage.idle  # for a step
+                extension = _Extension(stage, run, successor=None if then_idles and not only_waits else following)
+                end = self._end_of(extension, floor, following)
             else:
-                yield RunEnd(run, reason="the horizon")
+                end = RunEnd(run, reason="the horizon")
+            if run.start >= self.settled_until - self.slack:
+                end = replace(end, start=floor.for_start(run, line.runs[index - 1].end if index else 0.0))
+            yield end
 
-    def _end_of(self, extension: _Extension) -> RunEnd:
+    def _end_of(self, extension: _Extension, floor: FloorReasons, following: WholeRun | None) -> RunEnd:
         stage, run, successor = extension
         scheme = stage.schemes[run.scheme]
-        if run.length >= (scheme.max_run or inf) - self.slack:
+        if run.length + max(floor.unit_of(run) - 2 * self.slack, 0.0) >= (scheme.max_run or inf) - self.slack:
             return RunEnd(run, reason="its max_run")
+        if reason := floor.against_going_on(run, following):
+            return RunEnd.by_rule(run, reason)
         if limit := self._first_limit_broken_by(extension):
             return RunEnd(run, limit)
+        if reason := floor.against_stopping(run, following):
+            return RunEnd.by_rule(run, reason)
         if successor and successor.length <= (stage.schemes[successor.scheme].min_run or 0.0) + self.slack:
             return RunEnd(run, reason=f"the min_run of {successor.scheme}, which follows")
+        if unit := floor.unit_of(run):
+            rule = floor.rule_of_unit(run)
+            if event := self._limit_passed_by(extension, unit):
+                return RunEnd.by_rule(run, FloorReason(f"one more {rule.kind} would {event}", rule))
+            ending = "a whole batch" if rule.kind == "batch" else "a step"
+            return RunEnd.by_rule(run, FloorReason(f"{ending}: {self._cost_raised_by(extension)}", rule))
         if run.length <= (scheme.min_run or SHORTEST_RUN * self.plant.horizon) + self.slack:
             return RunEnd(run, reason="no limit: it is as short as it may be")
         return RunEnd(run, reason=f"no limit: {self._cost_raised_by(extension)}")
+
+    def _limit_passed_by(self, extension: _Extension, length: float) -> str | None:
+        """Say which tank would pass a limit, once the run had gone on for so much longer."""
+        gained, lost = extension.flows_gained, extension.flows_lost
+        since = (extension.successor.start if extension.successor else extension.run.end) + length
+        for name in self.plant.tanks_among([*gained, *lost]):
+            tank, history = self.plant.tanks[name], self.replayed.tanks[name]
+            change = (gained.get(name, 0.0) - lost.get(name, 0.0)) * length * (1 - SAME_TIME)
+            later = [history.stock_at(since), *history.stock[bisect_left(history.times, since) :]]
+            if change > 0 and max(later) + change > tank.max:
+                return f"overfill {name}"
+            if change < 0 and (min(later) + change < tank.floor or later[-1] + change < tank.least_final):
+                return f"leave too little {name}"
+        return None
 
     def _first_limit_broken_by(self, extension: _Extension) -> BindingLimit | None:
         gained, lost = extension.flows_gained, extension.flows_lost

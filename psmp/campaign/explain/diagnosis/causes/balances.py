@@ -6,7 +6,7 @@ from itertools import pairwise
 from psmp.campaign.explain.diagnosis.causes.tank_conflicts import AT_START, TankConflict, is_broken_by_shipment
 from psmp.campaign.explain.diagnosis.relaxation import ElasticRelaxation, StockLimit, stages_moving, until
 from psmp.campaign.explain.diagnosis.single_tanks import TankFailure
-from psmp.campaign.explain.wording import amount, capitalised, deadline, duration, listed, moment, named
+from psmp.campaign.explain.wording import amount, begins_at, capitalised, deadline, duration, listed, moment, named
 from psmp.campaign.model.plant import Shipment
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.plant import ScaledPlant
@@ -83,6 +83,7 @@ class _Balance:
         )
         self.periods = range(self._first_period(), self.last_limit.period + 1)
         edges = [0.0, *scaled.period_ends]
+        self.begins = begins_at(self.plant)
         self.start = edges[self.periods.start] * scaled.horizon
         self.end = edges[self.periods.stop] * scaled.horizon
 
@@ -91,7 +92,8 @@ class _Balance:
         fail_alike = len({(limit.period, limit.is_upper) for limit in limits}) == 1
         if not fail_alike or not self.best_mix.excess.keys() <= set(limits):
             return self._dilemma()
-        span = f"from {moment(self.plant, self.start)} to" if self.start else "up to"
+        since = max(self.start, self.begins)
+        span = f"from {moment(self.plant, since)} to" if since else "up to"
         balance = self._surplus() if self.overflows else self._shortage()
         excess = _too_much_or_little(self.scaled, sum(map(self._excess, limits)), self.overflows)
         return f"{self._headline()}: {span} {moment(self.plant, self.end)}, {balance}. At best that is {excess}."
@@ -142,7 +144,8 @@ class _Balance:
         if stock < 0:
             needs.append(f"{amount(plant, -stock)} is owed from the start")
         else:
-            holds = "the tank holds at most" if self.start else "the opening stock is"
+            opens = f"the stock at {moment(plant, self.begins)} is" if self.begins else "the opening stock is"
+            holds = "the tank holds at most" if self.start else opens
             above_min = "" if all(tank.backlog_cost is not None for tank in tanks) else " above min"
             supplies.append(f"{holds} {amount(plant, stock)}{above_min}")
         if delivered := self._shipped(plant.deliveries):
@@ -208,11 +211,12 @@ class _Balance:
                 aims.append(f"{listed(names)} {aim}")
         if aims:
             return f" to keep {listed(aims)}"
-        return "" if any(self.plant.stages[stage].idle for stage in stages) else ", as it may not idle"
+        given = [self.plant.stages[stage] for stage in stages]
+        return "" if any(stage.idle or stage.pinned for stage in given) else ", as it may not idle"
 
     def _down_time(self, stages: Sequence[int]) -> str:
         horizon = self.plant.horizon
-        start, end = self.start / horizon, self.end / horizon
+        start, end = min(max(self.start, self.begins), self.end) / horizon, self.end / horizon
         lost = sum(end - start - self.scaled.stages[stage].uptime_between(start, end) for stage in stages)
         return f" (down for {duration(self.plant, lost * horizon)})" if lost > INSTANT else ""
 

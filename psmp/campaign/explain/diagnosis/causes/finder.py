@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 
 from psmp.campaign.explain.diagnosis.causes.balances import describe_conflict, describe_failures
 from psmp.campaign.explain.diagnosis.causes.fixed_runs import blame, explain_starts, impossible_starts
+from psmp.campaign.explain.diagnosis.causes.floor_conflicts import floor_conflicts
 from psmp.campaign.explain.diagnosis.causes.full_stores import store_conflict
 from psmp.campaign.explain.diagnosis.causes.rule_conflicts import rule_conflict
-from psmp.campaign.explain.diagnosis.causes.tank_conflicts import TankConflict, tank_conflicts
+from psmp.campaign.explain.diagnosis.causes.tank_conflicts import tank_conflicts
 from psmp.campaign.explain.diagnosis.rules import Rule
-from psmp.campaign.explain.diagnosis.single_tanks import TankFailure, single_tank_failures
+from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
 from psmp.campaign.explain.diagnosis.time_limits import giving_up
 from psmp.campaign.explain.diagnosis.trouble import Trouble, tanks_in
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.schedule import Diagnosis, Sequences
-from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.solver.budget import Budget
 
 logger = logging.getLogger(__name__)
@@ -42,16 +42,18 @@ class Cause:
         self.troubles.append(trouble)
         if self.diagnosis:
             message = f"{self.diagnosis.message}\n{message}"
-        self.diagnosis = Diagnosis(message, (*self.tanks_at_fault, *trouble.at_fault))
+        self.diagnosis = Diagnosis(message, tuple(dict.fromkeys([*self.tanks_at_fault, *trouble.at_fault])))
 
 
 def find_cause(scenario: Scenario, budget: Budget) -> Cause:
     """Return as much of the cause as there is time to prove."""
     cause = Cause()
     with giving_up(budget, "looking for the cause"):
-        for look_for in (_tank_conflicts, _full_stores, _impossible_starts, _rule_conflict):
+        for look_for in (_tank_conflicts, _full_stores, _floor_conflicts, _impossible_starts, _rule_conflict):
             look_for(scenario, cause, budget)
             if cause.diagnosis:
+                if look_for is _tank_conflicts:  # a remedy must mend these as well
+                    _floor_conflicts(scenario, cause, budget)
                 return cause
         logger.info("no proof that is short enough names a cause")
     return cause
@@ -62,19 +64,22 @@ def _tank_conflicts(scenario: Scenario, cause: Cause, budget: Budget) -> None:
     failures = sorted(single_tank_failures(scaled))
     with giving_up(budget, "looking for tanks that conflict"):
         for conflict in tank_conflicts(scaled, failures, budget):
-            cause.add(_trouble_of_conflict(scaled, conflict), describe_conflict(scaled, conflict))
+            cause.add(conflict.trouble(scaled), describe_conflict(scaled, conflict))
     named = tanks_in(cause.troubles)
     if others := [failure for failure in failures if scaled.tank_name(failure.tank) not in named]:
         message = describe_failures(scaled, others, follows_others=bool(cause.diagnosis))
-        cause.add(_trouble_of_failures(scaled, others), message)
+        cause.add(Trouble.of_failures(scaled, others), message)
         cause.troubles = [Trouble.merged(cause.troubles)]  # so many tanks most likely share one cause, such as a stop
 
 
 def _full_stores(scenario: Scenario, cause: Cause, budget: Budget) -> None:
     if conflict := store_conflict(scenario.scaled, budget):
-        tanks, time = conflict.tanks, conflict.time * scenario.plant.horizon
-        trouble = Trouble(dry=tanks, full=tanks, at_fault=tanks, time=time, stores=conflict.stores)
-        cause.add(trouble, conflict.describe(scenario.plant))
+        cause.add(conflict.trouble(scenario.plant), conflict.describe(scenario.plant))
+
+
+def _floor_conflicts(scenario: Scenario, cause: Cause, budget: Budget) -> None:
+    for conflict in floor_conflicts(scenario.restricted, tanks_in(cause.troubles), budget):
+        cause.add(*conflict)
 
 
 def _impossible_starts(scenario: Scenario, cause: Cause, budget: Budget) -> None:
@@ -87,18 +92,3 @@ def _impossible_starts(scenario: Scenario, cause: Cause, budget: Budget) -> None
 def _rule_conflict(scenario: Scenario, cause: Cause, budget: Budget) -> None:
     if conflict := rule_conflict(scenario, budget):
         cause.starts, cause.rules, cause.diagnosis = conflict.starts, conflict.rules, conflict.diagnosis
-
-
-def _trouble_of_conflict(scaled: ScaledPlant, conflict: TankConflict) -> Trouble:
-    return Trouble(
-        dry=[scaled.tank_name(limit.tank) for limit in conflict.limits if not limit.is_upper],
-        full=[scaled.tank_name(limit.tank) for limit in conflict.limits if limit.is_upper],
-        at_fault=[scaled.tank_name(limit.tank) for limit in conflict.at_fault],
-        time=conflict.time * scaled.horizon,
-    )
-
-
-def _trouble_of_failures(scaled: ScaledPlant, failures: Sequence[TankFailure]) -> Trouble:
-    dry = [scaled.tank_name(failure.tank) for failure in failures if not failure.overflows]
-    full = [scaled.tank_name(failure.tank) for failure in failures if failure.overflows]
-    return Trouble(dry=dry, full=full, at_fault=[*dry, *full], time=max(failures).time * scaled.horizon)

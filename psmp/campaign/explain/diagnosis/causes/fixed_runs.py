@@ -81,7 +81,7 @@ def blame(starts: Sequences) -> str:
 def _start_that_breaks_a_rule(scenario: Scenario) -> ExplainedStarts | None:
     for name, sequence in scenario.fixed.items():
         for broken in broken_rules(scenario.plant, scenario.plant.stage(name), sequence):
-            if not (broken.is_excused_at_horizon and _may_reach_horizon(scenario, name)):
+            if not (broken.is_open or (broken.is_excused_at_horizon and _may_reach_horizon(scenario, name))):
                 starts = {name: sequence[: broken.item_count]}
                 return ExplainedStarts(starts, Diagnosis(f"{blame(starts)}: {broken.requirement}."))
     return None

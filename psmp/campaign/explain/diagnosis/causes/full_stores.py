@@ -9,6 +9,7 @@ from psmp.campaign.explain.diagnosis.causes.tank_conflicts import HALVINGS, MOST
 from psmp.campaign.explain.diagnosis.narrowing import least_that_holds, minimal_subset
 from psmp.campaign.explain.diagnosis.relaxation import relaxation_is_feasible, until, with_stores
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
+from psmp.campaign.explain.diagnosis.trouble import Trouble
 from psmp.campaign.explain.wording import capitalised, deadline, listed, named, number
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.scaled.plant import ScaledPlant
@@ -29,6 +30,10 @@ class StoreConflict:
     """The stores overflow by this share of the horizon."""
     least_room: float | None = None
     """The max that the store would need by then, if there is only one store."""
+
+    def trouble(self, plant: Plant) -> Trouble:
+        tanks = self.tanks
+        return Trouble(dry=tanks, full=tanks, at_fault=tanks, time=self.time * plant.horizon, stores=self.stores)
 
     def describe(self, plant: Plant) -> str:
         stores, tanks = named("store", self.stores), listed(self.tanks)

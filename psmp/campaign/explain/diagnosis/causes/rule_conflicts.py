@@ -7,11 +7,12 @@ from math import inf
 from psmp.campaign.explain.diagnosis.causes.fixed_runs import blame, shortest_starts
 from psmp.campaign.explain.diagnosis.causes.long_runs import unreachable_min_run
 from psmp.campaign.explain.diagnosis.narrowing import minimal_subset
-from psmp.campaign.explain.diagnosis.rules import Rule, rules_of, stages_with
+from psmp.campaign.explain.diagnosis.rules import Rule, lifted, rules_of, stages_with
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.wording import duration, listed, named
 from psmp.campaign.model.schedule import Diagnosis, Sequences
+from psmp.campaign.scaled.known_rules import exact_search_holds
 from psmp.campaign.search.exact.proof import Proof
 from psmp.solver.budget import Budget
 
@@ -36,7 +37,8 @@ class RuleConflict:
 
     def _verdict(self) -> str:
         tanks = f"{listed(self.tanks)} within limits"
-        rules = listed(rule.name for rule in self.rules)
+        is_one_stage = len({rule.stage for rule in self.rules}) == 1
+        rules = listed(rule.name if is_one_stage or not rule.of_floor else _in_full(rule) for rule in self.rules)
         if self.starts:
             kept = [tanks] if self.tanks else []
             if self.rules:
@@ -47,12 +49,17 @@ class RuleConflict:
         who = named("stage", stages_with(self.rules)) if all(rule.stage for rule in self.rules) else "the plant"
         if self.tanks:
             return f"No order of runs keeps {tanks}: the capacity is there, but {who} must keep to {rules}."
-        return f"No order of runs lasts to the horizon: {who} must keep to {rules}, and may not idle."
+        busy = "" if any(rule.of_floor for rule in self.rules) else ", and may not idle"
+        return f"No order of runs lasts to the horizon: {who} must keep to {rules}{busy}."
+
+
+def _in_full(rule: Rule) -> str:
+    return f"{rule.name} on stage {rule.stage}" if rule.stage else rule.name
 
 
 def rule_conflict(scenario: Scenario, budget: Budget) -> RuleConflict | None:
     """Prove again that there is no schedule, with ever less of the plant. Return None if the proof is too long."""
-    if scenario.is_large:
+    if scenario.is_large or not exact_search_holds(scenario.plant):
         return None
     all_tanks = list(scenario.plant.tanks)
     steps = _steps_to_refute(scenario, all_tanks, MOST_STEPS, budget)
@@ -66,13 +73,21 @@ def rule_conflict(scenario: Scenario, budget: Budget) -> RuleConflict | None:
     rules = list(rules_of(scenario))
 
     def with_only(kept: Sequence[Rule]) -> Scenario:
-        removals = [change for rule in rules if rule not in kept for change in rule.easing.changes(1.0)]
-        return scenario.with_fixed(starts).changed(removals)
+        dropped = [rule for rule in rules if rule not in kept]
+        return scenario.with_fixed(starts).changed([*lifted(scenario, dropped), *_waits_kept(scenario, dropped)])
 
     to_blame = minimal_subset(rules, lambda kept: fails(with_only(kept)))
     eased = with_only(to_blame)
     tanks = minimal_subset(all_tanks, lambda some: fails(eased, some))
     return RuleConflict(starts, to_blame, tanks, remark=_longest_run(eased, tanks, budget))
+
+
+def _waits_kept(scenario: Scenario, dropped: Sequence[Rule]) -> list[str]:
+    """A step lets a stage wait before a change-over. Without it the stage may idle, so that it can do no less."""
+    unstepped = {rule.stage for rule in dropped if rule.of_floor and rule.of_floor.kind == "step"}
+    stages = enumerate(scenario.plant.stages)
+    waiting = (at for at, stage in stages if stage.name in unstepped and stage.changeover_time and not stage.idle)
+    return [f"{scenario.path('stages', at, 'idle')}=yes" for at in waiting]
 
 
 def _longest_run(scenario: Scenario, tanks: Sequence[str], budget: Budget) -> str:

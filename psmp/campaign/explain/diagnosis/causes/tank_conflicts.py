@@ -9,6 +9,7 @@ from psmp.campaign.explain.diagnosis.narrowing import least_that_holds, minimal_
 from psmp.campaign.explain.diagnosis.relaxation import ElasticRelaxation, StockLimit, relaxation_is_feasible, until
 from psmp.campaign.explain.diagnosis.single_tanks import TankFailure
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
+from psmp.campaign.explain.diagnosis.trouble import Trouble
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.solver.budget import Budget
@@ -40,6 +41,14 @@ class TankConflict:
     @property
     def tanks(self) -> list[int]:
         return [limit.tank for limit in self.limits]
+
+    def trouble(self, scaled: ScaledPlant) -> Trouble:
+        return Trouble(
+            dry=[scaled.tank_name(limit.tank) for limit in self.limits if not limit.is_upper],
+            full=[scaled.tank_name(limit.tank) for limit in self.limits if limit.is_upper],
+            at_fault=[scaled.tank_name(limit.tank) for limit in self.at_fault],
+            time=self.time * scaled.horizon,
+        )
 
 
 def tank_conflicts(scaled: ScaledPlant, failures: Sequence[TankFailure], budget: Budget) -> Iterator[TankConflict]:

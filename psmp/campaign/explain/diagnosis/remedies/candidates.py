@@ -38,6 +38,12 @@ class Candidate:
     """The smallest comes first."""
     removes_cause: bool = False
     """If it removes the cause that was proved, it is worth naming even when no schedule is found with it."""
+    one_of: str = ""
+    """Candidates that have this in common are alternatives, of which one that works is enough."""
+    is_smallest_first: bool = False
+    """Whether even a large plant tries the smallest variant first, as that is a whole step such as a second fitter."""
+    marginal: int = 0
+    """So many of the smallest variants barely satisfy the relaxation, and a search has little hope there."""
 
     @property
     def is_about_lateness(self) -> bool:
@@ -53,8 +59,10 @@ def variants_of(change_lists: Iterable[Sequence[str]]) -> list[Variant]:
 
 
 def guessed_candidate(adjustment: Adjustment) -> Candidate:
+    if adjustment.choices:
+        return Candidate(adjustment.description, variants_of(adjustment.choices), is_smallest_first=True)
     sizes = (min(size, adjustment.largest_size) for size in GUESSED_SIZES)
-    return Candidate(adjustment.description, variants_of(map(adjustment.changes, sizes)))
+    return Candidate(adjustment.description, variants_of(map(adjustment.changes, sizes)), one_of=adjustment.one_of)
 
 
 def fixing_less(scenario: Scenario, starts: Sequences) -> Iterator[Candidate]:
@@ -78,21 +86,20 @@ def try_variants(candidate: Candidate, scenario: Scenario, trials: Trials) -> It
     """Search for the smallest variant that has a schedule. Each remedy that is yielded replaces the one before."""
     variants = list(candidate.variants)
     low, high = 0, len(variants) - 1
-    largest_first = scenario.scheme_count > MOST_SCHEMES_SMALLEST_FIRST
+    largest_first = scenario.scheme_count > MOST_SCHEMES_SMALLEST_FIRST and not candidate.is_smallest_first
     has_yielded = False
     while low <= high:
         check_budget(trials.budget)
         # A sized candidate is tried from one end, and a guessed one by bisection.
         end = high if largest_first else low
-        index = end if candidate.removes_cause else (low + high) // 2
+        index = end if candidate.removes_cause or candidate.is_smallest_first else (low + high) // 2
         variant = variants[index]
         changed = apply(scenario, variant.changes) if variant.fixed is None else scenario.with_fixed(variant.fixed)
         if changed is None:
             del variants[index]
             high -= 1
             continue
-        # The smallest of several variants barely satisfies the relaxation, so a search has little hope there.
-        is_marginal = candidate.removes_cause and index == 0 and high > 0
+        is_marginal = index < min(candidate.marginal, high)
         verdict = trials.verdict_on(changed, may_search=not is_marginal)
         if verdict == "solved":
             has_yielded = True
@@ -101,8 +108,8 @@ def try_variants(candidate: Candidate, scenario: Scenario, trials: Trials) -> It
                 return  # the time is better spent on another remedy than on a smaller size of this one
             high = index - 1
             continue
-        # An unverified remedy is given with a modest margin: the second variant, or else the first that was tried.
-        is_settled = has_yielded and (index > 1 or largest_first)
+        # An unverified remedy is given with a modest margin: the first that gets a search.
+        is_settled = has_yielded and (index > candidate.marginal or largest_first)
         if verdict == "not_found" and candidate.removes_cause and not is_settled:
             has_yielded = True
             yield candidate.remedy(variant, verified=False)
@@ -121,7 +128,8 @@ def apply(scenario: Scenario, changes: Sequence[str]) -> Scenario | None:
 
 def _last_for_each_path(changes: Sequence[str]) -> tuple[str, ...]:
     by_target = {}
-    for change in changes:
-        is_addition = ".+=" in change
-        by_target[change if is_addition else split_assignment(change)[0]] = change
+    for position, change in enumerate(changes):
+        path, value = split_assignment(change)
+        shifts_list = path.endswith(".+") or (not value and path.rpartition(".")[2].isdigit())
+        by_target[str(position) if shifts_list else path] = change
     return tuple(by_target.values())

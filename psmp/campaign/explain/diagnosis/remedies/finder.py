@@ -1,13 +1,16 @@
 """This module leads the search for remedies and for the least bad schedule, which feed each other."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import Fault, replay
 from psmp.campaign.explain.diagnosis.causes.finder import Cause
+from psmp.campaign.explain.diagnosis.floor.easings import dropping, easings, lifting, name_of
+from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule
 from psmp.campaign.explain.diagnosis.remedies.candidates import Candidate, fixing_less, guessed_candidate, try_variants
+from psmp.campaign.explain.diagnosis.remedies.culprits import ever_fewer_culprits
 from psmp.campaign.explain.diagnosis.remedies.for_tanks import adjustments_for
 from psmp.campaign.explain.diagnosis.remedies.lateness import (
     is_about_lateness,
@@ -18,7 +21,7 @@ from psmp.campaign.explain.diagnosis.remedies.lateness import (
 from psmp.campaign.explain.diagnosis.remedies.least_bad import least_bad_of, retimed_cycles
 from psmp.campaign.explain.diagnosis.remedies.room import ever_roomier, excesses_in, with_room_for
 from psmp.campaign.explain.diagnosis.remedies.sizing import sized_candidates
-from psmp.campaign.explain.diagnosis.remedies.trials import Trials
+from psmp.campaign.explain.diagnosis.remedies.trials import MOST_SEARCHES, MOST_SEARCHES_WITH_FLOOR_RULES, Trials
 from psmp.campaign.explain.diagnosis.rules import all_eased, rules_of, stages_with
 from psmp.campaign.explain.diagnosis.time_limits import check_budget, giving_up, shorten, step_budget
 from psmp.campaign.explain.diagnosis.trouble import Trouble
@@ -50,6 +53,8 @@ STORINGS_PER_TRIAL = 4
 class Advice(NamedTuple):
     remedies: tuple[Remedy, ...]
     least_bad: Schedule | None
+    culprits: Sequence[FloorRule]
+    """The rules without which the search found a schedule, where no cause is proved."""
 
 
 class _Step(NamedTuple):
@@ -73,6 +78,9 @@ class RemedyFinder:
         """The remedy that gives the least bad schedule the room that it needs."""
         self.lateness: Remedy | None = None
         """The remedy that lets some schedule be as late as it is."""
+        self.culprits: Sequence[FloorRule] = ()
+        self.settled: set[str] = set()
+        """The sets of alternatives of which one is verified."""
 
     def find(self, seed: int, budget: Budget) -> Advice:
         scenario = self.scenario
@@ -80,13 +88,16 @@ class RemedyFinder:
         storing = seconds_to_store(scenario.plant)
         if scenario.is_large and self.cause.troubles:
             self._size_all(step_budget(budget, ACTIVITY, seconds, reserve=storing).part(SHARE_FOR_SIZING))
-        trials = Trials(step_budget(budget, ACTIVITY, seconds, reserve=STORINGS_PER_TRIAL * storing), seed)
+        most_searches = MOST_SEARCHES_WITH_FLOOR_RULES if scenario.floor_rules else MOST_SEARCHES
+        trials = Trials(
+            step_budget(budget, ACTIVITY, seconds, reserve=STORINGS_PER_TRIAL * storing), seed, most_searches
+        )
         for step in self._steps(trials.budget):
             with giving_up(trials.budget, step.task):
                 if scenario.is_large:  # even the steps that solve nothing take time
                     check_budget(trials.budget)
                 step.run(trials)
-        return Advice(self._best_remedies(), self.least_bad)
+        return Advice(self._best_remedies(), self.least_bad, self.culprits)
 
     def _steps(self, budget: Budget) -> list[_Step]:
         """Return the steps in order. They share one stream of candidates."""
@@ -95,6 +106,11 @@ class RemedyFinder:
         find_least_bad = _Step("looking for the least bad schedule", self._find_least_bad)
         make_room = _Step("making room for the least bad schedule", self._make_room)
         allow_lateness = _Step("allowing lateness", self._allow_lateness)
+        if self.scenario.floor_rules and not (self.cause.troubles or self.cause.starts):
+            find_culprits = _Step("looking for the rule at fault", self._find_culprits)
+            return [find_culprits, try_others, find_least_bad, make_room, allow_lateness]
+        if any(trouble.rules for trouble in self.cause.troubles):  # a roomier plant may have no schedule either
+            return [try_others, allow_lateness, find_least_bad, make_room]
         if self.scenario.is_large:  # the search that allows lateness gives a least bad schedule too
             first = islice(candidates, 1 if self.untried else 0)
             try_first = _Step("trying a first remedy", partial(self._try_candidates, first, wanted=1))
@@ -111,7 +127,9 @@ class RemedyFinder:
         with giving_up(budget, "sizing remedies"):
             for candidate in islice(sized_candidates(self.scenario, self.cause.troubles, budget), MOST_REMEDIES):
                 self.untried.append(candidate)
-        if not self.cause.troubles[0].stores:  # lateness is the likeliest to have a schedule
+        if not (
+            self.cause.troubles[0].stores or self.cause.troubles[0].rules
+        ):  # lateness is the likeliest to have a schedule
             self.untried.sort(key=lambda candidate: not candidate.is_about_lateness)
 
     def _candidates(self, budget: Budget) -> Iterator[Candidate]:
@@ -129,15 +147,34 @@ class RemedyFinder:
         scenario, blamed = self.scenario, self.cause.rules or ()
         if scenario.fixed:
             yield from fixing_less(scenario, self.cause.starts)
-        yield from (guessed_candidate(rule.easing) for rule in blamed[:MOST_REMEDIES])
+        of_floor = [*self.culprits, *(rule.of_floor for rule in blamed if rule.of_floor)]
+        for rule in list(dict.fromkeys(of_floor))[:MOST_REMEDIES] if len(self.culprits) < 2 else ():
+            yield from map(guessed_candidate, easings(scenario, rule, self._time_of_trouble()))
+        yield from (guessed_candidate(rule.easing) for rule in blamed[:MOST_REMEDIES] if not rule.of_floor)
         blamed_stages = stages_with(blamed)
         rules_of_those = [rule for rule in rules_of(scenario) if rule.stage in blamed_stages]
         if len(rules_of_those) > 1 and not self.remedies:
-            yield guessed_candidate(all_eased(rules_of_those))
+            yield guessed_candidate(all_eased(scenario, rules_of_those))
         if not self.cause.starts and (trouble := self._trouble_of_least_bad()):
             yield from map(guessed_candidate, adjustments_for(scenario, trouble))
         if self.cause.rules is None:
-            yield from (guessed_candidate(rule.easing) for rule in rules_of(scenario))
+            yield from (guessed_candidate(rule.easing) for rule in rules_of(scenario) if not rule.of_floor)
+
+    def _find_culprits(self, trials: Trials) -> None:
+        if self.cause.rules is not None:
+            return
+        scenario, description = self.scenario, ""
+        for culprits in ever_fewer_culprits(scenario, self.least_bad, trials):
+            self.culprits = culprits
+            self.remedies.pop(description, None)
+            description = f"do without {listed(name_of(scenario.plant, rule) for rule in self.culprits)}"
+            if len(self.culprits) == 1:
+                description = dropping(scenario, self.culprits[0]).description
+            self.remedies[description] = Remedy(description, tuple(lifting(scenario, self.culprits)), verified=True)
+
+    def _time_of_trouble(self) -> float:
+        faults = self._faults_of_least_bad()
+        return faults[0].time if faults else self.scenario.plant.horizon
 
     def _trouble_of_least_bad(self) -> Trouble | None:
         plant = self.scenario.plant
@@ -163,10 +200,12 @@ class RemedyFinder:
     def _try_candidates(self, candidates: Iterable[Candidate], trials: Trials, wanted: int) -> None:
         """Try candidates until so many remedies are verified."""
         for candidate in islice(candidates, MOST_CANDIDATES):
-            if self.lateness and candidate.is_about_lateness:
+            if (self.lateness and candidate.is_about_lateness) or candidate.one_of in self.settled:
                 continue
             for remedy in try_variants(candidate, self.scenario, trials):
                 self.remedies[candidate.description] = remedy
+                if remedy.verified and candidate.one_of:
+                    self.settled.add(candidate.one_of)
             self.untried = [other for other in self.untried if other is not candidate]
             if self._has_verified() and self.least_bad and not self.scenario.is_large:
                 shorten(trials.budget, SECONDS_ONCE_VERIFIED)

@@ -8,8 +8,9 @@ from json import dumps
 from math import inf
 from typing import NamedTuple
 
-from psmp.campaign.explain.assignments import assignment, removal, round_move
+from psmp.campaign.explain.assignments import assignment, removal, round_move, spelt_time
 from psmp.campaign.explain.diagnosis.adjustment import Adjustment, Move
+from psmp.campaign.explain.diagnosis.floor.easings import easings
 from psmp.campaign.explain.diagnosis.relaxation import stages_moving
 from psmp.campaign.explain.diagnosis.remedies.lateness import (
     allowing_lateness,
@@ -19,10 +20,9 @@ from psmp.campaign.explain.diagnosis.remedies.lateness import (
 )
 from psmp.campaign.explain.diagnosis.trouble import Trouble
 from psmp.campaign.explain.scenario import Scenario
-from psmp.campaign.explain.wording import listed, named
+from psmp.campaign.explain.wording import begins_at, listed, named
 from psmp.campaign.model.plant import Shipment
 from psmp.campaign.scaled.constants import INSTANT
-from psmp.dates import spell_moment
 
 MOST_GROWTH = 256.0
 """Room and stock may grow by so many times a tank's usable range."""
@@ -32,12 +32,23 @@ MOST_OF_A_FAMILY = 3
 """So many orders, deliveries or demands are each tried on their own."""
 SHARE_OF_STOP_KEPT = 0.05
 """A stop is shortened to this share of its length at the most."""
+SHARE_OF_SHIPMENT_KEPT = 0.01
+"""A shipment that is cut to less than this share is no shipment any more."""
 DELIVERY_LEAD = 0.05
 """A new delivery comes this share of the time before the trouble."""
 
 
 def adjustments_for(scenario: Scenario, trouble: Trouble) -> list[Adjustment]:
-    """Return the first of each family, then the second of each, so that a few remedies are also varied."""
+    """Return the first of each family, then the second of each, so that a few remedies are also varied.
+
+    The rules that are at fault come before all else, and so do the tanks that are too small for them.
+    """
+    by_rule = [
+        [replace(each, family=f"{rule.kind} {rank}") for rank, each in enumerate(easings(scenario, rule, trouble.time))]
+        for rule in trouble.rules
+    ]
+    by_rule.append(list(_larger_tanks(scenario, replace(trouble, at_fault=trouble.too_small))))
+    trouble = replace(trouble, at_fault=[name for name in trouble.at_fault if name not in trouble.too_small])
     likeliest_first = (
         _larger_stores,
         _smaller_shipments,
@@ -57,7 +68,8 @@ def adjustments_for(scenario: Scenario, trouble: Trouble) -> list[Adjustment]:
         [replace(adjustment, family=family.__name__) for adjustment in family(scenario, trouble)]
         for family in likeliest_first
     ]
-    return [adjustment for adjustment in chain.from_iterable(zip_longest(*families)) if adjustment]
+    in_turn = chain(*zip_longest(*by_rule), *zip_longest(*families))
+    return [adjustment for adjustment in in_turn if adjustment]
 
 
 def _larger_stores(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
@@ -92,7 +104,11 @@ def _due_shipments(scenario: Scenario, trouble: Trouble) -> Iterator[_DueShipmen
 
 def _smaller_shipments(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     for key, position, noun, shipment in _due_shipments(scenario, trouble):
-        move = Move(scenario.path(key, position, "amount"), shipment.amount, extreme=0.0)
+        move = Move(
+            scenario.path(key, position, "amount"),
+            shipment.amount,
+            extreme=round_move(0, SHARE_OF_SHIPMENT_KEPT * shipment.amount),
+        )
         yield Adjustment.of_moves(f"a smaller {noun} of {shipment.tank}", [move])
 
 
@@ -205,12 +221,13 @@ def _idling(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
 
 def _shorter_stops(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     """Take away a helpful stage's recurring stops, or else shorten its longest stop before the trouble."""
+    begins = begins_at(scenario.plant)
     for index in _stages_that(scenario, fill=trouble.dry, draw_from=trouble.full):
         stage = scenario.plant.stages[index]
         if stage.down_every:
             change = removal(scenario.path("stages", index, "down_every"))
             yield Adjustment.switch(f"work through the recurring stops of stage {stage.name}", [change])
-        elif stops := [(end - start, start, end) for start, end in stage.down if start < trouble.time]:
+        elif stops := [(end - start, start, end) for start, end in stage.down if begins <= start < trouble.time]:
             length, start, end = max(stops)
             path_of_end = scenario.path("stages", index, "down", stage.down.index([start, end]), 1)
             move = Move(path_of_end, end, extreme=round_move(start, SHARE_OF_STOP_KEPT * length))
@@ -224,7 +241,7 @@ def _new_deliveries(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment
     def delivery_of(name: str) -> Adjustment:
         def changes(size: float) -> list[str]:
             tank, amount = dumps(name, ensure_ascii=False), round_move(0, size * scenario.usable_range(name))
-            return [f"deliveries.+={{tank={tank},time={_spell_time(scenario, time)},amount={amount:.12g}}}"]
+            return [f"deliveries.+={{tank={tank},time={spelt_time(scenario.plant, time)},amount={amount:.12g}}}"]
 
         return Adjustment(f"a delivery of {name}", changes)
 
@@ -271,9 +288,4 @@ def _stages_that(scenario: Scenario, *, fill: Sequence[str], draw_from: Sequence
 
 
 def _moving_time(scenario: Scenario, description: str, move: Move) -> Adjustment:
-    return Adjustment(description, lambda size: [f"{move.path}={_spell_time(scenario, move.value_at(size))}"])
-
-
-def _spell_time(scenario: Scenario, time: float) -> str:
-    calendar = scenario.plant.calendar
-    return spell_moment(calendar.moment(time)) if calendar else f"{time:.12g}"
+    return Adjustment(description, lambda size: [f"{move.path}={spelt_time(scenario.plant, move.value_at(size))}"])

@@ -39,7 +39,7 @@ def least_bad_of(
     fitting = [schedule for schedule in schedules if _starts_as_fixed(scenario, schedule)]
     if not fitting:
         return None
-    if scenario.is_large:  # the LP would take too long, and even a replay is worth saving
+    if scenario.is_large or scenario.floor_rules:  # the LP would take too long, or break those rules
         return min(fitting, key=badness) if len(fitting) > 1 else fitting[0]
     best = sorted(fitting, key=badness)[:MOST_RETIMED]
     retimed = [better for schedule in best if (better := _retimed(scenario, schedule, budget))]
@@ -48,7 +48,7 @@ def least_bad_of(
 
 def retimed_cycles(scenario: Scenario, budget: Budget) -> Iterator[Schedule]:
     """Yield schedules with many short runs, which leave the LP the most freedom to keep near the limits."""
-    plan = None if scenario.is_large else steady_plan(scenario.scaled)
+    plan = None if scenario.is_large or scenario.floor_rules else steady_plan(scenario.scaled)
     if plan is None:
         return
     for timing in cyclic_timings(scenario, plan):

@@ -20,7 +20,7 @@ from psmp.solver.budget import Budget
 SIZES = (1 / 16, 1 / 4, 1 / 2, 3 / 4, 1, 2, 4, 16, 64, 256)
 """Sizes are tried from small to large, since too much of a remedy can be a trouble of its own."""
 SIZES_IF_LARGE = (1 / 4, 1, 4, 64)
-HALVINGS = 6
+HALVINGS = 7
 """The step up to the first size that works is halved so many times."""
 HALVINGS_IF_LARGE = 3
 MOST_COLUMNS_IF_LARGE = 3500
@@ -37,12 +37,17 @@ class Margin(NamedTuple):
 
 
 MARGINS = (
+    Margin(factor=1.0, step=0.0, share_of_rest=0.0),
     Margin(factor=1.02, step=0.0, share_of_rest=0.1),
     Margin(factor=1.1, step=0.02, share_of_rest=0.3),
     Margin(factor=1.2, step=0.15, share_of_rest=0.55),
     Margin(factor=1.4, step=0.5, share_of_rest=0.8),
 )
-MARGINS_IF_LARGE = MARGINS[:-1]
+MARGINS_IF_LARGE = MARGINS[1:-1]
+MARGINAL = 2
+"""So many of the first margins are next to none."""
+MOST_SCHEMES_SEARCHED_ANYWAY = 6
+"""Where rules keep the LP from finding a schedule, a plant with so few schemes is searched even with no margin."""
 
 
 class _Sized(NamedTuple):
@@ -51,7 +56,10 @@ class _Sized(NamedTuple):
     adjustment: Adjustment
     size: float
 
-    def changes_with(self, margin: Margin) -> list[str]:
+    def changes_with(self, margin: Margin, rank: int) -> list[str]:
+        """Where the adjustment has choices, the margin of each further rank takes the next one."""
+        if choices := self.adjustment.choices:
+            return choices[min(choices.index(self.adjustment.changes(self.size)) + rank, len(choices) - 1)]
         most = self.size + margin.share_of_rest * (self.adjustment.largest_size - self.size)
         return self.adjustment.changes(min(self.size * margin.factor + margin.step, most))
 
@@ -59,20 +67,30 @@ class _Sized(NamedTuple):
 def sized_candidates(whole: Scenario, troubles: Sequence[Trouble], budget: Budget) -> Iterator[Candidate]:
     """Yield one for each adjustment that mends the first trouble, together with what the other troubles then need."""
     excerpt = _excerpt_for(whole, troubles)
+    has_rules = bool(whole.floor_rules) or any(trouble.rules for trouble in troubles)
+    is_searched_anyway = has_rules and whole.scheme_count <= MOST_SCHEMES_SEARCHED_ANYWAY
     for first in _adjustments_that_work(excerpt.scenario, troubles, budget):
         chosen = _for_all_troubles(excerpt.scenario, troubles, first, budget)
         change_lists = [
-            [excerpt.in_whole(change) for sized in chosen for change in sized.changes_with(margin)]
-            for margin in (MARGINS_IF_LARGE if whole.is_large else MARGINS)
+            [excerpt.in_whole(change) for sized in chosen for change in sized.changes_with(margin, rank)]
+            for rank, margin in enumerate(MARGINS_IF_LARGE if whole.is_large else MARGINS)
         ]
         description = "; ".join(dict.fromkeys(sized.adjustment.description for sized in chosen))
-        yield Candidate(description, variants_of(change_lists), removes_cause=True)
+        adjustment = first.adjustment
+        yield Candidate(
+            description,
+            variants_of(change_lists),
+            removes_cause=True,
+            one_of=adjustment.one_of,
+            is_smallest_first=bool(adjustment.choices),
+            marginal=0 if adjustment.choices or is_searched_anyway else len(variants_of(change_lists[:MARGINAL])),
+        )
 
 
 def _excerpt_for(scenario: Scenario, troubles: Sequence[Trouble]) -> Excerpt:
     """Keep only a large plant's tanks that are in trouble, as long as the trouble still shows among those."""
     if scenario.is_large:
-        excerpt = Excerpt.of(scenario, tanks_in(troubles))
+        excerpt = Excerpt.of(scenario, tanks_in(troubles), [rule for each in troubles for rule in each.rules])
         if not _is_free_of(excerpt.scenario, troubles, ignored=()):
             return excerpt
     return Excerpt(scenario)
@@ -85,7 +103,12 @@ def _for_all_troubles(scenario: Scenario, troubles: Sequence[Trouble], first: _S
         mended = scenario.changed([change for adjustment, size in chosen for change in adjustment.changes(size)])
         if not _is_free_of(mended, troubles[: index + 1], ignored=troubles[index + 1 :]):
             chosen += islice(_adjustments_that_work(mended, troubles[index:], budget, family), 1)
-    if len(chosen) > 1 and all(adjustment.family == family and adjustment.is_switch for adjustment, _ in chosen):
+    is_of_tanks = not any(trouble.rules for trouble in troubles)
+    if (
+        is_of_tanks
+        and len(chosen) > 1
+        and all(adjustment.family == family and adjustment.is_switch for adjustment, _ in chosen)
+    ):
         # A single switch for all the troubles is shorter to read than one for each.
         merged = Trouble.merged(troubles)
         switches = [one for one in adjustments_for(scenario, merged) if one.family == family and one.is_switch]
@@ -116,6 +139,9 @@ def _least_size(
 
     if adjustment.is_switch:
         return 0.0 if works(0.0) else None
+    if adjustment.choices:
+        count = len(adjustment.choices)
+        return next(filter(works, ((choice + 0.5) / count for choice in range(count))), None)
     sizes, halvings = (SIZES_IF_LARGE, HALVINGS_IF_LARGE) if scenario.is_large else (SIZES, HALVINGS)
     too_small = 0.0
     for size in sizes:
@@ -126,9 +152,11 @@ def _least_size(
 
 
 def _is_free_of(scenario: Scenario, troubles: Sequence[Trouble], ignored: Sequence[Trouble]) -> bool:
-    """Ask the relaxation, with a checkpoint at each trouble and without the tanks of the troubles that are ignored."""
-    scaled = scenario.watching(scenario.plant.tanks.keys() - tanks_in(ignored))
+    """Ask the relaxation, with a checkpoint at each trouble and without the rules, or else tanks, of those ignored."""
+    unwatched = tanks_in([trouble for trouble in ignored if not trouble.rules])
+    scaled = scenario.restricted.without({rule for trouble in ignored for rule in trouble.rules})
+    scaled = scaled.watching({number for name, number in scenario.tank_numbers.items() if name not in unwatched})
     if scenario.is_large and any(single_tank_failures(scaled)):
         return False
-    checkpoints = checkpoints_of(scaled, MOST_COLUMNS_IF_LARGE) if scenario.is_large else scaled.period_ends
+    checkpoints = checkpoints_of(scaled, MOST_COLUMNS_IF_LARGE) if scenario.is_large else checkpoints_of(scaled)
     return relaxation_is_feasible(scaled, [*checkpoints, *(trouble.time / scaled.horizon for trouble in troubles)])

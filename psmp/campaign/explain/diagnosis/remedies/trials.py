@@ -22,6 +22,8 @@ logger = logging.getLogger(__name__)
 
 MOST_SEARCHES = 10
 """All the trials of a diagnosis share so many searches."""
+MOST_SEARCHES_WITH_FLOOR_RULES = 30
+"""With rules of the shop floor, no trial is solved without a search."""
 WORK_PER_SCHEME = 60
 LEAST_WORK = 360
 SHARE_IF_LARGE = 0.4
@@ -41,6 +43,7 @@ class Trials:
 
     budget: Budget
     seed: int
+    most_searches: int = MOST_SEARCHES
     schedules: list[Schedule] = field(default_factory=list)
     """The schedules of the trials that were solved, and the nearest misses of those that were not."""
     searches: int = 0
@@ -68,7 +71,10 @@ class Trials:
         if start:
             yield start
         check_budget(self.budget)
-        if not scenario.is_large:
+        if scenario.floor_rules:  # cycles through the schemes know nothing of these rules
+            if not relaxation_is_feasible(scenario.restricted):
+                raise _InfeasibleError
+        elif not scenario.is_large:
             yield from self._timed_by_lp(scenario, start)
         elif not relaxation_is_feasible(scenario.scaled):
             raise _InfeasibleError
@@ -90,8 +96,8 @@ class Trials:
                 yield scaled.schedule_from(timing)
 
     def _search(self, scenario: Scenario, start: Schedule | None, any_will_do: bool) -> Outcome:
-        if self.searches >= MOST_SEARCHES:
-            logger.info("a trial gets no search, because %d have been made", MOST_SEARCHES)
+        if self.searches >= self.most_searches:
+            logger.info("a trial gets no search, because %d have been made", self.most_searches)
             return Outcome()
         check_budget(self.budget)
         self.searches += 1
