@@ -1,28 +1,34 @@
 """A plant's capability of REPLAN: keep a schedule up to a time, and solve the rest or write the plant from there."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import nan
 
-from psmp.campaign.check.differences import differences
-from psmp.campaign.check.replay import replay
+from psmp.campaign.check.differences import Difference, differences
+from psmp.campaign.check.replay import Replay, replay
 from psmp.campaign.check.result import Plan, Result
 from psmp.campaign.edit.replan.measurements import is_beyond
 from psmp.campaign.edit.replan.method import Request, present_state, replan
 from psmp.campaign.edit.replan.remainder import periods_left
 from psmp.campaign.edit.replan.rolling import rolled
+from psmp.campaign.explain.assignments import removal
 from psmp.campaign.kind.running import method_of, outcome_of
+from psmp.campaign.model.changes import change
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.sequences import parse_fixes
+from psmp.campaign.model.validation import impossible_pins
 from psmp.campaign.report.comparison import moved_runs
 from psmp.campaign.report.solution import taken_as_given
 from psmp.campaign.solve import Options
 from psmp.dates import time_of
 from psmp.errors import NoScheduleError, PsmpError, pick
+from psmp.files.paths import EVERY, matching, spell, value_at
 from psmp.files.quoting import split_outside_quotes, unquote
 from psmp.files.schema import LARGEST_NUMBER
 from psmp.report.blocks import printed
+from psmp.report.table import counted
 from psmp.seam import DataFile, ReplanRequest, RolledForward, RunOutcome, RunRequest, Warn
 from psmp.solver.budget import Budget
 
@@ -37,17 +43,36 @@ class PlantReplanning:
     def measurable(self, plant: Plant) -> Iterable[str]:
         return plant.tanks
 
+    def further_changes(self, file: DataFile, changes: Sequence[str], warn: Warn) -> list[str]:
+        """Give up the pins that a breakdown or another change makes impossible. A mistaken new pin is still refused."""
+        if not changes or not any(stage.pinned for stage in file.problem.stages):
+            return []
+        try:
+            data, _ = change(file.data, changes)
+        except PsmpError:
+            return []  # the run itself reports that
+        old_pins = [pin for _, pin in matching(file.data, ("stages", EVERY, "pinned", EVERY))]
+        removals = []
+        for mistake in impossible_pins(data):
+            pin = mistake.location[:4]
+            if value_at(data, pin) in old_pins:
+                warn(f"a pin of stage {value_at(data, (*pin[:2], 'name'))} is given up: {mistake.cause}")
+                removals.append(removal(spell(data, pin)))
+        return removals
+
     def replan(
         self, plant: Plant, old: Plan, asked: ReplanRequest, request: RunRequest, budget: Budget, warn: Warn
     ) -> RunOutcome:
-        result = _solve(plant, old, _parsed(plant, old, asked, warn), request, budget)
+        parsed = _parsed(plant, old, asked, warn)
+        result = _solve(plant, old, parsed, request, budget)
         outcome = outcome_of(plant, result, parse_fixes(plant, request.fixes))
         if not result.replay:
             return outcome
         troubles = taken_as_given(plant, result.schedule, result.facts, troubles_only=True)
         before = replay(plant, old.schedule, facts=result.facts)
-        moved = moved_runs(plant, differences(before, result.replay, plant.horizon), "Changes from the old plan")
-        return replace(outcome, warnings=[*outcome.warnings, *troubles], remarks=printed(moved))
+        found = differences(before, result.replay, plant.horizon)
+        remarks = [*moved_runs(plant, found, "Changes from the old plan"), _tally(plant, before, found, parsed.at)]
+        return replace(outcome, warnings=[*outcome.warnings, *troubles], remarks=printed(remarks))
 
     def roll_forward(
         self, file: DataFile, old: Plan, asked: ReplanRequest, request: RunRequest, budget: Budget, warn: Warn
@@ -71,6 +96,17 @@ class PlantReplanning:
 def _solve(plant: Plant, old: Plan, parsed: Request, request: RunRequest, budget: Budget) -> Result:
     options = Options(method=method_of(request), seed=request.seed, fixed=parse_fixes(plant, request.fixes))
     return replan(plant, old, parsed, options, budget)
+
+
+def _tally(plant: Plant, before: Replay, found: Sequence[Difference], at: float) -> str:
+    """Count the old runs that were not over yet. One is kept if its stage, scheme, start and end are the same."""
+    open_runs = sum(run.end > at for timeline in before.timelines.values() for run in timeline.runs)
+    counts = Counter(each.what for each in found if each.before is None or each.before.end > at)
+    moved, dropped, added = counts["moved"], counts["dropped"], counts["added"]
+    return (
+        f"Of {counted(open_runs, 'run')} from {plant.spell_time(at)} on: "
+        f"{open_runs - moved - dropped} kept, {moved} moved, {dropped} dropped; {added} added."
+    )
 
 
 def _recovery_deadlines(

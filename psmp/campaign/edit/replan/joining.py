@@ -45,12 +45,12 @@ class Joiner:
 
     def whole(self, rest: Schedule) -> Whole:
         """Raise `NoScheduleError` if the replay refuses the whole schedule or its cost."""
-        schedule = self._joined(rest)
+        schedule = self.joined(rest)
         return self._accepted(schedule, rest, self._facts_for(schedule))
 
     def whole_if_valid(self, rest: Schedule) -> Whole | None:
         """Return None for a schedule that no longer fits, or that brings a stock back after its deadline."""
-        schedule = self._joined(rest)
+        schedule = self.joined(rest)
         facts = self._facts_for(schedule)
         if faults := replay(self.plant, schedule, facts=facts).faults:
             logger.info("a schedule that was in hand does not fit: %s", faults[0].message)
@@ -83,8 +83,10 @@ class Joiner:
         proposal = Proposal(schedule, cost)
         return Whole(proposal, accept(self.plant, proposal, self.settings, None, facts))
 
-    def _joined(self, rest: Schedule) -> Schedule:
+    def joined(self, rest: Schedule) -> Schedule:
         return {name: self._joined_runs([*runs, *rest.get(name, ())]) for name, runs in self.cut.kept.items()}
+
+    _joined = joined
 
     def _joined_runs(self, runs: Sequence[Run]) -> list[Run]:
         """Close the gap at the cut. A run that goes on through it becomes one entry again."""

@@ -6,13 +6,13 @@ from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
-from psmp.campaign.check.differences import differences, distance
+from psmp.campaign.check.differences import Distance, differences, distance
 from psmp.campaign.check.replay import Facts, Replay, replay
 from psmp.campaign.check.result import Plan, Result
 from psmp.campaign.check.stage_rules import UNKNOWN_SCHEME
-from psmp.campaign.edit.replan.cut_point import CutPoint, cut_point_at, runs_between
+from psmp.campaign.edit.replan.cut_point import CutPoint, cut_point_at, runs_between, with_changeovers_begun_again
 from psmp.campaign.edit.replan.deadlines import earliest_recovery
-from psmp.campaign.edit.replan.fewest_changes import schedules_near
+from psmp.campaign.edit.replan.fewest_changes import Mended, Mender
 from psmp.campaign.edit.replan.joining import Joiner, Whole
 from psmp.campaign.edit.replan.measurements import (
     UNKNOWN_YET,
@@ -21,10 +21,12 @@ from psmp.campaign.edit.replan.measurements import (
     with_measurements,
     with_recovery_times,
 )
-from psmp.campaign.edit.replan.no_schedule import for_real_plant, no_recovery
+from psmp.campaign.edit.replan.no_schedule import between_steps, for_real_plant, no_recovery
 from psmp.campaign.edit.replan.remainder import remainder_of
+from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import Schedule, SequenceItem, Sequences
+from psmp.campaign.model.schedule import Outcome, Schedule, SequenceItem, Sequences
 from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.constants import COST_TIE
 from psmp.campaign.scaled.recovery import for_search, recovering
@@ -39,8 +41,14 @@ SHARE_OF_A_TRIAL = 0.06
 """Each of those trials gets this share of the limits."""
 STORINGS_AFTERWARDS = 3
 """Replaying the whole schedule and comparing it with the old one take as long as storing the plant so many times."""
-SHIFT_DIGITS = 6
-"""Shifts of the switches, as shares of the horizon, tie if they agree to so many digits."""
+SHARE_FOR_CHANGEOVERS = 0.25
+"""The trial of whether the change-overs that hold a resource can be finished at once gets this share of the limits."""
+SHARE_FOR_STEPS = 0.1
+"""After a cut between two steps, this share of the budget is kept for mending what the search does at the cut."""
+SHARE_FOR_MENDING = 0.4
+"""Mending the old schedule is given up if it is not valid by this share of the budget."""
+SHARE_FOR_A_START = 0.35
+"""The search for any valid schedule then gets this share of the limits."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +66,6 @@ class Request:
 class PresentState(NamedTuple):
     cut: CutPoint
     facts: Facts
-
-
-class _Distance(NamedTuple):
-    """How far a schedule is from the old one."""
-
-    runs_changed: int
-    shift: float
 
 
 def replan(plant: Plant, old: Plan, request: Request, options: Options, budget: Budget) -> Result:
@@ -135,31 +136,54 @@ class _Replanner:
     def __init__(self, joiner: Joiner, old: Schedule, options: Options, budget: Budget) -> None:
         self.joiner = joiner
         self.plant = joiner.plant
-        self.cut = joiner.cut
         self.old = old
         self.options = options
         self.budget = budget
         self.to_solve = joiner.remainder
         """The remainder, with the deadlines by which its stocks must be back."""
+        self.is_restricted = False
+        """If so, it rules out schedules that the real plant has, and its bounds and proofs do not hold."""
         self.old_rest = runs_between(self.plant, old, self.cut.time)
         self.in_hand: list[Schedule] = [] if options.fixed else [self.old_rest]
         """Schedules of the remainder that may do if the search finds nothing cheaper."""
 
+    @property
+    def cut(self) -> CutPoint:
+        return self.joiner.cut
+
     def result(self, fewest_changes: bool) -> Result:
+        self._settle_changeovers()
         self._bring_stocks_back()
         wholes = [whole for schedule in self.in_hand if (whole := self.joiner.whole_if_valid(schedule))]
         if fewest_changes and (nearest := self._nearest_to_old(wholes)):
             return nearest.result
         start = self.in_hand[-1] if self.in_hand else self.old_rest
-        solved = solve(self.to_solve, replace(self.options, fixed=self._fixed(), start=start), self.budget)
+        may_need_mending = any(work.next_step for work in self.cut.work.values())
+        budget = self.budget.part(1 - SHARE_FOR_STEPS) if may_need_mending else self.budget
+        solved = solve(self.to_solve, replace(self.options, fixed=self._fixed(), start=start), budget)
         if solved.objective is not None:
-            found = self.joiner.whole(solved.schedule)
-            wholes = [*(whole for whole in wholes if _cost(whole) <= _cost(found) * (1 + COST_TIE)), found]
+            found = self._keeping_steps(solved.schedule) if may_need_mending else self.joiner.whole(solved.schedule)
+            if found:
+                wholes = [*(whole for whole in wholes if _cost(whole) <= _cost(found) * (1 + COST_TIE)), found]
         if not wholes:
             return self._no_schedule(solved)
-        if solved.bound is None or self.joiner.deadlines:
+        if solved.bound is None or self.joiner.deadlines or self.is_restricted:
             return wholes[0].result
         return self.joiner.with_bound(wholes[0], solved.bound)
+
+    def _settle_changeovers(self) -> None:
+        """The change-overs that hold a resource are finished at once. If no schedule does that, they begin again."""
+        if not any(work.holds_a_resource for work in self.cut.work.values()) or recovering(self.to_solve):
+            return
+        if any(map(self.joiner.whole_if_valid, self.in_hand)):
+            return
+        outcome = self._first_found(self.to_solve, self.old_rest, SHARE_FOR_CHANGEOVERS)
+        if outcome.proposals:
+            self.in_hand.append(outcome.proposals[0].schedule)
+            return
+        cut = with_changeovers_begun_again(self.plant, self.cut)
+        self.to_solve, self.is_restricted = remainder_of(self.plant, cut), not outcome.proved_infeasible
+        self.joiner = replace(self.joiner, cut=cut, remainder=self.to_solve)
 
     def _bring_stocks_back(self) -> None:
         """Give the earliest deadlines that can be met to the tanks and stores that are beyond a limit."""
@@ -177,9 +201,12 @@ class _Replanner:
         if budget.cancel.is_set() or budget.elapsed > SHARE_FOR_RECOVERY * (budget.time_limit or inf):
             return None
         budget.report("bringing the stocks back")
-        search = SearchOptions(self.options.seed, self._fixed(), start or {}, any_will_do=True)
-        proposals = solve_auto(for_search(plant), search, budget.part_of_limits(SHARE_OF_A_TRIAL)).proposals
+        proposals = self._first_found(plant, start or {}, SHARE_OF_A_TRIAL).proposals
         return proposals[0].schedule if proposals else None
+
+    def _first_found(self, plant: Plant, start: Schedule, share: float) -> Outcome:
+        search = SearchOptions(self.options.seed, self._fixed(), start, any_will_do=True)
+        return solve_auto(for_search(plant), search, self.budget.part_of_limits(share))
 
     def _fixed(self) -> Sequences:
         """A stage that could idle to the end must still make the run that its change-over has been paid for."""
@@ -187,32 +214,58 @@ class _Replanner:
         begun = {stage.name: (SequenceItem(stage.changing_to),) for stage in stages if stage.idle and stage.changing_to}
         return {**begun, **self.options.fixed}
 
+    def _mender(self, old: Schedule) -> Mender:
+        return Mender(for_search(self.to_solve), self.cut, old, self.options.fixed, self.options.seed)
+
+    def _keeping_steps(self, rest: Schedule) -> Whole | None:
+        """The solvers take the cut for a step. If they have changed a level or started a run there, undo that."""
+        if whole := self.joiner.whole_if_valid(rest):
+            return whole
+        mended = self._mender(self.joiner.joined(rest)).nearest(rest, self.budget.part(1))
+        return self.joiner.whole_if_valid(mended.schedule) if mended.is_valid else None
+
     def _nearest_to_old(self, in_hand: list[Whole]) -> Whole | None:
-        wholes = list(in_hand)
-        is_unchanged = bool(wholes) and self._distance(wholes[0]) == _Distance(runs_changed=0, shift=0.0)
-        if not is_unchanged:
-            plant, seed = for_search(self.to_solve), self.options.seed
-            near = schedules_near(plant, self._fixed(), self.old_rest, seed, self.budget)
-            wholes += [whole for schedule in near if (whole := self.joiner.whole_if_valid(schedule))]
-        return min(wholes, key=lambda whole: (self._distance(whole), _cost(whole)), default=None)
+        """Mend the old schedule. If that fails, take any valid one, and put as many old runs back as will go."""
+        budget, wholes = self.budget, list(in_hand)
+        if wholes and wholes[0].proposal.schedule == self.joiner.joined(self.old_rest):
+            return wholes[0]
+        if not wholes and not self.joiner.deadlines and is_hopeless(Scenario(self.to_solve, self._fixed()), budget):
+            return None
+        budget.report("looking for the fewest changes")
+        mender = self._mender(self.old)
+        mended = Mended(self.old_rest, is_valid=False)
+        if not self.options.fixed:
+            mended = mender.nearest(self.old_rest, budget.part(1), share_to_find=SHARE_FOR_MENDING)
+        if not mended.is_valid:
+            starts = [schedule for schedule in self.in_hand if schedule is not self.old_rest]
+            if not starts:
+                proposals = self._first_found(self.to_solve, mended.schedule, SHARE_FOR_A_START).proposals
+                starts = [proposal.schedule for proposal in proposals]
+                wholes += filter(None, map(self.joiner.whole_if_valid, starts[:1]))
+            if starts:
+                mended = mender.nearest(starts[0], budget.part(1))
+        if mended.is_valid and (whole := self.joiner.whole_if_valid(mended.schedule)):
+            wholes.append(whole)
+        return min(wholes, key=self._distance, default=None) if len(wholes) != 1 else wholes[0]
 
     @cached_property
     def _old_replay(self) -> Replay:
         return replay(self.plant, self.old)
 
-    def _distance(self, whole: Whole) -> _Distance:
+    def _distance(self, whole: Whole) -> tuple[int, Distance]:
         assert whole.result.replay
-        horizon = self.plant.horizon
-        count, shift = distance(differences(self._old_replay, whole.result.replay, horizon))
-        return _Distance(count, round(shift / horizon, SHIFT_DIGITS))
+        found = differences(self._old_replay, whole.result.replay, self.plant.horizon)
+        return len(found), distance(found)
 
     def _no_schedule(self, solved: Result) -> Result:
-        assert solved.diagnosis
         settings, deadlines = self.joiner.settings, self.joiner.deadlines
         if deadlines:
             return Result(self.plant, "not_found", diagnosis=no_recovery(self.plant, deadlines), settings=settings)
-        diagnosis = for_real_plant(solved.diagnosis, self.plant, self.cut.time)
-        return Result(self.plant, solved.status, diagnosis=diagnosis, settings=settings)
+        if solved.diagnosis is None:
+            return Result(self.plant, "not_found", diagnosis=between_steps(self.plant, self.cut), settings=settings)
+        diagnosis = for_real_plant(solved.diagnosis, self.plant, self.cut)
+        status = "not_found" if self.is_restricted else solved.status
+        return Result(self.plant, status, diagnosis=diagnosis, settings=settings)
 
 
 def _cost(whole: Whole) -> float:

@@ -1,22 +1,31 @@
 """This module says, in the real plant's terms, why the remainder has no schedule."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from psmp.campaign.edit.replan.cut_point import CutPoint
 from psmp.campaign.edit.replan.measurements import Deadlines
-from psmp.campaign.edit.replan.remainder import periods_left, with_real_period_numbers
+from psmp.campaign.edit.replan.remainder import periods_left, pins_left, with_real_period_numbers
 from psmp.campaign.explain.diagnosis.rules import other_rule_keys
+from psmp.campaign.explain.wording import named
 from psmp.campaign.model.plant import Plant, Scheme, Stage
 from psmp.campaign.model.schedule import Diagnosis, Remedy
 from psmp.files.edits import split_assignment
-from psmp.files.paths import spell
+from psmp.files.paths import locate, spell
 
 KEYS_THAT_SPARE_THE_PAST = frozenset(
     {"max", "min", "final", "backlog_cost", "shortfall_cost", "safety_stock", "safety_cost"}
     | {"idle", "max_run", "min_run", *other_rule_keys(Stage), *other_rule_keys(Scheme)}
+    | {"step", "batch_time"}
 )
 """Changing these keys leaves the stocks of the past as they were."""
-BAN_KEYS = frozenset({"forbidden", "allowed_anyway"})
+TABLES_THAT_SPARE_THE_PAST = frozenset(
+    {"orders", "resources", "changeovers", "forbidden", "allowed_anyway", "changeover_time"}
+    | {"pinned", "uses", "changeover_uses"}
+)
+"""So does any change within these."""
+PIN_PATH = re.compile(r"(?P<stage>stages\..+?)\.pinned\.(?P<number>\d+)(?=[.=])")
 
 
 def no_recovery(plant: Plant, deadlines: Deadlines) -> Diagnosis:
@@ -27,10 +36,25 @@ def no_recovery(plant: Plant, deadlines: Deadlines) -> Diagnosis:
     return Diagnosis(message, tuple(plant.tanks_among(list(deadlines))))
 
 
-def for_real_plant(diagnosis: Diagnosis, plant: Plant, time: float) -> Diagnosis:
-    """Restate the diagnosis of the remainder from this time on. Its least bad schedule is dropped."""
+def between_steps(plant: Plant, cut: CutPoint) -> Diagnosis:
+    """Explain that the only schedules found change something at a cut that falls between two steps."""
+    stages = named("stage", [name for name, work in cut.work.items() if work.next_step])
+    return Diagnosis(
+        f"No schedule was found that waits for the next step of {stages}, but one may exist. "
+        f"{plant.spell_time(cut.time)} falls between two steps; replan from a step, or give it more time."
+    )
+
+
+def for_real_plant(diagnosis: Diagnosis, plant: Plant, cut: CutPoint) -> Diagnosis:
+    """Restate the diagnosis of the remainder. Its least bad schedule is dropped."""
+    time = cut.time
     cause = with_real_period_numbers(diagnosis.message, plant, time)
     message = f"{cause} That is for the time from {plant.spell_time(time)} on, with the stocks as they are then."
+    for name, work in cut.work.items():
+        if work.pin and work.next_step and not work.holds_a_resource:
+            message += (
+                f" {work.pin.scheme} on {name} counts as pinned until its next step, {plant.spell_time(work.pin.end)}."
+            )
     return Diagnosis(message, diagnosis.tanks, tuple(_applicable(diagnosis.remedies, plant, time)))
 
 
@@ -38,10 +62,23 @@ def _applicable(remedies: Sequence[Remedy], plant: Plant, time: float) -> Iterat
     """Yield the remedies that leave the past as it is, and whose paths mean the same in the real plant."""
     begun_periods = _paths_of_begun_periods(plant, time)
     for remedy in remedies:
-        changes = tuple(with_real_period_numbers(change, plant, time) for change in remedy.changes)
-        if changes and all(_spares_the_past(change, begun_periods) for change in changes):
+        changes = tuple(
+            _with_real_pin_number(with_real_period_numbers(change, plant, time), plant, time)
+            for change in remedy.changes
+        )
+        if changes and all(change and _spares_the_past(change, begun_periods) for change in changes):
             description = with_real_period_numbers(remedy.description, plant, time)
             yield replace(remedy, description=description, changes=changes)
+
+
+def _with_real_pin_number(change: str, plant: Plant, time: float) -> str:
+    """Renumber the pin that a change is about. Return nothing if only the remainder has that pin."""
+    if not (found := PIN_PATH.match(change)):
+        return change
+    stages = {"stages": [{"name": name} for name in plant.stage_names]}
+    _, stage = locate(stages, found["stage"])
+    left, position = pins_left(plant, plant.stages[int(stage)], time), int(found["number"]) - 1
+    return f"{found['stage']}.pinned.{left[position] + 1}{change[found.end() :]}" if position < len(left) else ""
 
 
 def _paths_of_begun_periods(plant: Plant, time: float) -> tuple[str, ...]:
@@ -53,7 +90,7 @@ def _paths_of_begun_periods(plant: Plant, time: float) -> tuple[str, ...]:
 
 def _spares_the_past(change: str, begun_periods: tuple[str, ...]) -> bool:
     path, _ = split_assignment(change)
-    first, *middle, last = path.split(".")
-    if first == "periods":
+    keys = path.split(".")
+    if keys[0] == "periods":
         return not path.startswith(begun_periods)
-    return last in KEYS_THAT_SPARE_THE_PAST or first == "orders" or not BAN_KEYS.isdisjoint(middle)
+    return keys[-1] in KEYS_THAT_SPARE_THE_PAST or not TABLES_THAT_SPARE_THE_PAST.isdisjoint(keys)

@@ -11,10 +11,13 @@ from typing import Any
 from pydantic import Field
 
 from psmp.campaign.check.replay import TOLERANCE, replay
-from psmp.campaign.edit.replan.cut_point import NO_STATE, CutPoint
+from psmp.campaign.check.timeline import works_longer_than
+from psmp.campaign.edit.replan.cut_point import CutPoint
+from psmp.campaign.edit.replan.work_in_progress import NO_STATE
 from psmp.campaign.model.plant import Period, Plant, Shipment, Stage
 from psmp.campaign.model.recurrences import merge_windows
 from psmp.campaign.scaled.constants import INSTANT
+from psmp.files.paths import Data
 
 
 class Remainder(Plant):
@@ -22,6 +25,8 @@ class Remainder(Plant):
 
     counted_lengths: list[float] = Field(exclude=True)
     """For each period, the time that the stock at its end stands for. It is 0 where the real plant has no such end."""
+    begins_at: float = Field(exclude=True)
+    """The time of the cut."""
 
     @property
     def counted_periods(self) -> list[tuple[float, float]] | None:
@@ -43,7 +48,8 @@ def remainder_of(plant: Plant, cut: CutPoint) -> Plant:
         "orders": [_still_due(order, plant, cut.time) for order in plant.orders],
         "deliveries": [_still_due(delivery, plant, cut.time) for delivery in plant.deliveries],
     }
-    return Remainder.model_construct(**fields, counted_lengths=_counted_lengths(plant, cut.time, len(periods)))
+    counted_lengths = _counted_lengths(plant, cut.time, len(periods))
+    return Remainder.model_construct(**fields, counted_lengths=counted_lengths, begins_at=cut.time)
 
 
 def cost_before(remainder: Plant, cut: CutPoint) -> float:
@@ -56,6 +62,15 @@ def periods_left(plant: Plant, time: float) -> dict[int, float]:
     """Return the length that is left of each period that is not over, by the period's index."""
     spans = enumerate(pairwise([0.0, *plant.period_ends]))
     return {index: end - max(start, time) for index, (start, end) in spans if end - time > INSTANT * plant.horizon}
+
+
+def pins_left(plant: Plant, stage: Stage, time: float) -> list[int]:
+    """Return the indices of a stage's pins that have working time left."""
+    return [
+        index
+        for index, pin in enumerate(stage.pinned)
+        if works_longer_than(stage, max(pin.start, time), min(pin.end, plant.horizon), 2 * TOLERANCE * plant.horizon)
+    ]
 
 
 def is_past(shipment: Shipment, plant: Plant, time: float) -> bool:
@@ -71,9 +86,17 @@ def with_real_period_numbers(text: str, plant: Plant, time: float) -> str:
 
 
 def _down_until_cut(plant: Plant, stage: Stage, cut: CutPoint) -> Stage:
-    past = [[0.0, cut.time]] if cut.time else []
-    down = merge_windows([*past, *stage.down], plant.horizon)
-    return stage.model_copy(update=NO_STATE | cut.states[stage.name] | {"down": down, "down_every": []})
+    work, until = cut.work[stage.name], cut.time
+    pins = [stage.pinned[index] for index in pins_left(plant, stage, cut.time)]
+    keys: Data = NO_STATE | work.state | {"down_every": [], "pinned": [*pins, work.pin] if work.pin else pins}
+    if work.next_step is not None and work.level is None and not keys["changing_to"]:
+        # The end of down time counts as a step, so a stage that stands still must be kept from starting there.
+        if any(stage.changeover_time.get(keys["running"], {}).values()):
+            keys["stopped_for"] = 0.0  # a restart needs a pause
+        else:
+            until = work.next_step
+    past = [[0.0, until]] if until else []
+    return stage.model_copy(update=keys | {"down": merge_windows([*past, *stage.down], plant.horizon)})
 
 
 def _still_due(shipment: Shipment, plant: Plant, time: float) -> Shipment:

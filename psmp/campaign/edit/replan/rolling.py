@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from psmp.campaign.check.replay import TOLERANCE
-from psmp.campaign.edit.replan.cut_point import NO_STATE, CutPoint
-from psmp.campaign.edit.replan.remainder import is_past, periods_left
+from psmp.campaign.edit.replan.cut_point import CutPoint
+from psmp.campaign.edit.replan.remainder import is_past, periods_left, pins_left
 from psmp.campaign.edit.replan.store_room import load_of
+from psmp.campaign.edit.replan.work_in_progress import NO_STATE
 from psmp.campaign.model.plant import Plant
 from psmp.dates import looks_like_date, time_of
 from psmp.errors import PsmpError
@@ -34,6 +35,8 @@ def rolled(data: Data, plant: Plant, cut: CutPoint, recover_by: Mapping[str, flo
     horizon = sum(period["length"] for period in new["periods"])
     for stage in new["stages"]:
         roller.roll_stage(stage, horizon)
+    for resource in new.get("resources", {}).values():
+        roller.roll_windows(resource, "off", horizon)
     return new
 
 
@@ -77,19 +80,39 @@ class _Roller:
     def roll_stage(self, stage: Data, new_horizon: float) -> None:
         for key in NO_STATE:
             stage.pop(key, None)
-        stage |= {key: _tidy(value) for key, value in self.cut.states[stage["name"]].items()}
-        down = [
+        work = self.cut.work[stage["name"]]
+        stage |= {key: _tidy(value) for key, value in work.state.items()}
+        self.roll_windows(stage, "down", new_horizon)
+        self._roll_steps(stage)
+        given = stage.pop("pinned", [])
+        pins = [given[index] for index in pins_left(self.plant, self.plant.stage(stage["name"]), self.cut.time)]
+        if work.pin and work.level is not None:  # time 0 counts as a step, but the run in progress may not end there
+            pins.insert(0, work.pin.model_dump())
+        if pins:
+            stage["pinned"] = [pin | {edge: self._shifted(pin[edge]) for edge in ("start", "end")} for pin in pins]
+
+    def roll_windows(self, table: Data, key: str, new_horizon: float) -> None:
+        """Shift a stage's down times or a resource's off times, and those that recur."""
+        windows = [
             [self._shifted(start), self._shifted(end)]
-            for start, end in stage.pop("down", ())
+            for start, end in table.pop(key, ())
             if self._is_ahead(end) and self._from_cut(start) < new_horizon
         ]
-        if down:
-            stage["down"] = down
-        for recurrence in stage.get("down_every", ()):
+        if windows:
+            table[key] = windows
+        for recurrence in table.get(f"{key}_every", ()):
             follows_calendar = isinstance(recurrence["every"], str)
             if not follows_calendar:
                 for edge in ("from", "to"):
                     recurrence[edge] = _tidy((recurrence[edge] - self.cut.time) % recurrence["every"])
+
+    def _roll_steps(self, stage: Data) -> None:
+        """The steps stay at their clock times."""
+        origin, step = stage.pop("step_from", 0.0), self.plant.stage(stage["name"]).step
+        if step:
+            first = self._from_cut(origin) % step
+            if min(first, step - first) > TOLERANCE * self.plant.horizon:
+                stage["step_from"] = _tidy(first)
 
     def _from_cut(self, moment: Any) -> float:
         """Return how long after the cut a moment is, which the data give as a number or a date."""

@@ -3,6 +3,8 @@
 import random
 
 from psmp.campaign.check.replay import replay
+from psmp.campaign.model.recurrences import merge_windows
+from psmp.campaign.model.validation import build_plant
 from tests.campaign.generated import generate_with_rules, with_stock_rules
 
 NEW_DEMAND = [f"--set=periods.2.demand.{tank}={rate}" for tank, rate in (("P1", 42), ("P2", 45), ("P3", 55))]
@@ -61,3 +63,10 @@ def stock_cases(count, counted):
         times = [plant.period_ends, [order.time for order in plant.orders], []][seed % 3]
         times = [time for time in times if time < 0.98 * plant.horizon] or [rng.uniform(0, 0.9 * plant.horizon)]
         yield plant, witness, rng.choice(times)
+
+
+def with_breakdown(plant, stage, start, end):
+    data = plant.as_data()
+    entry = data["stages"][plant.stage_names.index(stage)]
+    entry["down"] = merge_windows([*entry.get("down", []), [start, end]], plant.horizon)
+    return build_plant(data, "broken down")
