@@ -15,6 +15,7 @@ import numpy as np
 import pulp
 from numpy.typing import NDArray
 
+from psmp.solver.branch_and_cut import LARGEST_INT_OPTION
 from psmp.solver.budget import Budget
 
 logger = logging.getLogger(__name__)
@@ -30,17 +31,8 @@ GAP = 1e-7
 """HiGHS stops at this relative gap, which is well inside what a result may call optimal."""
 NODES_TO_COMPLETE_A_START = 500
 SHORTEST_RUN_SECONDS = 0.01
-LARGEST_INT_OPTION = 2**31 - 1
 KEEP_SUMS: Settings = {"presolve_rule_off": 1 << 8 | 1 << 12}
 """Settings for a model with whole-number sums to branch on, which presolving would substitute away."""
-BRANCH_SOON: Settings = {
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-}
-"""Settings for a model whose nodes are cheap, so that searching them beats preparing for it."""
 
 _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)

@@ -7,12 +7,13 @@ from math import inf
 from psmp.campaign.scaled.phases import RunSequence
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming, run_count
+from psmp.campaign.search.exact.grid_proof import GridProof
 from psmp.campaign.search.exact.proof import Proof
 from psmp.campaign.search.lp.needless_runs import without_needless_runs
 from psmp.campaign.search.lp.polish import polished
 from psmp.campaign.search.pool import OFFERED, Pool
 from psmp.solver.budget import Budget
-from psmp.solver.lp import counting_work, stopping_when, work_of
+from psmp.solver.lp import UndecidedError, counting_work, log_undecided, stopping_when, work_of
 
 logger = logging.getLogger(__name__)
 
@@ -121,6 +122,17 @@ class Incumbent:
             self.budget.charge(self.step_proof())
             self.report("proving")
 
+    def prove_on_grid(self, share: float) -> None:
+        """Give the time-indexed MILP this share of the budget that is left."""
+        self.report("proving")
+        search = GridProof(self.scaled, self.budget.part(share), self._add_from_proof)
+        try:
+            search.run(self.any_will_do)
+        except UndecidedError as error:
+            log_undecided(logger, error, "the time-indexed MILP is given up")
+        if search.bound is not None:
+            self.proof.take_bound(search.bound, "the time-indexed MILP")
+
     def can_polish(self, runs: int) -> bool:
         """Whether a schedule of so many runs is small enough. On a large plant the LP gains little for its time."""
         entries = ENTRIES_PER_RUN * runs + ENTRIES_PER_PERIOD * len(self.scaled.period_ends)
@@ -132,9 +144,11 @@ class Incumbent:
         if not self.can_polish(run_count(timing)):
             return 0.0
         with counting_work() as work:
-            better = polished(self.scaled, self.fixed, timing, self.budget.should_stop, mend=mend)
-        if better:
-            self.pool.add(better)
+            try:
+                if better := polished(self.scaled, self.fixed, timing, self.budget.should_stop, mend=mend):
+                    self.pool.add(better)
+            except UndecidedError as error:
+                log_undecided(logger, error, "a schedule is left unpolished")
         return work.work_done
 
     def finish(self) -> None:
@@ -147,7 +161,10 @@ class Incumbent:
                 self.polish(timing)
         best = self.pool.best()
         if best and run_count(best) <= MOST_RUNS_TO_SIMPLIFY:
-            self.pool.add(without_needless_runs(self.scaled, self.fixed, best, self.budget.should_stop))
+            try:
+                self.pool.add(without_needless_runs(self.scaled, self.fixed, best, self.budget.should_stop))
+            except UndecidedError as error:
+                log_undecided(logger, error, "the best schedule keeps all its runs")
 
     def _find_runners_up(self) -> None:
         """A proof passes over all but the best, so it goes on for a little with an eye for the next best."""

@@ -14,6 +14,7 @@ from psmp.campaign.search.annealing.first_guess import cycle_count
 from psmp.campaign.search.classic.method import solve_classic
 from psmp.campaign.search.classic.refusal import rules_beyond_classic
 from psmp.campaign.search.classic.stage_search import Keep
+from psmp.campaign.search.exact.grid_proof import suits_grid_proof
 from psmp.campaign.search.incumbent import Incumbent
 from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError, counting_work, log_undecided, stopping_when
@@ -35,6 +36,8 @@ LEAST_CYCLES_IF_PRICED = 3
 CLASSIC_SHARE, CLASSIC_WORK = 0.25, 600
 SHORT_PROOF_SHARE, SHORT_PROOF_WORK = 0.4, 400
 LONG_PROOF_SHARE, LONG_PROOF_WORK = 0.5, 4000
+GRID_PROOF_SHARE = 0.3
+"""The time-indexed MILP gets this share if it is near a proof, and otherwise only part of it."""
 LONE_PROOF_SHARE = 0.9
 """If the annealer is not ready, the exact search goes on alone until this share of the budget is spent."""
 
@@ -98,7 +101,14 @@ def _search(incumbent: Incumbent, plan: SteadyPlan, options: SearchOptions) -> N
     if start:
         incumbent.activity = "the given start"
         incumbent.budget.charge(incumbent.polish(start, mend=True))
-    if _is_small(incumbent.scaled, plan):
+    scaled = incumbent.scaled
+    is_small = _is_small(scaled, plan)
+    if not options.fixed and suits_grid_proof(scaled):
+        incumbent.prove_on_grid(GRID_PROOF_SHARE)
+        is_small &= not scaled.prices  # then there are too many sequences that are nearly as cheap as the best
+    if scaled.has_shop_floor_rules and not (is_small or options.fixed or incumbent.is_settled):
+        incumbent.proof.seeks_optimum = False
+    if is_small:
         _solve_small(incumbent, options)
     if incumbent.goes_on():
         _anneal(incumbent, plan, start, options)

@@ -74,6 +74,8 @@ class Proof:
         """Until it has, `bound` is 0 and says nothing."""
         self.is_bounding = True
         """Whether it is still at the bounds, which come before any sequence is tried."""
+        self.seeks_optimum = True
+        """If not, it tries sequences only while no schedule is known, for there may be none."""
         self.is_over = False
         self.steps = 0
         self._least_stock_cost = 0.0
@@ -105,6 +107,11 @@ class Proof:
                 log_undecided(logger, error, "the bound stays where it is")
                 self._end()
         return work.work_done + self._envelopes_this_step * WORK_PER_ENVELOPE + WORK_PER_STEP
+
+    def take_bound(self, bound: float, source: str) -> None:
+        """Take a bound that was proved in some other way."""
+        self._raise_to(bound)
+        self._log_bound(source)
 
     def _end(self) -> None:
         self.is_bounding = False
@@ -200,6 +207,8 @@ class Proof:
 
         waiting = [_Combination(0.0, ranks=(0,) * len(stages), last_raised=0)]
         while waiting:
+            if self.cutoff < inf and not self.seeks_optimum:
+                return
             known_cost, ranks, last_raised = heappop(waiting)
             self._raise_to(known_cost)
             if self._scaled.is_quadratic and self.untried >= self.cheapest:

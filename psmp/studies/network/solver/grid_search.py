@@ -3,8 +3,9 @@
 from dataclasses import replace
 from math import inf
 
+from psmp.solver.branch_and_cut import BRANCH_SOON
 from psmp.solver.budget import Budget
-from psmp.solver.milp import BRANCH_SOON, GAP, KEEP_SUMS, Settings, Values
+from psmp.solver.milp import GAP, KEEP_SUMS, Settings, Values
 from psmp.studies.network.answer import Schedule
 from psmp.studies.network.solver.context import SearchContext
 from psmp.studies.network.solver.dive import NEARLY_WHOLE, Dive

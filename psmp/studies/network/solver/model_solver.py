@@ -6,8 +6,9 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
+from psmp.solver.branch_and_cut import BRANCH_SOON
 from psmp.solver.budget import Budget
-from psmp.solver.milp import BRANCH_SOON, MilpOptions, Program, Settings, Solution, Values
+from psmp.solver.milp import MilpOptions, Program, Settings, Solution, Values
 from psmp.studies.network.solver.context import SearchContext
 from psmp.studies.network.solver.model.build import Model
 from psmp.studies.network.solver.plan import Plan
