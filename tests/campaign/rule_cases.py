@@ -133,6 +133,60 @@ STOCK_RULES = {
     ),
 }
 
+NO_MAX = {"max": None}
+CREW = {"crew": 1}
+SLOW_STOP = {"changeover_time": {"on": {"off": 1}}, "changeover_uses": CREW}
+
+
+def crew(**keys):
+    return {"crew": {"capacity": 1, **keys}}
+
+
+SHOP_FLOOR = {
+    "step": RuleCase(paper_plant(IDLE | {"step": 3}, off=None, tank=NO_MAX), "on", 6, "step"),
+    # The stage may switch on days 0, 1.5, 4.5, 7.5 and 10.
+    "step_from": RuleCase(paper_plant(IDLE | {"step": 3, "step_from": 1.5}, off=None, tank=NO_MAX), "on", 4.5, "step"),
+    # The stage waits for half a day, which is free. So it pays less than it could with no step.
+    "wait for a step": RuleCase(
+        paper_plant({"step": 1, "changeover_time": {"on": {"off": 0.5}}}, {"cost": 3}, {"cost": 1}, NO_MAX),
+        "on off",
+        10 + 3 * 4 + 5,
+        "step",
+    ),
+    # The order needs the level 0.75 on the first day, and that holds until the next step.
+    "level on a step": RuleCase(
+        paper_plant({"step": 2}, {"level": [0.25, 1]}, off=None, tank=NO_MAX, days=2, orders=shipment(1, 25)),
+        "on",
+        2 * 0.75,
+        "step",
+    ),
+    "batch_time": RuleCase(paper_plant(IDLE, {"batch_time": 2.5}, off=None, tank=NO_MAX), "on", 5, "batch_time"),
+    "batch cut off": RuleCase(paper_plant(IDLE, {"batch_time": 2}, off=None, days=3), "on", 1, "batch_time"),
+    "pinned": RuleCase(
+        paper_plant({"pinned": [{"scheme": "on", "start": 0, "end": 1}]}), "on off on", 2 * 10 + 6, "pinned"
+    ),
+    # No four days in a row begin before the tank is empty.
+    "uses": RuleCase(
+        paper_plant(IDLE, {"uses": CREW}, off=None, tank=NO_MAX, resources=crew(off=[[3, 5]])),
+        "on idle on",
+        10 + 4,
+        "uses",
+    ),
+    # `on` must go on until the crew is back.
+    "changeover_uses": RuleCase(
+        paper_plant(SLOW_STOP, {"cost": 3}, tank=NO_MAX, resources=crew(off=[[3, 6]])),
+        "on off",
+        10 + 3 * 6,
+        "changeover_uses",
+    ),
+    "off_every": RuleCase(
+        paper_plant(SLOW_STOP, {"cost": 3}, tank=NO_MAX, resources=crew(off_every=[{"every": 5, "from": 3, "to": 5}])),
+        "on off",
+        10 + 3 * 5,
+        "resources",
+    ),
+}
+
 STATE_AT_TIME_0 = {
     # `on` may go on for a day at most, and so a third change-over is needed.
     "running_for": RuleCase(
@@ -152,8 +206,38 @@ STATE_AT_TIME_0 = {
         10 + 4,
         "changing_to",
     ),
+    # The run has had one day of its first batch.
+    "running_for with batches": RuleCase(
+        paper_plant(IDLE | {"running": "on", "running_for": 1}, {"batch_time": 3}, off=None, tank=NO_MAX),
+        "on",
+        5,
+        "batch_time",
+    ),
+    # The day that is left of the change-over must be over before the crew goes. Then 3.5 days of `on` fill the tank.
+    "changing_to with a crew": RuleCase(
+        paper_plant(
+            IDLE
+            | {"running": "off", "changing_to": "on", "stopped_for": 2}
+            | {"changeover_time": {"off": {"on": 3}}, "changeover_uses": CREW},
+            resources=crew(off=[[1.5, 3]]),
+        ),
+        "on idle on",
+        10 + 4,
+        "changing_to",
+    ),
+    # The shortest pause before a restart is no change-over, and needs no crew.
+    "stopped_for with a crew": RuleCase(
+        paper_plant(
+            IDLE | {"running": "on", "stopped_for": 0, "changeover_uses": CREW},
+            off=None,
+            resources=crew(off=[[0, 10]]),
+        ),
+        "on",
+        10 + 4,
+        "stopped_for",
+    ),
     # The tank opens 20 too full, and has until day 2 to come back.
     "recover_by": RuleCase(paper_plant(tank={"initial": 60, "recover_by": 2}), "off on", 10 + 4, "recover_by"),
 }
 
-CASES = OPERATING_RULES | STOCK_RULES | STATE_AT_TIME_0
+CASES = OPERATING_RULES | STOCK_RULES | SHOP_FLOOR | STATE_AT_TIME_0

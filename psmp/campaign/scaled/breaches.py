@@ -6,18 +6,18 @@ timing in hand keeps none. So a search can branch on them and miss nothing.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, permutations
+from itertools import permutations
 from math import floor
 from typing import Literal, NamedTuple
 
 from psmp.campaign.scaled.constants import INSTANT
-from psmp.campaign.scaled.lags import Edge, Lag, Restriction, SteadyLevel, Switch
+from psmp.campaign.scaled.lags import Edge, Lag, Switch
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import ScaledPin, ScaledStage
 from psmp.campaign.scaled.timing import PlantTiming, pieces_of
 from psmp.campaign.scaled.work import SLACK, TimedRun, TimedWork, Use
 
-WayOut = tuple[Restriction, ...]
+WayOut = tuple[Lag, ...]
 
 
 class Breach(NamedTuple):
@@ -28,7 +28,7 @@ class Breach(NamedTuple):
     ways_out: Sequence[WayOut]
     resource: int | None = None
     has_every_way: bool = True
-    """It has not where a level changes between two steps, since there is no end of levels to keep."""
+    """It has not where a level changes between two steps, which no lag can mend."""
 
 
 def breaches(scaled: ScaledPlant, timing: PlantTiming) -> list[Breach]:
@@ -53,7 +53,7 @@ def breaches(scaled: ScaledPlant, timing: PlantTiming) -> list[Breach]:
 
 def _is_open(way: WayOut) -> bool:
     """Time 0 cannot be put off."""
-    return not any(isinstance(lag, Lag) and lag.earlier == lag.later and lag.least > SLACK for lag in way)
+    return not any(lag.earlier == lag.later and lag.least > SLACK for lag in way)
 
 
 def step_at(stage: ScaledStage, reading: float) -> float | None:
@@ -106,22 +106,38 @@ def _wrong_waits(timed: TimedWork, number: int) -> Iterator[Breach]:
 
 
 def _broken_batches(timed: TimedWork, number: int) -> Iterator[Breach]:
-    stage, runs = timed.scaled.stages[number], timed.runs[number]
-    for run in runs if stage.batch_times else ():
-        batches = batches_in(stage, run)
-        if batches is None or timed.is_at_end(number, run.end):
-            continue
-        batch, begun = batches
-        length = run.end - run.start
-        shorter = batch * floor((begun + length + SLACK) / batch) - begun
-        if length - shorter > SLACK:
-            start, end = run.work
-            ways: list[WayOut] = [(start.plus(shorter + batch).before(end),)]
-            if shorter > SLACK:
-                ways.append((end.before(start.plus(shorter)),))
-            if run is runs[-1]:
-                ways.append((end.at_least(stage.uptime),))
+    stage = timed.scaled.stages[number]
+    for run in timed.runs[number] if stage.batch_times else ():
+        if (batches := batches_in(stage, run)) and (ways := _ways_to_whole(timed, run, *batches)):
             yield Breach("batch", stage.time_at(run.end), number, ways)
+
+
+def broken_steps(scaled: ScaledPlant, timing: PlantTiming) -> Iterator[Breach]:
+    """Yield the runs on even grids that do not last whole steps. `breaches` has them by their starts and ends.
+
+    A proof branches on these first. Otherwise such a run would slide along the grid, one step in each branch.
+    """
+    timed = TimedWork(scaled, {number: each for number, each in timing.items() if scaled.stages[number].has_even_grid})
+    for number, runs in timed.runs.items():
+        stage = scaled.stages[number]
+        for run in runs:
+            if ways := _ways_to_whole(timed, run, stage.step, begun=0.0):
+                yield Breach("step", stage.time_at(run.end), number, ways)
+
+
+def _ways_to_whole(timed: TimedWork, run: TimedRun, unit: float, begun: float) -> list[WayOut]:
+    """Return none if the run lasts whole units, or is cut off."""
+    number = run.work.stage
+    start, end = run.work
+    shorter = unit * floor((begun + run.end - run.start + SLACK) / unit) - begun
+    if run.end - run.start - shorter <= SLACK or timed.is_at_end(number, run.end):
+        return []
+    ways: list[WayOut] = [(start.plus(shorter + unit).before(end),)]
+    if shorter > SLACK:
+        ways.append((end.before(start.plus(shorter)),))
+    if run is timed.runs[number][-1]:
+        ways.append((end.at_least(timed.scaled.stages[number].uptime),))
+    return ways
 
 
 def covering(run: TimedRun, pin: ScaledPin) -> WayOut:
@@ -181,17 +197,10 @@ def _ways_apart(uses: Sequence[Use]) -> list[WayOut]:
 
 
 def _levels_between_steps(timed: TimedWork, number: int) -> Iterator[Breach]:
-    """The run is offered its mean level, which keeps its output."""
-    stage = timed.scaled.stages[number]
-    if not (stage.step and timed.timing[number].levels):
-        return
-    pieces = pieces_of(stage, timed.timing[number])
-    starts = [stage.clock(piece.start) for piece in pieces]
-    for run in timed.runs[number]:
-        own = pieces[bisect_left(starts, run.start - INSTANT) : bisect_left(starts, run.end - INSTANT)]
-        changes = [after.start for _, after in pairwise(own) if step_at(stage, stage.clock(after.start)) is None]
-        if changes:
-            mean = sum(piece.level * (piece.end - piece.start) for piece in own) / (run.end - run.start)
-            lowest, highest = stage.levels[run.scheme]
-            steady = SteadyLevel(run.work.start.switch, min(max(mean, lowest), highest))
-            yield Breach("step", changes[0], number, [(steady,)], has_every_way=False)
+    stage, timing = timed.scaled.stages[number], timed.timing[number]
+    if stage.step and timing.levels and timing.moments[-1] >= 1 - INSTANT:
+        for piece in pieces_of(stage, timing):
+            if step_at(stage, stage.clock(piece.start)) is None and not timed.is_at_end(
+                number, stage.clock(piece.start)
+            ):
+                yield Breach("step", piece.start, number, [], has_every_way=False)

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from psmp.campaign.scaled.breaches import batches_in, covering, step_at
-from psmp.campaign.scaled.lags import Edge, Lag, Restriction, Switch
+from psmp.campaign.scaled.lags import Edge, Lag, Switch
 from psmp.campaign.scaled.phases import Phases, restricted
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming
@@ -20,7 +20,7 @@ def held(scaled: ScaledPlant, phases: Sequence[Phases], timing: PlantTiming) -> 
     if not scaled.has_shop_floor_rules:
         return phases
     timed = TimedWork(scaled, {number: of_stage for number, of_stage in timing.items() if phases[number]})
-    lags: list[Restriction] = []
+    lags: list[Lag] = []
     for number in timed.timing:
         lags += [*_on_steps(timed, number), *_whole_batches(timed, number), *_on_pins(timed, number)]
     for resource in range(len(scaled.resources)):
@@ -50,7 +50,7 @@ def _whole_batches(timed: TimedWork, number: int) -> Iterator[Lag]:
                 yield from (start.plus(length).before(end), end.before(start.plus(length)))
 
 
-def _on_pins(timed: TimedWork, number: int) -> Iterator[Restriction]:
+def _on_pins(timed: TimedWork, number: int) -> Iterator[Lag]:
     for pin in timed.scaled.stages[number].pins:
         for run in timed.runs[number]:
             if run.scheme == pin.scheme and run.start <= pin.start + SLACK and run.end >= pin.end - SLACK:

@@ -43,13 +43,3 @@ class Edge(NamedTuple):
     def fixed_at(self, value: float) -> "Edge":
         """Return an edge on the same clock that cannot move."""
         return Edge(Switch(self.switch.stage, 0), value)
-
-
-class SteadyLevel(NamedTuple):
-    """The run that begins at a switch keeps one level."""
-
-    switch: Switch
-    level: float
-
-
-Restriction = Lag | SteadyLevel

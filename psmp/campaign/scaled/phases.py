@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.scaled.constants import ANY, REST, SHORTEST_NOTICED
-from psmp.campaign.scaled.lags import Lag, Restriction
+from psmp.campaign.scaled.lags import Lag
 from psmp.campaign.scaled.stage import Range, ScaledStage
 
 
@@ -37,8 +37,6 @@ class Phase(NamedTuple):
     """The horizon may cut the last run short, so this takes the place of `least` there."""
     lags: tuple[Lag, ...] = ()
     """The lags whose later switch begins this phase."""
-    level: float | None = None
-    """The one level that a run keeps, although its scheme has a range."""
 
     @property
     def is_free(self) -> bool:
@@ -54,20 +52,21 @@ def phases_of(stage: ScaledStage, sequence: RunSequence) -> Phases:
     phases: list[Phase] = []
     setup = stage.running
     pause = None  # the rest that the sequence lists before the next run
-    for item in sequence:
+    for position, item in enumerate(sequence, 1):
         if item.scheme == REST:
             pause = item
             continue
         limits = stage.run_limits[item.scheme]
-        least_if_last = min(limits.least, SHORTEST_RUN)
         if item.scheme == setup and not phases and not pause:  # the run in progress goes on
             limits = Range(max(stage.still_to_run.least, SHORTEST_NOTICED), min(limits.most, stage.still_to_run.most))
-            least_if_last = min(limits.least, SHORTEST_RUN)
         else:
-            limits = Range(stage.shortest_run(item.scheme), limits.most)
+            # Before a closing rest of no length, the horizon may still cut a step or a batch short.
+            is_before_closing_rest = position == len(sequence) - 1 and sequence[-1].scheme == REST
+            if (stage.step or stage.batch_times) and not is_before_closing_rest:
+                limits = Range(stage.shortest_run(item.scheme), limits.most)
             if rest := _rest_between(stage, setup, item.scheme, pause):
                 phases.append(rest)
-        phases.append(_run(item, limits, least_if_last))
+        phases.append(_run(item, limits))
         setup = item.scheme
         pause = None
     if pause:
@@ -75,25 +74,22 @@ def phases_of(stage: ScaledStage, sequence: RunSequence) -> Phases:
     return tuple(phases)
 
 
-def restricted(phases: Sequence[Phases], restrictions: Iterable[Restriction]) -> Sequence[Phases]:
-    """Return all stages' phases with further lags and levels. A lag before the end itself says nothing."""
+def restricted(phases: Sequence[Phases], lags: Iterable[Lag]) -> Sequence[Phases]:
+    """Return all stages' phases with further lags. One before the end itself says nothing."""
     changed = [list(of_stage) for of_stage in phases]
-    for each in restrictions:
-        number, position = each.later if isinstance(each, Lag) else each.switch
-        of_stage = changed[number]
-        if not isinstance(each, Lag):
-            of_stage[position] = of_stage[position]._replace(level=each.level)
-        elif position < len(of_stage) and each.earlier != each.later:
-            of_stage[position] = of_stage[position]._replace(lags=(*of_stage[position].lags, each))
+    for lag in lags:
+        of_stage, position = changed[lag.later.stage], lag.later.phase
+        if position < len(of_stage) and lag.earlier != lag.later:
+            of_stage[position] = of_stage[position]._replace(lags=(*of_stage[position].lags, lag))
     return list(map(tuple, changed))
 
 
-def _run(item: ScaledItem, limits: Range, least_if_last: float) -> Phase:
+def _run(item: ScaledItem, limits: Range) -> Phase:
     """A fixed length outside the limits gives a phase whose `least` exceeds its `most`, which no LP can time."""
     least, most = limits
     if item.length:
         return Phase(item.scheme, max(item.length, least), min(item.length, most), least_if_last=item.length)
-    return Phase(item.scheme, least, most, least_if_last)
+    return Phase(item.scheme, least, most, least_if_last=min(least, SHORTEST_RUN))
 
 
 def _rest_between(stage: ScaledStage, setup: int, scheme: int, pause: ScaledItem | None) -> Phase | None:

@@ -144,14 +144,14 @@ class ScaledStage(StageClock):
             least = _rounded_up(least, batch)
         if not self.step:
             return least
-        return _rounded_up(least, self.step) if self._has_even_grid else max(least, self._shortest_step)
+        return _rounded_up(least, self.step) if self.has_even_grid else max(least, self._shortest_step)
 
     def rest_limits(self, gap: float) -> Range:
         """Return how long a rest that holds this least gap can last. A step adds a wait, even without `idle`."""
         if not (self.step and gap):
             return Range(gap, inf if self.idle else gap)
-        least = _rounded_up(gap, self.step) if self._has_even_grid else max(gap, self._shortest_step)
-        return Range(least, inf if self.idle else least if self._has_even_grid else gap + self.step)
+        least = _rounded_up(gap, self.step) if self.has_even_grid else max(gap, self._shortest_step)
+        return Range(least, inf if self.idle else least if self.has_even_grid else gap + self.step)
 
     @cached_property
     def _shortest_step(self) -> float:
@@ -159,8 +159,9 @@ class ScaledStage(StageClock):
         return min((end - start for start, end in pairwise(self.grid[:-1])), default=self.step)
 
     @property
-    def _has_even_grid(self) -> bool:
-        return self._shortest_step >= self.step - INSTANT
+    def has_even_grid(self) -> bool:
+        """Whether the stage is stepped, and every step but the last is a whole one on its clock."""
+        return bool(self.step) and self._shortest_step >= self.step - INSTANT
 
     def most_used(self, resource: int) -> float:
         """Return the most of a resource that the stage can have in use."""

@@ -4,12 +4,15 @@ import pytest
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.campaign.search.classic.method import solve_classic
+from psmp.campaign.search.classic.stage_search import Keep
 from psmp.campaign.search.exact.proof import Proof
+from psmp.campaign.search.incumbent import Incumbent
 from psmp.campaign.search.lp.polish import polished
 from psmp.campaign.search.method import SearchOptions, solve_auto
 from psmp.solver.budget import Budget
 from psmp.solver.lp import LinearProgram, UndecidedError
-from tests.campaign.generated import generate
+from tests.campaign.generated import ALL_RULES, generate, generate_with_rules
 from tests.campaign.search.plants import never, priced
 
 
@@ -85,3 +88,22 @@ def test_polishing_that_fails_keeps_what_it_had(monkeypatch, caplog, counted, so
     assert len(warnings(caplog)) == 1
     assert (timing is not None) == (solves > 0)
     assert timing is None or not replay(plant, scaled.schedule_from(timing)).faults
+
+
+def test_the_classic_method_passes_over_a_sequence_whose_lp_is_undecided(monkeypatch, caplog):
+    minimise = LinearProgram.minimise
+    answers = iter([minimise, fail])
+    monkeypatch.setattr(LinearProgram, "minimise", lambda *arguments: next(answers, minimise)(*arguments))
+    assert solve_classic(small_plant(), Keep(), {}, Budget()).proposals
+    assert warnings(caplog) == ["an LP was left undecided (Unknown), so the classic method passes over a sequence"]
+
+
+def test_the_last_polish_outlives_undecided_lps(monkeypatch):
+    plant, witness = generate_with_rules(1, ALL_RULES, always=["step"])
+    scaled = ScaledPlant.of(plant)
+    incumbent = Incumbent(scaled, scaled.fixed_from({}), Budget(work_limit=100), any_will_do=False)
+    incumbent.pool.add(scaled.timing_from(witness))
+    monkeypatch.setattr("psmp.campaign.search.incumbent.polished", lambda *_, **__: fail())
+    monkeypatch.setattr("psmp.campaign.search.incumbent.without_needless_runs", fail)
+    incumbent.finish()
+    assert incumbent.best_cost * scaled.cost_unit == pytest.approx(replay(plant, witness).cost)

@@ -1,7 +1,9 @@
 """The thesis's ten steps for one stage: a beam search that adds one run at a time, period by period."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from psmp.campaign.scaled.constants import INSTANT, TIME_DIGITS
@@ -11,6 +13,9 @@ from psmp.campaign.scaled.timing import StageTiming
 from psmp.campaign.search.lp.events import PERIOD_END, EventOrder
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.lp.solution import LPSolution, TightLimit
+from psmp.solver.lp import UndecidedError, log_undecided
+
+logger = logging.getLogger(__name__)
 
 ONLY_STAGE = 0
 SWITCH = ONLY_STAGE
@@ -111,15 +116,23 @@ class StageSearch:
         return beginning.reach >= self._scaled.period_ends[period] - INSTANT
 
     def _measured(self, sequence: RunSequence, event_order: EventOrder) -> _Beginning | None:
-        self._before_lp(self.reached)
         lp = SequenceLP(self._scaled, [phases_of(self._stage, sequence)], event_order)
-        longest = lp.longest()
+        longest = self._answer(lp.longest)
         if longest is None:
             return None
         if longest.end > self.reached - INSTANT:
             self.reached = longest.end
             self.limit = longest.limit or self.limit
         return _Beginning(sequence, lp, longest.end)
+
+    def _answer(self, question: Callable[[], LPSolution | None]) -> LPSolution | None:
+        """The method proves nothing, so it can do without a sequence whose LP HiGHS cannot decide."""
+        self._before_lp(self.reached)
+        try:
+            return question()
+        except UndecidedError as error:
+            log_undecided(logger, error, "the classic method passes over a sequence")
+            return None
 
     def _lasting(self, beam: list[_Beginning], period_end: float, is_last: bool) -> list[_Beginning]:
         """Return those that last through the period. At the horizon, they must also be whole."""
@@ -152,7 +165,6 @@ class StageSearch:
         """Return those that can last until then, by what that costs."""
         priced = []
         for beginning in beam:
-            self._before_lp(self.reached)
-            if cheapest := beginning.lp.cheapest(until, break_ties):
+            if cheapest := self._answer(partial(beginning.lp.cheapest, until, break_ties)):
                 priced.append(_Priced(beginning, cheapest))
         return sorted(priced, key=lambda each: round(self._scaled.cost_of(each.cheapest.timing), COST_DIGITS))

@@ -60,9 +60,8 @@ class GridProof:
             return budget.should_stop() or is_unpromising or (any_will_do and gap < inf)
 
         for _ in range(MOST_ROUNDS):
-            root_work, node_work = (
-                model.program.size / each for each in (ENTRIES_PER_ROOT_WORK, ENTRIES_PER_NODE_WORK)
-            )
+            root_work = model.program.size / ENTRIES_PER_ROOT_WORK
+            node_work = model.program.size / ENTRIES_PER_NODE_WORK
             if budget.work_left < root_work or budget.should_stop():
                 return
             costs = {column: cost / unit for column, cost in model.cost.items()}

@@ -8,7 +8,7 @@ ways out of that.
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from psmp.campaign.scaled.breaches import breaches
+from psmp.campaign.scaled.breaches import Breach, breaches, broken_steps
 from psmp.campaign.scaled.phases import Phases, restricted
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming
@@ -85,8 +85,8 @@ class Interleaving:
         cost = self._changeover_cost + solution.objective
         if not self._could_win(cost):
             return
-        if found := [breach for breach in breaches(self._scaled, solution.timing) if breach.has_every_way]:
-            for way_out in min(found, key=lambda breach: len(breach.ways_out)).ways_out:
+        if breach := self._breach_to_branch_on(solution.timing):
+            for way_out in breach.ways_out:
                 if self._could_win(cost):
                     yield from self._solve(restricted(phases, way_out), periods)
             return
@@ -96,6 +96,14 @@ class Interleaving:
             yield from self._branch(phases, periods, min(choices, key=lambda period: len(periods[period].loose)), cost)
         else:
             self._on_valid(solution.timing, cost)
+
+    def _breach_to_branch_on(self, timing: PlantTiming) -> Breach | None:
+        """Prefer one that leaves no choice, and then a run's length to its place."""
+        found = [breach for breach in breaches(self._scaled, timing) if breach.has_every_way]
+        if not found:
+            return None
+        found = [*broken_steps(self._scaled, timing), *sorted(found, key=lambda breach: breach.rule != "batch")]
+        return min(found, key=lambda breach: len(breach.ways_out) > 1)
 
     def _branch(
         self, phases: Sequence[Phases], periods: list[_PeriodSwitches], period: int, least_cost: float

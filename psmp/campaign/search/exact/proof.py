@@ -80,6 +80,7 @@ class Proof:
         self.steps = 0
         self._least_stock_cost = 0.0
         """A bound on the cost of stock that always counts, which the LPs leave out."""
+        self._taken_bound = 0.0
         self._envelopes_this_step = 0
         self._is_small = _is_small(scaled)
         self._dear_schemes = DearSchemes(scaled) if self._is_small else None
@@ -90,7 +91,7 @@ class Proof:
     def bound(self) -> float:
         """A cost that no schedule can beat."""
         cheapest_barred = self._dear_schemes.cheapest_barred if self._dear_schemes else inf
-        return min(self.untried, self.cheapest, cheapest_barred)
+        return max(min(self.untried, self.cheapest, cheapest_barred), self._taken_bound)
 
     def step(self) -> float:
         """Go on by about one LP, and return the work that it took."""
@@ -110,6 +111,7 @@ class Proof:
 
     def take_bound(self, bound: float, source: str) -> None:
         """Take a bound that was proved in some other way."""
+        self._taken_bound = bound
         self._raise_to(bound)
         self._log_bound(source)
 

@@ -1,6 +1,6 @@
 """Rows that tighten the time-indexed MILP: stock must last until a stage is set up to make more.
 
-These are the (l, S) inequalities of lot sizing with start-ups (Wolsey, 1989). They cut off no schedule, but without them
+These are the (l, S) inequalities of lot sizing with start-ups. They cut off no schedule, but without them
 the LP keeps a fraction of every set-up and never changes over.
 """
 
@@ -58,13 +58,11 @@ def add_setup_rows(relaxation: Relaxation, networks: Sequence[StageNetwork]) -> 
     scaled, program = relaxation.scaled, relaxation.program
     setups = [_Setups(program, network) for network in networks]
     times = [0.0, *scaled.period_ends]
+    lengths = [end - start for start, end in pairwise(times)]
     for tank in scaled.tanks:
         if scaled.low[tank] == -inf:
             continue
-        flows = (
-            rates.get(tank, 0.0) * (end - start)
-            for rates, (start, end) in zip(scaled.outside, pairwise(times), strict=True)
-        )
+        flows = (rates.get(tank, 0.0) * length for rates, length in zip(scaled.outside, lengths, strict=True))
         outside = list(accumulate(flows, initial=0.0))
         lows = [0.0, *(scaled.limits_at_end(period, tank)[0] for period in range(len(scaled.period_ends)))]
         for now, since in enumerate(times[:-1]):

@@ -1,6 +1,6 @@
 """Branch and bound on the shop floor's rules: solve without them, and branch on the first that the answer breaks."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Generic, NamedTuple, Protocol, TypeVar
@@ -89,9 +89,9 @@ class Branching(Generic[AnswerT]):
             self.on_breach(answer, found[0])
         timed = TimedWork(self.scaled, answer.timing)
         ways = [self._ways_out(phases, timed, breach) for breach in found]
+        self.is_exhaustive &= found[0].has_every_way
         if not all(ways) and not self.on_breach:
             return []
-        self.is_exhaustive &= found[0].has_every_way
         leaps = _leaps([of_breach[0] for of_breach in ways if of_breach]) if may_leap else ()
         return [_Node(phases, way, answer.timing, answer.objective) for way in (*leaps, *ways[0])]
 
@@ -105,16 +105,12 @@ class Branching(Generic[AnswerT]):
             most_later = self.scaled.stages[second].uptime if later else 0.0
             return most_later - least_earlier >= lag.least - INSTANT
 
-        possible = [way for way in breach.ways_out if all(map(is_possible, _lags(way)))]
-        return sorted(possible, key=lambda way: sum(map(timed.shortfall, _lags(way))))
-
-
-def _lags(way: WayOut) -> Iterable[Lag]:
-    return (each for each in way if isinstance(each, Lag))
+        possible = [way for way in breach.ways_out if all(map(is_possible, way))]
+        return sorted(possible, key=lambda way: sum(map(timed.shortfall, way)))
 
 
 def _leaps(nearest: Sequence[WayOut]) -> Iterator[WayOut]:
     count = len(nearest)
     while count >= FEWEST_IN_A_LEAP:
-        yield tuple(restriction for way in nearest[:count] for restriction in way)
+        yield tuple(lag for way in nearest[:count] for lag in way)
         count //= LEAP_SHRINKAGE

@@ -31,14 +31,12 @@ class Flows:
         self._firm: defaultdict[int, Rates] = defaultdict(dict)
         self._mixing: dict[int, int] = {}
         """The scheme, or `ANY`, of each stage that mixes modes."""
-        self._steady_levels: dict[int, float | None] = {}
         self.level_mixes: defaultdict[int, list[LevelMix]] = defaultdict(list)
         """By stage."""
 
-    def switch(self, moment: int, number: int, scheme: int, level: float | None, is_loose: bool = False) -> None:
-        """Let a stage go on to a scheme, which keeps to the level if one is given."""
+    def switch(self, moment: int, number: int, scheme: int, is_loose: bool = False) -> None:
+        """Let a stage go on to a scheme."""
         self._change(moment, {number: scheme}, {}, [], is_loose)
-        self._steady_levels[number] = level
 
     def begin_period(self, moment: int, period: int, schemes: Mapping[int, int]) -> None:
         """Go on to a period. `schemes` has what each stage does whose down time starts or ends here."""
@@ -120,9 +118,7 @@ class Flows:
             stage = self._scaled.stages[number]
             if phase_scheme == ANY and not any(stage.rates):
                 continue
-            steady = self._steady_levels[number]
-            choice = stage.modes(phase_scheme) if steady is None else [(phase_scheme, steady)]
-            modes = {program.column(): mode for mode in choice}
+            modes = {program.column(): mode for mode in stage.modes(phase_scheme)}
             # The modes' times add up to the time between the two moments.
             program.row([moment, moment - 1, *modes], [-1.0, 1.0] + [1.0] * len(modes), 0.0, 0.0)
             self._balances.precedences.add((moment - 1, moment))

@@ -89,7 +89,7 @@ class Formulation:
     def _add_balances(self, loose: Collection[int]) -> None:
         scaled = self.scaled
         for number in range(len(self.phases)):
-            self.flows.switch(0, number, self._scheme_of(number, period=0), self._level_of(number))
+            self.flows.switch(0, number, self._scheme_of(number, period=0))
         period = 0
         period_start = 0
         for moment, event in enumerate(self.event_order, 1):
@@ -102,7 +102,7 @@ class Formulation:
                 self.flows.begin_period(moment, period, schemes)
             else:
                 self.switches[event].append(moment)
-                self.flows.switch(moment, event, self._scheme_of(event, period), self._level_of(event), moment in loose)
+                self.flows.switch(moment, event, self._scheme_of(event, period), is_loose=moment in loose)
         self.flows.end(self.end)
         self._precedences.add((period_start, self.end))
 
@@ -113,9 +113,6 @@ class Formulation:
         if not self.phases[number]:
             return ANY
         return self.phases[number][len(self.switches[number]) - 1].scheme
-
-    def _level_of(self, number: int) -> float | None:
-        return self.phases[number][len(self.switches[number]) - 1].level if self.phases[number] else None
 
     def _add_lags(self) -> None:
         """Add a row for each lag before a phase that is reached. A switch that is not comes after the end."""

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from math import inf
 from typing import NamedTuple
 
+from psmp.campaign.scaled.breaches import Breach, breaches
 from psmp.campaign.scaled.constants import INSTANT, REST
+from psmp.campaign.scaled.holding import held
 from psmp.campaign.scaled.phases import Phases, RunSequence
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import ScaledStage
@@ -23,6 +25,8 @@ BEAM_WIDTH = 3
 """After each edit, the search goes on from so many of the least broken schedules."""
 EDITS_TRIED = 120
 """It tries so many edits of each."""
+SPLIT_AT = (0.45, 0.55)
+"""A run that is split pauses between these shares of its length, until the LP says otherwise."""
 WORK_TO_BRANCH = 300
 """Under the shop floor's rules, the least broken ones get this much work to find other steps, batches and turns."""
 
@@ -63,10 +67,7 @@ def mended(
         start = snapped(scaled, phases, timing).timing if scaled.has_shop_floor_rules else timing
         if start is None:
             return _Candidate(timing, phases, None)
-        event_order = event_order_of(scaled, start)
-        elastic = solve_held(
-            scaled, phases, start, lambda held: descend(scaled, held, event_order, should_stop, elastic=True)
-        )
+        elastic = descend(scaled, held(scaled, phases, start), event_order_of(scaled, start), should_stop, elastic=True)
         return _Candidate(elastic.timing if elastic else timing, phases, elastic)
 
     unedited = least_broken(old)
@@ -129,7 +130,7 @@ def _nearest(
     scaled: ScaledPlant, phases: Sequence[Phases], event_order: EventOrder, timing: PlantTiming, old: PlantTiming
 ) -> PlantTiming | None:
     targets = _targets(timing, old)
-    found = [solve_held(scaled, phases, timing, lambda held: nearest_in_order(scaled, held, event_order, targets))]
+    found = [solve_held(scaled, phases, timing, lambda kept: nearest_in_order(scaled, kept, event_order, targets))]
     if scaled.has_shop_floor_rules:
         found.append(nearest_valid(scaled, phases, timing, WORK_TO_BRANCH, targets))
     best = min(filter(None, found), key=lambda solution: solution.objective, default=None)
@@ -139,11 +140,18 @@ def _nearest(
 def _edited_timings(scaled: ScaledPlant, candidate: _Candidate) -> Iterator[PlantTiming]:
     """Yield the candidate's timing with each possible edit, the most promising first."""
     limit = candidate.elastic.limit if candidate.elastic else None
+    breach = next(iter(breaches(scaled, candidate.timing)), None)
     runs = [_runs(stage, candidate.timing[number]) for number, stage in enumerate(scaled.stages)]
     ranked = [
-        (_distance_from_fault(stage, edit, limit), number, edit)
+        (
+            _distance_from_breach(number, edit, breach) if breach else _distance_from_fault(stage, edit, limit),
+            number,
+            edit,
+        )
         for number, stage in enumerate(scaled.stages)
-        for edit in _edits(stage, runs[number])
+        for edit in chain(
+            _edits(stage, runs[number]), _splits(stage, runs[number]) if scaled.has_shop_floor_rules else ()
+        )
     ]
     for _, number, edit in sorted(ranked, key=lambda entry: entry[0]):
         edited = list(runs[number])
@@ -157,6 +165,10 @@ def _distance_from_fault(stage: ScaledStage, edit: _Edit, limit: TightLimit | No
         return False, edit.time
     touches_tank = any(limit.tank in stage.rates[scheme] for scheme in edit.schemes)
     return not touches_tank, abs(edit.time - limit.time)
+
+
+def _distance_from_breach(number: int, edit: _Edit, breach: Breach) -> tuple[bool, float]:
+    return number != breach.stage, abs(edit.time - breach.time)
 
 
 def _runs(stage: ScaledStage, timing: StageTiming) -> list[Piece]:
@@ -186,6 +198,16 @@ def _edits(stage: ScaledStage, runs: Sequence[Piece]) -> Iterator[_Edit]:
             yield _Edit(middle, both, here, [new])
             if position == 0:
                 yield _Edit(run.start, both, here, [new._replace(end=middle), run._replace(start=middle)])
+
+
+def _splits(stage: ScaledStage, runs: Sequence[Piece]) -> Iterator[_Edit]:
+    """A run may have to stop and start again, to let an off time or other work pass."""
+    for position, run in enumerate(runs):
+        if stage.may_follow(run.scheme, run.scheme):
+            start, end = stage.clock(run.start), stage.clock(run.end)
+            stop, restart = (stage.time_at(start + (end - start) * share) for share in SPLIT_AT)
+            halves = [run._replace(end=stop), run._replace(start=restart)]
+            yield _Edit(stop, (run.scheme,), slice(position, position + 1), halves)
 
 
 def _removal(runs: Sequence[Piece], position: int) -> _Edit:

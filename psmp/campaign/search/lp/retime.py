@@ -22,6 +22,7 @@ from psmp.campaign.search.lp.events import event_order_of
 from psmp.campaign.search.lp.rule_keeping import nearest_valid, solve_held
 from psmp.campaign.search.lp.snapping import shifted, snapped
 from psmp.campaign.search.lp.solution import LPSolution
+from psmp.campaign.search.lp.stepped_levels import has_stepped_levels, with_stepped_levels
 from psmp.solver.lp import is_stopped
 
 __all__ = ["RetimeResult", "matching_starts", "retime"]
@@ -42,7 +43,7 @@ def retime(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, th
     if start is not None:
         best = _cheapest_held(scaled, phases, start)
         if best is None and (valid := nearest_valid(scaled, phases, start, most_work)):
-            best = _cheapest_held(scaled, phases, valid.timing)
+            best = _cheapest_held(scaled, phases, valid.timing) or _priced(scaled, valid)
         best, is_exhaustive = _cheapest_branch(scaled, phases, start, best, most_work)
         if best:
             return RetimeResult(best, fits=True, exhaustive=is_exhaustive)
@@ -51,7 +52,14 @@ def retime(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, th
 
 
 def _cheapest_held(scaled: ScaledPlant, phases: Sequence[Phases], start: PlantTiming) -> LPSolution | None:
-    return solve_held(scaled, phases, start, lambda held: _descend_from(scaled, held, start, WORK_TO_BRANCH))
+    solution = solve_held(scaled, phases, start, lambda held: _descend_from(scaled, held, start, WORK_TO_BRANCH))
+    return solution and _priced(scaled, solution)
+
+
+def _priced(scaled: ScaledPlant, solution: LPSolution) -> LPSolution:
+    """Give a solution its whole cost as its objective. Where a stage has no phases, only the LP knows a cost."""
+    has_every_stage = len(solution.timing) == len(scaled.stages)
+    return replace(solution, objective=scaled.cost_of(solution.timing)) if has_every_stage else solution
 
 
 def _descend_from(
@@ -78,13 +86,16 @@ def _cheapest_branch(
         if moved is None:
             return None
         if not tries_every_order:
-            return _descend_from(scaled, branch, moved.timing, SHARE_PER_BRANCH * most_work)
-        found = best_in_any_order(scaled, branch, moved.timing, thorough=True)
-        return found.solution if found.fits else None
+            solution = _descend_from(scaled, branch, moved.timing, SHARE_PER_BRANCH * most_work)
+        else:
+            found = best_in_any_order(scaled, branch, moved.timing, thorough=True)
+            solution = found.solution if found.fits else None
+        solution = solution and with_stepped_levels(scaled, branch, solution)
+        return solution and _priced(scaled, solution)
 
     search = Branching(scaled, solve, most_work, best)
     search.run(phases, best.timing if best else start)
-    return search.best, search.is_exhaustive and tries_every_order
+    return search.best, search.is_exhaustive and tries_every_order and not has_stepped_levels(scaled)
 
 
 def matching_starts(schemes: Sequence[int], earlier: StageTiming) -> dict[int, float]:

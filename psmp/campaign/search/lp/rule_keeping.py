@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from psmp.campaign.scaled.breaches import breaches
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.holding import held
-from psmp.campaign.scaled.phases import Phases, restricted
+from psmp.campaign.scaled.phases import Phases
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming
 from psmp.campaign.search.lp.branching import Branching
@@ -14,13 +14,11 @@ from psmp.campaign.search.lp.events import EventOrder, event_order_of
 from psmp.campaign.search.lp.sequence_lp import SequenceLP
 from psmp.campaign.search.lp.snapping import shifted
 from psmp.campaign.search.lp.solution import LPSolution
+from psmp.campaign.search.lp.stepped_levels import with_stepped_levels
 from psmp.solver.lp import is_stopped
 
 Targets = Mapping[int, Mapping[int, float]]
 """When phases should begin, by stage and phase."""
-
-MOST_LEVEL_ROUNDS = 4
-"""Holding one run's level can make another's change, so this is repeated, but only so often."""
 
 
 def solve_held(
@@ -31,15 +29,9 @@ def solve_held(
 ) -> LPSolution | None:
     """Solve with the choices that a timing has made under the shop floor's rules. The answer has no breach."""
     phases = held(scaled, phases, timing)
-    for _ in range(MOST_LEVEL_ROUNDS):
-        solution = solve(phases)
-        broken = breaches(scaled, solution.timing) if solution else []
-        if not broken:
-            return solution
-        if any(breach.has_every_way for breach in broken):
-            break
-        phases = restricted(phases, (level for breach in broken for level in breach.ways_out[0]))
-    return None
+    solution = solve(phases)
+    solution = solution and with_stepped_levels(scaled, phases, solution)
+    return None if solution is None or breaches(scaled, solution.timing) else solution
 
 
 def nearest_in_order(
@@ -69,6 +61,7 @@ def nearest_valid(
         mended = descend(scaled, branch, event_order, is_stopped, elastic=True, work_limit=most_work)
         if mended is None or mended.objective > INSTANT:
             return None
-        return nearest_in_order(scaled, branch, mended.event_order, wanted)
+        nearest = nearest_in_order(scaled, branch, mended.event_order, wanted)
+        return nearest and with_stepped_levels(scaled, branch, nearest)
 
     return Branching(scaled, solve, most_work).run(phases, guess, any_will_do=True)

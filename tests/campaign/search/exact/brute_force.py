@@ -95,9 +95,7 @@ def steps_of(plant, stage):
     multiples = (stage.step_from + count * stage.step for count in range(-20, 20))
     moments = {0, plant.horizon, *(edge for window in stage.down for edge in window)}
     moments.update(time for time in multiples if 0 < time < plant.horizon)
-    return [
-        (a, b) for a, b in pairwise(sorted(moments)) if not any(stop <= a < restart for stop, restart in stage.down)
-    ]
+    return [(a, b) for a, b in pairwise(sorted(moments)) if not any(stop <= a < end for stop, end in stage.down)]
 
 
 def _own_schedules(plant, stage):
