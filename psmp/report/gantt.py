@@ -179,6 +179,9 @@ class _LanePainter:
         self.name_starts: dict[int, int] = {}
         """For each column that holds a part of a name, the column in which that name begins."""
         in_sight = [gap for gap in lane.gaps if gap.end >= axis.start and gap.start <= axis.end]
+        if only:  # the other bars' change-overs would drown the few that are wanted
+            starts = {bar.start for bar in lane.bars if bar.concerns(only)}
+            in_sight = [gap for gap in in_sight if gap.kind != "change-over" or gap.end in starts]
         stops = sum(gap.kind == "down" and axis.shows(gap.start) for gap in in_sight)
         self.narrowest_stop = NARROWEST_FREQUENT_STOP if stops > axis.width / COLUMNS_PER_STOP else NARROWEST_STOP
         self.gaps = [gap for gap in in_sight if gap.kind != "down" or self._is_wide_enough(gap.start, gap.end)]

@@ -46,6 +46,15 @@ async def test_typed_text_is_never_taken_for_keys():
         assert screen.app.workspace.transcript == ["LOAD hasebe"]
 
 
+async def test_a_name_that_the_edge_of_the_screen_cuts_looks_cut():
+    async with workbench() as screen:
+        await screen.run("load hasebe", "set tanks.P3.name=P3456789", "cgmdat")
+        await screen.press(">")
+        for width, heading in (57, "P3456789"), (54, "P3456…"):
+            await screen.pilot.resize_terminal(width + 14, 24)
+            await screen.shows(heading)
+
+
 async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
     write_plant()
     async with workbench("cgfdat plant") as screen:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import ClassVar, NamedTuple
 
 from rich.cells import cell_len
@@ -12,12 +13,14 @@ from textual.binding import Binding, BindingType
 from textual.coordinate import Coordinate
 from textual.geometry import Region
 from textual.message import Message
+from textual.strip import Strip
 from textual.widgets import DataTable, Input
 
 from psmp.files.cells import Cell, EditorTable
 from psmp.files.paths import Location
 from psmp.report.axis import shortened
 from psmp.tui.colours import RED
+from psmp.tui.widgets.edges import marked_as_cut
 
 NARROWEST_COLUMN = 6
 NARROWEST_TEXT_EDITOR = 20  # names and lists grow as they are typed
@@ -77,6 +80,18 @@ class Grid(DataTable[Text]):
         x = sum(widths[:column]) - scrolled_by
         y = row + self.header_height - self.scroll_offset.y
         return Region(x, y, width=widths[column], height=1)
+
+    def render_line(self, y: int) -> Strip:
+        line, left = super().render_line(y), self.scroll_offset.x
+        widths = [shown.width + 2 * self.cell_padding for shown in self._shown_columns]
+        edges = list(accumulate(widths))
+        right = self.scrollable_content_region.width
+        # A column that only loses its padding is whole.
+        if edges and left + right < edges[-1] and not {left + right, left + right + 1} & set(edges):
+            line = marked_as_cut(line, right - 1)
+        if edges and left and not {edges[0] + left, edges[0] + left - 1} & set(edges):
+            line = marked_as_cut(line, edges[0])
+        return line
 
     def on_paste(self, event: events.Paste) -> None:
         event.stop()

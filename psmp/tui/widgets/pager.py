@@ -10,6 +10,7 @@ from textual.strip import Strip
 
 from psmp.tui.colours import RED
 from psmp.tui.failures import reportable
+from psmp.tui.widgets.edges import marked_as_cut
 
 
 class Pager(ScrollView, can_focus=True):
@@ -77,4 +78,10 @@ class Pager(ScrollView, can_focus=True):
     def render_line(self, y: int) -> Strip:
         left, top = self.scroll_offset
         line = self._lines[top + y] if top + y < len(self._lines) else Strip([])
-        return line.crop_extend(left, left + self.size.width, None).apply_style(self.rich_style)
+        width = self.scrollable_content_region.width
+        in_sight = line.crop_extend(left, left + width, None)
+        if line.cell_length > left + width:
+            in_sight = marked_as_cut(in_sight, width - 1)
+        if left:
+            in_sight = marked_as_cut(in_sight, 0)
+        return in_sight.apply_style(self.rich_style)

@@ -19,7 +19,7 @@ from psmp.report.pages import LEAST_PLOT_HEIGHT
 from psmp.report.table import figure, pad
 from psmp.tui.widgets.time_window import TimeWindow
 
-TALLEST_PLOT = 8
+TALLEST_PLOT, TALLEST_FOUND_PLOT = 8, 16
 NARROWEST_AXIS = 4
 NARROWEST_NAME = 4
 READOUT_WIDTH = 8
@@ -79,6 +79,8 @@ class TimeChart(Widget, can_focus=True):
         """Look at the chart in another way. What is narrowed to a product is shown over the whole horizon."""
         if framing.only != self._framing.only:
             self._is_zoomed_by_hand = self._is_window_chosen = False
+            if self.current_lane not in framing.lane_numbers(self.chart):
+                self.current_lane, self._selected_bars = None, {}
         if (framing.only, framing.is_sorted) != (self._framing.only, self._framing.is_sorted):
             self._first_plot_row = 0
         self._framing = framing
@@ -138,7 +140,8 @@ class TimeChart(Widget, can_focus=True):
         self._has_foot = not self._plots or height - self._lanes_height >= ROWS_NEEDED_FOR_FOOT
         self._plots_height = height - self._lanes_height - (2 if self._has_foot else 1)
         fitting_height = self._plots_height // max(len(self._plots), 1)
-        self._plot_height = min(max(fitting_height, self._least_plot_height), TALLEST_PLOT)
+        tallest = TALLEST_FOUND_PLOT if self._framing.only else TALLEST_PLOT
+        self._plot_height = min(max(fitting_height, self._least_plot_height), tallest)
         if current is not None:
             row = self.lane_numbers.index(current)
             self._first_lane = min(max(self._first_lane, row - self._lanes_height + 1), row)
