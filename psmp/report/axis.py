@@ -73,11 +73,14 @@ class Axis:
         if unfolded > IN_SIGHT * (self.end - self.start):
             fold_width = 1.0 if len(folds) <= self.width / COLUMNS_PER_STOP else 0.0
             columns_per_time = (self.width - fold_width * len(folds)) / unfolded
+            position = 0.0
             for start, end in folds:
                 if start > times[-1]:
-                    positions.append(positions[-1] + (start - times[-1]) * columns_per_time)
+                    position += (start - times[-1]) * columns_per_time
+                    positions.append(round(position) if fold_width else position)  # so that a fold fills its column
                     times.append(start)
                 if end < self.end:
+                    position += fold_width
                     positions.append(positions[-1] + fold_width)
                     times.append(end)
         return [*times, self.end], [*positions, self.width]
@@ -130,7 +133,7 @@ class Axis:
 
     def _after_fold(self, time: float) -> float:
         """A tick within a fold gives way to one at its end, which says when the work goes on."""
-        return next((end for start, end in self.folds if start < time < end <= self.end), time)
+        return next((end for start, end in self.folds if start <= time < end <= self.end), time)
 
     def _ticks(self) -> list[tuple[float, str]]:
         folded = sum(max(min(end, self.end) - max(start, self.start), 0.0) for start, end in self.folds)

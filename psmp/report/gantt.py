@@ -256,7 +256,7 @@ class _LanePainter:
 
     def _name(self, stretch: _Stretch, columns: range) -> None:
         bar, room = stretch.bar, len(columns)
-        stroke = START if self.axis.start <= bar.start == stretch.parts[0].start else CONTINUED
+        stroke = START if self.axis.shows(bar.start) and bar.start == stretch.parts[0].start else CONTINUED
         if self.lane.pins_of(bar):
             stroke = PIN
         name = bar.brief(room - 1)

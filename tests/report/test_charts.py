@@ -92,7 +92,7 @@ def test_a_fold_takes_one_column_and_frequent_ones_none():
 
 
 def test_a_tick_in_a_fold_says_when_the_work_goes_on():
-    assert text_of(Axis(0, 34, 21, folds=[(10, 24)]).scale()) == "╵0        ╵10    ╵30 "
+    assert text_of(Axis(0, 34, 21, folds=[(10, 24)]).scale()) == "╵0         ╵24   ╵30 "
     assert text_of(Axis(0, 32, 21, folds=[(6, 18)]).scale()).split() == ["╵0", "╵18", "30╵"]
     week = Axis(0, 10, 41, Calendar(datetime(2027, 3, 1, 6), timedelta(days=1)), folds=[(4.5, 7)])
     assert text_of(week.scale()).split()[:5] == ["╵2", "Mar", "╵4", "Mar", "╵8"]

@@ -50,9 +50,9 @@ async def test_a_name_that_the_edge_of_the_screen_cuts_looks_cut():
     async with workbench() as screen:
         await screen.run("load hasebe", "set tanks.P3.name=P3456789", "cgmdat")
         await screen.press(">")
-        for width, heading in (57, "P3456789"), (54, "P3456…"):
-            await screen.pilot.resize_terminal(width + 14, 24)
-            await screen.shows(heading)
+        await screen.shows("P3456789")
+        await screen.pilot.resize_terminal(60, 24)
+        await screen.shows("P345…")
 
 
 async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
@@ -123,14 +123,14 @@ async def test_orders_are_added_edited_and_removed_with_their_tank():
 
 async def test_a_stages_rules_are_edited_in_place():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press(*">>>>>", *".6", "tab", "right", "2", "tab", "9", "tab", "enter", *"B Z", "enter")
+        await screen.press(*">>>>>", *".6", "tab", "right", "2", "tab", "9", "tab", "right", *"B Z", "enter")
         await screen.shows("✗ B Z: unknown scheme 'Z'")
         await screen.press("enter", *"B C", "enter")
-        assert cells(screen, "A") == ["A", "0.6", "1", "2", "9", "B", "C"]
+        assert cells(screen, "A") == ["A", "0.6", "1", "2", "9", "·", "B", "C"]
         await screen.press(">", ">")
         screen.app.post_message(events.Paste("-\t1\t2\n3\t0.5\t\n"))
         await screen.shows("Pasted 6 cells")
-        await screen.press(*">>>>>>>>", "enter", "C", "tab", "enter", *"yes", "tab", *"5-3", "enter")
+        await screen.press(*">" * 11, "C", "tab", *"yes", "tab", *"5-3", "enter")
         await screen.shows("✗ 5-3: the down time from 5 to 3 must end after it")
         await screen.press(*"3-5, 8-9", "enter")
         assert cells(screen, "column")[:5] == ["column", "C", "yes", "3-5,", "8-9"]
