@@ -33,7 +33,7 @@ class ShownPlan(NamedTuple):
 def shown_plan(workspace: Workspace, names: list[str]) -> ShownPlan:
     """Read `[file] [number]` or `RESULT.json`. With no number, take the draft or solution in hand, or the latest."""
     name, number = split_number(names)
-    draft = workspace.memory.draft
+    draft = workspace.draft_in_hand
     if draft and number is None and (name is None or workspace.document_named(name)):
         document = workspace.document
         view = document.require(document.kind.plan_views).of_draft(draft)
@@ -44,6 +44,17 @@ def shown_plan(workspace: Workspace, names: list[str]) -> ShownPlan:
     result, caution = subject.solved.result, OUTDATED if subject.is_outdated else ""
     title = subject.problem.name or subject.name
     return ShownPlan(views.of_result(result), title, subject.origin, result.status, caution, subject.source)
+
+
+def chosen_list(
+    workspace: Workspace, names: list[str], options: Mapping[str, str], bare_option: str
+) -> tuple[ShownPlan, Selection]:
+    """Read `[file] [number] [name]` and a list's options. The name is the value of `bare_option`."""
+    plan_names, name = split_plan_names(workspace, names)
+    if name is not None and bare_option in options:
+        raise PsmpError(f"give either '{name}' or {bare_option}=, and not both")
+    selection = _selection(options if name is None else {**options, bare_option: name})
+    return shown_plan(workspace, plan_names), selection
 
 
 def split_plan_names(workspace: Workspace, names: list[str], needs_name: bool = False) -> tuple[list[str], str | None]:
@@ -82,7 +93,7 @@ def _is_file(workspace: Workspace, name: str) -> bool:
     return True
 
 
-def selection_from(options: Mapping[str, str]) -> Selection:
+def _selection(options: Mapping[str, str]) -> Selection:
     return Selection(
         stage=options.get("stage"),
         start=options.get("from"),

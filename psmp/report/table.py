@@ -7,6 +7,7 @@ from textwrap import wrap
 from rich.cells import cell_len, chop_cells
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 
 from psmp.dates import When
@@ -14,6 +15,7 @@ from psmp.report.clock_times import day_and_time
 
 GAP, NARROW_GAP = "  ", " "
 BELOW = " " * 8  # before a remark that has a line of its own
+FAINT = Style(dim=True)
 NARROWEST_REMARKS = 16
 NEGLIGIBLE = 1e-6  # anything smaller is a solver's rounding, and is shown as 0.00
 ENORMOUS = 1e12
@@ -105,7 +107,7 @@ class Table:
             lines = [gap + gap.join(cells) for cells in zip(*(columns[number] for number in fold), strict=True)]
             if self.has_remarks and count == len(column_groups):
                 lines = list(_with_remarks(lines, [self.header[-1], *(str(row[-1]) for row in self.rows)], room))
-            header, *lines = map(str.rstrip, lines)
+            header, *lines = (line if isinstance(line, _Below) else line.rstrip() for line in lines)
             head = Text(self._title_lines(is_continued=count > 1), "bold")
             if self.note and count == 1:
                 head.append(f"{self.note}\n", "not bold")
@@ -113,7 +115,7 @@ class Table:
             if lines and sum(widths[number] for number in fold) <= room:
                 yield head
                 for line in lines:  # Rich takes a long time to find that a line needs no wrapping
-                    yield from (Segment(line), Segment.line())
+                    yield from (Segment(line, FAINT if isinstance(line, _Below) else None), Segment.line())
             else:
                 yield head.append("\n" + "\n".join(lines), "not bold")
 
@@ -148,6 +150,12 @@ class Table:
         return [pad(cell, width, right=has_numbers) for cell in cells]
 
 
+class _Below(str):
+    """A remark's own line is faint, so that the eye can follow the columns."""
+
+    __slots__ = ()
+
+
 def _width(columns: Sequence[Sequence[str]], gap: str) -> int:
     return sum(cell_len(column[0]) + len(gap) for column in columns)
 
@@ -166,7 +174,7 @@ def _with_remarks(lines: Sequence[str], remarks: Sequence[str], room: int) -> It
             first, *rest = _wrapped(remark, room - indent)
             yield from (line + GAP + first, *(" " * indent + part for part in rest))
         else:
-            yield from (line, *(BELOW + part for part in _wrapped(remark, max(room - len(BELOW), 1))))
+            yield from (line, *(_Below(BELOW + part) for part in _wrapped(remark, max(room - len(BELOW), 1))))
 
 
 def _wrapped(text: str, width: int) -> list[str]:

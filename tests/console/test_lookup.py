@@ -156,6 +156,18 @@ def test_without_a_number_the_draft_in_hand_is_listed(commands):
     assert "The draft is " in of_draft
 
 
+def test_an_edit_shows_in_the_lists_and_in_an_exported_work_list(commands, folder):
+    edit = ("PRFSOL shop 1", "LOAD shop", 'RESIZE "line 2" 1 4')
+    ran = commands(*edit, "ORDERS", "EXPORT lists.html what=worklist", "EXPORT plan.html")
+    assert "lacks 80.00" in ran.out.partition("The draft of shop.")[2] and "KEEP the draft first" in ran.err
+    assert "Work list of line 2. shop. The draft of shop." in (folder / "lists.html").read_text(encoding="utf-8")
+
+
+def test_the_latest_solution_may_be_dearer_than_the_one_before(commands, shell):
+    commands("LOAD shop", "REWORK 1", "KEEP", 'RESIZE "line 2" 1 4', "KEEP")
+    assert "Solution 3 of shop." in shell("orders", "shop").out
+
+
 def test_a_list_says_when_the_data_have_changed(commands):
     assert "The data have changed since" in commands("LOAD shop", "SET tanks.P.initial=11", "ORDERS").out
 

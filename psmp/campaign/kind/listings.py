@@ -56,10 +56,9 @@ def failure_listing(result: Result, remedy_commands: Sequence[str]) -> Renderabl
 
 
 def why(result: Result, budget: Budget) -> RenderableType:
-    from psmp.campaign.explain.why.explanation import reasons_for
-    from psmp.campaign.report.why import why_listing
+    from psmp.campaign.kind import explaining
 
-    return why_listing(reasons_for(result, budget))
+    return explaining.why(result, budget)
 
 
 def comparison(first: "Result | ReplayedSchedule", second: "Result | ReplayedSchedule") -> list[Block]:

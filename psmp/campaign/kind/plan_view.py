@@ -41,7 +41,7 @@ class PlantView:
         plant, reach = draft.plant, draft.whole
         if not (reach.fits and draft.has_every_stage):
             caution = "The draft is not complete. Nothing is made where it has no runs yet."
-            return cls(plant, replay(plant, reach.runs), caution)
+            return cls(plant, replay(plant, reach.runs, facts=draft.facts), caution)
         if faults := reach.replay.faults:
             first = "The first: " if len(faults) > 1 else ""
             caution = f"The draft is broken, with {counted(len(faults), 'fault')}. {first}{faults[0].message}."

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
 from psmp.console.export.delivery import deliver
@@ -10,7 +9,7 @@ from psmp.console.export.formats import DATA_WRITERS, MODEL_SUFFIXES, WRITERS, R
 from psmp.console.export.lists import LIST_SUFFIXES, LISTS, ListKind
 from psmp.console.export.subject import Subject, split_number, subject_of
 from psmp.console.session import Session, at_most, whole_number
-from psmp.console.shown_plan import ORDER_OPTIONS, WORK_OPTIONS, selection_from, shown_plan, split_plan_names
+from psmp.console.shown_plan import ORDER_OPTIONS, WORK_OPTIONS, chosen_list
 from psmp.console.words import named_options, split_arguments
 from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError, pick
@@ -57,7 +56,7 @@ def _export_whole(session: Session, names: list[str], wants_data: bool, slots: i
     deliver(session, files, subject.source)
     if subject.is_outdated and not wants_data:
         session.display.warn("the data have changed since, or were changed for that run; the export is of those solved")
-    if workspace.memory.draft and not names and not wants_data:
+    if workspace.has_unkept_draft and not names and not wants_data:
         session.display.warn("the draft's edits are not in this export; KEEP the draft first")
     origin = _in_a_sentence(subject.origin)
     if wants_data and subject.solution:
@@ -68,12 +67,9 @@ def _export_whole(session: Session, names: list[str], wants_data: bool, slots: i
 
 def _export_list(session: Session, kind: ListKind, names: list[str], options: dict[str, str]) -> list[str]:
     """Write the work lists or the orders. Return the names with the one that was asked for."""
-    workspace, selection, names = session.workspace, selection_from(options), list(names)
+    names = list(names)
     out = names.pop() if names and Path(names[-1]).suffix.casefold() not in ("", RESULT_SUFFIX, DATA_SUFFIX) else None
-    plan_names, name = split_plan_names(workspace, names)
-    if name is not None:
-        selection = replace(selection, stage=name) if "stage" in kind.options else replace(selection, product=name)
-    plan = shown_plan(workspace, plan_names)
+    plan, selection = chosen_list(session.workspace, names, options, kind.bare_option)
     if out is None:
         suggestions = [kind.title.casefold().replace(" ", "-") + ending for ending in LIST_SUFFIXES]
         out = session.ask_name(f"The file to write, such as {suggestions[0]}", suggestions)

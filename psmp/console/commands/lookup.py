@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from psmp.console.session import Session, at_most
-from psmp.console.shown_plan import ORDER_OPTIONS, WORK_OPTIONS, ShownPlan, selection_from, shown_plan, split_plan_names
+from psmp.console.shown_plan import ORDER_OPTIONS, WORK_OPTIONS, ShownPlan, chosen_list, shown_plan, split_plan_names
 from psmp.console.words import named_options, split_arguments
 from psmp.files.quoting import quote
 from psmp.report.listing import Listing
@@ -13,21 +13,13 @@ EVERYTHING = "-"
 
 def orders(session: Session, words: list[str]) -> None:
     names, assignments = split_arguments(words)
-    selection = selection_from(named_options(assignments, *ORDER_OPTIONS))
-    plan_names, product = split_plan_names(session.workspace, names)
-    if product is not None:
-        selection = replace(selection, product=product)
-    plan = shown_plan(session.workspace, plan_names)
+    plan, selection = chosen_list(session.workspace, names, named_options(assignments, *ORDER_OPTIONS), "product")
     _show(session, plan, plan.view.orders(selection))
 
 
 def work_list(session: Session, words: list[str]) -> None:
     names, assignments = split_arguments(words)
-    selection = selection_from(named_options(assignments, *WORK_OPTIONS))
-    plan_names, stage = split_plan_names(session.workspace, names)
-    if stage is not None:
-        selection = replace(selection, stage=stage)
-    plan = shown_plan(session.workspace, plan_names)
+    plan, selection = chosen_list(session.workspace, names, named_options(assignments, *WORK_OPTIONS), "stage")
     _show(session, plan, plan.view.work_lists(selection))
 
 

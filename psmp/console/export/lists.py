@@ -20,6 +20,8 @@ LIST_SUFFIXES = (".html", ".xlsx", ".csv")
 class ListKind:
     title: str
     options: tuple[str, ...]
+    bare_option: str
+    """A name by itself is this option's value."""
     listing: Callable[[PlanView, Selection], Listing]
     sheets: Callable[[PlanView, Selection], list[Table]]
 
@@ -43,12 +45,14 @@ LISTS = {
     "worklist": ListKind(
         "Work lists",
         WORK_OPTIONS,
+        bare_option="stage",
         listing=lambda view, selection: view.work_lists(selection),
         sheets=lambda view, selection: view.work_sheets(selection),
     ),
     "orders": ListKind(
         "Orders",
         ORDER_OPTIONS,
+        bare_option="product",
         listing=lambda view, selection: view.orders(selection),
         sheets=lambda view, selection: view.order_sheets(selection),
     ),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from psmp.console.answer_files import find_answer
 from psmp.console.catalogue import find_solution_store, stored_solution
+from psmp.console.reopening import ALTERNATIVE_TO
 from psmp.console.session import whole_number
 from psmp.console.workspace import Solution, Workspace
 from psmp.document import Document
@@ -118,6 +119,10 @@ def _last_printed(store: SolutionStore) -> int:
     """Return the number of the solution that the last RUN printed. That run's alternatives are stored after it."""
     *earlier, printed = store.numbers()
     data = read_json(store.file(printed))
+    if data.get(ALTERNATIVE_TO) in earlier:
+        return int(data[ALTERNATIVE_TO])
+    if "figures" in data:  # only a file from before the figures may be an alternative without saying so
+        return printed
     for number in reversed(earlier):
         try:
             before = read_json(store.file(number))
