@@ -18,10 +18,18 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 
 
-def tutorial(page="screen.md"):
-    """Each command, with the lines that it is said to print."""
-    steps = [step.splitlines() for step in "".join(blocks(page, "console")).split("READY> ")[1:]]
-    return [(command, printed) for command, *printed in steps]
+def tutorial(page="screen.md", sitting=0):
+    """Each command, with the lines that it is said to print. STOP ends a sitting."""
+    text = re.split(r"(?<=READY> stop\n)", "".join(blocks(page, "console")))[sitting]
+    return [(command, printed) for command, *printed in map(str.splitlines, text.split("READY> ")[1:])]
+
+
+def check_printed(ran, steps):
+    assert ran.code == 0
+    rest = ran.out
+    for line in (line for _, printed in steps for line in printed):
+        assert line in rest
+        rest = rest.partition(line)[2]
 
 
 def test_every_command_is_in_the_manual():
@@ -32,12 +40,14 @@ def test_every_command_is_in_the_manual():
 @pytest.mark.parametrize("page", ["screen.md", "replanning.md", "studies.md"])
 @pytest.mark.slow
 def test_the_tutorial_prints_what_it_says(commands, page):
-    ran = commands(*(command for command, _ in tutorial(page)))
-    assert ran.code == 0
-    rest = ran.out
-    for line in (line for _, printed in tutorial(page) for line in printed):
-        assert line in rest
-        rest = rest.partition(line)[2]
+    check_printed(commands(*(command for command, _ in tutorial(page))), tutorial(page))
+
+
+@pytest.mark.slow
+def test_the_morning_in_a_factory_prints_what_it_says(commands):
+    steps = tutorial(sitting=1)
+    lines = [f"{line} work=200" if line.startswith(("run", "replan")) else line for line, _ in steps]
+    check_printed(commands(*lines), steps)
 
 
 @pytest.mark.anyio
