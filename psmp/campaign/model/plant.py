@@ -146,7 +146,7 @@ class Plant(Problem, CachingTable):
         dict[Name, Resource],
         About(
             "Crews, rigs and utilities that stages share",
-            caption="Crews, rigs, steam. Off: 16-24, 40-48. Every: day 22:00..06:00",
+            caption="Off: 16-24. Every: day 22:00..06:00",
             topic="resources",
             question="resources, such as fitter steam",
             noun="resource",

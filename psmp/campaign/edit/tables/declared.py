@@ -92,7 +92,7 @@ class DeclaredLayout(TableMaker):
             header.insert(0, shape.about.noun.capitalize() or "Name")
             name_cells = self.name_cells(collection)
         rows = self.rows(collection, columns, name_cells)
-        caption = self.caption(shape) if rows else f"{self.caption(shape)}; a adds one"
+        caption = self.caption(shape) if rows else f"{self.caption(shape)}; + adds one"
         new_row = new_row or self.new_entry(collection, otherwise=self._least_entry(collection))
         return EditorTable(name, caption, header, rows, new_row)
 

@@ -115,7 +115,7 @@ class _PlantLayout(DeclaredLayout):
         new_row = f"stores.{unused_name('W', self.plant.stores)}={inline({'tanks': [tank_name], 'max': room})}"
         columns = self.columns(("stores",), first=("max",), but=("space",))
         table = self.records(("stores",), name, columns=columns, new_row=new_row)
-        return table if table.rows else replace(table, caption="Tanks that share room; a adds a store")
+        return table if table.rows else replace(table, caption="Tanks that share room; + adds a store")
 
     def space(self, store: str, name: str) -> EditorTable:
         location, members = ("stores", store), self.plant.stores[store].tanks
