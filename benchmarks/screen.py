@@ -75,6 +75,9 @@ def key_times(folder: str) -> dict[str, float]:
     child.send(F2 + ">>>>")  # past demand, orders and deliveries
     times["x1: cursor move in a table"] = [repaint(child, DOWN, "G[0-9]") for _ in range(ROUNDS)]
     times["x1: changing a value"] = [repaint(child, f"7.{at}1\r", "was") for at in range(ROUNDS)]
+    type_command(child, "run factory work=300", "Stored as")
+    child.send(F3)
+    times["factory: zoom"] = [repaint(child, "+-"[at % 2], "of the horizon") for at in range(ROUNDS)]
     child.terminate(force=True)
     return {name: median(seconds) for name, seconds in times.items()}
 
@@ -85,6 +88,11 @@ def main() -> None:
         empty, ours = map(median, zip(*pairs, strict=True))
         print(f"first paint: {ours * 1000:.0f} ms, {ours / empty:.2f} times an empty Textual app's")
         times = key_times(folder)
+        unsolved = str(Path(folder, "unsolved"))
+        opening = ("-m", "psmp", "open", "factory")
+        pairs = [(first_paint(unsolved, *opening), first_paint(folder, *opening)) for _ in range(ROUNDS)]
+        without, solved = map(median, zip(*pairs, strict=True))
+        print(f"opening a solved factory: {solved * 1000:.0f} ms, {solved / without:.2f} times an unsolved one's")
     for name, seconds in times.items():
         print(f"{name}: {seconds * 1000:.1f} ms, {seconds / times['cursor move']:.2f} times a cursor move")
 

@@ -180,7 +180,10 @@ class Workbench(OrderedKeysApp, SurvivingApp):
             self._file_name, self.listed = _file_name(self.workspace), None
             self.set_framing(replace(self.framing, only=()))
         if outcome.listed:
-            self.listed = None if outcome.clears_find else outcome.listed
+            if not outcome.clears_find:
+                self.listed = outcome.listed
+            elif self.listed and self.listed.listing.narrows_to:
+                self.listed = None
             if outcome.command_name == "FIND":
                 self.set_framing(replace(self.framing, only=tuple(outcome.listed.listing.narrows_to)))
 

@@ -21,8 +21,9 @@ ABOUT = {
     "A name with … is cut: + zooms in. ↑ and ↓ choose a line, whose run at the cursor can be pinned or moved. "
     "When a run finds no schedule, this tab shows the cause, the remedies and the least bad schedule, in which ! marks "
     "a tank beyond its limit.",
-    "Manual": "You give each stage's order, and after every key the LP finds the lengths. An order that does not reach "
-    "the horizon says how long it lasts and why. Completing keeps the stages that you changed (✎) as they begin.",
+    "Manual": "You give each stage's order, and after every key the LP finds the lengths. A large plan keeps its "
+    "times: an edit moves only what it must. An order that does not reach the horizon says how long it lasts and "
+    "why. Completing keeps the stages that you changed (✎) as they begin.",
     "Lists": "The orders, the work lists or a product's runs, for the draft or the solution in hand. "
     "The list follows each change of the plan. ← and → scroll a wide one.",
     "Files": "The data folder and the examples, with the solutions stored for each.",

@@ -79,7 +79,7 @@ class ScheduleView(ChartView):
     def _empty_page(self) -> list[RenderableType]:
         noun = self.workspace.document.kind.answer_name
         if stored_numbers(self.workspace):
-            return [Text(f"No stored {noun} has been read. Files (F4) lists them, and F5 solves again.")]
+            return [Text(f"The last {noun} is not read yet. Files (F4) lists all that are stored.")]
         return [Text(f"No {noun} yet. Press F5, or type run.")]
 
     def _draw_page(self) -> None:

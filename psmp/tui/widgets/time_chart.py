@@ -103,7 +103,8 @@ class TimeChart(Widget, can_focus=True):
     # Layout.
 
     def on_resize(self) -> None:
-        self._is_window_chosen = False
+        """Only a new width calls for a new window. The height changes with each long message."""
+        self._is_window_chosen &= self.size.width == self._laid_out_width
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -123,6 +124,7 @@ class TimeChart(Widget, can_focus=True):
 
     def _lay_out_columns(self) -> None:
         chart, width = self.chart, self.size.width
+        self._laid_out_width = width
         self._name_width = min(chart.gutter, max(width // LABEL_PARTS, NARROWEST_NAME))
         longest_reading = max((lane.longest_reading for lane in chart.lanes), default=0)
         self._readout_width = max(min(longest_reading, width // LABEL_PARTS), READOUT_WIDTH)
