@@ -37,7 +37,8 @@ class Snapshot(NamedTuple):
             *_, index = rows[head]
             while index != tail:
                 start, length, level, scheme, index = rows[index]
-                pieces.append(Piece(scheme - first_scheme, stage.time_at(start), stage.time_at(start + length), level))
+                since = stage.time_at(max(start, 0.0))  # rounding may have left a first run just before time 0
+                pieces.append(Piece(scheme - first_scheme, since, stage.time_at(start + length), level))
             timing[number] = timing_of(stage, pieces)
             first_scheme += len(stage.rates) + 1
         return timing

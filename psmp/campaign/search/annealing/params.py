@@ -210,11 +210,11 @@ class PopulationParams(NamedTuple):
     """Limits are priced separately in so many windows of each cycle."""
     first_weight: float = 2.0
     """Every penalty weight starts at this."""
-    lots_per_use: float = 1.0
-    """An overload that lasts as long as a typical use of the resource weighs as much as so many lots."""
+    lots_per_use: float = 0.1
+    """An overload as long as a typical use weighs so many lots. If it weighed more, runs could not pass each other."""
     use_if_unknown: float = 0.02
     """A typical use lasts this share of the horizon, if the first guess has none."""
-    pin_weight: float = 30.0
+    pin_weight: float = 100.0
     """An uncovered pin weighs so many times as much as an overload."""
 
 
