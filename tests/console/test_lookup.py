@@ -6,9 +6,12 @@ from datetime import datetime
 import openpyxl
 import pytest
 
+import psmp
 from psmp.campaign.io.schedule_sheet import schedule_from_sheet
+from psmp.campaign.model.validation import build_plant
 from psmp.campaign.report.key_figures import percent
 from psmp.kinds import kind_for
+from tests.campaign.generated import result_of
 from tests.campaign.report.shop import RUNS, store_shop
 
 
@@ -50,6 +53,14 @@ def test_orders_come_worst_first_with_their_runs_and_the_rule(shell):
 )
 def test_orders_can_be_chosen(commands, words, expected):
     assert orders_in(commands("LOAD shop", f"ORDERS {words}")) == expected
+
+
+def test_a_long_list_has_every_order_and_ends_with_its_summary(commands, shop, folder):
+    orders = [{"tank": "Q", "time": 48, "amount": 1}] * 200
+    psmp.save(result_of(build_plant(shop.plant.as_data() | {"orders": orders}, "many"), RUNS), folder / "many.json")
+    listed = rows(commands("ORDERS many.json"))
+    assert sorted(int(row.split()[0]) for row in listed if " Q 1.00 " in row) == list(range(1, 201))
+    assert listed[-1] == "200 orders: 150 not filled by the horizon. ORDERS top=20 lists only the worst."
 
 
 def test_a_work_list_has_runs_and_changeovers_with_clock_times(shell):

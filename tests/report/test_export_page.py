@@ -99,6 +99,7 @@ def test_a_plants_page_has_its_charts_costs_and_runs(browser, commands, folder):
     assert chart.bounding_box()["height"] > 300
 
 
+@pytest.mark.slow
 def test_work_lists_print_on_a_sheet_for_each_line(browser, commands, folder):
     store_shop(folder)
     assert commands("EXPORT shop lists.html what=worklist").code == 0

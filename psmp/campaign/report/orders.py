@@ -16,7 +16,6 @@ RULE = (
     "Stock is allotted first in, first out: to the earliest due of a tank's orders, steady demand and draws by "
     "stages, with its min held back. The run that completes an order covers it; +1 is another source."
 )
-MOST_ROWS_IN_SIGHT = 20  # below a longer table, its title has scrolled away
 SLACK_DECIMALS = 6  # slacks that agree this far are equal
 
 
@@ -100,7 +99,4 @@ def orders_listing(plant: Plant, replayed: Replay, allotted: Sequence[Allotment]
         return [f"None of the {counted(len(plant.orders), 'order')} fits that."]
     shown, summary = worst_first(allotted)[:top], standing(plant, allotted)
     title = "Orders, worst first" if len(shown) == len(allotted) else f"Orders, the worst {len(shown)}"
-    blocks: list[Block] = [replace(order_table(plant, replayed, title, shown), note=summary), RULE]
-    if top is None and len(shown) > MOST_ROWS_IN_SIGHT:
-        blocks.append(f"{summary} ORDERS top=20 lists only the worst.")
-    return blocks
+    return [replace(order_table(plant, replayed, title, shown), note=summary), RULE]

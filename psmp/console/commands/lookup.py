@@ -7,14 +7,20 @@ from psmp.console.shown_plan import ORDER_OPTIONS, WORK_OPTIONS, ShownPlan, chos
 from psmp.console.words import named_options, split_arguments
 from psmp.files.quoting import quote
 from psmp.report.listing import Listing
+from psmp.report.table import Table
 
 EVERYTHING = "-"
+MOST_ROWS_IN_SIGHT = 20  # below a longer table, its title has scrolled away
 
 
 def orders(session: Session, words: list[str]) -> None:
     names, assignments = split_arguments(words)
     plan, selection = chosen_list(session.workspace, names, named_options(assignments, *ORDER_OPTIONS), "product")
-    _show(session, plan, plan.view.orders(selection))
+    listing = plan.view.orders(selection)
+    table = listing.blocks[0]
+    if isinstance(table, Table) and len(table.rows) > MOST_ROWS_IN_SIGHT and selection.top is None:
+        listing = replace(listing, blocks=[*listing.blocks, f"{table.note} ORDERS top=20 lists only the worst."])
+    _show(session, plan, listing)
 
 
 def work_list(session: Session, words: list[str]) -> None:
