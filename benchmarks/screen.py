@@ -75,6 +75,10 @@ def key_times(folder: str) -> dict[str, float]:
     child.send(F2 + ">>>>")  # past demand, orders and deliveries
     times["x1: cursor move in a table"] = [repaint(child, DOWN, "G[0-9]") for _ in range(ROUNDS)]
     times["x1: changing a value"] = [repaint(child, f"7.{at}1\r", "was") for at in range(ROUNDS)]
+    child.terminate(force=True)
+    child = start(folder, "-m", "psmp")
+    child.expect("READY>")
+    child.timeout = 120  # the search may have to be compiled
     type_command(child, "run factory work=300", "Stored as")
     child.send(F3)
     times["factory: zoom"] = [repaint(child, "+-"[at % 2], "of the horizon") for at in range(ROUNDS)]
