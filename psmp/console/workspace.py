@@ -116,6 +116,7 @@ class Workspace:
     """The commands so far, with their answers, as the lines of a command file."""
     is_verbose: bool = False
     """Whether the user asked to see the log."""
+    _last_edit: tuple[Draft, Draft] | None = None
     _done: list[Change] = field(default_factory=list)
     _undone: list[Change] = field(default_factory=list)
 
@@ -209,7 +210,13 @@ class Workspace:
             return Memory(document, drafting.carried_over(draft, document.problem))
         return Memory(document)
 
-    def set_draft(self, label: str, draft: Draft) -> None:
+    @property
+    def draft_before_edit(self) -> Draft | None:
+        """What the draft was made from, if the last thing done to it was an edit."""
+        return self._last_edit[0] if self._last_edit and self._last_edit[1] is self.memory.draft else None
+
+    def set_draft(self, label: str, draft: Draft, edited_from: Draft | None = None) -> None:
+        self._last_edit = None if edited_from is None else (edited_from, draft)
         self.record(label, replace(self.memory, draft=draft))
         self.is_draft_in_hand = True
 
@@ -246,6 +253,7 @@ class Workspace:
 
     def _step_to(self, memory: Memory) -> None:
         """Taking back an edit of the draft, or making it again, puts the draft in hand."""
+        self._last_edit = None
         self.is_draft_in_hand |= memory.document is self.memory.document and memory.draft is not self.memory.draft
         self._switch_to(memory)
 

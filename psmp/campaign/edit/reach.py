@@ -8,6 +8,7 @@ from psmp.campaign.check.replay import Facts, Fault, Replay, WholeRun, replay
 from psmp.campaign.explain.broken_rules import broken_rules
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.model.schedule import IDLE, Schedule, Sequences
+from psmp.campaign.scaled.breaches import Breach
 from psmp.campaign.scaled.constants import INSTANT, REST, TIME_DIGITS
 from psmp.campaign.scaled.phases import Phases, RunSequence, ScaledItem, phases_of
 from psmp.campaign.scaled.plant import ScaledPlant
@@ -29,6 +30,15 @@ class Stop:
     by_shipment: bool = False
     store: str | None = None
     """If a store is what is full, this names it, and `tank` is one of its tanks."""
+
+
+class RuleStop(NamedTuple):
+    """The step, batch, pin or resource that keeps the sequences from going further."""
+
+    rule: str
+    stage: str
+    resource: str | None
+    time: float
 
 
 class Span(NamedTuple):
@@ -55,6 +65,7 @@ class Reach:
     """The tanks whose stocks the sequences decide. The other tanks depend on a stage that has no sequence yet."""
     faults: Sequence[Fault] = ()
     stop: Stop | None = None
+    rule_in_the_way: RuleStop | None = None
     exhaustive: bool = True
     """Whether every event order was tried, so that no timing can get further."""
 
@@ -115,8 +126,14 @@ def reach_of(
         tanks=decided,
         faults=_faults(plant, sequences, replayed, decided, found.fits),
         stop=_stop(scaled, found.solution, replayed),
+        rule_in_the_way=_rule_stop(plant, found.obstacle) if found.obstacle else None,
         exhaustive=found.exhaustive,
     )
+
+
+def _rule_stop(plant: Plant, breach: Breach) -> RuleStop:
+    resource = None if breach.resource is None else list(plant.resources)[breach.resource]
+    return RuleStop(breach.rule, plant.stage_names[breach.stage], resource, breach.time * plant.horizon)
 
 
 def _best_timing(
@@ -192,7 +209,7 @@ def _faults_of_any_timing(plant: Plant, sequences: Sequences) -> Iterator[Fault]
     for stage in plant.stages:
         sequence = sequences.get(stage.name, ())
         for broken in sorted(broken_rules(plant, stage, sequence), key=lambda broken: broken.rule != "forbidden"):
-            if not broken.is_excused_at_horizon:
+            if not (broken.is_excused_at_horizon or broken.is_open):
                 yield Fault(broken.rule, 0.0, f"stage {stage.name}: {broken.complaint}", stage=stage.name)
 
 

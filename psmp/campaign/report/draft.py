@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.campaign.edit.draft import Draft
-from psmp.campaign.edit.reach import Reach, Stop
+from psmp.campaign.edit.reach import Reach, RuleStop, Stop
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.report.costs import cost_split
@@ -28,6 +28,8 @@ def obstacle(plant: Plant, reach: Reach) -> str:
         return _giving_up(plant, reach)
     if reach.faults:
         return reach.faults[0].message
+    if reach.rule_in_the_way:
+        return _rule_reached(plant, reach.rule_in_the_way)
     if reach.stop:
         return _limit_reached(plant, reach.stop, reach.time)
     if reach.time < plant.horizon:
@@ -39,9 +41,21 @@ def _giving_up(plant: Plant, reach: Reach) -> str:
     """Another timing may get further, so only a rule that no timing can keep is blamed, and never a shipment."""
     if certain := [fault for fault in reach.faults if fault.stage]:
         return certain[0].message
+    if reach.rule_in_the_way:
+        return f"{GAVE_UP} at {_rule_reached(plant, reach.rule_in_the_way)}"
     if reach.stop and not reach.stop.by_shipment:
         return f"{GAVE_UP} where {_limit_reached(plant, reach.stop, reach.time)}"
     return GAVE_UP
+
+
+def _rule_reached(plant: Plant, stop: RuleStop) -> str:
+    cause = {
+        "step": "its runs cannot keep to its steps",
+        "batch": "its runs cannot be whole batches",
+        "pinned": "its runs cannot keep a pin",
+        "resource": f"{stop.resource} is not free",
+    }[stop.rule]
+    return f"stage {stop.stage}: {cause} at {plant.spell_time(stop.time)}"
 
 
 def _limit_reached(plant: Plant, stop: Stop, lasts_until: float) -> str:
@@ -104,14 +118,15 @@ def supply_label(draft: Draft) -> str:
     return "With all stages" if draft.has_every_stage else "With the rest at its best"
 
 
-def edit_account(before: Draft, after: Draft) -> Text:
+def edit_account(before: Draft, after: Draft) -> Iterator[RenderableType]:
     """Say what an edit did to a draft that has times, and which rules that draft breaks."""
-    faults = after.whole.faults
-    lines = [effect(before, after), run_line(after, after.subject) if after.subject else ""]
-    if faults:
-        lines.append(f"It has {counted(len(faults), 'fault')}; edit on, RETIME or UNDO.")
-    account = " ".join(filter(None, lines))
-    return Text("\n".join([account, *(f"  {fault.message}" for fault in faults[:MOST_FAULTS_LISTED])]))
+    sentences = [effect(before, after), run_line(after, after.subject) if after.subject else ""]
+    yield Text(" ".join(filter(None, sentences)) or f"The draft is {cost_against_start(after)}.")
+    if faults := after.whole.faults:
+        listed = [f"  {fault.message}" for fault in faults[:MOST_FAULTS_LISTED]]
+        more = [f"  and {len(faults) - len(listed)} more"] if len(faults) > len(listed) else []
+        heading = f"The draft is broken, with {counted(len(faults), 'fault')}. Edit on, RETIME or UNDO."
+        yield Group(*map(Text, [heading, *listed, *more]))
 
 
 @dataclass(frozen=True)

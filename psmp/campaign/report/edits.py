@@ -1,6 +1,6 @@
 """This module says in a line or two what an edit by hand did: which runs moved, what the cost did, what is broken."""
 
-from psmp.campaign.edit.board.booking import output_rate
+from psmp.campaign.edit.board.booking import quantity_of
 from psmp.campaign.edit.board.tally import tally
 from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.model.plant import Plant
@@ -36,7 +36,7 @@ def run_line(draft: Draft, run: RunNumber) -> str:
     if run.number > len(runs):  # an overlap has made two runs one
         return ""
     whole = runs[run.number - 1]
-    made = output_rate(plant.stage(run.stage).schemes[whole.scheme]) * whole.mean_level * whole.length
+    made = quantity_of(plant.stage(run.stage), whole)
     quantity = f", {with_unit(made, plant.units.amount)}" if made else ""
     return f"Run {run.number} of {run.stage}: {whole.scheme}{quantity}, {_span(plant, whole.start, whole.end)}."
 
@@ -48,7 +48,7 @@ def missed_time(draft: Draft, time: float) -> str:
         return ""
     if plant.spell_time(draft.runs(run.stage)[run.number - 1].start) == plant.spell_time(time):
         return ""
-    return f"It cannot start at {plant.spell_time(time)}; that is the nearest time that its stage allows."
+    return f"the run cannot start at {plant.spell_time(time)}, so it has the nearest time that the rules allow"
 
 
 def pin_words(plant: Plant, stage: str, pin: Pin) -> str:

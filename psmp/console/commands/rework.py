@@ -11,7 +11,7 @@ from psmp.campaign.model.sequences import item_names, spell_sequence
 from psmp.campaign.report.draft import DraftListing, cost_against_start, edit_account
 from psmp.capabilities import require
 from psmp.console.answer_files import is_answer_file, read_start, split_sheet_options
-from psmp.console.commands.memory import load_file, save
+from psmp.console.commands.memory import load_file, offer_to_keep, save
 from psmp.console.commands.solutions import choose_solution
 from psmp.console.commands.solving import conclude, solve_memory, store
 from psmp.console.run_options import RunOptions
@@ -48,13 +48,18 @@ def _give_sequence(session: Session, words: list[str]) -> None:
     sequence, by_quantity = ((), False) if items == [NOTHING] else parse_with_quantities(plant, stage, items)
     edited = with_sequence(draft, stage.name, sequence, by_quantity)
     label = f"the order {shorten(spell_sequence(sequence), LONGEST_LABEL, placeholder=' …') or NOTHING} on {stage.name}"
-    session.workspace.set_draft(label, edited)
+    session.workspace.set_draft(label, edited, edited_from=draft)
     if not sequence:
         session.say(f"Stage {stage.name} has no order now.")
     elif edited.keeps_times:
-        session.display.show(edit_account(draft, edited))
+        show_edit(session, draft, edited)
     else:
         session.display.show(DraftListing(edited, stage.name))
+
+
+def show_edit(session: Session, before: Draft, after: Draft) -> None:
+    for part in edit_account(before, after):
+        session.display.show(part)
 
 
 def stage_name(draft: Draft, typed: str) -> str:
@@ -76,6 +81,7 @@ def _fix_and_run(session: Session, words: list[str]) -> None:
 def rework(session: Session, words: list[str]) -> None:
     words, sheet = split_sheet_options(words)
     workspace, names = session.workspace, at_most(2, words)
+    offer_to_keep(session)
     if names == [NOTHING]:
         workspace.set_draft("starting from nothing", workspace.drafting.start(workspace.document.problem))
         session.say("Starting from nothing. MANUAL gives a stage its order.")

@@ -4,9 +4,9 @@ from psmp.campaign.edit.board import edits
 from psmp.campaign.edit.board.retiming import retimed_within
 from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.edit.quantities import parse_quantity
-from psmp.campaign.report.draft import edit_account, why_not_retimed
+from psmp.campaign.report.draft import why_not_retimed
 from psmp.campaign.report.edits import missed_time
-from psmp.console.commands.rework import stage_name
+from psmp.console.commands.rework import show_edit, stage_name
 from psmp.console.commands.run_words import RunWords, draft_to_edit
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
@@ -25,7 +25,7 @@ def move(session: Session, words: list[str]) -> None:
     moved = edits.moved(given.draft, run, to, time)
     _conclude(session, "moving", run, given.draft, moved)
     if time is not None and (miss := missed_time(moved, time)):
-        session.say(miss)
+        session.display.warn(miss)
 
 
 def swap(session: Session, words: list[str]) -> None:
@@ -90,5 +90,5 @@ def _put_in_hand(session: Session, label: str, before: Draft, after: Draft) -> N
     workspace = session.workspace
     if workspace.has_unkept_draft and workspace.memory.draft is not before:
         session.display.warn("this edits a solution, so the draft that was not kept is set aside; UNDO brings it back")
-    workspace.set_draft(label, after)
-    session.display.show(edit_account(before, after))
+    workspace.set_draft(label, after, edited_from=before)
+    show_edit(session, before, after)

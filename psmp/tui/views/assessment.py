@@ -21,6 +21,8 @@ class Assessment:
 
 def quick_assessment(draft: Draft, stage: str) -> Assessment:
     """Find what can be found between two key presses."""
+    if draft.keeps_times:
+        return Assessment(draft.whole)
     if 0 < sum(map(len, draft.sequences.values())) <= MOST_RUNS_TIMED_AT_ONCE:
         whole = draft.quick_reach()
         if whole.fits or stage == draft.plant.stage_names[-1]:

@@ -71,6 +71,10 @@ def output_rate(scheme: Scheme) -> float:
     return sum(scheme.produces.values())
 
 
+def quantity_of(stage: Stage, run: WholeRun) -> float:
+    return output_rate(stage.schemes[run.scheme]) * run.mean_level * run.length
+
+
 @dataclass(frozen=True)
 class StageBoard:
     """One stage's clock, and its rules as they read on that clock."""

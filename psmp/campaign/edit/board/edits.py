@@ -9,7 +9,7 @@ from psmp.campaign.edit.board.layout import Layout, layout_of, require_times
 from psmp.campaign.edit.board.placing import joined
 from psmp.campaign.edit.board.settling import Edit, settled
 from psmp.campaign.edit.draft import Draft, RunNumber
-from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
+from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Scheme, Stage
 from psmp.errors import PsmpError
 
 PAUSES_TRIED = 2
@@ -208,29 +208,40 @@ def _carried(layout: Layout, booking: Booking, source: StageBoard, target: Stage
         name = _same_product(layout.plant, source.stage, booking.scheme, target.stage)
         old, new = source.stage.schemes[booking.scheme], target.stage.schemes[name]
         level = normal_level(new)
-        if product := next((tank for tank, rate in old.produces.items() if rate), None):
+        if product := next(iter(_products(old)), None):
             length *= booking.level * old.produces[product] / (new.produces[product] * level)
         levels = ((1.0, level),)
     length = target.whole(name, max(length, target.limits(name)[0]), at_least=True)
     return Booking(name, booking.start, length, levels, is_fixed=True, is_edited=True)
 
 
+def stages_for(plant: Plant, stage: str, scheme: str) -> list[str]:
+    """Return the other stages that can make what a stage's scheme makes."""
+    source = plant.stage(stage)
+    return [other.name for other in plant.stages if other is not source and _alike(source, scheme, other)]
+
+
+def _alike(source: Stage, scheme: str, target: Stage) -> list[str]:
+    """Return the target's schemes that make what a scheme makes. One of the same name comes first."""
+    products = _products(source.schemes[scheme])
+    if not products:
+        return [scheme] if scheme in target.schemes else []
+    able = [name for name, each in target.schemes.items() if set(_products(each)) >= set(products)]
+    return sorted(able, key=lambda name: (name != scheme, len(target.schemes[name].produces)))
+
+
+def _products(scheme: Scheme) -> list[str]:
+    return [tank for tank, rate in scheme.produces.items() if rate * scheme.level[1]]
+
+
 def _same_product(plant: Plant, source: Stage, scheme: str, target: Stage) -> str:
-    """Return the target's scheme that makes what a scheme makes. One of the same name comes first."""
-    products = [tank for tank, rate in source.schemes[scheme].produces.items() if rate]
-
-    def makers(stage: Stage) -> list[str]:
-        if not products:
-            return [scheme] if scheme in stage.schemes else []
-        made = {name: {tank for tank, rate in each.produces.items() if rate} for name, each in stage.schemes.items()}
-        able = [name for name in made if made[name].issuperset(products) and stage.schemes[name].level[1]]
-        return sorted(able, key=lambda name: (name != scheme, len(made[name])))
-
-    if names := makers(target):
+    if names := _alike(source, scheme, target):
         return names[0]
-    able = [stage.name for stage in plant.stages if stage is not source and makers(stage)]
+    able = stages_for(plant, source.name, scheme)
     advice = f"{', '.join(able)} can" if able else f"only {source.name} can"
-    raise PsmpError(f"stage {target.name} cannot make {' and '.join(products) or scheme}; {advice}")
+    raise PsmpError(
+        f"stage {target.name} cannot make {' and '.join(_products(source.schemes[scheme])) or scheme}; {advice}"
+    )
 
 
 def _places(board: StageBoard, others: Sequence[Booking], run: Booking) -> Iterator[list[Booking]]:
