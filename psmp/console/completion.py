@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 
 from psmp.console.run_options import OPTIONS
+from psmp.console.shown_plan import ORDER_OPTIONS, shown_plan
 from psmp.console.table import BY_NAME, COMMANDS
 from psmp.console.words import split_words
 from psmp.console.workspace import Workspace
@@ -33,7 +34,7 @@ BEGIN_WITH_A_FILE = (
     "SAVE",
 )
 REPLAN_OPTIONS = ("at=", "stock=", "freeze=", "changes=fewest", "roll=", "time=", "work=", "seed=", "fix=")
-ORDERS_OPTIONS = ("product=", "customer=", "late=yes", "top=", "from=", "to=")
+EXPORT_OPTIONS = ("what=worklist", "what=orders", "what=data")
 SWEEP_OPTIONS = ("points=", "time=", "work=", "seed=")
 STAGE_OPTIONS = {
     "MANUAL": (),
@@ -111,7 +112,11 @@ def _candidates(workspace: Workspace, words: list[str], start: str) -> Iterable[
         case name, _ if name in STAGE_OPTIONS and document and document.kind.drafting:
             return _stage_words(workspace, name, arguments, start)
         case "ORDERS", _:
-            return ORDERS_OPTIONS
+            return ["late=yes" if name == "late" else f"{name}=" for name in ORDER_OPTIONS]
+        case "FIND", _:
+            return map(quote, shown_plan(workspace, []).view.names())
+        case "EXPORT", _:
+            return EXPORT_OPTIONS
         case "RETIME", _:
             return ["time="]
     return []

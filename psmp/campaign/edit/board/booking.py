@@ -109,6 +109,12 @@ class StageBoard:
         time = self.scaled.time_at(reading / self.horizon) * self.horizon
         return round(time, TIME_DIGITS - ceil(log10(self.horizon)))
 
+    def start_time(self, reading: float) -> float:
+        """Return the last time at which the clock shows a reading, which is when a run would start."""
+        time = self.time(reading)
+        working = (start for start, end in working_spans(self.stage, time, self.horizon) if end - start > self.slack)
+        return next(working, time)
+
     def booking_of(self, run: WholeRun, is_fixed: bool) -> Booking:
         start, end = self.reading(run.start), self.reading(run.end)
         levels = tuple((piece.length / run.length, piece.level) for piece in run.pieces)

@@ -23,7 +23,7 @@ def moved(draft: Draft, run: RunNumber, to: str, time: float | None) -> Draft:
     booking = _free_booking(layout, run)
     if time is not None and time < draft.past.until - target.slack:
         raise PsmpError(f"at: {draft.plant.spell_time(time)} is too early; {_settled(layout)}")
-    start = target.reading(source.time(booking.start + source.slack / 10) if time is None else time)
+    start = target.reading(source.start_time(booking.start) if time is None else time)
     arrival = replace(_carried(layout, booking, source, target), start=start, is_aimed=time is not None)
     left = {run.stage: _without(layout.bookings[run.stage], run)}
     others = left.get(to, layout.bookings[to])

@@ -13,8 +13,6 @@ logger = logging.getLogger(__name__)
 
 RULES_OF_LENGTH = ("outside horizon", "overlap", "changeover time", "idle", "short run", "long run")
 """Beside those on stock, these are the replay's rules that other times can mend."""
-NO_EXCESS = 1e-8  # as a share of the horizon
-LEAST_PROGRESS = 0.9  # a round must bring the excess down to this share
 LEAST_ENTRIES = 10_000
 ENTRIES_PER_RUN = 50
 """A larger plan may take longer, but an edit must still feel like a key press."""
@@ -46,7 +44,7 @@ def restocked(home: Layout, borne: Collection[FaultKind], effort: Effort) -> Lay
 
     Each round mends the stocks that have been beyond a limit so far. That may upset others, which the next round adds.
     """
-    now, reaching, excess_before = home, False, None
+    now = home
     watched: dict[tuple[bool, str | None], FaultKind] = {}
     stages: set[str] = set()
     while faults := [fault for fault in now.faults if fault not in borne]:
@@ -56,20 +54,13 @@ def restocked(home: Layout, borne: Collection[FaultKind], effort: Effort) -> Lay
         stages |= {name for rule, name in faults if name and rule in RULES_OF_LENGTH}
         limits = [limit for fault in watched.values() for limit in limits_broken_by(now, fault)]
         try:
-            program = ShiftLP(home, now, limits, stages, reaching=reaching)
+            program = ShiftLP(home, now, limits, stages)
             effort.left -= program.size + ENTRIES_PER_RUN_REPLAYED * now.run_count
             shifts = program.solve()
         except UndecidedError as error:
             log_undecided(logger, error, "the edit keeps its faults")
             return None
-        if shifts is None:
+        if not shifts:
             return None
-        is_stuck = excess_before is not None and shifts.excess > LEAST_PROGRESS * excess_before
-        if shifts.excess > NO_EXCESS and is_stuck and reaching:
-            return None
-        if not shifts.bookings and (reaching or shifts.excess <= NO_EXCESS):
-            return None
-        reaching = shifts.excess > NO_EXCESS
-        excess_before = shifts.excess if reaching else None
-        now = now.placing(shifts.bookings) if shifts.bookings else now
+        now = now.placing(shifts)
     return now

@@ -56,7 +56,9 @@ def settled_locally(draft: Draft, layout: Layout, edit: Edit) -> Draft:
         new = placed.faults - old
         return sum(not can_mend(fault) for fault in new), _miss(placed, edit), new.total(), placed.runs_shifted
 
-    ranked = sorted((layout.placing(choice) for choice in edit.choices), key=upset)
+    placings = [layout.placing(choice) for choice in edit.choices]
+    distinct = [each for at, each in enumerate(placings) if all(each.schedule != one.schedule for one in placings[:at])]
+    ranked = sorted(distinct, key=upset)
     best = _mended([each for each in ranked if upset(each)[:2] == upset(ranked[0])[:2]], set(old)) or ranked[0]
     is_retimed = edit.is_aimed and all(
         _schemes(best.bookings[at]) == _schemes(layout.bookings[at]) for at in edit.stages

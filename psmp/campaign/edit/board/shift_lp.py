@@ -22,7 +22,6 @@ COST_OF_RESIZING = 4.0
 """Shifting a run costs 1 for each unit of time. A planner minds another quantity more than another time."""
 DISCOUNT_IF_EDITED = 0.3
 """An edited run has moved anyway."""
-COST_OF_EXCESS = 1e4
 MOST_ROUNDINGS = 6
 NOISE = 1e-9  # as a share of the horizon
 
@@ -55,27 +54,16 @@ class _Flow(NamedTuple):
     rate: float
 
 
-class Shifts(NamedTuple):
-    bookings: Bookings
-    """The stages on which something shifts."""
-    excess: float
-    """How far the stocks would still be beyond their limits."""
-
-
 class ShiftLP:
-    def __init__(
-        self, home: Layout, now: Layout, limits: Sequence[StockLimit], stages: Collection[str], *, reaching: bool
-    ) -> None:
+    def __init__(self, home: Layout, now: Layout, limits: Sequence[StockLimit], stages: Collection[str]) -> None:
         """Build the program around the layout `now`. Shifts count from `home`, which has the same sequences.
 
-        stages: All runs of these stages may shift, as well as those that bear on the limits.
-        reaching: Where a stock is beyond a limit, count on the next run that would help to come before that time.
+        The runs that bear on the limits may shift, with their neighbours, and so may all runs of the `stages`.
         """
-        self._home, self._now, self._reaching = home, now, reaching
+        self._home, self._now = home, now
         self._horizon = now.plant.horizon
         self._program = LinearProgram()
         self._costs: Terms = {}
-        self._excesses: list[int] = []
         self._units: dict[int, tuple[float, int]] = {}
         """For a column that must be a multiple of a unit: that unit, and the column that points the other way."""
         self._starts: dict[Place, _Sum] = {}
@@ -92,18 +80,17 @@ class ShiftLP:
     def size(self) -> int:
         return self._program.size
 
-    def solve(self) -> Shifts | None:
-        """Return None if not even the stages' own rules can be kept."""
+    def solve(self) -> Bookings:
+        """Return the bookings of the stages on which something shifts. There are none if no shifts will do."""
         optimum = self._program.minimise(self._costs) if self._costs else None
         for _ in range(MOST_ROUNDINGS):
             if not (optimum and self._round_up(optimum.values)):
                 break
             optimum = self._program.minimise(self._costs)
         if optimum is None:
-            return None
+            return {}
         shifted = {stage: self._read(stage, optimum.values) for stage in dict.fromkeys(at for at, _ in self._starts)}
-        changed = {stage: bookings for stage, bookings in shifted.items() if bookings != self._now.bookings[stage]}
-        return Shifts(changed, sum(optimum.values[column] for column in self._excesses))
+        return {stage: bookings for stage, bookings in shifted.items() if bookings != self._now.bookings[stage]}
 
     def _round_up(self, values: Sequence[float]) -> bool:
         """Raise each shift that is not whole steps or batches to the next that is. Return whether there was one."""
@@ -232,7 +219,7 @@ class ShiftLP:
             # The room stops falling where a run that adds to it starts, or where one that takes from it ends.
             reading, moment = (booking.start, self._start(place)) if rate > 0 else (booking.end, self._end(place))
             board = self._now.boards[place[0]]
-            time = board.time(reading + board.slack / 10 if rate > 0 else reading)
+            time = board.start_time(reading) if rate > 0 else board.time(reading)
             delay = moment.plus(_Sum(reading / self._horizon), -1.0)
             self._add_checkpoint(limit, flows, Checkpoint(time, limit.room_at(time)), delay, own=place)
 
@@ -260,10 +247,7 @@ class ShiftLP:
             for flow, worked in self._time_worked(of_stage, reading, moment, own, is_broken):
                 so_far = min(max(reading - flow.booking.start, 0.0), flow.booking.length) / horizon
                 room = room.plus(_Sum(worked.constant - so_far, worked.terms), flow.rate / unit)
-        excess = self._program.column()
-        self._excesses.append(excess)
-        self._costs[excess] = COST_OF_EXCESS
-        self._row(room.plus(_Sum(terms={excess: 1.0})), low=0.0)
+        self._row(room, low=0.0)
 
     def _time_worked(
         self, flows: Sequence[_Flow], reading: float, moment: _Sum, own: Place | None, is_broken: bool
@@ -272,8 +256,6 @@ class ShiftLP:
         tie = NOISE * self._horizon
         adding = [flow for flow in flows if flow.rate > 0 and flow.place != own]
         begun = sum(flow.booking.start < reading + (tie if is_broken else -tie) for flow in adding)
-        if is_broken and self._reaching and not (begun and adding[begun - 1].booking.end > reading):
-            begun = min(begun + 1, len(adding))
         for flow in adding[: max(begun - 1, 0)]:
             yield flow, self._length(flow.place)
         if begun:
