@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from psmp.campaign.check.replay import TOLERANCE, Facts, WholeRun
+from psmp.campaign.check.replay import TOLERANCE, Facts, Replay, WholeRun, replay
 from psmp.campaign.check.timeline import is_playable
 from psmp.campaign.edit.reach import Reach, items_as_timed, reach_as_timed, reach_of
 from psmp.campaign.edit.settled import NO_PAST, Past
@@ -69,13 +69,16 @@ class Draft:
     def from_schedule(cls, plant: Plant, schedule: Schedule, cost: float | None, past: Past = NO_PAST) -> "Draft":
         draft = cls(plant, starting_cost=cost, past=past)
         runs = _playable(plant, schedule)
-        run_count = sum(len(line.runs) for line in reach_as_timed(plant, runs, past.facts).replay.timelines.values())
+        replayed = replay(plant, runs, facts=past.facts)
+        run_count = sum(len(line.runs) for line in replayed.timelines.values())
         is_large = run_count > MOST_RUNS_IF_SMALL or len(draft.scaled.period_ends) > MOST_EVENTS_IF_SMALL
-        return replace(draft, is_large=is_large).with_times(runs)
+        return replace(draft, is_large=is_large).with_times(runs, replayed=replayed)
 
-    def with_times(self, schedule: Schedule, fixed: Collection[RunNumber] = ()) -> "Draft":
+    def with_times(
+        self, schedule: Schedule, fixed: Collection[RunNumber] = (), replayed: Replay | None = None
+    ) -> "Draft":
         """Return the draft with these runs, which keep their times. The lengths of the `fixed` ones are given."""
-        reach = reach_as_timed(self.plant, schedule, self.facts)
+        reach = reach_as_timed(self.plant, schedule, replayed or replay(self.plant, schedule, facts=self.facts))
         sequences = {}
         for name in schedule:
             stage, runs = self.plant.stage(name), reach.replay.timelines[name].runs
@@ -126,7 +129,7 @@ class Draft:
         if past:  # the fixed runs follow the past, so they are not the beginning of the sequences
             return solved
         kept = {name: _beginning_with(sequence, solved.sequences[name]) for name, sequence in self.fixed.items()}
-        return replace(solved, sequences={**solved.sequences, **kept})
+        return solved.noting(sequences={**solved.sequences, **kept})
 
     @property
     def facts(self) -> Facts:
@@ -241,7 +244,7 @@ class Draft:
         if not self.keeps_times:
             reach = reach_of(self.scaled, self.sequences, list(self.plant.tanks), self.guess, thorough)
             return replace(reach, exhaustive=True) if self._can_go_no_further(reach) else reach
-        as_timed = self._known.as_timed or reach_as_timed(self.plant, self.guess, self.facts)
+        as_timed = self._known.as_timed or self.with_times(self.guess).whole
         if as_timed.is_valid or self.edits_locally or self.by_hand:
             return as_timed
         # A small schedule that was rounded, or made for other data, gets valid times if its sequences have any.

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from psmp.campaign.check.replay import Facts, Fault, Replay, WholeRun, replay
+from psmp.campaign.check.replay import Fault, Replay, WholeRun, replay
 from psmp.campaign.explain.broken_rules import broken_rules
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.model.schedule import IDLE, Schedule, Sequences
@@ -79,9 +79,8 @@ class Reach:
         return not (self.fits or self.exhaustive)
 
 
-def reach_as_timed(plant: Plant, schedule: Schedule, facts: Facts) -> Reach:
+def reach_as_timed(plant: Plant, schedule: Schedule, replayed: Replay) -> Reach:
     """Return the reach of a schedule that keeps its times, whatever rules it breaks."""
-    replayed = replay(plant, schedule, facts=facts)
     spans = {
         name: [span for _, span in items_as_timed(plant, plant.stage(name), replayed.timelines[name].runs)]
         for name in schedule

@@ -54,12 +54,20 @@ class ManualView(DraftEditor):
 
     def _take_up(self, draft: Draft) -> None:
         """Switch to another draft, and to the run or the stage in which it differs."""
-        changed = [name for name in draft.by_hand if draft.sequences[name] != self.draft.sequences.get(name)]
+        shown = self.draft
+        edited = [
+            name
+            for name in (*shown.by_hand, *draft.by_hand)
+            if name in draft.sequences and name in shown.plant.stage_names
+        ]
+        changed = [name for name in edited if draft.sequences[name] != shown.sequences.get(name)]
         self.draft, self.marked, self._fault, self._effect = draft, None, None, ""
         if draft.subject and self.workspace.draft_before_edit:
             self._turn_to(draft.subject)
         elif changed:
             self.stage = changed[-1]
+            pairs = enumerate(zip(listed_items(shown, self.stage), self.sequence, strict=False))
+            self.selected = next((at for at, ((old, _), new) in pairs if old != new), self.selected)
         elif self.stage not in draft.plant.stage_names:
             self.stage = draft.plant.stage_names[-1]
         self._assess()

@@ -40,6 +40,8 @@ def swapped(draft: Draft, first: RunNumber, second: RunNumber) -> Draft:
     wanted = {stage: list(layout.bookings[stage]) for stage in (second.stage, first.stage)}
     for run, other in ((first, second), (second, first)):
         booking = _carried(layout, _free_booking(layout, run), layout.boards[run.stage], layout.boards[other.stage])
+        if run.stage == other.stage:  # its quantity is then as free as it was
+            booking = replace(booking, is_fixed=layout.bookings[run.stage][run.number - 1].is_fixed)
         start = _free_booking(layout, other).start
         wanted[other.stage][other.number - 1] = replace(booking, start=start, is_subject=run == first)
     choices = [wanted]

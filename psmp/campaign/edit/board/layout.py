@@ -29,10 +29,11 @@ class Layout:
     boards: Mapping[str, StageBoard]
     bookings: Bookings
     schedule: Schedule
+    known_replay: Replay | None = None
 
     @cached_property
     def replay(self) -> Replay:
-        return replay(self.plant, self.schedule, facts=self.facts)
+        return self.known_replay or replay(self.plant, self.schedule, facts=self.facts)
 
     @cached_property
     def faults(self) -> Counter[FaultKind]:
@@ -44,7 +45,7 @@ class Layout:
     def placing(self, wanted: Bookings) -> "Layout":
         """Return the layout with these stages' bookings placed, one stage after another."""
         as_wanted = {stage: self.boards[stage].runs_of(bookings) for stage, bookings in wanted.items()}
-        layout = replace(self, schedule={**self.schedule, **as_wanted})
+        layout = replace(self, schedule={**self.schedule, **as_wanted}, known_replay=None)
         # A stage with an edited run comes first, so that this run gives way at a crew, and not one that was in place.
         for stage in sorted(wanted, key=lambda stage: not any(booking.is_edited for booking in wanted[stage])):
             board = self.boards[stage]
@@ -80,13 +81,13 @@ def layout_of(draft: Draft) -> Layout:
         name: [board.booking_of(run, (name, number) in fixed) for number, run in enumerate(draft.runs(name), 1)]
         for name, board in boards.items()
     }
-    return Layout(plant, draft.facts, boards, bookings, draft.whole.runs)
+    return Layout(plant, draft.facts, boards, bookings, draft.whole.runs, draft.whole.replay)
 
 
 def draft_of(draft: Draft, layout: Layout) -> Draft:
     """Return a draft with the times of a layout."""
     fixed = [run for run, booking in numbered(layout.bookings) if booking.is_fixed]
-    return draft.with_times(layout.schedule, fixed)
+    return draft.with_times(layout.schedule, fixed, layout.replay)
 
 
 def numbered(bookings: Bookings) -> Iterator[tuple[RunNumber, Booking]]:
