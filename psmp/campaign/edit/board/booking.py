@@ -12,6 +12,7 @@ from psmp.campaign.model.plant import SHORTEST_RUN, Scheme, Stage
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.scaled.stage import ScaledStage
 
+LATER, EARLIER = 1, -1
 TIME_DIGITS = 13  # significant digits of the horizon; rounding to them gives a typed time back as it was typed
 MOST_BATCHES_TO_A_STEP = 60  # so many batches are tried for a length that is whole steps too
 
@@ -191,14 +192,27 @@ class StageBoard:
             return length
         return unit * max(ceil((length - self.slack) / unit) if at_least else round(length / unit), 1)
 
+    def resized(self, booking: Booking, length: float) -> Booking:
+        """Return the run with the nearest length that is whole batches, and that ends on the grid."""
+        if self.stage.schemes[booking.scheme].batch_time or not self.stage.step:
+            return booking.edited(length=self.whole(booking.scheme, length))
+        start = self.on_grid(booking.start, LATER)
+        ends = [self.on_grid(start + length, direction) for direction in (LATER, EARLIER)]
+        end = min(
+            (end for end in ends if end > start + self.slack),
+            key=lambda end: abs(end - start - length),
+            default=start + self.stage.step,
+        )
+        return booking.edited(length=end - start)
+
     @cached_property
     def _grid(self) -> list[float]:
         return [reading * self.horizon for reading in self.scaled.grid]
 
     def on_grid(self, reading: float, direction: int) -> float:
-        """Return the nearest reading, later (1) or earlier (-1), at which a run may start or end."""
+        """Return the nearest reading, `LATER` or `EARLIER`, at which a run may start or end."""
         grid = self._grid
         if not grid or not 0 <= reading <= grid[-1]:
             return reading
         at = bisect_left(grid, reading - self.slack)
-        return grid[at] if direction > 0 or grid[at] <= reading + self.slack else grid[at - 1]
+        return grid[at] if direction == LATER or grid[at] <= reading + self.slack else grid[at - 1]

@@ -71,7 +71,7 @@ def split(draft: Draft, run: RunNumber, *, time: float | None = None, quantity: 
         raise PsmpError(f"that leaves nothing for one part: {_named(run)} makes {made:.2f}, {span}")
     if booking.start + length < board.open_from - board.slack:
         raise PsmpError(f"that is too early; {_settled(layout)}")
-    length = board.whole(booking.scheme, length)
+    length = board.resized(booking, length).length
     if length > booking.length - shortest:
         unit = board.unit(booking.scheme)
         raise PsmpError(f"{_named(run)} cannot be split there into whole batches or steps of {unit:g}")
@@ -81,14 +81,16 @@ def split(draft: Draft, run: RunNumber, *, time: float | None = None, quantity: 
     before, after = list(bookings[: run.number - 1]), list(bookings[run.number :])
     if board.may_restart(booking.scheme):
         wanted = [*before, first, second, *after]
-    elif after:  # the stage cannot stop between the parts, so its next run comes between them
+    elif after and not after[0].is_held:  # the stage cannot stop between the parts, so its next run comes between them
         between = after[0].at(first.end + board.gap(first, after[0]))
         wanted = [*before, first, between, second.at(between.end + board.gap(between, second)), *after[1:]]
-    elif before and not booking.is_held:
+    elif before and not (booking.is_held or before[-1].is_held or after):
         between = before[-1].at(before[-1].start + length)
         wanted = [*before[:-1], first.at(before[-1].start), between, second]
     else:
-        raise PsmpError(f"stage {run.stage} cannot stop between two runs of {booking.scheme}, and has no other run")
+        raise PsmpError(
+            f"stage {run.stage} cannot stop between two runs of {booking.scheme}, and no run can come between"
+        )
     return settled(draft, layout, Edit([{run.stage: wanted}]))
 
 
@@ -116,12 +118,12 @@ def joined_with(draft: Draft, run: RunNumber, number: int | None) -> Draft:
 def resized(draft: Draft, run: RunNumber, quantity: float) -> Draft:
     layout = layout_of(draft)
     board, booking = layout.boards[run.stage], _open_booking(layout, run)
-    length = board.whole(booking.scheme, length_for(board.stage, booking.scheme, quantity, booking.level))
-    if not SHORTEST_RUN * board.horizon <= length <= board.uptime:
-        raise PsmpError(f"{quantity:g} would take {length:.4g}; stage {run.stage} works for {board.uptime:g} in all")
-    if booking.start + length < board.open_from - board.slack:
+    length, shortest = length_for(board.stage, booking.scheme, quantity, booking.level), SHORTEST_RUN * board.horizon
+    if not shortest <= length <= board.uptime:
+        raise PsmpError(f"{quantity:g} would take {length:.4g}, but a run there lasts {shortest:g} to {board.uptime:g}")
+    wanted = replace(board.resized(booking, length), is_fixed=True, is_subject=True)
+    if wanted.end < board.open_from - board.slack:
         raise PsmpError(f"{_named(run)} has made more than that; {_settled(layout)}")
-    wanted = replace(booking.edited(length=length), is_fixed=True, is_subject=True)
     return settled(draft, layout, Edit([{run.stage: _replaced(layout.bookings[run.stage], run, wanted)}]))
 
 
@@ -247,12 +249,16 @@ def _same_product(plant: Plant, source: Stage, scheme: str, target: Stage) -> st
 
 
 def _places(board: StageBoard, others: Sequence[Booking], run: Booking) -> Iterator[list[Booking]]:
-    """Yield the sequences with a run before and after the one that is in its way, and in pauses nearby."""
+    """Yield the sequences with a run before and after what is in its way, and in pauses nearby."""
     settled_count = sum(each.is_held and each.start < board.open_from for each in others)
     over = sum(each.end <= run.start + board.slack for each in others)
     is_in_the_way = over < len(others) and others[over].start < run.start - board.slack
-    meets_pin = over < len(others) and others[over].is_held and others[over].start < run.end
-    for at in dict.fromkeys(max(at, settled_count) for at in (over, over + (is_in_the_way or meets_pin))):
+    after_pins = [
+        at
+        for at, each in enumerate(others, 1)
+        if at > over and each.is_held and each.start < run.end + board.gap(run, each)
+    ]
+    for at in dict.fromkeys(max(at, settled_count) for at in (over, over + is_in_the_way, *after_pins[-1:])):
         yield _inserted(others, at, run)
     if run.is_aimed or not board.stage.idle:
         return

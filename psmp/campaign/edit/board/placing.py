@@ -8,10 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from psmp.campaign.edit.board.booking import Booking, StageBoard
+from psmp.campaign.edit.board.booking import EARLIER, LATER, Booking, StageBoard
 from psmp.campaign.edit.board.crews import Crews
-
-LATER, EARLIER = 1, -1
 
 
 def placed(board: StageBoard, crews: Crews, bookings: Sequence[Booking]) -> list[Booking]:
@@ -144,13 +142,13 @@ class _Placer:
         for at, booking in reversed(list(enumerate(self.bookings))):
             ends[at] = end
             is_forced = is_forced and booking.is_fixed
-            if booking.is_held or booking.is_aimed:
+            if booking.is_held or (booking.is_aimed and not is_forced):
                 start, is_forced = booking.start, True
             elif is_forced:
                 start = end - booking.length
             else:
-                least, _ = board.limits(booking.scheme)
-                start = min(booking.start, end - min(least, booking.length))
+                least, most = board.limits(booking.scheme)
+                start = min(max(booking.start, end - most), end - min(least, booking.length))
             if not booking.is_held:
                 start = self._free_start(at, start, LATER)
             end = board.on_grid(start - self._gap(at), EARLIER)
@@ -164,5 +162,7 @@ class _Placer:
             least = max(least, (booking.end if is_pinned else board.open_from) - start)
         if at == len(self.bookings) - 1 and end > start + board.slack:  # the horizon may cut it off
             return min(end - start, most)
-        least = board.whole(booking.scheme, least, at_least=True)
-        return min(max(board.whole(booking.scheme, end - start), least), most)
+        length = max(
+            board.whole(booking.scheme, min(end - start, most)), board.whole(booking.scheme, least, at_least=True)
+        )
+        return length - board.unit(booking.scheme) if length > most + board.slack else length

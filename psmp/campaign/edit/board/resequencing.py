@@ -5,7 +5,7 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from statistics import median
 
-from psmp.campaign.edit.board.booking import Booking, StageBoard, normal_level
+from psmp.campaign.edit.board.booking import EARLIER, Booking, StageBoard, normal_level
 from psmp.campaign.edit.board.edits import repacked
 from psmp.campaign.edit.board.layout import Layout, layout_of
 from psmp.campaign.edit.board.placing import joined
@@ -43,7 +43,7 @@ def with_sequence(draft: Draft, stage: str, sequence: tuple[SequenceItem, ...], 
     fixes_pause = any(item.length and item.scheme not in schemes for item in sequence)  # only the LP remembers that
     if not draft.past and (fixes_pause or not local.is_schedule):
         return for_lp
-    return (retimed(local).draft if local.has_every_stage else None) or local
+    return (retimed(local, thorough=False).draft if local.has_every_stage else None) or local
 
 
 def _gone_back(draft: Draft, wanted: Draft) -> Draft | None:
@@ -154,7 +154,7 @@ def _onto_pin(board: StageBoard, old: Sequence[Booking], booking: Booking) -> Bo
         is_met = any(each.scheme == pin.scheme and each.start < end and each.end > start for each in old)
         next_start = min((each.start for each in old if each.start > booking.start + board.slack), default=board.uptime)
         if pin.scheme == booking.scheme and not is_met and booking.start < end and start <= next_start:
-            start = board.on_grid(start, -1)
+            start = board.on_grid(start, EARLIER)
             length = board.whole(pin.scheme, max(end - start, board.limits(pin.scheme)[0]), at_least=True)
             return replace(booking.at(start, length), is_held=True)
     return booking
@@ -166,7 +166,7 @@ def _with_length(board: StageBoard, booking: Booking, length: float | None, by_q
     if abs(length - booking.length) <= board.slack:
         return replace(booking, is_fixed=True)
     levels = ((1.0, normal_level(board.stage.schemes[booking.scheme])),) if by_quantity else booking.levels
-    return replace(booking.edited(length=board.whole(booking.scheme, length)), is_fixed=True, levels=levels)
+    return replace(board.resized(booking, length), is_fixed=True, levels=levels)
 
 
 def _absorb(wanted: list[Booking], spare: list[Booking], first: int, end: int) -> None:

@@ -35,7 +35,7 @@ class Effort:
         return Effort(self.left)
 
 
-def can_mend(fault: FaultKind) -> bool:
+def _can_mend(fault: FaultKind) -> bool:
     return fault[0] in STOCK_RULES or fault[0] in RULES_OF_LENGTH
 
 
@@ -48,7 +48,7 @@ def restocked(home: Layout, borne: Collection[FaultKind], effort: Effort) -> Lay
     watched: dict[tuple[bool, str | None], FaultKind] = {}
     stages: set[str] = set()
     while faults := [fault for fault in now.faults if fault not in borne]:
-        if effort.left <= 0 or (now is home and not all(map(can_mend, faults))):
+        if effort.left <= 0 or (now is home and not all(map(_can_mend, faults))):
             return None
         watched |= {(rule == STORE_RULE, name): (rule, name) for rule, name in faults if rule in STOCK_RULES}
         stages |= {name for rule, name in faults if name and rule in RULES_OF_LENGTH}

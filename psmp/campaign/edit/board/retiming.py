@@ -39,10 +39,10 @@ def open_draft(draft: Draft) -> tuple[Draft, OpenPart]:
     return rest.with_times(runs, fixed), part
 
 
-def retimed(draft: Draft) -> Retiming:
+def retimed(draft: Draft, *, thorough: bool) -> Retiming:
     """Time a draft that has every stage. Fixed lengths stay."""
     rest, part = open_draft(draft)
-    reach = reach_of(rest.scaled, rest.sequences, list(rest.plant.tanks), rest.nearest_schedule)
+    reach = reach_of(rest.scaled, rest.sequences, list(rest.plant.tanks), rest.nearest_schedule, thorough)
     if not reach.is_valid:
         return Retiming(None, reach)
     timed = draft.with_times(part.whole(reach.runs), draft.fixed_runs)
@@ -62,7 +62,7 @@ def retimed_within(draft: Draft, budget: Budget) -> Retiming:
     with stopping_when(budget.should_stop):
         try:
             start = _mended(draft)
-            found = retimed(start)
+            found = retimed(start, thorough=True)
         except UndecidedError as error:
             log_undecided(logger, error, "the draft keeps its times")
             found = Retiming(None)

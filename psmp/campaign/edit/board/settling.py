@@ -7,7 +7,7 @@ from psmp.campaign.edit.board.booking import Booking, Bookings, StageBoard
 from psmp.campaign.edit.board.layout import FaultKind, Layout, draft_of, numbered
 from psmp.campaign.edit.board.limits import STOCK_RULES
 from psmp.campaign.edit.board.placing import merged
-from psmp.campaign.edit.board.restocking import Effort, can_mend, restocked
+from psmp.campaign.edit.board.restocking import Effort, restocked
 from psmp.campaign.edit.board.retiming import retimed
 from psmp.campaign.edit.draft import Draft, RunNumber
 
@@ -46,7 +46,7 @@ def settled(draft: Draft, layout: Layout, edit: Edit) -> Draft:
     levels = [draft.plant.stage(stage).schemes[booking.scheme].level for stage, booking in edited if booking.is_fixed]
     if draft.is_large or edit.is_aimed or not local.has_every_stage or any(low < high for low, high in levels):
         return local
-    return retimed(local).draft or local
+    return retimed(local, thorough=False).draft or local
 
 
 def settled_locally(draft: Draft, layout: Layout, edit: Edit) -> Draft:
@@ -54,7 +54,7 @@ def settled_locally(draft: Draft, layout: Layout, edit: Edit) -> Draft:
 
     def upset(placed: Layout) -> tuple[int, float, int, int]:
         new = placed.faults - old
-        return sum(not can_mend(fault) for fault in new), _miss(placed, edit), new.total(), placed.runs_shifted
+        return sum(rule not in STOCK_RULES for rule, _ in new), _miss(placed, edit), new.total(), placed.runs_shifted
 
     placings = [layout.placing(choice) for choice in edit.choices]
     distinct = [each for at, each in enumerate(placings) if all(each.schedule != one.schedule for one in placings[:at])]
@@ -105,7 +105,7 @@ def _schemes(bookings: Sequence[Booking]) -> list[str]:
 def reversed_to(draft: Draft, layout: Layout, edit: Edit) -> Draft | None:
     """Return the earlier draft that is what an edit asks for, if there is one."""
     for earlier in _earlier_drafts(draft, edit.is_aimed):
-        if any(earlier.sequences.get(name) != draft.sequences.get(name) for name in layout.boards.keys() - edit.stages):
+        if any(earlier.run_items(name) != draft.run_items(name) for name in layout.boards.keys() - edit.stages):
             continue
         by_length = not (edit.may_change_output and earlier is draft.previous)
         for choice in (*edit.choices, *edit.other_readings):
