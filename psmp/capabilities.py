@@ -97,6 +97,9 @@ class Replanning(Protocol):
     def measurable(self, problem: Any, /) -> Iterable[str]:
         """Return the names that `stock=` takes."""
 
+    def further_changes(self, file: DataFile, changes: Sequence[str], warn: Warn, /) -> list[str]:
+        """Return the changes that must go with these, such as dropping a pin that a breakdown makes impossible."""
+
     def replan(
         self, problem: Any, old: Any, asked: ReplanRequest, request: RunRequest, budget: Budget, warn: Warn, /
     ) -> RunOutcome: ...

@@ -6,6 +6,7 @@ from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.edit.quantities import parse_quantity
 from psmp.campaign.report.draft import why_not_retimed
 from psmp.campaign.report.edits import missed_time
+from psmp.console.commands.memory import offer_to_keep
 from psmp.console.commands.rework import show_edit, stage_name
 from psmp.console.commands.run_words import RunWords, draft_to_edit
 from psmp.console.run_options import RunOptions
@@ -88,7 +89,7 @@ def _conclude(session: Session, doing: str, run: RunNumber, before: Draft, after
 
 def _put_in_hand(session: Session, label: str, before: Draft, after: Draft) -> None:
     workspace = session.workspace
-    if workspace.has_unkept_draft and workspace.memory.draft is not before:
-        session.display.warn("this edits a solution, so the draft that was not kept is set aside; UNDO brings it back")
+    if workspace.has_unkept_draft and workspace.memory.draft is not before and not offer_to_keep(session):
+        session.display.warn("this edits a solution, so the draft is set aside; UNDO brings it back")
     workspace.set_draft(label, after, edited_from=before)
     show_edit(session, before, after)
