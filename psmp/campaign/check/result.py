@@ -76,6 +76,8 @@ class Plan:
     plant: Plant | None = None
     """The plant that it was made for, if the file says."""
     claimed_cost: float | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """How it was made, if the file says."""
 
 
 def accept(
@@ -201,7 +203,7 @@ def plan_from(data: Data, source: str) -> Plan:
     schedule, claimed = schedule_from(data, source), data.get("objective")
     plant = build_plant(data["plant"], f"{source}, plant") if isinstance(data.get("plant"), dict) else None
     claimed_cost = claimed if isinstance(claimed, int | float) else None
-    return Plan(schedule, _facts(data, source), plant, claimed_cost)
+    return Plan(schedule, _facts(data, source), plant, claimed_cost, stored_settings(data))
 
 
 def _facts(data: Data, source: str) -> Facts:
