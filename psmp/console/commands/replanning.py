@@ -83,7 +83,12 @@ def replan_memory(asked: ReplanRequest, session: Session, options: RunOptions) -
         old = read_start(session.workspace, asked.old, options.sheet)
         return replanning.replan(problem, old, asked, request, budget, session.display.warn)
 
-    return solve_memory(session, options, solver, _as_command(asked))
+    return solve_memory(session, _with_further_changes(session, options), solver, _as_command(asked))
+
+
+def _with_further_changes(session: Session, options: RunOptions) -> RunOptions:
+    further = _replanning(session).further_changes(session.workspace.document, options.changes, session.display.warn)
+    return replace(options, changes=[*options.changes, *further])
 
 
 def _as_command(asked: ReplanRequest) -> list[str]:
@@ -96,7 +101,7 @@ def _as_command(asked: ReplanRequest) -> list[str]:
 
 
 def roll_forward(session: Session, asked: ReplanRequest, options: RunOptions) -> None:
-    replanning, document = _replanning(session), changed_for_run(session, options)
+    replanning, document = _replanning(session), changed_for_run(session, _with_further_changes(session, options))
     old = read_start(session.workspace, asked.old, options.sheet)
     path = session.workspace.folder.destination(asked.roll or "")
     if document.path and path.resolve() == document.path.resolve():

@@ -5,7 +5,7 @@ import random
 from psmp.campaign.check.replay import replay
 from psmp.campaign.model.recurrences import merge_windows
 from psmp.campaign.model.validation import build_plant
-from tests.campaign.generated import generate_with_rules, with_stock_rules
+from tests.campaign.generated import RULES, generate_with_rules, with_stock_rules
 
 NEW_DEMAND = [f"--set=periods.2.demand.{tank}={rate}" for tank, rate in (("P1", 42), ("P2", 45), ("P3", 55))]
 LINE = """
@@ -43,10 +43,12 @@ def runs_of(data, stage=0):
     return [(run["scheme"], run["start"], run["end"]) for run in data["stages"][stage]["runs"]]
 
 
-def cases(count):
+def cases(count, rules=RULES):
     """Half of the times are the very moments at which something starts or ends."""
     for seed in range(count):
-        plant, witness = generate_with_rules(seed, stages=1 + seed % 2, schemes=2 + seed % 3, cycles=1 + seed % 2)
+        plant, witness = generate_with_rules(
+            seed, rules, stages=1 + seed % 2, schemes=2 + seed % 3, cycles=1 + seed % 2
+        )
         rng = random.Random(seed)
         pauses = [pause for line in replay(plant, witness).timelines.values() for pause in line.pauses]
         edges = [edge for runs in witness.values() for run in runs for edge in run[1:3]]

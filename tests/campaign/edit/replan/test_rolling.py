@@ -12,11 +12,12 @@ from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
 from psmp.document import Document
 from tests.campaign.edit.replan.plants import cases, stock_cases
+from tests.campaign.generated import ALL_RULES
 
 
 def test_rolling_forward_neither_doubles_nor_loses_anything():
     seen = set()
-    for plant, witness, at in cases(90):
+    for plant, witness, at in (*cases(90), *cases(30, ALL_RULES)):
         cut = present_state(plant, Plan(witness), Request(at)).cut
         new = build_plant(rolled(plant.as_data(), plant, cut, {}), "rolled")
         rest = {

@@ -30,8 +30,9 @@ WEIGHT_OF_SHIFT = 0.05
 WEIGHT_OF_COST = 0.5
 """Among plans with equally few changes, the cost of a usual run counts as a shift by this many usual lengths."""
 FIRST_WEIGHT = 1.0
-WEIGHT_STEP = 0.15
-WEIGHT_DECAY = 0.99
+WEIGHT_STEP = 0.5
+WEIGHT_DECAY = 0.97
+"""After each round a limit that is passed gains that much weight, and every weight shrinks by this factor."""
 SHARE_AIMED = 0.75
 """In a broken schedule, so many of the moves are aimed at a trouble. The others take changes back."""
 PATIENCE = 60

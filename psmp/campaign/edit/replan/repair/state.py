@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf, sqrt
+from math import inf
 from typing import NamedTuple
 
 from psmp.campaign.edit.replan.repair.limits import (
@@ -23,8 +23,10 @@ from psmp.campaign.scaled.plant import ScaledPlant
 
 LEAST_EXCESS = 0.6
 """A limit that is passed at all counts this much, since it takes a change to mend however little that is."""
+POWER_OF_LACK = 0.65
+"""Beyond that it counts what it lacks, in the output of usual runs, to this power."""
 EXCESS_OF_A_FAULT = 3.0
-"""A broken rule of a stage counts this much. A tank that lacks what a usual run makes counts 1 more than the least."""
+"""A broken rule of a stage counts this much."""
 
 TANK, STORE, RESOURCE, STAGE = "tank", "store", "resource", "stage"
 Limit = tuple[str, int]
@@ -202,7 +204,7 @@ class State:
             usual = sum(share * self._usual_amounts[tank] for tank, share in shares.items()) / (len(shares) or 1)
         trial.standings[limit] = standing
         lack = sum(abs(trouble.lack) for trouble in standing.troubles)
-        trial.excesses[limit] = LEAST_EXCESS + sqrt(lack / usual) if lack else 0.0
+        trial.excesses[limit] = LEAST_EXCESS + (lack / usual) ** POWER_OF_LACK if lack else 0.0
 
 
 def _differing(before: list[Link], after: list[Link]) -> tuple[list[Link], list[Link]]:
