@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from psmp.campaign.scaled.breaches import Breach
+from psmp.campaign.scaled.breaches import Breach, breaches
 from psmp.campaign.scaled.constants import INSTANT, TIME_DIGITS
+from psmp.campaign.scaled.holding import held
 from psmp.campaign.scaled.phases import Phases
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.timing import PlantTiming, StageTiming
@@ -46,7 +47,10 @@ def longest_reach(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTim
         solution = _until(reach.result.solution, breach.time)
         reaches.append(RetimeResult(solution, fits=False, exhaustive=False, obstacle=breach))
 
-    if unbroken := Branching(scaled, solve, SHARE_FOR_REACH * most_work, on_breach=cut_short).run(phases, guess):
+    # If the guess keeps the rules, then with its choices held only a tank can stop it.
+    first = None if breaches(scaled, guess) else solve(held(scaled, phases, guess), guess)
+    best = None if first is None or breaches(scaled, first.timing) else first
+    if unbroken := Branching(scaled, solve, SHARE_FOR_REACH * most_work, best, cut_short).run(phases, guess):
         reaches.append(replace(unbroken.result, exhaustive=False))
     return max(reaches, key=_rank)
 

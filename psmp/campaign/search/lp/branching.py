@@ -87,12 +87,14 @@ class Branching(Generic[AnswerT]):
             return []
         if self.on_breach:
             self.on_breach(answer, found[0])
+        else:
+            found.sort(key=lambda breach: breach.rule != "pinned")  # a pin moves runs furthest, and would undo the rest
         timed = TimedWork(self.scaled, answer.timing)
         ways = [self._ways_out(phases, timed, breach) for breach in found]
         self.is_exhaustive &= found[0].has_every_way
         if not all(ways) and not self.on_breach:
             return []
-        leaps = _leaps([of_breach[0] for of_breach in ways if of_breach]) if may_leap else ()
+        leaps = _leaps([of_breach for of_breach in ways if of_breach]) if may_leap else ()
         return [_Node(phases, way, answer.timing, answer.objective) for way in (*leaps, *ways[0])]
 
     def _ways_out(self, phases: Sequence[Phases], timed: TimedWork, breach: Breach) -> list[WayOut]:
@@ -109,8 +111,11 @@ class Branching(Generic[AnswerT]):
         return sorted(possible, key=lambda way: sum(map(timed.shortfall, way)))
 
 
-def _leaps(nearest: Sequence[WayOut]) -> Iterator[WayOut]:
-    count = len(nearest)
+def _leaps(ways: Sequence[Sequence[WayOut]]) -> Iterator[WayOut]:
+    """Where the nearest ways contradict each other, those that set no deadline seldom do."""
+    nearest = [of_breach[0] for of_breach in ways]
+    later = [min(of_breach, key=lambda way: any(lag.later.phase == 0 for lag in way)) for of_breach in ways]
+    count = len(ways)
     while count >= FEWEST_IN_A_LEAP:
-        yield tuple(lag for way in nearest[:count] for lag in way)
+        yield from dict.fromkeys(tuple(lag for way in chosen[:count] for lag in way) for chosen in (nearest, later))
         count //= LEAP_SHRINKAGE

@@ -4,7 +4,7 @@ Under the shop floor's rules the guess is first snapped to them and held there, 
 time for. A branch and bound then looks for cheaper steps, batches and turns.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 
@@ -29,6 +29,8 @@ __all__ = ["RetimeResult", "matching_starts", "retime"]
 
 WORK_TO_BRANCH, WORK_TO_BRANCH_QUICKLY = 1000, 150
 """Each search among the branches may take that much work, or this much if it need not be thorough."""
+SHARE_PER_START = 0.5
+"""The search for a valid timing near one start may take this share of it."""
 SHARE_PER_BRANCH = 0.1
 """The descent in one branch may take this share of it."""
 
@@ -40,15 +42,37 @@ def retime(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, th
         return best_in_any_order(scaled, phases, aligned, thorough)
     most_work = WORK_TO_BRANCH if thorough else WORK_TO_BRANCH_QUICKLY
     start, is_exhaustive = snapped(scaled, phases, aligned)
-    if start is not None:
-        best = _cheapest_held(scaled, phases, start)
-        if best is None and (valid := nearest_valid(scaled, phases, start, most_work)):
-            best = _cheapest_held(scaled, phases, valid.timing) or _priced(scaled, valid)
-        best, is_exhaustive = _cheapest_branch(scaled, phases, start, best, most_work)
+    if start is not None or not is_exhaustive:
+        best = _cheapest_held(scaled, phases, start) if start is not None else None
+        best = best or _any_valid(scaled, phases, _starts(scaled, phases, aligned, start, thorough), most_work)
+        best, is_exhaustive = _cheapest_branch(scaled, phases, start or aligned, best, most_work)
         if best:
             return RetimeResult(best, fits=True, exhaustive=is_exhaustive)
     reach = longest_reach(scaled, phases, start or aligned, most_work)
     return reach if reach.fits else replace(reach, exhaustive=is_exhaustive)
+
+
+def _starts(
+    scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming, on_time: PlantTiming | None, thorough: bool
+) -> Iterator[PlantTiming]:
+    """Yield timings to search from: the snapped guess, the guess itself, and one that keeps the limits of tanks."""
+    if on_time:
+        yield on_time
+    if thorough:
+        yield guess
+        moved = shifted(scaled, phases, guess)
+        relaxed = best_in_any_order(scaled, phases, moved.timing if moved else guess, thorough)
+        if relaxed.fits:
+            yield relaxed.solution.timing
+
+
+def _any_valid(
+    scaled: ScaledPlant, phases: Sequence[Phases], starts: Iterable[PlantTiming], most_work: float
+) -> LPSolution | None:
+    for start in starts:
+        if valid := nearest_valid(scaled, phases, start, SHARE_PER_START * most_work):
+            return _cheapest_held(scaled, phases, valid.timing) or _priced(scaled, valid)
+    return None
 
 
 def _cheapest_held(scaled: ScaledPlant, phases: Sequence[Phases], start: PlantTiming) -> LPSolution | None:

@@ -10,8 +10,8 @@ from psmp.campaign.scaled.timing import PlantTiming, StageTiming
 from psmp.campaign.search.lp.branching import Branching
 from psmp.solver.lp import LinearProgram, Terms, work_of
 
-MOST_LPS = 150
-"""Snapping is given up after about so many LPs."""
+MOST_LPS, MOST_WORK = 300, 10_000
+"""Snapping is given up after about that many LPs, or this much work."""
 ENTRIES_PER_PHASE = 7
 
 
@@ -32,7 +32,7 @@ def snapped(scaled: ScaledPlant, phases: Sequence[Phases], guess: PlantTiming) -
 
     The guess has the same phases, for each stage that has any.
     """
-    most_work = MOST_LPS * work_of(ENTRIES_PER_PHASE * sum(map(len, phases)))
+    most_work = min(MOST_LPS * work_of(ENTRIES_PER_PHASE * sum(map(len, phases))), MOST_WORK)
     search = Branching(scaled, lambda branch, _: shifted(scaled, branch, guess), most_work)
     found = search.run(phases, guess, any_will_do=True)
     timing = found and {number: each._replace(levels=guess[number].levels) for number, each in found.timing.items()}
