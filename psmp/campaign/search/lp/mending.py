@@ -90,16 +90,6 @@ def mended(
     return []
 
 
-def nearest(
-    scaled: ScaledPlant, fixed: Sequence[RunSequence], timing: PlantTiming, old: PlantTiming
-) -> PlantTiming | None:
-    """Return the sequences of a valid timing, with their switches as near to the old timing's as they can be."""
-    phases = scaled.phases_keeping(fixed, timing)
-    if not all(phases):
-        return None
-    return _nearest(scaled, phases, event_order_of(scaled, timing), timing, old)
-
-
 def _schemes(timing: PlantTiming) -> tuple[tuple[int, ...], ...]:
     return tuple(timing[number].schemes for number in sorted(timing))
 

@@ -6,7 +6,7 @@ from psmp.campaign.check.replay import replay
 from psmp.campaign.model.schedule import Run, SequenceItem
 from psmp.campaign.scaled.phases import phases_of
 from psmp.campaign.scaled.plant import ScaledPlant
-from psmp.campaign.search.lp.mending import mended, nearest
+from psmp.campaign.search.lp.mending import mended
 from psmp.campaign.search.lp.retime import retime
 from tests.campaign.search.plants import never, one_line
 
@@ -62,13 +62,10 @@ def test_mending_gives_up_when_it_is_stopped():
     assert mended(scaled, [()], scaled.timing_from({"line": [Run("A", 0, 20)]}), lambda: True) == []
 
 
-def test_the_nearest_timing_moves_only_the_switch_that_must_move():
+def test_mending_moves_only_the_switch_that_must_move():
     scaled = ScaledPlant.of(seesaw())
-
-    def timing(*switches):
-        return scaled.timing_from({"line": list(map(Run, "ABAB", (0, *switches), (*switches, 20)))})
-
-    found = nearest(scaled, [()], timing(3, 9, 16), old=timing(5, 9, 14))
+    old = scaled.timing_from({"line": list(map(Run, "ABAB", (0, 5, 9, 14), (5, 9, 14, 20)))})
+    (found,) = mended(scaled, [()], old, never)
     assert ends(scaled, found) == [("A", 4), ("B", 9), ("A", 14), ("B", 20)]
 
 

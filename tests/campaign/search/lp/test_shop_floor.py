@@ -112,7 +112,7 @@ def test_a_search_that_runs_out_of_work_claims_no_proof(monkeypatch):
     ],
 )
 def test_lines_take_turns_with_a_crew(hours, capacity, first_line, early_hours):
-    result = psmp.solve(lines_sharing_a_crew(hours, capacity, **first_line), work_limit=3000)
+    result = psmp.solve(lines_sharing_a_crew(hours, capacity, **first_line), work_limit=1000)
     assert (result.status, result.objective) == ("optimal", pytest.approx(5 * (sum(hours) + early_hours)))
 
 
