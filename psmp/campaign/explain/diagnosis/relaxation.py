@@ -17,11 +17,14 @@ from psmp.campaign.explain.diagnosis.floor.rows import add_restrictions
 from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.plant import ScaledPlant
+from psmp.solver.lp import StoppedError, UndecidedError
 
 LEAST_DUAL = 1e-8
 """A limit with a smaller dual value is not in the way."""
 LEAST_EXCESS = INSTANT / 10
 """A smaller excess over a limit is rounding."""
+CLEAR_EXCESS = 1e-6
+"""If the least excess is larger, it proves that the relaxation is infeasible."""
 
 AnyPlant = TypeVar("AnyPlant", bound=ScaledPlant)
 
@@ -45,7 +48,14 @@ def relaxation_is_feasible(scaled: ScaledPlant, checkpoints: Checkpoints | None 
         checkpoints = checkpoints_of(scaled)
         if len(checkpoints) < len(scaled.period_ends) and any(single_tank_failures(scaled)):
             return False
-    return _relaxation(scaled, checkpoints).program.minimise({}) is not None
+    program = _relaxation(scaled, checkpoints).program
+    try:
+        return program.minimise({}) is not None
+    except StoppedError:
+        raise
+    except UndecidedError:
+        # With no objective every basis ties, and HiGHS can get lost. Asking for the least excess breaks the ties.
+        return not ElasticRelaxation(scaled, scaled.tanks, checkpoints).is_far_off
 
 
 def until(scaled: AnyPlant, time: float) -> AnyPlant:
@@ -97,7 +107,9 @@ class ElasticRelaxation:
         self._slacks: dict[StockLimit, int] = {}
         self._soften_limits(set(tanks))
         optimum = self._relaxation.program.minimise({slack: weight(limit) for limit, slack in self._slacks.items()})
-        assert optimum, "every limit may be passed"
+        if optimum is None:
+            raise UndecidedError("the restrictions contradict each other")
+        self.is_far_off = optimum.objective > CLEAR_EXCESS
         values = self._values = optimum.values
         self.excess = {limit: values[slack] for limit, slack in self._slacks.items() if values[slack] > LEAST_EXCESS}
         """By how much the mix passes each limit that it passes."""

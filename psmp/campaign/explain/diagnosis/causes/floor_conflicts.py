@@ -15,7 +15,7 @@ from psmp.campaign.explain.diagnosis.relaxation import relaxation_is_feasible, u
 from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
 from psmp.campaign.explain.diagnosis.trouble import Trouble
-from psmp.campaign.explain.wording import deadline, listed
+from psmp.campaign.explain.wording import MOST_LISTED, deadline, listed
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.solver.budget import Budget
 
@@ -91,7 +91,12 @@ def _of_tanks(whole: RestrictedPlant, budget: Budget) -> FloorConflict | None:
         return None
     failures = sorted(single_tank_failures(blamed))
     if conflict := next(tank_conflicts(blamed, failures, budget), None):
-        trouble, message = conflict.trouble(blamed), describe_conflict(blamed, conflict)
+        trouble = conflict.trouble(blamed)
+        if len(trouble.at_fault) > MOST_LISTED:
+            by = deadline(blamed.plant, conflict.time)
+            message = f"The stages cannot keep all of {listed(trouble.at_fault)} within limits up to {by}."
+        else:
+            message = describe_conflict(blamed, conflict)
     elif failures:
         trouble, message = Trouble.of_failures(blamed, failures), describe_failures(blamed, failures, False)
     else:

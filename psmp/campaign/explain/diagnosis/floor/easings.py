@@ -13,8 +13,8 @@ from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.recurrences import merge_windows
 
 STEP_DIVISORS = (2, 3, 4, 6, 8, 12, 24)
-MOST_CHOICES = 4
-"""So many finer steps, or larger capacities, are tried."""
+MOST_STEPS_TRIED = 4
+MOST_CAPACITIES_TRIED = 32
 MOST_LOADS = 100
 """Of the loads that fit a capacity, so many of the greatest are followed up."""
 LEAST_SHARE_KEPT = 0.1
@@ -69,14 +69,14 @@ def easings(scenario: Scenario, rule: FloorRule, time: float) -> Iterator[Adjust
         case "capacity":
             path = scenario.path("resources", rule.owner, "capacity")
             capacities = [[assignment(path, capacity)] for capacity in _larger_capacities(plant, rule.owner)]
-            yield Adjustment.of_choices(description, [*capacities, lifted])
+            yield Adjustment.of_choices(description, [*(each for each in capacities if each != lifted), lifted])
         case "off":
             yield from _fewer_off_times(scenario, rule.owner, time)
             yield replace(dropping(scenario, rule), one_of=f"an off time of {rule.owner}")
         case "step":
             step, path = plant.stage(rule.owner).step or 0.0, _stage_path(scenario, rule.owner, "step")
             finer = (step / divisor for divisor in STEP_DIVISORS if float(f"{step / divisor:.3g}") == step / divisor)
-            choices = [[assignment(path, each)] for each in islice(finer, MOST_CHOICES)]
+            choices = [[assignment(path, each)] for each in islice(finer, MOST_STEPS_TRIED)]
             yield Adjustment.of_choices(description, [*choices, lifted])
         case "batch":
             batch = plant.stage(rule.owner).schemes[rule.scheme].batch_time or 0.0
@@ -172,7 +172,7 @@ def _larger_capacities(plant: Plant, name: str) -> list[float]:
             sorted(load for load in loads if load <= capacity),
             sorted(load for load in loads if load > capacity),
         )
-        loads = {0.0, *within[-MOST_LOADS:], *above[:MOST_CHOICES]}
+        loads = {0.0, *within[-MOST_LOADS:], *above[:MOST_CAPACITIES_TRIED]}
     return sorted(load for load in loads if load > capacity)
 
 

@@ -60,7 +60,8 @@ def variants_of(change_lists: Iterable[Sequence[str]]) -> list[Variant]:
 
 def guessed_candidate(adjustment: Adjustment) -> Candidate:
     if adjustment.choices:
-        return Candidate(adjustment.description, variants_of(adjustment.choices), is_smallest_first=True)
+        choices = [*adjustment.choices[: len(GUESSED_SIZES) - 1], adjustment.choices[-1]]
+        return Candidate(adjustment.description, variants_of(choices), is_smallest_first=True)
     sizes = (min(size, adjustment.largest_size) for size in GUESSED_SIZES)
     return Candidate(adjustment.description, variants_of(map(adjustment.changes, sizes)), one_of=adjustment.one_of)
 

@@ -30,6 +30,8 @@ MOST_SPEED_UP = 3.0
 """A scheme's highest level may be multiplied by this."""
 MOST_OF_A_FAMILY = 3
 """So many orders, deliveries or demands are each tried on their own."""
+MOST_TANKS_EASED = 12
+"""If a rule puts more tanks in trouble, no planner would change their sizes, stocks or orders for it."""
 SHARE_OF_STOP_KEPT = 0.05
 """A stop is shortened to this share of its length at the most."""
 SHARE_OF_SHIPMENT_KEPT = 0.01
@@ -66,7 +68,7 @@ def adjustments_for(scenario: Scenario, trouble: Trouble) -> list[Adjustment]:
     )
     families = [
         [replace(adjustment, family=family.__name__) for adjustment in family(scenario, trouble)]
-        for family in likeliest_first
+        for family in ((_backlogs,) if trouble.rules and len(trouble.at_fault) > MOST_TANKS_EASED else likeliest_first)
     ]
     in_turn = chain(*zip_longest(*by_rule), *zip_longest(*families))
     return [adjustment for adjustment in in_turn if adjustment]

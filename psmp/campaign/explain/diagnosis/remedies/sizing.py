@@ -1,5 +1,6 @@
 """This module makes candidates of adjustments: the LP relaxation gives the least size, and margins are added to it."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -57,9 +58,9 @@ class _Sized(NamedTuple):
     size: float
 
     def changes_with(self, margin: Margin, rank: int) -> list[str]:
-        """Where the adjustment has choices, the margin of each further rank takes the next one."""
+        """Where the adjustment has choices, the margins take the next one, the third next, the seventh next."""
         if choices := self.adjustment.choices:
-            return choices[min(choices.index(self.adjustment.changes(self.size)) + rank, len(choices) - 1)]
+            return choices[min(choices.index(self.adjustment.changes(self.size)) + 2**rank - 1, len(choices) - 1)]
         most = self.size + margin.share_of_rest * (self.adjustment.largest_size - self.size)
         return self.adjustment.changes(min(self.size * margin.factor + margin.step, most))
 
@@ -83,7 +84,9 @@ def sized_candidates(whole: Scenario, troubles: Sequence[Trouble], budget: Budge
             removes_cause=True,
             one_of=adjustment.one_of,
             is_smallest_first=bool(adjustment.choices),
-            marginal=0 if adjustment.choices or is_searched_anyway else len(variants_of(change_lists[:MARGINAL])),
+            marginal=0
+            if adjustment.choices or is_searched_anyway
+            else len(variants_of(change_lists[: MARGINAL - whole.is_large])),
         )
 
 
@@ -140,8 +143,8 @@ def _least_size(
     if adjustment.is_switch:
         return 0.0 if works(0.0) else None
     if adjustment.choices:
-        count = len(adjustment.choices)
-        return next(filter(works, ((choice + 0.5) / count for choice in range(count))), None)
+        choices = [(choice + 0.5) / len(adjustment.choices) for choice in range(len(adjustment.choices))]
+        return choices[bisect_left(choices, True, hi=len(choices) - 1, key=works)] if works(choices[-1]) else None
     sizes, halvings = (SIZES_IF_LARGE, HALVINGS_IF_LARGE) if scenario.is_large else (SIZES, HALVINGS)
     too_small = 0.0
     for size in sizes:
