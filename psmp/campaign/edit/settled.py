@@ -31,7 +31,7 @@ class OpenPart:
 
     def whole(self, rest: Schedule) -> Schedule:
         """Return the settled runs, followed by these runs of the open part."""
-        return self.joiner._joined(rest) if self.joiner else rest
+        return self.joiner.joined(rest) if self.joiner else rest
 
 
 @dataclass(frozen=True)

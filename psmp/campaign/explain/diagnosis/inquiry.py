@@ -9,7 +9,7 @@ from psmp.campaign.explain.diagnosis.remedies.finder import Advice, RemedyFinder
 from psmp.campaign.explain.diagnosis.time_limits import step_budget
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.wording import listed
-from psmp.campaign.model.schedule import Diagnosis, Outcome
+from psmp.campaign.model.schedule import Diagnosis, Outcome, SequenceItem
 from psmp.campaign.model.size import seconds_to_store
 from psmp.solver.budget import Budget
 
@@ -51,11 +51,19 @@ def _without_cause(scenario: Scenario, is_proved: bool, advice: Advice) -> Diagn
     faults = replay(scenario.plant, least_bad).faults if least_bad else []
     if faults:
         sentences.append(f"In the least bad schedule, {faults[0].message}.")
-    if any(remedy.fixed == {} and remedy.verified for remedy in remedies):
+    if _has_runs_fixed_by_hand(scenario) and any(remedy.fixed == {} and remedy.verified for remedy in remedies):
         stages = listed(f"stage {name}" for name in scenario.fixed)
         sentences.append(f"Without the runs fixed by hand on {stages} there is one.")
     if not is_proved:
-        or_fix_fewer = ", or fix fewer runs" if scenario.fixed else ""
+        or_fix_fewer = ", or fix fewer runs" if _has_runs_fixed_by_hand(scenario) else ""
         sentences.append(f"Try more time or another seed{or_fix_fewer}.")
     tanks = scenario.plant.tanks_among([fault.tank for fault in faults if fault.tank])
     return Diagnosis(" ".join(sentences), tuple(tanks))
+
+
+def _has_runs_fixed_by_hand(scenario: Scenario) -> bool:
+    """REPLAN itself fixes the run to which a change-over under way leads."""
+    return any(
+        list(sequence) != [SequenceItem(scenario.plant.stage(name).changing_to or "")]
+        for name, sequence in scenario.fixed.items()
+    )

@@ -22,7 +22,6 @@ from psmp.campaign.explain.why.run_ends import RunEnd, run_ends
 from psmp.campaign.explain.why.stage_bounds import StageBound, stage_bounds
 from psmp.campaign.explain.why.subject import Subject
 from psmp.campaign.model.plant import Plant
-from psmp.errors import PsmpError
 from psmp.files.results import CLOSED_GAP
 from psmp.solver.budget import Budget
 
@@ -66,8 +65,6 @@ def reasons_for(result: Result, budget: Budget, subject: Subject | None = None) 
     """Explain a result that has a schedule. A replanned one needs a `subject`, which is its open part."""
     plant, replayed = result.plant, result.replay
     assert replayed
-    if result.facts and not subject:
-        raise PsmpError("WHY needs stocks that follow from the plant's file")
     subject = subject or Subject.of(result, plant, result.schedule)
     scenario, since = subject.scenario, subject.settled_until
     binding = binding_limits(plant, replayed, since)

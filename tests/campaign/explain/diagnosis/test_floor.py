@@ -3,13 +3,16 @@
 import pytest
 
 from psmp.campaign.check.replay import replay
+from psmp.campaign.check.result import Plan
+from psmp.campaign.edit.replan.method import Request, replan
 from psmp.campaign.explain.broken_rules import broken_rules
 from psmp.campaign.explain.diagnosis.causes.finder import find_cause
 from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
 from psmp.campaign.explain.diagnosis.remedies.excerpt import Excerpt
 from psmp.campaign.explain.diagnosis.remedies.sizing import sized_candidates
+from psmp.campaign.explain.diagnosis.time_limits import leaving_time_for_diagnosis
 from psmp.campaign.explain.scenario import Scenario
-from psmp.campaign.model.schedule import SequenceItem
+from psmp.campaign.model.schedule import Run, SequenceItem
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
 from tests.campaign.explain.diagnosis.floor_plants import CASES, order, pin, works
@@ -102,3 +105,20 @@ def test_nothing_is_proved_against_a_plant_or_a_sequence_that_has_a_schedule(see
         if runs[0].carried_over or runs[0].scheme != stage.running:
             broken = broken_rules(plant, stage, [SequenceItem(run.scheme, run.length) for run in runs])
             assert all(rule.is_excused_at_horizon for rule in broken)
+
+
+def test_after_replanning_the_cause_speaks_of_the_users_plant():
+    request = Request(at=12, stocks={"X": 0})
+    old = Plan({"one": [Run("A", 10, 20)], "two": []})
+    cause = replan(works(order("X", 20, 100)), old, request, Options(with_remedies=False), Budget(work_limit=50)).cause
+    assert "from 12 h to 20 h, orders need 100 t, but the stock at 12 h is 0 t" in cause
+    assert "at most 80 t." in cause and "down" not in cause
+
+
+def test_a_search_with_no_schedule_leaves_time_for_the_diagnosis():
+    budget = leaving_time_for_diagnosis(Budget(time_limit=1000))
+    budget.set_clock(980)
+    budget.report("looking for a schedule")
+    assert budget.should_stop()
+    budget.report("searching", best=5.0)
+    assert not budget.should_stop()

@@ -10,7 +10,7 @@ from psmp.campaign.kind.explaining import reasons
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.solve import Options
 from psmp.solver.budget import Budget
-from tests.campaign.explain.plants import plant_with
+from tests.campaign.explain.plants import plant_with, write_small
 
 OLD = Plan({"mill": [Run("B", 0, 1), Run("A", 1, 5), Run("B", 5, 10)]})
 
@@ -41,3 +41,17 @@ def test_the_open_part_and_the_past_make_the_whole_again():
     assert part.plant.tanks["P"].initial == 1
     assert not replay(part.plant, part.schedule).faults
     assert part.whole(part.schedule) == result.schedule
+
+
+@pytest.mark.parametrize("stock", ["P=1", "Q=101"])
+def test_why_follows_replan(commands, folder, stock):
+    write_small(folder)
+    ran = commands(
+        "load small",
+        "cgmdat periods.1.demand.Q=1 tanks.Q.initial=9",
+        "run work=50",
+        f"replan at=3 stock={stock} work=50",
+        "why",
+    )
+    assert ran.code == 0, ran.err
+    assert "The runs up to time 3 and the measured stocks are given" in ran.out

@@ -53,7 +53,12 @@ def lifting(scenario: Scenario, rules: Sequence[FloorRule]) -> list[str]:
 
 def dropping(scenario: Scenario, rule: FloorRule) -> Adjustment:
     """Return the switch that lifts a rule. An easing that can do with less has the same description."""
-    return Adjustment.switch(_description(scenario.plant, rule), lifting(scenario, [rule]))
+    switch = Adjustment.switch(_description(scenario.plant, rule), lifting(scenario, [rule]))
+    return _as_off_time(switch, rule.owner) if rule.kind == "off" else switch
+
+
+def _as_off_time(adjustment: Adjustment, resource: str) -> Adjustment:
+    return replace(adjustment, one_of=f"an off time of {resource}")
 
 
 def easings(scenario: Scenario, rule: FloorRule, time: float) -> Iterator[Adjustment]:
@@ -72,7 +77,7 @@ def easings(scenario: Scenario, rule: FloorRule, time: float) -> Iterator[Adjust
             yield Adjustment.of_choices(description, [*(each for each in capacities if each != lifted), lifted])
         case "off":
             yield from _fewer_off_times(scenario, rule.owner, time)
-            yield replace(dropping(scenario, rule), one_of=f"an off time of {rule.owner}")
+            yield dropping(scenario, rule)
         case "step":
             step, path = plant.stage(rule.owner).step or 0.0, _stage_path(scenario, rule.owner, "step")
             finer = (step / divisor for divisor in STEP_DIVISORS if float(f"{step / divisor:.3g}") == step / divisor)
@@ -186,12 +191,12 @@ def _fewer_off_times(scenario: Scenario, name: str, time: float) -> Iterator[Adj
     for start, end in tried if len(windows) > 1 else ():
         if changes := _without_off_time(scenario, name, start, end):
             description = f"resource {name} works {stretch(plant, start, min(end, plant.horizon))}"
-            yield replace(Adjustment.switch(description, changes), one_of=f"an off time of {name}")
+            yield _as_off_time(Adjustment.switch(description, changes), name)
     if len(resource.off_every) + bool(plant.single_off_times(resource)) > 1:
         for at, rule in enumerate(resource.off_every):
             description = f"resource {name} works from {rule['from']} to {rule['to']} every {rule['every']}"
             switch = Adjustment.switch(description, [removal(scenario.path("resources", name, "off_every", at))])
-            yield replace(switch, one_of=f"an off time of {name}")
+            yield _as_off_time(switch, name)
 
 
 def _without_off_time(scenario: Scenario, name: str, start: float, end: float) -> list[str]:

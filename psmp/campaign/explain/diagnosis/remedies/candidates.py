@@ -10,7 +10,7 @@ from psmp.campaign.explain.diagnosis.remedies.lateness import is_about_lateness
 from psmp.campaign.explain.diagnosis.remedies.trials import Trials
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
 from psmp.campaign.explain.scenario import Scenario
-from psmp.campaign.model.schedule import Remedy, SequenceItem, Sequences
+from psmp.campaign.model.schedule import Remedy, Schedule, SequenceItem, Sequences
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.errors import PsmpError
 from psmp.files.edits import split_assignment
@@ -89,6 +89,7 @@ def try_variants(candidate: Candidate, scenario: Scenario, trials: Trials) -> It
     low, high = 0, len(variants) - 1
     largest_first = scenario.scheme_count > MOST_SCHEMES_SMALLEST_FIRST and not candidate.is_smallest_first
     has_yielded = False
+    start: Schedule | None = None
     while low <= high:
         check_budget(trials.budget)
         # A sized candidate is tried from one end, and a guessed one by bisection.
@@ -101,13 +102,14 @@ def try_variants(candidate: Candidate, scenario: Scenario, trials: Trials) -> It
             high -= 1
             continue
         is_marginal = index < min(candidate.marginal, high)
-        verdict = trials.verdict_on(changed, may_search=not is_marginal)
+        verdict = trials.verdict_on(changed, start=start, may_search=not is_marginal)
         if verdict == "solved":
             has_yielded = True
             yield candidate.remedy(variant, verified=True)
             if scenario.is_large:
                 return  # the time is better spent on another remedy than on a smaller size of this one
             high = index - 1
+            start = trials.schedules[-1] if largest_first else None  # it nearly fits the next smaller variant
             continue
         # An unverified remedy is given with a modest margin: the first that gets a search.
         is_settled = has_yielded and (index > candidate.marginal or largest_first)

@@ -34,11 +34,16 @@ def ever_fewer_culprits(scenario: Scenario, closest: Schedule | None, trials: Tr
         by_kind.setdefault(rule.kind, []).append(rule)
     groups = [*([rule] for rule in suspects[:MOST_TRIED_ALONE]), *by_kind.values(), suspects]
     trial = _Lifting(scenario, closest, trials)
-    culprits = trial.first_that_helps(groups)
-    while culprits:
-        yield culprits
-        half = len(culprits) // 2
-        culprits = trial.first_that_helps([culprits[:half], culprits[half:]]) if half else []
+    fewest = len(suspects) + 1
+    for group in groups:
+        is_worth_trying = fewest > 1 and (group is not suspects or fewest > len(suspects))
+        culprits = trial.first_that_helps([group]) if is_worth_trying else []
+        while culprits:
+            if len(culprits) < fewest:
+                fewest = len(culprits)
+                yield culprits
+            half = len(culprits) // 2
+            culprits = trial.first_that_helps([culprits[:half], culprits[half:]]) if half else []
 
 
 class _Lifting:

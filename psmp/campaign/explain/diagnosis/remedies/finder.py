@@ -81,6 +81,8 @@ class RemedyFinder:
         self.culprits: Sequence[FloorRule] = ()
         self.settled: set[str] = set()
         """The sets of alternatives of which one is verified."""
+        self.stand_ins: dict[str, str] = {}
+        """For some of those sets, the description of a sweeping remedy that stands until one of them is verified."""
 
     def find(self, seed: int, budget: Budget) -> Advice:
         scenario = self.scenario
@@ -169,7 +171,8 @@ class RemedyFinder:
             self.remedies.pop(description, None)
             description = f"do without {listed(name_of(scenario.plant, rule) for rule in self.culprits)}"
             if len(self.culprits) == 1:
-                description = dropping(scenario, self.culprits[0]).description
+                switch = dropping(scenario, culprits[0])
+                description = self.stand_ins[switch.one_of] = switch.description
             self.remedies[description] = Remedy(description, tuple(lifting(scenario, self.culprits)), verified=True)
 
     def _time_of_trouble(self) -> float:
@@ -203,9 +206,10 @@ class RemedyFinder:
             if (self.lateness and candidate.is_about_lateness) or candidate.one_of in self.settled:
                 continue
             for remedy in try_variants(candidate, self.scenario, trials):
-                self.remedies[candidate.description] = remedy
                 if remedy.verified and candidate.one_of:
                     self.settled.add(candidate.one_of)
+                    self.remedies.pop(self.stand_ins.pop(candidate.one_of, ""), None)
+                self.remedies[candidate.description] = remedy
             self.untried = [other for other in self.untried if other is not candidate]
             if self._has_verified() and self.least_bad and not self.scenario.is_large:
                 shorten(trials.budget, SECONDS_ONCE_VERIFIED)

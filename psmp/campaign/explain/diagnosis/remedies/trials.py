@@ -10,7 +10,7 @@ from psmp.campaign.bounds.steady_plan import steady_plan
 from psmp.campaign.check.replay import replay
 from psmp.campaign.explain.diagnosis.causes.fixed_runs import impossible_starts
 from psmp.campaign.explain.diagnosis.relaxation import relaxation_is_feasible
-from psmp.campaign.explain.diagnosis.remedies.cycles import cyclic_timings
+from psmp.campaign.explain.diagnosis.remedies.cycles import MOST_PHASES, cyclic_timings
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.schedule import Outcome, Schedule
@@ -89,6 +89,8 @@ class Trials:
         plan = steady_plan(scaled)
         if plan is None or impossible_starts(scenario, self.budget):
             raise _InfeasibleError
+        if start and sum(map(len, start.values())) > MOST_PHASES:
+            return
         guesses = [scaled.timing_from(start)] if start else cyclic_timings(scenario, plan)
         for guess in guesses:
             check_budget(self.budget)
