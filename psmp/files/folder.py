@@ -15,7 +15,7 @@ logger = logging.getLogger(__name__)
 
 DATA_SUFFIX = ".toml"
 SCRIPT_SUFFIX = ".psmp"
-SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 TRASH = ".trash"
 LONGEST_NAME_BYTES = 200
 """File systems allow 255 bytes, and PSMP adds to a name for its stored solutions and its bins."""

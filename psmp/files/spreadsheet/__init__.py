@@ -1,4 +1,4 @@
-"""Read CSV, TSV and xlsx files as people really save them, and write workbooks.
+"""Read CSV, TSV, xlsx, xls and ods files as people really save them, and write workbooks.
 
 A `Spreadsheet` has `Worksheet`s. A worksheet's `SheetTable` has `SheetCell`s, which read numbers and dates, and which
 know their places for any error.

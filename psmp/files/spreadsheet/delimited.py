@@ -9,10 +9,11 @@ from itertools import islice
 from pathlib import Path
 
 from psmp.errors import PsmpError
+from psmp.files.spreadsheet.grid import Grid, filled_cells
 from psmp.files.spreadsheet.limits import check_size
 from psmp.files.spreadsheet.options import SheetOptions, how_to_say
 from psmp.files.spreadsheet.spellings import number_readings
-from psmp.files.spreadsheet.worksheet import ROWS_SEARCHED, Worksheet, filled_cells
+from psmp.files.spreadsheet.worksheet import ROWS_SEARCHED, Worksheet
 from psmp.files.text import GUESSED_ENCODINGS, decode
 
 logger = logging.getLogger(__name__)
@@ -49,7 +50,7 @@ def read_delimited(data: bytes, path: Path, options: SheetOptions) -> Worksheet:
             f"{source} is read as {GUESSED_ENCODINGS[style.encoding]}; "
             f"if its names look wrong, give {how_to_say('encoding', 'cp1250')} or the like"
         )
-    return Worksheet(source, path.stem, rows, options, delimiter, encoding_warning=warning)
+    return Worksheet(source, path.stem, Grid(rows), options, delimiter, encoding_warning=warning)
 
 
 def _records(text: str, delimiter: str, source: str) -> Iterator[list[str]]:

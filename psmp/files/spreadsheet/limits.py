@@ -5,7 +5,14 @@ from psmp.files.text import MEGABYTE
 
 LARGEST_SPREADSHEET = 10 * MEGABYTE
 LARGEST_UNPACKED = 40 * MEGABYTE
-LIMITS = {"rows": 50_000, "columns": 5000, "cells": 500_000, "XML elements": 1_500_000}
+LIMITS = {
+    "sheets": 1000,
+    "rows": 50_000,
+    "columns": 5000,
+    "cells": 500_000,
+    "XML elements": 1_500_000,
+    "characters": LARGEST_UNPACKED,
+}
 EMPTY_CELL_ALLOWANCE = 4
 """A sheet's rows are filled up with empty cells. With those it may have this many times the limit of cells."""
 LONGEST_QUOTE = 60

@@ -1,13 +1,15 @@
 """One sheet's values, and how to find the table among its titles, gaps and empty columns."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice, starmap
 
 from psmp.errors import PsmpError
-from psmp.files.spreadsheet.cell import SheetCell, Value, column_letters, text_of
+from psmp.files.spreadsheet.cell import SheetCell, column_letters, text_of
 from psmp.files.spreadsheet.conventions import TableConventions
-from psmp.files.spreadsheet.limits import EMPTY_CELL_ALLOWANCE, LONGEST_QUOTE, check_size
+from psmp.files.spreadsheet.grid import Grid, Rows, RowValues
+from psmp.files.spreadsheet.limits import EMPTY_CELL_ALLOWANCE, LONGEST_QUOTE, MOST_NAMES_LISTED, check_size
+from psmp.files.spreadsheet.merges import header_rows, joined_headings, repeated_numbers, spread
 from psmp.files.spreadsheet.options import SheetOptions, how_to_say
 from psmp.files.spreadsheet.table import SheetTable, heading_key, split_unit
 
@@ -18,50 +20,68 @@ LABEL_HEADINGS = frozenset(
 )
 """In these columns `1.10` is a name, and says nothing about the decimal mark."""
 
-RowValues = Mapping[int, Value]
-"""A row's filled cells by their columns, which count from 0."""
-Rows = Mapping[int, RowValues]
-"""The rows that are not empty by their numbers, which count from 0."""
-
-
-def filled_cells(values: Iterable[Value]) -> dict[int, Value]:
-    return {column: value for column, value in enumerate(values) if value is not None and text_of(value)}
-
 
 @dataclass(frozen=True)
 class Worksheet:
     source: str
     """How messages name the sheet: by its file, and in a workbook by its title too."""
     name: str
-    values: Rows
+    grid: Grid
     options: SheetOptions
     delimiter: str = ""
     encoding_warning: str = ""
     """What to tell the user if the encoding had to be guessed."""
 
+    @property
+    def values(self) -> Rows:
+        return self.grid.values
+
     def table(self, known: Iterable[str] = ()) -> SheetTable:
         """Return the sheet's table. The `known` headings help to tell its header from the titles above it.
 
-        Only the first column may lack a heading, as the corner of a matrix does.
+        Only the first column may lack a heading, as the corner of a matrix does. A merged value fills its cells.
         """
-        header_row = self._header_row(known)
-        headings = self.values[header_row]
-        body = {
+        keys = set(map(heading_key, known))
+        header = header_rows(self.grid, self._header_row(keys))
+        header_row, headings = header[-1], joined_headings(self.grid, header, keys, self.source)
+        repeats = [self.values.get(row) for row in header]  # a header may top each page
+        body: Rows = {
             row: cells
             for row, cells in self.values.items()
-            if row > header_row and cells != headings and not _is_comment(cells)  # a header may top each page
+            if row > header_row and cells not in repeats and not _is_comment(cells)
         }
         columns = self._kept_columns(headings, body)
-        self._check_headings(header_row, body, columns)
+        self._check_headings(header_row, headings, body, columns)
+        body = spread(self.grid, body, columns, self.source)
         check_size(self.source, "cells", len(columns) * len(body) // EMPTY_CELL_ALLOWANCE)
         conventions = TableConventions(self.options, _value_texts(headings, body, columns), self.delimiter)
 
-        def cells_of(row: int) -> list[SheetCell]:
-            values = self.values[row]
+        def cells_of(row: int, values: RowValues) -> list[SheetCell]:
             return [SheetCell(values.get(column), self.source, row, column, conventions) for column in columns]
 
-        rows = [cells for cells in map(cells_of, body) if not all(cell.is_empty for cell in cells)]
-        return SheetTable(self.source, cells_of(header_row), rows, self.encoding_warning)
+        rows = [cells for cells in starmap(cells_of, body.items()) if not all(cell.is_empty for cell in cells)]
+        return SheetTable(self.source, cells_of(header_row, headings), rows, self.encoding_warning)
+
+    def warnings(self, table: SheetTable, left_out: Collection[int] = ()) -> list[str]:
+        """Say where a table of this sheet holds something else than the screen seems to show.
+
+        A row counts as read if the table has it, unless its number, from 0, is among those `left_out`.
+        """
+        header_row = table.header[0].row
+        rows = sorted({cells[0].row for cells in table.rows}.difference(left_out))
+        columns = sorted(cell.column for cell in table.header)
+        hidden_rows = [row for row in self.values if row > header_row and row in self.grid.hidden_rows]
+        hidden_columns = [column for column in columns if column in self.grid.hidden_columns]
+        read = set(rows)
+        notes = [
+            *_on_hidden("row", [row for row in hidden_rows if row in read], "read all the same"),
+            *_on_hidden("row", [row for row in hidden_rows if row not in read], "left out"),
+            *_on_hidden("column", hidden_columns, "treated like any other"),
+        ]
+        if merges := list(repeated_numbers(self.grid, rows, columns)):
+            listed = _listed(list(map(str, merges)))
+            notes.append(f"the cells {listed} are merged, and the number in them counts for each of them")
+        return [f"{self.source}: {note}" for note in notes]
 
     def headings(self, known: Iterable[str] = ()) -> set[str]:
         """Return the keys of the known headings in the row that has most of them."""
@@ -101,9 +121,8 @@ class Worksheet:
             raise PsmpError(f"{self.source}: every column is ignored")
         return kept
 
-    def _check_headings(self, header_row: int, body: Rows, columns: Sequence[int]) -> None:
+    def _check_headings(self, header_row: int, headings: RowValues, body: Rows, columns: Sequence[int]) -> None:
         """Refuse a value that stands under no heading, unless it is in the first column."""
-        headings = self.values[header_row]
         first_column = min(min(cells) for cells in (headings, *body.values()))
         for column in columns:
             if column in headings or column == first_column:
@@ -116,6 +135,22 @@ class Worksheet:
             if self.options.can_be_given:
                 cause += f"; a column is left out with {how_to_say('ignore', column_letters(column))}"
             raise cell.error(cause)
+
+
+def _on_hidden(noun: str, numbers: Sequence[int], fate: str) -> Iterator[str]:
+    """Yield a note on hidden rows or columns, if there are any. Neighbours are named as a range."""
+    spans = []
+    for _, group in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
+        names = [column_letters(number) if noun == "column" else str(number + 1) for _, number in group]
+        spans.append(names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}")
+    if len(numbers) == 1:
+        yield f"{noun} {spans[0]} is hidden, and is {fate}"
+    elif numbers:
+        yield f"{len(numbers)} {noun}s are hidden, and are {fate}: {noun}s {_listed(spans)}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:MOST_NAMES_LISTED]) + (" and more" if len(names) > MOST_NAMES_LISTED else "")
 
 
 def _used_columns(headings: RowValues, body: Rows) -> list[int]:

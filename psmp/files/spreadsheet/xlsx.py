@@ -1,59 +1,54 @@
 """Read Excel workbooks. A formula counts as the value that was stored with it."""
 
 import io
-import logging
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
-from psmp.errors import PsmpError
+from psmp.files.spreadsheet.archive import check_elements, refusing_damage
 from psmp.files.spreadsheet.cell import Unreadable, Value
-from psmp.files.spreadsheet.limits import EMPTY_CELL_ALLOWANCE, LARGEST_UNPACKED, check_size
-from psmp.files.spreadsheet.worksheet import Rows, filled_cells
-from psmp.files.text import MEGABYTE
-
-logger = logging.getLogger(__name__)
+from psmp.files.spreadsheet.grid import Grid, Merge, cell_value, filled_rows
+from psmp.files.spreadsheet.limits import EMPTY_CELL_ALLOWANCE, LIMITS, check_size
 
 ROWS_IN_EXCEL = 1_048_576
 CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ")
 FORMULA_TAG = re.compile(rb"[<:]f[ >]")
 UNCALCULATED = Unreadable("is a formula with no stored value; open the workbook in a spreadsheet program and save it")
+ATTRIBUTE = re.compile(rb"""\b(r|ht|min|max|width|hidden|ref)=["']([^"']*)""")
 
 
-class Workbook:
+class XlsxWorkbook:
     """An xlsx file, which is held to the limits before openpyxl parses any of it."""
 
-    def __init__(self, data: bytes, source: str) -> None:
+    def __init__(self, data: bytes, parts: dict[str, bytes], source: str) -> None:
         self._data = data
-        self._source = source
-        self._has_formulas = False
-        self._awaits_calculation = False
-        with self._refusing_damage():
-            self._inspect()
+        self._parts = parts
+        for part in parts.values():
+            check_size(source, "rows", part.count(b"</row>"))
+        check_size(source, "cells", sum(part.count(tag) for part in parts.values() for tag in CELL_TAGS))
+        check_elements(parts, source)
+        self._has_formulas = any(map(FORMULA_TAG.search, parts.values()))
+        self._awaits_calculation = any(b'fullCalcOnLoad="1"' in part for part in parts.values())
+        with refusing_damage(source):
             self._book = self._load(data_only=True)
         self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
         self.visible_names: list[str] = [
             sheet.title for sheet in self._book.worksheets if sheet.sheet_state == "visible"
         ]
 
-    def values(self, name: str, source: str) -> Rows:
-        """Return the filled cells of one sheet. `source` is how messages name it."""
-        rows: dict[int, dict[int, Value]] = {}
-        with self._refusing_damage():
+    def grid(self, name: str, source: str) -> Grid:
+        """Return one sheet's cells. `source` is how messages name it."""
+        with refusing_damage(source):
             uncalculated = self._uncalculated_formulas(name, source)
-            for row, cells in _rows(self._book[name], source):
-                values = filled_cells(
-                    UNCALCULATED if (row, column) in uncalculated else _value(cell) for column, cell in enumerate(cells)
-                )
-                if values:
-                    rows[row] = values
-                    check_size(source, "rows", len(rows))
-                    check_size(source, "columns", max(values) + 1)
-        return rows
+            rows = (
+                (row, [UNCALCULATED if (row, at) in uncalculated else _value(cell) for at, cell in enumerate(cells)])
+                for row, cells in _rows(self._book[name], source)
+            )
+            # In the mode that saves memory, openpyxl tells nothing of merged and hidden cells.
+            xml = self._parts[self._book[name]._worksheet_path]
+            return Grid(filled_rows(rows, source), _merges(xml), _hidden_rows(xml), _hidden_columns(xml))
 
     def _uncalculated_formulas(self, name: str, source: str) -> set[tuple[int, int]]:
         """Return the row and column of each formula that has no value stored with it."""
@@ -80,39 +75,6 @@ class Workbook:
 
         return load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False)
 
-    def _inspect(self) -> None:
-        """Hold the archive to the limits, and note whether it has formulas, by searching its bytes."""
-        import zipfile  # every command loads this module, and few read a workbook
-
-        with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
-            parts = archive.infolist()
-            cells = elements = 0
-            if sum(part.file_size for part in parts) > LARGEST_UNPACKED:
-                raise PsmpError(f"{self._source}: unpacks to more than the limit of {LARGEST_UNPACKED // MEGABYTE} MB")
-            for part in parts:
-                if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise zipfile.BadZipFile(f"{part.filename} is compressed in a way that xlsx does not use")
-                with archive.open(part) as file:
-                    content = file.read(part.file_size + 1)  # a size that is understated fails its checksum here
-                cells += sum(map(content.count, CELL_TAGS))
-                elements += content.count(b"<") - content.count(b"</")
-                check_size(self._source, "rows", content.count(b"</row>"))
-                self._has_formulas |= bool(FORMULA_TAG.search(content))
-                self._awaits_calculation |= b'fullCalcOnLoad="1"' in content
-            check_size(self._source, "cells", cells)
-            check_size(self._source, "XML elements", elements)
-
-    @contextmanager
-    def _refusing_damage(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-                yield
-        except PsmpError:
-            raise
-        except Exception as error:  # openpyxl passes on whatever a damaged part happens to raise
-            logger.info("%s cannot be read as a workbook", self._source, exc_info=True)
-            raise PsmpError(f"{self._source}: is damaged, or is not an .xlsx workbook; save it as one") from error
-
 
 def _rows(sheet: Any, source: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
     """Yield the number and the cells of each row that has any."""
@@ -128,11 +90,38 @@ def _rows(sheet: Any, source: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
 
 
 def _value(cell: Any) -> Value:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unreadable(f"holds the error {value}")
-    if isinstance(value, time | timedelta):
-        return str(value)
-    if isinstance(value, date) and not isinstance(value, datetime):
-        return datetime.combine(value, time())
-    return float(value) if type(value) is int else value
+    return Unreadable(f"holds the error {cell.value}") if cell.data_type == "e" else cell_value(cell.value)
+
+
+def _elements(xml: bytes, tag: bytes) -> Iterator[dict[bytes, bytes]]:
+    """Yield the attributes of each element with a tag."""
+    for found in re.finditer(rb"<(?:\w{1,20}:)?%b\b([^<>]*)>" % tag, xml):
+        yield dict(ATTRIBUTE.findall(found[1]))
+
+
+def _is_hidden(attributes: dict[bytes, bytes], size: bytes) -> bool:
+    return attributes.get(b"hidden") in (b"1", b"true") or attributes.get(size) == b"0"
+
+
+def _merges(xml: bytes) -> list[Merge]:
+    from openpyxl.worksheet.cell_range import CellRange
+
+    ranges = (CellRange(attributes[b"ref"].decode()) for attributes in _elements(xml, b"mergeCell"))
+    return [Merge(range(at.min_row - 1, at.max_row), range(at.min_col - 1, at.max_col)) for at in ranges]
+
+
+def _hidden_rows(xml: bytes) -> set[int]:
+    hidden, number = set(), 0
+    for attributes in _elements(xml, b"row"):
+        number = int(float(attributes.get(b"r", number + 1)))
+        if _is_hidden(attributes, b"ht"):
+            hidden.add(number - 1)
+    return hidden
+
+
+def _hidden_columns(xml: bytes) -> set[int]:
+    hidden: set[int] = set()
+    for attributes in islice(_elements(xml, b"col"), LIMITS["columns"]):
+        if _is_hidden(attributes, b"width"):
+            hidden.update(range(max(0, int(attributes[b"min"]) - 1), min(int(attributes[b"max"]), LIMITS["columns"])))
+    return hidden
