@@ -47,12 +47,11 @@ class GridProof:
         self._scaled = scaled
         self._budget = budget
         self._on_schedule = on_schedule
-        self._model = TimeIndexedModel(scaled)
         self.bound: float | None = None
         """A cost that no schedule can beat. It is infinite if there is none."""
 
     def run(self, any_will_do: bool) -> None:
-        model, budget = self._model, self._budget
+        model, budget = TimeIndexedModel(self._scaled), self._budget
         unit = 1 / UNITS_IN_COST
 
         def should_stop(gap: float) -> bool:
@@ -70,7 +69,7 @@ class GridProof:
             budget.charge(root_work + answer.nodes * node_work)
             least = max(answer.bound, 0.0) * unit
             self._raise_to(max(least - FEASIBILITY * FEWEST_UNITS_IN_COST * unit, 0.0))
-            values = self._with_exact_stocks(answer.values) if answer.values else None
+            values = _with_exact_stocks(model, answer.values) if answer.values else None
             if values is None:
                 return
             timing = model.timing(values)
@@ -89,12 +88,13 @@ class GridProof:
     def _raise_to(self, bound: float) -> None:
         self.bound = max(self.bound or 0.0, bound)
 
-    def _with_exact_stocks(self, values: Sequence[float]) -> list[float] | None:
-        """Solve for the levels and stocks of these runs as an LP, whose tolerance is far within the replay's."""
-        program = self._model.program
-        low, high = list(program.low), list(program.high)
-        for column in self._model.integers:
-            program.low[column] = program.high[column] = round(values[column])
-        optimum = program.minimise(self._model.cost)
-        program.low, program.high = low, high
-        return optimum.values if optimum else None
+
+def _with_exact_stocks(model: TimeIndexedModel, values: Sequence[float]) -> list[float] | None:
+    """Solve for the levels and stocks of these runs as an LP, whose tolerance is far within the replay's."""
+    program = model.program
+    low, high = list(program.low), list(program.high)
+    for column in model.integers:
+        program.low[column] = program.high[column] = round(values[column])
+    optimum = program.minimise(model.cost)
+    program.low, program.high = low, high
+    return optimum.values if optimum else None
