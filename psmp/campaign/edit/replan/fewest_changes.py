@@ -26,6 +26,10 @@ SHARE_FOR_THE_LP = 0.2
 """A plan with no more runs than that is first mended by edits that the LP times, with this share of the budget."""
 
 
+def is_small(schedule: Schedule) -> bool:
+    return sum(map(len, schedule.values())) <= MOST_RUNS_FOR_THE_LP
+
+
 class Mended(NamedTuple):
     schedule: Schedule
     is_valid: bool
@@ -50,13 +54,24 @@ class Mender:
 
     def nearest(self, start: Schedule, budget: Budget, share_to_find: float = 1.0) -> Mended:
         """Search from a schedule, which must begin with the runs that were fixed by hand."""
-        state = State(self.scaled, self.rules, self.old)
-        state.go_to(self._with_old_runs(start))
-        repair = Repair(state, self.seed, held=self._held_counts())
-        if state.excesses and self.old.count.total() <= MOST_RUNS_FOR_THE_LP:
+        repair = self._repair(start)
+        if repair.best.excess and is_small(start):
             for schedule in self._after_few_edits(start, budget.part(SHARE_FOR_THE_LP)):
                 repair.consider(self._with_old_runs(schedule))
         repair.search(budget, share_to_find)
+        return self._best_of(repair)
+
+    def first_valid(self, start: Schedule, budget: Budget) -> Mended:
+        repair = self._repair(start)
+        repair.find_any(budget)
+        return self._best_of(repair)
+
+    def _repair(self, start: Schedule) -> Repair:
+        state = State(self.scaled, self.rules, self.old)
+        state.go_to(self._with_old_runs(start))
+        return Repair(state, self.seed, held=self._held_counts())
+
+    def _best_of(self, repair: Repair) -> Mended:
         return Mended(self._schedule(repair.best_runs), is_valid=not repair.best.excess)
 
     def _after_few_edits(self, start: Schedule, budget: Budget) -> list[Schedule]:

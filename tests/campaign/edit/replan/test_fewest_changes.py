@@ -18,6 +18,7 @@ from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError
 from tests.campaign.edit.replan.plants import SHOP_RUNS, with_breakdown
 
+FACTORY = FactorySize(mixers=2, lines=3, products=20, weeks=3, orders=80)
 # Each order takes just what a run has made. Line 2 could make X as well.
 TWO_LINES = {
     "tanks": {name: {"initial": 0} for name in "XYZ"},
@@ -92,10 +93,23 @@ def test_runs_fixed_by_hand_hold_while_the_rest_is_put_back():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stage", ["mixer 1", "line 2"])
-def test_a_breakdown_in_a_factory_leaves_four_runs_in_five_alone(stage):
-    factory, old = generate(FactorySize(mixers=2, lines=3, products=20, weeks=3, orders=80))
+@pytest.mark.parametrize(("stage", "by_widening"), [("mixer 1", False), ("line 2", False), ("mixer 1", True)])
+def test_a_breakdown_in_a_factory_leaves_four_runs_in_five_alone(stage, by_widening, monkeypatch):
+    if by_widening:
+        monkeypatch.setattr("psmp.campaign.edit.replan.replanner.SHARE_FOR_MENDING", -1)
+    factory, old = generate(FACTORY)
     plant = with_breakdown(factory, stage, 30, 54)
     assert replay(plant, runs_between(plant, old, 0)).faults
     found, _ = changes(plant, old, Request(30, fewest_changes=True), work=500)
     assert 0 < len(found) <= sum(run.end > 30 for runs in old.values() for run in runs) / 5
+
+
+@pytest.mark.slow
+def test_a_factory_brings_a_low_stock_back_with_few_changes():
+    factory, old = generate(FACTORY)
+    data = factory.as_data()
+    tank = data["tanks"]["item 3"]
+    tank |= {key: level + 5 for key, level in tank.items()} | {"min": 5}
+    request = Request(30, {"item 3": 0}, fewest_changes=True)
+    found, result = changes(build_plant(data, "factory"), old, request, work=600)
+    assert 0 < len(found) <= 8 and 30 < result.facts.measured[0].recover_by < 120

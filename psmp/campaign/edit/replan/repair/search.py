@@ -71,6 +71,11 @@ class Repair:
             self.state.go_to(runs)
             self._note()
 
+    def find_any(self, budget: Budget) -> None:
+        """Search until a schedule is valid."""
+        while self.best.excess and not budget.is_spent():
+            self._round(budget)
+
     def search(self, budget: Budget, share_to_find: float) -> None:
         """Search until nothing better turns up. Give up at a share of the budget if no schedule is valid by then."""
         fruitless = 0
@@ -89,19 +94,24 @@ class Repair:
         return budget.is_spent() or budget.share_spent > (share_to_find if self.best.excess else 1 - SHARE_FOR_TIDYING)
 
     def _walk(self, budget: Budget, share_to_find: float) -> None:
-        state, weights = self.state, self.weights
-        weights.clear()
+        self.weights.clear()
         best, rounds_since = Found(inf, 0, 0.0), 0
         while rounds_since < PATIENCE + PATIENCE_PER_CHANGE * best.changes and not self._is_over(budget, share_to_find):
-            for _ in range(MOVES_IN_A_ROUND):
-                if self._step() and (found := self._found())[:2] < best[:2]:
-                    best, rounds_since = found, 0
-            rounds_since += 1
-            for limit in weights:
-                weights[limit] *= WEIGHT_DECAY
-            for limit in state.excesses:
-                weights[limit] += WEIGHT_STEP
-            budget.charge(WORK_OF_A_ROUND)
+            found = self._round(budget)
+            best, rounds_since = (found, 0) if found[:2] < best[:2] else (best, rounds_since + 1)
+
+    def _round(self, budget: Budget) -> Found:
+        """Try some moves, and return the best schedule among them."""
+        best = self._found()
+        for _ in range(MOVES_IN_A_ROUND):
+            if self._step():
+                best = min(best, self._found())
+        for limit in self.weights:
+            self.weights[limit] *= WEIGHT_DECAY
+        for limit in self.state.excesses:
+            self.weights[limit] += WEIGHT_STEP
+        budget.charge(WORK_OF_A_ROUND)
+        return best
 
     def _step(self) -> bool:
         """Try one move, and say whether it was taken."""
