@@ -1,9 +1,12 @@
 """The Manual tab."""
 
+import json
 import re
 
 import pytest
 
+import psmp
+from tests.campaign.edit.board.plants import PLAN, plant_with
 from tests.tui.screen import workbench
 
 pytestmark = [pytest.mark.anyio, pytest.mark.slow]
@@ -67,3 +70,26 @@ async def test_one_key_completes_the_rest_and_keeps_what_was_fixed():
         await screen.press("tab", "c")
         await screen.shows("Stored as solution 1", "With all stages it lasts the whole 60.00 day", "A=7")
         assert sequence(screen).startswith("ABC")
+
+
+async def test_the_keys_of_a_large_plan_edit_single_runs_and_are_never_silent(folder, monkeypatch):
+    plant = plant_with("orders.+={tank=C,time=40,amount=20}")
+    psmp.save(plant, folder / "works.toml")
+    stages = [{"name": name, "runs": [run._asdict() for run in runs]} for name, runs in PLAN.items()]
+    (folder / "plan.json").write_text(json.dumps({"stages": stages}))
+    monkeypatch.setattr("psmp.campaign.edit.draft.MOST_RUNS_IF_SMALL", 0)
+    async with workbench() as screen:
+        await screen.run("rework works plan.json")
+        for keys, words in [
+            (["f6", "end", ">"], "This is the last run"),
+            (["s", "up", "end", "left", "s"], "stage two cannot make C"),
+            (["s", "left", "s"], "2 runs moved"),
+            (["u", "end", "s", "down", "home", "s"], "Run 4 of one: B, 40.00 t, 60.00 to 80.00 h"),
+            (["u", "9"], "has no scheme 9"),
+            (["end", "left", "x", "n"], "Fault 1 of 1"),
+            (["u", "end", "P", "M", "enter", "enter"], "run 4 of one is pinned"),
+            (["P", "S", "enter"], "Run 5 of one: A, 10.00 t"),
+            (["left", "J"], "Run 4 of one: A, 20.00 t"),
+        ]:
+            await screen.press(*keys)
+            await screen.shows(words)

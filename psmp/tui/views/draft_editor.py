@@ -77,6 +77,13 @@ class DraftEditor(ChartView):
             return None
         return RunNumber(stage, sum(are_runs))
 
+    def _edit(self, line: str) -> bool:
+        """Run an edit, and return whether it succeeded. The tab says what it did, so the message need not."""
+        outcome = self.host.run_now(line)
+        if not (outcome.error or outcome.warnings):
+            self.host.message.tell("")
+        return not outcome.error
+
     # Keys that give the stage a new sequence.
 
     def _give(self, items: Sequence[SequenceItem], select: int, typed_length: str | None = None) -> None:
@@ -88,7 +95,7 @@ class DraftEditor(ChartView):
             if before.scheme == after.scheme:
                 words.insert(at, IDLE)
         selected_before = self.selected
-        if self.host.run_now(f"MANUAL {quote(self.stage)} {' '.join(words) or '-'}").error:
+        if not self._edit(f"MANUAL {quote(self.stage)} {' '.join(words) or '-'}"):
             select = selected_before
         self.select(select)
 
@@ -220,7 +227,7 @@ class DraftEditor(ChartView):
         return run
 
     def _command(self, name: str, run: RunNumber, *words: str) -> None:
-        self.host.run_now(" ".join([name, quote(run.stage), str(run.number), *words]))
+        self._edit(" ".join([name, quote(run.stage), str(run.number), *words]))
 
     def _quantity(self, run: RunNumber) -> float:
         return quantity_of(self.draft.plant.stage(run.stage), self.draft.runs(run.stage)[run.number - 1])
@@ -266,7 +273,7 @@ class DraftEditor(ChartView):
         if run := self._timed_run():
             whole = self.draft.runs(run.stage)[run.number - 1]
             is_pinned = pins_within(self.draft.plant, run.stage, whole.scheme, whole.start, whole.end)
-            self._command("UNPIN" if is_pinned else "PIN", run)
+            self.host.run_now(f"{'UNPIN' if is_pinned else 'PIN'} {quote(run.stage)} {run.number}")
 
     # Keys for the whole draft.
 
