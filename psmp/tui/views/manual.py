@@ -65,7 +65,7 @@ class ManualView(DraftEditor):
         if draft.subject and self.workspace.draft_before_edit:
             self._turn_to(draft.subject)
         elif changed:
-            self.stage = changed[-1]
+            self.stage = self.stage if self.stage in changed and len(changed) > 1 else changed[-1]
             pairs = enumerate(zip(listed_items(shown, self.stage), self.sequence, strict=False))
             self.selected = next((at for at, ((old, _), new) in pairs if old != new), self.selected)
         elif self.stage not in draft.plant.stage_names:
