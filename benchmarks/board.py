@@ -53,7 +53,7 @@ def retime_seconds(child):
     began = time.perf_counter()
     child.send("R")
     child.expect("re-timing")
-    child.expect([MOVED, "gave up", "No cheaper", "best timing"])
+    child.expect([MOVED, "gave up", "best timing"])
     return time.perf_counter() - began
 
 

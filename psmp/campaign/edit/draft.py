@@ -6,7 +6,6 @@ latter is the manual mode of section 5-3 of the thesis.
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE, Facts, Replay, WholeRun, replay
@@ -39,6 +38,19 @@ class _KnownReaches:
     after_adding: dict[tuple[str, str], Reach] = field(default_factory=dict)
 
 
+@dataclass
+class _LastScaled:
+    """The drafts that follow from one another share their scaled plant, which is large."""
+
+    pair: tuple[Plant, ScaledPlant] | None = None
+
+    def of(self, plant: Plant) -> ScaledPlant:
+        pair = self.pair
+        if pair is None or pair[0] is not plant:
+            pair = self.pair = plant, ScaledPlant.of(plant)
+        return pair[1]
+
+
 @dataclass(frozen=True)
 class Draft:
     """An edit gives a new draft, so that it can be undone. A draft is timed only when a reach is asked for."""
@@ -63,6 +75,7 @@ class Draft:
     """The draft before the last edit, which the reverse edit gives back."""
     is_retimed: bool = False
     """The last edit gave other times to the same sequences, so only an edit of times can be its reverse."""
+    _scaled: _LastScaled = field(default_factory=_LastScaled, compare=False, repr=False)
     _known: _KnownReaches = field(default_factory=_KnownReaches, init=False, compare=False, repr=False)
 
     @classmethod
@@ -104,7 +117,7 @@ class Draft:
             draft = replace(self, plant=plant, by_hand=tuple(name for name in self.by_hand if name in runs))
             return draft.with_times(runs, [run for run in self.fixed_runs if run.stage in sequences])
         by_hand = tuple(name for name in self.by_hand if name in sequences)
-        return replace(self, plant=plant, sequences=sequences, by_hand=by_hand)
+        return replace(self, plant=plant, sequences=sequences, by_hand=by_hand, guess=self.nearest_schedule)
 
     def edited_on(self, *stages: str) -> "Draft":
         """Return the draft that an edit of these stages starts from."""
@@ -236,9 +249,9 @@ class Draft:
             barred.discard(setup)  # the run in progress may go on
         return [scheme for scheme in rules.schemes if scheme not in barred]
 
-    @cached_property
+    @property
     def scaled(self) -> ScaledPlant:
-        return ScaledPlant.of(self.plant)
+        return self._scaled.of(self.plant)
 
     def _time_all_stages(self, thorough: bool) -> Reach:
         if not self.keeps_times:

@@ -4,7 +4,7 @@ from psmp.campaign.edit.board import edits
 from psmp.campaign.edit.board.retiming import retimed_within
 from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.edit.quantities import parse_quantity
-from psmp.campaign.report.draft import why_not_retimed
+from psmp.campaign.report.draft import GAVE_UP, why_not_retimed
 from psmp.campaign.report.edits import missed_time
 from psmp.console.commands.memory import offer_to_keep
 from psmp.console.commands.rework import show_edit, stage_name
@@ -13,6 +13,8 @@ from psmp.console.run_options import RunOptions
 from psmp.console.session import Session, at_most
 from psmp.console.words import named_options, split_arguments
 from psmp.errors import CancelledError, NoScheduleError, PsmpError
+
+SECONDS_TO_RETIME = 60.0
 
 
 def move(session: Session, words: list[str]) -> None:
@@ -67,7 +69,7 @@ def resize(session: Session, words: list[str]) -> None:
 
 def retime(session: Session, words: list[str]) -> None:
     numbers, assignments = split_arguments(words)
-    options = RunOptions()
+    options = RunOptions(time_limit=SECONDS_TO_RETIME)
     options.set_given(**named_options(assignments, "time"))
     draft, budget = draft_to_edit(session, *at_most(1, numbers)), options.budget()
     with session.display.watching(budget):
@@ -78,7 +80,8 @@ def retime(session: Session, words: list[str]) -> None:
     if found.draft is None:
         raise NoScheduleError(f"{why_not_retimed(draft.plant, found.reach)}; the times stay as they were")
     if found.draft is draft:
-        session.say("No cheaper timing was found, so no run moved.")
+        is_timed = found.reach and found.reach.is_valid
+        session.say(f"No run moved: {'no cheaper timing was found' if is_timed else GAVE_UP}.")
     else:
         _put_in_hand(session, "re-timing", draft, found.draft)
 

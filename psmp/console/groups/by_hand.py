@@ -56,7 +56,7 @@ COMMANDS = (
     Command("UNPIN", ("release",), "stage [run]", "Take pins away", "pinning.unpin", UNPINS),
     Command("RETIME", ("tighten",), "[number] [time=seconds]", "Find the cheapest timing", "runs.retime",
             "Every run may move. Sequences, fixed lengths and pins stay.\n"
-            "Esc or Ctrl-C stops it, and leaves the draft as it was."),
+            "It ends after 60 s. Esc or Ctrl-C stops it, and leaves the draft as it was."),
     Command("KEEP", ("store",), "", "Store the hand-made schedule", "rework.keep"),
 )
 # fmt: on

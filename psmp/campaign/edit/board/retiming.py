@@ -58,8 +58,13 @@ def retimed_within(draft: Draft, budget: Budget) -> Retiming:
     """Carry out RETIME. The result is the draft itself if that is valid, and no cheaper timing is found."""
     if missing := [name for name in draft.plant.stage_names if name not in draft.sequences]:
         raise PsmpError(f"stage {missing[0]} has no order to time; RUN, REWORK or MANUAL gives it one")
+
+    def should_stop() -> bool:
+        budget.report("re-timing")
+        return budget.should_stop()
+
     start = draft
-    with stopping_when(budget.should_stop):
+    with stopping_when(should_stop):
         try:
             start = _mended(draft)
             found = retimed(start, thorough=True)
