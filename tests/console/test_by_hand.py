@@ -131,6 +131,7 @@ def test_a_replanned_solution_is_kept_with_its_measured_stock(commands, folder):
     )
     kept = json.loads((folder / "kept.json").read_text())
     assert ran.code == 0 and kept["measured"][0]["amount"] == 2
+    assert "run 1 of one is over" in said(commands("rework works kept.json", "move one 1 at=50"))
     assert kept["settings"] == {"method": "manual", "replanned_at": 25}
 
 

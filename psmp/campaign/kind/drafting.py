@@ -29,10 +29,11 @@ class PlantDrafting:
 
     def start_from_file(self, plant: Plant, plan: Plan) -> tuple["Draft", list[str]]:
         from psmp.campaign.edit.draft import Draft
-        from psmp.campaign.edit.settled import Past
+        from psmp.campaign.edit.settled import TIME_SETTINGS, Past
 
         replayed = replay(plant, plan.schedule, facts=plan.facts)
-        draft = Draft.from_schedule(plant, plan.schedule, replayed.cost, Past(plan.facts))
+        times = {key: time for key in TIME_SETTINGS if isinstance(time := plan.settings.get(key), int | float)}
+        draft = Draft.from_schedule(plant, plan.schedule, replayed.cost, Past(plan.facts, times))
         return draft, [fault.message for fault in replayed.faults]
 
     def warnings(self, plant: Plant, result: Result) -> list[str]:

@@ -11,6 +11,7 @@ from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.edit.reach import Reach, reach_of
 from psmp.campaign.edit.settled import OpenPart
 from psmp.errors import PsmpError
+from psmp.files.results import tolerance_for
 from psmp.solver.budget import Budget
 from psmp.solver.lp import UndecidedError, log_undecided, stopping_when
 
@@ -46,10 +47,11 @@ def retimed(draft: Draft, *, thorough: bool) -> Retiming:
     if not reach.is_valid:
         return Retiming(None, reach)
     timed = draft.with_times(part.whole(reach.runs), draft.fixed_runs)
-    # The replay on the whole plant has the last word, and a valid timing never comes back dearer.
+    # The replay on the whole plant has the last word, and valid runs move only for a saving.
     if not timed.whole.is_valid:
         return Retiming(None)
-    if draft.keeps_times and draft.whole.is_valid and draft.whole.replay.cost <= timed.whole.replay.cost:
+    cost = timed.whole.replay.cost
+    if draft.keeps_times and draft.whole.is_valid and draft.whole.replay.cost <= cost + tolerance_for(cost):
         return Retiming(draft, reach)
     return Retiming(timed, reach)
 
