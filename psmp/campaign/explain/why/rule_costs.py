@@ -28,7 +28,7 @@ def rules_that_hold(scenario: Scenario, ends: Iterable[RunEnd]) -> list[RuleCost
     """Return the rules that hold most runs. Pins and resources come first, as they cost even where they hold none."""
     held = Counter(rule for end in ends for rule in {reason.rule for reason in (end.start, end.floor) if reason})
     rules = [rule for rule in scenario.floor_rules if held[rule] or rule.kind not in ("step", "batch")]
-    rules.sort(key=lambda rule: (not held[rule], rule.kind in ("step", "batch"), -held[rule]))
+    rules.sort(key=lambda rule: (rule.kind in ("step", "batch"), -held[rule]))
     costs = (_eased(scenario, rule, held[rule]) for rule in rules[:MOST_LISTED])
     return [cost for cost in costs if cost.changes]
 
