@@ -1,11 +1,14 @@
 """Compare PSMP with a MILP on published industrial cases: python -m benchmarks.industry FOLDER [CASE ...]
 
-FOLDER holds the sources' own files, as care/P1.txt and coils/cgl_17.txt. Each solve has a process to itself.
+FOLDER holds the sources' own files, as care/P1.txt, coils/cgl_17.txt and pigment/PSP_100_1.psp. Each solve has a
+process to itself.
 
 - care: Araujo, Birgin, Kawamura and Ronconi, github.com/kennedy94/GLSPPL-RF, "Real-world Instances". Their model and
   the peer allow seven runs a week on a line, and keep a change-over and a least lot within one week; a plant does not.
   A plant asks for the least lot after each pause, and they only after a change of product.
 - coils: Álvarez-Gil, Mendeley Data, doi 10.17632/v357z2ncbh.2.
+- pigment: Houndji, Schaus, Wolsey and Deville, problem 58 of CSPLib, github.com/csplib/csplib. A plant and the peer
+  also allow a batch that nobody ordered.
 """
 
 import argparse
@@ -16,8 +19,8 @@ from typing import NamedTuple
 
 from benchmarks.campaign import try_plant
 from benchmarks.harness import in_own_process, print_header, print_row
-from benchmarks.industry_files import care_plant, coil_plant, read_care, read_coils
-from benchmarks.industry_peers import solve_coil_path, solve_lot_sizing
+from benchmarks.industry_files import care_plant, coil_plant, pigment_plant, read_care, read_coils, read_pigment
+from benchmarks.industry_peers import solve_coil_path, solve_lot_sizing, solve_pigment
 
 
 class Family(NamedTuple):
@@ -28,6 +31,7 @@ class Family(NamedTuple):
     peer: Callable
     reference: str
     figures: dict[str, float]
+    suffix: str = ".txt"
 
 
 FAMILIES = {
@@ -44,6 +48,15 @@ FAMILIES = {
         solve_coil_path,
         "Optimum",
         {"cgl_17": 4422, "cgl_26": 5255, "cgl_44": 8949, "cgl_70": 9235, "cgl_114": 8685},
+    ),
+    "pigment": Family(
+        read_pigment,
+        pigment_plant,
+        solve_pigment,
+        "Optimum",
+        {"pigment15a": 1195, "pigment15e": 1583, "pigment20b": 2101, "pigment30a": 1119}
+        | {"PSP_100_1": 10_088, "PSP_150_3": 14_457, "PSP_200_1": 21_882},
+        ".psp",
     ),
 }
 
@@ -87,14 +100,15 @@ def compare(family, paths, arguments):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
-    parser.add_argument("cases", nargs="*", metavar="CASE", help="such as P1, cgl_44, care or coils; all by default")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="such as P1, cgl_44, care or pigment; all by default")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--no-peer", action="store_true")
     arguments = parser.parse_intermixed_args()
-    files = [path for name in FAMILIES for path in arguments.folder.glob(f"{name}/*.txt")]
+    patterns = [f"{name}/*{family.suffix}" for name, family in FAMILIES.items()]
+    files = [path for pattern in patterns for path in arguments.folder.glob(pattern)]
     if not files:
-        parser.error(f"{arguments.folder} has no care/*.txt and no coils/*.txt")
+        parser.error(f"{arguments.folder} has none of {', '.join(patterns)}")
     if unknown := set(arguments.cases).difference(FAMILIES, (path.stem for path in files)):
         parser.error(f"{arguments.folder} has no case {', '.join(sorted(unknown))}")
     for name, family in FAMILIES.items():

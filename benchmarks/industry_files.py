@@ -116,3 +116,39 @@ def coil_plant(costs, name):
     }
     tanks = {coil: {"initial": 0, "final": 1, "max": 1} for coil in coils}
     return build_plant({"tanks": tanks, "stages": [line], "periods": [{"length": len(coils)}]}, name)
+
+
+@dataclass
+class PigmentCase:
+    """Pigment sequencing, problem 58 of CSPLib: one machine makes one batch a day, and no order may be late."""
+
+    demand: np.ndarray
+    """The batches that are due, by product and day."""
+    holding_cost: int
+    changeover_cost: np.ndarray
+
+
+def read_pigment(path):
+    """The file has the days, the products, the demand, the holding cost and the change-overs; then a known cost."""
+    days, products, *numbers = map(int, path.read_text(encoding="latin-1").split())
+    demand, (holding_cost, *rest) = numbers[: days * products], numbers[days * products :]
+    costs = np.reshape(rest[: products**2], (products, products))
+    return PigmentCase(np.reshape(demand, (products, days)), holding_cost, costs)
+
+
+def pigment_plant(case, name):
+    names = [f"P{product + 1}" for product in range(len(case.demand))]
+    costs = {a: dict(zip(names, row, strict=True)) for a, row in zip(names, case.changeover_cost.tolist(), strict=True)}
+    schemes = {product: {"produces": {product: 1}} for product in names}
+    data = {
+        "units": {"time": "day"},
+        "stock_counted": "period-end",
+        "periods": [{"length": 1}] * case.demand.shape[1],
+        "orders": [
+            {"tank": names[product], "time": day + 1, "amount": int(case.demand[product, day])}
+            for product, day in np.argwhere(case.demand).tolist()
+        ],
+        "tanks": {product: {"initial": 0, "holding_cost": case.holding_cost} for product in names},
+        "stages": [{"name": "machine", "idle": True, "step": 1, "schemes": schemes, "changeover_cost": costs}],
+    }
+    return build_plant(data, name)

@@ -78,8 +78,60 @@ class LotSizingModel:
             self.model += pulp.lpSum(held) <= case.warehouse
 
 
+class PigmentModel:
+    """This is discrete lot sizing by the day, with change-overs as a flow and valid inequalities on the start-ups."""
+
+    ORDERS_AHEAD = 3
+    """Each stock gets the inequalities for so many of its next orders."""
+
+    def __init__(self, case):
+        self.model = model = pulp.LpProblem("pigment")
+        products, days = map(range, case.demand.shape)
+
+        def variables(name, *indices, high=1, kind=pulp.LpContinuous):
+            return {at: model.add_variable("_".join(map(str, (name, *at))), 0, high, kind) for at in product(*indices)}
+
+        made, self.setup = (variables(name, products, days, kind=pulp.LpInteger) for name in "xy")
+        self.stock, moves = variables("s", products, days, high=None), variables("c", products, products, days[1:])
+        self.starts = variables("z", products, days[1:])
+        for day in days:
+            model += pulp.lpSum(self.setup[at, day] for at in products) == 1
+        for at, day in product(products, days):
+            model += self.stock[at, day] == self.stock.get((at, day - 1), 0) + made[at, day] - int(case.demand[at, day])
+            model += made[at, day] <= self.setup[at, day]
+            if day:
+                model += pulp.lpSum(moves[at, other, day] for other in products) == self.setup[at, day - 1]
+                model += pulp.lpSum(moves[other, at, day] for other in products) == self.setup[at, day]
+                model += self.starts[at, day] == self.setup[at, day] - moves[at, at, day]
+                model += self.starts[at, day] <= made[at, day]  # a change-over comes just before its run
+            self._add_inequalities(at, day, case.demand[at])
+        changeovers = pulp.lpSum(int(case.changeover_cost[a, b]) * move for (a, b, _), move in moves.items())
+        model.setObjective(changeovers + case.holding_cost * pulp.lpSum(self.stock.values()))
+
+    def _add_inequalities(self, at, first, demand):
+        """The next orders from a day on are in stock before it, or the machine is set up for them in time."""
+        due = [day for day in range(first, len(demand)) for _ in range(demand[day])][: self.ORDERS_AHEAD]
+        for orders, last in enumerate(due, 1):
+            if first + orders - 1 > last or demand[first : last + 1].sum() != orders:
+                continue
+            setups = [self.setup[at, day] for day in range(first, first + orders)]
+            starts = [
+                max(int(demand[day : last + 1].sum()) - max(first + orders - day, 0), 0) * self.starts[at, day]
+                for day in range(first + 1, last + 1)
+            ]
+            self.model += self.stock.get((at, first - 1), 0) + pulp.lpSum(setups + starts) >= orders
+
+
 def solve_lot_sizing(case, seconds):
-    model, began = LotSizingModel(case).model, monotonic()
+    return _solve(LotSizingModel(case).model, seconds)
+
+
+def solve_pigment(case, seconds):
+    return _solve(PigmentModel(case).model, seconds)
+
+
+def _solve(model, seconds):
+    began = monotonic()
     solution = solve_milp(model, Budget(seconds))
     return PeerResult(solution.objective, monotonic() - began, solution.status == "optimal")
 
