@@ -27,6 +27,7 @@ from psmp.campaign.search.annealing.kernel.arrays import (
     Membership,
     Scheme,
     Stage,
+    StockCount,
     Tank,
 )
 from psmp.campaign.search.annealing.length_units import length_unit
@@ -160,6 +161,7 @@ class PlantArrays:
             for name in StockPrices._fields:
                 tanks[name][tank] = getattr(prices, name)
         self.idle_curves = tank_curves(scaled)
+        self.stock_counts = rows_of(StockCount, _stock_counts(scaled))
 
     def _lay_out_flows(self) -> None:
         schemes, tanks = self.schemes, self.tanks
@@ -223,6 +225,16 @@ def _down_times(stage: ScaledStage) -> list[DownTime]:
         time_lost += end - start
         down_times.append(DownTime(clock=end - time_lost, shift=time_lost))
     return [*down_times, DownTime(clock=inf, shift=0.0)]
+
+
+def _stock_counts(scaled: ScaledPlant) -> list[StockCount]:
+    spans_by_period = scaled.counted or {}
+    counts, span_left, held_before = [], sum(spans_by_period.values()), 0.0
+    for period, span in sorted(spans_by_period.items()):
+        time = scaled.period_ends[period]
+        counts.append(StockCount(time, span_left, held_before))
+        span_left, held_before = span_left - span, held_before + time * span
+    return [*counts, StockCount(AFTER_ALL, 0.0, held_before)]
 
 
 def _stores_that_can_fill(scaled: ScaledPlant) -> list[_Store]:

@@ -78,7 +78,9 @@ def try_move(state: State) -> bool:
     allowed = _allowed_for_tanks(state, stage_growth(state)) + PENALTIES.length_fault_weight * totals.length_fault
     if allowed + move.assumed_saving < 0:
         return False
+    # Whole steps that make way can save as much on holding as the move itself costs, so screening would refuse none.
     is_screened = move.is_screened and totals.length_fault == 0
+    is_screened &= not (totals.has_length_units and totals.has_holding_costs)
     # The resources are left out, as runs that have yet to make way would seem to use them twice.
     if is_screened and not tanks_stay_within(
         state, allowed + move.assumed_saving + params.screening_leeway, with_resources=False

@@ -128,6 +128,16 @@ class DownTime(NamedTuple):
     shift: float
 
 
+class StockCount(NamedTuple):
+    """A period's end at which stock is counted. The list ends with one after the horizon, so a search never fails."""
+
+    time: float
+    span_left: float
+    """The time that this count and all later ones stand for."""
+    held_before: float
+    """The sum over all earlier counts of their time, times the time that they stand for."""
+
+
 class Membership(NamedTuple):
     """A tank belongs to a store. The tank's list names the store as `other`, and the store's list names the tank."""
 
@@ -194,9 +204,14 @@ class Tank:
     """Roughly what it costs to make or keep a unit, which the penalty must be able to outweigh."""
     penalty: float
     cost: float
+    holding_cost: float
+    """What the curve would cost if only `holding` counted, and stock below 0 earned as much."""
     penalty_growth: float
     """What the present move would add to the penalty."""
     cost_growth: float
+    holding_growth: float
+    most_saved: float
+    """The present move cannot lower the penalty and the cost by more than this."""
     replay_since: float
     """The present move's replay of a store must cover the time from here to `replay_until`."""
     replay_until: float
@@ -286,6 +301,7 @@ class Totals:
     tank_count: int
     window_count: int
     """The horizon has so many equal windows, in which each tank's limits are priced separately."""
+    counted_periods: int
     kind_table_size: int
     most_flow_changes: int
     violated_count: int
@@ -294,6 +310,7 @@ class Totals:
     """The best schedule is not copied again until so many moves have been made."""
     stock_counts_always: bool
     """Otherwise stock is priced, and takes up a store's room, at period ends only."""
+    has_holding_costs: bool
     has_resources: bool
     has_length_units: bool
     """Some stage has a step or a batch time."""
@@ -384,6 +401,7 @@ class State(NamedTuple):
     fixed_runs: Rows[FixedRun]
     down_times: Rows[DownTime]
     grid: Rows[float]
+    stock_counts: Rows[StockCount]
     kind_table: Rows[int]
     """Each kind of move, as often as it should be drawn."""
     stop: Rows[bool]

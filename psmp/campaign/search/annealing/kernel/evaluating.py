@@ -2,13 +2,16 @@
 
 from typing import NamedTuple
 
-from psmp.campaign.search.annealing.kernel.arrays import Segment, State
+from psmp.campaign.search.annealing.kernel.arrays import IMPOSSIBLE, Segment, State
 from psmp.campaign.search.annealing.kernel.editing import is_marker, keep_edits
+from psmp.campaign.search.annealing.kernel.holding import most_cost_saved
 from psmp.campaign.search.annealing.kernel.loads import list_use_changes, replay_resource
 from psmp.campaign.search.annealing.kernel.params import PENALTIES
 from psmp.campaign.search.annealing.kernel.stocks import keep_draft, list_flow_changes, replay_tank
 from psmp.campaign.search.annealing.kernel.stores import replay_store, touch_stores
 from psmp.solver.compiled.kernel import compiled
+
+ROUNDING_OF_COST = 1e-9
 
 
 class StageGrowth(NamedTuple):
@@ -64,6 +67,10 @@ def tanks_stay_within(state: State, allowed: float, with_resources: bool) -> boo
     for entry in range(resources_from, move.touched_tank_count):  # these are quick, and often refuse the move
         allowed -= replay_resource(state, state.touched_tanks[entry])
 
+    most_saved = _most_saved(state, resources_from) if state.totals[0].has_holding_costs else IMPOSSIBLE
+    if allowed + most_saved < 0:
+        return False
+
     unseen_penalty = unseen_cost = store_penalty = 0.0
     for entry in range(resources_from):
         tank = state.tanks[state.touched_tanks[entry]]
@@ -82,7 +89,8 @@ def tanks_stay_within(state: State, allowed: float, with_resources: bool) -> boo
             assumed_share = 1.0 if entry == 0 else PENALTIES.unseen_penalty_drop
             assumed_saving = unseen_penalty * assumed_share + unseen_cost + store_penalty
             allowed -= replay_tank(state, number, allowed + tank.penalty + tank.cost + assumed_saving)
-            if allowed + assumed_saving < 0:
+            most_saved -= tank.most_saved
+            if allowed + min(assumed_saving, most_saved) < 0:
                 return False
             touch_stores(state, number)
 
@@ -91,6 +99,20 @@ def tanks_stay_within(state: State, allowed: float, with_resources: bool) -> boo
         if state.tanks[number].is_store:
             allowed -= replay_store(state, number)
     return allowed >= 0
+
+
+@compiled
+def _most_saved(state: State, tank_count: int) -> float:
+    """Return the most that the penalties and costs of the touched tanks, and of their stores, can fall by."""
+    most_saved = 0.0
+    for entry in range(tank_count):
+        tank = state.tanks[state.touched_tanks[entry]]
+        if not tank.is_store:
+            tank.most_saved = tank.penalty + most_cost_saved(state, tank)
+            most_saved += tank.most_saved
+            for membership in range(tank.memberships_from, tank.memberships_to):
+                most_saved += state.tanks[state.memberships[membership].other].penalty
+    return most_saved + ROUNDING_OF_COST * (1 + abs(most_saved))
 
 
 @compiled

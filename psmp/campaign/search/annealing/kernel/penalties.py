@@ -2,6 +2,7 @@
 
 from psmp.campaign.search.annealing.kernel.arrays import NONE, State
 from psmp.campaign.search.annealing.kernel.editing import marker_count
+from psmp.campaign.search.annealing.kernel.holding import add_up_holding
 from psmp.campaign.search.annealing.kernel.params import PENALTIES
 from psmp.campaign.search.annealing.kernel.pricing import HARMLESS_EXCESS, excess_at, penalty_for, weight_index
 from psmp.solver.compiled.kernel import compiled
@@ -16,6 +17,8 @@ def update_penalties(state: State) -> None:
     for number in range(totals.tank_count):
         _reprice_tank(state, number)
         tank = state.tanks[number]
+        if tank.holding:
+            add_up_holding(state, tank)
         totals.penalty += tank.penalty
         totals.stock_cost += tank.cost
         if tank.penalty > 0:

@@ -224,5 +224,6 @@ def keep_draft(state: State, number: int) -> None:
     tank.point_count += added
     tank.penalty += tank.penalty_growth
     tank.cost += tank.cost_growth
+    tank.holding_cost += tank.holding_growth
     totals.penalty += tank.penalty_growth
     totals.stock_cost += tank.cost_growth

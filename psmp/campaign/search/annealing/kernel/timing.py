@@ -142,19 +142,19 @@ def _settle(state: State, index: int, misfit: int) -> bool:
 @compiled
 def _make_way(state: State, nearest: int, side: int, need: float, misfit: int, may_resize: bool) -> float:
     """Let the segments from the nearest one outwards take up a misfit. Return how much they took, or -IMPOSSIBLE."""
-    move, may_idle = state.move[0], state.stages[state.segments[nearest].stage].may_idle
+    move, stage = state.move[0], state.stages[state.segments[nearest].stage]
     # The first pass finds how much they can take.
     index, found, count = nearest, 0.0, 0
     while found < need - ROUNDING and not is_marker(state, index):
         capacity = _capacity(state, index, side, misfit, need - found if may_resize else 0.0)
         found = found + capacity.own + capacity.beyond
         count += 1
-        if may_idle:
-            is_far_enough = count >= MOVES.most_segments_pushed
-        elif side == LATER:  # a stage that may not idle has gaps only where the move has left them
-            is_far_enough = not may_resize and end_of(state, index) > move.latest
-        else:
-            is_far_enough = not may_resize and state.segments[index].start < move.earliest
+        segment = state.segments[index]
+        is_past_edits = end_of(state, index) > move.latest if side == LATER else segment.start < move.earliest
+        if stage.may_idle:  # a full line in whole steps has no slack but the gap that the move has left
+            is_far_enough = count >= MOVES.most_segments_pushed and (is_past_edits or may_resize or not stage.step)
+        else:  # a stage that may not idle has gaps only where the move has left them
+            is_far_enough = is_past_edits and not may_resize
         if is_far_enough:
             break
         index = neighbour(state, index, side)
