@@ -1,14 +1,17 @@
 """The annealer by itself, on priced stock, parallel lines, barred change-overs and factories."""
 
 import tomllib
-from itertools import pairwise
+from itertools import pairwise, product
+from math import inf
 from random import Random
 
+import numpy as np
 import pytest
 
 import psmp
 from benchmarks.factories import FactorySize
 from benchmarks.factories import generate as generate_factory
+from benchmarks.industry_files import PigmentCase, pigment_plant
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Plan
 from psmp.campaign.edit.replan.method import Request, replan
@@ -172,3 +175,29 @@ def test_a_valid_start_is_kept_where_the_plant_is_too_large_for_the_lp():
 def test_the_example_factory_fills_most_orders_in_time():
     replayed = psmp.solve(psmp.load("factory"), work_limit=600).replay
     assert replayed.split.backlog + replayed.split.shortfall < 0.1 * replayed.cost
+
+
+def least_pigment_cost(case):
+    """Try each product or none on each day, and keep the cheapest way to each set-up and stock."""
+    costs = {(None, (0,) * len(case.demand)): 0}
+    for due in case.demand.T.tolist():
+        before, costs = costs, {}
+        for ((setup, stock), cost), made in product(before.items(), (None, *range(len(due)))):
+            left = tuple(held + (at == made) - due[at] for at, held in enumerate(stock))
+            if min(left) >= 0 and all(held <= orders.sum() for held, orders in zip(left, case.demand, strict=True)):
+                change = 0 if None in (setup, made) else case.changeover_cost[setup, made]
+                key = (setup if made is None else made, left)
+                costs[key] = min(costs.get(key, inf), cost + change + case.holding_cost * sum(left))
+    return min(costs.values())
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
+def test_a_nearly_full_stepped_line_gets_its_cheapest_schedule(seed, annealer_alone):
+    random = np.random.default_rng(seed)
+    demand = np.zeros((4, 14), int)
+    for day in range(1, 14):
+        demand[random.integers(4), min(day + random.integers(3), 13)] += 1
+    case = PigmentCase(demand, 10, random.integers(100, 200, (4, 4)) * (1 - np.eye(4, dtype=int)))
+    result = psmp.solve(pigment_plant(case, "test"), work_limit=200)
+    assert result.objective == pytest.approx(least_pigment_cost(case))

@@ -10,12 +10,12 @@ from psmp.campaign.search.annealing.kernel.arrays import Stage, State
 from psmp.solver.compiled.kernel import compiled
 
 ON_TIME = UNNOTICED / 4
-"""A time that misses the grid, or a whole batch, by no more than this counts as meeting it. A third is typed short."""
+"""A time that misses the grid, or a whole batch, by no more than this counts as meeting it. Users type 0.3333333."""
 
 
 @compiled
 def rounded(time: float, unit: float) -> float:
-    """Return the nearest multiple of a unit, but at least one. A unit of 0 leaves the time as it is, also below."""
+    """Return the nearest multiple of a unit, but at least one. Here and in the next two, a unit of 0 means none."""
     return unit * max(round(time / unit), 1) if unit else time
 
 

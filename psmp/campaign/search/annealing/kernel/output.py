@@ -82,7 +82,7 @@ def give_output(state: State, receiver: int, output: float) -> None:
         side = either_way(state.random)
     else:
         side = LATER if slack_before(state, segment.next) > slack_before(state, receiver) else EARLIER
-    resize(state, receiver, output / output_rate(state, receiver), side)
+    resize(state, receiver, rounded(output / output_rate(state, receiver), unit_of(state, receiver)), side)
     move.anchor = receiver
 
 
