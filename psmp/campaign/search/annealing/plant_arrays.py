@@ -35,6 +35,8 @@ from psmp.campaign.search.annealing.resources import kernel_resources
 from psmp.solver.compiled.records import joined, rows_of, spans, zeros
 
 NO_LENGTH_LIMIT = AFTER_ALL
+EVEN_GRID = 1e-14
+"""A grid is even if no step is longer or shorter than it should be by more than this."""
 
 
 class _Store(NamedTuple):
@@ -93,6 +95,7 @@ class PlantArrays:
             may_idle=[stage.idle for stage in scaled_stages],
             has_length_units=[bool(stage.step or stage.batch_times) for stage in scaled_stages],
         )
+        stages["needs_aligning"] = list(map(_needs_aligning, scaled_stages, self.fixed))
         down_times = [_down_times(stage) for stage in scaled_stages]
         self.down_times, stages["down_times_from"], stages["down_times_to"] = joined(DownTime, down_times)
         self.grid, stages["grid_from"], stages["grid_to"] = joined(float, [stage.grid for stage in scaled_stages])
@@ -217,6 +220,11 @@ class PlantArrays:
         self.flows = rows_of(Flow, np.concatenate([self.flows, uses]))
         no_setups = schemes[self.stages["first_scheme"] + self.stages["scheme_count"]]
         self.stages["uses_from"], self.stages["uses_to"] = no_setups["uses_from"], no_setups["uses_to"]
+
+
+def _needs_aligning(stage: ScaledStage, fixed: RunSequence) -> bool:
+    is_uneven = bool((abs(np.diff(stage.grid) - stage.step) > EVEN_GRID).any())
+    return is_uneven or bool(stage.step and any(item.length for item in fixed))
 
 
 def _down_times(stage: ScaledStage) -> list[DownTime]:

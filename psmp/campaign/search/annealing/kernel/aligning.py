@@ -26,17 +26,21 @@ def snap_edits(state: State) -> None:
 
 @compiled
 def round_lengths(state: State) -> None:
-    """Give each edited segment a whole length, and the change-overs on both sides of it their waits."""
-    edited_count = state.move[0].touched_count
-    for entry in range(edited_count):
-        index = state.touched[entry]
+    """Give each edited segment a whole length, and the change-over before it its wait."""
+    for entry in range(state.move[0].touched_count):
+        index, old = state.touched[entry], state.saved[entry]
         segment = state.segments[index]
         if not (segment.is_live and state.stages[segment.stage].has_length_units) or is_marker(state, index):
             continue
-        while state.segments[state.segments[index].next].continues:
-            index = state.segments[index].next
-        touch(state, index)
-        state.segments[index].length = whole_length(state, index, IMPOSSIBLE)
+        has_batches = state.schemes[segment.scheme].batch_time > 0
+        if has_batches or segment.length != old.length or not old.is_live:
+            segment.length = whole_length(state, index, IMPOSSIBLE)
+        if has_batches and state.segments[segment.next].continues:
+            last = segment.next
+            while state.segments[state.segments[last].next].continues:
+                last = state.segments[last].next
+            touch(state, last)
+            state.segments[last].length = whole_length(state, last, IMPOSSIBLE)
     for entry in range(state.move[0].touched_count):
         index = state.touched[entry]
         segment = state.segments[index]
@@ -56,11 +60,11 @@ def _set_wait(state: State, index: int) -> None:
 
 @compiled
 def align_edits(state: State) -> bool:
-    """Align each stretch of touched segments. Return False if one of them has no room."""
+    """Align each stretch of touched segments that may have left the grid. Return False if one has no room."""
     for entry in range(state.move[0].touched_count):
         index = state.touched[entry]
         segment = state.segments[index]
-        if not (segment.is_live and state.stages[segment.stage].has_length_units):
+        if not (segment.is_live and state.stages[segment.stage].needs_aligning):
             continue
         if index == state.stages[segment.stage].head:
             index = segment.next

@@ -60,6 +60,8 @@ class Stage:
     may_idle: bool
     has_length_units: bool
     """The stage has a step, or a scheme with a batch time."""
+    needs_aligning: bool
+    """Runs that are pushed can leave the grid, as it is uneven or the user has fixed lengths."""
 
 
 class Scheme:
