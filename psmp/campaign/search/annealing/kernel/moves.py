@@ -98,11 +98,11 @@ def _pass_time(state: State, run: int, receiver: int) -> bool:
 
 
 @compiled
-def _split(state: State, run: int, first_share: float, gap: float) -> int:
-    """Part a segment in two, and take the gap between the parts from its length. Return the later part."""
+def _split(state: State, run: int, first_share: float, gap: float, unit: float) -> int:
+    """Part a segment in two at a whole unit, if any, and take the gap from its length. Return the later part."""
     touch(state, run)
     segment = state.segments[run]
-    length, unit = segment.length - gap, unit_of(state, run)
+    length = segment.length - gap
     first_length, later_length = length * first_share, length * (1 - first_share)
     if unit:
         first_length = min(rounded(length * first_share, unit), length)
@@ -121,7 +121,7 @@ def _wedge(state: State, run: int) -> bool:
         return False
     output = take_output(state, run, output_of(state, run) * move.share, move.direction)
     length = output / output_rate(state, run)
-    later_part = _split(state, host, uniform(state.random), 0.0)
+    later_part = _split(state, host, uniform(state.random), 0.0, unit_of(state, host))
     place_after(state, host, segment.scheme, length, segment.level, state.segments[later_part].start)
     return True
 
@@ -136,7 +136,7 @@ def _intrude(state: State, run: int, is_inside: bool) -> bool:
         return False
     if is_inside:
         length = min(move.amount, MOVES.most_cut_share * segment.length)
-        _split(state, run, move.share, length)
+        _split(state, run, move.share, length, unit_of(state, run))
         previous, start = run, end_of(state, run)
     else:
         previous, start = segment.previous, segment.start
@@ -161,12 +161,12 @@ def _pause(state: State, run: int) -> bool:
     if least_pause + 2 * SHORTEST_SEGMENT >= segment.length:
         return False
     if state.stages[segment.stage].may_idle:  # one part moves away from the other
-        later_part = _split(state, run, move.share, 0.0)
+        later_part = _split(state, run, move.share, 0.0, unit_of(state, run))
         side = -either_way(state.random)
         move.anchor = later_part if side == LATER else run
         state.segments[move.anchor].start += side * (least_pause + move.amount)
     else:
-        later_part = _split(state, run, move.share, least_pause)
+        later_part = _split(state, run, move.share, least_pause, unit_of(state, run))
         state.segments[later_part].restarts = True
     return True
 
@@ -184,7 +184,7 @@ def _relevel(state: State, run: int) -> bool:
     level = min(max(segment.level + step, scheme.lowest_level), scheme.highest_level)
     touch(state, run)
     if variant < MOVES.relevel_part_below:
-        later_part = _split(state, run, move.share, 0.0)
+        later_part = _split(state, run, move.share, 0.0, state.stages[segment.stage].step)  # within a batch too
         if either_way(random) == LATER:
             segment = state.segments[later_part]
     elif variant < MOVES.relevel_evenly_below and segment.continues and not is_marker(state, segment.previous):
