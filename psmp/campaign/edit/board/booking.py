@@ -122,11 +122,14 @@ class StageBoard:
         is_held = run.start < self.settled_until - self.slack or self.is_pinned(run.scheme, start, end)
         return Booking(run.scheme, start, max(end - start, self.slack), levels, run.pieces, is_fixed, is_held)
 
+    @cached_property
+    def pins(self) -> list[tuple[str, float, float]]:
+        """Each pin's scheme, start and end."""
+        return [(pin.scheme, self.reading(pin.start), self.reading(pin.end)) for pin in self.stage.pinned]
+
     def is_pinned(self, scheme: str, start: float, end: float) -> bool:
         return any(
-            min(end, self.reading(pin.end)) - max(start, self.reading(pin.start)) > self.slack
-            for pin in self.stage.pinned
-            if pin.scheme == scheme
+            name == scheme and min(end, last) - max(start, first) > self.slack for name, first, last in self.pins
         )
 
     def runs_of(self, bookings: Sequence[Booking]) -> list[Run]:

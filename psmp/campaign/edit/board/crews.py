@@ -1,13 +1,13 @@
 """When a stage can have the resources that a run and its change-over need, while the other stages stay as they are."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from math import inf
 
-from psmp.campaign.check.replay import TOLERANCE, timeline
-from psmp.campaign.check.resources import resource_loads
+from psmp.campaign.check.replay import TOLERANCE
+from psmp.campaign.check.resources import ResourceLoad
 from psmp.campaign.edit.board.booking import Booking, StageBoard
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.schedule import Schedule
 
 Window = tuple[float, float]
 
@@ -15,14 +15,8 @@ Window = tuple[float, float]
 class Crews:
     """All windows are on the clock of the one stage."""
 
-    def __init__(self, plant: Plant, board: StageBoard, schedule: Schedule) -> None:
-        self._plant, self._board = plant, board
-        stage = board.stage
-        others = {name: runs for name, runs in schedule.items() if name != stage.name}
-        self._loads = {}
-        if stage.changeover_uses or any(scheme.uses for scheme in stage.schemes.values()):
-            timelines = {each.name: timeline(each, others.get(each.name, ()), plant.horizon) for each in plant.stages}
-            self._loads = resource_loads(plant, timelines, plant.horizon)
+    def __init__(self, plant: Plant, board: StageBoard, loads: Mapping[str, ResourceLoad]) -> None:
+        self._plant, self._board, self._loads = plant, board, loads
         self._known: dict[tuple[str, float], list[Window]] = {}
 
     def barred_starts(self, booking: Booking, changeover: float) -> list[Window]:
@@ -54,6 +48,7 @@ class Crews:
     def _short_of(self, resource: str, amount: float) -> list[Window]:
         """Return the windows in which less than this amount is free."""
         load, board = self._loads[resource], self._board
+        load = replace(load, uses=[use for use in load.uses if use.stage != board.stage.name])
         most = self._plant.resources[resource].capacity * (1 + TOLERANCE) - amount
         ends = [*(time for time, _ in load.steps[1:]), board.horizon]
         spans = [(start, end) for (start, used), end in zip(load.steps, ends, strict=True) if used > most]

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from psmp.campaign.check.replay import Facts, Fault, Replay, replay
+from psmp.campaign.check.replay import Facts, Fault, Replay, replay, timeline
+from psmp.campaign.check.resources import ResourceLoad, resource_loads
 from psmp.campaign.edit.board.booking import Booking, Bookings, StageBoard
 from psmp.campaign.edit.board.crews import Crews
 from psmp.campaign.edit.board.placing import placed
@@ -39,8 +40,15 @@ class Layout:
     def faults(self) -> Counter[FaultKind]:
         return Counter(map(kind_of, self.replay.faults))
 
+    @cached_property
+    def _loads(self) -> Mapping[str, ResourceLoad]:
+        plant = self.plant
+        stages = plant.stages if plant.resources else ()
+        timelines = {stage.name: timeline(stage, self.schedule.get(stage.name, ()), plant.horizon) for stage in stages}
+        return resource_loads(plant, timelines, plant.horizon)
+
     def crews(self, stage: str) -> Crews:
-        return Crews(self.plant, self.boards[stage], self.schedule)
+        return Crews(self.plant, self.boards[stage], self._loads)
 
     def placing(self, wanted: Bookings) -> "Layout":
         """Return the layout with these stages' bookings placed, one stage after another."""

@@ -149,13 +149,12 @@ def _new(layout: Layout, board: StageBoard, name: str) -> Booking:
 
 def _onto_pin(board: StageBoard, old: Sequence[Booking], booking: Booking) -> Booking:
     """Put a run on a pin of its scheme that lies there, if no run meets that pin yet."""
-    for pin in board.stage.pinned:
-        start, end = board.reading(pin.start), board.reading(pin.end)
-        is_met = any(each.scheme == pin.scheme and each.start < end and each.end > start for each in old)
-        next_start = min((each.start for each in old if each.start > booking.start + board.slack), default=board.uptime)
-        if pin.scheme == booking.scheme and not is_met and booking.start < end and start <= next_start:
+    next_start = min((each.start for each in old if each.start > booking.start + board.slack), default=board.uptime)
+    for scheme, start, end in board.pins:
+        is_met = any(each.scheme == scheme and each.start < end and each.end > start for each in old)
+        if scheme == booking.scheme and not is_met and booking.start < end and start <= next_start:
             start = board.on_grid(start, EARLIER)
-            length = board.whole(pin.scheme, max(end - start, board.limits(pin.scheme)[0]), at_least=True)
+            length = board.whole(scheme, max(end - start, board.limits(scheme)[0]), at_least=True)
             return replace(booking.at(start, length), is_held=True)
     return booking
 
@@ -171,7 +170,7 @@ def _with_length(board: StageBoard, booking: Booking, length: float | None, by_q
 
 def _absorb(wanted: list[Booking], spare: list[Booking], first: int, end: int) -> None:
     """Where two runs of one scheme have become one, as when the run between them is gone, that one makes both."""
-    if len(spare) < 2:
+    if len(spare) != 2:
         return
     for at in range(max(first - 1, 0), min(end + 1, len(wanted))):
         if not wanted[at].is_fixed and (other := _taken(spare, wanted[at].scheme)):

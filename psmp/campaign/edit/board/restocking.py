@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 RULES_OF_LENGTH = ("outside horizon", "overlap", "changeover time", "idle", "short run", "long run")
 """Beside those on stock, these are the replay's rules that other times can mend."""
 LEAST_ENTRIES = 10_000
-ENTRIES_PER_RUN = 50
+ENTRIES_PER_RUN = 45
 """A larger plan may take longer, but an edit must still feel like a key press."""
 ENTRIES_PER_RUN_REPLAYED = 4
 
@@ -24,6 +24,16 @@ class Effort:
     """How much more may be tried for one edit, in entries of LPs. It does not go by the clock, so that edits repeat."""
 
     left: float
+    last_round: float = 0.0
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether another round would overrun it. A round is seldom smaller than the last."""
+        return self.left <= self.last_round
+
+    def charge(self, entries: float) -> None:
+        self.left -= entries
+        self.last_round = entries
 
     @classmethod
     def for_plan(cls, layout: Layout) -> "Effort":
@@ -48,14 +58,14 @@ def restocked(home: Layout, borne: Collection[FaultKind], effort: Effort) -> Lay
     watched: dict[tuple[bool, str | None], FaultKind] = {}
     stages: set[str] = set()
     while faults := [fault for fault in now.faults if fault not in borne]:
-        if effort.left <= 0 or (now is home and not all(map(_can_mend, faults))):
+        if effort.is_spent or (now is home and not all(map(_can_mend, faults))):
             return None
         watched |= {(rule == STORE_RULE, name): (rule, name) for rule, name in faults if rule in STOCK_RULES}
         stages |= {name for rule, name in faults if name and rule in RULES_OF_LENGTH}
         limits = [limit for fault in watched.values() for limit in limits_broken_by(now, fault)]
         try:
             program = ShiftLP(home, now, limits, stages)
-            effort.left -= program.size + ENTRIES_PER_RUN_REPLAYED * now.run_count
+            effort.charge(program.size + ENTRIES_PER_RUN_REPLAYED * now.run_count)
             shifts = program.solve()
         except UndecidedError as error:
             log_undecided(logger, error, "the edit keeps its faults")

@@ -134,6 +134,13 @@ def test_an_edit_keeps_the_rules_of_the_shop_floor(changes, edit, run, expected)
     assert edited.whole.is_valid
 
 
+def test_a_new_run_takes_the_pin_that_waits_for_it():
+    draft = draft_with().for_plant(plant_with("stages.one.pinned=[{scheme=B,start=45,end=50}]"))
+    edited = typed(draft, "one", "A B C B A")
+    assert not draft.whole.is_valid and edited.whole.is_valid
+    assert times(edited, "one")[3] == ("B", 45, 50)
+
+
 def test_a_pinned_run_is_not_moved():
     with pytest.raises(PsmpError, match="run 3 of one is pinned; UNPIN it first"):
         moved(draft_with(PIN), C, "one", 40)
