@@ -153,9 +153,13 @@ def _waits_for_step(judged: _StageRuns, free_from: float, run: WholeRun) -> bool
 
 def _short_pause(judged: _StageRuns) -> Iterator[Complaint]:
     """A stop between two runs of one scheme must be real, or it would be a way round max_run."""
-    for run in judged.runs[1:]:
-        if run.scheme == run.follows and run.gap < judged.shortest - judged.slack:
-            cause = f"{run.scheme} pauses for {run.gap:.2g} before {judged.when(run.start)}"
+    stage = judged.stage
+    pauses = [(run, run.gap) for run in judged.runs[1:]]
+    if judged.runs and stage.is_stopped and stage.changing_to is None:
+        pauses.insert(0, (judged.runs[0], (stage.stopped_for or 0.0) + judged.runs[0].gap))
+    for run, pause in pauses:
+        if run.scheme == run.follows and pause < judged.shortest - judged.slack:
+            cause = f"{run.scheme} pauses for {pause:.2g} before {judged.when(run.start)}"
             yield run.start, f"{cause}; the shortest pause is {judged.shortest:g}"
 
 

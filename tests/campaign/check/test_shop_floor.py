@@ -38,6 +38,8 @@ def faults(*args, **keys):
         (line(step=4, idle=False), [("A", 0, 4), ("B", 8, 22)], [("idle", 4)]),
         (line(step=4, idle=False, down=[[8, 9]], **SLOW_CHANGE), [("A", 0, 4), ("B", 9, 22)], [("idle", 4)]),
         (line(step=4, idle=False, down=[[5, 9]], **SLOW_CHANGE), [("A", 0, 4), ("B", 9, 22)], []),
+        (line(step=4, running="A", stopped_for=0), [("A", 0, 4)], [("short pause", 0)]),
+        (line(step=4, running="A", stopped_for=1), [("A", 0, 4)], []),
         (line(a={"batch_time": 3}), [("A", 1, 7), ("B", 7, 8), ("A", 20, 22)], []),
         (line(a={"batch_time": 3}), [("A", 1, 8)], [("batch", 8)]),
         (line(a={"batch_time": 3}, down=[[2, 4]]), [("A", 0, 2), ("A", 4, 5)], []),

@@ -48,6 +48,11 @@ def anneal(
         rounds.fill_pool()
 
 
+def _is_falling(violations: Sequence[float]) -> bool:
+    """Return whether a repair is still gaining, so that it will get through sooner than a new one would."""
+    return violations[-1] < BUDGETING.falling_share * violations[-1 - BUDGETING.falling_rounds]
+
+
 class _Annealer:
     """This class decides how the budget is spent: first on finding any valid schedule, and then on coolings."""
 
@@ -106,10 +111,10 @@ class _Annealer:
         scale = CostScale(runs=max(*(chain.segment_count for chain in chains), BUDGETING.least_repaired_runs))
         logger.debug("repairing %d first guesses of up to %d runs", len(chains), scale.runs)
         moves = BUDGETING.repair_moves * scale.runs * len(chains)
-        for done in range(round_count):
-            if not self._seeks_first_schedule():
-                break
-            self.rounds.play(chains, [repair_step(scale, done / round_count)], moves)
+        violations: list[float] = []
+        while self._seeks_first_schedule() and (len(violations) < round_count or _is_falling(violations)):
+            self.rounds.play(chains, [repair_step(scale, min(len(violations) / round_count, 1.0))], moves)
+            violations.append(min(chain.violation for chain in chains))
         self._mend_if_no_schedule(chains)
         self.scale = min(chains, key=lambda chain: chain.best_cost).scale
 

@@ -113,6 +113,9 @@ class BudgetingParams(NamedTuple):
     # The search for a first valid schedule.
     first_patience: int = 16
     """So many rounds of repair are made before other first guesses are tried."""
+    falling_rounds: int = 5
+    falling_share: float = 0.7
+    """More rounds follow for as long as the last `falling_rounds` have cut the violation to this share."""
     patience_growth: float = 4 / 3
     """Each new set of first guesses gets so many times the rounds."""
     repair_moves: int = 60
@@ -214,7 +217,7 @@ class PopulationParams(NamedTuple):
     """An overload as long as a typical use weighs so many lots. If it weighed more, runs could not pass each other."""
     use_if_unknown: float = 0.02
     """A typical use lasts this share of the horizon, if the first guess has none."""
-    pin_weight: float = 100.0
+    pin_weight: float = 300.0
     """An uncovered pin weighs so many times as much as an overload."""
 
 
