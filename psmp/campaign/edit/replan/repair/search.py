@@ -7,7 +7,7 @@ change; this is the breakout method. Changes are taken back as soon as they are 
 import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from math import inf, log
+from math import asinh, inf, log
 from random import Random
 from typing import NamedTuple
 
@@ -23,25 +23,28 @@ Runs = Sequence[Sequence[TimedRun]]
 MOVES_IN_A_ROUND = 40
 """The weights are adjusted, and the budget is looked at, after so many moves."""
 WORK_OF_A_ROUND = 5.0
+"""A round takes about as long as so many of the annealer's units of work."""
 TEMPERATURE = 0.25
 """A move that is one change worse is taken with the chance exp(-1 / TEMPERATURE)."""
 WEIGHT_OF_SHIFT = 0.05
 """In the walk, moving a run by a usual length counts as this much of a change."""
 WEIGHT_OF_COST = 0.5
 """Among plans with equally few changes, the cost of a usual run counts as a shift by this many usual lengths."""
+WEIGHT_OF_COST_IN_WALK = 0.3
+"""This steers the walk away from plans that save a change by letting customers wait."""
 FIRST_WEIGHT = 1.0
 WEIGHT_STEP = 0.5
 WEIGHT_DECAY = 0.97
 """After each round a limit that is passed gains that much weight, and every weight shrinks by this factor."""
 SHARE_AIMED = 0.75
 """In a broken schedule, so many of the moves are aimed at a trouble. The others take changes back."""
-PATIENCE = 60
+PATIENCE, PATIENCE_PER_CHANGE = 60, 8
 """A walk ends after so many rounds without a better schedule, and so many more for each change that it has made."""
-PATIENCE_PER_CHANGE = 8
 FRUITLESS_WALKS = 12
 """The search ends when so many walks in a row have not lessened the changes."""
 TIDYING_ROUNDS_PER_CHANGE = 6
 SHARE_FOR_TIDYING = 0.1
+"""At the end the best schedule is tidied for so many rounds, for which this share of the budget is kept."""
 
 
 class Found(NamedTuple):
@@ -61,6 +64,7 @@ class Repair:
         self.moves = Moves(state, self.random)
         self.held = held
         self.start: Runs = list(state.runs)
+        self.first_cost = state.cost
         self.cost_of_a_run = abs(state.cost) / (sum(map(len, state.runs)) or 1) or 1.0
         self.best, self.best_runs = self._found(), self.start
         self.weights: defaultdict[Limit, float] = defaultdict(lambda: FIRST_WEIGHT)
@@ -121,16 +125,27 @@ class Repair:
         else:
             edit = self.moves.towards_old()
         trial = state.trial(edit)
-        allowance = -TEMPERATURE * log(1 - random.random()) - trial.changes - WEIGHT_OF_SHIFT * trial.shift
+        allowance = self._leeway() - trial.changes - WEIGHT_OF_SHIFT * trial.shift
         if (
             not (trial.removed or trial.added)
             or not self._keeps_held(edit)
             or not state.judge(trial, self.weights, allowance)
         ):
             return False
+        dearer_by = self._weight_of(state.cost + trial.cost) - self._weight_of(state.cost)
+        if dearer_by > self._leeway():
+            return False
         state.take(trial)
         self._note()
         return True
+
+    def _leeway(self) -> float:
+        """Draw by how many changes a move may be worse, as in simulated annealing."""
+        return -TEMPERATURE * log(1 - self.random.random())
+
+    def _weight_of(self, cost: float) -> float:
+        """Return as how many changes a cost counts in the walk. It grows so slowly that changes still come first."""
+        return WEIGHT_OF_COST_IN_WALK * asinh((cost - self.first_cost) / self.cost_of_a_run)
 
     def _tidy(self, budget: Budget) -> None:
         """Bring the changed runs of the best schedule nearer to their old times, or make them cheaper."""
