@@ -86,8 +86,6 @@ class Joiner:
     def joined(self, rest: Schedule) -> Schedule:
         return {name: self._joined_runs([*runs, *rest.get(name, ())]) for name, runs in self.cut.kept.items()}
 
-    _joined = joined
-
     def _joined_runs(self, runs: Sequence[Run]) -> list[Run]:
         """Close the gap at the cut. A run that goes on through it becomes one entry again."""
         time, slack = self.cut.time, AT_CUT * self.plant.horizon

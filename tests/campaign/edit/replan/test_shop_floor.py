@@ -15,6 +15,7 @@ from psmp.campaign.edit.replan.rolling import rolled
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.solve import Options
+from psmp.errors import NoScheduleError
 from psmp.solver.budget import Budget
 from tests.campaign.edit.replan.plants import cases, with_breakdown
 from tests.campaign.generated import ALL_RULES
@@ -52,6 +53,22 @@ def test_a_run_of_unknown_age_still_need_not_end_a_batch():
 
 def test_a_run_that_is_cut_between_steps_keeps_its_level_to_the_next():
     assert replanned(line({"level": [0.5, 1]}, step=4), [("A", 4, 16)], at=5) == [("A", 4, 8, 1)]
+
+
+def test_a_breakdown_that_puts_a_batch_out_of_step_is_named():
+    plant = with_breakdown(line({"batch_time": 4, "max_run": 12}, step=4), "line", 5, 7)
+    old = Plan({"line": [Run("A", 4, 12)]})
+    result = replan(plant, old, Request(5), Options(with_remedies=False), Budget(work_limit=50))
+    assert "A on line is in progress, and can no longer end on both a step and a whole" in result.diagnosis.message
+
+
+def test_a_frozen_stretch_may_end_between_steps_but_not_hold_a_crew_that_is_off():
+    crew = {"crew": {"capacity": 1, "off": [[13, 14]]}}
+    plant, old = line({"uses": {"crew": 1}}, resources=crew, step=4), Plan({"line": [Run("A", 4, 16)]})
+    result = replan(plant, old, Request(5, frozen_until=9), Options(), Budget(work_limit=100))
+    assert result.schedule["line"] == [Run("A", 4, pytest.approx(12))]
+    with pytest.raises(NoScheduleError, match="the frozen stretch breaks a rule: resource crew"):
+        replan(plant, old, Request(5, frozen_until=15), Options(), Budget(work_limit=100))
 
 
 @pytest.mark.parametrize("times", [{}, {"B": {"B": 1}}])
