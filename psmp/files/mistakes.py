@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from psmp.errors import PsmpError
 from psmp.files.paths import Data, Location, spell
+from psmp.files.toml.look_alikes import stray_character, with_plain_punctuation
 from psmp.files.toml.parsing import loads
 
 MOST_SHOWN = 100
@@ -30,7 +31,8 @@ class DataError(PsmpError):
 
         self.mistakes = mistakes
         shown = mistakes[:MOST_SHOWN]
-        lines = find_lines(text, [mistake.location for mistake in shown]) if text else [None] * len(shown)
+        locations = [mistake.location for mistake in shown]
+        lines = find_lines(with_plain_punctuation(text), locations) if text else [None] * len(shown)
         report = []
         for line, mistake in sorted(zip(lines, shown, strict=True), key=lambda pair: pair[0] or 0):
             place = f"{source}, line {line}" if line else source
@@ -43,7 +45,7 @@ class DataError(PsmpError):
 def parse_toml(text: str, source: str) -> Data:
     """Return a file's data, or raise an error that quotes the line that is not valid TOML."""
     try:
-        return loads(text)
+        return loads(with_plain_punctuation(text))
     except tomllib.TOMLDecodeError as error:
         raise PsmpError(_syntax_message(error, text, source)) from error
     except (RecursionError, ValueError) as error:
@@ -56,9 +58,9 @@ def _syntax_message(error: tomllib.TOMLDecodeError, text: str, source: str) -> s
     found = re.match(r"line (\d+)", place)
     line = min(int(found[1]), len(lines)) if found else len(lines)
     cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
-    quoted = "".join(filter(str.isprintable, lines[line - 1].strip()[:LONGEST_QUOTED_LINE]))
-    if invisible := [char for char in lines[line - 1] if not char.isprintable() and char not in "\t\r"]:
-        cause += f"; the line holds the invisible character U+{ord(invisible[0]):04X}, so type it again"
+    quoted = "".join(filter(str.isprintable, with_plain_punctuation(lines[line - 1]).strip()[:LONGEST_QUOTED_LINE]))
+    if stray := stray_character(lines[line - 1]):
+        cause += f"; {stray}"
     if re.search(TIME_WITHOUT_SECONDS, quoted):
         cause += "; a time of day needs its seconds, as in 06:00:00, or else quotes"
     return f"{source}, line {line}: not valid TOML: {cause}\n    {quoted}"

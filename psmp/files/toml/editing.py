@@ -16,6 +16,7 @@ from psmp.files.edits import Edit, Put, Remove, Rename, apply_to_data, put
 from psmp.files.paths import Data, Location, children, value_at
 from psmp.files.quoting import QUOTES
 from psmp.files.toml.long_text import LongText, container_of
+from psmp.files.toml.look_alikes import with_plain_punctuation
 from psmp.files.toml.parsing import LONG_TEXT, loads
 from psmp.files.toml.writing import LONGEST_NESTED_TABLE, inline, needs_header, sections_under, spelt_key, write
 
@@ -33,6 +34,7 @@ _last_edited: dict[str, TOMLDocument] = {}
 
 def edit_text(text: str, edits: Sequence[Edit], expected: Data) -> str:
     """Return the text after the edits. The result is read back, and refused unless it holds the expected data."""
+    text = with_plain_punctuation(text)
     methods = (_edit_in_excerpts, _edit_whole) if len(text) >= LONG_TEXT else (_edit_whole,)
     for method in methods:
         try:
