@@ -4,6 +4,9 @@ from pydantic import Field
 
 from psmp.files.schema import Amount, Table
 
+SKIPPED = 0
+"""This is a batch's unit at a stage that it skips. Its times there are when it passes by."""
+
 
 class Batch(Table):
     """Each list has an entry for each stage."""
@@ -14,6 +17,9 @@ class Batch(Table):
     end: list[Amount]
     leave: list[Amount]
     """When the batch leaves its unit. That is later than `end` where it has to wait there."""
+
+    def visits(self, stage: int) -> bool:
+        return self.unit[stage] != SKIPPED
 
     def delayed(self, delay: float) -> "Batch":
         times = {key: [time + delay for time in getattr(self, key)] for key in ("start", "end", "leave")}

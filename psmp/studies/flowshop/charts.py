@@ -38,9 +38,10 @@ def _chart(shop: FlowShop, title: str, batches: Sequence[Batch]) -> Chart:
     lanes = []
     for number, stage in enumerate(shop.stages):
         units = shop.units_at(stage)
+        visitors = [batch for batch in batches if batch.visits(number)]
         for unit in range(units):
             name = stage if units == 1 else f"{stage} {unit + 1}"
-            lanes.append(_lane(shop, name, number, batches[unit::units]))
+            lanes.append(_lane(shop, name, number, visitors[unit::units]))
     horizon = max(batch.leave[-1] for batch in batches) or 1.0
     return Chart(title, horizon, shop.units.time, lanes)
 

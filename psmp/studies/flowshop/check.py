@@ -6,7 +6,7 @@ from itertools import groupby, islice, pairwise
 from math import ceil
 from typing import NamedTuple
 
-from psmp.studies.flowshop.answer import Batch, Schedule
+from psmp.studies.flowshop.answer import SKIPPED, Batch, Schedule
 from psmp.studies.flowshop.problem import FlowShop
 from psmp.studies.study import Verdict
 
@@ -46,15 +46,22 @@ def _shape_faults(shop: FlowShop, schedule: Schedule) -> Iterator[str]:
         yield "the sequence is not the order that the file gives"
     if made == due and [batch.product for batch in schedule.batches] != sequence * shop.repeats:
         yield f"the batches are not the sequence, {shop.repeats} times over"
+    if schedule.cycle_time is not None and shop.has_skips:
+        yield "there is a cycle time, but batches skip stages"
     if schedule.cycle_time is None and shop.objective == "cycle":
         yield "there is no cycle time"
     if [batch.product for batch in schedule.steady_cycle] != (sequence if schedule.cycle_time is not None else []):
         yield "a cycle time needs a steady cycle that follows the sequence"
     for batches in (schedule.batches, schedule.steady_cycle):
+        served = [0] * len(shop.stages)
         for number, batch in enumerate(batches, 1):
+            units = [SKIPPED] * len(shop.stages)
+            for stage in shop.route(batch.product) if batch.product in due else range(len(units)):
+                units[stage] = served[stage] % shop.units_at(shop.stages[stage]) + 1
+                served[stage] += 1
             if {len(batch.unit), len(batch.start), len(batch.end), len(batch.leave)} != {len(shop.stages)}:
                 yield f"batch {number} does not have one entry for each stage"
-            elif batch.unit != [(number - 1) % shop.units_at(stage) + 1 for stage in shop.stages]:
+            elif batch.unit != units:
                 yield f"batch {number} does not take the units in turn"
 
 
@@ -88,6 +95,8 @@ class _TimeCheck:
         total = 0.0
         last_product: dict[int, str] = {}
         for batch in batches:
+            if not batch.visits(index):
+                continue
             total += shop.products[batch.product].times[index]
             if batch.unit[index] in last_product:
                 total += shop.cleanup_time(stage, last_product[batch.unit[index]], batch.product)
@@ -96,17 +105,22 @@ class _TimeCheck:
 
     def _timetable_faults(self, batches: Sequence[Batch]) -> Iterator[str]:
         names = [f"batch {number} ({batch.product})" for number, batch in enumerate(batches, 1)]
-        earlier: list[Visit] = []
+        last_visits: dict[str, tuple[str, Visit]] = {}
         for index, stage in enumerate(self.shop.stages):
             visits = [
                 Visit(name, batch.product, batch.start[index], batch.end[index], batch.leave[index])
                 for name, batch in zip(names, batches, strict=True)
+                if batch.visits(index)
             ]
             yield from (f"{stage}: {fault}" for fault in self._stage_faults(index, visits))
-            if index > 0:
-                before = self.shop.stages[index - 1]
-                yield from (f"after {before}: {fault}" for fault in self._transfer_faults(before, earlier, visits))
-            earlier = visits
+            transfers: dict[str, list[tuple[Visit, Visit]]] = {}
+            for visit in visits:
+                if visit.name in last_visits:
+                    before, sent = last_visits[visit.name]
+                    transfers.setdefault(before, []).append((sent, visit))
+                last_visits[visit.name] = stage, visit
+            for before, pairs in transfers.items():
+                yield from (f"after {before}: {fault}" for fault in self._transfer_faults(before, pairs))
 
     def _stage_faults(self, index: int, visits: list[Visit]) -> Iterator[str]:
         shop, tolerance, stage = self.shop, self.tolerance, self.shop.stages[index]
@@ -128,9 +142,10 @@ class _TimeCheck:
                     busy = f"{first.name} leaves at {first.leave:g}{cleaning}"
                     yield f"{second.name} starts at {second.start:g}, but {busy}"
 
-    def _transfer_faults(self, stage: str, sent: list[Visit], taken: list[Visit]) -> Iterator[str]:
+    def _transfer_faults(self, stage: str, transfers: list[tuple[Visit, Visit]]) -> Iterator[str]:
+        """Each transfer is a batch's visit to this stage, and its next one."""
         storage, tolerance = self.shop.storage_behind(stage), self.tolerance
-        for ahead, (out, into) in enumerate(zip(sent, taken, strict=True)):
+        for ahead, (out, into) in enumerate(transfers):
             if into.start < out.leave - tolerance:
                 yield f"{out.name} goes on at {into.start:g}, before it leaves at {out.leave:g}"
             elif storage == "zero-wait" and into.start > out.end + tolerance:
@@ -139,6 +154,8 @@ class _TimeCheck:
                 yield f"{out.name} is nowhere from {out.leave:g} to {into.start:g}: there is no storage"
             elif isinstance(storage, int):
                 # A place is kept for each batch ahead that has not gone on, even if it is still in a parallel unit.
-                gone = sum(visit.start <= out.leave + tolerance for visit in taken[max(ahead - storage, 0) : ahead])
+                gone = sum(
+                    visit.start <= out.leave + tolerance for _, visit in transfers[max(ahead - storage, 0) : ahead]
+                )
                 if ahead >= storage and not gone:
                     yield f"{out.name} leaves at {out.leave:g}, when no place is free"

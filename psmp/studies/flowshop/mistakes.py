@@ -24,6 +24,8 @@ def mistakes(shop: FlowShop) -> Iterator[Mistake]:
             given, stages = counted(len(product.times), "time"), counted(len(shop.stages), "stage")
             yield Mistake(("products", name, "times"), f"has {given} for {stages}; give one for each stage")
     yield from _storage_mistakes(shop)
+    if shop.has_skips:
+        yield from _skipping_mistakes(shop)
     yield from _cleanup_mistakes(shop, ("cleanup",), shop.cleanup)
     for stage, table in shop.cleanup_at.items():
         yield from _cleanup_mistakes(shop, ("cleanup_at", stage), table)
@@ -59,6 +61,17 @@ def _storage_mistakes(shop: FlowShop) -> Iterator[Mistake]:
     for stage in shop.places:
         if stage in shop.storage_after:
             yield Mistake(("places", stage), "storage_after names this stage too; keep one of the two")
+
+
+def _skipping_mistakes(shop: FlowShop) -> Iterator[Mistake]:
+    for name, product in shop.products.items():
+        if not any(product.times):
+            yield Mistake(("products", name, "times"), "are all 0, so the product would skip every stage")
+    if shop.objective == "cycle":
+        yield Mistake(("objective",), 'must be "makespan" where batches skip stages')
+    for stage, count in shop.places.items():
+        if count:
+            yield Mistake(("places", stage), "cannot be counted where batches skip stages; give a storage policy")
 
 
 def _cleanup_mistakes(shop: FlowShop, location: Location, table: Cleanups) -> Iterator[Mistake]:

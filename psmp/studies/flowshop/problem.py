@@ -34,6 +34,7 @@ class FlowShop(Problem):
         min_length=1, max_length=MOST_PRODUCTS, description="A batch's time on each stage, and the batches in a cycle"
     )
     storage: Policy = Field("unlimited", description="unlimited, none or zero-wait")
+    skip_zero_times: bool = Field(False, description="a batch skips a stage where its time is 0")
     cycles: Count = Field(1, description="how often the order is repeated")
     objective: Literal["makespan", "cycle"] = Field("makespan", description="makespan or cycle")
     campaigns: Literal["mixed", "single"] = Field("mixed", description="mixed, or single: one for each product")
@@ -72,6 +73,18 @@ class FlowShop(Problem):
         once = {name for name in due if self.order.count(name) == 1}
         return [name for name in self.order for _ in range(due[name] if name in once else 1)]
 
+    def route(self, product: str) -> list[int]:
+        """Return the numbers of the stages that a product's batches visit."""
+        return [stage for stage, time in enumerate(self.products[product].times) if time or not self.skip_zero_times]
+
+    @property
+    def has_zero_times(self) -> bool:
+        return not all(all(product.times) for product in self.products.values())
+
+    @property
+    def has_skips(self) -> bool:
+        return self.skip_zero_times and self.has_zero_times
+
     def units_at(self, stage: str) -> int:
         return self.parallel.get(stage, 1)
 
@@ -95,4 +108,4 @@ class FlowShop(Problem):
     def is_rigid(self) -> bool:
         """Whether the shop has zero wait throughout, with one unit at each stage."""
         waits = any(self.storage_behind(stage) != "zero-wait" for stage in self.stages[:-1])
-        return not waits and all(count == 1 for count in self.parallel.values())
+        return not waits and not self.has_skips and all(count == 1 for count in self.parallel.values())

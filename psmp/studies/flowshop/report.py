@@ -5,7 +5,7 @@ from itertools import groupby, product
 
 from psmp.report.blocks import Block, Report
 from psmp.report.table import Table, counted, titled, with_unit
-from psmp.studies.flowshop.answer import Batch, Schedule
+from psmp.studies.flowshop.answer import SKIPPED, Batch, Schedule
 from psmp.studies.flowshop.charts import charts
 from psmp.studies.flowshop.problem import FlowShop
 from psmp.studies.flowshop.usage import usages
@@ -70,6 +70,7 @@ def _timetable(shop: FlowShop, title: str, batches: Sequence[Batch]) -> Table:
         (number, batch.product, *visit)
         for number, batch in enumerate(batches, 1)
         for visit in zip(shop.stages, batch.unit, batch.start, batch.end, batch.leave, strict=True)
+        if visit[1] != SKIPPED
     ]
     return Table(titled(title, shop.units.time), ["Batch", "Product", "Stage", "Unit", "Start", "End", "Leave"], rows)
 

@@ -30,7 +30,7 @@ def usages(shop: FlowShop, batches: Sequence[Batch]) -> list[Usage]:
 
 def _usage(shop: FlowShop, batches: Sequence[Batch], index: int) -> Usage:
     stage = shop.stages[index]
-    units, names = shop.units_at(stage), [batch.product for batch in batches]
+    units, names = shop.units_at(stage), [batch.product for batch in batches if batch.visits(index)]
     working = sum(shop.products[name].times[index] for name in names)
     cleaning = sum(shop.cleanup_time(stage, before, after) for before, after in zip(names, names[units:], strict=False))
     holding = sum(batch.leave[index] - batch.end[index] for batch in batches)
@@ -41,7 +41,10 @@ def _usage(shop: FlowShop, batches: Sequence[Batch], index: int) -> Usage:
 def _most_stored_after(batches: Sequence[Batch], index: int) -> int:
     changes = []
     for batch in batches:
-        arrives, goes_on = batch.leave[index], batch.start[index + 1]
+        following = (stage for stage in range(index + 1, len(batch.unit)) if batch.visits(stage))
+        if not batch.visits(index) or (stage := next(following, None)) is None:
+            continue
+        arrives, goes_on = batch.leave[index], batch.start[stage]
         if goes_on > arrives * (1 + ROUNDING):
             changes += [(arrives, 1), (goes_on, -1)]
     return max(accumulate(change for _, change in sorted(changes)), default=0)

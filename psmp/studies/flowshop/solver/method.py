@@ -11,6 +11,7 @@ from psmp.studies.flowshop.solver.branching import branch, new_tree
 from psmp.studies.flowshop.solver.incumbent import Incumbent
 from psmp.studies.flowshop.solver.line import NOTHING, UNLIMITED, Line, line_of
 from psmp.studies.flowshop.solver.params import METHOD
+from psmp.studies.flowshop.solver.skipping import Router, search
 from psmp.studies.flowshop.solver.timetable import schedule_of
 from psmp.studies.flowshop.solver.timing import empty_timetable, makespan
 from psmp.studies.study import Options, Outcome
@@ -18,9 +19,15 @@ from psmp.studies.study import Options, Outcome
 logger = logging.getLogger(__name__)
 
 NOT_SEARCHED = "The order was given, so none was searched for. The bound holds for every order."
+NOT_SKIPPED = (
+    "A batch with a time of 0 still queues for that stage. To let it skip the stage, put skip_zero_times = true "
+    "in the file (in the shell: --set skip_zero_times=true)."
+)
 
 
 def solve(shop: FlowShop, options: Options[Schedule], budget: Budget) -> Outcome[Schedule]:
+    if shop.has_skips:
+        return _solve_with_skips(shop, options, budget)
     line, tick = line_of(shop)
     incumbent = Incumbent(line, tick, _search_budget(line, budget))
     if shop.order:
@@ -40,8 +47,27 @@ def solve(shop: FlowShop, options: Options[Schedule], budget: Budget) -> Outcome
         answer=schedule_of(shop, line, tick, sequence),
         objective=incumbent.objective * float(tick),
         bound=bound * float(tick),
-        notes=[NOT_SEARCHED] if shop.order and not incumbent.is_proved else [],
+        notes=[NOT_SEARCHED] * bool(shop.order and not incumbent.is_proved) + [NOT_SKIPPED] * shop.has_zero_times,
     )
+
+
+def _solve_with_skips(shop: FlowShop, options: Options[Schedule], budget: Budget) -> Outcome[Schedule]:
+    router, names, (line, _) = Router(shop), list(shop.products), line_of(shop)
+    budget = _search_budget(line, budget)
+
+    def order_of(sequence: list[str]) -> list[str]:
+        return sequence if shop.campaigns == "mixed" else list(dict.fromkeys(sequence))
+
+    if shop.order:
+        order, bound = order_of(shop.given_sequence), router.bound()
+    else:
+        firsts = [[names[number] for number in first] for first in _first_sequences(line)]
+        if options.start and Counter(start := order_of(options.start.sequence)) == Counter(firsts[0]):
+            firsts.append(start)
+        order, bound = search(router, min(firsts, key=router.makespan), options.seed, budget)
+    schedule = router.schedule(order)
+    notes = [NOT_SEARCHED] if shop.order and bound < schedule.makespan else []
+    return Outcome(schedule, objective=router.makespan(order), bound=min(bound, schedule.makespan), notes=notes)
 
 
 def _search_budget(line: Line, budget: Budget) -> Budget:
