@@ -58,14 +58,14 @@ async def test_a_name_that_the_edge_of_the_screen_cuts_looks_cut():
 async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
     write_plant()
     async with workbench("cgfdat plant") as screen:
-        await screen.press(*"650", "enter")
-        await screen.shows("✗ 650: the opening stock 600 is below min 650")
-        assert cells(screen, "I1")[:6] == ["I1", "✗", "650", "1200", "600", "·"]
+        await screen.press(*"1300", "enter")
+        await screen.shows("✗ 1300: max 1200 is below min 1300")
+        assert cells(screen, "I1")[:6] == ["I1", "✗", "1300", "1200", "600", "·"]
         await screen.press("ctrl+s")
         await screen.shows("Saved")
         assert psmp.load("plant").tanks["I1"].min == 100
-        await screen.press("right", "right", *"700", "enter")
-        assert cells(screen, "I1")[:5] == ["I1", "650", "1200", "700", "·"]
+        await screen.press("right", *"1400", "enter")
+        assert cells(screen, "I1")[:5] == ["I1", "1300", "1400", "600", "·"]
 
 
 async def test_rows_are_added_renamed_and_removed():

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Result, accept
+from psmp.campaign.edit.opening import solve_from_opening
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.plant import proposal_for
-from psmp.campaign.solve import Options, solve
+from psmp.campaign.solve import Options
 from psmp.solver.budget import Budget, Progress
 
 SECONDS_FOR_OTHERS = 0.2
@@ -25,7 +26,7 @@ def _solve_in_turn(plants: Sequence[Plant], options: Options, budget: Budget) ->
     for number, plant in enumerate(plants, 1):
         point = f"point {number} of {len(plants)}"
         budget.report(point)
-        result = solve(plant, options, _budget_for_point(budget, point))
+        result = solve_from_opening(plant, options, _budget_for_point(budget, point))
         if budget.cancel.is_set():
             return
         options = replace(options, start=result.schedule or options.start)

@@ -9,9 +9,11 @@ from psmp.seam import AnswerFile
 
 def read_plan(plant: Plant, file: AnswerFile) -> Plan:
     if file.is_sheet:
+        from psmp.campaign.edit.opening import opening_facts
         from psmp.campaign.io.schedule_sheet import schedule_from_sheet
 
-        return Plan(schedule_from_sheet(plant, file.path, file.sheet))
+        schedule = schedule_from_sheet(plant, file.path, file.sheet)
+        return Plan(schedule, opening_facts(plant, schedule))
     return plan_from(read_json(file.path), str(file.path))
 
 

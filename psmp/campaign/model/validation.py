@@ -25,8 +25,6 @@ from psmp.files.shapes import Shape, shape_of
 LIMITS = {shape.key: shape.about.limit for _, shape in shape_of(Plant).walk() if shape.about.limit}
 """The most entries of each table or list, by its key."""
 SHIPMENTS = ("orders", "deliveries")
-STORE_TOLERANCE = 1e-9
-"""The share by which the opening stocks may exceed a store's room, so that rounding does not overfill a full store."""
 MOST_STEPS = 1_000_000
 """The replay could not tell more steps than this in the horizon apart."""
 
@@ -63,7 +61,7 @@ def _build_but_for_pins(data: Data, source: str, text: str | None, model: type[P
     plant, mistakes = validate(model, data, [*DATA_CHECKS, partial(_backward_windows, shape_of(model))])
     if plant is not None:
         plant, recurrence_mistakes = _with_recurring_windows(plant)
-        mistakes += [*recurrence_mistakes, *_overfull_stores(plant), *islice(family_mistakes(plant), MOST_SOUGHT)]
+        mistakes += [*recurrence_mistakes, *islice(family_mistakes(plant), MOST_SOUGHT)]
     if plant is None or mistakes:
         raise DataError(source, data, mistakes, text)
     return _with_changeovers_from_rules(plant) if plant.changeovers else plant
@@ -118,17 +116,6 @@ def _with_changeovers_from_rules(plant: Plant) -> Plant:
     return plant.model_copy(update={"stages": stages})
 
 
-def _overfull_stores(plant: Plant) -> Iterator[Mistake]:
-    if plant.stock_counted != "always":
-        return  # a store has the first period to make room
-    for name, store in plant.stores.items():
-        members = plant.tanks_among(store.tanks)
-        load = sum(store.space_of(tank) * max(plant.tanks[tank].initial, 0.0) for tank in members)
-        if load > store.max * (1 + STORE_TOLERANCE):
-            cause = f"the opening stocks of its tanks take {load:.12g}, more than max {store.max:.12g}"
-            yield Mistake(("stores", name, "max"), cause)
-
-
 def _tank_limits(data: Data) -> Iterator[Mistake]:
     for location, tank in matching(data, ("tanks", EVERY)):
         low = _amount_at(tank, "min") or 0
@@ -138,12 +125,6 @@ def _tank_limits(data: Data) -> Iterator[Mistake]:
         if high < low:
             yield Mistake((*location, "max"), f"max {high} is below min {low}")
             continue
-        initial = _amount_at(tank, "initial")
-        if initial is not None and not value_at(tank, ("recover_by",)):
-            if initial < low:
-                yield Mistake((*location, "initial"), f"the opening stock {initial} is below min {low}")
-            elif initial > high:
-                yield Mistake((*location, "initial"), f"the opening stock {initial} is above max {high}")
         final = _amount_at(tank, "final")
         is_wish = value_at(tank, ("shortfall_cost",)) is not None
         if final is not None and final > high and not is_wish:

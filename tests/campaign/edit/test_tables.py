@@ -79,9 +79,8 @@ async def test_the_editor_takes_stock_costs_and_stores():
     async with workbench("load hasebe", "cgmdat") as screen:
         await screen.press("right", "delete", "right", "right", "right", *".5", "enter")
         await screen.press(*"<<<<<<", "+", "right", "right", "enter", *"I1 I2", "enter")
-        await screen.shows("✗ I1 I2: the opening stocks of its tanks take 1300")
-        await screen.press("left", *"2500", "enter", ">", "4", "enter")
-        await screen.shows("✗ 4: the opening stocks of its tanks take 3100")
+        await screen.press("left", *"2500", "enter", ">", "x", "enter")
+        await screen.shows("✗ x: must be a number")
         await screen.press(*".5", "enter", "+")
         data = screen.app.workspace.document.data
     assert data["tanks"]["I1"] == {"min": 100, "initial": 600, "holding_cost": 0.5}

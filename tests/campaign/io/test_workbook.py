@@ -124,7 +124,7 @@ def put(sheet, address, value):
         (put("Stores", "D3", 80), "sheet Stores, cell D3: stores.mill.max is given already, in cell D2"),
         (put("Stores", "D2", None), "sheet Stores, cell A2: stores.mill.max: is required"),
         (lambda book: setattr(book["Stores"], "title", "Store"), "unknown sheet 'Store'; call it 'Stores'"),
-        (put("Tanks", "D3", 500), "sheet Tanks, cell D3: tanks.Q.initial: the opening stock 500 is above max"),
+        (put("Tanks", "D3", -5), "sheet Tanks, cell D3: tanks.Q.initial: may not be negative"),
         (put("Tanks", "A3", "P"), "sheet Tanks, cell A3: tanks.P is given already, in cell A2"),
         (put("Tanks", "B1", "mni"), "sheet Tanks, cell B1: unknown column 'mni'; did you mean 'min'"),
         (put("Tanks", "C3", "1,250"), "cell C3: '1,250' may be 1250 or 1.25, .* store it as a number"),

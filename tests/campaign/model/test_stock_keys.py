@@ -31,7 +31,6 @@ def document(write_plant):
         (["stores.shed.tanks.+=P1"], "stores.shed.tanks.4: 'P1' is listed twice"),
         (["stores.shed.tanks.+=crude"], "'crude' is a feed; only a tank can be in a store"),
         (["stores.shed.space.I1=2"], "stores.shed.space.I1: 'I1' is not among the tanks of store shed"),
-        (["stores.shed.max=2449"], "stores.shed.max: the opening stocks of its tanks take 2450, more than max 2449"),
         (["stores.shed.tanks=[]"], "stores.shed.tanks: needs at least one entry"),
         (["stores.shed=3"], "stores.shed: must be a table"),
         (["stores.shad.max=5"], "unknown store 'shad'; did you mean 'shed'"),
