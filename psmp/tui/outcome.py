@@ -14,7 +14,8 @@ from psmp.tui.colours import AMBER, RED
 from psmp.tui.widgets.frame import Tone
 
 SOLVING_COMMANDS = ("RUN", "COMPLETE", "REPLAN")
-COMMANDS_WITHOUT_MESSAGE = ("REWORK", "PRFSOL")  # a view shows what they print
+COMMANDS_WITHOUT_MESSAGE = ("REWORK", "PRFSOL", "MANUAL", "MOVE", "SWAP", "SPLIT", "JOIN", "RESIZE")
+"""A view shows what they print."""
 MOST_PARTS_IN_MESSAGE = 2  # longer output is left to the Log tab
 
 
