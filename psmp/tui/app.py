@@ -55,6 +55,7 @@ class Workbench(OrderedKeysApp, SurvivingApp):
         self.listed: Listed | None = None
         self.framing = Framing()
         self._file_name = _file_name(workspace)
+        self._proposed_command: str | None = None
         self.banner = Banner(workspace)
         self.tabs = TabBar(FIRST_TAB)
         self.message = MessageLine()
@@ -142,9 +143,10 @@ class Workbench(OrderedKeysApp, SurvivingApp):
         if command_name(line) == "STOP":
             self.runner.cancel()
         self.message.tell(f"{line} waits its turn" if self.runner.pending else line, "busy")
-        self.runner.submit(line, partial(self._show_outcome, tab))
+        was_proposed, self._proposed_command = command_name(line) == self._proposed_command, None
+        self.runner.submit(line, partial(self._show_outcome, tab, was_proposed))
 
-    async def _show_outcome(self, wanted_tab: str | None, outcome: Outcome) -> None:
+    async def _show_outcome(self, wanted_tab: str | None, was_proposed: bool, outcome: Outcome) -> None:
         if outcome.stop_requested:
             self.exit()
             return
@@ -154,7 +156,12 @@ class Workbench(OrderedKeysApp, SurvivingApp):
             keys = "its number" if self.view.has_focus_within else "F3 and its number"
             self.message.tell(f"No schedule. To apply a remedy and solve again, press {keys}.", "error")
         tab = tab_after(outcome, self.workspace, self.tabs.active, wanted_tab)
-        await self.show(tab, take_focus=outcome.opens_editor)
+        # What a key began leads back to the view, or after a mistake stays at the prompt to be mended.
+        goes_back = was_proposed and not self.prompt.value
+        if goes_back and outcome.error and not outcome.output:
+            self.prompt.set_line(outcome.line)
+            self._proposed_command, goes_back = outcome.command_name, False
+        await self.show(tab, take_focus=outcome.opens_editor or goes_back)
 
     async def _show_reopened(self, remark: str) -> None:
         if not self.log_entries:
@@ -188,6 +195,7 @@ class Workbench(OrderedKeysApp, SurvivingApp):
                 self.set_framing(replace(self.framing, only=tuple(outcome.listed.listing.narrows_to)))
 
     def propose(self, line: str, hint: str) -> None:
+        self._proposed_command = command_name(line)
         self.prompt.set_line(line)
         self.focus_prompt()
         self.message.tell(hint)
@@ -239,6 +247,7 @@ class Workbench(OrderedKeysApp, SurvivingApp):
             return
         if self.prompt.has_focus:
             self.prompt.clear()
+            self._proposed_command = None
         self.focus_prompt()
 
     def action_interrupt(self) -> None:

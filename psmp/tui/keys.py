@@ -157,7 +157,7 @@ VIEWS = {"Data": DATA, "Schedule": SCHEDULE, "Manual": MANUAL, "Lists": LISTS, "
 BORROWED_KEYS = {
     "Data": (SAVE._replace(shown="^S", keys="ctrl+s"), UNDO._replace(shown="^Z", keys="ctrl+z")),  # letters are text
     "Schedule": LOOKUPS,
-    "Manual": (UNDO,),
+    "Manual": (UNDO, *LOOKUPS),
     "Lists": LOOKUPS,
     "Files": (UNDO,),
 }

@@ -66,8 +66,10 @@ async def test_an_order_leads_to_its_run_which_is_pinned_and_moved(shop):
         await screen.press("P")
         await screen.shows("Unpinned", "▎P12")
         await screen.press("M")
-        await screen.type("at=10")
-        await screen.shows("▸Manual")
+        await screen.type("at=100")
+        await screen.shows("is not between", 'READY> MOVE "line 1" 2 at=100')
+        await screen.press("backspace", "enter")
+        await screen.shows("▸Manual", "Esc Prompt")
         await screen.press("f8")
         await screen.shows("The draft of shop", "14.00")
         assert screen.app.workspace.transcript[-5:] == [

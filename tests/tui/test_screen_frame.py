@@ -146,7 +146,7 @@ def test_the_installed_program_in_a_real_terminal():
     for keys, expected in [
         ("", "READY>"),
         (f"{CLASSIC}\rmanual batch C B A\r", "On its own it lasts 25.97"),
-        ("stop\r", "is not stored"),
+        ("stop\r", "edited by hand"),
     ]:
         child.send(keys)
         deadline = time.monotonic() + 60

@@ -113,7 +113,10 @@ class TimeChart(Widget, can_focus=True):
         self._plots = framing.plots(chart)
         self._legend = occasional_legend(chart.lanes, self._plots)
         self._lay_out_columns()
-        window.fold(common_down_time(chart.lanes) if framing.is_folded else ())
+        folds = common_down_time(chart.lanes)
+        window.fold(folds if framing.is_folded else ())
+        if folds and not framing.is_folded:
+            self._legend = self._legend.replace("╳ down", "╳ down (z folds)")
         if not (self._is_zoomed_by_hand or self._is_window_chosen) and self.size.width:
             length = chart.horizon if framing.only else readable_length(chart, self._axis_width)
             window.place(length, around=window.cursor)
