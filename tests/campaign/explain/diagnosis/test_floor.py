@@ -15,7 +15,7 @@ from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.schedule import Run, SequenceItem
 from psmp.campaign.solve import Options, solve
 from psmp.solver.budget import Budget
-from tests.campaign.explain.diagnosis.floor_plants import CASES, order, pin, works
+from tests.campaign.explain.diagnosis.floor_plants import CASES, order, pin, uses, works
 from tests.campaign.generated import ALL_RULES, generate_with_rules
 
 MORE_CREW = "resources.crew.capacity=2"
@@ -122,3 +122,14 @@ def test_a_search_with_no_schedule_leaves_time_for_the_diagnosis():
     assert budget.should_stop()
     budget.report("searching", best=5.0)
     assert not budget.should_stop()
+
+
+@pytest.mark.parametrize(
+    ("recurrence", "later"),
+    [("{every=24,from=16,to=24}", "20"), ('{every="day",from="16:00",to="00:00"}', '"20:00"')],
+)
+def test_a_crew_that_lacks_hours_every_day_gets_longer_shifts(recurrence, later):
+    nights = ["start=2027-03-01T00:00", f"resources.crew.off_every=[{recurrence}]"]
+    scenario, cause = cause_of(*nights, *uses("A"), order("X", 24, 200), order("X", 48, 200))
+    first = next(sized_candidates(scenario, cause.troubles, Budget()))
+    assert first.variants[0].changes == (f"resources.crew.off_every.1.from={later}",)

@@ -1,8 +1,9 @@
 """This module names each rule of the shop floor, and lists the changes to it that a planner would consider."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from psmp.campaign.explain.assignments import assignment, removal, round_move, spelt_time
 from psmp.campaign.explain.diagnosis.adjustment import Adjustment, Move
@@ -10,7 +11,7 @@ from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule, amounts
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.explain.wording import begins_at, duration, number, stretch
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.recurrences import merge_windows
+from psmp.campaign.model.recurrences import WEEKDAYS, merge_windows, recurring_windows
 
 STEP_DIVISORS = (2, 3, 4, 6, 8, 12, 24)
 MOST_STEPS_TRIED = 4
@@ -20,6 +21,8 @@ MOST_LOADS = 100
 LEAST_SHARE_KEPT = 0.1
 """A pin or a batch is shortened to this share of its length at the most."""
 MOST_OFF_TIMES_TRIED = 3
+SHARES_OF_OVERTIME = (0.25, 0.5, 0.75)
+"""A recurring off time is tried with these shares of it worked."""
 MOST_OFF_TIMES_SPELT = 31
 """To spare one of its recurring off times, a resource must list the others. More would be too long to paste."""
 
@@ -77,6 +80,7 @@ def easings(scenario: Scenario, rule: FloorRule, time: float) -> Iterator[Adjust
             yield Adjustment.of_choices(description, [*(each for each in capacities if each != lifted), lifted])
         case "off":
             yield from _fewer_off_times(scenario, rule.owner, time)
+            yield from _longer_shifts(scenario, rule.owner)
             yield dropping(scenario, rule)
         case "step":
             step, path = plant.stage(rule.owner).step or 0.0, _stage_path(scenario, rule.owner, "step")
@@ -197,6 +201,29 @@ def _fewer_off_times(scenario: Scenario, name: str, time: float) -> Iterator[Adj
             description = f"resource {name} works from {rule['from']} to {rule['to']} every {rule['every']}"
             switch = Adjustment.switch(description, [removal(scenario.path("resources", name, "off_every", at))])
             yield _as_off_time(switch, name)
+
+
+def _longer_shifts(scenario: Scenario, name: str) -> Iterator[Adjustment]:
+    """Let a recurring off time begin later each time."""
+    plant = scenario.plant
+    for at, rule in enumerate(plant.resources[name].off_every):
+        windows = recurring_windows(rule, plant.calendar, plant.horizon)
+        start, end = next((window for window in windows if window[0] > 0), (0.0, 0.0))
+        delays = dict.fromkeys(round_move(0.0, share * (end - start)) for share in SHARES_OF_OVERTIME)
+        path = scenario.path("resources", name, "off_every", at, "from")
+        choices = [[f"{path}={_later(plant, rule, start, delay)}"] for delay in delays if delay < end - start]
+        if choices:
+            description = f"resource {name} works on after {rule['from']} every {rule['every']}"
+            yield _as_off_time(Adjustment.of_choices(description, choices), name)
+
+
+def _later(plant: Plant, rule: Mapping[str, Any], start: float, delay: float) -> str:
+    """Spell the moment of a recurrence's cycle that is so long after the start of one of its windows."""
+    if not (plant.calendar and isinstance(rule["every"], str)):
+        return f"{rule['from'] + delay:.12g}"
+    moment = plant.calendar.moment(start + delay)
+    weekday = f"{WEEKDAYS[moment.weekday()][:3].title()} " if rule["every"].casefold() == "week" else ""
+    return f'"{weekday}{moment:%H:%M}"'
 
 
 def _without_off_time(scenario: Scenario, name: str, start: float, end: float) -> list[str]:

@@ -47,9 +47,9 @@ def ever_fewer_culprits(scenario: Scenario, closest: Schedule | None, trials: Tr
 
 
 class _Lifting:
-    def __init__(self, scenario: Scenario, start: Schedule | None, trials: Trials) -> None:
+    def __init__(self, scenario: Scenario, closest: Schedule | None, trials: Trials) -> None:
         self.scenario = scenario
-        self.start = start
+        self.closest = closest
         self.trials = trials
         self.failed: list[set[FloorRule]] = []
 
@@ -59,11 +59,17 @@ class _Lifting:
             if any(failed.issuperset(group) for failed in self.failed):
                 continue
             eased = apply(self.scenario, lifting(self.scenario, group))
-            if eased and self.trials.verdict_on(eased, start=self.start) == "solved":
+            if eased and self._has_schedule(eased):
                 faults = replay(self.scenario.plant, self.trials.schedules[-1]).faults
                 return [rule for rule in group if any(_breaks(fault, rule) for fault in faults)]
             self.failed.append(set(group))
         return []
+
+    def _has_schedule(self, eased: Scenario) -> bool:
+        """The nearest miss may do as it is. A search begins afresh, which is quicker than mending it."""
+        if self.closest and self.trials.verdict_on(eased, start=self.closest, may_search=False) == "solved":
+            return True
+        return self.trials.verdict_on(eased) == "solved"
 
 
 def _breaks(fault: Fault, rule: FloorRule) -> bool:

@@ -27,8 +27,9 @@ MOST_SEARCHES_WITH_FLOOR_RULES = 30
 WORK_PER_SCHEME = 60
 LEAST_WORK = 360
 SHARE_IF_LARGE = 0.4
-"""A search of a large plant gets this share of the time that is left."""
+"""A search of a large plant, or of one with rules of the shop floor, gets this share of the time that is left."""
 LEAST_SECONDS_IF_LARGE = 1.5
+LEAST_SECONDS_WITH_FLOOR_RULES = 0.6
 
 Verdict = Literal["solved", "infeasible", "not_found"]
 
@@ -116,5 +117,7 @@ class Trials:
             # A search paces itself by its work limit, and a large one would not get there in time.
             seconds = max(SHARE_IF_LARGE * seconds, min(seconds, LEAST_SECONDS_IF_LARGE))
             return budget.for_step(seconds, work_limit=None, quiet=True)
+        if scenario.floor_rules and not budget.is_paced_by_work:  # many trials may fail before one finds the rule
+            seconds = max(SHARE_IF_LARGE * seconds, min(seconds, LEAST_SECONDS_WITH_FLOOR_RULES))
         work = min(max(WORK_PER_SCHEME * scenario.scheme_count, LEAST_WORK), budget.work_limit or inf)
         return budget.for_step(seconds if seconds < inf else None, work, quiet=True)
