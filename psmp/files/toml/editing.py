@@ -17,11 +17,13 @@ from psmp.files.paths import Data, Location, children, value_at
 from psmp.files.quoting import QUOTES
 from psmp.files.toml.long_text import LongText, container_of
 from psmp.files.toml.look_alikes import with_plain_punctuation
-from psmp.files.toml.parsing import LONG_TEXT, loads
+from psmp.files.toml.parsing import loads
 from psmp.files.toml.writing import LONGEST_NESTED_TABLE, inline, needs_header, sections_under, spelt_key, write
 
 logger = logging.getLogger(__name__)
 
+SHORTEST_IN_EXCERPTS = 10_000
+"""With more characters than this, tomlkit is too slow for an edit to feel instant."""
 LONGEST_PARSED_WHOLE = 2_000_000
 """With more characters than this, tomlkit would need minutes and gigabytes."""
 MARK_PREFIX = "7305914"
@@ -35,7 +37,7 @@ _last_edited: dict[str, TOMLDocument] = {}
 def edit_text(text: str, edits: Sequence[Edit], expected: Data) -> str:
     """Return the text after the edits. The result is read back, and refused unless it holds the expected data."""
     text = with_plain_punctuation(text)
-    methods = (_edit_in_excerpts, _edit_whole) if len(text) >= LONG_TEXT else (_edit_whole,)
+    methods = (_edit_in_excerpts, _edit_whole) if len(text) >= SHORTEST_IN_EXCERPTS else (_edit_whole,)
     for method in methods:
         try:
             edited = method(text, edits)

@@ -27,7 +27,7 @@ def test_a_long_text_whose_excerpt_fails_is_edited_whole_unless_it_is_too_long(m
     def fail(*_):
         raise LookupError("odd layout")
 
-    monkeypatch.setattr(editing, "LONG_TEXT", 0)
+    monkeypatch.setattr(editing, "SHORTEST_IN_EXCERPTS", 0)
     monkeypatch.setattr(LongText, "apply", fail)
     assert edit_text("a = 1  # one\n", [Put(("a",), 2)], {"a": 2}) == "a = 2  # one\n"
     assert "odd layout" in caplog.text

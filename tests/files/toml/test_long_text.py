@@ -44,7 +44,7 @@ def every_text_is_long(monkeypatch):
     monkeypatch.setattr(parsing, "LONG_TEXT", 0)
     monkeypatch.setattr(parsing, "PART_LENGTH", 1)
     monkeypatch.setattr(lines, "LONG_TEXT", 0)
-    monkeypatch.setattr(editing, "LONG_TEXT", 0)
+    monkeypatch.setattr(editing, "SHORTEST_IN_EXCERPTS", 0)
     monkeypatch.setattr(editing, "LONGEST_PARSED_WHOLE", 100)
     monkeypatch.setattr(long_text, "LONG_STATEMENT", 0)
 
