@@ -9,6 +9,7 @@ from psmp.campaign.check.replay import TOLERANCE, WholeRun, timeline
 from psmp.campaign.check.timeline import works_longer_than
 from psmp.campaign.explain.family_advice import family_warnings
 from psmp.campaign.explain.floor_advice import floor_warnings
+from psmp.campaign.explain.opening_stocks import opening_warnings
 from psmp.campaign.explain.wording import amount, duration
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Stage
 from psmp.campaign.model.schedule import Schedule
@@ -21,7 +22,8 @@ MOST_CUT_OFF = 2
 
 
 def ineffective_keys(plant: Plant) -> Iterator[str]:
-    """Warn about keys that change nothing."""
+    """Warn about keys that change nothing, and about opening stocks that are beyond a limit."""
+    yield from opening_warnings(plant)
     yield from _ineffective_tank_keys(plant)
     yield from family_warnings(plant)
     yield from floor_warnings(plant)

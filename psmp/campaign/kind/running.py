@@ -5,13 +5,14 @@ from dataclasses import replace
 from rich.text import Text
 
 from psmp.campaign.check.result import Result, fix_options
+from psmp.campaign.edit.opening import missed_deadlines, solve_from_opening
 from psmp.campaign.explain.advice import cut_off_runs, ineffective_keys, token_runs
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Remedy, Schedule, Sequences
 from psmp.campaign.model.sequences import parse_fixes
 from psmp.campaign.report.solution import against_start
 from psmp.campaign.search.classic.stage_search import Keep
-from psmp.campaign.solve import CLASSIC, Options, solve
+from psmp.campaign.solve import CLASSIC, Options
 from psmp.seam import DEFAULT_METHOD, Retry, RunOutcome, RunRequest
 from psmp.solver.budget import Budget
 
@@ -36,7 +37,8 @@ def run(
     else:
         start = {}
     keep = Keep(*request.keep) if request.keep else Keep()
-    result = solve(plant, Options(method=method, seed=request.seed, start=start, keep=keep, fixed=fixed), budget)
+    options = Options(method=method, seed=request.seed, start=start, keep=keep, fixed=fixed)
+    result = solve_from_opening(plant, options, budget)
     outcome = outcome_of(plant, result, fixed)
     if request.start and result.is_solved:
         return replace(outcome, remarks=Text(against_start(result, request.start)))
@@ -48,7 +50,12 @@ def outcome_of(plant: Plant, result: Result, fixed: Sequences) -> RunOutcome:
     remedies = result.diagnosis.remedies if result.diagnosis else ()
     return RunOutcome(
         result,
-        warnings=[*ineffective_keys(plant), *token_runs(plant, result.schedule), *cut_off_runs(plant, result.schedule)],
+        warnings=[
+            *ineffective_keys(plant),
+            *token_runs(plant, result.schedule),
+            *cut_off_runs(plant, result.schedule),
+            *missed_deadlines(result),
+        ],
         retries=[_retry(remedy, fixed) for remedy in remedies],
     )
 
