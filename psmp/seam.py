@@ -13,6 +13,7 @@ from psmp.files.mistakes import DataError
 from psmp.files.paths import Data
 from psmp.files.results import BaseResult
 from psmp.files.spreadsheet import WORKBOOK_SUFFIXES
+from psmp.files.spreadsheet.account import SheetAccount
 from psmp.files.spreadsheet.options import SheetOptions
 from psmp.report.table import Table
 from psmp.solver.budget import Budget
@@ -168,6 +169,9 @@ class SheetChanges:
     assignments: Sequence[str] = ()
     """The `PATH=VALUE` changes, which apply last."""
     notes: Sequence[str] = ()
+    accounts: Sequence[SheetAccount] = ()
+    choices: Sequence[Put] = ()
+    """The edits that would make the file remember how the sheet was read."""
 
 
 class ByHand(NamedTuple):

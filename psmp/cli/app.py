@@ -9,8 +9,10 @@ import typer
 from psmp.cli import lookup
 from psmp.cli.calls import GlobalFlags, as_words, execute, global_flags, session_for
 from psmp.cli.flags import (
+    Afresh,
     AsJson,
     Changes,
+    Columns,
     DataDir,
     Dates,
     Decimal,
@@ -20,12 +22,15 @@ from psmp.cli.flags import (
     Fixes,
     From,
     Ignore,
+    Items,
     Output,
     Seed,
     SheetName,
+    Sums,
     To,
     Totals,
     Verbose,
+    Where,
     WorkLimit,
     sheet_options,
     window,
@@ -87,12 +92,17 @@ def run(
         str | None, typer.Option(metavar="N|RESULT.json", help="Begin from a stored solution or a result file.")
     ] = None,
     demand: Demand = None,
-    totals: Totals = False,
+    totals: Totals = None,
     decimal: Decimal = None,
     dates: Dates = None,
     sheet: SheetName = None,
     encoding: Encoding = None,
     ignore: Ignore = None,
+    column: Columns = None,
+    item: Items = None,
+    where: Where = None,
+    sums: Sums = None,
+    afresh: Afresh = False,
     as_json: AsJson = False,
     output: Output = None,
     data_dir: DataDir = None,
@@ -104,7 +114,10 @@ def run(
 
     options = RunOptions(start=start, began=BEGAN, fixes=fix or [], changes=changes or [])
     options.set_given(method=method, keep=keep, time=time_limit, work=work_limit, seed=seed, demand=demand)
-    options.set_given(**sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
+    options.set_given(
+        **sheet_options(ignore=ignore, totals=totals, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    )
+    options.set_given(**sheet_options(column=column, item=item, where=where, sums=sums, afresh=afresh or None))
     run_file(session_for(context, data_dir, verbose), file, options, as_json=as_json, output=output)
 
 
@@ -125,12 +138,17 @@ def replan(
     changes: Changes = None,
     fix: Fixes = None,
     demand: Demand = None,
-    totals: Totals = False,
+    totals: Totals = None,
     decimal: Decimal = None,
     dates: Dates = None,
     sheet: SheetName = None,
     encoding: Encoding = None,
     ignore: Ignore = None,
+    column: Columns = None,
+    item: Items = None,
+    where: Where = None,
+    sums: Sums = None,
+    afresh: Afresh = False,
     as_json: AsJson = False,
     output: Output = None,
     data_dir: DataDir = None,
@@ -144,7 +162,10 @@ def replan(
 
     options = RunOptions(began=BEGAN, fixes=fix or [], changes=changes or [])
     options.set_given(method=method, time=time_limit, work=work_limit, seed=seed, demand=demand)
-    options.set_given(**sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding))
+    options.set_given(
+        **sheet_options(ignore=ignore, totals=totals, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    )
+    options.set_given(**sheet_options(column=column, item=item, where=where, sums=sums, afresh=afresh or None))
     session = session_for(context, data_dir, verbose)
     asked = ReplanRequest(old, at, stocks=stock or [], freeze=freeze, fewest_changes=fewest_changes, roll=roll)
     if not roll:
@@ -226,22 +247,31 @@ def check(
 def import_sheet(
     context: typer.Context,
     file: File,
-    spreadsheet: Annotated[str, typer.Argument(metavar="SHEET", help="A CSV, TSV or xlsx file.")],
+    spreadsheet: Annotated[str, typer.Argument(metavar="SHEET", help="A CSV, TSV, xlsx, xls or ods file.")],
     save: Annotated[bool, typer.Option("--save", help="Write the changes to FILE.")] = False,
+    remember: Annotated[bool, typer.Option("--remember", help="Keep these options for the next such sheet.")] = False,
     what: Annotated[str | None, typer.Option(metavar="TABLE", help="demand, orders, deliveries or stocks.")] = None,
-    totals: Totals = False,
+    totals: Totals = None,
     decimal: Decimal = None,
     dates: Dates = None,
     sheet: SheetName = None,
     encoding: Encoding = None,
     ignore: Ignore = None,
+    column: Columns = None,
+    item: Items = None,
+    where: Where = None,
+    sums: Sums = None,
+    afresh: Afresh = False,
     data_dir: DataDir = None,
     verbose: Verbose = False,
 ) -> None:
     """Show what a spreadsheet changes in a file, and with --save change it."""
     from psmp.console.commands.importing import import_words
 
-    options = sheet_options(totals, ignore, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    options = sheet_options(ignore=ignore, totals=totals, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    options |= sheet_options(
+        remember=remember or None, column=column, item=item, where=where, sums=sums, afresh=afresh or None
+    )
     session = session_for(context, data_dir, verbose)
     if import_words(session, as_words([file, spreadsheet], what=what, save="yes" if save else None, **options)):
         session.say("\nAdd --save to write these changes.")

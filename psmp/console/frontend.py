@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, Protocol, TypeVar
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from rich.console import RenderableType
 
@@ -39,6 +39,29 @@ class Respondent(Protocol):
 
     def changes(self) -> Iterator[str]:
         """Open the editor. One that works line by line yields each line of assignments."""
+
+
+class Preview(NamedTuple):
+    """What a command is about to do, with the choices that can still be changed."""
+
+    title: str
+    rows: Sequence[Sequence[str]]
+    """Each choice's name, its value and a remark. The first row carries the command out."""
+    error: str
+    notes: Sequence[str]
+    cursor: int
+
+
+class PreviewAnswer(NamedTuple):
+    action: Literal["choose", "filter"]
+    row: int
+
+
+@runtime_checkable
+class Previewer(Protocol):
+    """A respondent that has the room to show a preview."""
+
+    def preview(self, preview: Preview) -> PreviewAnswer: ...
 
 
 class Unattended:

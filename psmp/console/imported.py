@@ -15,7 +15,9 @@ from psmp.files.folder import SHEET_SUFFIXES, DataFolder, files_in
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetOptions, Spreadsheet
+from psmp.files.spreadsheet.account import SheetAccount, SheetError
 from psmp.files.toml.lists import with_list
+from psmp.files.toml.look_alikes import with_plain_punctuation
 from psmp.files.toml.parsing import loads
 from psmp.kinds import build_problem
 
@@ -27,10 +29,29 @@ BEFORE_THE_SHEET = ("start", "units", "tanks")
 class Imported:
     document: Document
     notes: Sequence[str] = ()
+    accounts: Sequence[SheetAccount] = ()
+
+    @property
+    def account(self) -> str:
+        """What each sheet holds, and how its columns are read."""
+        return "\n".join(line for account in self.accounts for line in account.lines())
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    table: str | None
+    save: bool
+    remember: bool
+    sheet: SheetOptions
+
+    def apply(self, document: Document, book: Spreadsheet) -> Imported:
+        """Put a file into a document. The sheets that have been read from the file are not read again."""
+        book.options = self.sheet
+        return with_book(document, book, self.table, remember=self.remember)
 
 
 def with_run_options(document: Document, options: RunOptions, session: Session | None = None) -> Document:
-    """Apply a run's demand sheet and its changes. The session lends its data folder, and shows any warnings."""
+    """Apply a run's demand sheet and its changes. The session lends its data folder, and says how it was read."""
     if options.demand is None:
         if options.sheet != SheetOptions() and options.start is None:
             raise PsmpError("options for reading a sheet are given, but no sheet; add demand=SHEET")
@@ -40,6 +61,8 @@ def with_run_options(document: Document, options: RunOptions, session: Session |
     then = [one for one in options.changes if one not in first]
     imported = with_sheet(document.changed(first), path, options.sheet, importing_of(document).demand_table, then)
     if session:
+        if imported.accounts:
+            session.say(imported.account)
         for note in imported.notes:
             session.display.warn(note)
     return imported.document
@@ -68,8 +91,19 @@ def with_sheet(
     document: Document, path: Path, options: SheetOptions, table: str | None = None, then: Sequence[str] = ()
 ) -> Imported:
     """Put a sheet into a document. The changes in `then` apply with it: the data need be valid only after both."""
-    book = Spreadsheet(path, options)
+    return with_book(document, Spreadsheet(path, options), table, then)
+
+
+def with_book(
+    document: Document, book: Spreadsheet, table: str | None, then: Sequence[str] = (), *, remember: bool = False
+) -> Imported:
+    """Do the same with a file that is open. With `remember`, the document also keeps how the sheet was read."""
+    path = book.path
     changes = importing_of(document).read(document, book, table, document.source)
+    if remember:
+        if not changes.choices:
+            raise PsmpError("remember=yes is for campaign plants only")
+        changes = replace(changes, edits=[*changes.edits, *changes.choices])
     assignments = [*changes.assignments, *then]
     edited = copied(document.data) if changes.edits else document.data
     for edit in changes.edits:
@@ -87,15 +121,16 @@ def with_sheet(
             if loads(text) != data:
                 raise PsmpError(f"{document.path}: the import does not fit the way the file is laid out")
             changed = changed.with_text(text, f"{document.source} with {path}")
-        return Imported(changed.changed(assignments), changes.notes)
+        return Imported(changed.changed(assignments), changes.notes, changes.accounts)
     except DataError as error:
-        raise changes.explain(error, data) from error
+        raise SheetError(str(changes.explain(error, data)), changes.accounts) from error
 
 
 def _text_with(document: Document, edits: Sequence[Put], edited: Data, lists: Mapping[str, Sequence[Data]]) -> str:
     from psmp.files.toml.editing import edit_text  # solving a file needs no tomlkit
 
-    text = edit_text(document.text, edits, edited) if edits else document.text
+    text = with_plain_punctuation(document.text)
+    text = edit_text(text, edits, edited) if edits else text
     for key, entries in lists.items():
         text = with_list(text, key, edited.get(key, []), entries)
     return text

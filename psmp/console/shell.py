@@ -3,6 +3,7 @@
 import codecs
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 
 from psmp.console.catalogue import described_examples
@@ -40,7 +41,8 @@ def run_file(
     document = load_file(session, name)
     if output and document.path and output.resolve() == document.path.resolve():
         raise PsmpError(f"{output}: is the data file itself; give the result another name")
-    finished = solve(session, options)
+    with redirect_stdout(sys.stderr) if as_json else nullcontext():  # the result file is all that is printed
+        finished = solve(session, options)
     content = json_bytes(document.kind.result_data(finished.result)) if as_json or output else b""
     if as_json:
         sys.stdout.write(content.decode())

@@ -16,7 +16,7 @@ from rich.text import Text
 from textual.app import App
 from textual.screen import ModalScreen
 
-from psmp.console.frontend import Respondent, Unattended
+from psmp.console.frontend import Preview, PreviewAnswer, Respondent, Unattended
 from psmp.console.progress import progress_line
 from psmp.console.session import Session, StopRequested
 from psmp.console.table import execute
@@ -190,6 +190,11 @@ class Runner:
         entered = self._wait_for_dialog(lambda: Form(interview, self._form_answers))
         self._form_answers = {}
         return entered
+
+    def preview(self, preview: Preview) -> PreviewAnswer:
+        from psmp.tui.dialogs.preview import PreviewDialog
+
+        return PreviewAnswer(*self._wait_for_dialog(lambda: PreviewDialog(preview)))
 
     def changes(self) -> Iterator[str]:
         self._outcome.opens_editor = True

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from rich.console import RenderableType
 
+from psmp.campaign.io.importing.contents import TITLES
 from psmp.campaign.io.importing.preview import changes_listing
-from psmp.campaign.io.importing.reading import TITLES, read_sheets
+from psmp.campaign.io.importing.reading import read_sheets
 from psmp.errors import pick
 from psmp.files.edits import Put
 from psmp.files.spreadsheet import Spreadsheet
@@ -23,7 +24,14 @@ class PlantImporting:
         edits = [Put(("tanks", tank, "initial"), stock) for tank, stock in found.stocks.items()]
         if found.start and not file.problem.start:
             edits.append(Put(("start",), date_if_midnight(found.start)))
-        return SheetChanges(found.origins.explain, edits=edits, lists=found.lists, notes=found.notes)
+        return SheetChanges(
+            found.origins.explain,
+            edits=edits,
+            lists=found.lists,
+            notes=found.notes,
+            accounts=found.accounts,
+            choices=found.choices,
+        )
 
     def listing(self, before: DataFile, after: DataFile) -> Iterable[RenderableType]:
         return changes_listing(before.problem, after.problem)

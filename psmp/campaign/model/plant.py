@@ -14,6 +14,7 @@ from pydantic import Field
 
 from psmp.campaign.model.families import StageRules
 from psmp.campaign.model.field_types import AttributeValue, OrderId, Recurrence, StoredTankName, TankName
+from psmp.campaign.model.import_choices import ImportChoices
 from psmp.campaign.model.recurrences import merge_windows, recurring_windows
 from psmp.campaign.model.resource import Resource
 from psmp.campaign.model.rule_set import RuleSet
@@ -161,6 +162,15 @@ class Plant(Problem, CachingTable):
             question="stock is counted",
         ),
     ] = "always"
+    imports: Annotated[
+        dict[Name, ImportChoices],
+        About("How sheets of demand, orders, deliveries or stocks are read", noun="import"),
+    ] = Field(default_factory=dict)
+    item_codes: Annotated[
+        dict[Label, StoredTankName],
+        About("For an item's code in a sheet, its tank"),
+        InWorkbook("Item codes", column="tank", name_columns=("code",)),
+    ] = Field(default_factory=dict)
 
     @cached_property
     def calendar(self) -> Calendar | None:

@@ -18,6 +18,7 @@ def _keys(table: str, names: str) -> frozenset[str]:
 
 KNOWN_TO_CLASSIC = (
     _keys("plant", "format kind name units start feeds tanks stages periods stock_counted attributes changeovers")
+    | _keys("plant", "imports item_codes")
     | _keys("tank", "min max initial safety_stock")
     | _keys("stage", "name schemes changeover_cost changeover_time forbidden running min_run_waived down_every")
     | _keys("stage", "changeovers allowed_anyway")

@@ -1,12 +1,13 @@
 """IMPORT: put a spreadsheet into a plant or a study, and show what that changes."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from rich.console import Group
 
 from psmp.console.commands.memory import make_way_for
-from psmp.console.imported import find_sheet, importing_of, with_sheet
+from psmp.console.frontend import Previewer
+from psmp.console.import_preview import choose_in_preview
+from psmp.console.imported import ImportOptions, find_sheet, importing_of
 from psmp.console.saving import home_of, write_undoably
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
@@ -14,14 +15,9 @@ from psmp.document import Document
 from psmp.errors import PsmpError, pick
 from psmp.files.edits import ANSWERS, split_assignment
 from psmp.files.quoting import quote, unquote
+from psmp.files.spreadsheet import Spreadsheet
 from psmp.files.spreadsheet.options import IMPORT_OPTIONS, SheetOptions
 from psmp.files.text import read_text
-
-
-class ImportOptions(NamedTuple):
-    table: str | None
-    save: bool
-    sheet: SheetOptions
 
 
 def import_sheet(session: Session, words: list[str]) -> None:
@@ -37,17 +33,28 @@ def import_words(session: Session, words: list[str]) -> bool:
     *files, sheet_name = at_most(2, [quote(name) for name in names]) or _ask_names(session)
     before = Document.read(workspace.folder.find(files[0])) if files else workspace.document
     path = find_sheet(sheet_name, workspace.folder)
-    imported = with_sheet(before, path, options.sheet, options.table)
+    book = Spreadsheet(path, options.sheet)
+    if isinstance(session.respondent, Previewer):
+        options = choose_in_preview(session, session.respondent, before, book, options)
+    imported = options.apply(before, book)
     if files and before != workspace.memory.document:
         if make_way_for(session, before):  # saving may have changed the very file that is named
             before = Document.read(workspace.folder.find(files[0]))
-            imported = with_sheet(before, path, options.sheet, options.table)
+            imported = options.apply(before, book)
         assert before.path
         workspace.on_disk[before.path] = before.text
+    if imported.accounts:
+        session.say(imported.account)
     for note in imported.notes:
         session.display.warn(note)
+    if not options.remember and (options.sheet.columns or options.sheet.items or options.sheet.where):
+        session.say("To keep these options with the plant, add remember=yes (in the shell: --remember).")
 
     after = imported.document
+    known = before.kind.warnings(before.problem)
+    for warning in after.kind.warnings(after.problem):
+        if warning not in known:
+            session.display.warn(warning)
     if after.problem == before.problem:
         session.say(f"{path.name} changes nothing in {before.name}.")
         if before != workspace.memory.document:
@@ -64,16 +71,18 @@ def import_words(session: Session, words: list[str]) -> bool:
 
 
 def _parse_options(assignments: list[str]) -> ImportOptions:
-    table, save, sheet = None, False, SheetOptions()
+    table, save, remember, sheet = None, False, False, SheetOptions()
     for name, value in map(split_assignment, assignments):
         match pick("option", name, IMPORT_OPTIONS):
             case "what":
                 table = unquote(value)
             case "save":
                 save = ANSWERS[pick("answer", unquote(value), ANSWERS)]
+            case "remember":
+                remember = ANSWERS[pick("answer", unquote(value), ANSWERS)]
             case option:
                 sheet = sheet.with_option(option, unquote(value))
-    return ImportOptions(table, save, sheet)
+    return ImportOptions(table, save, remember, sheet)
 
 
 def _ask_names(session: Session) -> list[str]:

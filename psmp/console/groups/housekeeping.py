@@ -3,16 +3,22 @@
 from psmp.console.groups.command import Command
 
 IMPORTS = """\
-The sheet is CSV, TSV or xlsx, and its header says what it replaces:
-  demand               length (or start and end), and a column for each tank
-  orders, deliveries   tank, time, amount
+The sheet is CSV or a workbook, and its header says what it replaces:
+  demand               length (or start and end), and a column for each tank;
+                       or item, week or month, and amount
+  orders, deliveries   tank, time, amount; id, customer, status, delivered
   stocks               tank, initial
   what=deliveries      say which of these it is
+  column="ship date=time"  say what a column holds, or which tank's it is
+  item=FG-100=white    an item code's tank; item=codes.csv gives many
+  where=plant=1000     read only such rows; also != < and >
+  remember=yes         keep these options with the plant; afresh=yes skips them
   totals=yes           demand is in amounts for the period, not in rates
   decimal=comma        or point, where the file does not settle 1,250
   dates=dmy            or mdy or ymd, where it does not settle 03/04/2027
   sheet=Week12         which sheet of a workbook
   encoding=cp1250      of a text file, if names look wrong
+  sums=no              read rows that only look like sums
   ignore=note,customer columns to leave out
   save=yes             also write the file; otherwise only memory changes"""
 EXPORTS = """\

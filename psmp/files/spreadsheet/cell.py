@@ -1,8 +1,8 @@
 """A sheet's cell gives its value as text, a number or a date, and knows where it stands."""
 
 import re
-from dataclasses import dataclass
-from datetime import date, datetime, time
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
 from math import isfinite
 from string import ascii_uppercase
 
@@ -13,12 +13,16 @@ from psmp.files.quoting import unquote
 from psmp.files.spreadsheet.conventions import TableConventions
 from psmp.files.spreadsheet.limits import LONGEST_QUOTE
 from psmp.files.spreadsheet.spellings import INVISIBLE, date_readings, number_readings, plain
+from psmp.files.spreadsheet.units import split_quantity, units_differ
 
 EMPTY_TEXTS = ("", "-", "–", "—")
 FLAGS = {**ANSWERS, "1": True, "0": False}
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 DAY_NUMBER_OF_1990 = 32874
 """A spreadsheet shows a date that has lost its format as such a number of days."""
+DAY_NUMBER_0 = datetime(1899, 12, 30)
+NEAR = timedelta(days=3 * 366)
+"""A number of days is taken for a date only if that lies so near to the plant's start."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,28 @@ class SheetCell:
         if not isfinite(value):
             raise self.error(f"{self.text} is not a finite number")
         return int_if_whole(value)
+
+    def quantity(self, unit: str) -> float:
+        """Return the number, which may have this unit after it, as in `200 t`. Another unit is an error."""
+        number, given = split_quantity(self.text) if isinstance(self.value, str) and not self.is_number else ("", "")
+        if not given:
+            return self.number()
+        if not unit:
+            raise self.error(f"'{self.text}' is in {given}, but the plant names no unit for it; set its units first")
+        if units_differ(given, unit):
+            raise self.error(f"'{self.text}' is in {given}, but the plant counts in {unit}; nothing is converted")
+        return replace(self, value=number).number()
+
+    def as_date(self, near: datetime | None) -> "SheetCell | None":
+        """Return the cell as the date that its number stands for: 20270310, or a spreadsheet's count of days."""
+        if not self.is_number:
+            return None
+        if readings := date_readings(self.text):
+            return replace(self, value=readings["ymd"])
+        for days in number_readings(self.text).values() if near else ():
+            if near and days > DAY_NUMBER_OF_1990 and abs(days - (near - DAY_NUMBER_0).days) <= NEAR.days:
+                return replace(self, value=DAY_NUMBER_0 + timedelta(seconds=round(timedelta(days).total_seconds())))
+        return None
 
     def moment(self) -> datetime:
         if isinstance(self.value, datetime):

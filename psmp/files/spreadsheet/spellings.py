@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from psmp.dates import moment_of
 from psmp.errors import PsmpError
+from psmp.files.spreadsheet.months import month_named
 from psmp.files.spreadsheet.options import DATE_ORDERS
 
 LONGEST_VALUE = 60
@@ -14,10 +16,10 @@ LONGEST_VALUE = 60
 INVISIBLE = "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 """These characters have no width, and come along when text is pasted."""
 PLAIN_FORMS = str.maketrans("−–’", "--'", INVISIBLE)
-MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
+LATIN_FORMS = str.maketrans({"ł": "l", "ø": "o", "ı": "i", "æ": "ae"} | dict.fromkeys(map(chr, range(0x300, 0x370))))
+"""These letters have no accent to take off. The range holds the accents of Latin letters, and not those of kana."""
+TEXTS_REMEMBERED = 8192
+"""A long sheet has the same dates and amounts many times."""
 CENTURY = "20"
 """A year of two digits is in this century."""
 
@@ -25,9 +27,10 @@ CENTURY = "20"
 WEEKDAY = r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
 TIME_OF_DAY = r"(?:t|,? )(\d\d?):(\d\d)(:\d\d(?:\.\d+)?)? ?(?:([ap])\.?m\.?)?$"
 YEAR_FIRST = r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?"
+COMPACT = r"((?:19|20)\d\d)(\d\d)(\d\d)"
 THREE_NUMBERS = r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{1,4})"
-_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,})", r"(?P<year>\d+)"
-WITH_MONTH_NAME = (rf"{_DAY}[-/. ]+{_MONTH}[-/., ]+{_YEAR}", rf"{_MONTH}[-/. ]+{_DAY}[-/., ]+{_YEAR}")
+_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?", r"(?P<month>[^\W\d]{3,})", r"(?P<year>\d+)"
+WITH_MONTH_NAME = (rf"{_DAY}[-/. ]*(?:de )?{_MONTH}[-/., ]*(?:de )?{_YEAR}", rf"{_MONTH}[-/. ]+{_DAY}[-/., ]+{_YEAR}")
 
 
 class DayDigits(NamedTuple):
@@ -55,6 +58,15 @@ def plain(text: str) -> str:
     return " ".join(text.split()).casefold()
 
 
+@lru_cache(TEXTS_REMEMBERED)
+def folded(text: str) -> str:
+    """Return the words of a text without case, accents and punctuation, as the patterns for headings expect them."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)  # as in DueDate
+    bare = unicodedata.normalize("NFC", unicodedata.normalize("NFD", plain(apart)).translate(LATIN_FORMS))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+@lru_cache(TEXTS_REMEMBERED)
 def number_readings(text: str) -> dict[str, float]:
     """Return the text's value under each decimal mark that makes sense of it."""
     text = plain(text).removeprefix("'")  # an apostrophe keeps a spreadsheet from reading a number
@@ -64,6 +76,8 @@ def number_readings(text: str) -> dict[str, float]:
         return dict.fromkeys(NUMBER_BY_DECIMAL_MARK, float(text))
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
+    elif text.endswith("-"):  # SAP's
+        text = "-" + text[:-1].rstrip()
     readings = {}
     for mark, pattern in NUMBER_BY_DECIMAL_MARK.items():
         if found := pattern.fullmatch(text):
@@ -74,6 +88,7 @@ def number_readings(text: str) -> dict[str, float]:
     return readings
 
 
+@lru_cache(TEXTS_REMEMBERED)
 def date_readings(text: str) -> dict[str, datetime]:
     """Return the text's moment under each order of day, month and year that makes sense of it."""
     text = plain(text)
@@ -106,7 +121,7 @@ def _split_time_of_day(text: str) -> tuple[str, str]:
 
 def _day_readings(text: str) -> dict[str, DayDigits]:
     """Return the year, month and day under each order. A spelling that leaves no doubt is the same in all."""
-    if found := re.fullmatch(YEAR_FIRST, text):
+    if found := re.fullmatch(YEAR_FIRST, text) or re.fullmatch(COMPACT, text):
         return dict.fromkeys(DATE_ORDERS, DayDigits(*found.groups()))
     if found := re.fullmatch(THREE_NUMBERS, text):
         first, second, third = found.groups()
@@ -116,8 +131,6 @@ def _day_readings(text: str) -> dict[str, DayDigits]:
             "ymd": DayDigits(year=first, month=second, day=third),
         }
     for pattern in WITH_MONTH_NAME:
-        if found := re.fullmatch(pattern, text):
-            for number, name in enumerate(MONTHS, 1):
-                if name.startswith(found["month"]):
-                    return dict.fromkeys(DATE_ORDERS, DayDigits(found["year"], str(number), found["day"]))
+        if (found := re.fullmatch(pattern, text)) and (month := month_named(folded(found["month"]))):
+            return dict.fromkeys(DATE_ORDERS, DayDigits(found["year"], str(month), found["day"]))
     return {}

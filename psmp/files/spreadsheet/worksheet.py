@@ -36,10 +36,11 @@ class Worksheet:
     def values(self) -> Rows:
         return self.grid.values
 
-    def table(self, known: Iterable[str] = ()) -> SheetTable:
+    def table(self, known: Iterable[str] = (), labels: Iterable[str] = ()) -> SheetTable:
         """Return the sheet's table. The `known` headings help to tell its header from the titles above it.
 
         Only the first column may lack a heading, as the corner of a matrix does. A merged value fills its cells.
+        `labels` are the headings of further columns of codes, which say nothing of how numbers are written.
         """
         keys = set(map(heading_key, known))
         header = header_rows(self.grid, self._header_row(keys))
@@ -54,7 +55,8 @@ class Worksheet:
         self._check_headings(header_row, headings, body, columns)
         body = spread(self.grid, body, columns, self.source)
         check_size(self.source, "cells", len(columns) * len(body) // EMPTY_CELL_ALLOWANCE)
-        conventions = TableConventions(self.options, _value_texts(headings, body, columns), self.delimiter)
+        texts = _value_texts(headings, body, columns, LABEL_HEADINGS.union(split_unit(label).key for label in labels))
+        conventions = TableConventions(self.options, texts, self.delimiter)
 
         def cells_of(row: int, values: RowValues) -> list[SheetCell]:
             return [SheetCell(values.get(column), self.source, row, column, conventions) for column in columns]
@@ -133,7 +135,9 @@ class Worksheet:
             if self.delimiter == ",":
                 cause += "; a number with a comma in it needs quotes"
             if self.options.can_be_given:
-                cause += f"; a column is left out with {how_to_say('ignore', column_letters(column))}"
+                cause += (
+                    f"; give it one, or if the column is of no use, give {how_to_say('ignore', column_letters(column))}"
+                )
             raise cell.error(cause)
 
 
@@ -157,11 +161,9 @@ def _used_columns(headings: RowValues, body: Rows) -> list[int]:
     return sorted({column for cells in (headings, *body.values()) for column in cells})
 
 
-def _value_texts(headings: RowValues, body: Rows, columns: Sequence[int]) -> list[str]:
+def _value_texts(headings: RowValues, body: Rows, columns: Sequence[int], labels: Collection[str]) -> list[str]:
     """Return the texts that show how the table writes its numbers and dates."""
-    value_columns = {
-        column for column in columns if split_unit(text_of(headings.get(column))).key not in LABEL_HEADINGS
-    }
+    value_columns = {column for column in columns if split_unit(text_of(headings.get(column))).key not in labels}
     return [
         value
         for cells in body.values()

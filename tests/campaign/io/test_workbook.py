@@ -100,6 +100,10 @@ def test_the_sheets_and_their_columns_stay_as_users_have_them():
         "Resources: resource capacity",
         "Off: resource from to",
         "Off every: resource every from to",
+        "Imports: import source",
+        "Import headings: import heading",
+        "Import options: import option",
+        "Item codes: code tank",
     ]
 
 

@@ -68,4 +68,6 @@ def full_plant_data(a="A", b="B", tank="P", other="Q", feed="crude", stage="mill
         "periods": [{"name": stage, "length": 7, "demand": {tank: 0, other: 1.25}}, {"length": 14}],
         "orders": [{"tank": tank, "time": date(2027, 3, 4), "amount": 3, "id": "007", "customer": b}],
         "deliveries": [{"tank": other, "time": 2.5, "amount": 4, "id": a, "customer": feed}],
+        "imports": {"orders": {"source": "book", "header": [a, "Qty"], "options": ["where=status=open"]}},
+        "item_codes": {a: tank, "0070": other},
     }

@@ -170,7 +170,7 @@ def test_a_date_that_the_file_does_not_settle_is_refused(read):
     ("text", "options", "message"),
     [
         ("2027-02-30", {}, "'2027-02-30' is not a date such as 2027-03-04 or 2027-03-04T06:00$"),
-        ("4 Marzo 2027", {}, "is not a date such as"),
+        ("4 Mardi 2027", {}, "is not a date such as"),
         ("2027-03-04T06:00:00Z", {}, "is not a date without a time zone"),
         ("13/04/2027", {"dates": "mdy"}, "is not a date in the order mdy"),
         ("03/04/2027", {"can_be_given": False}, "store it as a number or a date, and not as text"),

@@ -23,7 +23,7 @@ COLUMNS_PER_SCHEME = 8
 """In each slot, a scheme's run and the pause after it have about this many columns, beside their transitions."""
 PLANT_KEYS = (
     "format kind name units start feeds tanks attributes changeovers "
-    "stages periods orders deliveries stores stock_counted resources"
+    "stages periods orders deliveries stores stock_counted resources imports item_codes"
 )
 COVERED = {
     (): PLANT_KEYS,

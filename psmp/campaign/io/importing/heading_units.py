@@ -3,25 +3,41 @@
 Another unit of time is refused. Another word for the amount only draws a warning, since those words vary too much.
 """
 
-from psmp.dates import span_of
+from collections.abc import Iterable
+
 from psmp.errors import PsmpError
 from psmp.files.schema import Units
 from psmp.files.spreadsheet import SheetCell
-from psmp.files.spreadsheet.spellings import plain
 from psmp.files.spreadsheet.table import split_unit
+from psmp.files.spreadsheet.units import is_time_unit, is_unit, split_rate, units_differ
 
 
 def check_time_unit(heading: SheetCell, units: Units) -> None:
     """Refuse a column of times in another unit. Brackets that hold no unit of time, as in `Start (plan)`, pass."""
     given = split_unit(heading.text).unit
-    is_unit_of_time = span_of(given) is not None or given.startswith("month")
-    if is_unit_of_time and _differ(given, units.time):
+    if is_time_unit(given) and units_differ(given, units.time):
         raise _other_time_unit(heading, units)
+
+
+def check_unit_cells(cells: Iterable[SheetCell], units: Units) -> list[str]:
+    """Refuse a row whose column of units holds another unit than the plant's. Return warnings on unknown words."""
+    first_cells: dict[str, SheetCell] = {}
+    for cell in cells:
+        if not cell.is_empty:
+            first_cells.setdefault(cell.text, cell)
+    expected = units.amount or next(iter(first_cells), "")
+    warnings = []
+    for given, cell in first_cells.items():
+        if units_differ(given, expected):
+            if is_unit(given) and is_unit(expected):
+                raise cell.error(f"the row is in '{given}', but the plant counts in {expected}; nothing is converted")
+            warnings.append(_read_as(cell, expected))
+    return warnings
 
 
 def amount_unit_warnings(heading: SheetCell, units: Units) -> list[str]:
     amount_unit, time_unit = _split_rate(heading)
-    if time_unit or _differ(amount_unit, units.amount):
+    if time_unit or units_differ(amount_unit, units.amount):
         return [_read_as(heading, units.amount)]
     return []
 
@@ -33,21 +49,14 @@ def rate_unit_warnings(heading: SheetCell, units: Units) -> list[str]:
     expected = "/".join(unit for unit in (units.amount, units.time) if unit)
     if not time_unit:
         return [f"{_read_as(heading, expected)}; for amounts per period, give totals=yes"]
-    if _differ(time_unit, units.time):
+    if units_differ(time_unit, units.time):
         raise _other_time_unit(heading, units)
-    return [_read_as(heading, expected)] if _differ(amount_unit, units.amount) else []
+    return [_read_as(heading, expected)] if units_differ(amount_unit, units.amount) else []
 
 
 def _split_rate(heading: SheetCell) -> tuple[str, str]:
     """Return a heading's unit of amount and its unit of time. Either may be empty."""
-    amount_unit, _, time_unit = split_unit(heading.text).unit.replace(" per ", "/").partition("/")
-    return amount_unit, time_unit
-
-
-def _differ(given: str, expected: str) -> bool:
-    """Whether two units are both named and are not the same, as `h` and `hours`, or `ton` and `tons`, are."""
-    first, second = (span_of(unit) or plain(unit).removesuffix("s") for unit in (given, expected))
-    return bool(first and second and first != second)
+    return split_rate(split_unit(heading.text).unit)
 
 
 def _read_as(heading: SheetCell, unit: str) -> str:

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from math import inf
 
+from psmp.dates import Calendar, span_of
+from psmp.files.edits import Put
 from psmp.files.paths import Data
 from psmp.files.schema import Units
+from psmp.files.spreadsheet.account import SheetAccount
 from psmp.files.spreadsheet.origins import CellOrigins
 from psmp.files.spreadsheet.table import NameMatcher
 
@@ -18,8 +22,18 @@ class ImportedData:
     start: datetime | None
     """The plant's start, or else the first date of a demand sheet."""
     origins: CellOrigins
+    horizon: float = inf
+    """That of the plant, or of a demand sheet that has been read."""
     lists: dict[str, list[Data]] = field(default_factory=dict)
     """The new periods, orders or deliveries, by their keys in a plant's file."""
     stocks: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     """Warnings for the user."""
+    accounts: list[SheetAccount] = field(default_factory=list)
+    choices: list[Put] = field(default_factory=list)
+    """The edits that would save with the plant how its sheets were read."""
+
+    @property
+    def calendar(self) -> Calendar | None:
+        span = span_of(self.units.time)
+        return Calendar(self.start, span) if self.start and span else None

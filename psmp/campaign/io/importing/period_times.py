@@ -41,7 +41,7 @@ def period_times(cells: TimeCells, imported: ImportedData) -> list[PeriodTime]:
     """
     calendar = _calendar(cells.starts[0], imported) if cells.starts[0].is_date else None
     starts = _times(cells.starts, calendar)
-    lengths = [cell.number() for cell in cells.lengths]
+    lengths = [cell.quantity(imported.units.time) for cell in cells.lengths]
     if cells.ends:
         ends = _times(cells.ends, calendar)
         if calendar and _ends_are_last_days(cells, calendar, imported):
@@ -104,7 +104,7 @@ def _ends_are_last_days(cells: TimeCells, calendar: Calendar, imported: Imported
     if len(cells.starts) > 1:
         return cells.starts[1].moment() - end == DAY
     if cells.lengths:
-        return _same(cells.lengths[0].number(), (end - start + DAY) / calendar.unit)
+        return _same(cells.lengths[0].quantity(imported.units.time), (end - start + DAY) / calendar.unit)
     is_whole_months = start.day == 1 and end < datetime.max - DAY and (end + DAY).day == 1
     is_last_day = start == end or is_whole_months
     reading = "included" if is_last_day else "not included"

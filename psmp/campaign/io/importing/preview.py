@@ -7,7 +7,7 @@ from itertools import zip_longest
 from rich.console import RenderableType
 from rich.text import Text
 
-from psmp.campaign.io.importing.amounts import LABELS
+from psmp.campaign.io.importing.shipment_columns import LABELS
 from psmp.campaign.model.plant import Period, Plant
 from psmp.campaign.model.validation import SHIPMENTS
 from psmp.dates import spell_moment, when
@@ -23,6 +23,8 @@ def changes_listing(before: Plant, after: Plant) -> Iterator[RenderableType]:
     for key in SHIPMENTS:
         if getattr(before, key) != getattr(after, key):
             yield from _shipment_changes(before, after, key)
+    if (before.imports, before.item_codes) != (after.imports, after.item_codes):
+        yield Text("\nThe plant remembers how this sheet is read, so that the next one like it needs no options.")
     stocks = {name: (before.tanks[name].initial, tank.initial) for name, tank in after.tanks.items()}
     yield from _changes_by_tank(titled("Opening stocks", after.units.amount), stocks)
 

@@ -1,29 +1,44 @@
 """Decide which sheets of a file hold demand, orders, deliveries or opening stocks, and read them."""
 
-from collections.abc import Iterator, Sequence
-from math import isclose
+from collections.abc import Iterator
+from dataclasses import replace
 
-from psmp.campaign.io.importing.amounts import AMOUNT, STOCK, TANK, TIME, read_shipments, read_stocks
-from psmp.campaign.io.importing.demand import HEADINGS, PREFIX, ROLES, read_periods
+from psmp.campaign.io.importing.choices import (
+    LEAST_SHARE_OF_HEADINGS,
+    item_codes,
+    remembering,
+    saved_sheet,
+    share_of_headings,
+    with_saved,
+)
+from psmp.campaign.io.importing.contents import (
+    MEANINGS,
+    TITLES,
+    guess_content,
+    known_headings,
+    layout_of,
+    with_two_row_header,
+)
+from psmp.campaign.io.importing.demand_layouts import Layout, read_demand
+from psmp.campaign.io.importing.headings import ROW_ROLES
 from psmp.campaign.io.importing.imported_data import ImportedData
+from psmp.campaign.io.importing.items import ItemMatcher
+from psmp.campaign.io.importing.shipments import read_shipments
+from psmp.campaign.io.importing.stocks import read_stocks
 from psmp.campaign.model.plant import Plant
-from psmp.campaign.model.validation import LIMITS
 from psmp.errors import PsmpError
 from psmp.files.paths import Data
+from psmp.files.quoting import quote
 from psmp.files.spreadsheet import SheetTable, Spreadsheet, Worksheet
+from psmp.files.spreadsheet.account import SheetAccount, SheetError, some
+from psmp.files.spreadsheet.columns import candidates, match_heading
 from psmp.files.spreadsheet.limits import MOST_NAMES_LISTED
-from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.origins import CellOrigins
-from psmp.files.spreadsheet.table import NameMatcher
-from psmp.files.spreadsheet.worksheet import ROWS_SEARCHED
+from psmp.files.spreadsheet.rows import with_units_in_header
+from psmp.files.spreadsheet.table import heading_key
 
-TITLES = {
-    "demand": ("Demand", "Periods"),
-    "orders": ("Orders",),
-    "deliveries": ("Deliveries",),
-    "stocks": ("Stocks", "Stock", "Opening stocks"),
-}
-"""Each content that a sheet may have, as `what=` names it, with the titles that mark such a sheet in a workbook."""
+CODE_ROLES = ("tank", "id", "customer", "period")
+"""In these columns `100.200` is a code."""
 
 
 def read_sheets(plant: Plant, book: Spreadsheet, what: str | None, source: str) -> ImportedData:
@@ -31,75 +46,97 @@ def read_sheets(plant: Plant, book: Spreadsheet, what: str | None, source: str) 
 
     Unless the user says `what` to read or which sheet, a workbook gives every sheet that is titled after its content.
     """
-    imported = ImportedData(NameMatcher(plant.tanks), plant.units, plant.start, CellOrigins(source))
-    known = [*HEADINGS, *TANK, *TIME, *AMOUNT, *STOCK, *plant.tanks, *(PREFIX + name for name in plant.tanks)]
-    sheets = _titled_sheets(book, imported) if book.is_workbook and not what and not book.options.sheet else {}
-    if not sheets:
-        sheet = book.choose(*TITLES.get(what or "", ()), known=known)
-        _check_size(sheet)
-        content = what or _guess_content(sheet.table(known), f"{book.path.stem} {sheet.name}", imported.tanks)
-        sheets = {content: sheet}
-    for content, sheet in sheets.items():
-        _check_size(sheet)
-        table, notes = sheet.table(known).without_footer(imported.tanks)
-        imported.notes += notes
-        if content == "demand":
-            periods = _without_row_numbers(read_periods(table, imported, book.options.totals))
-            imported.lists["periods"] = periods
-            imported.notes += _likely_slips(table, periods, plant)
-        elif content == "stocks":
-            imported.stocks = read_stocks(table, imported)
-        else:
-            imported.lists[content] = read_shipments(table, imported, content)
+    if book.options.afresh:
+        plant = plant.model_copy(update={"imports": {}})
+    codes = item_codes(plant, book.options, book.path.parent)
+    tanks = ItemMatcher(plant.tanks, plant.item_codes | codes)
+    imported = ImportedData(tanks, plant.units, plant.start, CellOrigins(source), plant.horizon)
+    try:
+        for content, sheet in _sheets(plant, book, what, imported):
+            title = f"{book.path.stem} {sheet.name}" if book.is_workbook else book.path.stem
+            account = _read_sheet(plant, sheet, content, title, imported)
+            imported.notes += [*account.warnings(), *sheet.warnings(account.table, account.rows_left_out)]
+            imported.notes += _on_saved_choices(plant, book, sheet, account)
+            imported.choices += remembering(plant, account, sheet.options, codes, title)
+    except PsmpError as error:
+        raise SheetError(str(error), imported.accounts) from error
     return imported
 
 
-def _titled_sheets(book: Spreadsheet, imported: ImportedData) -> dict[str, Worksheet]:
-    """Return the sheets whose titles say what they hold, by that content, and note the others."""
-    sheets = {content: sheet for content, titles in TITLES.items() if (sheet := book.named(*titles))}
-    taken = {sheet.name for sheet in sheets.values()}
-    others = [name for name in book.names if name not in taken]
-    if sheets and others:
+def _sheets(
+    plant: Plant, book: Spreadsheet, what: str | None, imported: ImportedData
+) -> list[tuple[str | None, Worksheet]]:
+    """Return the sheets to read, each with its saved choices, and with its content if that is known."""
+    sheets: list[tuple[str | None, Worksheet]] = []
+    if book.is_workbook and not what and not book.options.sheet:
+        for content, titles in TITLES.items():
+            if sheet := book.named(*titles):
+                sheet = replace(sheet, options=book.options)
+                if content in plant.imports and share_of_headings(plant, content, sheet) >= LEAST_SHARE_OF_HEADINGS:
+                    sheet = replace(sheet, options=with_saved(plant, content, book.options))
+                sheets.append((content, sheet))
+    if len(sheets) <= 1 and (saved := saved_sheet(plant, book, what)):
+        sheets = [saved] if not sheets or sheets[0][1].name == saved[1].name else sheets
+    if not sheets:
+        titles = TITLES.get(what or "", ())
+        is_settled = book.options.sheet or book.named(*titles)
+        known = (
+            []
+            if is_settled
+            else [text for name in book.names for text in known_headings(book.sheet(name), imported.tanks)]
+        )
+        sheets = [(what, replace(book.choose(*titles, known=known), options=book.options))]
+    others = [name for name in book.names if name not in {sheet.name for _, sheet in sheets}]
+    if others and not book.options.sheet:
         imported.notes.append(f"{book.path}: these sheets are not imported: {', '.join(others[:MOST_NAMES_LISTED])}")
     return sheets
 
 
-def _check_size(sheet: Worksheet) -> None:
-    """Refuse a sheet that is too long for any content, before work is spent on its cells."""
-    if len(sheet.values) > max(LIMITS.values()) + ROWS_SEARCHED:
-        limits = f"{LIMITS['periods']} periods or {LIMITS['orders']} orders"
-        raise PsmpError(f"{sheet.source}: {len(sheet.values)} rows are more than the limit of {limits}")
+def _read_sheet(
+    plant: Plant, sheet: Worksheet, content: str | None, title: str, imported: ImportedData
+) -> SheetAccount:
+    account = SheetAccount(_table(sheet, imported), roles=[*ROW_ROLES][1:])
+    imported.accounts.append(account)
+    found = candidates(account.table, ROW_ROLES, others=plant.tanks)
+    layout = layout_of(account.table, found, imported.tanks)
+    if content:
+        account.content, account.meaning = content, MEANINGS[content]
+    else:
+        imported.notes += guess_content(account, found, layout, title, imported.tanks)
+    if account.content == "demand":
+        periods = imported.lists["periods"] = read_demand(account, imported, found, layout)
+        imported.horizon = sum(period["length"] for period in periods)
+        imported.notes += _likely_slips(account.table, periods, plant)
+    elif account.content == "stocks":
+        imported.stocks = read_stocks(account, imported, found, has_item_column=layout is not Layout.WIDE)
+    else:
+        imported.lists[account.content] = read_shipments(account, imported, found)
+    return account
 
 
-def _guess_content(table: SheetTable, title: str, tanks: NameMatcher) -> str:
-    """Return what a table holds, by its headings and by the title of its file and sheet."""
-
-    def has_column(headings: Sequence[str]) -> bool:
-        return table.column(*headings) is not None
-
-    title = title.casefold()
-    has_tank_columns = any(tanks.find_heading(cell) for cell in table.header)
-    if has_column(ROLES["length"]) or (has_tank_columns and has_column(ROLES["start"])):
-        return "demand"
-    if has_column(STOCK) or "stock" in title:
-        return "stocks"
-    if has_tank_columns:
-        return "demand"
-    if has_column(TANK) or has_column(AMOUNT):
-        return "deliveries" if "deliver" in title and "order" not in title else "orders"
-    raise table.error(
-        f"row {table.header[0].row + 1} is not the header of demand (length, and a column for each tank), of orders "
-        f"(tank, time, amount) or of stocks (tank, initial); say which it is meant for: {how_to_say('what', *TITLES)}"
-    )
+def _table(sheet: Worksheet, imported: ImportedData) -> SheetTable:
+    """Return the sheet's table. A column that a filter names is kept, though it be ignored otherwise."""
+    options = sheet.options
+    filters = {heading_key(condition.heading) for condition in options.where}
+    kept = replace(options, ignore=tuple(name for name in options.ignore if heading_key(name) not in filters))
+    known = known_headings(sheet, imported.tanks)
+    labels = [text for text in known if match_heading(text, {role: ROW_ROLES[role] for role in CODE_ROLES})]
+    labels += [heading for heading, role in options.columns if role in CODE_ROLES]
+    return with_units_in_header(with_two_row_header(replace(sheet, options=kept), known).table(known, labels))
 
 
-def _without_row_numbers(periods: list[Data]) -> list[Data]:
-    """Drop the periods' labels if they only count the rows, from 0 or from 1."""
-    labels = [period.get("name") for period in periods]
-    numbers = [str(number) for number in range(len(periods) + 1)]
-    if labels not in (numbers[:-1], numbers[1:]):
-        return periods
-    return [{key: value for key, value in period.items() if key != "name"} for period in periods]
+def _on_saved_choices(plant: Plant, book: Spreadsheet, sheet: Worksheet, account: SheetAccount) -> Iterator[str]:
+    """Name the saved choices in the account, or warn that they do not fit."""
+    saved = plant.imports.get(account.content)
+    if saved is None:
+        return
+    if sheet.options == with_saved(plant, account.content, book.options):
+        words = [
+            f"{name}={quote(value)}" for name, value in sheet.options.given() if f"{name}={value}" in saved.options
+        ]
+        account.sentences.append(f"The choices that the plant remembers apply{': ' if words else ''}{' '.join(words)}")
+    else:
+        yield f"{sheet.source}: the remembered choices do not apply; they are for a sheet headed {some(saved.header)}"
 
 
 def _likely_slips(table: SheetTable, periods: list[Data], plant: Plant) -> Iterator[str]:
@@ -108,24 +145,5 @@ def _likely_slips(table: SheetTable, periods: list[Data], plant: Plant) -> Itera
     dropped = [tank for tank in plant.tanks_in_demand if tank not in with_demand]
     if dropped:
         yield f"{table.source}: has no demand for {', '.join(dropped[:MOST_NAMES_LISTED])}, so there is none now"
-    tanks = NameMatcher(with_demand)
-    columns = [column for column, heading in enumerate(table.header) if tanks.find_heading(heading)]
-    empty_cells = [row[column] for row in table.rows for column in columns if not row[column].text]
-    if empty_cells:
-        more = f", and so do {len(empty_cells) - 1} more" if len(empty_cells) > 1 else ""
-        yield f"{empty_cells[0].place}: is empty and counts as no demand{more}"
-    if _ends_in_sum(periods):
-        yield f"{table.rows[-1][0].place}: the last row looks like a sum, but is read as a period"
     if table.encoding_warning and not all(period.get("name", "").isascii() for period in periods):
         yield table.encoding_warning
-
-
-def _ends_in_sum(periods: Sequence[Data]) -> bool:
-    """Whether the last period's length and demands are the sums of those of two or more periods before it."""
-    *earlier, last = periods
-    if len(earlier) < 2 or not isclose(last["length"], sum(period["length"] for period in earlier)):
-        return False
-    return all(
-        isclose(rate, sum(period.get("demand", {}).get(tank, 0) for period in earlier))
-        for tank, rate in last.get("demand", {}).items()
-    )

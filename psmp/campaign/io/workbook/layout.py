@@ -18,8 +18,10 @@ REQUIRED = ("Tanks", "Stages", "Schemes", "Periods")
 OPTIONAL_GROUPS = (
     ("Attributes by tank", "Rule sets", "Changeover rules", "Scheme attributes", "Allowed anyway"),
     ("Resources", "Off", "Off every", "Uses", "Changeover uses", "Pinned"),
+    ("Imports", "Import headings", "Import options"),
+    ("Item codes",),
 )
-"""The sheets for change-over families, and those for the shop floor. A workbook may well lack a group altogether."""
+"""The sheets for change-over families, for the shop floor and for IMPORT. A workbook may lack a group altogether."""
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 """The headings of columns that are the user's own."""
 FROM_AND_TO = ("from", "to")

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import time
 from typing import Any
 
-from psmp.campaign.io.importing import demand
+from psmp.campaign.io.importing.demand import HEADINGS
+from psmp.campaign.io.importing.items import PREFIX
 from psmp.campaign.io.workbook.layout import (
     REMARKS,
     Owner,
@@ -172,9 +173,9 @@ def _tanks_in_demand(data: Data) -> list[str]:
 def _demand_headings(tanks: list[str]) -> list[str]:
     """Return the tanks' names, with a prefix before any that could be taken for another column."""
     counts = Counter(map(heading_key, tanks))
-    taken = {*demand.HEADINGS, *REMARKS}
+    taken = {*HEADINGS, *REMARKS}
     headings = []
     for name in tanks:
-        is_clear = counts[heading_key(name)] == 1 and split_unit(name)[0] not in taken and demand.PREFIX not in name
-        headings.append(_quoted_if_needed(name if is_clear else demand.PREFIX + name))
+        is_clear = counts[heading_key(name)] == 1 and split_unit(name)[0] not in taken and PREFIX not in name
+        headings.append(_quoted_if_needed(name if is_clear else PREFIX + name))
     return headings

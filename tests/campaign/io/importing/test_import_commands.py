@@ -70,7 +70,10 @@ def test_changes_for_a_run_apply_together_with_its_demand(write_plant):
 @pytest.mark.anyio
 async def test_the_screen_shows_the_changes():
     sheet(DEMAND)
-    async with workbench("load hasebe", "import sheet.csv") as screen:
+    async with workbench("load hasebe", size=(80, 32)) as screen:
+        await screen.type("import sheet.csv")
+        await screen.shows("2 of 2 rows are read")
+        await screen.pilot.press("enter")
         await screen.shows("50 → 42", "SAVE writes the file")
         assert screen.app.workspace.unsaved
 

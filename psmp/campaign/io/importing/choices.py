@@ -1,0 +1,117 @@
+"""The choices for reading a sheet that are saved with the plant, so that next week's export needs no options."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from psmp.campaign.io.importing.contents import content_by_title
+from psmp.campaign.io.importing.items import label_of
+from psmp.campaign.model.plant import Plant
+from psmp.errors import PsmpError, pick
+from psmp.files.edits import Put
+from psmp.files.paths import Data
+from psmp.files.spreadsheet import SheetOptions, Spreadsheet, Worksheet
+from psmp.files.spreadsheet.account import SheetAccount
+from psmp.files.spreadsheet.columns import UNUSED
+from psmp.files.spreadsheet.period_labels import period_label
+from psmp.files.spreadsheet.table import NameMatcher, heading_key
+
+LEAST_SHARE_OF_HEADINGS = 0.7
+"""A sheet is the same export if it has this share of the saved headings."""
+
+
+def with_saved(plant: Plant, content: str, given: SheetOptions) -> SheetOptions:
+    """Return the saved options with the given ones on top. A given column or filter replaces one of its kind."""
+    options = SheetOptions()
+    try:
+        for name, _, value in (word.partition("=") for word in plant.imports[content].options):
+            options = options.with_option(name, value)
+    except PsmpError as error:
+        raise PsmpError(f"imports.{content}.options of the plant: {error}") from error
+    roles = {role for _, role in given.columns} - {UNUSED}
+    headings = {heading_key(heading) for heading, _ in given.columns}
+    filtered = {heading_key(condition.heading) for condition in given.where}
+    options = replace(
+        options,
+        columns=tuple(
+            pair for pair in options.columns if pair[1] not in roles and heading_key(pair[0]) not in headings
+        ),
+        where=tuple(condition for condition in options.where if heading_key(condition.heading) not in filtered),
+        ignore=tuple(name for name in options.ignore if heading_key(name) not in headings | filtered),
+    )
+    for name, value in given.given():
+        options = options.with_option(name, value)
+    return options
+
+
+def saved_sheet(plant: Plant, book: Spreadsheet, what: str | None) -> tuple[str, Worksheet] | None:
+    """Return the content whose saved choices fit the file best, and its sheet with those choices."""
+    fits = []
+    for content in plant.imports:
+        if what not in (None, content):
+            continue
+        options = with_saved(plant, content, book.options)
+        try:
+            source = book if options.encoding == book.options.encoding else Spreadsheet(book.path, options)
+        except PsmpError:  # the file is not in that encoding, so it is another export
+            continue
+        names = [name for name in source.names if heading_key(name) == heading_key(options.sheet or "")]
+        for name in names or ([] if book.options.sheet and book.is_workbook else source.names):
+            sheet = replace(source.sheet(name), options=options)
+            share = share_of_headings(plant, content, sheet)
+            titled = content_by_title(f"{book.path.stem} {name}")
+            is_named_alike = titled == content_by_title(plant.imports[content].source)
+            if share >= LEAST_SHARE_OF_HEADINGS and (what or is_named_alike or titled in (None, content)):
+                fits.append(((share, is_named_alike), content, sheet))
+    best = max((fit for fit, _, _ in fits), default=None)
+    chosen = {content: sheet for fit, content, sheet in reversed(fits) if fit == best}
+    if len(chosen) > 1:
+        raise PsmpError(f"{book.path}: the saved choices for {' and for '.join(chosen)} fit it alike; give what=")
+    return next(iter(chosen.items()), None)
+
+
+def share_of_headings(plant: Plant, content: str, sheet: Worksheet) -> float:
+    header = plant.imports[content].header
+    return len(sheet.headings(header)) / len(set(map(heading_key, header))) if header else 1.0
+
+
+def item_codes(plant: Plant, options: SheetOptions, folder: Path) -> dict[str, str]:
+    """Return the codes that the options give to tanks. A heading that is read as a tank is such a code too."""
+    codes = {}
+    for code, tank in options.items:
+        if code:
+            codes[code] = pick("tank", tank, plant.tanks)
+        else:
+            codes |= _codes_in_sheet(plant, Path(tank) if Path(tank).exists() else folder / tank)
+    return codes
+
+
+def _codes_in_sheet(plant: Plant, path: Path) -> dict[str, str]:
+    """Read a sheet whose first column holds codes, and whose second holds their tanks."""
+    table, tanks = Spreadsheet(path).choose().table(), NameMatcher(plant.tanks)
+    if len(table.header) < 2:
+        raise table.error("needs two columns: the codes, and their tanks")
+    rows = [table.header, *table.rows] if tanks.find(table.header[1]) else table.rows
+    return {label_of(row[0]): tanks.pick("tank", row[1]) for row in rows if not row[1].is_empty}
+
+
+def remembering(
+    plant: Plant, account: SheetAccount, options: SheetOptions, codes: dict[str, str], source: str
+) -> Iterator[Put]:
+    """Yield the edits that save how a sheet was read. A tank's heading is saved as a code, which follows a renaming."""
+    tanks = {
+        heading_key(name): name
+        for name in plant.tanks
+        if account.content in ("demand", "stocks") and name in account.roles
+    }
+    of_tanks = {heading: tanks[heading_key(role)] for heading, role in options.columns if heading_key(role) in tanks}
+    options = replace(
+        options, items=(), afresh=False, columns=tuple(pair for pair in options.columns if pair[0] not in of_tanks)
+    )
+    lasting = [cell for cell in account.table.header if cell.text and not cell.is_date and not period_label(cell.text)]
+    choices: Data = {"source": source, "header": list(dict.fromkeys(map(label_of, lasting)))}
+    if words := [f"{name}={value}" for name, value in options.given()]:
+        choices["options"] = words
+    yield Put(("imports", account.content), choices)
+    if not (codes | of_tanks).items() <= plant.item_codes.items():
+        yield Put(("item_codes",), plant.item_codes | codes | of_tanks)

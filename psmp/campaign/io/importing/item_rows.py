@@ -1,0 +1,138 @@
+"""The rows of a sheet that has a column of items, sifted down to those that are data for this plant."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from psmp.campaign.io.importing.headings import CLOSED, NO, OPEN
+from psmp.campaign.io.importing.items import leave_out_items
+from psmp.files.quoting import quote
+from psmp.files.spreadsheet import SheetCell
+from psmp.files.spreadsheet.account import SheetAccount, shown
+from psmp.files.spreadsheet.cell import text_of
+from psmp.files.spreadsheet.columns import column_named, options_of
+from psmp.files.spreadsheet.options import how_to_say
+from psmp.files.spreadsheet.rows import Row, figure_in, filtered, has_sum_word, is_sum_label, sums_among
+from psmp.files.spreadsheet.spellings import folded
+from psmp.files.spreadsheet.table import NameMatcher
+
+Found = Mapping[str, Mapping[int, int]]
+"""The columns that may have each role, with their ranks."""
+
+
+def data_rows(
+    account: SheetAccount, tanks: NameMatcher, item: int, amounts: Sequence[int], labels: Collection[int] = ()
+) -> list[Row]:
+    """Return the rows that are no sums and no remarks, and that pass the user's filters.
+
+    A row that names a tank is a sum only if one of its `labels` says so, since a customer may be called Total.
+    """
+    rows = account.table.rows
+    named: dict[int, SheetCell] = {}
+    suspects = {}
+    for index, row in enumerate(rows):
+        if tanks.find(row[item]):
+            words = [row[column] for column in labels if is_sum_label(text_of(row[column].value))]
+        else:
+            telling = row if row[item].is_empty else [row[item], *(row[column] for column in labels)]
+            words = [cell for cell in telling if isinstance(cell.value, str) and has_sum_word(cell.value)]
+            if not words and (row[item].is_empty or any(row[column].is_empty for column in labels)):
+                suspects[index] = 1
+        if words:
+            named[index] = words[0]
+    undated = [
+        index
+        for index, row in enumerate(rows)
+        if labels and tanks.find(row[item]) and all(row[column].is_empty for column in labels)
+    ]
+    if all(index and rows[index][item].value == rows[index - 1][item].value for index in undated):
+        suspects |= dict.fromkeys(undated, 1)  # or else they are further lines of an order
+    if suspects and options_of(account.table).sums:
+        figures = [[figure_in(row[column]) for column in amounts] for row in rows]
+        named |= {index: _first_filled(rows[index]) for index in sums_among(figures, suspects, named)}
+    kept = []
+    for index, row in enumerate(rows):
+        if index in named:
+            account.leave_out(named[index], "as a sum", shown(named[index]))
+        elif not tanks.find(row[item]) and all(row[column].is_empty for column in amounts):
+            account.leave_out(row[item], "as a remark, with no amount", shown(_first_filled(row)))
+        else:
+            kept.append(row)
+    return kept
+
+
+def _first_filled(row: Row) -> SheetCell:
+    return next((cell for cell in row if not cell.is_empty), row[0])
+
+
+def own_rows(account: SheetAccount, rows: Sequence[Row], tanks: NameMatcher, item: int, found: Found) -> list[Row]:
+    """Return the rows that pass the user's filters, are not closed, and name a tank."""
+    rows = _open_rows(account, filtered(account, rows), found)
+    own, others = [], []
+    for row in rows:
+        if tanks.find(row[item]):
+            own.append(row)
+        elif row[item].text:
+            others.append(row[item])
+        else:
+            advice = how_to_say("where", quote(f"{shown(account.table.header[item])}!="))
+            raise row[item].error(f"the tank is missing; fill it in, or if such rows are of no product, give {advice}")
+    has_none = not own and not any(tanks.find(row[item]) for row in account.table.rows)
+    leave_out_items(account, others, tanks, are_all=has_none)
+    return own
+
+
+def _open_rows(account: SheetAccount, rows: list[Row], found: Found) -> list[Row]:
+    """Leave out the lines that a status or a flag calls closed, unless the user has said which values to read."""
+    table = account.table
+    decided = {column_named(table, one.heading) for one in options_of(table).where if one.sign == "="}
+    for role in ("closed", "status"):
+        for column in found.get(role, {}).keys() - decided:
+            account.readings[column] = "status, by which closed lines are left out"
+            heading = shown(table.header[column])
+            states = {text: folded(text) for text in {text_of(row[column].value) for row in rows}}
+            if role == "closed":
+                closed = {text for text, state in states.items() if not re.fullmatch(NO, state)}
+            else:
+                closed = {text for text, state in states.items() if re.fullmatch(CLOSED, state)}
+            for row in rows:
+                if text_of(row[column].value) in closed:
+                    detail = shown(row[column]) if role == "status" else f"{heading} {shown(row[column])}"
+                    account.leave_out(row[column], "as closed", detail)
+            rows = [row for row in rows if text_of(row[column].value) not in closed]
+    return rows
+
+
+def remark_on_states(account: SheetAccount, rows: Sequence[Row], found: Found) -> None:
+    """Name each status of the rows that are read that is not known to mean open."""
+    filters = {column_named(account.table, one.heading) for one in options_of(account.table).where}
+    for column in found.get("status", {}).keys() - filters:
+        condition = quote(f"{shown(account.table.header[column])}!=VALUE")
+        advice = f"to leave a status out, give {how_to_say('where', condition)}"
+        for row in rows:
+            if not row[column].is_empty and not re.fullmatch(OPEN, folded(text_of(row[column].value))):
+                account.remark(row[column], "taken to be open", shown(row[column]), advice)
+
+
+def with_order_heads(account: SheetAccount, rows: list[Row], order: int, needed: Collection[int]) -> list[Row]:
+    """Fill in what a sheet gives only on the first line of each order.
+
+    Those are the columns that are empty wherever the order's number is. One of the `needed` must be among them.
+    """
+    further = [row for row in rows if row[order].is_empty]
+    if not further or rows[0][order].is_empty:
+        return rows
+    shared = {column for column in range(len(rows[0])) if all(row[column].is_empty for row in further)}
+    if not any(not rows[0][column].is_empty for column in shared.intersection(needed)):
+        return rows
+    filled: list[Row] = []
+    for row in rows:
+        if row[order].is_empty:
+            account.remark(row[order], "read as a further line of the order above")
+            above = filled[-1]
+            filled.append(
+                [replace(cell, value=above[at].value) if at in shared else cell for at, cell in enumerate(row)]
+            )
+        else:
+            filled.append(row)
+    return filled
