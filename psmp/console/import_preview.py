@@ -19,7 +19,7 @@ from psmp.files.spreadsheet.options import DATE_ORDERS, DECIMAL_MARKS
 from psmp.files.spreadsheet.table import heading_key
 
 CONTENTS = ("orders", "deliveries", "demand", "stocks")
-SEVERAL_OF = (UNUSED, "status", "closed")
+SEVERAL_OF = (UNUSED, "status", "closed", "type")
 """More than one column may have these meanings."""
 MOST_ROWS = 200
 """The preview lists so many columns, unknown items, or values of a column."""

@@ -11,8 +11,8 @@ from psmp.files.spreadsheet.spellings import LONGEST_VALUE, TEXTS_REMEMBERED, fo
 Span = Literal["week", "month", "quarter"]
 IN_A_YEAR: dict[Span, int] = {"week": 52, "month": 12, "quarter": 4}
 SPAN_WORDS: dict[Span, str] = {
-    "week": "w|wk|cw|kw|s|se|sem|v|week|weeks|woche|kalenderwoche|semaine|semana|sett|settimana|tydz|tydzien|vecka|uke"
-    "|uge|週|周|주",
+    "week": "w|wk|cw|kw|s|se|sem|v|week|weeks|woche|lieferwoche|kalenderwoche|semaine|semana|sett|settimana"
+    "|tydz|tydzien|vecka|uke|uge|週|周|주",
     "month": "m|month|monat|mois|mes|mese|maand|miesiac|月|月度|월",
     "quarter": "q|qtr|quarter|quartal|trim|trimestre|kwartaal|kwartal|四半期",
 }
@@ -61,6 +61,9 @@ def period_label(text: str, span: Span | None = None) -> PeriodLabel | None:
     """Read a label. `span` is what the column's heading says, which gives a meaning to bare numbers."""
     if len(text) > LONGEST_VALUE:
         return None
+    if (label := re.split(r" ?[(\[:]| [-–] ", text)[0]) != text:  # as in `Week 9 (1 Mar)`
+        read = period_label(label, span)
+        return read if read and read.span == "week" else None
     parts = re.findall(r"[0-9]+|[^\W\d]+", folded(text))
     words = [part for part in parts if not part.isdecimal() and part not in FILLERS]
     numbers = [part for part in parts if part.isdecimal()]

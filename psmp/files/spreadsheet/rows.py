@@ -22,7 +22,8 @@ SUM_WORD = (
     r"|(?:zwischen|gesamt|end|teil)?(?:summe|ergebnis)|(?:ins)?gesamt|suma|soma|razem|ogolem|lacznie|celkem|toplam"
     r"|итого|всего|yhteensa|[合小総总累中]?[計计]|합계|소계"
 )
-SUM_LABEL = re.compile(rf"(?:{SUM_WORD})(?: (?:general|generale|geral|parcial|parziale|partiel|czesciowa))?")
+AVERAGE = r"average|avg|mean|durchschnitt|mittelwert|moyenne|promedio|gemiddelde?|srednia|平均"
+SUM_LABEL = re.compile(rf"(?:{SUM_WORD})(?: (?:general|generale|geral|parcial|parziale|partiel|czesciowa))?|{AVERAGE}")
 HAS_SUM_WORD = re.compile(rf"\b(?:{SUM_WORD})\b|[計计]$")
 SUM_TOLERANCE = 0.011
 """A sum may be off by this much, since a sheet may hold its numbers rounded to two decimals."""

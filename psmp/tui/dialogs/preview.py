@@ -39,7 +39,7 @@ class PreviewDialog(Dialog[PreviewAnswer]):
         preview = self.preview
         notes = [Text(f"✗ {preview.error}", RED)] if preview.error else []
         notes += [Text(f"• {note[:1].upper()}{note[1:]}", AMBER) for note in preview.notes]
-        box = self.box("Enter changes · F filters rows · I imports · Tab to the notes · Esc cancels")
+        box = self.box("Enter changes · F filters rows · I imports · Tab: notes · Esc cancels")
         box.border_title = Text(preview.title)
         with box:
             yield self.choices

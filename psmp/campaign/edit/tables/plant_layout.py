@@ -39,7 +39,7 @@ def plant_tables(plant: Plant, data: Data) -> list[LazyTable]:
         *(LazyTable(f"{rule_set}: rules", partial(layout.rules, rule_set)) for rule_set in plant.changeovers),
         LazyTable("Stores", layout.stores),
         *(LazyTable(f"{store}: space", partial(layout.space, store)) for store in plant.stores),
-        *layout.own_tables((), but=KEYS_LAID_OUT_HERE),
+        *layout.own_tables((), but=KEYS_LAID_OUT_HERE if plant.imports else (*KEYS_LAID_OUT_HERE, "imports")),
         LazyTable("Stages", layout.stages),
         LazyTable("Feeds", layout.feeds),
         LazyTable("Title and units", layout.settings),

@@ -7,7 +7,7 @@ from itertools import islice
 
 from psmp.campaign.io.importing.demand import HEADINGS
 from psmp.campaign.io.importing.demand_layouts import Layout, period_headings
-from psmp.campaign.io.importing.headings import FORECAST_RANK, PERIOD_ROLES, ROW_ROLES, SUPPLIER, TITLE_WORDS
+from psmp.campaign.io.importing.headings import DUE_RANK, FORECAST_RANK, PERIOD_ROLES, ROW_ROLES, SUPPLIER, TITLE_WORDS
 from psmp.campaign.io.importing.item_rows import Found
 from psmp.campaign.io.importing.items import PREFIX, columns_of_items, tank_in_heading
 from psmp.files.spreadsheet import SheetTable, Worksheet
@@ -107,7 +107,9 @@ def guess_content(account: SheetAccount, found: Found, layout: Layout, title: st
     elif ("stock" in found and not {"time", "amount"} <= found.keys()) or (titled == "stocks" and "time" not in found):
         account.content = "stocks"
     elif titled == "stocks":
-        raise table.error(f"is named like stocks, but has dates; say what it holds: {how_to_say('what', *TITLES)}")
+        raise table.error(
+            f"is named like stocks, but has dates; say which it holds: {how_to_say('what', 'stocks', 'orders')}"
+        )
     elif "time" not in found and "period" not in found and len(table.header) == 2 and "amount" in found:
         raise table.error(
             f"needs a column 'time' to hold orders; if it holds opening stocks, give {how_to_say('what', 'stocks')}"
@@ -131,7 +133,11 @@ def _is_forecast(table: SheetTable, found: Found) -> bool:
     if "time" not in found:
         return bool(found.keys() & {"period", "length", "end"})
     cells = [row[best_columns(found["time"])[0]] for row in table.rows[:ROWS_SEARCHED]]
-    if cells and all(not cell.is_number and period_label(text_of(cell.value)) for cell in cells):
+    if (
+        min(found["time"].values()) != DUE_RANK
+        and cells
+        and all(not cell.is_number and period_label(text_of(cell.value)) for cell in cells)
+    ):
         return True
     return min(found.get("amount", {}).values(), default=0) == FORECAST_RANK
 

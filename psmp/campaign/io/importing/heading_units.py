@@ -35,6 +35,13 @@ def check_unit_cells(cells: Iterable[SheetCell], units: Units) -> list[str]:
     return warnings
 
 
+def check_row_of_units(heading: SheetCell, units: Units) -> None:
+    """Refuse a column of amounts under whose heading stands another unit than the plant's."""
+    given = _split_rate(heading)[0]
+    if is_unit(given) and not is_time_unit(given) and is_unit(units.amount) and units_differ(given, units.amount):
+        raise heading.error(f"the column is in {given}, but the plant counts in {units.amount}; nothing is converted")
+
+
 def amount_unit_warnings(heading: SheetCell, units: Units) -> list[str]:
     amount_unit, time_unit = _split_rate(heading)
     if time_unit or units_differ(amount_unit, units.amount):

@@ -55,6 +55,7 @@ _MONEY = (
     r"|gbp|preis|\w*wert|betrag|prix"
     r"|montant|precio|importe|valor|prezzo|importo|prijs|bedrag|preco|cena|wartosc|単価|金額"
 )
+_PER_PACK = rf"(?:{_QUANTITY})\w* (?:per|pro|par|por) (?!day|hour|h\b|week|month).*"
 
 
 def _named(things: str) -> str:
@@ -77,12 +78,14 @@ AMOUNT = (
 OPEN_RANK, FORECAST_RANK = 0, 4
 """The numbers of two patterns of `AMOUNT`."""
 TIME = (
+    r"(?:delivery|due|ship) week|lieferwoche|edatu|vdatu|lfdat|eindt|"
     rf"time|due|due on|deadline|eta|termin|echeance|delai|livraison|entrega|consegna|\w*納期|{_with_both(_DUE, _DATE)}",
     r"date|datum|fecha|data|day|tag|日付",
     rf"(?!.*(?:{_ENTERED})).*(?:{_DATE}).*",
 )
 DUE_RANK = 0
 ENTERED = (rf".*(?:{_ENTERED}).*",)
+CLOCK = (rf"(?:.*(?:{_DUE})\w* ?)?(?:time|hour|uhrzeit|zeit|heure|hora|ora|tijd|godzina|時刻)",)
 STOCK = (
     r"initial|(?:opening|initial) stock|opening|stock",
     r"(?:(?:qty|quantity|stock) )?(?:on hand|in stock)(?: qty| quantity)?|inventory|unrestricted(?: use)?(?: stock)?"
@@ -91,7 +94,7 @@ STOCK = (
     r"|frei verwendbar|existencias?|giacenza|voorraad|estoque|stan(?: magazynowy)?|zapas|現?在庫(?:数量?)?",
 )
 PERIOD = (
-    r"(?:calendar |cal |iso |year |delivery )?(?:week|month|quarter)(?: no| number)?|[ck]w|wk"
+    r"(?:calendar |cal |iso |year )?(?:week|month|quarter)(?: no| number)?|[ck]w|wk"
     r"|(?:kalender)?(?:woche|monat)"
     r"|quartal|semaine|mois|trimestre|semana|mes|settimana|mese|maand|kwartaal|tydzien|miesiac|kwartal|週|年?月",
     r"period|periode|periodo|okres|bucket|label|期間",
@@ -106,7 +109,8 @@ REMARK = (
 )
 
 ROW_ROLES: Roles = {
-    UNUSED: (_with(_MONEY), _with("invoiced?|invoicing|billing|billed|payment|credit|fakturiert"), REMARK),
+    UNUSED: (_with(_MONEY), _with("invoiced?|invoicing|billing|billed|payment|credit|fakturiert"), REMARK, _PER_PACK),
+    "type": (r"(?:(?:order|document|doc|line|sales) )?type|(?:auftrags|beleg|verkaufsbeleg)art|tipo|soort|typ",),
     "closed": (
         r"(?:is )?(?:cancell?ed|closed|completed?|deleted|rejected)|storniert|storno|erledigt|geschlossen|absagegrund"
         r"|reason for rejection|rejection reason|deletion (?:flag|indicator)|loschkennzeichen|annulee?|soldee?"
@@ -163,6 +167,11 @@ OPEN = _with(
     r"|abiert[oa]|pendi?ente|confirmad[oa]"
     r"|parcial\w*|apert[oa]|confermat[oa]|parzial\w*|bevestigd|abert[oa]|otwart[eay]|potwierdzone|未\w*|受注\w*|一部\w*"
 )
+NO_ORDER = _with(
+    r"returns?|returned|quote|quotation|credit|retoure|angebot|gutschrift|retour|devis|avoir|devolucion|presupuesto|reso"
+    r"|preventivo|offerte|zwrot|oferta|返品|見積"
+)
+"""The types of line in an order book that ask for no delivery."""
 NO = r"|no|n|false|0|nein|falsch|non|faux|falso|nee|nao|nie|いいえ"
 
 TITLE_WORDS = (

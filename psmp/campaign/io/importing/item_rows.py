@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from psmp.campaign.io.importing.headings import CLOSED, NO, OPEN
+from psmp.campaign.io.importing.headings import CLOSED, NO, NO_ORDER, OPEN
 from psmp.campaign.io.importing.items import leave_out_items
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet import SheetCell
@@ -36,7 +36,13 @@ def data_rows(
         else:
             telling = row if row[item].is_empty else [row[item], *(row[column] for column in labels)]
             words = [cell for cell in telling if isinstance(cell.value, str) and has_sum_word(cell.value)]
-            if not words and (row[item].is_empty or any(row[column].is_empty for column in labels)):
+            neighbours = [other for other in rows[max(index - 1, 0) : index + 2] if other is not row]
+            is_undated = any(row[column].is_empty for column in labels)
+            has_own_label = any(
+                not row[column].is_empty and all(other[column].value != row[column].value for other in neighbours)
+                for column in labels
+            )
+            if not words and ((row[item].is_empty and not has_own_label) or is_undated):
                 suspects[index] = 1
         if words:
             named[index] = words[0]
@@ -86,19 +92,25 @@ def _open_rows(account: SheetAccount, rows: list[Row], found: Found) -> list[Row
     """Leave out the lines that a status or a flag calls closed, unless the user has said which values to read."""
     table = account.table
     decided = {column_named(table, one.heading) for one in options_of(table).where if one.sign == "="}
-    for role in ("closed", "status"):
+    for role in ("closed", "status", "type"):
         for column in found.get(role, {}).keys() - decided:
-            account.readings[column] = "status, by which closed lines are left out"
+            account.readings[column] = (
+                f"{role}, by which {'returns and quotes' if role == 'type' else 'closed lines'} are left out"
+            )
             heading = shown(table.header[column])
             states = {text: folded(text) for text in {text_of(row[column].value) for row in rows}}
             if role == "closed":
                 closed = {text for text, state in states.items() if not re.fullmatch(NO, state)}
             else:
-                closed = {text for text, state in states.items() if re.fullmatch(CLOSED, state)}
+                closed = {
+                    text
+                    for text, state in states.items()
+                    if re.fullmatch(NO_ORDER if role == "type" else CLOSED, state)
+                }
             for row in rows:
                 if text_of(row[column].value) in closed:
-                    detail = shown(row[column]) if role == "status" else f"{heading} {shown(row[column])}"
-                    account.leave_out(row[column], "as closed", detail)
+                    detail = shown(row[column]) if role != "closed" else f"{heading} {shown(row[column])}"
+                    account.leave_out(row[column], "as no order" if role == "type" else "as closed", detail)
             rows = [row for row in rows if text_of(row[column].value) not in closed]
     return rows
 

@@ -98,7 +98,8 @@ def leave_out_items(account: SheetAccount, cells: Sequence[SheetCell], tanks: Na
 def _misspelt(name: str, tanks: NameMatcher) -> str | None:
     """Codes that differ in their digits are other items, however alike they look."""
     digits = re.findall(r"\d", name)
-    return closest(name, (tank for tank in tanks.names if re.findall(r"\d", tank) == digits))
+    by_letters = {re.sub(r"\d", "", tank): tank for tank in tanks.names if re.findall(r"\d", tank) == digits}
+    return by_letters.get(closest(re.sub(r"\d", "", name), by_letters) or "?")
 
 
 def label_of(cell: SheetCell) -> str:

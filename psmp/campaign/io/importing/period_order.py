@@ -37,7 +37,10 @@ def in_time_order(
     if "start" in roles and not all(
         period_label(row.when["start"].text) and not row.when["start"].is_number for row in rows
     ):
-        return _by_dates(table, rows, "start", imported) if is_listed else rows
+        if is_listed:
+            return _by_dates(table, rows, "start", imported)
+        are_dated = all(row.when["start"].is_date for row in rows)
+        return _sorted(table, rows, [row.when["start"].moment() for row in rows], imported) if are_dated else rows
     if "start" in roles:  # the column of dates holds months or weeks
         rows = [PeriodRow(_renamed(row.when, "start", "period"), row.amounts) for row in rows]
     if "period" not in rows[0].when:
@@ -112,7 +115,7 @@ def _sorted(
 
 
 def _on_sorting(table: SheetTable, rows: Sequence[PeriodRow]) -> str:
-    labels = some(shown(row.when["period"]) for row in rows)
+    labels = some(shown(row.when.get("period") or row.when["start"]) for row in rows)
     return f"{table.source}: the periods are out of order, and are taken in the order {labels}"
 
 

@@ -34,6 +34,9 @@ def without_sums(account: SheetAccount, rows: Sequence[PeriodRow]) -> list[Perio
     suspects = {index: 2 for index in undated if forms[index] != usual or 2 * counts[usual] <= len(rows)}
     suspects |= {index: 1 for index in suspects if lengths[index] == [None] and "length" in rows[index].when}
     added = sums_among(figures, suspects, named)
+    if 2 * counts[usual] > len(rows):  # among rates, the row for a month has the mean of those of its weeks
+        amounts = [[length, *((rate or 0) * (length or 0) for rate in rates)] for length, *rates in figures]
+        added |= sums_among(amounts, {index: 2 for index in suspects if _is_longer(texts[index], usual)}, named | added)
     for index in sorted(named | added):
         advice = f"if that is a period, give {how_to_say('sums', 'no')}" if index in added else ""
         account.leave_out(_first_cell(rows[index]), "as a sum", texts[index], advice)
@@ -61,6 +64,11 @@ def _form(label: str) -> str:
     """Return what labels of one series have in common. A row of the series is no sum, whatever its numbers."""
     read = period_label(label)
     return read.span if read else re.sub(r"\d+", "#", label) if len(label) > 1 else "#" * len(label)
+
+
+def _is_longer(label: str, usual_form: str) -> bool:
+    """Whether a label is that of a month or a quarter, among those of shorter periods."""
+    return (usual_form, _form(label)) in (("week", "month"), ("week", "quarter"), ("month", "quarter"))
 
 
 def _is_remark(account: SheetAccount, row: PeriodRow) -> bool:

@@ -20,7 +20,8 @@ from psmp.campaign.io.importing.contents import (
     with_two_row_header,
 )
 from psmp.campaign.io.importing.demand_layouts import Layout, read_demand
-from psmp.campaign.io.importing.headings import ROW_ROLES
+from psmp.campaign.io.importing.heading_units import check_row_of_units
+from psmp.campaign.io.importing.headings import AMOUNT, ROW_ROLES, STOCK
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.items import ItemMatcher
 from psmp.campaign.io.importing.shipments import read_shipments
@@ -122,7 +123,13 @@ def _table(sheet: Worksheet, imported: ImportedData) -> SheetTable:
     known = known_headings(sheet, imported.tanks)
     labels = [text for text in known if match_heading(text, {role: ROW_ROLES[role] for role in CODE_ROLES})]
     labels += [heading for heading, role in options.columns if role in CODE_ROLES]
-    return with_units_in_header(with_two_row_header(replace(sheet, options=kept), known).table(known, labels))
+    table = with_two_row_header(replace(sheet, options=kept), known).table(known, labels)
+    with_units = with_units_in_header(table)
+    for bare, heading in zip(table.header, with_units.header, strict=True):
+        is_amount = imported.tanks.find_heading(bare) or match_heading(bare.text, {"amount": (*AMOUNT, *STOCK)})
+        if heading.value != bare.value and is_amount:
+            check_row_of_units(heading, imported.units)
+    return with_units
 
 
 def _on_saved_choices(plant: Plant, book: Spreadsheet, sheet: Worksheet, account: SheetAccount) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """Choose the columns of an order book, which often has several dates and several quantities."""
 
+import re
 from collections.abc import Iterator, Mapping
 
-from psmp.campaign.io.importing.headings import DUE_RANK, ENTERED, OPEN_RANK, ROW_ROLES
+from psmp.campaign.io.importing.headings import CLOCK, DUE_RANK, ENTERED, OPEN_RANK, ROW_ROLES
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.item_rows import Found
 from psmp.campaign.io.importing.items import item_column
@@ -13,8 +14,9 @@ from psmp.files.spreadsheet.columns import Match, best_columns, how_to_name, mat
 from psmp.files.spreadsheet.rows import figure_in
 
 LABELS = ("id", "customer")
-ROLES = ("tank", "time", "amount", "delivered", *LABELS, "status", "closed", "unit")
+ROLES = ("tank", "time", "amount", "delivered", *LABELS, "status", "closed", "type", "unit")
 ROWS_SAMPLED = 200
+TIME_OF_DAY = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
 
 
 def shipment_columns(account: SheetAccount, imported: ImportedData, found: Found) -> tuple[dict[str, int], Found]:
@@ -31,6 +33,9 @@ def shipment_columns(account: SheetAccount, imported: ImportedData, found: Found
             account.readings[best[0]] = role
     for role in ("time", "amount"):
         columns[role] = only_column(account, role, found.get(role, {}))
+    if len(found["clock"]) == 1:
+        columns["clock"] = next(iter(found["clock"]))
+        account.readings[columns["clock"]] = "time of day"
     if found.get("delivered") and _is_less_delivered(table, columns["amount"], found):
         columns["delivered"] = only_column(account, "delivered", found["delivered"])
         account.readings[columns["delivered"]] = "delivered, which is taken off the amount"
@@ -50,6 +55,9 @@ def _corrected(table: SheetTable, found: Found) -> Found:
         is_maybe_money = "amount" in text_of(table.header[column].value).casefold() and rank >= 0
         if is_maybe_money and any("amount" not in text_of(table.header[other].value).casefold() for other in amounts):
             del amounts[column]
+    corrected["clock"] = {column: 0 for column in range(len(table.header)) if _is_clock(table, column)}
+    for column in corrected["clock"]:
+        corrected.get("time", {}).pop(column, None)
     if not corrected.get("time"):
         corrected["time"] = dict(found.get("period") or found.get("start") or {})
     if min(corrected["time"].values(), default=DUE_RANK) > DUE_RANK:
@@ -60,6 +68,13 @@ def _corrected(table: SheetTable, found: Found) -> Found:
         ]
         corrected["time"] |= dict.fromkeys(unknown, rank)
     return corrected
+
+
+def _is_clock(table: SheetTable, column: int) -> bool:
+    """Whether a column holds the times of day at which the rows are due."""
+    texts = [text_of(row[column].value) for row in table.rows[:ROWS_SAMPLED] if not row[column].is_empty]
+    is_clock = bool(texts) and all(map(TIME_OF_DAY.fullmatch, texts))
+    return is_clock and bool(match_heading(text_of(table.header[column].value), {"clock": CLOCK}))
 
 
 def _date_columns(table: SheetTable) -> list[int]:

@@ -1,6 +1,8 @@
 """Read an order book, or a sheet of deliveries, as it comes."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import pairwise
 
@@ -17,13 +19,15 @@ from psmp.files.quoting import quote
 from psmp.files.spreadsheet import SheetCell
 from psmp.files.spreadsheet.account import SheetAccount, shown
 from psmp.files.spreadsheet.cell import DAY_NUMBER_OF_1990, date_if_midnight
-from psmp.files.spreadsheet.columns import options_of
+from psmp.files.spreadsheet.columns import how_to_name, options_of
 from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.period_labels import Span, period_label, span_named
 from psmp.files.spreadsheet.rows import Row
 
 SIGNIFICANT_DIGITS = 12
 """A difference of two amounts keeps so many, so that 0.3 less 0.1 is 0.2."""
+NO_DATE = re.compile(r"\D*|[0./-]{8,}")
+"""A blank, a word such as TBD, or the 00.00.0000 of some systems."""
 LEAST_WEEKS_OF_FORECAST = 3
 
 
@@ -41,6 +45,10 @@ def read_shipments(account: SheetAccount, imported: ImportedData, found: Found) 
     rows = own_rows(account, rows, imported.tanks, item, found)
     if any(row[time].is_number and not row[time].as_date(imported.start) for row in rows):
         check_time_unit(table.header[time], imported.units)
+    if rows and all(NO_DATE.fullmatch(row[time].text) for row in rows):
+        raise rows[0][time].error(
+            f"holds no date or time, and nor does any other row; give {how_to_name('HEADING', 'time')}"
+        )
     if "id" not in columns and not options_of(table).where:
         imported.notes += _forecast_warnings(account, rows, item, time)
 
@@ -49,7 +57,7 @@ def read_shipments(account: SheetAccount, imported: ImportedData, found: Found) 
     read = []
     for row in rows:
         open_amount = _open_amount(account, row, columns, imported.units.amount)
-        if open_amount is None or (when := due.time_of(row[time])) is None:
+        if open_amount is None or (when := due.time_of(_due_cell(row, columns))) is None:
             continue
         if open_amount < 0:
             advice = how_to_say("where", quote(f"{shown(table.header[amount])}>0", "<>"))
@@ -73,6 +81,15 @@ def read_shipments(account: SheetAccount, imported: ImportedData, found: Found) 
         imported.notes += check_unit_cells((row[columns["unit"]] for row in read), imported.units)
     remark_on_states(account, read, found)
     return shipments
+
+
+def _due_cell(row: Row, columns: dict[str, int]) -> SheetCell:
+    """Return the cell of the time, joined with the time of day if that has a column of its own."""
+    cell = row[columns["time"]]
+    day = cell.as_date(None) or cell if "clock" in columns else cell
+    if "clock" not in columns or not day.is_date or row[columns["clock"]].is_empty:
+        return cell
+    return replace(cell, value=f"{day.moment().date()} {row[columns['clock']].text}")
 
 
 def _open_amount(account: SheetAccount, row: Row, columns: dict[str, int], unit: str) -> float | None:
@@ -104,8 +121,8 @@ class _DueTimes:
     def time_of(self, cell: SheetCell) -> float | date | None:
         """Return the time as a plant's file holds it, or None if the row is left out."""
         account, calendar, horizon = self._account, self._calendar, self._imported.horizon
-        if cell.is_empty or (len(cell.text) >= len("00000000") and not cell.text.strip("0./-")):
-            account.leave_out(cell, "with no date", advice="such a row needs its date to be planned")
+        if NO_DATE.fullmatch(cell.text):
+            account.leave_out(cell, "with no date", cell.text)
             return None
         moment = self._moment(cell)
         if moment and not calendar:
@@ -135,7 +152,7 @@ class _DueTimes:
             raise cell.error(f"'{cell.text}' is no {self._span} with a year, such as 2027-W10 or 2027-03")
         if cell.is_number and (dated := cell.as_date(self._imported.start)) and cell.number() > self._imported.horizon:
             return dated.moment()
-        return None if cell.is_number or not any(map(str.isdecimal, cell.text)) else cell.moment()
+        return None if cell.is_number else cell.moment()
 
     @staticmethod
     def _spell(cell: SheetCell, moment: datetime | None) -> str:

@@ -14,7 +14,7 @@ def white(result):
 @pytest.mark.parametrize(
     ("texts", "expected"),
     [
-        ("W10|KW 10|CW10|Wk 10|week 10|S10|Semana 10|Tydzień 10|第10週", ("week", 10, None)),
+        ("W10|W10 (8 Mar)|KW 10|CW10|Wk 10|week 10|S10|Semana 10|Tydzień 10|第10週", ("week", 10, None)),
         ("2027-W10|KW 10/2027|W10 2027|27W10|KW10/27|2027年第10週", ("week", 10, 2027)),
         ("March|Mar|März|Mrz|mars|marzo|maart|março|marzec|3月|M03", ("month", 3, None)),
         ("2027-03|03/2027|03.2027|Mar-27|März 2027|2027年3月|marzo de 2027|M 03.2027", ("month", 3, 2027)),
@@ -46,6 +46,10 @@ def test_weeks_are_taken_in_their_order(read, labels, rates, warning):
     result = read("\n".join(["week,length,white,grey", *rows]))
     assert white(result) == [(7, rate) for rate in rates]
     assert [warning in note for note in result.notes] == ([True] if warning else [])
+
+
+def test_a_month_among_its_weeks_is_a_sum_of_rates_too(read):
+    assert white(read("period,length,white\nW1,7,1\nW2,7,3\nMarch,14,2\nW3,7,4")) == [(7, 1), (7, 3), (7, 4)]
 
 
 def test_a_long_period_covers_the_weeks_after_its_label(read):
@@ -82,9 +86,11 @@ def test_a_period_that_only_looks_like_a_sum_stays(read, labels, words):
         "month,white,Total\nMar-27,10,10\nApr-27,5,5",
         "period,length,white,Remarks\n,day,t/day,\nMarch,31,10,trade fair\nApril,30,5 t/day,",
         "period,length,Demand (t/day),\n,,white,grey\nMarch,31,10,1\nApril,30,5,1",
+        "start,white\n2027-04-01,5\n2027-03-01,10",
+        "period,length,white\nMarch,31,10\nApril,30,5\nAverage,30.5,7.5",
         "start,end,white\n20270301,20270331,10\n20270401,20270430,5",
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_layouts_of_two_months(read, content):
     assert white(read(content, what="demand")) == [(31, 10), (30, 5)]
@@ -118,6 +124,7 @@ def test_the_advice_for_an_unknown_column_leads_to_its_tank(read):
     [
         ("week,length,white\nW1,7,1\nW1,7,1", "cell A3: 'W1' is there already, in cell A2"),
         ("item,date,qty\nwhite,2027-03-01,1\nwhite,2027-03-06,1", "not whole months, weeks or days apart"),
+        ("length,white\nday,kg/day\n7,1", "the column is in kg, but the plant counts in t"),
         ("length,white\nh,t/day\n7,1", "the column is in h"),
     ],
 )

@@ -64,11 +64,29 @@ def test_a_book_reads_as_it_comes_and_accounts_for_every_row(read):
         "受注番号,得意先,品目,受注日,納期,受注数量,状態\n1,A,white,2027/2/1,2027/3/10,120,未出荷\n"
         "2,A,grey,2027/2/1,2027/3/15,150,未出荷\n3,A,grey,2027/2/1,2027/3/15,5,取消",
         "item,due,qty,delivered\n,,t,\nwhite,2027-03-10,120,no\ngrey,2027-03-15,150,no\ngrey,2027-03-15,5,yes",
+        "item,due,qty,type\nwhite,9,120,Order\ngrey,14,150,Order\ngrey,3,5,Return Order\ngrey,TBD,5,Order",
     ],
-    ids=["rivals", "sap", "dynamics", "odoo", "french", "spanish", "italian", "dutch", "polish", "japanese", "flags"],
+    ids=[
+        "rivals",
+        "sap",
+        "dynamics",
+        "odoo",
+        "french",
+        "spanish",
+        "italian",
+        "dutch",
+        "polish",
+        "japanese",
+        "flags",
+        "types",
+    ],
 )
 def test_exports_of_many_systems(read, content):
     assert orders(read(content)) == TWO_ORDERS
+
+
+def test_a_time_of_day_is_joined_to_its_date(read):
+    assert orders(read("item,date,time,qty\nwhite,2027-03-10,12:00,5")) == [("white", 9.5, 5)]
 
 
 def test_a_rival_column_is_named_with_the_way_to_choose_it(read):
@@ -98,7 +116,7 @@ def test_codes_may_come_from_a_sheet(read, folder):
         ("item,due,qty\nwhite,2,200 kg", [], "cell C2: '200 kg' is in kg, but the plant counts in t"),
         ("item,due,qty,unit\nwhite,2,200,KG", [], "cell D2: the row is in 'KG'"),
         ("item,due,qty\nwhite,2,50-", [], "cell C2: an amount may not be negative, but is -50"),
-        ("item,due,qty\nwhite,2,5\n,3,7", [], "cell A3: the tank is missing"),
+        ("item,due,qty\nwhite,2,5\n,3,5", [], "cell A3: the tank is missing"),
         ("item,due,qty\nA1,2,5", [], "cell A2: unknown tank 'A1'.*--item"),
         ("item,due,qty\nwhite,99999,5", [], "cell B2: 99999 looks like a date"),
         ("item,due,qty\nwhite,2,5", ["where=item=whit"], "no row meets the filter item=whit; the column holds 'white'"),
