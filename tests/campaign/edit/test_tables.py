@@ -28,7 +28,7 @@ def test_the_tables_keep_their_order_and_headings():
         *("Tanks", "Demand", "Orders", "Deliveries"),
         *of_stages,
         *("Attributes", "Rule sets", "mill: rules", "mill2: rules"),
-        *("Stores", "mill: space", "mill2: space", "Resources", "Stages", "Feeds", "Title and units"),
+        *("Stores", "mill: space", "mill2: space", "Resources", "Imports", "Stages", "Feeds", "Title and units"),
     ]
     assert tables["Orders"].header == ["Tank", "time (day)", "amount (t)", "id", "customer"]
     assert tables["mill: schemes"].header == ["Scheme", "cost", "draws\ncrude", "draws\nP", "makes\nQ", "makes\nP"]

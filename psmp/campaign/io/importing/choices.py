@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice, pairwise
 from pathlib import Path
 
 from psmp.campaign.io.importing.contents import content_by_title
@@ -10,11 +11,14 @@ from psmp.campaign.model.plant import Plant
 from psmp.errors import PsmpError, pick
 from psmp.files.edits import Put
 from psmp.files.paths import Data
-from psmp.files.spreadsheet import SheetOptions, Spreadsheet, Worksheet
+from psmp.files.spreadsheet import SheetOptions, SheetTable, Spreadsheet, Worksheet
 from psmp.files.spreadsheet.account import SheetAccount
-from psmp.files.spreadsheet.columns import UNUSED
+from psmp.files.spreadsheet.cell import column_letters, text_of
+from psmp.files.spreadsheet.columns import UNUSED, column_named
 from psmp.files.spreadsheet.period_labels import period_label
-from psmp.files.spreadsheet.table import NameMatcher, heading_key
+from psmp.files.spreadsheet.spellings import date_readings
+from psmp.files.spreadsheet.table import NameMatcher, heading_key, split_unit
+from psmp.files.spreadsheet.worksheet import ROWS_SEARCHED
 
 LEAST_SHARE_OF_HEADINGS = 0.7
 """A sheet is the same export if it has this share of the saved headings."""
@@ -71,8 +75,29 @@ def saved_sheet(plant: Plant, book: Spreadsheet, what: str | None) -> tuple[str,
 
 
 def share_of_headings(plant: Plant, content: str, sheet: Worksheet) -> float:
-    header = plant.imports[content].header
-    return len(sheet.headings(header)) / len(set(map(heading_key, header))) if header else 1.0
+    """Return how like the saved header the sheet's is, from 0 to 1. A heading that either lacks counts against it."""
+    saved = {split_unit(heading).key for heading in plant.imports[content].header}
+    if not saved:
+        return 1.0
+    ignored = set(map(heading_key, with_saved(plant, content, sheet.options).ignore))
+    rows = []
+    for cells in islice(sheet.values.values(), ROWS_SEARCHED):
+        texts = [text_of(value) for at, value in cells.items() if column_letters(at).casefold() not in ignored]
+        rows.append({split_unit(text).key for text in texts if _is_lasting(text)} - ignored)
+    headers = [*rows, *(upper | lower for upper, lower in pairwise(rows))]  # a header may have two rows
+    return max((len(saved & keys) / max(len(saved), len(keys)) for keys in headers), default=0.0)
+
+
+def _is_lasting(heading: str) -> bool:
+    """The weeks, months and dates in a header are others each time."""
+    return bool(heading) and not date_readings(heading) and not period_label(heading)
+
+
+def _by_heading(table: SheetTable, name: str) -> str:
+    """Return the heading of a column that may be named by its letter, since the next export may have it elsewhere."""
+    heading = label_of(table.header[column_named(table, name)])
+    is_unique = [heading_key(cell.text) for cell in table.header].count(heading_key(heading)) == 1
+    return heading if is_unique and _is_lasting(heading) and set(heading).isdisjoint("=<>") else name
 
 
 def item_codes(plant: Plant, options: SheetOptions, folder: Path) -> dict[str, str]:
@@ -99,6 +124,11 @@ def remembering(
     plant: Plant, account: SheetAccount, options: SheetOptions, codes: dict[str, str], source: str
 ) -> Iterator[Put]:
     """Yield the edits that save how a sheet was read. A tank's heading is saved as a code, which follows a renaming."""
+    options = replace(
+        options,
+        columns=tuple((_by_heading(account.table, name), role) for name, role in options.columns),
+        where=tuple(one._replace(heading=_by_heading(account.table, one.heading)) for one in options.where),
+    )
     tanks = {
         heading_key(name): name
         for name in plant.tanks
@@ -108,7 +138,7 @@ def remembering(
     options = replace(
         options, items=(), afresh=False, columns=tuple(pair for pair in options.columns if pair[0] not in of_tanks)
     )
-    lasting = [cell for cell in account.table.header if cell.text and not cell.is_date and not period_label(cell.text)]
+    lasting = [cell for cell in account.table.header if _is_lasting(cell.text)]
     choices: Data = {"source": source, "header": list(dict.fromkeys(map(label_of, lasting)))}
     if words := [f"{name}={value}" for name, value in options.given()]:
         choices["options"] = words

@@ -48,6 +48,17 @@ def test_choices_apply_only_to_their_own_export(read):
         read(EXPORT.format(day=10).replace("Werk", "Site"), into=document)
 
 
+def test_a_column_is_remembered_by_its_heading_and_not_by_its_place(read):
+    document = read("item,Kdy,qty\ngrey,3,5", "column=B=time", remember=True).document
+    assert orders(read("item,qty,Kdy\ngrey,6,4", into=document).document.problem) == [("grey", 4, 6)]
+
+
+def test_a_remembered_forecast_does_not_take_in_an_order_book(read):
+    document = read("item,W9,W10\ngrey,7,7", "totals=no", remember=True).document
+    assert orders(read("item,due,qty\ngrey,3,5", into=document).document.problem) == [("grey", 3, 5)]
+    assert read("item,W1,W2\ngrey,9,9", into=document).document.problem.periods[0].demand == {"grey": 9}
+
+
 def test_what_a_sheet_holds_is_remembered_too(read):
     content = "item,due,qty\ngrey,3,5"
     document = read(content, what="deliveries", name="x1.csv", remember=True).document
