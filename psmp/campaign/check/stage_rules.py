@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import ceil
 
 from psmp.campaign.check.fault import TOLERANCE, Fault
-from psmp.campaign.check.timeline import WholeRun, is_draft, is_playable, working_spans, working_time, works_longer_than
+from psmp.campaign.check.timeline import WholeRun, is_draft, is_playable, works_longer_than
 from psmp.campaign.model.plant import SHORTEST_RUN, Plant, Scheme, Stage
 from psmp.campaign.model.schedule import Run
 from psmp.errors import unknown
@@ -108,7 +108,7 @@ def _down(judged: _StageRuns) -> Iterator[Complaint]:
     if not judged.stage.down:
         return
     for scheme, start, end, _ in judged.playable_pieces:
-        if end - start - working_time(judged.stage, start, end) > judged.slack:
+        if end - start - judged.stage.working_time(start, end) > judged.slack:
             windows = judged.stage.down_between(start, end)
             # The message names the down time that the piece overlaps most.
             stop, restart = max(windows, key=lambda window: min(end, window[1]) - max(start, window[0]))
@@ -135,7 +135,7 @@ def _idle(judged: _StageRuns) -> Iterator[Complaint]:
             needed = f", longer than the change-over of {run.changeover_time:g}" if run.changeover_time else ""
             yield clock, f"stands idle from {judged.when(clock)} to {judged.when(run.start)}{needed}"
         clock = max(clock, run.end)
-    if not is_draft(judged.horizon, judged.end) and working_time(judged.stage, clock, judged.horizon) > judged.slack:
+    if not is_draft(judged.horizon, judged.end) and judged.stage.working_time(clock, judged.horizon) > judged.slack:
         yield clock, f"stands idle from {judged.when(clock)} to {judged.when(judged.horizon)}"
 
 
@@ -148,7 +148,7 @@ def _waits_for_step(judged: _StageRuns, free_from: float, run: WholeRun) -> bool
     steps_before = ceil((latest - stage.step_from) / stage.step) - 1
     edges = [edge for window in stage.down_between(free_from, latest) for edge in window if edge < latest]
     step_before = max([stage.step_from + steps_before * stage.step, *edges])
-    return working_time(stage, free_from, step_before) < run.changeover_time - judged.slack
+    return stage.working_time(free_from, step_before) < run.changeover_time - judged.slack
 
 
 def _short_pause(judged: _StageRuns) -> Iterator[Complaint]:
@@ -210,7 +210,7 @@ def _broken_off(judged: _StageRuns) -> Iterator[Complaint]:
         end = first.end
     min_run = stage.schemes[stage.running].min_run
     least = judged.shortest if min_run is None else min_run
-    is_cut_off = working_time(stage, end, judged.end) <= judged.slack
+    is_cut_off = stage.working_time(end, judged.end) <= judged.slack
     if length < least - judged.slack and not is_cut_off:
         yield 0.0, f"{stage.running}, in progress at time 0, lasts {length:.4g} in all; its min_run is {least:g}"
 
@@ -229,22 +229,26 @@ def _step(judged: _StageRuns) -> Iterator[Complaint]:
 
 
 def _batch(judged: _StageRuns) -> Iterator[Complaint]:
-    """A run is whole batches, unless the end cuts it off or nobody knows when it began."""
+    """A run is whole batches, unless the end cuts it off or nobody knows when it began.
+
+    As with min_run, the fault lies at the run's start, so that an excused past covers a run that it has broken off.
+    """
     stage = judged.stage
     begun = None if stage.min_run_waived else stage.running_for
     lengths = []
     for run, _ in judged.with_schemes():
         if not run.carried_over:
-            lengths.append((run.scheme, run.end, run.length))
+            lengths.append((run.scheme, run.start, run.end, run.length))
         elif begun is not None:
-            lengths.append((run.scheme, run.end, begun + run.length))
+            lengths.append((run.scheme, run.start, run.end, begun + run.length))
     if stage.running and begun is not None and not (judged.runs and judged.runs[0].carried_over):
-        lengths.append((stage.running, 0.0, begun))
-    for name, end, length in lengths:
+        lengths.append((stage.running, 0.0, 0.0, begun))
+    for name, start, end, length in lengths:
         batch = stage.schemes[name].batch_time
         is_broken = batch and not _is_whole(length, batch, judged.slack)
         if is_broken and works_longer_than(stage, end, judged.end, judged.slack):
-            yield end, f"{name} ends at {judged.when(end)} after {length:.4g}, which is not whole batches of {batch:g}"
+            what = f"{name} ends at {judged.when(end)} after {length:.4g}"
+            yield start, f"{what}, which is not whole batches of {batch:g}"
 
 
 def _is_whole(value: float, unit: float, slack: float) -> bool:
@@ -258,7 +262,7 @@ def _pinned(judged: _StageRuns) -> Iterator[Complaint]:
         gaps = zip([pin.start, *(run.end for run in runs)], [*(run.start for run in runs), end], strict=True)
         for gap in gaps:
             if works_longer_than(judged.stage, *gap, 2 * judged.slack):
-                time, _ = next(working_spans(judged.stage, *gap))
+                time, _ = next(judged.stage.working_spans(*gap))
                 what = f"{pin.scheme} is pinned from {judged.when(pin.start)} to {judged.when(pin.end)}"
                 yield time, f"{what}, but does not run at {judged.when(time)}"
 

@@ -17,6 +17,8 @@ PauseKind = Literal["change-over", "idle", "down"]
 DRAFT_MARGIN = 1e-9
 """A schedule that stops less than this share of the horizon short of its end is complete."""
 
+working_spans, working_time = Stage.working_spans, Stage.working_time
+
 
 class Pause(NamedTuple):
     """The stage runs no scheme for this stretch of time."""
@@ -93,28 +95,14 @@ def timeline(stage: Stage, pieces: Sequence[Run], horizon: float, until: float |
         clock = max(clock, run.end)
     if stage.idle or not is_draft(horizon, until):
         last = horizon if until is None else min(until, horizon)
-        pauses += [Pause("idle", *span) for span in working_spans(stage, clock, last)]
+        pauses += [Pause("idle", *span) for span in stage.working_spans(clock, last)]
     lasting = [pause for pause in pauses if pause.end - pause.start > TOLERANCE * horizon]
     return Timeline(runs, sorted(lasting, key=lambda pause: pause.start))
 
 
-def working_spans(stage: Stage, start: float, end: float) -> Iterator[tuple[float, float]]:
-    """Yield the parts of a stretch of time in which the stage is not down."""
-    for stop, restart in stage.down_between(start, end):
-        if stop > start:
-            yield start, stop
-        start = restart
-    if end > start:
-        yield start, end
-
-
-def working_time(stage: Stage, start: float, end: float) -> float:
-    return sum(stop - begin for begin, stop in working_spans(stage, start, end))
-
-
 def works_longer_than(stage: Stage, start: float, end: float, length: float) -> bool:
     """Compare the working time with a length, without walking through more down times than that takes."""
-    return any(total > length for total in accumulate(stop - begin for begin, stop in working_spans(stage, start, end)))
+    return any(total > length for total in accumulate(stop - begin for begin, stop in stage.working_spans(start, end)))
 
 
 def _whole_runs(stage: Stage, pieces: Sequence[Run], slack: float) -> list[WholeRun]:
@@ -152,7 +140,7 @@ def _joined_pieces(stage: Stage, pieces: Sequence[Run], slack: float) -> list[tu
     joined: list[Run] = []
     clock = 0.0
     for piece in pieces:
-        gap = working_time(stage, clock, piece.start)
+        gap = stage.working_time(clock, piece.start)
         continues_run = bool(joined) and piece.scheme == joined[-1].scheme and gap <= slack
         if not continues_run:
             joined = []
@@ -169,7 +157,7 @@ def operating_cost(stage: Stage, piece: Run) -> float:
 def _pauses_before(stage: Stage, clock: float, run: WholeRun) -> Iterator[Pause]:
     """Divide the gap before a run. The change-over comes just before its run, so any idling comes first."""
     idle_left = max(0.0, run.gap - run.changeover_time)
-    for start, end in working_spans(stage, clock, run.start):
+    for start, end in stage.working_spans(clock, run.start):
         idle_end = min(end, start + idle_left)
         idle_left -= idle_end - start
         yield Pause("idle", start, idle_end)

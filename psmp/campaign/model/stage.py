@@ -1,4 +1,4 @@
-"""The keys of a stage and of its schemes. `plant.py` says what follows from a declaration."""
+"""The keys of a stage and of its pins. `plant.py` says what follows from a declaration."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -8,10 +8,6 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field, PrivateAttr
 
 from psmp.campaign.model.field_types import (
-    AttributeValue,
-    MaterialName,
-    ProductName,
-    Range,
     Recurrence,
     ResourceName,
     RuleSetName,
@@ -21,8 +17,11 @@ from psmp.campaign.model.field_types import (
 )
 from psmp.campaign.model.notations import RECURRENCES
 from psmp.campaign.model.recurrences import MOST_DOWN_TIMES
+from psmp.campaign.model.scheme import Scheme
 from psmp.files.declarations import About, InWorkbook
 from psmp.files.schema import Amount, CachingTable, Instant, Length, Name, Table
+
+__all__ = ["STATE_KEYS", "Matrices", "Pin", "Scheme", "Stage"]
 
 STATE_KEYS = ("running", "running_for", "changing_to", "stopped_for")
 """The keys that say what a stage is doing at time 0."""
@@ -34,46 +33,6 @@ class Matrices(NamedTuple):
     changeover_cost: dict[str, dict[str, float]]
     changeover_time: dict[str, dict[str, float]]
     forbidden: dict[str, list[str]]
-
-
-class Scheme(Table):
-    """One way in which a stage can run. It draws and makes materials at constant rates."""
-
-    cost: Annotated[Amount, About("Operating cost per unit of time", unit="cost/time")] = 0.0
-    consumes: Annotated[
-        dict[MaterialName, Amount],
-        About("Rates drawn, by tank or feed", unit="amount/time", heading="draws"),
-        InWorkbook("Flows", name_columns=("material",)),
-    ] = Field(default_factory=dict)
-    produces: Annotated[
-        dict[ProductName, Amount],
-        About("Rates made, by tank", unit="amount/time", heading="makes"),
-        InWorkbook("Flows", name_columns=("material",)),
-    ] = Field(default_factory=dict)
-    level: Annotated[
-        Range,
-        About(
-            "The lowest and highest level, which scales rates and cost",
-            topic="levels",
-            question="lowest and highest level",
-        ),
-    ] = Field(default_factory=lambda: [1.0, 1.0])
-    min_run: Annotated[Amount | None, About("Shortest run", label="Shortest run", unit="time", topic="lengths")] = None
-    max_run: Annotated[Length | None, About("Longest run", label="Longest run", unit="time", topic="lengths")] = None
-    batch_time: Annotated[
-        Length | None,
-        About("A run lasts a whole multiple of this", label="Batch time", unit="time", topic="batches"),
-    ] = None
-    uses: Annotated[
-        dict[ResourceName, Amount],
-        About("The amount of each resource in use while it runs", topic="resources", question="use of"),
-        InWorkbook("Uses", column="amount"),
-    ] = Field(default_factory=dict)
-    attributes: Annotated[
-        dict[Name, AttributeValue],
-        About("Values that change-over rules go by. They override those of the tanks that the scheme fills"),
-        InWorkbook("Scheme attributes", column="value", name_columns=("attribute",)),
-    ] = Field(default_factory=dict)
 
 
 class Pin(Table):

@@ -42,7 +42,7 @@ def _in_a_pause(stage: ScaledStage, stopped_for: float, changing_to: int | None)
         gaps = {after: times[after] for after in stage.schemes if (setup, after) not in stage.forbidden}
     else:
         gaps = {changing_to: max(times[changing_to] - stopped_for, 0.0)}
-    if stage.idle and setup in gaps:
+    if changing_to is None and setup in gaps:
         stage = replace(stage, opening_pause={setup: SHORTEST_RUN - stopped_for})
     return _starting_from_rest(stage, gaps, is_paid=changing_to is not None)
 

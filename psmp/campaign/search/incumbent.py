@@ -125,7 +125,7 @@ class Incumbent:
     def prove_on_grid(self, share: float) -> None:
         """Give the time-indexed MILP this share of the budget that is left."""
         self.report("proving")
-        search = GridProof(self.scaled, self.budget.part(share), self._add_from_proof)
+        search = GridProof(self.scaled, self.budget.part(share), self._add_from_proof, self.fixed)
         try:
             search.run(self.any_will_do)
         except UndecidedError as error:

@@ -103,7 +103,7 @@ def _search(incumbent: Incumbent, plan: SteadyPlan, options: SearchOptions) -> N
         incumbent.budget.charge(incumbent.polish(start, mend=True))
     scaled = incumbent.scaled
     is_small = _is_small(scaled, plan)
-    if not options.fixed and suits_grid_proof(scaled):
+    if suits_grid_proof(scaled, incumbent.fixed):
         incumbent.prove_on_grid(GRID_PROOF_SHARE)
         is_small &= not scaled.prices  # then there are too many sequences that are nearly as cheap as the best
     if scaled.has_shop_floor_rules and not (is_small or options.fixed or incumbent.is_settled):

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from psmp.campaign.check.replay import TOLERANCE, Facts, Replay, replay, timeline
-from psmp.campaign.check.timeline import working_spans
 from psmp.campaign.edit.replan.store_room import load_of
 from psmp.campaign.edit.replan.work_in_progress import StageAtCut, WorkInProgress, changeover_at
 from psmp.campaign.model.plant import ROUNDING, Plant
@@ -42,7 +41,9 @@ def cut_point_at(plant: Plant, old: Schedule, planned_for: Plant, time: float, f
         runs = replayed.timelines[stage.name].runs
         planned = timeline(as_planned, old.get(stage.name, ()), plant.horizon)
         changeover = changeover_at(stage, planned, time, plant.horizon)
-        work[stage.name] = StageAtCut(stage, runs, time, plant.horizon).work_in_progress(changeover)
+        at_cut = StageAtCut(stage, runs, time, plant.horizon)
+        is_excused = bool(runs) and runs[-1].start < facts.excused_until
+        work[stage.name] = at_cut.with_interruption(at_cut.work_in_progress(changeover), planned, is_excused)
         state = work[stage.name].state
         began_before_time_0 = not runs and stage.changing_to is not None
         if "changing_to" in state and not began_before_time_0:
@@ -66,13 +67,19 @@ def with_changeovers_begun_again(plant: Plant, cut: CutPoint) -> CutPoint:
     return replace(cut, work=work, cost=cost)
 
 
+def with_interrupted_runs_broken_off(cut: CutPoint) -> CutPoint:
+    return replace(
+        cut, work={name: work.broken_off() if work.is_interrupted else work for name, work in cut.work.items()}
+    )
+
+
 def runs_between(plant: Plant, schedule: Schedule, start: float, end: float = inf) -> dict[str, list[Run]]:
     """Return the runs within a stretch of time, less whatever falls in down time."""
     return {
         stage.name: [
             run._replace(start=since, end=until)
             for run in schedule.get(stage.name, ())
-            for since, until in working_spans(stage, max(run.start, start), min(run.end, end, plant.horizon))
+            for since, until in stage.working_spans(max(run.start, start), min(run.end, end, plant.horizon))
             if until - since > INSTANT * plant.horizon
         ]
         for stage in plant.stages

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from psmp.campaign.check.replay import TOLERANCE, Facts, replay
+from psmp.campaign.check.replay import TOLERANCE, Facts, Fault, replay
 from psmp.campaign.check.result import Result, accept
 from psmp.campaign.edit.replan.cut_point import CutPoint
 from psmp.campaign.edit.replan.measurements import Deadlines, deadline_of, with_recovery_times
@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 
 AT_CUT = 10 * INSTANT
 """Two runs meet at the cut if both are within this share of the horizon of it."""
+RULES_ON_FINISHING = ("batch", "broken off")
 
 
 class Whole(NamedTuple):
@@ -52,7 +53,7 @@ class Joiner:
         """Return None for a schedule that no longer fits, or that brings a stock back after its deadline."""
         schedule = self.joined(rest)
         facts = self._facts_for(schedule)
-        if faults := replay(self.plant, schedule, facts=facts).faults:
+        if faults := replay(self.plant, schedule, facts=facts).faults or self._runs_left_unfinished(rest, facts):
             logger.info("a schedule that was in hand does not fit: %s", faults[0].message)
             return None
         if not self._meets_deadlines(facts):
@@ -106,6 +107,11 @@ class Joiner:
         facts = with_recovery_times(self.plant, self.facts, replayed, self.deadlines)
         unexcused = replace(facts, excused_until=0.0)
         return facts if replay(self.plant, schedule, facts=unexcused).faults else unexcused
+
+    def _runs_left_unfinished(self, rest: Schedule, facts: Facts) -> list[Fault]:
+        """The replay excuses the length of a run that began in the past, but the remainder knows what it owes."""
+        faults = replay(self.remainder, rest).faults if facts.excused_until else []
+        return [fault for fault in faults if fault.rule in RULES_ON_FINISHING]
 
     def _meets_deadlines(self, facts: Facts) -> bool:
         slack = TOLERANCE * self.plant.horizon

@@ -60,9 +60,9 @@ def replan(plant: Plant, old: Plan, request: Request, options: Options, budget: 
 def present_state(plant: Plant, old: Plan, request: Request) -> PresentState:
     """Return the end of what is kept. A stock that the past has left beyond a limit counts as measured there."""
     time, planned_for = request.at, old.plant or plant
-    cut = cut_point_at(
-        plant, old.schedule, planned_for, time, with_measurements(plant, old.facts, time, request.stocks)
-    )
+    known = with_measurements(plant, old.facts, time, request.stocks)
+    known = replace(known, excused_until=min(old.facts.excused_until, time))
+    cut = cut_point_at(plant, old.schedule, planned_for, time, known)
     if unknown := [fault for fault in cut.replayed.faults if fault.rule == UNKNOWN_SCHEME]:
         raise PsmpError(f"the old schedule does not fit the plant: {unknown[0].message}")
     beyond = {name: stock for name, stock in cut.stocks.items() if is_beyond(plant.tanks[name], stock)}

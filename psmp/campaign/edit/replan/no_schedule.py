@@ -1,20 +1,16 @@
 """This module says, in the real plant's terms, why the remainder has no schedule."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from psmp.campaign.edit.replan.cut_point import CutPoint
 from psmp.campaign.edit.replan.measurements import Deadlines
-from psmp.campaign.edit.replan.remainder import periods_left, pins_left, remainder_of, with_real_period_numbers
+from psmp.campaign.edit.replan.remainder import periods_left, pins_left, with_real_period_numbers
 from psmp.campaign.explain.diagnosis.rules import other_rule_keys
 from psmp.campaign.explain.wording import named
 from psmp.campaign.model.plant import Plant, Scheme, Stage
 from psmp.campaign.model.schedule import Diagnosis, Remedy
-from psmp.campaign.scaled.constants import UNNOTICED
-from psmp.campaign.scaled.plant import ScaledPlant
-from psmp.campaign.scaled.stage import ScaledStage
 from psmp.files.edits import split_assignment
 from psmp.files.paths import locate, spell
 
@@ -29,6 +25,8 @@ TABLES_THAT_SPARE_THE_PAST = frozenset(
     | {"pinned", "uses", "changeover_uses"}
 )
 """So does any change within these."""
+OPENING = re.compile(r"\btime 0\b(?!\.\d)")
+"""A message about the remainder may say this of the work in progress at the cut."""
 PIN_PATH = re.compile(r"(?P<stage>stages\..+?)\.pinned\.(?P<number>\d+)(?=[.=])")
 
 
@@ -53,6 +51,7 @@ def for_real_plant(diagnosis: Diagnosis, plant: Plant, cut: CutPoint) -> Diagnos
     """Restate the diagnosis of the remainder. Its least bad schedule is dropped."""
     time = cut.time
     cause = with_real_period_numbers(diagnosis.message, plant, time)
+    cause = OPENING.sub(lambda _: plant.spell_time(time), cause) if time else cause
     message = f"{cause} That is for the time from {plant.spell_time(time)} on, with the stocks as they are then."
     message = " ".join([message, *_held_at_cut(plant, cut)])
     return Diagnosis(message, diagnosis.tanks, tuple(_applicable(diagnosis.remedies, plant, time)))
@@ -60,25 +59,9 @@ def for_real_plant(diagnosis: Diagnosis, plant: Plant, cut: CutPoint) -> Diagnos
 
 def _held_at_cut(plant: Plant, cut: CutPoint) -> Iterator[str]:
     """Say what steps demand of the runs in progress, which the plant's data do not show."""
-    if not any(stage.step for stage in plant.stages):
-        return
-    for stage, scaled in zip(plant.stages, ScaledPlant.of(remainder_of(plant, cut)).stages, strict=True):
-        work = cut.work[stage.name]
-        run = f"{work.state.get('running')} on {stage.name}"
-        if _is_out_of_step(scaled):
-            yield (
-                f"{run} is in progress, and can no longer end on both a step and a whole batch; "
-                f"make its down time a whole number of steps of {stage.step:g}."
-            )
-        elif work.pin and not work.holds_a_resource:
-            yield f"{run} counts as pinned until its next step, {plant.spell_time(work.pin.end)}."
-
-
-def _is_out_of_step(stage: ScaledStage) -> bool:
-    begun, batch, ends = stage.batches_begun, stage.batch_times.get(stage.running), stage.grid[:-1]
-    if begun is None or not batch or len(ends) < 2:
-        return False
-    return all(abs(math.remainder(begun + end, batch)) > UNNOTICED for end in ends)
+    for name, work in cut.work.items():
+        if work.pin and not work.holds_a_resource:
+            yield f"{work.pin.scheme} on {name} counts as pinned until its next step, {plant.spell_time(work.pin.end)}."
 
 
 def _applicable(remedies: Sequence[Remedy], plant: Plant, time: float) -> Iterator[Remedy]:

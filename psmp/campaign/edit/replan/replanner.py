@@ -7,7 +7,12 @@ from math import inf
 from psmp.campaign.check.differences import Distance, differences, distance
 from psmp.campaign.check.replay import Replay, replay
 from psmp.campaign.check.result import Result
-from psmp.campaign.edit.replan.cut_point import CutPoint, runs_between, with_changeovers_begun_again
+from psmp.campaign.edit.replan.cut_point import (
+    CutPoint,
+    runs_between,
+    with_changeovers_begun_again,
+    with_interrupted_runs_broken_off,
+)
 from psmp.campaign.edit.replan.deadlines import earliest_recovery
 from psmp.campaign.edit.replan.fewest_changes import Mended, Mender, is_small
 from psmp.campaign.edit.replan.joining import Joiner, Whole
@@ -32,8 +37,8 @@ SHARE_FOR_RECOVERY = 0.55
 """The trials that find how soon stocks can be back end at this share of the time limit."""
 SHARE_OF_A_TRIAL = 0.06
 """Each of those trials gets this share of the limits."""
-SHARE_FOR_CHANGEOVERS = 0.25
-"""The trial of whether the change-overs that hold a resource can be finished at once gets this share of the limits."""
+SHARE_FOR_WORK_IN_PROGRESS = 0.25
+"""Each trial of whether the work in progress can be finished gets this share of the limits."""
 LAST_SHARE = 0.1
 """This share of the budget is kept for the local search, where it must go over what another search has found."""
 SHARE_FOR_MENDING = 0.4
@@ -66,7 +71,7 @@ class Replanner:
         return self.joiner.cut
 
     def result(self, fewest_changes: bool) -> Result:
-        self._settle_changeovers()
+        self._settle_work_in_progress(fewest_changes)
         self._bring_stocks_back(fewest_changes)
         wholes = [whole for schedule in self.in_hand if (whole := self.joiner.whole_if_valid(schedule))]
         if fewest_changes and (nearest := self._nearest_to_old(wholes)):
@@ -85,18 +90,35 @@ class Replanner:
             return wholes[0].result
         return self.joiner.with_bound(wholes[0], solved.bound)
 
-    def _settle_changeovers(self) -> None:
-        """The change-overs that hold a resource are finished at once. If no schedule does that, they begin again."""
-        if not any(work.holds_a_resource for work in self.cut.work.values()) or recovering(self.to_solve):
+    def _settle_work_in_progress(self, fewest_changes: bool) -> None:
+        """Change-overs that hold a resource and interrupted runs are finished, unless no schedule does that."""
+        if recovering(self.to_solve):
             return
-        if any(map(self.joiner.whole_if_valid, self.in_hand)):
-            return
-        outcome = self._first_found(self.to_solve, self.old_rest, SHARE_FOR_CHANGEOVERS)
-        if outcome.proposals:
-            self.in_hand.append(outcome.proposals[0].schedule)
-            return
-        cut = with_changeovers_begun_again(self.plant, self.cut)
-        self.to_solve, self.is_restricted = remainder_of(self.plant, cut), not outcome.proved_infeasible
+        if any(work.holds_a_resource for work in self.cut.work.values()) and not (trial := self._trial()).proposals:
+            self.is_restricted = not trial.proved_infeasible
+            self._go_on_from(with_changeovers_begun_again(self.plant, self.cut))
+        if any(work.is_interrupted for work in self.cut.work.values()):
+            can_be_finished = (fewest_changes and self._old_is_mended()) or self._trial().proposals
+            if not can_be_finished:
+                self._go_on_from(with_interrupted_runs_broken_off(self.cut))
+
+    def _trial(self) -> Outcome:
+        """Find out whether the remainder has a schedule, and take one in hand."""
+        if whole := next(filter(None, map(self.joiner.whole_if_valid, self.in_hand)), None):
+            return Outcome([whole.proposal])
+        outcome = self._first_found(self.to_solve, self.old_rest, SHARE_FOR_WORK_IN_PROGRESS)
+        self.in_hand += [proposal.schedule for proposal in outcome.proposals[:1]]
+        return outcome
+
+    def _old_is_mended(self) -> bool:
+        """A large plan that should stay as it is must not go on from a wholly new one."""
+        if self.options.fixed or is_small(self.old_rest):
+            return False
+        trial = self.budget.part_of_limits(SHARE_FOR_WORK_IN_PROGRESS)
+        return self._mender(self.to_solve, self.old).first_valid(self.old_rest, trial).is_valid
+
+    def _go_on_from(self, cut: CutPoint) -> None:
+        self.to_solve = remainder_of(self.plant, cut)
         self.joiner = replace(self.joiner, cut=cut, remainder=self.to_solve)
 
     def _bring_stocks_back(self, fewest_changes: bool) -> None:

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, inf, remainder
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE, Timeline, WholeRun
-from psmp.campaign.check.timeline import working_spans, working_time
-from psmp.campaign.model.plant import STATE_KEYS, Pin, Stage
+from psmp.campaign.model.plant import STATE_KEYS, Pin, Scheme, Stage
 from psmp.files.paths import Data
 
 NO_STATE = dict.fromkeys(STATE_KEYS) | {"min_run_waived": False}
 """These keys say what a stage is in the middle of at time 0. With these values it is in the middle of nothing."""
 PIN_OF_A_START = 10 * TOLERANCE
 """A pin that only says when a run must have started lasts this share of the horizon."""
+MOST_BATCHES_TO_GET_IN_STEP = 1000
+"""An interrupted run that would need more before one ends on a step is broken off."""
 
 
 class WorkInProgress(NamedTuple):
@@ -25,6 +26,12 @@ class WorkInProgress(NamedTuple):
     """The level of the run that is in progress between two steps."""
     pin: Pin | None = None
     """That run must go on to the next step. Or a change-over holds a resource, and its run must follow at once."""
+    is_interrupted: bool = False
+    """New down time falls in the run in progress, which still owes its min_run or whole batches."""
+
+    def broken_off(self) -> "WorkInProgress":
+        """Return the work with its run free to end short of its min_run, or within a batch."""
+        return self._replace(state=self.state | {"min_run_waived": True}, is_interrupted=False)
 
     @property
     def holds_a_resource(self) -> bool:
@@ -66,7 +73,7 @@ class StageAtCut:
     def work_in_progress(self, changeover: Changeover | None) -> WorkInProgress:
         stage, runs = self.stage, self.runs
         setup, last_end = (runs[-1].scheme, runs[-1].end) if runs else (stage.running, 0.0)
-        stopped_for = working_time(stage, last_end, self.time)
+        stopped_for = stage.working_time(last_end, self.time)
         has_stopped = stopped_for > self._slack
         if runs and not has_stopped:
             return self._in_run(runs[-1])
@@ -77,12 +84,48 @@ class StageAtCut:
             if stage.changing_to:
                 if stage.changeover_uses:  # what was left of it lies just before its run, however long the stage waits
                     since = changeover.began if changeover else self.time
-                    stopped_for = (stage.stopped_for or 0.0) + working_time(stage, since, self.time)
+                    stopped_for = (stage.stopped_for or 0.0) + stage.working_time(since, self.time)
                 return self._in_changeover(setup, stage.changing_to, stopped_for, is_at_work=changeover is not None)
         if changeover and changeover.to in stage.schemes:
-            worked = working_time(stage, changeover.began, self.time)
+            worked = stage.working_time(changeover.began, self.time)
             return self._in_changeover(setup, changeover.to, worked, is_at_work=True)
         return WorkInProgress({"running": setup, "stopped_for": stopped_for}, self._next_step())
+
+    def with_interruption(self, work: WorkInProgress, planned: Timeline, is_excused: bool) -> WorkInProgress:
+        """Mark a run that new down time interrupts. Break it off if it has no proper end, or has been excused one."""
+        scheme = self.stage.schemes.get(work.state.get("running", ""))
+        if not (scheme and (scheme.batch_time or scheme.min_run)) or work.state.get("min_run_waived"):
+            return work
+        so_far = work.state.get("running_for")
+        run = next(
+            (run for run in reversed(planned.runs) if run.start < self.time - self._slack or run.carried_over), None
+        )
+        if so_far is None or run is None:
+            return work
+        if run.length - self.stage.working_time(run.start, run.end) > self._slack:
+            return work._replace(is_interrupted=True) if self._has_proper_end(scheme, so_far) else work.broken_off()
+        length = run.length + (self.stage.running_for or 0.0) if run.carried_over else run.length
+        is_proper = length >= (scheme.min_run or 0.0) - self._slack and (
+            not scheme.batch_time or abs(remainder(length, scheme.batch_time)) <= self._slack
+        )
+        is_cut_off = self.stage.working_time(run.end, self.horizon) <= self._slack
+        return work.broken_off() if is_excused and not (is_proper or is_cut_off) else work
+
+    def _has_proper_end(self, scheme: Scheme, so_far: float) -> bool:
+        """Say whether a run can end on both a step and a whole batch. Lasting to the horizon is no way out."""
+        batch = scheme.batch_time
+        if not (batch and self.stage.step):
+            return True
+        first = ceil((max(so_far, scheme.min_run or 0.0) - self._slack) / batch)
+        for batches in range(first, first + MOST_BATCHES_TO_GET_IN_STEP):
+            end = self._after_working(self.time, batches * batch - so_far)
+            if end >= self.horizon:
+                return batches == first
+            if batches * batch > (scheme.max_run or inf) + self._slack:
+                return False
+            if self._first_moment(end) - end <= self._slack:
+                return True
+        return False
 
     @property
     def _slack(self) -> float:
@@ -105,7 +148,7 @@ class StageAtCut:
         stage, needed = self.stage, self.stage.time_of_changeover(setup, to)
         start = self._first_moment(self._after_working(self.time, needed - worked))
         if stage.step:
-            worked = max(needed - working_time(stage, self.time, start), 0.0)
+            worked = max(needed - stage.working_time(self.time, start), 0.0)
         pin = None
         if is_at_work and stage.idle and any(stage.changeover_uses.values()):
             start = self._after_working(start, self._slack) - self._slack  # past any down time that begins there
@@ -115,7 +158,7 @@ class StageAtCut:
 
     def _after_working(self, since: float, length: float) -> float:
         """Return when the stage has been up for so long, or else the horizon."""
-        for start, end in working_spans(self.stage, since, self.horizon) if length > 0 else ():
+        for start, end in self.stage.working_spans(since, self.horizon) if length > 0 else ():
             if length <= end - start:
                 return start + length
             length -= end - start

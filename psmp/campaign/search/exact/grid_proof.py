@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from math import inf, isclose
 
 from psmp.campaign.scaled.known_rules import exact_search_holds
+from psmp.campaign.scaled.phases import RunSequence
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.scaled.stage import ScaledStage
 from psmp.campaign.scaled.timing import PlantTiming
+from psmp.campaign.search.exact.stage_network import can_begin_with
 from psmp.campaign.search.exact.time_indexed import TimeIndexedModel
 from psmp.solver.branch_and_cut import FEASIBILITY, minimise_whole
 from psmp.solver.budget import Budget
@@ -22,7 +24,9 @@ UNITS_IN_COST, FEWEST_UNITS_IN_COST = 1e3, 10.0
 MOST_ROUNDS = 40
 
 
-def suits_grid_proof(scaled: ScaledPlant) -> bool:
+def suits_grid_proof(scaled: ScaledPlant, fixed: Sequence[RunSequence] = ()) -> bool:
+    if not all(map(can_begin_with, fixed)):
+        return False
     if not all(stage.step > 1 / MOST_ARCS for stage in scaled.stages):
         return False
     checkpoints = len(scaled.period_ends) + sum(len(stage.grid) for stage in scaled.stages)
@@ -43,15 +47,22 @@ def _arc_count(stage: ScaledStage) -> float:
 class GridProof:
     """Solves the MILP, and again for as long as it has underrated the cost of its answer."""
 
-    def __init__(self, scaled: ScaledPlant, budget: Budget, on_schedule: Callable[[PlantTiming], object]) -> None:
+    def __init__(
+        self,
+        scaled: ScaledPlant,
+        budget: Budget,
+        on_schedule: Callable[[PlantTiming], object],
+        fixed: Sequence[RunSequence] = (),
+    ) -> None:
         self._scaled = scaled
+        self._fixed = fixed
         self._budget = budget
         self._on_schedule = on_schedule
         self.bound: float | None = None
         """A cost that no schedule can beat. It is infinite if there is none."""
 
     def run(self, any_will_do: bool) -> None:
-        model, budget = TimeIndexedModel(self._scaled), self._budget
+        model, budget = TimeIndexedModel(self._scaled, self._fixed), self._budget
         unit = 1 / UNITS_IN_COST
 
         def should_stop(gap: float) -> bool:

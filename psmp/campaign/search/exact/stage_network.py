@@ -1,17 +1,18 @@
 """Every schedule of a stepped stage is a path through one network, whose nodes lie on the stage's grid.
 
 A *cell* is the time from one point of the grid to the next. The arcs are runs, change-overs and idle cells, and only
-those that keep the stage's own rules exist.
+those that keep the stage's own rules exist. Each run that is fixed by hand has a layer of nodes to itself.
 """
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import inf
 from typing import Literal, NamedTuple
 
 from psmp.campaign.model.plant import SHORTEST_RUN
 from psmp.campaign.scaled.constants import REST, SHORTEST_NOTICED
+from psmp.campaign.scaled.phases import RunSequence, ScaledItem
 from psmp.campaign.scaled.stage import Range, ScaledStage
 from psmp.campaign.scaled.work import SLACK
 from psmp.solver.lp import LinearProgram, Terms
@@ -22,6 +23,8 @@ class _Node(NamedTuple):
     """A run that is `running` may go on or end. A stage that is `free` has ended one, and keeps its set-up."""
     scheme: int
     point: int
+    fixed_left: int = 0
+    """So many of the fixed runs have yet to end."""
 
 
 class ChangeoverArc(NamedTuple):
@@ -32,10 +35,16 @@ class ChangeoverArc(NamedTuple):
     """The run starts at this point of the grid."""
 
 
+def can_begin_with(fixed: RunSequence) -> bool:
+    """The network holds fixed runs and the pauses before restarts, but no pause that is fixed in itself."""
+    ends_in_a_pause = bool(fixed) and fixed[-1].scheme == REST
+    return not ends_in_a_pause and not any(item.scheme == REST and item.length for item in fixed)
+
+
 class StageNetwork:
     """Adds one stage's flow to a program. If the `runs` columns are whole numbers, then so is the flow."""
 
-    def __init__(self, program: LinearProgram, stage: ScaledStage) -> None:
+    def __init__(self, program: LinearProgram, stage: ScaledStage, fixed: RunSequence = ()) -> None:
         self._program = program
         self.stage = stage
         self._last_point = len(stage.grid) - 1
@@ -46,13 +55,13 @@ class StageNetwork:
         self._outflows: defaultdict[_Node, Terms] = defaultdict(dict)
         self._covering = [[{column: -1.0} for column in of_scheme] for of_scheme in self.runs]
 
-        opening = self._add_opening()
+        opening = self._add_beginning(fixed)
         for scheme in stage.schemes:
             self._add_runs(scheme)
         for setup in (*stage.schemes, REST) if stage.running == REST else stage.schemes:
-            self._add_rests(setup)
+            self._add_rests(setup, stage.schemes)
         for node, terms in self._outflows.items():
-            if node.state != "free" or node.point < self._last_point:
+            if node.state != "free" or node.point < self._last_point or node.fixed_left:
                 program.row(terms, terms.values(), float(node == opening), float(node == opening))
         for terms in (terms for of_scheme in self._covering for terms in of_scheme):
             program.row(terms, terms.values(), 0.0, 0.0)
@@ -70,34 +79,57 @@ class StageNetwork:
             self._covering[head.scheme][cell][column] = 1.0
         return column
 
-    def _add_opening(self) -> _Node:
+    def _add_beginning(self, fixed: RunSequence) -> _Node:
+        """Add the run in progress and the fixed runs. Return the node at which every path begins."""
         stage = self.stage
         opening = _Node("opening", stage.running, 0)
         self._outflows[opening] = {}
-        if not stage.still_to_run.least:
-            self._arc(opening, _Node("free", stage.running, 0))
-        if stage.running != REST:
+        runs = [item for item in fixed if item.scheme != REST]
+        goes_on = runs.pop(0) if fixed and fixed[0].scheme == stage.running != REST else None
+        if not (stage.still_to_run.least or goes_on):
+            self._arc(opening, _Node("free", stage.running, 0, len(runs)))
+        if stage.running != REST and (goes_on or not fixed):
             least, most = stage.still_to_run
             limits = Range(max(least, SHORTEST_NOTICED), min(most, stage.run_limits[stage.running].most))
             for end in self._ends(stage.running, 0, limits, stage.batches_begun):
-                self._arc(opening, _Node("free", stage.running, end), runs=True)
+                if goes_on is None or self._has_length(goes_on, 0, end):
+                    self._arc(opening, _Node("free", stage.running, end, len(runs)), runs=True)
+        setup = stage.running
+        for position, run in enumerate(runs):
+            self._add_rests(setup, [run.scheme], fixed_left=len(runs) - position)
+            self._add_fixed_run(run, fixed_left=len(runs) - position)
+            setup = run.scheme
         return opening
 
-    def _add_runs(self, scheme: int) -> None:
+    def _add_fixed_run(self, run: ScaledItem, fixed_left: int) -> None:
+        if not run.length:
+            self._add_runs(run.scheme, fixed_left)
+            return
+        for start in self.cells:
+            for end in self._ends(run.scheme, start, self.stage.run_limits[run.scheme], begun=0.0):
+                if self._has_length(run, start, end):
+                    starting = _Node("starting", run.scheme, start, fixed_left)
+                    self._arc(starting, _Node("free", run.scheme, end, fixed_left - 1), runs=True)
+
+    def _has_length(self, run: ScaledItem, start: int, end: int) -> bool:
+        return not run.length or abs(self.stage.grid[end] - self.stage.grid[start] - run.length) <= SLACK
+
+    def _add_runs(self, scheme: int, fixed_left: int = 0) -> None:
         """A run that may go on for any time does so cell by cell, which takes far fewer arcs than one for each end."""
         limits = self.stage.run_limits[scheme]
         is_open_ended = limits.most == inf and scheme not in self.stage.batch_times
+        left_after = max(fixed_left - 1, 0)
         for start in self.cells:
-            starting = _Node("starting", scheme, start)
+            starting = _Node("starting", scheme, start, fixed_left)
             ends = self._ends(scheme, start, limits, begun=0.0)
             if not is_open_ended:
                 for end in ends:
-                    self._arc(starting, _Node("free", scheme, end), runs=True)
+                    self._arc(starting, _Node("free", scheme, end, left_after), runs=True)
                 continue
             if (first_end := next(ends, None)) is not None:
-                self._arc(starting, _Node("running", scheme, first_end), runs=True)
-            running = _Node("running", scheme, start + 1)
-            self._arc(running, running._replace(state="free"))
+                self._arc(starting, _Node("running", scheme, first_end, fixed_left), runs=True)
+            running = _Node("running", scheme, start + 1, fixed_left)
+            self._arc(running, running._replace(state="free", fixed_left=left_after))
             if start:
                 self._arc(running._replace(point=start), running, runs=True)
 
@@ -113,13 +145,13 @@ class StageNetwork:
             elif length >= limits.least - SLACK and (not batch or begun is None or _is_whole(begun + length, batch)):
                 yield end
 
-    def _add_rests(self, setup: int) -> None:
+    def _add_rests(self, setup: int, followers: Iterable[int], fixed_left: int = 0) -> None:
         stage = self.stage
         for cell in self.cells if stage.idle else ():
-            self._arc(_Node("free", setup, cell), _Node("free", setup, cell + 1))
-        for after in stage.schemes:
+            self._arc(_Node("free", setup, cell, fixed_left), _Node("free", setup, cell + 1, fixed_left))
+        for after in followers:
             for stop, start in self._gaps(setup, after) if stage.may_follow(setup, after) else ():
-                column = self._arc(_Node("free", setup, stop), _Node("starting", after, start))
+                column = self._arc(_Node("free", setup, stop, fixed_left), _Node("starting", after, start, fixed_left))
                 self.changeovers.append(ChangeoverArc(column, setup, after, start))
 
     def _gaps(self, setup: int, after: int) -> Iterator[tuple[int, int]]:

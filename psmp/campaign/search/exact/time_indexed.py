@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from psmp.campaign.bounds.relaxation import Relaxation
 from psmp.campaign.scaled.constants import INSTANT, REST
+from psmp.campaign.scaled.phases import RunSequence
 from psmp.campaign.scaled.plant import LOAD_ROUNDING, ScaledPlant
 from psmp.campaign.scaled.stage import Mode, Uses
 from psmp.campaign.scaled.timing import Piece, PlantTiming, timing_of
@@ -29,14 +30,15 @@ class _Use(NamedTuple):
 
 
 class TimeIndexedModel:
-    def __init__(self, scaled: ScaledPlant) -> None:
+    def __init__(self, scaled: ScaledPlant, fixed: Sequence[RunSequence] = ()) -> None:
         steps = [stage.time_at(reading) for stage in scaled.stages for reading in stage.grid]
         self._scaled = scaled = scaled.with_period_ends(steps)
         self.relaxation = Relaxation(scaled, range(len(scaled.period_ends)))
         self.program = self.relaxation.program
         self.cost = dict(self.relaxation.cost)
         self.accrued = AccruedCosts(self.relaxation, self.cost)
-        self.networks = [StageNetwork(self.program, stage) for stage in scaled.stages]
+        beginnings = zip(scaled.stages, fixed or [()] * len(scaled.stages), strict=True)
+        self.networks = [StageNetwork(self.program, stage, runs) for stage, runs in beginnings]
         self.integers = [column for network in self.networks for of_scheme in network.runs for column in of_scheme]
         self._shares = [[self._modes_in(network, cell) for cell in network.cells] for network in self.networks]
         """By stage and cell, the column of each mode's share. One level holds for a whole cell."""

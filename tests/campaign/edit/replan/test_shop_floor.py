@@ -10,10 +10,12 @@ from psmp.campaign.check.result import Plan
 from psmp.campaign.edit.replan.cut_point import runs_between
 from psmp.campaign.edit.replan.fewest_changes import Mender
 from psmp.campaign.edit.replan.method import Request, present_state, replan
+from psmp.campaign.edit.replan.no_schedule import for_real_plant
 from psmp.campaign.edit.replan.remainder import remainder_of
 from psmp.campaign.edit.replan.rolling import rolled
-from psmp.campaign.model.schedule import Run
+from psmp.campaign.model.schedule import Diagnosis, Run
 from psmp.campaign.model.validation import build_plant
+from psmp.campaign.report.solution import taken_as_given
 from psmp.campaign.solve import Options
 from psmp.errors import NoScheduleError
 from psmp.solver.budget import Budget
@@ -55,11 +57,27 @@ def test_a_run_that_is_cut_between_steps_keeps_its_level_to_the_next():
     assert replanned(line({"level": [0.5, 1]}, step=4), [("A", 4, 16)], at=5) == [("A", 4, 8, 1)]
 
 
-def test_a_breakdown_that_puts_a_batch_out_of_step_is_named():
-    plant = with_breakdown(line({"batch_time": 4, "max_run": 12}, step=4), "line", 5, 7)
-    old = Plan({"line": [Run("A", 4, 12)]})
-    result = replan(plant, old, Request(5), Options(with_remedies=False), Budget(work_limit=50))
-    assert "A on line is in progress, and can no longer end on both a step and a whole" in result.diagnosis.message
+@pytest.mark.parametrize("fewest_changes", [False, True])
+@pytest.mark.parametrize("limit", [{}, {"max_run": 12}])
+def test_a_batch_that_a_breakdown_puts_out_of_step_is_broken_off_and_stays_so(limit, fewest_changes):
+    plant = with_breakdown(line({"batch_time": 4} | limit, order=("X", 12, 5), step=4), "line", 5, 7)
+    request = Request(5, fewest_changes=fewest_changes)
+    result = replan(plant, Plan({"line": [Run("A", 4, 12)]}), request, Options(), Budget(work_limit=200))
+    assert result.objective == pytest.approx(6 if fewest_changes else 5)
+    assert "not whole batches" in next(taken_as_given(plant, result.schedule, result.facts))
+    again = replan(plant, Plan(result.schedule, result.facts), Request(6), Options(), Budget(work_limit=200))
+    assert again.objective == pytest.approx(5)
+
+
+@pytest.mark.parametrize("rule", ["batch_time", "min_run"])
+def test_an_interrupted_run_is_broken_off_only_if_it_cannot_be_finished(rule):
+    def cost(pinned_from):
+        plant = line({rule: 6}, pinned=[{"scheme": "B", "start": pinned_from, "end": 12}])
+        old = Plan({"line": [Run("A", 2, 8), Run("B", pinned_from, 12)]})
+        result = replan(with_breakdown(plant, "line", 5, 7), old, Request(5), Options(), Budget(work_limit=200))
+        return round(result.objective, 4), result.facts.excused_until
+
+    assert (cost(pinned_from=10), cost(pinned_from=9)) == ((6 + 2, 0), (3 + 3, 5))
 
 
 def test_a_frozen_stretch_may_end_between_steps_but_not_hold_a_crew_that_is_off():
@@ -147,3 +165,10 @@ def test_the_local_search_mends_breakdowns_under_all_the_rules(monkeypatch):
             assert replay(remainder, found.schedule).faults == []
             mended += bool(replay(remainder, rest).faults)
     assert mended >= 5
+
+
+def test_a_diagnosis_speaks_of_the_cut_and_not_of_time_0():
+    plant = line()
+    cut = present_state(plant, Plan({"line": [Run("A", 4, 12)]}), Request(5)).cut
+    said = for_real_plant(Diagnosis("A, in progress at time 0, ends at time 0.5."), plant, cut).message
+    assert said.startswith("A, in progress at 5.00, ends at time 0.5.")

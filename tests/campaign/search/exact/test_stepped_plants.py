@@ -1,12 +1,14 @@
 """On tiny stepped plants, both exact searches and the timing of a sequence agree with brute force."""
 
+import random
 from functools import cache
 from math import inf
 
 import pytest
 
 import psmp
-from psmp.campaign.check.replay import replay
+from psmp.campaign.check.replay import replay, timeline
+from psmp.campaign.model.schedule import SequenceItem
 from psmp.campaign.model.validation import build_plant
 from psmp.campaign.scaled.plant import ScaledPlant
 from psmp.campaign.search.exact.grid_proof import GridProof, suits_grid_proof
@@ -18,6 +20,7 @@ from tests.campaign.rule_cases import IDLE, NO_MAX, paper_plant
 from tests.campaign.search.exact.brute_force import tiny_plant, valid_schedules
 
 SEEDS = range(16)
+JUST_STOPPED = 54  # its stage may not idle, and so cannot restart the scheme that has stopped at time 0
 
 
 @cache
@@ -43,6 +46,27 @@ def test_the_time_indexed_milp_proves_the_optimum_or_that_there_is_none(seed):
     scaled, found = ScaledPlant.of(plant), []
     search = GridProof(scaled, Budget(work_limit=500), found.append)
     search.run(any_will_do=False)
+    assert min((cost_if_valid(scaled, timing) for timing in found), default=inf) == pytest.approx(optimum)
+    assert search.bound * scaled.cost_unit == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", [*SEEDS, JUST_STOPPED])
+def test_the_time_indexed_milp_keeps_runs_that_are_fixed_by_hand(seed):
+    plant, rng = tiny_plant(seed, most_tries=100), random.Random(seed)
+    stage, scaled, found = plant.stages[0], ScaledPlant.of(plant), []
+    listed = [(cost, timeline(stage, runs[stage.name], plant.horizon).runs) for cost, runs in valid_schedules(plant)]
+    first = rng.choice(listed)[1][:2] if listed else []
+    fixed = []
+    for run in first:
+        fixed += [SequenceItem("idle")] * (run.scheme == run.follows and not run.carried_over)
+        fixed.append(SequenceItem(run.scheme, run.length if seed % 2 else None))
+
+    def beginning(runs):
+        return [(run.scheme, run.carried_over, seed % 2 * run.length) for run in runs[: len(first)]]
+
+    search = GridProof(scaled, Budget(work_limit=500), found.append, scaled.fixed_from({stage.name: tuple(fixed)}))
+    search.run(any_will_do=False)
+    optimum = min((cost for cost, runs in listed if beginning(runs) == beginning(first)), default=inf)
     assert min((cost_if_valid(scaled, timing) for timing in found), default=inf) == pytest.approx(optimum)
     assert search.bound * scaled.cost_unit == pytest.approx(optimum)
 
