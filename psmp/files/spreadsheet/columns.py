@@ -120,3 +120,14 @@ def how_to_name(heading: SheetCell | str, role: str) -> str:
         text = " ".join(text_of(heading.value).split())
         heading = text if text and text.isprintable() and '"' not in text else column_letters(heading.column)
     return how_to_say("column", quote(f"{heading}={role}"))
+
+
+def rival_warnings(table: SheetTable, role: str, chosen: int, candidates: Iterable[int]) -> list[str]:
+    """Name the other columns that might have had a role."""
+    rivals = [repr(shown(table.header[column])) for column in dict.fromkeys(candidates) if column != chosen]
+    if not rivals or chosen in (column_named(table, heading) for heading, _ in options_of(table).columns):
+        return []
+    return [
+        f"{table.source}: the {role} is taken from '{shown(table.header[chosen])}', and not from {some(rivals)}; "
+        f"to take another column, give {how_to_name('HEADING', role)}"
+    ]

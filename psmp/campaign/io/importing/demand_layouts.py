@@ -14,8 +14,8 @@ from psmp.campaign.io.importing.period_sums import without_sums
 from psmp.campaign.io.importing.tank_columns import ROLES
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetCell, SheetTable
-from psmp.files.spreadsheet.account import SheetAccount, shown, some
-from psmp.files.spreadsheet.columns import best_columns, how_to_name, only_column, options_of
+from psmp.files.spreadsheet.account import SheetAccount
+from psmp.files.spreadsheet.columns import best_columns, only_column, options_of, rival_warnings
 from psmp.files.spreadsheet.period_labels import Span, period_label, span_named
 from psmp.files.spreadsheet.rows import Row, filtered
 from psmp.files.spreadsheet.spellings import folded
@@ -49,13 +49,13 @@ def read_demand(account: SheetAccount, imported: ImportedData, found: Found, lay
     if layout is Layout.WIDE:
         roles, tanks = wide_columns(account, imported, totals)
         rows = without_sums(account, period_rows(filtered(account, table.rows), roles, tanks))
-        imported.notes += _on_empty_cells(rows)
         if rows and options_of(table).totals is None and roles.keys() <= {"period", "year"}:
             imported.notes.append(f"{table.source}: the numbers are read as rates. {IF_AMOUNTS}")
         span = span_named(table.header[roles["period"]].text) if "period" in roles else None
     else:
         read = _long_rows if layout is Layout.LONG else _rows_across
         rows, span = read(account, imported, found, totals)
+    imported.notes += _on_empty_cells(rows, is_listed=layout is Layout.LONG)
     rows = in_time_order(table, rows, span, imported, is_listed=layout is Layout.LONG)
     return _without_row_numbers(periods_of(table, rows, imported, totals))
 
@@ -85,11 +85,7 @@ def _long_rows(
     account.readings |= {column: role for role, column in roles.items()}
     amount = only_column(account, "amount", found.get("amount", {}))
     account.readings[amount] = "amount"
-    if rivals := [repr(shown(table.header[column])) for column in found["amount"] if column != amount]:
-        imported.notes.append(
-            f"{table.source}: the amount is taken from '{shown(table.header[amount])}', and not from {some(rivals)}; "
-            f"to take another column, give {how_to_name('HEADING', 'amount')}"
-        )
+    imported.notes += rival_warnings(table, "amount", amount, found["amount"])
     imported.notes += (amount_unit_warnings if totals else rate_unit_warnings)(table.header[amount], imported.units)
     check_time_units(table, roles, imported)
     labels = [roles[role] for role in ("period", "start") if role in roles]
@@ -136,9 +132,11 @@ def _add(account: SheetAccount, imported: ImportedData, period: PeriodRow, tank:
         account.remark(cell, "added to an earlier row of the same tank and period", tank)
 
 
-def _on_empty_cells(rows: Sequence[PeriodRow]) -> Iterator[str]:
+def _on_empty_cells(rows: Sequence[PeriodRow], *, is_listed: bool) -> Iterator[str]:
     filled = {tank for row in rows for tank, cell in row.amounts.items() if not cell.is_empty}
-    empty = [cell for row in rows for tank, cell in row.amounts.items() if tank in filled and not cell.text]
+    empty = [
+        cell for row in rows for tank, cell in row.amounts.items() if not cell.text and (is_listed or tank in filled)
+    ]
     if empty:
         more = f", and so do {len(empty) - 1} more" if len(empty) > 1 else ""
         yield f"{empty[0].place}: is empty and counts as no demand{more}"

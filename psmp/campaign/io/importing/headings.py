@@ -167,8 +167,10 @@ OPEN = _with(
     r"|abiert[oa]|pendi?ente|confirmad[oa]"
     r"|parcial\w*|apert[oa]|confermat[oa]|parzial\w*|bevestigd|abert[oa]|otwart[eay]|potwierdzone|未\w*|受注\w*|一部\w*"
 )
+UNDER_WAY = {"orders": r"received", "deliveries": r"(?:fully )?(?:shipped|dispatched|despatched|invoiced)|expediee?"}
+"""These states close a line of the one content, but not of the other."""
 NO_ORDER = _with(
-    r"returns?|returned|quote|quotation|credit|retoure|angebot|gutschrift|retour|devis|avoir|devolucion|presupuesto|reso"
+    r"returns?|returned|quote|quotation|credit (?:memo|note)|retoure|angebot|gutschrift|retour|devis|avoir|devolucion|presupuesto|reso"
     r"|preventivo|offerte|zwrot|oferta|返品|見積"
 )
 """The types of line in an order book that ask for no delivery."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from psmp.campaign.io.importing.headings import CLOSED, NO, NO_ORDER, OPEN
+from psmp.campaign.io.importing.headings import CLOSED, NO, NO_ORDER, OPEN, UNDER_WAY
 from psmp.campaign.io.importing.items import leave_out_items
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet import SheetCell
@@ -89,30 +89,29 @@ def own_rows(account: SheetAccount, rows: Sequence[Row], tanks: NameMatcher, ite
 
 
 def _open_rows(account: SheetAccount, rows: list[Row], found: Found) -> list[Row]:
-    """Leave out the lines that a status or a flag calls closed, unless the user has said which values to read."""
+    """Leave out the lines that a status, a flag or a type rules out, unless the user has said which values to read."""
     table = account.table
     decided = {column_named(table, one.heading) for one in options_of(table).where if one.sign == "="}
     for role in ("closed", "status", "type"):
-        for column in found.get(role, {}).keys() - decided:
-            account.readings[column] = (
-                f"{role}, by which {'returns and quotes' if role == 'type' else 'closed lines'} are left out"
-            )
-            heading = shown(table.header[column])
-            states = {text: folded(text) for text in {text_of(row[column].value) for row in rows}}
-            if role == "closed":
-                closed = {text for text, state in states.items() if not re.fullmatch(NO, state)}
-            else:
-                closed = {
-                    text
-                    for text, state in states.items()
-                    if re.fullmatch(NO_ORDER if role == "type" else CLOSED, state)
-                }
+        for column in sorted(found.get(role, {}).keys() - decided):
+            ruled_out = "returns and quotes" if role == "type" else "closed lines"
+            account.readings[column] = f"{role}, by which {ruled_out} are left out"
+            texts = {text_of(row[column].value) for row in rows}
+            reasons = {text: _why_left_out(role, folded(text), account.content) for text in texts}
+            heading = f"{shown(table.header[column])} " if role == "closed" else ""
             for row in rows:
-                if text_of(row[column].value) in closed:
-                    detail = shown(row[column]) if role != "closed" else f"{heading} {shown(row[column])}"
-                    account.leave_out(row[column], "as no order" if role == "type" else "as closed", detail)
-            rows = [row for row in rows if text_of(row[column].value) not in closed]
+                if reason := reasons[text_of(row[column].value)]:
+                    account.leave_out(row[column], reason, heading + shown(row[column]))
+            rows = [row for row in rows if not reasons[text_of(row[column].value)]]
     return rows
+
+
+def _why_left_out(role: str, state: str, content: str) -> str:
+    if role == "closed":
+        return "" if re.fullmatch(NO, state) else "as closed"
+    if role == "status" and re.fullmatch(CLOSED, state) and not re.fullmatch(UNDER_WAY.get(content, ""), state):
+        return "as closed"
+    return "as a return or a quote" if re.fullmatch(NO_ORDER, state) else ""
 
 
 def remark_on_states(account: SheetAccount, rows: Sequence[Row], found: Found) -> None:

@@ -186,11 +186,14 @@ def _with_gaps(table: SheetTable, labelled: Sequence[Labelled], imported: Import
         rows.append(row)
     _note_gaps(table, gaps, imported)
     first, cell = labelled[0][0], labelled[0][1].when["period"]
-    if first.year and imported.start and label_at(imported.start, span) != first:
-        imported.notes.append(
-            f"{cell.place}: '{cell.text}' begins on {spell_moment(first.start())}, "
-            f"but is taken to begin at the plant's start, {spell_moment(imported.start)}"
-        )
+    is_of_calendar = first.year or (span == "month" and not any(map(str.isdecimal, cell.text)))  # W1 may only count
+    if is_of_calendar and imported.start:
+        now = label_at(imported.start, span)
+        if (first := first._replace(year=first.year or now.year)) != now:
+            imported.notes.append(
+                f"{cell.place}: '{cell.text}' begins on {spell_moment(first.start())}, "
+                f"but is taken to begin at the plant's start, {spell_moment(imported.start)}"
+            )
     return rows
 
 

@@ -8,9 +8,9 @@ from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.item_rows import Found
 from psmp.campaign.io.importing.items import item_column
 from psmp.files.spreadsheet import SheetTable
-from psmp.files.spreadsheet.account import SheetAccount, shown, some
+from psmp.files.spreadsheet.account import SheetAccount, shown
 from psmp.files.spreadsheet.cell import text_of
-from psmp.files.spreadsheet.columns import Match, best_columns, how_to_name, match_heading, only_column
+from psmp.files.spreadsheet.columns import Match, best_columns, how_to_name, match_heading, only_column, rival_warnings
 from psmp.files.spreadsheet.rows import figure_in
 
 LABELS = ("id", "customer")
@@ -102,12 +102,9 @@ def _on_rivals(account: SheetAccount, columns: Mapping[str, int], found: Found) 
     table = account.table
     others = {"time": [*found["time"], *_date_columns(table)], "amount": list(found["amount"])}
     for role, candidates in others.items():
-        rivals = [shown(table.header[one]) for one in dict.fromkeys(candidates) if one not in account.readings]
-        if rivals and found[role][columns[role]] >= 0:
-            yield (
-                f"{table.source}: the {role} is taken from '{shown(table.header[columns[role]])}', and not from "
-                f"{some(map(repr, rivals))}; to take another column, give {how_to_name('HEADING', role)}"
-            )
+        yield from rival_warnings(
+            table, role, columns[role], (one for one in candidates if one not in account.readings)
+        )
     if "delivered" not in columns and found.get("delivered") and found["amount"][columns["amount"]] != OPEN_RANK:
         heading = table.header[next(iter(found["delivered"]))]
         yield (

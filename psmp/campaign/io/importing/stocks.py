@@ -8,7 +8,7 @@ from psmp.campaign.io.importing.tank_columns import tank_columns
 from psmp.files.edits import int_if_whole
 from psmp.files.spreadsheet import SheetCell
 from psmp.files.spreadsheet.account import SheetAccount, shown, some
-from psmp.files.spreadsheet.columns import best_columns, how_to_name, only_column
+from psmp.files.spreadsheet.columns import best_columns, only_column, rival_warnings
 from psmp.files.spreadsheet.rows import Row, filtered
 
 SIGNIFICANT_DIGITS = 12
@@ -64,11 +64,7 @@ def _by_row(account: SheetAccount, imported: ImportedData, found: Found) -> list
                 f"{table.source}: the rows of a tank differ in '{shown(table.header[column])}', and are added up; "
                 "if they are counts on several days, choose one with where="
             )
-    if rivals := [shown(table.header[one]) for one in (*found.get("stock", ()), *amounts) if one != stock]:
-        imported.notes.append(
-            f"{table.source}: the stock is taken from '{shown(table.header[stock])}', and not from "
-            f"{some(map(repr, rivals))}; to take another column, give {how_to_name('HEADING', 'stock')}"
-        )
+    imported.notes += rival_warnings(table, "stock", stock, [*found.get("stock", ()), *amounts])
     return [(imported.tanks.pick("tank", row[item]), row[stock], row) for row in rows]
 
 

@@ -52,6 +52,18 @@ def test_a_month_among_its_weeks_is_a_sum_of_rates_too(read):
     assert white(read("period,length,white\nW1,7,1\nW2,7,3\nMarch,14,2\nW3,7,4")) == [(7, 1), (7, 3), (7, 4)]
 
 
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("month,length,white,grey\nApril,30,1,1", "'April' begins on 2027-04-01, but is taken to begin at the"),
+        ("item,month,qty\nwhite,March,\nwhite,April,3\ngrey,March,1", "cell C2: is empty and counts as no demand"),
+    ],
+)
+def test_slips_draw_a_warning(read, content, warning):
+    (only,) = read(content).notes
+    assert warning in only
+
+
 def test_a_long_period_covers_the_weeks_after_its_label(read):
     assert white(read("week,length,white\nW1,14,1\nW3,7,2")) == [(14, 1), (7, 2)]
 

@@ -85,6 +85,12 @@ def test_exports_of_many_systems(read, content):
     assert orders(read(content)) == TWO_ORDERS
 
 
+@pytest.mark.parametrize(("what", "amount"), [("orders", 1), ("deliveries", 2)])
+def test_what_closes_a_line_depends_on_its_direction(read, what, amount):
+    result = read("item,due,qty,status\nwhite,3,1,received\nwhite,3,2,shipped\nwhite,3,4,Quotation", what=what)
+    assert orders(result, what) == [("white", 3, amount)]
+
+
 def test_a_time_of_day_is_joined_to_its_date(read):
     assert orders(read("item,date,time,qty\nwhite,2027-03-10,12:00,5")) == [("white", 9.5, 5)]
 
