@@ -13,7 +13,7 @@ from psmp.files.quoting import split_outside_quotes
 from psmp.files.schema import Problem
 from psmp.files.spreadsheet import Spreadsheet, Worksheet
 from psmp.report.changes import MOST_ROWS, first_rows
-from psmp.seam import ByHand, DataFile, LinearModel, Modelling, SheetChanges
+from psmp.seam import ByHand, DataFile, LinearModel, Modelling, SheetChanges, Warn
 from psmp.studies.result import StudyResult
 from psmp.studies.study import Study
 
@@ -45,7 +45,7 @@ def modelling(study: Study[Any, Any]) -> Modelling | None:
 class StudyImporting:
     """See `psmp.capabilities.Importing`."""
 
-    from_sheet: Callable[[Any, Worksheet], Sequence[str]]
+    from_sheet: Callable[[Any, Worksheet, Warn], Sequence[str]]
     demand_table = None
 
     def read(self, file: DataFile, book: Spreadsheet, table: str | None, source: str) -> SheetChanges:
@@ -56,7 +56,8 @@ class StudyImporting:
         def explain(error: DataError, data: Data) -> PsmpError:
             return PsmpError(f"{sheet.source}: does not fit the study:\n{error}")
 
-        return SheetChanges(explain, assignments=self.from_sheet(file.problem, sheet))
+        notes: list[str] = []
+        return SheetChanges(explain, assignments=self.from_sheet(file.problem, sheet, notes.append), notes=notes)
 
     def listing(self, before: DataFile, after: DataFile) -> Iterable[RenderableType]:
         rows: list[tuple[str, str, str]] = []

@@ -13,6 +13,7 @@ from psmp.files.spreadsheet import Worksheet
 from psmp.interview import Ask
 from psmp.report.blocks import Block, Report
 from psmp.seam import Options as Options
+from psmp.seam import Warn
 from psmp.solver.budget import Budget
 
 P = TypeVar("P", bound=Problem)
@@ -76,8 +77,8 @@ class Study(Generic[P, A]):
     """It turns the words of MANUAL or `--fix` into `PATH=VALUE` changes for one run."""
     by_hand_help: str = ""
     """Examples of MANUAL, a line each."""
-    from_sheet: Callable[[P, Worksheet], Sequence[str]] | None = None
-    """It turns a sheet into `PATH=VALUE` changes, for IMPORT."""
+    from_sheet: Callable[[P, Worksheet, Warn], Sequence[str]] | None = None
+    """It turns a sheet into `PATH=VALUE` changes for IMPORT, and may warn of how it was read."""
     from_text: Callable[[str, str], Data | None] | None = None
     """It reads the data in a text of a foreign format, given with its source, or returns None for any other text."""
     model: Callable[[P, A], Any] | None = None

@@ -1,6 +1,6 @@
 """A sheet of processing times is turned here into changes to a flow shop."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from psmp.files.paths import Data
 from psmp.files.quoting import quote
@@ -22,9 +22,12 @@ TIME_UNITS = [
 ]
 
 
-def from_sheet(shop: FlowShop, sheet: Worksheet) -> list[str]:
+def from_sheet(shop: FlowShop, sheet: Worksheet, warn: Callable[[str], object] = str) -> list[str]:
     """Return the changes by which the sheet's products and stages take the place of the file's."""
-    table = _upright(shop, sheet.table(["product", "stage", "batches", *shop.stages, *shop.products]))
+    table = sheet.table(["product", "stage", "batches", *shop.stages, *shop.products])
+    for warning in sheet.warnings(table):
+        warn(warning)
+    table = _upright(shop, table)
     batches_column = None if "batches" in shop.stages else table.column("batches")
     columns = _stage_columns(shop, table, batches_column)
     if not columns or not table.rows:

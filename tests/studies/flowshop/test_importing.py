@@ -9,6 +9,7 @@ from benchmarks.taillard import CASES
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet import Spreadsheet
 from psmp.studies.flowshop import STUDY
+from tests.files.spreadsheet.workbooks import ods
 from tests.studies.flowshop.flowshops import example
 
 
@@ -84,3 +85,9 @@ def test_a_sheet_may_bring_a_whole_new_plant(folder):
 def test_a_broken_sheet(folder, text, cause):
     with pytest.raises(PsmpError, match=re.escape(cause)):
         with_sheet(folder, text)
+
+
+def test_a_hidden_product_is_read_and_named(shell, folder):
+    (folder / "times.ods").write_bytes(ods({"Times": [["product", "mix"], ["A", 1], ["B", 2]]}, hidden_rows=[3]))
+    ran = shell("run", "flowshop-three", "--demand", "times.ods", "--set", "cycles=1")
+    assert "row 3 is hidden, and is read all the same" in ran.err and "Makespan 3.00" in ran.out
