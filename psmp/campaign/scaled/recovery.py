@@ -46,7 +46,7 @@ def within_limits(plant: Plant) -> Plant:
     for name in names:
         tank = tanks[name]
         is_low = tank.initial < tank.floor
-        due = min(tank.recover_by or 0.0, plant.horizon)
+        due = plant.horizon if tank.recover_by is None else min(tank.recover_by, plant.horizon)
         since = min(first_movement, due)
         loan = _loan(tank, worst_drift(plant, name, is_low, since, due))
         initial = tank.initial + loan.amount if is_low else tank.initial - loan.amount
