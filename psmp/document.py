@@ -14,7 +14,7 @@ from psmp.files.schema import Problem
 from psmp.files.spreadsheet import WORKBOOK_SUFFIXES, is_spreadsheet
 from psmp.files.text import TextStyle, check_readable, read_text
 from psmp.files.toml.writing import write
-from psmp.kinds import Kind, build_problem, foreign_data, kind_for, workbook_data
+from psmp.kinds import DEFAULT_KIND, Kind, build_problem, foreign_data, kind_for, workbook_data
 
 T = TypeVar("T")
 UNTITLED = "untitled"
@@ -31,11 +31,14 @@ class Document:
     style: TextStyle = field(default_factory=TextStyle)
     is_converted: bool = False
     """Its file is not TOML, so changes are saved to a TOML file of the same name in the data folder."""
+    warnings: Sequence[str] = field(default=(), compare=False)
+    """What the user should know of how its file was read."""
 
     @classmethod
     def read(cls, path: Path) -> "Document":
         if path.suffix.casefold() in WORKBOOK_SUFFIXES:
-            return cls.converted(workbook_data(path), path)
+            warnings: list[str] = []
+            return replace(cls.converted(workbook_data(path, warnings.append), path), warnings=warnings)
         text, style = read_text(path)
         foreign = foreign_data(text, str(path)) if path.suffix.casefold() != DATA_SUFFIX else None
         if foreign:
@@ -49,6 +52,11 @@ class Document:
     def converted(cls, data: Data, origin: Path) -> "Document":
         """Make the document of a file that is not TOML."""
         return replace(cls.new(data, str(origin)), path=origin, is_converted=True)
+
+    @classmethod
+    def blank(cls, path: Path) -> "Document":
+        """Make the document of a plant that does not exist yet. It has no data, and only IMPORT can give it some."""
+        return cls("", {}, Problem.model_construct(kind=DEFAULT_KIND), path)
 
     @classmethod
     def new(cls, data: Data, source: str = UNTITLED) -> "Document":

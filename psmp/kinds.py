@@ -5,7 +5,7 @@ No front end asks which kind it has. Each method takes a problem or a result of 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
@@ -195,11 +195,11 @@ def result_from(data: Data, source: str) -> BaseResult:
     return kind_of(data, source).result_from(data, source)
 
 
-def workbook_data(path: Path) -> Data:
+def workbook_data(path: Path, warn: Callable[[str], None]) -> Data:
     """Read a workbook as a data file. Only a campaign plant has that form."""
     from psmp.campaign.io.workbook import plant_from_workbook
 
-    return plant_from_workbook(path)
+    return plant_from_workbook(path, warn=warn)
 
 
 def foreign_data(text: str, source: str) -> Data | None:

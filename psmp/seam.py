@@ -41,6 +41,8 @@ class AnswerFile(NamedTuple):
 
     path: Path
     sheet: SheetOptions | None = None
+    warn: Callable[[str], object] = str
+    """It is told of whatever in a sheet is not read."""
 
     @property
     def is_sheet(self) -> bool:
@@ -163,6 +165,8 @@ class SheetChanges:
 
     explain: Callable[[DataError, Data], PsmpError]
     """It words a mistake in the changed data as a mistake in the sheet."""
+    data: Data | None = None
+    """The file's whole data, where a sheet changes too much of it for edits."""
     edits: Sequence[Put] = ()
     lists: Mapping[str, list[Data]] = field(default_factory=dict)
     """The top-level lists that are replaced whole."""

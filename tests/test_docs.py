@@ -37,7 +37,7 @@ def test_every_command_is_in_the_manual():
     assert [c.name for c in COMMANDS if f"`{c.name}" not in page or f"`{c.aliases[0]}`" not in page] == []
 
 
-@pytest.mark.parametrize("page", ["screen.md", "replanning.md", "studies.md"])
+@pytest.mark.parametrize("page", ["screen.md", "replanning.md", "studies.md", "master-data.md"])
 @pytest.mark.slow
 def test_the_tutorial_prints_what_it_says(commands, page):
     check_printed(commands(*(command for command, _ in tutorial(page))), tutorial(page))

@@ -234,13 +234,16 @@ def check(
     dates: Dates = None,
     sheet: SheetName = None,
     encoding: Encoding = None,
+    column: Columns = None,
+    where: Where = None,
     data_dir: DataDir = None,
     verbose: Verbose = False,
 ) -> None:
     """Check a data file, or replay a schedule against it."""
     names = [name for name in (file, result) if name is not None]
     session = session_for(context, data_dir, verbose)
-    execute(session, "CHECK", names, decimal=decimal, dates=dates, sheet=sheet, encoding=encoding)
+    options = sheet_options(decimal=decimal, dates=dates, sheet=sheet, encoding=encoding, column=column, where=where)
+    execute(session, "CHECK", names, **options)
 
 
 @app.command("import")
@@ -250,7 +253,10 @@ def import_sheet(
     spreadsheet: Annotated[str, typer.Argument(metavar="SHEET", help="A CSV, TSV, xlsx, xls or ods file.")],
     save: Annotated[bool, typer.Option("--save", help="Write the changes to FILE.")] = False,
     remember: Annotated[bool, typer.Option("--remember", help="Keep these options for the next such sheet.")] = False,
-    what: Annotated[str | None, typer.Option(metavar="TABLE", help="demand, orders, deliveries or stocks.")] = None,
+    what: Annotated[
+        str | None,
+        typer.Option(metavar="TABLE", help="demand, orders, deliveries, stocks, routings, products or changeovers."),
+    ] = None,
     totals: Totals = None,
     decimal: Decimal = None,
     dates: Dates = None,

@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from psmp.console.catalogue import stored_file
+from psmp.console.session import Session
 from psmp.console.words import named_options, split_arguments
 from psmp.console.workspace import Workspace
 from psmp.files.quoting import quote
 from psmp.files.spreadsheet.options import SheetOptions
 from psmp.files.store import RESULT_SUFFIX
 from psmp.seam import ANSWER_SHEET_SUFFIXES, AnswerFile
+
+OPTIONS_FOR_RUNS = ("decimal", "dates", "sheet", "encoding", "column", "where")
 
 
 def is_answer_file(name: str) -> bool:
@@ -26,8 +29,9 @@ def split_sheet_options(words: list[str]) -> tuple[list[str], SheetOptions]:
     """Return the plain words, and what the `NAME=VALUE` words say of how a sheet is read."""
     names, assignments = split_arguments(words)
     options = SheetOptions()
-    for name, value in named_options(assignments, "decimal", "dates", "sheet", "encoding").items():
-        options = options.with_option(name, value)
+    for assignment in assignments:  # some options may be given several times
+        for name, value in named_options([assignment], *OPTIONS_FOR_RUNS).items():
+            options = options.with_option(name, value)
     return [quote(name) for name in names], options
 
 
@@ -40,7 +44,8 @@ def find_answer(workspace: Workspace, name: str) -> Path:
     return in_folder if is_only_in_folder else path
 
 
-def read_start(workspace: Workspace, name: str, sheet: SheetOptions) -> Any:
+def read_start(session: Session, name: str, sheet: SheetOptions) -> Any:
     """Read an answer that a command on the data in memory begins from."""
-    document = workspace.document
-    return document.kind.read_start(document.problem, document.name, AnswerFile(find_answer(workspace, name), sheet))
+    document = session.workspace.document
+    file = AnswerFile(find_answer(session.workspace, name), sheet, session.display.warn)
+    return document.kind.read_start(document.problem, document.name, file)

@@ -18,8 +18,8 @@ from psmp.files.spreadsheet.columns import UNUSED
 from psmp.files.spreadsheet.options import DATE_ORDERS, DECIMAL_MARKS
 from psmp.files.spreadsheet.table import heading_key
 
-CONTENTS = ("orders", "deliveries", "demand", "stocks")
-SEVERAL_OF = (UNUSED, "status", "closed", "type")
+CONTENTS = ("orders", "deliveries", "demand", "stocks", "routings", "products", "changeovers")
+SEVERAL_OF = (UNUSED, "status", "closed", "type", "attribute", "input", "input_amount")
 """More than one column may have these meanings."""
 MOST_ROWS = 200
 """The preview lists so many columns, unknown items, or values of a column."""

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from psmp.capabilities import Importing, Refusal
+from psmp.console.master_data import with_whole_data
 from psmp.console.run_options import RunOptions
 from psmp.console.session import Session
 from psmp.document import Document
 from psmp.errors import PsmpError, unknown
 from psmp.files.edits import Put, apply_to_data, copied, split_assignment
-from psmp.files.folder import SHEET_SUFFIXES, DataFolder, files_in
+from psmp.files.folder import DATA_SUFFIX, SHEET_SUFFIXES, DataFolder, example_folder, files_in
 from psmp.files.mistakes import DataError
 from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetOptions, Spreadsheet
@@ -69,8 +70,8 @@ def with_run_options(document: Document, options: RunOptions, session: Session |
 
 
 def find_sheet(name: str, folder: DataFolder) -> Path:
-    """Look for a sheet as a path, and then in the data folder. Its ending may be left out."""
-    for place in (Path(), folder.path):
+    """Look for a sheet as a path, in the data folder, and among the examples. Its ending may be left out."""
+    for place in (Path(), folder.path, example_folder(DATA_SUFFIX)):
         wanted = place / os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser raises for a name like ~old)
         if os.path.exists(wanted) and not wanted.is_dir():  # noqa: PTH110 (never raises)
             return wanted
@@ -104,6 +105,8 @@ def with_book(
         if not changes.choices:
             raise PsmpError("remember=yes is for campaign plants only")
         changes = replace(changes, edits=[*changes.edits, *changes.choices])
+    if changes.data is not None:
+        return Imported(with_whole_data(document, changes), changes.notes, changes.accounts)
     assignments = [*changes.assignments, *then]
     edited = copied(document.data) if changes.edits else document.data
     for edit in changes.edits:

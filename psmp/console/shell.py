@@ -16,7 +16,7 @@ from psmp.console.table import run_lines
 from psmp.console.terminal import Terminal
 from psmp.console.workspace import Workspace
 from psmp.errors import PsmpError
-from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX, DataFolder, examples
+from psmp.files.folder import DATA_SUFFIX, SCRIPT_SUFFIX, DataFolder, example_folder, examples, files_in
 from psmp.files.quoting import quote
 from psmp.files.store import json_bytes
 from psmp.files.text import BYTE_ORDER_MARKS, LARGEST_FILE, decode, read_text
@@ -74,7 +74,7 @@ def _input_lines() -> Iterator[str]:
 def show_examples(session: Session, folder: Path | None) -> None:
     data_files, scripts = examples(DATA_SUFFIX), examples(SCRIPT_SUFFIX)
     if folder:
-        for path in [*data_files, *scripts]:
+        for path in [*data_files, *files_in(example_folder(DATA_SUFFIX), ".csv"), *scripts]:
             is_new = create_file(folder / path.name, path.read_bytes())
             session.say(f"{'Copied' if is_new else 'Kept the existing'} {folder / path.name}")
         return

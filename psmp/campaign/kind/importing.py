@@ -7,6 +7,9 @@ from rich.console import RenderableType
 from psmp.campaign.io.importing.contents import TITLES
 from psmp.campaign.io.importing.preview import changes_listing
 from psmp.campaign.io.importing.reading import read_sheets
+from psmp.campaign.io.master.listing import master_listing, new_plant_listing
+from psmp.campaign.io.master.reading import READERS
+from psmp.campaign.kind.master_data import master_changes
 from psmp.errors import pick
 from psmp.files.edits import Put
 from psmp.files.spreadsheet import Spreadsheet
@@ -20,7 +23,11 @@ class PlantImporting:
     demand_table = "demand"
 
     def read(self, file: DataFile, book: Spreadsheet, table: str | None, source: str) -> SheetChanges:
-        found = read_sheets(file.problem, book, None if table is None else pick("table", table, TITLES), source)
+        if changes := master_changes(file, book, table, source):
+            return changes
+        found = read_sheets(
+            file.problem, book, None if table is None else pick("table", table, [*TITLES, *READERS]), source
+        )
         edits = [Put(("tanks", tank, "initial"), stock) for tank, stock in found.stocks.items()]
         if found.start and not file.problem.start:
             edits.append(Put(("start",), date_if_midnight(found.start)))
@@ -34,4 +41,6 @@ class PlantImporting:
         )
 
     def listing(self, before: DataFile, after: DataFile) -> Iterable[RenderableType]:
-        return changes_listing(before.problem, after.problem)
+        if not before.data:
+            return new_plant_listing(after.problem)
+        return [*changes_listing(before.problem, after.problem), *master_listing(before.data, after.data)]

@@ -12,7 +12,7 @@ def read_plan(plant: Plant, file: AnswerFile) -> Plan:
         from psmp.campaign.edit.opening import opening_facts
         from psmp.campaign.io.schedule_sheet import schedule_from_sheet
 
-        schedule = schedule_from_sheet(plant, file.path, file.sheet)
+        schedule = schedule_from_sheet(plant, file.path, file.sheet, file.warn)
         return Plan(schedule, opening_facts(plant, schedule))
     return plan_from(read_json(file.path), str(file.path))
 

@@ -52,7 +52,7 @@ def compare(session: Session, words: list[str]) -> None:
         references = _references(workspace, at_most(4, split_words(answer)))
     if len(references) != 2:
         raise PsmpError(USAGE)
-    first, second = _sides(workspace, references, sheet)
+    first, second = _sides(session, references, sheet)
     if first.problem.kind != second.problem.kind:
         raise PsmpError(f"{first.label} is of kind {first.problem.kind}, and {second.label} of {second.problem.kind}")
     for letter, side in zip(SIDES, (first, second), strict=True):
@@ -93,11 +93,11 @@ def _latest(workspace: Workspace, file: str, count: int) -> list[Reference]:
     return [Reference(file, str(number)) for number in numbers[-count:]]
 
 
-def _sides(workspace: Workspace, references: list[Reference], sheet: SheetOptions) -> list[Side]:
-    checked = [_checked_side(workspace, reference) for reference in references]
+def _sides(session: Session, references: list[Reference], sheet: SheetOptions) -> list[Side]:
+    checked = [_checked_side(session.workspace, reference) for reference in references]
     known_problem = next((side.problem for side in checked if side), None)
     return [
-        side or _unchecked_side(workspace, reference, known_problem, sheet)
+        side or _unchecked_side(session, reference, known_problem, sheet)
         for side, reference in zip(checked, references, strict=True)
     ]
 
@@ -121,9 +121,9 @@ def _side_of(label: str, result: BaseResult) -> Side:
     return Side(label, result.problem, "; ".join(kind_for(result.problem).headline(result)), result)
 
 
-def _unchecked_side(workspace: Workspace, reference: Reference, problem: Problem | None, sheet: SheetOptions) -> Side:
+def _unchecked_side(session: Session, reference: Reference, problem: Problem | None, sheet: SheetOptions) -> Side:
     """Read a bare answer for the other side's problem, or else for that of its data file."""
-    file, name = reference
+    workspace, (file, name) = session.workspace, reference
     if problem is None and file:
         document = workspace.memory.document
         if not document or document.name != file:
@@ -132,5 +132,5 @@ def _unchecked_side(workspace: Workspace, reference: Reference, problem: Problem
     if problem is None:
         raise PsmpError(Refusal.NO_PLANT.value.format(name=name))
     read = require(kind_for(problem).unchecked_side, name, problem, Refusal.NO_PLANT)
-    side = read(problem, AnswerFile(find_answer(workspace, name), sheet))
+    side = read(problem, AnswerFile(find_answer(workspace, name), sheet, session.display.warn))
     return Side(name, problem, side.standing, side.answer)

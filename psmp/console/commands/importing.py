@@ -8,6 +8,7 @@ from psmp.console.commands.memory import make_way_for
 from psmp.console.frontend import Previewer
 from psmp.console.import_preview import choose_in_preview
 from psmp.console.imported import ImportOptions, find_sheet, importing_of
+from psmp.console.master_data import existing_or_blank
 from psmp.console.saving import home_of, write_undoably
 from psmp.console.session import Session, at_most
 from psmp.console.words import split_arguments
@@ -31,7 +32,7 @@ def import_words(session: Session, words: list[str]) -> bool:
     names, assignments = split_arguments(words)
     options = _parse_options(assignments)
     *files, sheet_name = at_most(2, [quote(name) for name in names]) or _ask_names(session)
-    before = Document.read(workspace.folder.find(files[0])) if files else workspace.document
+    before = existing_or_blank(workspace.folder, files[0]) if files else workspace.document
     path = find_sheet(sheet_name, workspace.folder)
     book = Spreadsheet(path, options.sheet)
     if isinstance(session.respondent, Previewer):
@@ -39,7 +40,7 @@ def import_words(session: Session, words: list[str]) -> bool:
     imported = options.apply(before, book)
     if files and before != workspace.memory.document:
         if make_way_for(session, before):  # saving may have changed the very file that is named
-            before = Document.read(workspace.folder.find(files[0]))
+            before = existing_or_blank(workspace.folder, files[0])
             imported = options.apply(before, book)
         assert before.path
         workspace.on_disk[before.path] = before.text
@@ -51,7 +52,7 @@ def import_words(session: Session, words: list[str]) -> bool:
         session.say("To keep these options with the plant, add remember=yes (in the shell: --remember).")
 
     after = imported.document
-    known = before.kind.warnings(before.problem)
+    known = before.kind.warnings(before.problem) if before.data else ()
     for warning in after.kind.warnings(after.problem):
         if warning not in known:
             session.display.warn(warning)
@@ -60,7 +61,8 @@ def import_words(session: Session, words: list[str]) -> bool:
         if before != workspace.memory.document:
             workspace.record(f"loading {before.name}", workspace.with_document(before))
         return False
-    session.say(f"{path.name} changes {before.name}{'' if options.save else ', which is not saved yet'}:")
+    verb = "changes" if before.data else "makes"
+    session.say(f"{path.name} {verb} {before.name}{'' if options.save else ', which is not saved yet'}:")
     session.display.show(Group(*importing_of(before).listing(before, after)))
     label = f"importing {path.name}"
     if options.save:

@@ -41,6 +41,8 @@ def load_file(session: Session, name: str, *, keeps_pins: bool = True) -> Docume
         if make_way_for(session, document):
             as_stored, document = read()
         workspace.record(f"loading {document.name}", workspace.with_document(document))
+        for warning in document.warnings:
+            session.display.warn(warning)
         guess = GUESSED_ENCODINGS.get(document.style.encoding)
         if guess:
             session.display.warn(f"{document.path} is read as {guess}; if its names look wrong, save it as UTF-8")

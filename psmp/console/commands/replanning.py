@@ -80,7 +80,7 @@ def replan_memory(asked: ReplanRequest, session: Session, options: RunOptions) -
         raise PsmpError("REPLAN starts from the old plan, and takes no other start")
 
     def solver(problem: Problem, request: RunRequest, budget: Budget) -> RunOutcome:
-        old = read_start(session.workspace, asked.old, options.sheet)
+        old = read_start(session, asked.old, options.sheet)
         return replanning.replan(problem, old, asked, request, budget, session.display.warn)
 
     return solve_memory(session, _with_further_changes(session, options), solver, _as_command(asked))
@@ -102,7 +102,7 @@ def _as_command(asked: ReplanRequest) -> list[str]:
 
 def roll_forward(session: Session, asked: ReplanRequest, options: RunOptions) -> None:
     replanning, document = _replanning(session), changed_for_run(session, _with_further_changes(session, options))
-    old = read_start(session.workspace, asked.old, options.sheet)
+    old = read_start(session, asked.old, options.sheet)
     path = session.workspace.folder.destination(asked.roll or "")
     if document.path and path.resolve() == document.path.resolve():
         raise PsmpError(f"{path}: is the plant that is rolled forward; give the new one another name")

@@ -116,7 +116,7 @@ def _rework_file(session: Session, names: list[str], sheet: SheetOptions) -> Non
     workspace, (*data_file, name) = session.workspace, names
     if data_file or workspace.memory.document is None:
         load_file(session, session.file_name(data_file))
-    draft, faults = workspace.drafting.start_from_file(workspace.document.problem, read_start(workspace, name, sheet))
+    draft, faults = workspace.drafting.start_from_file(workspace.document.problem, read_start(session, name, sheet))
     workspace.set_draft(f"starting from {name}", draft)
     _say_sequences(session, name, draft)
     if faults:

@@ -72,6 +72,8 @@ def check(session: Session, words: list[str]) -> None:
     words, sheet = split_sheet_options(words)
     names = at_most(2, words)
     document = Document.read(workspace.folder.find(session.file_name(names)))
+    for warning in document.warnings:
+        session.display.warn(warning)
     if len(names) < 2:
         session.say(f"{document.name} is valid: {document.outline}.")
         for warning in document.kind.warnings(document.problem):
@@ -82,7 +84,7 @@ def check(session: Session, words: list[str]) -> None:
         label, path = f"Solution {answer}", stored_file(find_solution_store(workspace, file), int(answer))
     else:
         label, path = answer, find_answer(workspace, answer)
-    claim = document.kind.read_claim(document.problem, AnswerFile(path, sheet))
+    claim = document.kind.read_claim(document.problem, AnswerFile(path, sheet, session.display.warn))
     summary, faults = document.kind.check(document.problem, claim)
     session.say("\n".join([f"{label} is {'broken' if faults else 'valid'}. {summary}".rstrip(), *faults]))
     if faults:

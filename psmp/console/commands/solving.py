@@ -76,7 +76,7 @@ def changed_for_run(session: Session, options: RunOptions) -> Document:
 
 def request_for(session: Session, options: RunOptions) -> RunRequest:
     """Return what the kind is told of the options, with the answer to start from read in."""
-    start = read_start(session.workspace, options.start, options.sheet) if options.start else None
+    start = read_start(session, options.start, options.sheet) if options.start else None
     return RunRequest(
         method=options.method or None, seed=options.seed, keep=options.keep, fixes=options.fixes, start=start
     )

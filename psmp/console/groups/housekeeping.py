@@ -8,6 +8,9 @@ The sheet is CSV or a workbook, and its header says what it replaces:
                        or item, week or month, and amount
   orders, deliveries   tank, time, amount; id, customer, status, delivered
   stocks               tank, initial
+  routings             line, product, rate; these also make a new file
+  products             product, stock, min, max, costs, attributes
+  changeovers          attribute, from, to, time, cost
   what=deliveries      say which of these it is
   column="ship date=time"  say what a column holds, or which tank's it is
   item=FG-100=white    an item code's tank; item=codes.csv gives many

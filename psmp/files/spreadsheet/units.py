@@ -35,6 +35,12 @@ def _meaning(word: str) -> timedelta | str:
     return span_of(unit) or (unit if unit in SPELLINGS else unit.removesuffix("s"))
 
 
+def span_of_unit(word: str) -> timedelta | None:
+    """Return how long a unit of time lasts, in whichever language it is named."""
+    meaning = _meaning(word)
+    return meaning if isinstance(meaning, timedelta) else None
+
+
 def is_time_unit(word: str) -> bool:
     return isinstance(_meaning(word), timedelta) or _meaning(word) == "month"
 

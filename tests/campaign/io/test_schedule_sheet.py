@@ -4,6 +4,7 @@ import json
 from datetime import date, datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from psmp.campaign.check.result import schedule_from
@@ -13,6 +14,7 @@ from psmp.document import Document
 from psmp.errors import PsmpError
 from psmp.files.spreadsheet.writing import workbook_bytes
 from tests.campaign.io.sheet_files import sheet
+from tests.files.spreadsheet.workbooks import WRITERS
 
 
 def test_a_typed_schedule(hasebe):
@@ -55,3 +57,67 @@ def test_exported_runs_are_read_back_exactly(commands, write_plant, name):
     assert schedule_from_sheet(plant, Path(name)) == schedule
     with pytest.raises(PsmpError, match="but cell C2 means 2027-03-02"):
         schedule_from_sheet(plant.model_copy(update={"start": datetime(2027, 3, 2)}), Path(name))
+
+
+@pytest.fixture
+def dated(hasebe):
+    return hasebe.model_copy(update={"start": datetime(2027, 3, 1)})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "stage,scheme,start date,start hour,end date,end hour\nbatch,A,2027-03-01,18:00,2027-03-02,06:00",
+        "stage,scheme,start date,start time,end date,end time\nbatch,A,2027-03-01,6:00 PM,2027-03-02,6 am",
+        "stage,scheme,start hour,start date,end hour,end date\nbatch,A,18,2027-03-01,6,2027-03-02",
+        "stage,scheme,start,time,end,time\nbatch,A,2027-03-01,18:00,2027-03-02,06:00",
+        "stage,scheme,date,from,to\nbatch,A,2027-03-01,18:00,06:00",
+        "Linie;Produkt;Startdatum;Startzeit;Enddatum;Endzeit\nbatch;A;01.03.2027;18:00 Uhr;02.03.2027;06:00:00",
+        "ligne;produit;date de début;heure de début;date de fin;heure de fin\nbatch;A;2027-03-01;18h00;2027-03-02;6h",
+    ],
+)
+def test_a_date_and_a_time_of_day_are_joined(dated, content):
+    assert schedule_from_sheet(dated, sheet(content))["batch"] == [Run("A", 0.75, 1.25)]
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("ab Uhr\n06:00", "cell E1: the column 'ab Uhr' may say when the runs are"),
+        ("shift\n2", "cell E1: the column 'shift' may say when"),
+        ("speed %\n80", "cell E1: unknown column 'speed %'; if it holds levels"),
+        ("status\ncancelled", "cell E2: 'cancelled' may mean that this run is not made.*status!=cancelled"),
+        ("start hour\n6.5", "cell E2: needs a time of day"),
+        ("start hour\n25:00", "cell E2: needs a time of day"),
+    ],
+)
+def test_a_column_that_may_change_the_runs_is_never_dropped(dated, more, message):
+    heading, value = more.split("\n")
+    with pytest.raises(PsmpError, match=message):
+        schedule_from_sheet(dated, sheet(f"stage,scheme,start,end,{heading}\nbatch,A,2027-03-01,2027-03-02,{value}"))
+
+
+def test_runs_that_overlap_by_their_hours_are_broken(shell, write_plant):
+    write_plant("feeds =", "start = 2027-03-01\nfeeds =")
+    rows = ["batch,A,2027-03-01,00:00,2027-03-04,18:00,Al,2", "batch,B,2027-03-04,06:00,2027-03-07,06:00,Al,2"]
+    sheet("\n".join(["stage,scheme,start date,start hour,end date,end hour,who,end state", *rows]))
+    ran = shell("check", "plant", "sheet.csv", "--column", "end state=unused")
+    assert ran.code == 1 and "is broken" in ran.out and "2027-03-04 06:00" in ran.out
+    assert "left out: who" in ran.err
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_a_hidden_run_is_read_and_named(hasebe, suffix):
+    rows = [["stage", "scheme", "start", "end"], ["batch", "A", 0, 1], [None, "B", 1, 2]]
+    path, warnings = sheet(WRITERS[suffix]({"Runs": rows}, ["A2:A3"], hidden_rows=[3]), f"plan{suffix}"), []
+    assert len(schedule_from_sheet(hasebe, path, warn=warnings.append)["batch"]) == 2
+    assert warnings == [f"{path}, sheet Runs: row 3 is hidden, and is read all the same"]
+
+
+def test_a_hidden_row_of_a_whole_plant_is_named(shell, commands):
+    assert commands("export hasebe whole.xlsx what=data").code == 0
+    book = openpyxl.load_workbook("whole.xlsx")
+    book["Tanks"].row_dimensions[3].hidden = True
+    book.save("whole.xlsx")
+    for ran in (shell("check", "whole.xlsx"), commands("load whole.xlsx")):
+        assert "sheet Tanks: row 3 is hidden, and is read all the same" in ran.err

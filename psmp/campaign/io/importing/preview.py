@@ -25,7 +25,9 @@ def changes_listing(before: Plant, after: Plant) -> Iterator[RenderableType]:
             yield from _shipment_changes(before, after, key)
     if (before.imports, before.item_codes) != (after.imports, after.item_codes):
         yield Text("\nThe plant remembers how this sheet is read, so that the next one like it needs no options.")
-    stocks = {name: (before.tanks[name].initial, tank.initial) for name, tank in after.tanks.items()}
+    stocks = {
+        name: (before.tanks[name].initial, tank.initial) for name, tank in after.tanks.items() if name in before.tanks
+    }
     yield from _changes_by_tank(titled("Opening stocks", after.units.amount), stocks)
 
 

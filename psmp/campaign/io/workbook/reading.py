@@ -1,6 +1,6 @@
 """A workbook is read sheet by sheet into a plant's data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from psmp.campaign.io.importing.demand import HEADINGS, read_periods
@@ -21,7 +21,7 @@ from psmp.files.spreadsheet.cell import date_if_midnight
 from psmp.files.spreadsheet.table import NameMatcher, heading_key
 
 
-def plant_from_workbook(path: Path, model: type[Plant] = Plant) -> Data:
+def plant_from_workbook(path: Path, model: type[Plant] = Plant, warn: Callable[[str], object] = str) -> Data:
     """Return the data of a valid plant, or raise an error that names sheets and cells."""
     book = Spreadsheet(path, SheetOptions(ignore=REMARKS, can_be_given=False))
     plant = SheetData(shape_of(model), str(book.path))
@@ -34,6 +34,8 @@ def plant_from_workbook(path: Path, model: type[Plant] = Plant) -> Data:
         build_plant(plant.data, str(path), model=model)
     except DataError as error:
         raise plant.origins.explain(error, plant.data) from error
+    for warning in plant.warnings:
+        warn(warning)
     return plant.data
 
 
@@ -62,19 +64,20 @@ def _read_sheet(book: Spreadsheet, sheet: Sheet, plant: SheetData) -> None:
         _read_periods(book, sheet, plant)
         return
     plant.forget_names()
-    for row in _rows(book, sheet):
+    for row in _rows(book, sheet, plant):
         owner: Location = ()
         for key, noun in sheet.owners:
             owner = plant.entry_named((*owner, key), noun, row[noun])
         ROW_READERS[sheet.rows_are](plant, sheet, owner, row)
 
 
-def _rows(book: Spreadsheet, sheet: Sheet) -> list[Row]:
+def _rows(book: Spreadsheet, sheet: Sheet, plant: SheetData) -> list[Row]:
     worksheet, header = book.named(sheet.title), sheet.header
     is_required = sheet.title in REQUIRED
     if worksheet is None or not (worksheet.values or is_required):
         return []
     table = worksheet.table(header)
+    plant.warnings += worksheet.warnings(table)
     columns = {
         heading: table.required(heading) if _is_needed(sheet, heading) else table.column(heading) for heading in header
     }
@@ -98,6 +101,8 @@ def _read_periods(book: Spreadsheet, sheet: Sheet, plant: SheetData) -> None:
     imported = ImportedData(NameMatcher(data["tanks"]), units, start, plant.origins)
     worksheet = book.named(sheet.title)
     assert worksheet, "the titles have been checked"
-    data["periods"] = read_periods(worksheet.table([*HEADINGS, *data["tanks"]]), imported)
+    table = worksheet.table([*HEADINGS, *data["tanks"]])
+    data["periods"] = read_periods(table, imported)
+    plant.warnings += worksheet.warnings(table)
     if imported.start and not start:
         data["start"] = date_if_midnight(imported.start)

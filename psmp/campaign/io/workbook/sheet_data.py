@@ -19,6 +19,7 @@ class SheetData:
         self.model = model
         self.data: Data = {}
         self.origins = CellOrigins(source)
+        self.warnings: list[str] = []
         self._matchers: dict[tuple[Location, Refers | None], NameMatcher] = {}
 
     def put(self, location: Location, value: Any, cell: SheetCell) -> None:

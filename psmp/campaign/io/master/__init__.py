@@ -1,0 +1,1 @@
+"""Master data: sheets of routings, products and change-overs make a plant, or bring one up to date."""
