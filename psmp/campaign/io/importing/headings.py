@@ -170,7 +170,8 @@ OPEN = _with(
 UNDER_WAY = {"orders": r"received", "deliveries": r"(?:fully )?(?:shipped|dispatched|despatched|invoiced)|expediee?"}
 """These states close a line of the one content, but not of the other."""
 NO_ORDER = _with(
-    r"returns?|returned|quote|quotation|credit (?:memo|note)|retoure|angebot|gutschrift|retour|devis|avoir|devolucion|presupuesto|reso"
+    r"returns?|returned|quote|quotation|credit (?:memo|note)|retoure|angebot|gutschrift"
+    r"|retour|devis|avoir|devolucion|presupuesto|reso"
     r"|preventivo|offerte|zwrot|oferta|返品|見積"
 )
 """The types of line in an order book that ask for no delivery."""
