@@ -32,7 +32,7 @@ class ResourceLoad:
     uses: Sequence[Use]
     """The uses, in the order in which they start."""
     off: Sequence[Sequence[float]]
-    """The off times in order, with those that overlap made one."""
+    """The off times within the horizon, in order, with those that overlap made one."""
     slack: float
     """Uses that overlap by less than this much time count as following each other."""
 
@@ -67,9 +67,13 @@ def resource_loads(plant: Plant, timelines: Mapping[str, Timeline], end: float) 
             uses[resource].append(use)
     slack = 2 * TOLERANCE * plant.horizon
     return {
-        name: ResourceLoad(sorted(uses[name]), merge_windows(resource.off, plant.horizon), slack)
+        name: ResourceLoad(sorted(uses[name]), _off_times(resource.off, plant.horizon), slack)
         for name, resource in plant.resources.items()
     }
+
+
+def _off_times(windows: list[list[float]], horizon: float) -> list[list[float]]:
+    return [[start, min(end, horizon)] for start, end in merge_windows(windows, horizon) if start < horizon]
 
 
 def _uses(plant: Plant, timelines: Mapping[str, Timeline]) -> Iterator[tuple[str, Use]]:

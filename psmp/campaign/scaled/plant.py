@@ -284,7 +284,8 @@ def proposal_for(plant: Plant, schedule: Schedule) -> Proposal:
 
 
 def _scaled_resource(resource: Resource, horizon: float) -> ScaledResource:
-    off = [(start / horizon, min(end / horizon, 1.0)) for start, end in merge_windows(resource.off, horizon)]
+    windows = merge_windows(resource.off, horizon)
+    off = [(start / horizon, min(end / horizon, 1.0)) for start, end in windows if start < horizon]
     return ScaledResource(resource.capacity, [(start, end) for start, end in off if start < end])
 
 

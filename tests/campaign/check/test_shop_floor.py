@@ -96,3 +96,8 @@ def test_a_changeover_holds_its_crew_just_before_the_run_but_not_while_down(off,
     stage = line(down=[[6, 8]], changeover_uses={"crew": 1}, **SLOW_CHANGE)
     runs = [("A", 0, 2), ("B", 8.5, 12)]
     assert faults([stage], runs, resources={"crew": {"capacity": 1} | off}) == expected
+
+
+def test_off_times_count_once_and_only_within_the_horizon():
+    crew = {"capacity": 1, "off": [[3, 6], [1, 4], [20, 90], [100, 110]]}
+    assert replayed([line()], [], resources={"crew": crew}).resources["crew"].off == [[1, 6], [20, 22]]

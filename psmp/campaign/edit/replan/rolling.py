@@ -61,7 +61,9 @@ class _Roller:
 
     def roll_tank(self, name: str, tank: Data, recover_by: float | None) -> None:
         tank.pop("recover_by", None)
-        tank["initial"] = _tidy(self.cut.stocks[name])
+        stock, most = self.cut.stocks[name], max(map(abs, self.cut.replayed.tanks[name].stock))
+        is_noise = abs(stock) < most * 10**-DIGITS_WRITTEN and not self.plant.tanks[name].min
+        tank["initial"] = 0 if is_noise else _tidy(stock)
         if recover_by is not None:
             tank["recover_by"] = self._shifted(recover_by)
 

@@ -172,3 +172,9 @@ def test_a_diagnosis_speaks_of_the_cut_and_not_of_time_0():
     cut = present_state(plant, Plan({"line": [Run("A", 4, 12)]}), Request(5)).cut
     said = for_real_plant(Diagnosis("A, in progress at time 0, ends at time 0.5."), plant, cut).message
     assert said.startswith("A, in progress at 5.00, ends at time 0.5.")
+
+
+def test_a_tank_that_is_empty_but_for_rounding_rolls_forward_as_empty():
+    plant = line({"produces": {"X": 0.1}}, order=("X", 4, 0.3))
+    cut = present_state(plant, Plan({"line": [Run("A", 0, 3)]}), Request(5)).cut
+    assert cut.stocks["X"] > 0 and rolled(plant.as_data(), plant, cut, {})["tanks"]["X"]["initial"] == 0
