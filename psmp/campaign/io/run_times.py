@@ -53,11 +53,14 @@ class TimeColumns:
         if self.clock is not None:
             cell = replace(cell, value=_joined(cell, row[self.clock]))
         time = float(cell.time(calendar))
-        for other in (row[column] for column in self.others if calendar and not row[column].is_empty):
-            assert calendar
-            if abs(_moment(other, calendar) - calendar.moment(time)) > DATE_TOLERANCE:
-                meant = f"cell {cell.address} means {calendar.spell(time)}"
-                raise other.error(f"is {other.text}, but {meant}; delete one of the columns")
+        for other in (row[column] for column in self.others if not row[column].is_empty):
+            if calendar and abs(_moment(other, calendar) - calendar.moment(time)) > DATE_TOLERANCE:
+                meant = f"means {calendar.spell(time)}"
+            elif not calendar and not other.is_date and other.number() != time:
+                meant = f"is {cell.text}"
+            else:
+                continue
+            raise other.error(f"is {other.text}, but cell {cell.address} {meant}; delete one of the columns")
         return time
 
 
@@ -111,6 +114,10 @@ def time_columns(account: SheetAccount, found: Mapping[str, Mapping[int, int]], 
         are_days = bool(dates) and are_whole(map(TimeColumns, dates), table.rows)
         clocks = [at for at in ranks if at not in dates and (holds_clocks(at) or (are_days and is_headed_as_clock(at)))]
         rest = {at: rank for at, rank in ranks.items() if at not in clocks}
+        if (
+            any(map(holds_dates, found.get("date", ()))) and len(ranks) == 1 and not dates
+        ):  # beside a date, 6 and 18 are hours of that day
+            clocks, rest = list(ranks), {}
         if clocks and not rest:  # one column of dates serves both sides
             rest = dict(found.get("date", {})) or (
                 {chosen["start"].time: 0} if chosen and chosen["start"].clock is not None else {}

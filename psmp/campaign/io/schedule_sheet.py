@@ -88,10 +88,10 @@ def schedule_from_sheet(
     )
     if all(table.column(heading) is not None for heading in WORKED_OUT[:2]):
         account.readings |= {at: UNUSED for heading in WORKED_OUT if (at := table.column(heading)) is not None}
-    times = time_columns(account, found, plant)
     rows = filtered(account, table.rows)
     if not rows:
         raise table.error("has no runs below its header")
+    times = time_columns(account, found, plant)
     _refuse_what_may_matter(account, has_levels="level" in columns, is_coarse=are_whole(times.values(), rows))
 
     calendar = plant.calendar
