@@ -91,6 +91,17 @@ def _joined(date: SheetCell, clock: SheetCell) -> datetime:
     return joined
 
 
+def _are_hours_of_a_day(rows: Sequence[Row], found: Mapping[str, Mapping[int, int]], calendar: Calendar | None) -> bool:
+    """Beside a column of dates, a start of 18 is an hour, unless it is a time of the plant that falls on that date."""
+    pairs = [
+        (row[day], row[start]) for day in found.get("date", ()) for start in found.get("start", ()) for row in rows
+    ]
+    return calendar is not None and any(
+        day.is_date and start.is_number and calendar.moment(start.number()).date() != day.moment().date()
+        for day, start in pairs
+    )
+
+
 def time_columns(account: SheetAccount, found: Mapping[str, Mapping[int, int]], plant: Plant) -> dict[str, TimeColumns]:
     """Return the columns of each side. What a column holds decides whether it is the date or the time of day."""
     table = account.table
@@ -114,9 +125,7 @@ def time_columns(account: SheetAccount, found: Mapping[str, Mapping[int, int]], 
         are_days = bool(dates) and are_whole(map(TimeColumns, dates), table.rows)
         clocks = [at for at in ranks if at not in dates and (holds_clocks(at) or (are_days and is_headed_as_clock(at)))]
         rest = {at: rank for at, rank in ranks.items() if at not in clocks}
-        if (
-            any(map(holds_dates, found.get("date", ()))) and len(ranks) == 1 and not dates
-        ):  # beside a date, 6 and 18 are hours of that day
+        if len(ranks) == 1 and not dates and _are_hours_of_a_day(table.rows, found, plant.calendar):
             clocks, rest = list(ranks), {}
         if clocks and not rest:  # one column of dates serves both sides
             rest = dict(found.get("date", {})) or (

@@ -74,6 +74,7 @@ def dated(hasebe):
         "stage,scheme,start,time,end,time\nbatch,A,2027-03-01,18:00,2027-03-02,06:00",
         "stage,scheme,date,from,to\nbatch,A,2027-03-01,18:00,06:00",
         "stage,scheme,date,from,to\nbatch,A,2027-03-01,18,6",
+        "stage,scheme,date,from,to\nbatch,A,2027-03-01,0.75,1.25",
         "Linie;Produkt;Startdatum;Startzeit;Enddatum;Endzeit\nbatch;A;01.03.2027;18:00 Uhr;02.03.2027;06:00:00",
         "ligne;produit;date de début;heure de début;date de fin;heure de fin\nbatch;A;2027-03-01;18h00;2027-03-02;6h",
     ],
