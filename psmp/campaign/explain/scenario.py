@@ -18,6 +18,7 @@ from psmp.files.paths import Data, spell
 
 MOST_SCHEMES = 150
 """A plant with more schemes counts as large."""
+MOST_SCHEMES_QUICK_TO_SEARCH = 15
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class Scenario:
     def is_large(self) -> bool:
         """Whether the plant is too large for an LP over all its periods, and so for any proof that takes many LPs."""
         return self.scheme_count > MOST_SCHEMES or skips_periods(self.scaled)
+
+    @property
+    def is_slow_to_search(self) -> bool:
+        """Whether a search that fails takes so long that trials should begin where they are likely to succeed."""
+        return self.scheme_count > MOST_SCHEMES_QUICK_TO_SEARCH or self.is_large
 
     @cached_property
     def tank_numbers(self) -> dict[str, int]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 from math import ceil, floor, log10
 
-from psmp.campaign.model.plant import Plant
+from psmp.campaign.model.plant import Plant, Shipment
 
 MOST_LISTED = 6
 """A longer list ends in a count of the names that are left out."""
@@ -57,6 +57,12 @@ def deadline(plant: Plant, share: float) -> str:
     if plant.calendar:
         step = min(step, timedelta(hours=1) / plant.calendar.unit)
     return moment(plant, min(ceil(time / step - DEADLINE_SLACK) * step, plant.horizon))
+
+
+def labels_of(shipments: Iterable[Shipment]) -> str:
+    """Spell the ids and customers that there are, to follow a noun: ` (SO-17, Acme)`."""
+    labels = [", ".join(filter(None, (one.id, one.customer))) for one in shipments if one.id or one.customer]
+    return f" ({listed(labels)})" if labels else ""
 
 
 def listed(names: Iterable[str], conjunction: str = "and") -> str:

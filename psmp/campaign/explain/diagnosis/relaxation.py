@@ -116,9 +116,11 @@ class ElasticRelaxation:
         self.in_the_way = [limit for limit, row in self._rows.items() if abs(optimum.duals[row]) > LEAST_DUAL]
         """These limits alone make the relaxation infeasible. They are in time order."""
 
-    def amount_moved(self, tanks: Collection[int], periods: range, *, into: bool) -> float:
-        """Return what the stages put into these tanks, or else take from them, in the user's units."""
-        return sum(abs(amount) for amount in self._amounts(set(tanks), periods) if (amount > 0) == into)
+    def amount_moved(
+        self, tanks: Collection[int], periods: range, *, into: bool, stages: Collection[int] = ()
+    ) -> float:
+        """Return what these stages, or all, put into the tanks or else take from them, in the user's units."""
+        return sum(abs(amount) for amount in self._amounts(set(tanks), periods, stages) if (amount > 0) == into)
 
     def _soften_limits(self, watched: set[int]) -> None:
         """Lift every limit of a stock, and give each limit of a watched tank a row with a slack instead."""
@@ -133,12 +135,13 @@ class ElasticRelaxation:
                         self._rows[limit] = program.row((stock, slack), (sign, -1.0), high=sign * level)
                 program.low[stock], program.high[stock] = -inf, inf
 
-    def _amounts(self, tanks: set[int], periods: range) -> Iterator[float]:
+    def _amounts(self, tanks: set[int], periods: range, stages: Collection[int]) -> Iterator[float]:
         for period, of_period in zip(self._relaxation.checkpoints, self._relaxation.times, strict=True):
             if period not in periods:
                 continue
-            for stage, columns in zip(self._scaled.stages, of_period, strict=True):
-                for mode, column in columns.items():
+            for number in stages or range(len(of_period)):
+                stage = self._scaled.stages[number]
+                for mode, column in of_period[number].items():
                     for tank, flow in stage.flows(*mode).items():
                         if tank in tanks:
                             yield flow * self._values[column] * self._scaled.amount_units[tank]

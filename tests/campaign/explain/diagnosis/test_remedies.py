@@ -19,7 +19,9 @@ from tests.campaign.explain.diagnosis.plants import (
 
 
 def test_remedies_are_the_least_that_could_work(hasebe):
-    remedies = {remedy.description: remedy.changes for remedy in solved(hasebe, ORDER).diagnosis.remedies}
+    remedies = {
+        remedy.description.partition(":")[0]: remedy.changes for remedy in solved(hasebe, ORDER).diagnosis.remedies
+    }
     assert remedies["a smaller order of P2"] == ("orders.1.amount=770",)  # 700 - 50 + 180 - 60
     assert remedies["a later order of P2"] == ("orders.1.time=3.8",)  # 450 more at 120 a day
     assert remedies["more opening stock of P2"] == ("tanks.P2.initial=1030",)

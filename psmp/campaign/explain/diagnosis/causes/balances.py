@@ -1,12 +1,23 @@
 """This module puts a conflict of tanks into words: what happens by when, and the balance of amounts that shows why."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 from psmp.campaign.explain.diagnosis.causes.tank_conflicts import AT_START, TankConflict, is_broken_by_shipment
 from psmp.campaign.explain.diagnosis.relaxation import ElasticRelaxation, StockLimit, stages_moving, until
 from psmp.campaign.explain.diagnosis.single_tanks import TankFailure
-from psmp.campaign.explain.wording import amount, begins_at, capitalised, deadline, duration, listed, moment, named
+from psmp.campaign.explain.wording import (
+    amount,
+    begins_at,
+    capitalised,
+    deadline,
+    duration,
+    labels_of,
+    listed,
+    moment,
+    named,
+)
 from psmp.campaign.model.plant import Shipment
 from psmp.campaign.scaled.constants import INSTANT
 from psmp.campaign.scaled.plant import ScaledPlant
@@ -59,7 +70,10 @@ def _shipment_size(scaled: ScaledPlant, limit: StockLimit) -> float:
 
 def _shipment_fails(scaled: ScaledPlant, limit: StockLimit, time: float) -> str:
     size = amount(scaled.plant, _shipment_size(scaled, limit))
-    what = f"of {size} of {scaled.tank_name(limit.tank)} at {moment(scaled.plant, time * scaled.horizon)}"
+    plant, name, due = scaled.plant, scaled.tank_name(limit.tank), time * scaled.horizon
+    shipments = plant.deliveries if limit.is_upper else plant.orders
+    meant = (one for one in shipments if one.tank == name and abs(one.time - due) <= 2 * INSTANT * plant.horizon)
+    what = f"of {size} of {name}{labels_of(one for one in meant if one.amount)} at {moment(plant, due)}"
     return f"The delivery {what} does not fit" if limit.is_upper else f"The order {what} cannot be filled"
 
 
@@ -94,6 +108,8 @@ class _Balance:
             return self._dilemma()
         since = max(self.start, self.begins)
         span = f"from {moment(self.plant, since)} to" if since else "up to"
+        if since and self.end - since <= INSTANT * self.plant.horizon:
+            span = "at"
         balance = self._surplus() if self.overflows else self._shortage()
         excess = _too_much_or_little(self.scaled, sum(map(self._excess, limits)), self.overflows)
         return f"{self._headline()}: {span} {moment(self.plant, self.end)}, {balance}. At best that is {excess}."
@@ -137,7 +153,7 @@ class _Balance:
         }
         needs = [f"{who} {amount(plant, size)}" for who, size in sizes.items() if size]
         if drawn := self._moved(into=False):
-            users = stages_moving(self.scaled, self.tanks, into=False)
+            users = self._stages_that_must(into=False)
             needs.append(f"{self._named(users)} must draw {amount(plant, drawn)}{self._why_they_must(users)}")
         supplies = []
         stock = sum((tank.max if self.start else tank.initial) - tank.min for tank in tanks)
@@ -164,7 +180,7 @@ class _Balance:
         tanks = [plant.tanks[name] for name in self.names]
         sources = []
         if made := self._moved(into=True):
-            makers = stages_moving(self.scaled, self.tanks, into=True)
+            makers = self._stages_that_must(into=True)
             sources.append(f"{self._named(makers)} must make {amount(plant, made)}{self._why_they_must(makers)}")
         if delivered := self._shipped(plant.deliveries):
             sources.append(f"deliveries bring {amount(plant, delivered)}")
@@ -202,6 +218,15 @@ class _Balance:
 
     def _named(self, stages: Sequence[int]) -> str:
         return named("stage", (self.plant.stages[stage].name for stage in stages))
+
+    def _stages_that_must(self, *, into: bool) -> list[int]:
+        """Leave out the stages that could stay away from the tanks, unless other tanks need some stage's work."""
+        able = stages_moving(self.scaled, self.tanks, into=into)
+        if set(self.conflict.tanks) != set(self.tanks):
+            return able
+        least = INSTANT * self.scaled.amount_units[self.tanks[0]]
+        moved = partial(self.best_mix.amount_moved, self.tanks, self.periods, into=into)
+        return [stage for stage in able if moved(stages=[stage]) > least] or able
 
     def _why_they_must(self, stages: Sequence[int]) -> str:
         others = [limit for limit in self.conflict.limits if limit.tank not in self.tanks]

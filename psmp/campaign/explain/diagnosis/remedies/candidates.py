@@ -19,8 +19,6 @@ logger = logging.getLogger(__name__)
 
 GUESSED_SIZES = (0.1, 0.25, 0.5, 0.75, 1.0)
 """These sizes of an adjustment are tried where no LP can tell what it needs."""
-MOST_SCHEMES_SMALLEST_FIRST = 15
-"""In a plant with more schemes a failed search takes so long that the largest variant is tried first."""
 
 
 class Variant(NamedTuple):
@@ -87,7 +85,7 @@ def try_variants(candidate: Candidate, scenario: Scenario, trials: Trials) -> It
     """Search for the smallest variant that has a schedule. Each remedy that is yielded replaces the one before."""
     variants = list(candidate.variants)
     low, high = 0, len(variants) - 1
-    largest_first = scenario.scheme_count > MOST_SCHEMES_SMALLEST_FIRST and not candidate.is_smallest_first
+    largest_first = scenario.is_slow_to_search and not candidate.is_smallest_first
     has_yielded = False
     start: Schedule | None = None
     while low <= high:

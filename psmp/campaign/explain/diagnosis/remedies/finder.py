@@ -9,6 +9,7 @@ from psmp.campaign.check.replay import Fault, replay
 from psmp.campaign.explain.diagnosis.causes.finder import Cause
 from psmp.campaign.explain.diagnosis.floor.easings import dropping, easings, lifting, name_of
 from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule
+from psmp.campaign.explain.diagnosis.orders.offers import offers_for
 from psmp.campaign.explain.diagnosis.remedies.candidates import Candidate, fixing_less, guessed_candidate, try_variants
 from psmp.campaign.explain.diagnosis.remedies.culprits import ever_fewer_culprits
 from psmp.campaign.explain.diagnosis.remedies.for_tanks import adjustments_for
@@ -46,6 +47,8 @@ SECONDS_PER_SCHEME = 0.15
 SECONDS_ONCE_VERIFIED = 2.0
 """A small plant gets no more in all, once it has a verified remedy and a least bad schedule."""
 SHARE_FOR_SIZING = 0.25
+SHARE_FOR_OFFERS = 0.85
+MOST_SEARCHES_FOR_OFFERS = 24
 STORINGS_PER_TRIAL = 4
 """Finishing a trial and printing the least bad schedule take as long as storing the plant so many times."""
 
@@ -74,6 +77,8 @@ class RemedyFinder:
         """The candidates of a large plant that remove the cause. There may be no time to try them."""
         self.remedies: dict[str, Remedy] = {}
         """What trying each candidate gave, by its description."""
+        self.offers: dict[str, Remedy] = {}
+        """The offers for the orders that cannot be met, by the set of alternatives that each settles."""
         self.room: Remedy | None = None
         """The remedy that gives the least bad schedule the room that it needs."""
         self.lateness: Remedy | None = None
@@ -88,6 +93,8 @@ class RemedyFinder:
         scenario = self.scenario
         seconds = max(LEAST_SECONDS, SECONDS_PER_SCHEME * scenario.scheme_count)
         storing = seconds_to_store(scenario.plant)
+        if scenario.plant.orders:
+            self._make_offers(seed, step_budget(budget, ACTIVITY, seconds, reserve=STORINGS_PER_TRIAL * storing))
         if scenario.is_large and self.cause.troubles:
             self._size_all(step_budget(budget, ACTIVITY, seconds, reserve=storing).part(SHARE_FOR_SIZING))
         most_searches = MOST_SEARCHES_WITH_FLOOR_RULES if scenario.floor_rules else MOST_SEARCHES
@@ -100,6 +107,24 @@ class RemedyFinder:
                     check_budget(trials.budget)
                 step.run(trials)
         return Advice(self._best_remedies(), self.least_bad, self.culprits)
+
+    def _make_offers(self, seed: int, budget: Budget) -> None:
+        """Offer less of the orders that cannot be met, and all of them later."""
+        troubles = self.cause.troubles
+        if not troubles and self.scenario.is_slow_to_search and not (self.scenario.floor_rules or self.cause.diagnosis):
+            troubles = list(filter(None, [self._trouble_of_least_bad()]))
+        if not troubles or any(trouble.stores or trouble.too_small for trouble in troubles):
+            return
+        has_rules = any(rule.kind != "change-over" for trouble in troubles for rule in trouble.rules)
+        if not budget.is_paced_by_work:
+            budget = budget.part(SHARE_FOR_SIZING if has_rules else SHARE_FOR_OFFERS)
+        in_hand = [self.least_bad] if self.least_bad else []
+        trials = Trials(budget, seed, MOST_SEARCHES_FOR_OFFERS, in_hand, are_alike=True)
+        offers = offers_for(self.scenario, troubles, trials)
+        self.offers = {name: offer.remedy for name, offer in offers.items()}
+        self.settled.update(self.offers)
+        if self.scenario.is_slow_to_search and not self.least_bad:  # there may be no time to look for a better one
+            self.least_bad = next((offer.schedule for offer in offers.values()), None)
 
     def _steps(self, budget: Budget) -> list[_Step]:
         """Return the steps in order. They share one stream of candidates."""
@@ -127,7 +152,9 @@ class RemedyFinder:
     def _size_all(self, budget: Budget) -> None:
         """Size a large plant's remedies before any is tried, because its trials are slow."""
         with giving_up(budget, "sizing remedies"):
-            for candidate in islice(sized_candidates(self.scenario, self.cause.troubles, budget), MOST_REMEDIES):
+            for candidate in islice(
+                sized_candidates(self.scenario, self.cause.troubles, budget, self.settled), MOST_REMEDIES
+            ):
                 self.untried.append(candidate)
         if not (
             self.cause.troubles[0].stores or self.cause.troubles[0].rules
@@ -139,7 +166,7 @@ class RemedyFinder:
             return self._guesses()
         if self.scenario.is_large:
             return iter(self.untried)
-        return sized_candidates(self.scenario, self.cause.troubles, budget)
+        return sized_candidates(self.scenario, self.cause.troubles, budget, self.settled)
 
     def _guesses(self) -> Iterator[Candidate]:
         """Yield candidates for a plant whose relaxation is feasible, where only solving tells what helps.
@@ -198,7 +225,7 @@ class RemedyFinder:
         return replay(self.scenario.plant, self.least_bad).faults if self.least_bad else []
 
     def _has_verified(self) -> bool:
-        return bool(self.lateness) or any(remedy.verified for remedy in self.remedies.values())
+        return bool(self.lateness or self.offers) or any(remedy.verified for remedy in self.remedies.values())
 
     def _try_candidates(self, candidates: Iterable[Candidate], trials: Trials, wanted: int) -> None:
         """Try candidates until so many remedies are verified."""
@@ -213,7 +240,7 @@ class RemedyFinder:
             self.untried = [other for other in self.untried if other is not candidate]
             if self._has_verified() and self.least_bad and not self.scenario.is_large:
                 shorten(trials.budget, SECONDS_ONCE_VERIFIED)
-            if sum(remedy.verified for remedy in self.remedies.values()) >= wanted:
+            if sum(remedy.verified for remedy in self.remedies.values()) >= wanted - len(self.offers) * (wanted > 1):
                 return
 
     def _choose_least_bad(self, trials: Trials) -> None:
@@ -277,6 +304,9 @@ class RemedyFinder:
 
     def _best_remedies(self) -> tuple[Remedy, ...]:
         found = list(self.remedies.values())
+        of_rules = max(len(trouble.rules) for trouble in self.cause.troubles) if self.cause.troubles else 0
+        place = min(of_rules, MOST_REMEDIES - len(self.offers))  # easing the rule at fault comes first
+        found[place:place] = self.offers.values()
         if self.room:
             is_modest = not self.cause.troubles and len(self.room.changes) <= MOST_CHANGES_FOR_ROOM
             if is_modest or not self._has_verified():

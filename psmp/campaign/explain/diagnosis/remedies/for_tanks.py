@@ -20,7 +20,7 @@ from psmp.campaign.explain.diagnosis.remedies.lateness import (
 )
 from psmp.campaign.explain.diagnosis.trouble import Trouble
 from psmp.campaign.explain.scenario import Scenario
-from psmp.campaign.explain.wording import begins_at, listed, named
+from psmp.campaign.explain.wording import begins_at, labels_of, listed, named
 from psmp.campaign.model.plant import Shipment
 from psmp.campaign.scaled.constants import INSTANT
 
@@ -38,6 +38,8 @@ SHARE_OF_SHIPMENT_KEPT = 0.01
 """A shipment that is cut to less than this share is no shipment any more."""
 DELIVERY_LEAD = 0.05
 """A new delivery comes this share of the time before the trouble."""
+SMALLER_ORDER, LATER_ORDER = "a smaller order", "a later order"
+"""These are two sets of alternatives, for which one offer each is enough."""
 
 
 def adjustments_for(scenario: Scenario, trouble: Trouble) -> list[Adjustment]:
@@ -99,7 +101,7 @@ def _due_shipments(scenario: Scenario, trouble: Trouble) -> Iterator[_DueShipmen
         due = [
             _DueShipment(key, position, noun, shipment)
             for position, shipment in enumerate(getattr(scenario.plant, key))
-            if shipment.tank in tanks and shipment.time <= latest
+            if shipment.tank in tanks and shipment.time <= latest and shipment.amount
         ]
         yield from sorted(due, key=lambda one: one.shipment.time, reverse=True)[:MOST_OF_A_FAMILY]
 
@@ -111,7 +113,8 @@ def _smaller_shipments(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustm
             shipment.amount,
             extreme=round_move(0, SHARE_OF_SHIPMENT_KEPT * shipment.amount),
         )
-        yield Adjustment.of_moves(f"a smaller {noun} of {shipment.tank}", [move])
+        smaller = Adjustment.of_moves(f"a smaller {noun} of {shipment.tank}{labels_of([shipment])}", [move])
+        yield replace(smaller, one_of=SMALLER_ORDER if key == "orders" else "")
 
 
 def _moved_shipments(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
@@ -119,15 +122,16 @@ def _moved_shipments(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustmen
     plant = scenario.plant
     for key, position, noun, shipment in _due_shipments(scenario, trouble):
         move = Move(scenario.path(key, position, "time"), shipment.time, extreme=plant.horizon)
-        yield _moving_time(scenario, f"a later {noun} of {shipment.tank}", move)
+        later = _moving_time(scenario, f"a later {noun} of {shipment.tank}{labels_of([shipment])}", move)
+        yield replace(later, one_of=LATER_ORDER if key == "orders" else "")
     too_late = [
         (delivery.time, position)
         for position, delivery in enumerate(plant.deliveries)
-        if delivery.tank in trouble.dry and delivery.time >= trouble.time
+        if delivery.tank in trouble.dry and delivery.time >= trouble.time and delivery.amount
     ]
     if too_late:
         time, position = min(too_late)
-        move = Move(scenario.path("deliveries", position, "time"), time, extreme=0.0)
+        move = Move(scenario.path("deliveries", position, "time"), time, extreme=begins_at(plant))
         yield _moving_time(scenario, f"an earlier delivery of {plant.deliveries[position].tank}", move)
 
 
@@ -192,6 +196,8 @@ def _larger_tanks(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
 
 
 def _opening_stocks(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
+    if begins_at(scenario.plant):  # the stocks at a replanning are facts
+        return
     tanks, dry = scenario.plant.tanks, trouble.dry_at_fault
 
     def more_stock(size: float) -> list[str]:
@@ -238,7 +244,8 @@ def _shorter_stops(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]
 
 def _new_deliveries(scenario: Scenario, trouble: Trouble) -> Iterator[Adjustment]:
     """Have a material delivered that no stage makes."""
-    time = round_move(trouble.time, -DELIVERY_LEAD * trouble.time)
+    begins = begins_at(scenario.plant)
+    time = round_move(trouble.time, -DELIVERY_LEAD * (trouble.time - begins), begins)
 
     def delivery_of(name: str) -> Adjustment:
         def changes(size: float) -> list[str]:

@@ -1,7 +1,7 @@
 """This module makes candidates of adjustments: the LP relaxation gives the least size, and margins are added to it."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -65,12 +65,14 @@ class _Sized(NamedTuple):
         return self.adjustment.changes(min(self.size * margin.factor + margin.step, most))
 
 
-def sized_candidates(whole: Scenario, troubles: Sequence[Trouble], budget: Budget) -> Iterator[Candidate]:
+def sized_candidates(
+    whole: Scenario, troubles: Sequence[Trouble], budget: Budget, settled: Collection[str] = ()
+) -> Iterator[Candidate]:
     """Yield one for each adjustment that mends the first trouble, together with what the other troubles then need."""
     excerpt = _excerpt_for(whole, troubles)
     has_rules = bool(whole.floor_rules) or any(trouble.rules for trouble in troubles)
     is_searched_anyway = has_rules and whole.scheme_count <= MOST_SCHEMES_SEARCHED_ANYWAY
-    for first in _adjustments_that_work(excerpt.scenario, troubles, budget):
+    for first in _adjustments_that_work(excerpt.scenario, troubles, budget, settled=settled):
         chosen = _for_all_troubles(excerpt.scenario, troubles, first, budget)
         change_lists = [
             [excerpt.in_whole(change) for sized in chosen for change in sized.changes_with(margin, rank)]
@@ -94,7 +96,7 @@ def _excerpt_for(scenario: Scenario, troubles: Sequence[Trouble]) -> Excerpt:
     """Keep only a large plant's tanks that are in trouble, as long as the trouble still shows among those."""
     if scenario.is_large:
         excerpt = Excerpt.of(scenario, tanks_in(troubles), [rule for each in troubles for rule in each.rules])
-        if not _is_free_of(excerpt.scenario, troubles, ignored=()):
+        if not is_free_of(excerpt.scenario, troubles):
             return excerpt
     return Excerpt(scenario)
 
@@ -104,7 +106,7 @@ def _for_all_troubles(scenario: Scenario, troubles: Sequence[Trouble], first: _S
     chosen, family = [first], first.adjustment.family
     for index in range(1, len(troubles)):
         mended = scenario.changed([change for adjustment, size in chosen for change in adjustment.changes(size)])
-        if not _is_free_of(mended, troubles[: index + 1], ignored=troubles[index + 1 :]):
+        if not is_free_of(mended, troubles[: index + 1], ignored=troubles[index + 1 :]):
             chosen += islice(_adjustments_that_work(mended, troubles[index:], budget, family), 1)
     is_of_tanks = not any(trouble.rules for trouble in troubles)
     if (
@@ -121,11 +123,15 @@ def _for_all_troubles(scenario: Scenario, troubles: Sequence[Trouble], first: _S
 
 
 def _adjustments_that_work(
-    scenario: Scenario, troubles: Sequence[Trouble], budget: Budget, preferred_family: str | None = None
+    scenario: Scenario,
+    troubles: Sequence[Trouble],
+    budget: Budget,
+    preferred_family: str | None = None,
+    settled: Collection[str] = (),
 ) -> Iterator[_Sized]:
     """Yield the adjustments that mend the first of the troubles."""
     for adjustment in sorted(adjustments_for(scenario, troubles[0]), key=lambda one: one.family != preferred_family):
-        size = _least_size(scenario, adjustment, troubles, budget)
+        size = None if adjustment.one_of in settled else _least_size(scenario, adjustment, troubles, budget)
         if size is not None:
             yield _Sized(adjustment, size)
 
@@ -138,7 +144,7 @@ def _least_size(
     def works(size: float) -> bool:
         check_budget(budget)
         changed = apply(scenario, adjustment.changes(size))
-        return changed is not None and _is_free_of(changed, troubles[:1], ignored=troubles[1:])
+        return changed is not None and is_free_of(changed, troubles[:1], ignored=troubles[1:])
 
     if adjustment.is_switch:
         return 0.0 if works(0.0) else None
@@ -154,12 +160,18 @@ def _least_size(
     return None
 
 
-def _is_free_of(scenario: Scenario, troubles: Sequence[Trouble], ignored: Sequence[Trouble]) -> bool:
-    """Ask the relaxation, with a checkpoint at each trouble and without the rules, or else tanks, of those ignored."""
+def is_free_of(
+    scenario: Scenario, troubles: Sequence[Trouble], ignored: Sequence[Trouble] = (), times: Sequence[float] = ()
+) -> bool:
+    """Ask the relaxation, without the rules, or else the tanks, of the troubles that are ignored.
+
+    It has a checkpoint at each trouble, and at each of the `times`.
+    """
     unwatched = tanks_in([trouble for trouble in ignored if not trouble.rules])
     scaled = scenario.restricted.without({rule for trouble in ignored for rule in trouble.rules})
     scaled = scaled.watching({number for name, number in scenario.tank_numbers.items() if name not in unwatched})
     if scenario.is_large and any(single_tank_failures(scaled)):
         return False
     checkpoints = checkpoints_of(scaled, MOST_COLUMNS_IF_LARGE) if scenario.is_large else checkpoints_of(scaled)
-    return relaxation_is_feasible(scaled, [*checkpoints, *(trouble.time / scaled.horizon for trouble in troubles)])
+    times = [*times, *(trouble.time for trouble in troubles)]
+    return relaxation_is_feasible(scaled, [*checkpoints, *(time / scaled.horizon for time in times)])

@@ -26,10 +26,14 @@ MOST_SEARCHES_WITH_FLOOR_RULES = 30
 """With rules of the shop floor, no trial is solved without a search."""
 WORK_PER_SCHEME = 60
 LEAST_WORK = 360
+WORK_LIMITS_IN_ALL, LEAST_WORK_IN_ALL = 2, 10_000
+"""Under a work limit, searches are made until they have used so many times the limit, and at least this work."""
 SHARE_IF_LARGE = 0.4
 """A search of a large plant, or of one with rules of the shop floor, gets this share of the time that is left."""
 LEAST_SECONDS_IF_LARGE = 1.5
 LEAST_SECONDS_WITH_FLOOR_RULES = 0.6
+PATIENCE, LEAST_PATIENCE_SECONDS = 2.0, 0.5
+"""Among trials that are alike, a search gets so many times the longest that succeeded, and at least these seconds."""
 
 Verdict = Literal["solved", "infeasible", "not_found"]
 
@@ -48,6 +52,10 @@ class Trials:
     schedules: list[Schedule] = field(default_factory=list)
     """The schedules of the trials that were solved, and the nearest misses of those that were not."""
     searches: int = 0
+    are_alike: bool = False
+    """Whether the plants differ so little that one solved trial tells how long the next one should take."""
+    longest_success: float = 0.0
+    """The seconds of the longest search that found a schedule, or its work under a work limit."""
 
     def verdict_on(self, scenario: Scenario, *, start: Schedule | None = None, may_search: bool = True) -> Verdict:
         """Try for a schedule that the replay accepts. Unless the trial `may_search`, only LPs are asked."""
@@ -75,7 +83,7 @@ class Trials:
         if scenario.floor_rules:  # cycles through the schemes know nothing of these rules
             if not relaxation_is_feasible(scenario.restricted):
                 raise _InfeasibleError
-        elif not scenario.is_large:
+        elif not (scenario.is_large or (self.are_alike and scenario.is_slow_to_search)):
             yield from self._timed_by_lp(scenario, start)
         elif not relaxation_is_feasible(scenario.scaled):
             raise _InfeasibleError
@@ -99,13 +107,21 @@ class Trials:
                 yield scaled.schedule_from(timing)
 
     def _search(self, scenario: Scenario, start: Schedule | None, any_will_do: bool) -> Outcome:
-        if self.searches >= self.most_searches:
+        most_work = max(WORK_LIMITS_IN_ALL * (self.budget.work_limit or inf), LEAST_WORK_IN_ALL)
+        if self.searches >= self.most_searches or self.budget.work_done >= most_work:
             logger.info("a trial gets no search, because %d have been made", self.most_searches)
             return Outcome()
         check_budget(self.budget)
         self.searches += 1
-        options = SearchOptions(self.seed, scenario.fixed, start or {}, any_will_do=any_will_do, may_compile=False)
-        outcome = solve_auto(scenario.plant, options, self._budget_for_search(scenario))
+        options = SearchOptions(
+            self.seed, scenario.fixed, start or {}, any_will_do=any_will_do, may_compile=scenario.is_slow_to_search
+        )
+        budget = self._budget_for_search(scenario)
+        outcome = solve_auto(scenario.plant, options, budget)
+        if outcome.proposals:
+            self.longest_success = max(
+                self.longest_success, budget.work_done if budget.is_paced_by_work else budget.elapsed
+            )
         if outcome.closest:
             self.schedules.append(outcome.closest)
         return outcome
@@ -113,6 +129,9 @@ class Trials:
     def _budget_for_search(self, scenario: Scenario) -> Budget:
         """Return a budget that leaves time for other searches."""
         budget, seconds = self.budget, self.budget.seconds_left
+        if self.are_alike and self.longest_success and scenario.is_slow_to_search and not budget.is_paced_by_work:
+            patience = max(PATIENCE * self.longest_success, LEAST_PATIENCE_SECONDS)
+            return budget.for_step(min(patience, seconds), work_limit=None, quiet=True)
         if scenario.is_large and not budget.is_paced_by_work:
             # A search paces itself by its work limit, and a large one would not get there in time.
             seconds = max(SHARE_IF_LARGE * seconds, min(seconds, LEAST_SECONDS_IF_LARGE))
@@ -120,4 +139,6 @@ class Trials:
         if scenario.floor_rules and not budget.is_paced_by_work:  # many trials may fail before one finds the rule
             seconds = max(SHARE_IF_LARGE * seconds, min(seconds, LEAST_SECONDS_WITH_FLOOR_RULES))
         work = min(max(WORK_PER_SCHEME * scenario.scheme_count, LEAST_WORK), budget.work_limit or inf)
+        if self.are_alike and self.longest_success and budget.is_paced_by_work:
+            work = min(work, max(PATIENCE * self.longest_success, LEAST_WORK))
         return budget.for_step(seconds if seconds < inf else None, work, quiet=True)
