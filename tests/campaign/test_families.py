@@ -104,7 +104,8 @@ def test_a_workbook_without_families_may_have_its_own_sheet_of_rules():
 def test_easing_a_stage_works_on_the_users_file_and_spares_other_stages(more):
     document = Document.new(paint_data("stages.line.forbidden.B5=W1", "stages.line.changeover_time.R1.W1=8", *more))
     plant = document.problem
-    easing = all_eased([rule for rule in rules_of(Scenario(plant, {})) if rule.stage == "line"])
+    scenario = Scenario(plant, {})
+    easing = all_eased(scenario, [rule for rule in rules_of(scenario) if rule.stage == "line"])
     halved, *others = document.changed(easing.changes(0.5)).problem.stages
     assert halved.changeover_time["R1"] == {"W1": 4, "W5": 1, "B5": 1}
     assert others == plant.stages[1:]

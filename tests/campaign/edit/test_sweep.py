@@ -49,7 +49,7 @@ def test_a_cancelled_sweep_keeps_its_points():
         ("tanks.P.max=5..5", "two different"),
         ("tanks.P.max=1..inf", "finite"),
         ("tanks.P.mx=1..5", "did you mean 'max'"),
-        ("tanks.P.initial=0..9", "above max"),
+        ("tanks.P.min=0..900", "below min"),
         ("tanks.P.max=1..5 points=1", "2 or more"),
         ("tanks.P.max=1..5 method=classic", "only the method auto"),
     ],
@@ -70,6 +70,6 @@ def test_a_point_without_a_schedule_takes_that_of_another_point_if_it_fits(monke
     tight, roomy = plant_with(4), plant_with(7)
     runs = {"mill": [Run("A", 0, 4), Run("B", 4, 10)]}
     results = iter([Result(roomy, "not_found"), result_of(tight, runs), Result(plant_with(3), "not_found")])
-    monkeypatch.setattr("psmp.campaign.edit.sweep.solve", lambda *_: next(results))
+    monkeypatch.setattr("psmp.campaign.edit.sweep.solve_from_opening", lambda *_: next(results))
     swept = sweep([roomy, tight, plant_with(3)], Options(), Budget(work_limit=1))
     assert [result.objective for result in swept] == [32, 32, None]

@@ -7,7 +7,6 @@ from typing import Any
 from psmp.campaign.check.replay import TOLERANCE
 from psmp.campaign.edit.replan.cut_point import CutPoint
 from psmp.campaign.edit.replan.remainder import is_past, periods_left, pins_left
-from psmp.campaign.edit.replan.store_room import load_of
 from psmp.campaign.edit.replan.work_in_progress import NO_STATE
 from psmp.campaign.model.plant import Plant
 from psmp.dates import looks_like_date, time_of
@@ -45,11 +44,6 @@ def _check_opening_stocks(plant: Plant, cut: CutPoint) -> None:
     for name, tank in plant.tanks.items():
         if cut.stocks[name] < 0 and tank.backlog_cost is None:
             raise PsmpError(f"tank {name} would open with {cut.stocks[name]:.2f}; give its measured stock")
-    for name, store in plant.stores.items():
-        load = load_of(store, cut.stocks)
-        if load > store.max and plant.stock_counted == "always":
-            cause = f"store {name} would open with {load:.2f}, more than its max of {store.max:g}"
-            raise PsmpError(f"{cause}; REPLAN first, and roll forward from when it is back")
 
 
 @dataclass(frozen=True)

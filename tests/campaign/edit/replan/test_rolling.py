@@ -75,8 +75,10 @@ def test_rolling_forward_keeps_what_is_owed_and_what_it_costs():
     assert owing > 3
 
 
-def test_rolling_forward_names_an_overfull_store(replan_shop):
-    assert "store shed would open with 140.00" in replan_shop("--at", 8, "--stock", "X=132", "--roll", "next").err
+def test_a_plant_that_is_rolled_forward_may_open_with_an_overfull_store(replan_shop, shell):
+    assert replan_shop("--at", 8, "--stock", "X=132", "--roll", "next").code == 0
+    checked = shell("check", "next")
+    assert checked.code == 0 and "shed" in checked.err and "140" in checked.err
 
 
 def test_recurring_stops_stay_where_they_were(line, shell):
