@@ -36,6 +36,8 @@ CASES = {  # the changes, and the optimum as worked out by hand
     "a batch of known age": (f"{BY_6}|one.schemes.A.batch_time=2|one.running=A|one.running_for=0.5", 3.5),
     "a batch over down time": (f"{BY_6}|one.schemes.A.batch_time=3.5|one.down=2-3", 3.5),
     "steps": ("one.step=5", 5),
+    "a pause before a restart": (f"{BY_6}|one.step=4|one.step_from=1|one.running=A|one.stopped_for=0|orders=A 6 1", 4),
+    "no restart without a pause": (f"{BUSY}|one.running=B|one.stopped_for=0|one.step=5", 5),
     "a step that the horizon cuts off": ("one.step=7", 3),
     "steps from another time": ("one.step=5|one.step_from=1.5", 3.5),
     "a step that down time cuts off": ("one.step=5|one.down=3.25-5", 3.25),

@@ -58,7 +58,7 @@ class Replanner:
         self.budget = budget
         self.to_solve = joiner.remainder
         """The remainder, with the deadlines by which its stocks must be back."""
-        self.is_restricted = False
+        self.is_restricted = any(work.skips_a_start for work in self.cut.work.values())
         """If so, it rules out schedules that the real plant has, and its bounds and proofs do not hold."""
         self.old_rest = runs_between(self.plant, old, self.cut.time)
         self.in_hand: list[Schedule] = [] if options.fixed else [self.old_rest]
@@ -95,7 +95,7 @@ class Replanner:
         if recovering(self.to_solve):
             return
         if any(work.holds_a_resource for work in self.cut.work.values()) and not (trial := self._trial()).proposals:
-            self.is_restricted = not trial.proved_infeasible
+            self.is_restricted |= not trial.proved_infeasible
             self._go_on_from(with_changeovers_begun_again(self.plant, self.cut))
         if any(work.is_interrupted for work in self.cut.work.values()):
             can_be_finished = (fewest_changes and self._old_is_mended()) or self._trial().proposals

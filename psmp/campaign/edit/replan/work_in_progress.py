@@ -28,6 +28,8 @@ class WorkInProgress(NamedTuple):
     """That run must go on to the next step. Or a change-over holds a resource, and its run must follow at once."""
     is_interrupted: bool = False
     """New down time falls in the run in progress, which still owes its min_run or whole batches."""
+    skips_a_start: bool = False
+    """The stage may not idle, but waits for a step, since its batches would be out of step from a breakdown's end."""
 
     def broken_off(self) -> "WorkInProgress":
         """Return the work with its run free to end short of its min_run, or within a batch."""
@@ -41,6 +43,7 @@ class WorkInProgress(NamedTuple):
 class Changeover(NamedTuple):
     to: str
     began: float
+    ends: float
 
 
 def changeover_at(stage: Stage, planned: Timeline, time: float, horizon: float) -> Changeover | None:
@@ -55,10 +58,10 @@ def changeover_at(stage: Stage, planned: Timeline, time: float, horizon: float) 
         return None
     last_end = max((run.end for run in planned.runs if run.start < just_before), default=0.0)
     if stage.step and not stage.idle and following.changeover_time and last_end < just_before:
-        return Changeover(following.scheme, began=last_end)
+        return Changeover(following.scheme, began=last_end, ends=following.start)
     for pause in planned.pauses:
         if pause.kind == "change-over" and last_end - slack <= pause.start < just_before:
-            return Changeover(following.scheme, began=pause.start)
+            return Changeover(following.scheme, began=pause.start, ends=following.start)
     return None
 
 
@@ -85,10 +88,10 @@ class StageAtCut:
                 if stage.changeover_uses:  # what was left of it lies just before its run, however long the stage waits
                     since = changeover.began if changeover else self.time
                     stopped_for = (stage.stopped_for or 0.0) + stage.working_time(since, self.time)
-                return self._in_changeover(setup, stage.changing_to, stopped_for, is_at_work=changeover is not None)
+                return self._in_changeover(setup, stage.changing_to, stopped_for, changeover)
         if changeover and changeover.to in stage.schemes:
             worked = stage.working_time(changeover.began, self.time)
-            return self._in_changeover(setup, changeover.to, worked, is_at_work=True)
+            return self._in_changeover(setup, changeover.to, worked, changeover)
         return WorkInProgress({"running": setup, "stopped_for": stopped_for}, self._next_step())
 
     def with_interruption(self, work: WorkInProgress, planned: Timeline, is_excused: bool) -> WorkInProgress:
@@ -103,7 +106,11 @@ class StageAtCut:
         if so_far is None or run is None:
             return work
         if run.length - self.stage.working_time(run.start, run.end) > self._slack:
-            return work._replace(is_interrupted=True) if self._has_proper_end(scheme, so_far) else work.broken_off()
+            return (
+                work._replace(is_interrupted=True)
+                if self._has_proper_end(scheme, self.time, so_far)
+                else work.broken_off()
+            )
         length = run.length + (self.stage.running_for or 0.0) if run.carried_over else run.length
         is_proper = length >= (scheme.min_run or 0.0) - self._slack and (
             not scheme.batch_time or abs(remainder(length, scheme.batch_time)) <= self._slack
@@ -111,14 +118,14 @@ class StageAtCut:
         is_cut_off = self.stage.working_time(run.end, self.horizon) <= self._slack
         return work.broken_off() if is_excused and not (is_proper or is_cut_off) else work
 
-    def _has_proper_end(self, scheme: Scheme, so_far: float) -> bool:
+    def _has_proper_end(self, scheme: Scheme, since: float, so_far: float) -> bool:
         """Say whether a run can end on both a step and a whole batch. Lasting to the horizon is no way out."""
         batch = scheme.batch_time
         if not (batch and self.stage.step):
             return True
-        first = ceil((max(so_far, scheme.min_run or 0.0) - self._slack) / batch)
+        first = max(ceil((max(so_far, scheme.min_run or 0.0) - self._slack) / batch), 1)
         for batches in range(first, first + MOST_BATCHES_TO_GET_IN_STEP):
-            end = self._after_working(self.time, batches * batch - so_far)
+            end = self._after_working(since, batches * batch - so_far)
             if end >= self.horizon:
                 return batches == first
             if batches * batch > (scheme.max_run or inf) + self._slack:
@@ -143,18 +150,31 @@ class StageAtCut:
         pin = Pin(scheme=run.scheme, start=self.time, end=next_step)
         return WorkInProgress(state, next_step, run.pieces[-1].level, pin)
 
-    def _in_changeover(self, setup: str, to: str, worked: float, *, is_at_work: bool) -> WorkInProgress:
+    def _in_changeover(self, setup: str, to: str, worked: float, planned: Changeover | None) -> WorkInProgress:
         """A change-over ends as its run starts. So if the run must wait for a step, less of it counts as done."""
         stage, needed = self.stage, self.stage.time_of_changeover(setup, to)
         start = self._first_moment(self._after_working(self.time, needed - worked))
+        later = self._start_in_step(to, start, planned) if planned and not stage.idle else None
+        start = later or start
         if stage.step:
             worked = max(needed - stage.working_time(self.time, start), 0.0)
         pin = None
-        if is_at_work and stage.idle and any(stage.changeover_uses.values()):
-            start = self._after_working(start, self._slack) - self._slack  # past any down time that begins there
+        if planned and stage.idle and any(stage.changeover_uses.values()):
+            start = self._past_down_time(start)
             end = self._after_working(start, PIN_OF_A_START * self.horizon)
             pin = Pin(scheme=to, start=start, end=end) if end < self.horizon else None
-        return WorkInProgress({"running": setup, "changing_to": to, "stopped_for": worked}, self._next_step(), pin=pin)
+        state = {"running": setup, "changing_to": to, "stopped_for": worked}
+        return WorkInProgress(state, self._next_step(), pin=pin, skips_a_start=later is not None)
+
+    def _start_in_step(self, scheme: str, start: float, planned: Changeover) -> float | None:
+        """Return the next step, if new down time has moved a run's start to where it would have no proper end."""
+        start = self._past_down_time(start)
+        if abs(start - planned.ends) <= self._slack or self._has_proper_end(self.stage.schemes[scheme], start, 0.0):
+            return None
+        return self._first_moment(start + 2 * self._slack)
+
+    def _past_down_time(self, time: float) -> float:
+        return self._after_working(time, self._slack) - self._slack
 
     def _after_working(self, since: float, length: float) -> float:
         """Return when the stage has been up for so long, or else the horizon."""

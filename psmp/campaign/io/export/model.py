@@ -125,7 +125,7 @@ def _refuse_uncovered(plant: Plant) -> None:
 
 
 def _columns_per_slot(plant: Plant) -> int:
-    transitions = sum(len(list(transitions_of(stage))) for stage in plant.stages)
+    transitions = sum(len(list(transitions_of(stage, plant.horizon))) for stage in plant.stages)
     schemes = sum(len(stage.schemes) for stage in plant.stages)
     return len(plant.tanks) + transitions + COLUMNS_PER_SCHEME * schemes
 

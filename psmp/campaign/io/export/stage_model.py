@@ -34,7 +34,7 @@ class StageModel:
         self.horizon = horizon
         self.costs: list[Any] = []
 
-        transitions = list(transitions_of(stage))
+        transitions = list(transitions_of(stage, horizon))
         self._longest_changeover = max((transition.time for transition in transitions), default=0.0)
         self._steps = Steps(stage, horizon) if stage.step else None
         self._exits: defaultdict[State, list[Transition]] = defaultdict(list)
@@ -195,9 +195,12 @@ class StageModel:
             longest = partial(self._steps.longest_pause, self._stretch.start)
             allowed = lpSum(longest(transition.time) * is_taken for transition, is_taken in leaving.items())
             self.model.row(lasted - allowed <= 0, "first_step", *keys)
+        setup, shortest = state.scheme, SHORTEST_RUN * self.horizon
+        if state == WAITING and self.stage.changing_to is None:  # the pause began before time 0
+            setup, shortest = self.stage.running, shortest - (self.stage.stopped_for or 0.0)
         for transition, is_taken in leaving.items():
-            if transition.after.scheme == state.scheme:
-                self.model.row(lasted - SHORTEST_RUN * self.horizon * is_taken >= 0, "min_pause", *keys)
+            if transition.after.scheme == setup and shortest > 0:
+                self.model.row(lasted - shortest * is_taken >= 0, "min_pause", *keys)
 
     def _add_waiver(self, stays: Any) -> Any:
         """Return a term that can be 1 only if the run in progress at time 0 has lasted up to this slot."""

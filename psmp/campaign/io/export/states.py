@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from psmp.campaign.model.plant import Stage
+from psmp.campaign.model.plant import SHORTEST_RUN, Stage
 
 
 class State(NamedTuple):
@@ -40,14 +40,17 @@ def opening_state(stage: Stage) -> State:
     return WAITING if stage.running is None or stage.is_stopped else State(True, stage.running)
 
 
-def transitions_of(stage: Stage) -> Iterator[Transition]:
+def transitions_of(stage: Stage, horizon: float) -> Iterator[Transition]:
     if stage.running is None:
         yield from (Transition(WAITING, State(True, scheme)) for scheme in stage.schemes)
     elif stage.changing_to is not None:  # this change-over was paid for when it began
         left = stage.time_of_changeover(stage.running, stage.changing_to) - (stage.stopped_for or 0.0)
         yield Transition(WAITING, State(True, stage.changing_to), max(left, 0.0))
     elif stage.is_stopped:
-        yield from _changeovers(stage, WAITING, stage.running)
+        can_pause = stage.idle or (stage.stopped_for or 0.0) >= SHORTEST_RUN * horizon
+        for transition in _changeovers(stage, WAITING, stage.running):
+            if can_pause or transition.time or transition.after.scheme != stage.running:
+                yield transition
     for scheme in stage.schemes:
         running, pausing = State(True, scheme), State(False, scheme)
         # Only a change-over that takes no time can lead straight from one run into another.

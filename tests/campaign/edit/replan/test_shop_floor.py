@@ -178,3 +178,14 @@ def test_a_tank_that_is_empty_but_for_rounding_rolls_forward_as_empty():
     plant = line({"produces": {"X": 0.1}}, order=("X", 4, 0.3))
     cut = present_state(plant, Plan({"line": [Run("A", 0, 3)]}), Request(5)).cut
     assert cut.stocks["X"] > 0 and rolled(plant.as_data(), plant, cut, {})["tanks"]["X"]["initial"] == 0
+
+
+@pytest.mark.parametrize("down", [(6, 7), (7.5, 9), (8, 9)])
+def test_a_stage_that_may_not_idle_waits_for_a_step_after_a_breakdown_in_a_change_over(down):
+    rules = {"step": 4, "idle": False, "changeover_time": {"B": {"A": 1}}}
+    before = line({"batch_time": 4, "max_run": 4}, order=("X", 16, 4), **rules)
+    old = Plan({"line": [Run("B", 0, 4), Run("A", 8, 12), Run("B", 12, 24)]}, plant=before)
+    result = replan(with_breakdown(before, "line", *down), old, Request(down[0]), Options(), Budget(work_limit=100))
+    start = 8 if down[1] < 8 else 12
+    assert result.schedule["line"][1] == Run("A", pytest.approx(start), pytest.approx(start + 4))
+    assert (result.facts.excused_until, result.bound) == (down[0], None)
