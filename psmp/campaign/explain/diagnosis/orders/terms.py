@@ -14,7 +14,9 @@ from psmp.campaign.model.plant import Plant, Shipment
 from psmp.campaign.scaled.constants import INSTANT
 
 DIGITS = 3
-"""An amount has so many digits, and so has the horizon in steps of time."""
+"""An amount has so many digits."""
+FEWEST_STEPS = 500
+"""Times are multiples of the largest power of ten that gives the horizon so many steps."""
 LEAST_SHARE = 0.001
 """An order that is cut to less than this share is no order any more."""
 CLOCK_STEPS = (timedelta(hours=1), timedelta(minutes=15), timedelta(minutes=1))
@@ -130,6 +132,6 @@ class Time(Term):
 
 def _time_step(plant: Plant) -> float:
     if not plant.calendar:
-        return float(10.0 ** (floor(log10(plant.horizon)) + 1 - DIGITS))
+        return float(10.0 ** floor(log10(plant.horizon / FEWEST_STEPS)))
     steps = [step / plant.calendar.unit for step in CLOCK_STEPS]
     return next((step for step in steps if step * FEWEST_CLOCK_STEPS <= plant.horizon), steps[-1])
