@@ -59,7 +59,10 @@ def variants_of(change_lists: Iterable[Sequence[str]]) -> list[Variant]:
 def guessed_candidate(adjustment: Adjustment) -> Candidate:
     if adjustment.choices:
         choices = [*adjustment.choices[: len(GUESSED_SIZES) - 1], adjustment.choices[-1]]
-        return Candidate(adjustment.description, variants_of(choices), one_of=adjustment.one_of, is_smallest_first=True)
+        is_whole_step = not adjustment.one_of  # a second fitter may well do, but the least overtime seldom does
+        return Candidate(
+            adjustment.description, variants_of(choices), one_of=adjustment.one_of, is_smallest_first=is_whole_step
+        )
     sizes = (min(size, adjustment.largest_size) for size in GUESSED_SIZES)
     return Candidate(adjustment.description, variants_of(map(adjustment.changes, sizes)), one_of=adjustment.one_of)
 

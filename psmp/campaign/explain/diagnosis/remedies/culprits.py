@@ -10,6 +10,7 @@ from psmp.campaign.explain.diagnosis.remedies.candidates import apply
 from psmp.campaign.explain.diagnosis.remedies.trials import Trials
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant, Scheme
+from psmp.campaign.model.recurrences import merge_windows
 from psmp.campaign.model.schedule import Schedule
 
 KINDS_OF_FAULTS = {
@@ -87,9 +88,17 @@ def _likeliest_first(plant: Plant, rules: Sequence[FloorRule], closest: Schedule
     def suspicion(rule: FloorRule) -> tuple[float, bool]:
         tanks = {tank for scheme in _schemes_under(plant, rule) for tank in (*scheme.produces, *scheme.consumes)}
         touched = len(tanks & short.keys()) / len(tanks) ** 0.5 if tanks else 0.0
-        return WEIGHT_OF_BROKEN * any(_breaks(fault, rule) for fault in faults) + touched, rule.kind == "pin"
+        return WEIGHT_OF_BROKEN * any(_breaks(fault, rule) for fault in faults) + touched, _is_harsh(plant, rule)
 
     return sorted(rules, key=suspicion, reverse=True)
+
+
+def _is_harsh(plant: Plant, rule: FloorRule) -> bool:
+    """Of rules that are equally suspect, a pin comes first, and so do off times that take most of the horizon."""
+    if rule.kind != "off":
+        return rule.kind == "pin"
+    windows = merge_windows(plant.resources[rule.owner].off, plant.horizon)
+    return sum(min(end, plant.horizon) - start for start, end in windows) > plant.horizon / 2
 
 
 def _schemes_under(plant: Plant, rule: FloorRule) -> list[Scheme]:
