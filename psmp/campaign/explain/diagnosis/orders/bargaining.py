@@ -12,8 +12,6 @@ from psmp.campaign.explain.diagnosis.orders.terms import Term
 from psmp.campaign.explain.diagnosis.remedies.trials import Trials, Verdict
 from psmp.campaign.model.schedule import Schedule
 
-MARGINS = (0.2, 0.5, 0.8, 0.95, 2.0, 4.0, 10.0, 100.0)
-"""Until there is a schedule, the terms are worse than the LP's by these shares of their size."""
 BOLD_SHARE, CAREFUL_SHARE = 0.3, 0.5
 """A trial leaves that share of the gap until one has failed, and this share after that."""
 TOLERANCE = 0.01
@@ -61,7 +59,9 @@ class Bargain:
         return self.book.may_meet({other.position: None for other in self.terms} | {term.position: term.order_at(rank)})
 
     def _find_any(self) -> Iterator[None]:
-        margins = MARGINS if self.book.scenario.is_slow_to_search else (0.0, *MARGINS)
+        margins = self.terms[0].margins
+        if not self.book.scenario.is_slow_to_search:
+            margins = (0.0, *margins)
         for ranks in dict.fromkeys(map(self._with_margin, margins)):
             verdict = self._verdict_on(ranks)
             if verdict == "not_found" and len(ranks) == 1:

@@ -19,6 +19,8 @@ FEWEST_STEPS = 500
 """Times are multiples of the largest power of ten that gives the horizon so many steps."""
 LEAST_SHARE = 0.001
 """An order that is cut to less than this share is no order any more."""
+LONGEST_LEAD = 0.15
+"""A time's size is how far it lies ahead, but at most this share of the horizon."""
 CLOCK_STEPS = (timedelta(hours=1), timedelta(minutes=15), timedelta(minutes=1))
 FEWEST_CLOCK_STEPS = 100
 """A plant with dates takes the longest of those steps that gives its horizon so many."""
@@ -28,6 +30,8 @@ class Term(ABC):
     """A value goes by its rank among the `values`. The best has rank 0."""
 
     key: str
+    margins: Sequence[float]
+    """Until there is a schedule, the term is worse than the LP's by these shares of its size."""
 
     def __init__(self, scenario: Scenario, position: int) -> None:
         self.scenario = scenario
@@ -78,6 +82,7 @@ class Term(ABC):
 
 class Amount(Term):
     key = "amount"
+    margins = (0.2, 0.5, 0.8, 0.95, 1.0)
 
     def _values(self) -> Sequence[float]:
         asked = self.order.amount
@@ -102,6 +107,7 @@ class Amount(Term):
 
 class Time(Term):
     key = "time"
+    margins = (0.25, 1.0, 4.0, 16.0, 1000.0)
     STRIDE_GROWTH = 1.5
 
     def _values(self) -> Sequence[float]:
@@ -121,7 +127,7 @@ class Time(Term):
         return None
 
     def size(self, rank: int) -> float:
-        return min(self.values[rank] - begins_at(self.plant), 2 * self.concession(rank))
+        return min(self.values[rank] - begins_at(self.plant), LONGEST_LEAD * self.plant.horizon)
 
     def change(self, rank: int) -> str:
         return f"{self.path}={spelt_time(self.plant, self.values[rank])}"

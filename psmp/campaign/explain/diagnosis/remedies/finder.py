@@ -48,6 +48,7 @@ SECONDS_ONCE_VERIFIED = 2.0
 """A small plant gets no more in all, once it has a verified remedy and a least bad schedule."""
 SHARE_FOR_SIZING = 0.25
 SHARE_FOR_OFFERS = 0.85
+"""Offers for orders get that share of the time, but only the share for sizing where a rule is at fault."""
 MOST_SEARCHES_FOR_OFFERS = 24
 STORINGS_PER_TRIAL = 4
 """Finishing a trial and printing the least bad schedule take as long as storing the plant so many times."""

@@ -33,7 +33,7 @@ SHARE_IF_LARGE = 0.4
 LEAST_SECONDS_IF_LARGE = 1.5
 LEAST_SECONDS_WITH_FLOOR_RULES = 0.6
 PATIENCE, LEAST_PATIENCE_SECONDS = 2.0, 0.5
-"""Among trials that are alike, a search gets so many times the longest that succeeded, and at least these seconds."""
+"""Among trials that are alike, a search gets so many times the last that succeeded, and at least these seconds."""
 
 Verdict = Literal["solved", "infeasible", "not_found"]
 
@@ -54,8 +54,8 @@ class Trials:
     searches: int = 0
     are_alike: bool = False
     """Whether the plants differ so little that one solved trial tells how long the next one should take."""
-    longest_success: float = 0.0
-    """The seconds of the longest search that found a schedule, or its work under a work limit."""
+    last_success: float = 0.0
+    """The seconds of the last search that found a schedule, or its work under a work limit."""
 
     def verdict_on(self, scenario: Scenario, *, start: Schedule | None = None, may_search: bool = True) -> Verdict:
         """Try for a schedule that the replay accepts. Unless the trial `may_search`, only LPs are asked."""
@@ -119,9 +119,7 @@ class Trials:
         budget = self._budget_for_search(scenario)
         outcome = solve_auto(scenario.plant, options, budget)
         if outcome.proposals:
-            self.longest_success = max(
-                self.longest_success, budget.work_done if budget.is_paced_by_work else budget.elapsed
-            )
+            self.last_success = budget.work_done if self.budget.is_paced_by_work else budget.elapsed
         if outcome.closest:
             self.schedules.append(outcome.closest)
         return outcome
@@ -129,16 +127,16 @@ class Trials:
     def _budget_for_search(self, scenario: Scenario) -> Budget:
         """Return a budget that leaves time for other searches."""
         budget, seconds = self.budget, self.budget.seconds_left
-        if self.are_alike and self.longest_success and scenario.is_slow_to_search and not budget.is_paced_by_work:
-            patience = max(PATIENCE * self.longest_success, LEAST_PATIENCE_SECONDS)
-            return budget.for_step(min(patience, seconds), work_limit=None, quiet=True)
-        if scenario.is_large and not budget.is_paced_by_work:
+        is_bargaining = self.are_alike and scenario.is_slow_to_search
+        if (scenario.is_large or is_bargaining) and not budget.is_paced_by_work:
             # A search paces itself by its work limit, and a large one would not get there in time.
             seconds = max(SHARE_IF_LARGE * seconds, min(seconds, LEAST_SECONDS_IF_LARGE))
+            if is_bargaining and self.last_success:
+                seconds = min(seconds, max(PATIENCE * self.last_success, LEAST_PATIENCE_SECONDS))
             return budget.for_step(seconds, work_limit=None, quiet=True)
         if scenario.floor_rules and not budget.is_paced_by_work:  # many trials may fail before one finds the rule
             seconds = max(SHARE_IF_LARGE * seconds, min(seconds, LEAST_SECONDS_WITH_FLOOR_RULES))
         work = min(max(WORK_PER_SCHEME * scenario.scheme_count, LEAST_WORK), budget.work_limit or inf)
-        if self.are_alike and self.longest_success and budget.is_paced_by_work:
-            work = min(work, max(PATIENCE * self.longest_success, LEAST_WORK))
+        if self.are_alike and self.last_success and budget.is_paced_by_work:
+            work = min(work, max(PATIENCE * self.last_success, LEAST_WORK))
         return budget.for_step(seconds if seconds < inf else None, work, quiet=True)
