@@ -78,7 +78,10 @@ def test_a_limit_is_not_called_proved_where_only_the_search_fails():
 
 @pytest.mark.slow
 def test_a_plant_that_is_slow_to_search_gets_both_offers():
-    assert {("orders.41.amount=80",), ("orders.41.time=20",)} <= offers(paints(RUSH, lines=4), work=100).keys()
+    plant = paints(RUSH, "stages.mixer.running=grey", "stages.mixer.changeover_time.grey.white=1", lines=4)
+    said = offers(plant, work=100)
+    assert said["orders.41.amount=70",].endswith("the most possible, rounded down")
+    assert said["orders.41.time=21",].endswith("the earliest possible, rounded up")
 
 
 def test_after_replanning_the_offers_keep_the_users_numbers():

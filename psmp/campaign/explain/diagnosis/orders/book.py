@@ -1,9 +1,10 @@
 """An order book is a scenario whose orders can be changed quickly, with an LP that says which changes are hopeless."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
+from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule
 from psmp.campaign.explain.diagnosis.remedies.excerpt import Excerpt
 from psmp.campaign.explain.diagnosis.remedies.sizing import is_free_of
 from psmp.campaign.explain.diagnosis.time_limits import check_budget
@@ -27,7 +28,8 @@ class OrderBook:
     @classmethod
     def of(cls, scenario: Scenario, troubles: Sequence[Trouble], budget: Budget) -> "OrderBook":
         tanks = _with_ingredients(scenario.plant, tanks_in(troubles))
-        excerpt = Excerpt.of(scenario, tanks, [rule for trouble in troubles for rule in trouble.rules])
+        rules = [rule for trouble in troubles for rule in trouble.rules]
+        excerpt = Excerpt.of(scenario, tanks, [*rules, *_first_changeovers(scenario, troubles)])
         if not scenario.is_slow_to_search or is_free_of(excerpt.scenario, troubles):
             excerpt = Excerpt(scenario)
         return cls(scenario, troubles, excerpt, budget)
@@ -59,6 +61,14 @@ class OrderBook:
 def _with_orders(scenario: Scenario, positions: Sequence[int], orders: Orders) -> Scenario:
     changed = (orders.get(position, order) for position, order in zip(positions, scenario.plant.orders, strict=True))
     return replace(scenario, plant=scenario.plant.model_copy(update={"orders": list(filter(None, changed))}))
+
+
+def _first_changeovers(scenario: Scenario, troubles: Sequence[Trouble]) -> Iterator[FloorRule]:
+    """Yield the change-overs that must come before a dry tank gets anything. They matter to an order that is near."""
+    dry = {name for trouble in troubles for name in trouble.dry}
+    for rule in (rule for restriction in scenario.restricted.restrictions for rule in restriction.rules):
+        if rule.kind == "change-over" and dry & scenario.plant.stage(rule.owner).schemes[rule.scheme].produces.keys():
+            yield rule
 
 
 def _with_ingredients(plant: Plant, tanks: set[str]) -> set[str]:
