@@ -14,6 +14,11 @@ def quote(name: str, special: str = "") -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def abridged(text: str, longest: int) -> str:
+    """Return a text for a message, with a mark if it had to be cut."""
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
 def unquote(text: str) -> str:
     if not re.fullmatch(QUOTED, text):
         return text

@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 from psmp.errors import closest, unknown
 from psmp.files.mistakes import Mistake
 from psmp.files.paths import Location
+from psmp.files.quoting import abridged
 from psmp.files.shapes import Shape, shape_of
 
 LONGEST_QUOTED = 60
@@ -45,10 +46,10 @@ def described(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
-        return f"the text {value[:LONGEST_QUOTED]!r}"
+        return f"the text {abridged(value, LONGEST_QUOTED)!r}"
     if isinstance(value, int) and abs(value) >= 10**LONGEST_QUOTED:  # `str` refuses the very longest
         return f"a number of more than {LONGEST_QUOTED} digits"
-    return str(value)[:LONGEST_QUOTED]
+    return abridged(str(value), LONGEST_QUOTED)
 
 
 def _cause(detail: ErrorDetails, model: Shape) -> str:

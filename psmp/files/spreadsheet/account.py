@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from psmp.errors import PsmpError
+from psmp.files.quoting import abridged
 from psmp.files.spreadsheet.cell import CONTROL_CHARACTER, SheetCell, column_letters, text_of
 from psmp.files.spreadsheet.table import SheetTable
 
@@ -39,7 +40,9 @@ class SheetAccount:
 
     def remark(self, cell: SheetCell, fate: str, detail: str = "", advice: str = "") -> None:
         """Note what became of a cell's row. The fate fits after "2 rows are". Rows of one fate share a warning."""
-        self._remarks.setdefault((fate, advice), {}).setdefault(detail, []).append(cell.row)
+        rows = self._remarks.setdefault((fate, advice), {}).setdefault(detail, [])
+        if rows[-1:] != [cell.row]:  # several cells of a row may meet the same fate
+            rows.append(cell.row)
 
     def lines(self) -> list[str]:
         """Say what the sheet holds, and how each column is read. Neighbours that are read alike are named together."""
@@ -104,8 +107,7 @@ def some(names: Iterable[str], most: int = MOST_NAMED) -> str:
 
 
 def _printable(text: str) -> str:
-    line = CONTROL_CHARACTER.sub("?", " ".join(text.split()))
-    return line if len(line) <= LONGEST_SHOWN else line[: LONGEST_SHOWN - 1] + "…"
+    return abridged(CONTROL_CHARACTER.sub("?", " ".join(text.split())), LONGEST_SHOWN)
 
 
 def _rows(rows: Sequence[int]) -> str:

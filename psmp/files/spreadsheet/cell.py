@@ -9,7 +9,7 @@ from string import ascii_uppercase
 from psmp.dates import DATE_EXAMPLE, Calendar, looks_like_date, spell_moment, time_of
 from psmp.errors import PsmpError
 from psmp.files.edits import ANSWERS, int_if_whole
-from psmp.files.quoting import unquote
+from psmp.files.quoting import abridged, unquote
 from psmp.files.spreadsheet.conventions import TableConventions
 from psmp.files.spreadsheet.limits import LONGEST_QUOTE
 from psmp.files.spreadsheet.spellings import INVISIBLE, date_readings, number_readings, plain
@@ -181,5 +181,5 @@ class SheetCell:
     def flag(self) -> bool:
         answer = plain(self.text)
         if answer not in FLAGS:
-            raise self.error(f"must be yes or no, but is {self.text[:LONGEST_QUOTE]!r}")
+            raise self.error(f"must be yes or no, but is {abridged(self.text, LONGEST_QUOTE)!r}")
         return FLAGS[answer]

@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cached_property
 
 from psmp.dates import DATE_EXAMPLE, spell_moment
+from psmp.files.quoting import abridged
 from psmp.files.spreadsheet.limits import LONGEST_QUOTE
 from psmp.files.spreadsheet.options import DATE_ORDERS, DECIMAL_MARKS, SheetOptions, how_to_say
 from psmp.files.spreadsheet.spellings import date_readings, number_readings
@@ -26,7 +27,7 @@ class TableConventions:
     def number(self, text: str) -> float:
         readings = number_readings(text)
         if not readings:
-            raise ValueError(f"{text[:LONGEST_QUOTE]!r} is not a number")
+            raise ValueError(f"{abridged(text, LONGEST_QUOTE)!r} is not a number")
         if mark := self.options.decimal:
             if mark not in readings:
                 raise ValueError(f"'{text}' is not a number with '{mark}' as the decimal mark")
@@ -46,7 +47,7 @@ class TableConventions:
         readings = date_readings(text)
         if not readings:
             advice = "without a time zone, " if re.search(ENDS_IN_TIME_ZONE, text) else ""
-            raise ValueError(f"{text[:LONGEST_QUOTE]!r} is not a date {advice}such as {DATE_EXAMPLE}")
+            raise ValueError(f"{abridged(text, LONGEST_QUOTE)!r} is not a date {advice}such as {DATE_EXAMPLE}")
         if order := self.options.dates:
             if order not in readings:
                 raise ValueError(f"'{text}' is not a date in the order {order}")

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from math import isclose
 
-from psmp.files.spreadsheet.account import SheetAccount
+from psmp.files.quoting import abridged
+from psmp.files.spreadsheet.account import SheetAccount, some
 from psmp.files.spreadsheet.cell import SheetCell, text_of
 from psmp.files.spreadsheet.columns import column_named, options_of
 from psmp.files.spreadsheet.options import Condition
@@ -69,9 +70,7 @@ def filtered(account: SheetAccount, rows: Iterable[Row]) -> list[Row]:
             else:
                 account.leave_out(row[column], f"by the filter {condition}", text_of(row[column].value) or "empty")
         if before and not kept and condition.sign == "=":
-            values = ", ".join(
-                list(dict.fromkeys(repr(text_of(row[column].value)[:LONGEST_VALUE]) for row in before))[:8]
-            )
+            values = some(dict.fromkeys(repr(abridged(text_of(row[column].value), LONGEST_VALUE)) for row in before))
             raise account.table.error(f"no row meets the filter {condition}; the column holds {values}")
     return kept
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from psmp.errors import PsmpError, unknown
-from psmp.files.quoting import quote
+from psmp.files.quoting import abridged, quote
 from psmp.files.spreadsheet.cell import SheetCell, column_letters
 from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.spellings import plain
@@ -70,7 +70,7 @@ class NameMatcher:
             return name
         if not cell.text:
             raise cell.error(f"the {what} is missing")
-        raise cell.error(unknown(what, cell.text[:LONGEST_NAME_SHOWN], self.names))
+        raise cell.error(unknown(what, abridged(cell.text, LONGEST_NAME_SHOWN), self.names))
 
     def _only_name_with(self, key: str) -> str | None:
         names = self._by_key.get(key, ())
@@ -123,7 +123,7 @@ class SheetTable:
         rows = list(self.rows)
         notes: list[str] = []
         while len(rows) > 1 and (label := self._footer_label(rows[-1])) and not names.find(label):
-            notes.insert(0, f"{label.place}: the row {label.text[:LONGEST_FOOTER_SHOWN]!r} is left out")
+            notes.insert(0, f"{label.place}: the row {abridged(label.text, LONGEST_FOOTER_SHOWN)!r} is left out")
             rows.pop()
         return replace(self, rows=rows), notes
 
@@ -136,7 +136,8 @@ class SheetTable:
         return first if is_remark or plain(first.text).rstrip(":") in SUM_LABELS else None
 
     def missing_column_error(self, heading: str) -> PsmpError:
-        present = ", ".join(cell.text[:LONGEST_HEADING_SHOWN] for cell in self.header[:MOST_HEADINGS_SHOWN])
+        present = ", ".join(abridged(cell.text, LONGEST_HEADING_SHOWN) for cell in self.header[:MOST_HEADINGS_SHOWN])
+        present += ", …" if len(self.header) > MOST_HEADINGS_SHOWN else ""
         return self.error(f"needs a column '{heading}', but row {self.header[0].row + 1} has only: {present}")
 
     def repeated_column_error(self, first: int, second: int) -> PsmpError:
@@ -152,7 +153,11 @@ class SheetTable:
         shown, known_headings = others[:MOST_UNKNOWN_COLUMNS_SHOWN], list(known)
         lines = []
         for cell in shown:
-            cause = unknown("column", cell.text[:LONGEST_NAME_SHOWN], known_headings) if cell.text else "has no heading"
+            cause = (
+                unknown("column", abridged(cell.text, LONGEST_NAME_SHOWN), known_headings)
+                if cell.text
+                else "has no heading"
+            )
             lines.append(str(cell.error(cause)))
         if self.encoding_warning and not all(cell.text.isascii() for cell in shown):
             lines.append(self.encoding_warning)

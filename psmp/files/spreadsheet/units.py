@@ -9,6 +9,7 @@ from psmp.files.spreadsheet.spellings import LONGEST_VALUE, folded, number_readi
 
 SPELLINGS = {
     "t": "t to ton tonne tonnen tonelada tonnellata tonnellate tona tony tn mt tne トン",
+    "kt": "kt kilotonne kiloton",
     "kg": "kg kgm kilo kilogram kilogramm kilogramme",
     "g": "g gram gramm",
     "lb": "lb pound",
@@ -26,6 +27,9 @@ SPELLINGS = {
     "month": "month monat monate mois mes meses mese mesi maand miesiac 月",
 }
 UNIT_OF_WORD = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
+MEASURES = ("t", "kt", "kg", "g", "lb", "l", "hl", "ml", "m3", "gal")
+PLAIN_WORDS = ("to", "lt", "tony")
+"""These spell a measure, but among other words they mostly mean something else."""
 WITH_UNIT_AFTER = re.compile(r"(.*?[\d-]) ?([^\W\d][\w³./ ]*)")
 
 
@@ -49,6 +53,25 @@ def is_unit(text: str) -> bool:
     """Whether a text is a unit that is known here, or any rate such as `drums/day`."""
     amount, time = split_rate(text)
     return is_time_unit(time or amount) or (not time and _meaning(amount) in SPELLINGS)
+
+
+def is_definite(unit: str) -> bool:
+    """Whether a unit of amount is known here. A piece, or a "unit", may be anything."""
+    return _meaning(unit) in SPELLINGS.keys() - {"piece"} and not is_time_unit(unit)
+
+
+def measure_in(text: str) -> str:
+    """Return the unit of weight or volume among the words of a text such as `Menge in kg`, or else nothing.
+
+    After a number it is the size of a pack, after "per" it belongs to a price, and a letter counts only at the end.
+    """
+    words = folded(text).split()
+    for at, word in enumerate(words):
+        is_of_other = at > 0 and (words[at - 1].isdecimal() or words[at - 1] in ("per", "pro", "par", "por"))
+        is_plain = word in PLAIN_WORDS or (len(word) == 1 and at + 1 < len(words))
+        if _meaning(word) in MEASURES and not is_of_other and not is_plain:
+            return word
+    return ""
 
 
 def split_rate(unit: str) -> tuple[str, str]:

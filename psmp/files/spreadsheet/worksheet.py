@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, islice, starmap
 
 from psmp.errors import PsmpError
+from psmp.files.quoting import abridged
 from psmp.files.spreadsheet.cell import SheetCell, column_letters, text_of
 from psmp.files.spreadsheet.conventions import TableConventions
 from psmp.files.spreadsheet.grid import Grid, Rows, RowValues
@@ -131,7 +132,7 @@ class Worksheet:
                 continue
             row = next(row for row, cells in body.items() if column in cells)
             cell = SheetCell(body[row][column], self.source, row, column, TableConventions(self.options))
-            cause = f"{text_of(cell.value)[:LONGEST_QUOTE]!r} stands under no heading of row {header_row + 1}"
+            cause = f"{abridged(text_of(cell.value), LONGEST_QUOTE)!r} stands under no heading of row {header_row + 1}"
             if self.delimiter == ",":
                 cause += "; a number with a comma in it needs quotes"
             if self.options.can_be_given:

@@ -130,9 +130,9 @@ def test_a_formula_counts_as_its_stored_value(read):
 @pytest.mark.parametrize(
     ("filling", "count", "limit"),
     [
-        (b" ", 41_000_000, "40 MB"),
-        (b"<c/>", 500_001, "500,000 cells"),
-        (b"<a/>", 1_500_001, "1,500,000 XML elements"),
+        (b" ", 101_000_000, "100 MB"),
+        (b"<c/>", 1_500_001, "1,500,000 cells"),
+        (b"<a/>", 4_000_001, "4,000,000 XML elements"),
         (b"<row></row>", 50_001, "50,000 rows"),
     ],
 )

@@ -96,11 +96,11 @@ def repeated(rows, columns, content="x"):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (repeated(1_000_000, 1000), "limit of 500,000 cells"),
+        (repeated(1_000_000, 1000), "limit of 1,500,000 cells"),
         (repeated(1, 6000), "limit of 5,000 columns"),
         (repeated(50_001, 1), "limit of 50,000 rows"),
-        (repeated(1, 1, '<text:s text:c="2000000000"/>'), "limit of 40,000,000 characters"),
-        (repeated(1000, 100, "x" * 1000), "limit of 40,000,000 characters"),
+        (repeated(1, 1, '<text:s text:c="2000000000"/>'), "limit of 100,000,000 characters"),
+        (repeated(1000, 100, "x" * 2000), "limit of 100,000,000 characters"),
         (repeated("many", 1), "is damaged"),
         (repeated(1, 1)[:200], "is damaged"),
         (xls({"A": [["a", 1]]})[:1500], "is damaged"),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from psmp.campaign.io.importing.contents import content_by_title
 from psmp.campaign.io.importing.items import label_of
+from psmp.campaign.io.importing.period_columns import is_bare_number, says_span
 from psmp.campaign.model.plant import Plant
 from psmp.errors import PsmpError, pick
 from psmp.files.edits import Put
@@ -90,7 +91,7 @@ def share_of_headings(plant: Plant, content: str, sheet: Worksheet) -> float:
 
 def _is_lasting(heading: str) -> bool:
     """The weeks, months and dates in a header are others each time."""
-    return bool(heading) and not date_readings(heading) and not period_label(heading)
+    return bool(heading) and not date_readings(heading) and not period_label(heading) and not is_bare_number(heading)
 
 
 def _by_heading(table: SheetTable, name: str) -> str:
@@ -126,7 +127,10 @@ def remembering(
     """Yield the edits that save how a sheet was read. A tank's heading is saved as a code, which follows a renaming."""
     options = replace(
         options,
-        columns=tuple((_by_heading(account.table, name), role) for name, role in options.columns),
+        columns=tuple(
+            (name if says_span(name, role) else _by_heading(account.table, name), role)
+            for name, role in options.columns
+        ),
         where=tuple(one._replace(heading=_by_heading(account.table, one.heading)) for one in options.where),
     )
     tanks = {

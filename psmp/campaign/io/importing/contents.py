@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import islice
 
 from psmp.campaign.io.importing.demand import HEADINGS
-from psmp.campaign.io.importing.demand_layouts import Layout, period_headings
+from psmp.campaign.io.importing.demand_layouts import Layout
 from psmp.campaign.io.importing.headings import DUE_RANK, FORECAST_RANK, PERIOD_ROLES, ROW_ROLES, SUPPLIER, TITLE_WORDS
 from psmp.campaign.io.importing.item_rows import Found
 from psmp.campaign.io.importing.items import PREFIX, columns_of_items, tank_in_heading
+from psmp.campaign.io.importing.period_columns import period_headings
 from psmp.files.spreadsheet import SheetTable, Worksheet
 from psmp.files.spreadsheet.account import SheetAccount
 from psmp.files.spreadsheet.cell import text_of

@@ -54,7 +54,7 @@ def wide_columns(account: SheetAccount, imported: ImportedData, totals: bool) ->
     for tank, column in tanks.items():
         heading = table.header[column]
         if heading.name not in (tank, PREFIX + tank):  # brackets may be part of a tank's own name
-            imported.notes += warnings_for(heading, imported.units)
+            imported.notes += warnings_for(heading, imported.units, tank)
     check_time_units(table, roles, imported)
     return roles, tanks
 

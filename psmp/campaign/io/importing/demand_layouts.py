@@ -5,10 +5,16 @@ from dataclasses import replace
 from enum import Enum, auto
 
 from psmp.campaign.io.importing.demand import PeriodRow, check_time_units, period_rows, periods_of, wide_columns
-from psmp.campaign.io.importing.heading_units import amount_unit_warnings, check_unit_cells, rate_unit_warnings
+from psmp.campaign.io.importing.heading_units import (
+    amount_unit_warnings,
+    check_amount_unit,
+    check_unit_cells,
+    rate_unit_warnings,
+)
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.item_rows import Found, data_rows, own_rows
 from psmp.campaign.io.importing.items import item_column
+from psmp.campaign.io.importing.period_columns import period_headings, without_sum_columns
 from psmp.campaign.io.importing.period_order import in_time_order
 from psmp.campaign.io.importing.period_sums import without_sums
 from psmp.campaign.io.importing.tank_columns import ROLES
@@ -16,7 +22,8 @@ from psmp.files.paths import Data
 from psmp.files.spreadsheet import SheetCell, SheetTable
 from psmp.files.spreadsheet.account import SheetAccount
 from psmp.files.spreadsheet.columns import best_columns, only_column, options_of, rival_warnings
-from psmp.files.spreadsheet.period_labels import Span, period_label, span_named
+from psmp.files.spreadsheet.options import how_to_say
+from psmp.files.spreadsheet.period_labels import Span, span_named
 from psmp.files.spreadsheet.rows import Row, filtered
 from psmp.files.spreadsheet.spellings import folded
 from psmp.files.spreadsheet.table import split_unit
@@ -24,6 +31,7 @@ from psmp.files.spreadsheet.units import split_rate
 
 IF_RATES = "If they are rates: totals=no (in the shell: --no-totals)"
 IF_AMOUNTS = "If they are amounts: totals=yes (in the shell: --totals)"
+IF_NOT_ALL_DEMAND = f"if only some of the rows are demand, give {how_to_say('where', 'HEADING=VALUE')}"
 
 
 class Layout(Enum):
@@ -33,11 +41,6 @@ class Layout(Enum):
     """A row for each item, and a column for each period."""
     LONG = auto()
     """A column of items, and a column of amounts."""
-
-
-def period_headings(table: SheetTable) -> list[int]:
-    """Return the columns that are headed by a date, a week or a month."""
-    return [at for at, cell in enumerate(table.header) if cell.is_date or cell.as_date(None) or period_label(cell.text)]
 
 
 def read_demand(account: SheetAccount, imported: ImportedData, found: Found, layout: Layout) -> list[Data]:
@@ -105,9 +108,14 @@ def _rows_across(
     unused = [column for column, rank in found.get("unused", {}).items() if rank < 0]
     columns = [column for column in period_headings(table) if column not in unused]
     item = item_column(account, {**found, "period": dict.fromkeys(columns, 0)}, imported.tanks)
-    account.readings |= {item: "tank"} | dict.fromkeys(columns, "each period's demand")
+    account.readings[item] = "tank"
+    rows = _item_rows(account, imported, found, data_rows(account, imported.tanks, item, columns), item)
+    columns = without_sum_columns(table, rows, columns)
+    account.readings |= dict.fromkeys(columns, "each period's demand")
+    for column in columns:
+        check_amount_unit(table.header[column], imported.units)
     periods = [PeriodRow({"period": table.header[column]}, {}) for column in columns]
-    for row in _item_rows(account, imported, found, data_rows(account, imported.tanks, item, columns), item):
+    for row in rows:
         for period, column in zip(periods, columns, strict=True):
             _add(account, imported, period, imported.tanks.pick("tank", row[item]), row[column])
     return periods, None
@@ -129,7 +137,7 @@ def _add(account: SheetAccount, imported: ImportedData, period: PeriodRow, tank:
     elif not cell.is_empty:
         unit = imported.units.amount
         period.amounts[tank] = replace(earlier, value=float(earlier.quantity(unit) + cell.quantity(unit)))
-        account.remark(cell, "added to an earlier row of the same tank and period", tank)
+        account.remark(cell, "added to an earlier row of the same tank and period", tank, IF_NOT_ALL_DEMAND)
 
 
 def _on_empty_cells(rows: Sequence[PeriodRow], *, is_listed: bool) -> Iterator[str]:

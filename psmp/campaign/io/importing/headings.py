@@ -36,7 +36,7 @@ _OPEN = (
     r"|do realizacji|残|未納|未出荷"
 )
 _DELIVERED = (
-    r"delivered|shipped|dispatched|despatched|received|(?:aus)?geliefert|\blivree?s?\b"
+    r"delivered|shipped|dispatched|despatched|received|\bsent\b|fulfill?ed|(?:aus)?geliefert|\blivree?s?\b"
     r"|expediee?|entregad|servid|consegnat"
     r"|evas[ao]|geleverd|entregue|dostarczon|wydan|zrealizowan|済"
 )
@@ -110,7 +110,10 @@ REMARK = (
 
 ROW_ROLES: Roles = {
     UNUSED: (_with(_MONEY), _with("invoiced?|invoicing|billing|billed|payment|credit|fakturiert"), REMARK, _PER_PACK),
-    "type": (r"(?:(?:order|document|doc|line|sales) )?type|(?:auftrags|beleg|verkaufsbeleg)art|tipo|soort|typ",),
+    "type": (
+        r"(?:(?:order|document|doc|line|sales) )?type|(?:auftrags|beleg|verkaufsbeleg)art|tipo|soort|typ"
+        r"|direction|in out|(?:movement|transaction)(?: type)?|bewegungsart|richtung",
+    ),
     "closed": (
         r"(?:is )?(?:cancell?ed|closed|completed?|deleted|rejected)|storniert|storno|erledigt|geschlossen|absagegrund"
         r"|reason for rejection|rejection reason|deletion (?:flag|indicator)|loschkennzeichen|annulee?|soldee?"
@@ -158,6 +161,8 @@ CLOSED = (
     r"|fatturat)[oa]|geannuleerd|(?:af)?gesloten"
     r"|geleverd|vervallen|afgehandeld|(?:anulowan|zamkniet|zrealizowan|dostarczon)[eay]|取消済?み?"
     r"|キャンセル|完了|完納|(?:出荷|納品)済み?)"
+    r"|(?:(?:order|line) )?(?:cancell?ed|rejected|storniert|annulee?|(?:cancel|anul)ad[oa]|annullat[oa])"
+    r"(?: (?:by|due to|vo[mn]|durch|par|por|dal?) .*)?"
 )
 """The states of a line of which nothing more is to be delivered."""
 OPEN = _with(

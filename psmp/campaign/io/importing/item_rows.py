@@ -115,7 +115,7 @@ def _why_left_out(role: str, state: str, content: str) -> str:
 
 
 def remark_on_states(account: SheetAccount, rows: Sequence[Row], found: Found) -> None:
-    """Name each status of the rows that are read that is not known to mean open."""
+    """Name each status of the rows that are read that is not known to mean open, and their types if those differ."""
     filters = {column_named(account.table, one.heading) for one in options_of(account.table).where}
     for column in found.get("status", {}).keys() - filters:
         condition = quote(f"{shown(account.table.header[column])}!=VALUE")
@@ -123,6 +123,13 @@ def remark_on_states(account: SheetAccount, rows: Sequence[Row], found: Found) -
         for row in rows:
             if not row[column].is_empty and not re.fullmatch(OPEN, folded(text_of(row[column].value))):
                 account.remark(row[column], "taken to be open", shown(row[column]), advice)
+    for column in found.get("type", {}).keys() - filters:
+        if len({folded(text_of(row[column].value)) for row in rows} - {""}) > 1:
+            condition = quote(f"{shown(account.table.header[column])}=VALUE")
+            advice = f"to read one type alone, give {how_to_say('where', condition)}"
+            for row in rows:
+                detail = "" if row[column].is_empty else shown(row[column])
+                account.remark(row[column], f"all read as {account.content}, though their types differ", detail, advice)
 
 
 def with_order_heads(account: SheetAccount, rows: list[Row], order: int, needed: Collection[int]) -> list[Row]:

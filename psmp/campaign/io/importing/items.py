@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from psmp.errors import closest, unknown
-from psmp.files.quoting import quote
+from psmp.files.quoting import abridged, quote
 from psmp.files.spreadsheet import SheetCell, SheetTable
 from psmp.files.spreadsheet.account import SheetAccount, shown, some
 from psmp.files.spreadsheet.cell import Unreadable, Value, text_of
@@ -86,7 +86,7 @@ def leave_out_items(account: SheetAccount, cells: Sequence[SheetCell], tanks: Na
         account.unknown_items[name] = account.unknown_items.get(name, 0) + 1
     advice = f"if an item is one of the tanks, give {how_to_say('item', quote('CODE=TANK'))}"
     if are_all:
-        cause = unknown("tank", cells[0].text[:LONGEST_NAME_SHOWN], tanks.names)
+        cause = unknown("tank", abridged(cells[0].text, LONGEST_NAME_SHOWN), tanks.names)
         raise cells[0].error(f"{cause.removesuffix('?')}; no row names a tank; {advice}")
     compared = list(account.unknown_items)[:MOST_ITEMS_COMPARED]
     if slips := [f"{name} is like {tank}" for name in compared if (tank := _misspelt(name, tanks))]:

@@ -20,10 +20,11 @@ from psmp.campaign.io.importing.contents import (
     with_two_row_header,
 )
 from psmp.campaign.io.importing.demand_layouts import Layout, read_demand
-from psmp.campaign.io.importing.heading_units import check_row_of_units
+from psmp.campaign.io.importing.heading_units import check_row_of_units, title_unit_warnings
 from psmp.campaign.io.importing.headings import AMOUNT, ROW_ROLES, STOCK
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.items import ItemMatcher
+from psmp.campaign.io.importing.period_columns import refuse_bare_numbers, says_span, with_span_named
 from psmp.campaign.io.importing.shipments import read_shipments
 from psmp.campaign.io.importing.stocks import read_stocks
 from psmp.campaign.model.plant import Plant
@@ -98,8 +99,11 @@ def _read_sheet(
 ) -> SheetAccount:
     account = SheetAccount(_table(sheet, imported), roles=[*ROW_ROLES][1:])
     imported.accounts.append(account)
+    imported.notes += title_unit_warnings(sheet, account.table.header[0].row, imported.units)
     found = candidates(account.table, ROW_ROLES, others=plant.tanks)
     layout = layout_of(account.table, found, imported.tanks)
+    if layout is not Layout.WIDE and content in (None, "demand") and not found.keys() & {"amount", "stock"}:
+        refuse_bare_numbers(account.table)
     if content:
         account.content, account.meaning = content, MEANINGS[content]
     else:
@@ -120,10 +124,12 @@ def _table(sheet: Worksheet, imported: ImportedData) -> SheetTable:
     options = sheet.options
     filters = {heading_key(condition.heading) for condition in options.where}
     kept = replace(options, ignore=tuple(name for name in options.ignore if heading_key(name) not in filters))
+    kept = replace(kept, columns=tuple(pair for pair in kept.columns if not says_span(*pair)))
     known = known_headings(sheet, imported.tanks)
     labels = [text for text in known if match_heading(text, {role: ROW_ROLES[role] for role in CODE_ROLES})]
     labels += [heading for heading, role in options.columns if role in CODE_ROLES]
     table = with_two_row_header(replace(sheet, options=kept), known).table(known, labels)
+    table = with_span_named(table, options)
     with_units = with_units_in_header(table)
     for bare, heading in zip(table.header, with_units.header, strict=True):
         is_amount = imported.tanks.find_heading(bare) or match_heading(bare.text, {"amount": (*AMOUNT, *STOCK)})

@@ -12,6 +12,7 @@ from psmp.files.spreadsheet.account import SheetAccount, shown
 from psmp.files.spreadsheet.cell import text_of
 from psmp.files.spreadsheet.columns import Match, best_columns, how_to_name, match_heading, only_column, rival_warnings
 from psmp.files.spreadsheet.rows import figure_in
+from psmp.files.spreadsheet.table import heading_key
 
 LABELS = ("id", "customer")
 ROLES = ("tank", "time", "amount", "delivered", *LABELS, "status", "closed", "type", "unit")
@@ -54,6 +55,10 @@ def _corrected(table: SheetTable, found: Found) -> Found:
     for column, rank in list(amounts.items()):
         is_maybe_money = "amount" in text_of(table.header[column].value).casefold() and rank >= 0
         if is_maybe_money and any("amount" not in text_of(table.header[other].value).casefold() for other in amounts):
+            del amounts[column]
+    for column in list(amounts):  # without its accent, French has one word for an order and for what is ordered
+        if len(amounts) > 1 and amounts[column] >= 0 and heading_key(table.header[column].text) == "commande":
+            corrected.setdefault("id", {column: 0})
             del amounts[column]
     corrected["clock"] = {column: 0 for column in range(len(table.header)) if _is_clock(table, column)}
     for column in corrected["clock"]:

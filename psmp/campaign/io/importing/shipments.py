@@ -22,7 +22,7 @@ from psmp.files.spreadsheet.cell import DAY_NUMBER_OF_1990, date_if_midnight
 from psmp.files.spreadsheet.columns import how_to_name, options_of
 from psmp.files.spreadsheet.options import how_to_say
 from psmp.files.spreadsheet.period_labels import Span, period_label, span_named
-from psmp.files.spreadsheet.rows import Row
+from psmp.files.spreadsheet.rows import Row, figure_in
 
 SIGNIFICANT_DIGITS = 12
 """A difference of two amounts keeps so many, so that 0.3 less 0.1 is 0.2."""
@@ -36,7 +36,9 @@ def read_shipments(account: SheetAccount, imported: ImportedData, found: Found) 
     table, key = account.table, account.content
     columns, found = shipment_columns(account, imported, found)
     item, time, amount = columns["tank"], columns["time"], columns["amount"]
-    imported.notes += amount_unit_warnings(table.header[amount], imported.units)
+    for role in ("amount", "delivered"):
+        if role in columns:
+            imported.notes += amount_unit_warnings(table.header[columns[role]], imported.units)
     rows = data_rows(
         account, imported.tanks, item, [amount], [columns[role] for role in ("time", "id") if role in columns]
     )
@@ -60,10 +62,9 @@ def read_shipments(account: SheetAccount, imported: ImportedData, found: Found) 
         if open_amount is None or (when := due.time_of(_due_cell(row, columns))) is None:
             continue
         if open_amount < 0:
-            advice = how_to_say("where", quote(f"{shown(table.header[amount])}>0", "<>"))
             raise row[amount].error(
                 f"an amount may not be negative, but is {open_amount} ('{row[amount].text}'); "
-                f"if such rows are returns that do not bear on the plan, give {advice}"
+                + _advice_on_negatives(table.header[amount], [other[amount] for other in rows])
             )
         shipment = {"tank": imported.tanks.find(row[item]), "time": when, "amount": open_amount}
         shipment |= {
@@ -81,6 +82,15 @@ def read_shipments(account: SheetAccount, imported: ImportedData, found: Found) 
         imported.notes += check_unit_cells((row[columns["unit"]] for row in read), imported.units)
     remark_on_states(account, read, found)
     return shipments
+
+
+def _advice_on_negatives(heading: SheetCell, amounts: Sequence[SheetCell]) -> str:
+    """A few negative amounts are returns. If most are negative, a filter would drop the orders themselves."""
+    negative = sum((figure_in(cell) or 0) < 0 for cell in amounts)
+    if negative > 1 and 2 * negative > len(amounts):
+        return "if the sheet marks what leaves the tanks with a minus, export those rows without it"
+    advice = how_to_say("where", quote(f"{shown(heading)}>0", "<>"))
+    return f"if such rows are returns that do not bear on the plan, give {advice}"
 
 
 def _due_cell(row: Row, columns: dict[str, int]) -> SheetCell:

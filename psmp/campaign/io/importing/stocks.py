@@ -70,7 +70,8 @@ def _by_row(account: SheetAccount, imported: ImportedData, found: Found) -> list
 
 def _by_column(account: SheetAccount, imported: ImportedData) -> list[tuple[str, SheetCell, Row]]:
     _, by_tank = tank_columns(account, imported, "stock")
-    for column in by_tank.values():
-        imported.notes += amount_unit_warnings(account.table.header[column], imported.units)
+    for tank, column in by_tank.items():
+        if (heading := account.table.header[column]).name != tank:  # brackets may be part of a tank's own name
+            imported.notes += amount_unit_warnings(heading, imported.units, tank)
     rows = filtered(account, account.table.rows)
     return [(tank, row[column], row) for row in rows for tank, column in by_tank.items()]

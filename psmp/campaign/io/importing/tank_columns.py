@@ -6,7 +6,7 @@ from psmp.campaign.io.importing.headings import PERIOD_ROLES
 from psmp.campaign.io.importing.imported_data import ImportedData
 from psmp.campaign.io.importing.items import tank_in_heading
 from psmp.errors import PsmpError, closest, unknown
-from psmp.files.quoting import quote
+from psmp.files.quoting import abridged, quote
 from psmp.files.spreadsheet import SheetTable
 from psmp.files.spreadsheet.account import SheetAccount, shown
 from psmp.files.spreadsheet.cell import column_letters
@@ -78,11 +78,11 @@ def _unknown_columns_error(
     lines = []
     for column in columns[:MOST_UNKNOWN_COLUMNS_SHOWN]:
         cell = table.header[column]
-        words = f" {folded(cell.text[:LONGEST_NAME_SHOWN])} "
+        words = f" {folded(abridged(cell.text, LONGEST_NAME_SHOWN))} "
         meant = next((name for name in free if f" {folded(name)} " in words), None) or closest(cell.text, free)
         name = quote(cell.text) if cell.text.isprintable() else column_letters(cell.column)
         lines += [
-            str(cell.error(unknown("column", cell.text[:LONGEST_NAME_SHOWN], [meant] if meant else known))),
+            str(cell.error(unknown("column", abridged(cell.text, LONGEST_NAME_SHOWN), [meant] if meant else known))),
             f"  If it is {meant or 'a tank'}, give {how_to_name(cell, meant or 'TANK')}. "
             f"Only if '{shown(cell)}' is nothing of this plant's, give {how_to_say('ignore', name)}",
         ]

@@ -166,3 +166,72 @@ def test_stocks_of_several_lots_add_up(read):
     result = read(content)
     assert [tank.initial for tank in result.document.problem.tanks.values()] == [0.3, 100]
     assert warned(result, "added to an earlier row") and warned(result, "blue") and warned(result, "as a sum")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("item,due date,Qty (kg)\nwhite,2027-03-10,2000", ()),
+        ("item,due date,Qty KGS\nwhite,2027-03-10,2000", ()),
+        ("Artikel;Termin;Menge in kg\nwhite;10.03.2027;2000", ()),
+        ("item,due date,qty (1000 t)\nwhite,2027-03-10,2", ()),
+        ("item,due date,qty,delivered [lb]\nwhite,2027-03-10,2,1", ()),
+        ("item,due date,kg\nwhite,2027-03-10,2000", ("column=kg=amount",)),
+        ("tank,stock (litres)\nwhite,200", ()),
+        ("length,white (kg/day)\n21,2000", ()),
+        ("length,white kg\n21,2000", ("column=white kg=white",)),
+        ("item,W9 (kg),W10 (kg)\nwhite,2000,2000", ()),
+    ],
+)
+def test_a_heading_in_another_unit_is_refused(read, content, words):
+    with pytest.raises(PsmpError, match=r"cell [B-D]1: '.*' says that the column is in .*, but the plant counts in t"):
+        read(content, *words)
+
+
+@pytest.mark.parametrize("heading", ["Qty to deliver", "Menge in Tonnen", "Menge lt. Auftrag", "Qté de l'article"])
+def test_words_in_a_heading_are_not_taken_for_another_unit(read, heading):
+    assert orders(read(f"item;due date;{heading}\nwhite;2027-03-10;120")) == TWO_ORDERS[:1]
+
+
+def test_the_size_of_a_pack_is_no_unit_of_its_column(read):
+    result = read("length,white 25 kg\n21,20", "column=white 25 kg=white")
+    assert result.document.problem.periods[0].demand == {"white": 20}
+
+
+def test_a_title_in_another_unit_draws_a_warning(read):
+    assert warned(read("All amounts in kg\nitem,due date,qty\nwhite,2027-03-10,120"), "title", "kg", "read as t")
+
+
+def test_a_filter_is_advised_for_a_return_but_not_for_a_sheet_of_withdrawals(read):
+    book = "item,due date,qty\nwhite,2027-03-10,120\ngrey,2027-03-15,150\ngrey,2027-03-16,-5"
+    with pytest.raises(PsmpError, match=r'cell C4.*where="qty>0"'):
+        read(book)
+    assert orders(read(book, "where=qty>0")) == TWO_ORDERS
+    with pytest.raises(PsmpError, match=r"export those rows without it$"):
+        read(book.replace(",1", ",-1"))
+
+
+def test_rows_of_several_types_are_named(read):
+    result = read("item,due date,qty,direction\nwhite,2027-03-10,120,out\ngrey,2027-03-15,150,in")
+    assert warned(result, "out (row 2)", "in (row 3)", "direction=VALUE")
+
+
+def test_a_cancellation_may_name_its_cause_and_a_french_order_keeps_its_number(read):
+    result = read(
+        "Commande;Article;Livraison;Qté;Qty sent;Statut\n"
+        "7;white;2027-03-10;200;80;En cours\n8;grey;2027-03-15;150;0;Annulée par le client"
+    )
+    assert orders(result) == TWO_ORDERS[:1]
+    assert result.document.problem.orders[0].id == "7"
+
+
+def test_a_long_text_is_quoted_with_a_mark_where_it_is_cut(read):
+    with pytest.raises(PsmpError, match="x…' is not a number"):
+        read("item,due date,qty\nwhite,2027-03-10," + "x" * 99)
+
+
+@pytest.mark.slow
+def test_a_book_may_have_twenty_thousand_lines_of_sixty_columns(read):
+    header = "item,due date,qty" + "".join(f",field {number}" for number in range(57))
+    lines = ["white,2027-03-10,120" + ",x" * 57, *["primer,2027-03-10,1" + "," * 57] * 19_999]
+    assert orders(read("\n".join([header, *lines]))) == TWO_ORDERS[:1]
