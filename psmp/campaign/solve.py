@@ -9,6 +9,7 @@ from psmp.campaign.check.replay import replay
 from psmp.campaign.check.result import Result, accept
 from psmp.campaign.explain.diagnosis.inquiry import diagnose
 from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.diagnosis.recovering import diagnose_recovery
 from psmp.campaign.explain.diagnosis.time_limits import leaving_time_for_diagnosis
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant
@@ -16,7 +17,7 @@ from psmp.campaign.model.schedule import Outcome, Proposal, Schedule, Sequences
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.model.size import seconds_to_store
 from psmp.campaign.scaled.plant import proposal_for
-from psmp.campaign.scaled.recovery import for_search, recovering, within_limits
+from psmp.campaign.scaled.recovery import for_search, recovering
 from psmp.campaign.search.classic.method import solve_classic
 from psmp.campaign.search.classic.refusal import rules_beyond_classic
 from psmp.campaign.search.classic.stage_search import Keep
@@ -114,6 +115,5 @@ def _solve_while_recovering(plant: Plant, options: Options, budget: Budget) -> R
     if outcome.proposals:
         proposals = [proposal_for(plant, each.schedule) for each in outcome.proposals]
         return _accepted(plant, proposals, settings, bound=None)
-    stricter = Scenario(within_limits(plant), options.fixed)
-    diagnosis = diagnose(stricter, outcome, options.seed, budget, with_remedies=False)
-    return Result(plant, "not_found", diagnosis=replace(diagnosis, least_bad=None), settings=settings)
+    diagnosis = diagnose_recovery(Scenario(plant, options.fixed), options.seed, budget)
+    return Result(plant, "not_found", diagnosis=diagnosis, settings=settings)

@@ -8,7 +8,7 @@ from psmp.campaign.edit.replan.cut_point import CutPoint
 from psmp.campaign.edit.replan.measurements import Deadlines
 from psmp.campaign.edit.replan.remainder import periods_left, pins_left, with_real_period_numbers
 from psmp.campaign.explain.diagnosis.rules import other_rule_keys
-from psmp.campaign.explain.wording import named
+from psmp.campaign.explain.wording import capitalised, moment, named
 from psmp.campaign.model.plant import Plant, Scheme, Stage
 from psmp.campaign.model.schedule import Diagnosis, Remedy
 from psmp.files.edits import split_assignment
@@ -21,7 +21,7 @@ KEYS_THAT_SPARE_THE_PAST = frozenset(
 )
 """Changing these keys leaves the stocks of the past as they were."""
 TABLES_THAT_SPARE_THE_PAST = frozenset(
-    {"orders", "resources", "changeovers", "forbidden", "allowed_anyway", "changeover_time"}
+    {"orders", "deliveries", "resources", "changeovers", "forbidden", "allowed_anyway", "changeover_time"}
     | {"pinned", "uses", "changeover_uses"}
 )
 """So does any change within these."""
@@ -43,7 +43,7 @@ def between_steps(plant: Plant, cut: CutPoint) -> Diagnosis:
     stages = named("stage", [name for name, work in cut.work.items() if work.next_step])
     return Diagnosis(
         f"No schedule was found that waits for the next step of {stages}, but one may exist. "
-        f"{plant.spell_time(cut.time)} falls between two steps; replan from a step, or give it more time."
+        f"{capitalised(moment(plant, cut.time))} falls between two steps; replan from a step, or give it more time."
     )
 
 
@@ -52,8 +52,8 @@ def for_real_plant(diagnosis: Diagnosis, plant: Plant, cut: CutPoint) -> Diagnos
     time = cut.time
     cause = with_real_period_numbers(diagnosis.message, plant, time)
     cause = OPENING.sub(lambda _: plant.spell_time(time), cause) if time else cause
-    message = f"{cause} That is for the time from {plant.spell_time(time)} on, with the stocks as they are then."
-    message = " ".join([message, *_held_at_cut(plant, cut)])
+    since = f"That is for the time from {moment(plant, time)} on, with the stocks as they are then."
+    message = " ".join([cause, since, *_held_at_cut(plant, cut)]) if time else cause
     return Diagnosis(message, diagnosis.tanks, tuple(_applicable(diagnosis.remedies, plant, time)))
 
 
@@ -61,7 +61,7 @@ def _held_at_cut(plant: Plant, cut: CutPoint) -> Iterator[str]:
     """Say what steps demand of the runs in progress, which the plant's data do not show."""
     for name, work in cut.work.items():
         if work.pin and not work.holds_a_resource:
-            yield f"{work.pin.scheme} on {name} counts as pinned until its next step, {plant.spell_time(work.pin.end)}."
+            yield f"{work.pin.scheme} on {name} counts as pinned until its next step, {moment(plant, work.pin.end)}."
 
 
 def _applicable(remedies: Sequence[Remedy], plant: Plant, time: float) -> Iterator[Remedy]:

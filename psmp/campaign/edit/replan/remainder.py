@@ -102,7 +102,7 @@ def _down_until_cut(plant: Plant, stage: Stage, cut: CutPoint) -> Stage:
 def _still_due(shipment: Shipment, plant: Plant, time: float) -> Shipment:
     """Empty a shipment that is past. It stays in the list, so that the others keep their numbers."""
     amount = 0.0 if is_past(shipment, plant, time) else shipment.amount
-    return Shipment(tank=shipment.tank, time=max(shipment.time, time), amount=amount)
+    return shipment.model_copy(update={"time": max(shipment.time, time), "amount": amount})
 
 
 def _periods(plant: Plant, time: float) -> list[Period]:

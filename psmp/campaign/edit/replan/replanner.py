@@ -23,7 +23,10 @@ from psmp.campaign.edit.replan.measurements import (
 from psmp.campaign.edit.replan.no_schedule import between_steps, for_real_plant, no_recovery
 from psmp.campaign.edit.replan.remainder import remainder_of
 from psmp.campaign.edit.replan.widening import ever_freer
+from psmp.campaign.explain.diagnosis.inquiry import diagnose
 from psmp.campaign.explain.diagnosis.quick_proof import is_hopeless
+from psmp.campaign.explain.diagnosis.recovering import excusing, with_excuse
+from psmp.campaign.explain.diagnosis.single_tanks import single_tank_failures
 from psmp.campaign.explain.scenario import Scenario
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.schedule import Outcome, Schedule, SequenceItem, Sequences
@@ -71,6 +74,8 @@ class Replanner:
         return self.joiner.cut
 
     def result(self, fewest_changes: bool) -> Result:
+        if hopeless := self._hopeless_anyway():
+            return hopeless
         self._settle_work_in_progress(fewest_changes)
         self._bring_stocks_back(fewest_changes)
         wholes = [whole for schedule in self.in_hand if (whole := self.joiner.whole_if_valid(schedule))]
@@ -89,6 +94,27 @@ class Replanner:
         if solved.bound is None or self.joiner.deadlines or self.is_restricted:
             return wholes[0].result
         return self.joiner.with_bound(wholes[0], solved.bound)
+
+    def _hopeless_anyway(self) -> Result | None:
+        """Diagnose what fails however long the stocks stay below their min, before trials spend the time on those.
+
+        After a mishap such a stock may even run dry, so only the other tanks count then.
+        """
+        low, options = recovering(self.to_solve), self.options
+        if not (low and (excused := excusing(self.to_solve))):
+            return None
+        scenario = Scenario(excused, self._fixed())
+        if self.cut.time:
+            is_lost = any(single_tank_failures(scenario.watching(set(excused.tanks) - set(low))))
+        else:
+            is_lost = is_hopeless(scenario, self.budget, ask_relaxation=True)
+        if not is_lost:
+            return None
+        diagnosis = diagnose(
+            scenario, Outcome(proved_infeasible=True), options.seed, self.budget, options.with_remedies
+        )
+        diagnosis = for_real_plant(with_excuse(diagnosis, self.to_solve), self.plant, self.cut)
+        return Result(self.plant, "infeasible", diagnosis=diagnosis, settings=self.joiner.settings)
 
     def _settle_work_in_progress(self, fewest_changes: bool) -> None:
         """Change-overs that hold a resource and interrupted runs are finished, unless no schedule does that."""

@@ -84,10 +84,11 @@ def test_a_plant_that_is_slow_to_search_gets_both_offers():
     assert said["orders.41.time=21",].endswith("the earliest possible, rounded up")
 
 
-def test_after_replanning_the_offers_keep_the_users_numbers():
+def test_after_replanning_the_offers_keep_the_users_numbers_and_names():
     plant = paints(order("white", 2, 20), "orders.+={tank=white,time=20,amount=100,id=SO-9}")
     old = Plan({"mixer": [Run("white", 0, 2)]})
     result = replan(plant, old, Request(at=12), Options(), Budget(work_limit=60))
+    assert "white (SO-9) at 20 h" in result.cause and "from 12 h on" in result.cause
     assert {("orders.2.amount=80",), ("orders.2.time=22",)} <= offers_in(result).keys()
     for changes in offers_in(result):
         assert replan(changed(plant, changes), old, Request(at=12), Options(), Budget(work_limit=60)).is_solved
