@@ -17,8 +17,6 @@ PauseKind = Literal["change-over", "idle", "down"]
 DRAFT_MARGIN = 1e-9
 """A schedule that stops less than this share of the horizon short of its end is complete."""
 
-working_spans, working_time = Stage.working_spans, Stage.working_time
-
 
 class Pause(NamedTuple):
     """The stage runs no scheme for this stretch of time."""

@@ -5,7 +5,6 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE
-from psmp.campaign.check.timeline import working_time
 from psmp.campaign.model.plant import Pin, Plant, Stage
 from psmp.campaign.model.schedule import SequenceItem
 
@@ -34,7 +33,7 @@ class _Held(NamedTuple):
 def missed_pin(plant: Plant, stage: Stage, sequence: Sequence[SequenceItem]) -> MissedPin | None:
     """Return a pin that the sequence misses however it is timed. Tanks and steps are left out of account."""
     slack = 2 * TOLERANCE * plant.horizon
-    held = (_Held(working_time(stage, 0.0, pin.start), working_time(stage, 0.0, pin.end), pin) for pin in stage.pinned)
+    held = (_Held(stage.working_time(0.0, pin.start), stage.working_time(0.0, pin.end), pin) for pin in stage.pinned)
     pins = sorted((each for each in held if each.end - each.start > slack), key=lambda each: each.start)
     ends = {0: _Range(0.0, 0.0)}  # when the latest run can end, by the number of pins that are kept by then
     previous, rest = None, 0.0

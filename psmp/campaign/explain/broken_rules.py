@@ -9,7 +9,6 @@ from math import inf, remainder
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE
-from psmp.campaign.check.timeline import working_time
 from psmp.campaign.explain.broken_pins import missed_pin
 from psmp.campaign.explain.diagnosis.floor.restriction import gaps_between
 from psmp.campaign.explain.wording import duration, number, stretch
@@ -139,6 +138,6 @@ def _lacking_resources(plant: Plant, stage: Stage, setup: str | None, item: Sequ
 
 def _longest_on(plant: Plant, stage: Stage, name: str) -> float:
     """Return the longest working time of the stage in which the resource is not off."""
-    off = [(working_time(stage, 0.0, start), working_time(stage, 0.0, end)) for start, end in plant.resources[name].off]
-    on = gaps_between(off, working_time(stage, 0.0, plant.horizon))
+    off = [(stage.working_time(0.0, start), stage.working_time(0.0, end)) for start, end in plant.resources[name].off]
+    on = gaps_between(off, stage.working_time(0.0, plant.horizon))
     return max((end - start for start, end in on), default=0.0) if off else inf

@@ -7,7 +7,6 @@ from functools import cached_property
 from math import ceil, inf, log10
 
 from psmp.campaign.check.replay import TOLERANCE, WholeRun
-from psmp.campaign.check.timeline import working_spans
 from psmp.campaign.model.plant import SHORTEST_RUN, Scheme, Stage
 from psmp.campaign.model.schedule import Run
 from psmp.campaign.scaled.stage import ScaledStage
@@ -113,7 +112,7 @@ class StageBoard:
     def start_time(self, reading: float) -> float:
         """Return the last time at which the clock shows a reading, which is when a run would start."""
         time = self.time(reading)
-        working = (start for start, end in working_spans(self.stage, time, self.horizon) if end - start > self.slack)
+        working = (start for start, end in self.stage.working_spans(time, self.horizon) if end - start > self.slack)
         return next(working, time)
 
     def booking_of(self, run: WholeRun, is_fixed: bool) -> Booking:
@@ -144,7 +143,7 @@ class StageBoard:
         reading = booking.start
         for share, level in parts:
             since, reading = reading, reading + share * booking.length
-            for start, end in working_spans(self.stage, self.time(since), self.time(reading)):
+            for start, end in self.stage.working_spans(self.time(since), self.time(reading)):
                 if end - start > self.slack / 100:
                     yield Run(booking.scheme, start, end, level)
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE, Pause, Replay, WholeRun
-from psmp.campaign.check.timeline import working_time
 from psmp.campaign.explain.diagnosis.floor.restriction import FloorRule
 from psmp.campaign.model.plant import Plant, Stage
 
@@ -90,7 +89,7 @@ class FloorReasons:
         """Return the pin that starts with a run, or that ends with it."""
         for pin in self.stage.pinned:
             if pin.scheme == run.scheme and pin.start < run.end and run.start < pin.end:
-                apart = working_time(self.stage, *sorted((getattr(pin, edge), getattr(run, edge))))
+                apart = self.stage.working_time(*sorted((getattr(pin, edge), getattr(run, edge))))
                 if apart <= max((self.stage.step or 0.0) - self.slack, self.slack):
                     return FloorRule.of_pin(self.stage, pin)
         return None
