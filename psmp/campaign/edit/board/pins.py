@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from math import ceil, floor, log10
 
 from psmp.campaign.check.replay import TOLERANCE, WholeRun
-from psmp.campaign.check.timeline import working_time
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.stage import Pin
 from psmp.files.quoting import quote
@@ -30,7 +29,7 @@ def pins_within(plant: Plant, stage: str, scheme: str | None, start: float, end:
 def is_met(plant: Plant, stage: str, pin: Pin, runs: Sequence[WholeRun]) -> bool:
     """Whether one of a stage's runs keeps a pin."""
     outside = (
-        working_time(plant.stage(stage), pin.start, run.start) + working_time(plant.stage(stage), run.end, pin.end)
+        plant.stage(stage).working_time(pin.start, run.start) + plant.stage(stage).working_time(run.end, pin.end)
         for run in runs
         if run.scheme == pin.scheme
     )
