@@ -73,6 +73,9 @@ class Drafting(Protocol):
     def pin_changes(self, problem: Any, wanted: Any, /, *, may_remove: bool) -> list[str]:
         """Return the `PATH=VALUE` changes that give a problem the pins of another."""
 
+    def has_only_gained_kept_pins(self, problem: Any, result: Any, /) -> bool:
+        """Whether a problem is that of a result but for further pins, all of which the result keeps."""
+
     def carried_over(self, draft: Draft, problem: Any, /) -> Draft:
         """Return the same draft for changed data."""
 

@@ -117,7 +117,7 @@ def _candidates(workspace: Workspace, words: list[str], start: str) -> Iterable[
             return map(quote, shown_plan(workspace, []).view.names())
         case "EXPORT", _:
             return EXPORT_OPTIONS
-        case "RETIME", _:
+        case "RETIME" | "MEND", _:
             return ["time="]
     return []
 

@@ -138,10 +138,14 @@ class Workspace:
 
     @property
     def solution_is_current(self) -> bool:
-        """Whether the solution in hand is for the data in memory."""
-        document = self.memory.document
-        solved = self.solution and (self.solution.unfixed_problem or self.solution.result.problem)
-        return bool(document and solved == document.problem)
+        """Whether the solution in hand is for the data in memory. Pinning its runs does not outdate it."""
+        document, solution = self.memory.document, self.solution
+        if not (document and solution):
+            return False
+        if (solution.unfixed_problem or solution.result.problem) == document.problem:
+            return True
+        drafting = document.kind.drafting if document.kind is solution.kind else None
+        return bool(drafting and drafting.has_only_gained_kept_pins(document.problem, solution.result))
 
     @property
     def failed_run(self) -> FailedRun | None:

@@ -130,6 +130,7 @@ MANUAL = (
     Key("J", "J", "join", "Join the run with the next of its scheme"),
     Key("Q", "Q", "resize", "Give the run a quantity"),
     PIN,
+    Key("m", "m", "mend", "Mend a broken draft, and keep the edited runs"),
     Key("R", "R", "retime", "Re-time everything; Esc stops that", "Retime"),
     Key("n", "n", "next_fault", "Go to the next fault"),
     Key("c", "c", "complete", "Complete the rest automatically", "Complete"),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
 from rich.text import Text
 
 from psmp.console.table import BY_NAME
@@ -93,7 +93,9 @@ class Outcome:
         if self.command_name in SOLVING_COMMANDS and len(self.output) > 1:
             number = workspace.solution.number if workspace.solution else None
             # No view shows how the result compares with the schedule that it started from.
-            savings = [text.strip() for text in texts if "cheaper" in text]
-            return " ".join([f"Stored as solution {number}." if number else "", *savings])
+            grouped = [each for part in self.output if isinstance(part, Group) for each in part.renderables]
+            texts += [each.plain for each in grouped if isinstance(each, Text)]
+            changes = [text.strip() for text in texts if "cheaper" in text or " kept, " in text]
+            return " ".join([f"Stored as solution {number}." if number else "", *changes])
         is_short = len(texts) == len(self.output) <= MOST_PARTS_IN_MESSAGE
         return " ".join(texts) if is_short else ""

@@ -10,7 +10,7 @@ from psmp.tui.views.view import View
 COMMANDS_SHOWN_IN = {
     "Data": ("DATAIN", "LOAD"),
     "Schedule": ("RUN", "PRFSOL", "REPLAN"),
-    "Manual": ("MANUAL", "REWORK", "COMPLETE", "MOVE", "SWAP", "SPLIT", "JOIN", "RESIZE", "RETIME"),
+    "Manual": ("MANUAL", "REWORK", "COMPLETE", "MOVE", "SWAP", "SPLIT", "JOIN", "RESIZE", "MEND", "RETIME"),
     "Lists": ("ORDERS", "WORKLIST", "FIGURES"),
     "Files": ("LTFILE",),
     "Log": ("LTFDAT", "LTMDAT", "HELP", "DO", "WHY", "SWEEP", "COMPARE", "IMPORT"),

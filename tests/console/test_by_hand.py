@@ -9,7 +9,7 @@ from psmp.campaign.check.result import result_data
 from psmp.campaign.edit.draft import Draft
 from psmp.campaign.kind.drafting import PlantDrafting
 from psmp.console.completion import completions
-from psmp.console.workspace import Memory, Workspace
+from psmp.console.workspace import Memory, Solution, Workspace
 from psmp.document import Document
 from psmp.files.folder import DataFolder
 from psmp.solver.budget import Budget
@@ -42,7 +42,7 @@ def pins_in_file():
             "move one 4 to=two at=2027-03-02T16:00",
             "1 run moved; cost +9.00 to 73.00. Run 2 of two: A, 20.00 t, 2027-03-02 16:00",
         ),
-        ("move one 3 at=45", "broken, with 1 fault. Edit on, RETIME or UNDO. tank C runs dry"),
+        ("move one 3 at=45", "broken, with 1 fault. MEND it, edit on, or UNDO. tank C runs dry"),
         ("move one 4 at=99", "the run cannot start at 2027-03-05 03:00"),
         ("swap one 1 2", "2 runs moved; cost stays at 64.00"),
         ("split one 4 quantity=5", "1 run moved, 1 added"),
@@ -147,3 +147,42 @@ def test_a_replanned_solution_is_kept_with_its_measured_stock(commands, folder):
 def test_the_arguments_are_completed(folder, line, words):
     workspace = Workspace(DataFolder(folder), Memory(Document.read(folder / "works.toml")))
     assert completions(workspace, line)[1] == words
+
+
+def test_mend_makes_a_broken_draft_valid_and_can_be_undone(commands):
+    ran = commands(*OPEN, "move one 3 at=45", "mend work=100", "keep", "mend", "undo", "keep")
+    assert "Stored as solution 1" in said(ran) and "No run moved: the plan breaks no rule." in said(ran)
+    assert ran.code == 1 and "the draft is broken and is not stored" in said(ran)
+
+
+def test_a_mending_that_gives_up_names_the_runs_that_it_had_to_keep(commands):
+    ran = commands(*OPEN, "set tanks.A.max=70", "resize one 4 76", "mend work=20")
+    assert ran.code == 1 and "the search for a valid plan round run 4 of one gave up" in said(ran)
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_current"),
+    [
+        (["stages.one.pinned.+={scheme=B,start=11,end=21}"], True),
+        (["stages.one.pinned.+={scheme=C,start=80,end=90}"], False),
+        (["stages.one.pinned.+={scheme=B,start=11,end=21}", "tanks.A.max=999"], False),
+    ],
+)
+def test_only_a_pin_that_the_solution_keeps_leaves_it_current(folder, changes, is_current):
+    document = Document.read(folder / "works.toml")
+    workspace = Workspace(DataFolder(folder), Memory(document.changed(changes)))
+    workspace.take_up(Solution(PlantDrafting().keep(Draft.from_schedule(document.problem, PLAN, None)), "works", 1))
+    assert workspace.solution_is_current == is_current
+
+
+def test_a_work_list_has_no_noise_in_its_numbers(commands, folder):
+    assert (
+        commands(*OPEN, "set start=", "move one 4 at=60.1", "resize one 4 0.4", "export runs.csv what=worklist").code
+        == 0
+    )
+    assert "one,4,run,A,60.1,60.3,0.2,1.0,0.4," in (folder / "runs.csv").read_text(encoding="utf-8-sig")
+
+
+def test_a_comparison_shows_where_a_run_ends(commands):
+    ran = commands(*OPEN, "set start=", "keep", "resize one 4 30", "keep", "compare 1 2")
+    assert "one A moved 60.00 70.00 60.00 75.00" in said(ran)

@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import asynccontextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 from psmp.console.workspace import Workspace
 from psmp.files.folder import DataFolder
@@ -26,6 +27,12 @@ class Screen:
 
     async def press(self, *keys):
         await self.pilot.press(*keys)
+        await self.pilot.pause()
+
+    async def rush(self, *keys):
+        """Press keys with no paint between them, which is far cheaper. None of them may start a slow command."""
+        with patch("textual.app.wait_for_idle", lambda _: self.pilot._wait_for_screen()):
+            await self.pilot.press(*keys)
         await self.pilot.pause()
 
     async def type(self, text):
@@ -53,9 +60,14 @@ class Screen:
 
     async def until(self, condition):
         await self.pilot.pause()
+        await self.wait_for(condition)
+        await self.pilot.pause()
+
+    async def wait_for(self, condition):
+        """Wait for a condition, but not for the process to fall idle, which costs a second while a solver runs."""
         for _ in range(3000):
             if condition():
-                return await self.pilot.pause()
+                return
             await asyncio.sleep(0.02)
         raise AssertionError(self.text)
 

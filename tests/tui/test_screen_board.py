@@ -118,3 +118,12 @@ async def test_an_edited_schedule_is_not_dropped_unasked_and_can_be_kept(shop, f
 def test_a_command_file_leaves_an_edited_schedule_without_a_word(commands):
     ran = commands("load hasebe", "manual batch C B A", "stop")
     assert (ran.code, ran.err) == (0, "")
+
+
+async def test_the_screen_says_what_a_replan_kept_and_whose_cost_stands_above_a_list():
+    async with workbench() as screen:
+        await screen.run("run hasebe method=classic", "replan at=10 changes=fewest work=20")
+        assert " kept, 0 moved" in screen.text
+        await screen.run("resize batch 5 100", "figures")
+        await screen.shows("▸Lists")
+        assert "draft: " in screen.lines[0]

@@ -31,7 +31,7 @@ async def test_the_form_marks_a_wrong_answer_and_saves_the_plant():
 
 async def test_cells_are_edited_in_place_undone_and_redone():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press("right", *"1500", "down", "enter", *"1400", "enter")
+        await screen.rush("right", *"1500", "down", "enter", *"1400", "enter")
         assert (cells(screen, "I1")[2], cells(screen, "I2")[2]) == ("1500", "1400")
         await screen.press("ctrl+z", "ctrl+z", "ctrl+y")
         assert (cells(screen, "I1")[2], cells(screen, "I2")[2]) == ("1500", "1200")
@@ -39,7 +39,7 @@ async def test_cells_are_edited_in_place_undone_and_redone():
 
 async def test_typed_text_is_never_taken_for_keys():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press(*"aqxr", "enter")
+        await screen.rush(*"aqxr", "enter")
         await screen.shows("✗ aqxr: must be a number")
         await screen.press(">", ">", *"aq")  # there are no orders, and so there is no cell
         await screen.shows("Nothing can be typed here")
@@ -58,19 +58,19 @@ async def test_a_name_that_the_edge_of_the_screen_cuts_looks_cut():
 async def test_a_wrong_value_is_marked_and_never_saved(write_plant):
     write_plant()
     async with workbench("cgfdat plant") as screen:
-        await screen.press(*"1300", "enter")
+        await screen.rush(*"1300", "enter")
         await screen.shows("✗ 1300: max 1200 is below min 1300")
         assert cells(screen, "I1")[:6] == ["I1", "✗", "1300", "1200", "600", "·"]
         await screen.press("ctrl+s")
         await screen.shows("Saved")
         assert psmp.load("plant").tanks["I1"].min == 100
-        await screen.press("right", *"1400", "enter")
+        await screen.rush("right", *"1400", "enter")
         assert cells(screen, "I1")[:5] == ["I1", "1300", "1400", "600", "·"]
 
 
 async def test_rows_are_added_renamed_and_removed():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press("left", *"tops", "enter", "+")
+        await screen.rush("left", *"tops", "enter", "+")
         assert cells(screen, "T8")[:5] == ["T8", "0", "1000", "0", "·"]
         await screen.press("_", "ctrl+x")
         await screen.shows("P3 is used in 3 places")
@@ -111,9 +111,9 @@ async def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(write_plan
 
 async def test_orders_are_added_edited_and_removed_with_their_tank():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press(">", ">", "_", "enter", "insert", "right", *"99", "enter")
+        await screen.rush(">", ">", "_", "enter", "insert", "right", *"99", "enter")
         await screen.shows("✗ 99: time 99 is past the horizon, 60")
-        await screen.press("9", "tab", *"250", "enter", "+")
+        await screen.rush("9", "tab", *"250", "enter", "+")
         assert cells(screen, "P1") == ["P1", "9", "250"]
         await screen.press("<", "<", "down", "down", "down", "_")
         await screen.shows("P1 is used in 5 places")
@@ -123,16 +123,16 @@ async def test_orders_are_added_edited_and_removed_with_their_tank():
 
 async def test_a_stages_rules_are_edited_in_place():
     async with workbench("load hasebe", "cgmdat") as screen:
-        await screen.press(*">>>>>", *".6", "tab", "right", "2", "tab", "9", "tab", "right", *"B Z", "enter")
+        await screen.rush(*">>>>>", *".6", "tab", "right", "2", "tab", "9", "tab", "right", *"B Z", "enter")
         await screen.shows("✗ B Z: unknown scheme 'Z'")
-        await screen.press("enter", *"B C", "enter")
+        await screen.rush("enter", *"B C", "enter")
         assert cells(screen, "A") == ["A", "0.6", "1", "2", "9", "·", "B", "C"]
         await screen.press(">", ">")
         screen.app.post_message(events.Paste("-\t1\t2\n3\t0.5\t\n"))
         await screen.shows("Pasted 6 cells")
-        await screen.press(*">" * 11, "C", "tab", *"yes", "tab", *"5-3", "enter")
+        await screen.rush(*">" * 11, "C", "tab", *"yes", "tab", *"5-3", "enter")
         await screen.shows("✗ 5-3: the down time from 5 to 3 must end after it")
-        await screen.press(*"3-5, 8-9", "enter")
+        await screen.rush(*"3-5, 8-9", "enter")
         assert cells(screen, "column")[:5] == ["column", "C", "yes", "3-5,", "8-9"]
         times = screen.app.workspace.document.problem.stage("column").changeover_time
         assert times == {"A": {"B": 1, "C": 2}, "B": {"A": 3, "B": 0.5}}

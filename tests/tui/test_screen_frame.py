@@ -66,10 +66,11 @@ async def test_the_cursor_reads_schemes_and_stocks_and_the_pages_turn():
 async def test_escape_stops_the_solver_and_quitting_does_not_wait_for_it():
     async with workbench(f"load '{X1}'") as screen:
         for key in ("escape", "f10"):
-            await screen.type("run method=classic")
-            await screen.shows("of the horizon", "Esc stops")
-            await screen.press(key)
-            await screen.until(lambda: not screen.app.runner.budget)
+            screen.app.submit("run method=classic")
+            await screen.wait_for(lambda: "of the horizon" in screen.text and "Esc stops" in screen.text)
+            screen.app.simulate_key(key)
+            await screen.wait_for(lambda: not screen.app.runner.budget)
+            await screen.until(lambda: not screen.app.runner.pending or screen.app.return_code == 0)
         await screen.until(lambda: screen.app.return_code == 0)
 
 

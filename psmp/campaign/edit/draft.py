@@ -169,6 +169,12 @@ class Draft:
         return [RunNumber(name, number) for name, items in numbered for number, item in items if item.length]
 
     @property
+    def edited_runs(self) -> list[RunNumber]:
+        """The runs whose length the planner gave, and the one that the last edit was about."""
+        runs = dict.fromkeys([*self.fixed_runs, *filter(None, [self.subject])])
+        return [run for run in runs if run.number <= len(self.runs(run.stage))]
+
+    @property
     def nearest_schedule(self) -> Schedule:
         """The runs of the latest timing that fitted the horizon."""
         reach = self.known_reach

@@ -48,6 +48,15 @@ class PlantDrafting:
 
         return changes_to_pins_of(plant, wanted, may_remove=may_remove)
 
+    def has_only_gained_kept_pins(self, plant: Plant, result: Result) -> bool:
+        from psmp.campaign.edit.board.pins import differ_in_pins_only, is_met, pins_lacking
+
+        gained, replayed = pins_lacking(result.plant, plant), result.replay
+        if not (gained and replayed) or pins_lacking(plant, result.plant):
+            return False
+        are_kept = all(is_met(plant, stage, pin, replayed.timelines[stage].runs) for stage, pin in gained)
+        return are_kept and differ_in_pins_only(plant, result.plant)
+
     def carried_over(self, draft: "Draft", plant: Plant) -> "Draft":
         return draft if draft.plant == plant else draft.for_plant(plant)
 

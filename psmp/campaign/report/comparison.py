@@ -91,15 +91,15 @@ def moved_runs(plant: Plant, found: Sequence[Difference], title: str) -> list[Bl
     if not found:
         return [f"{title}: none."]
 
-    def start_and_length(run: WholeRun | None) -> tuple[object, object]:
-        return (when(plant.calendar, run.start), run.length) if run else ("", "")
+    def start_and_end(run: WholeRun | None) -> tuple[object, object]:
+        return (when(plant.calendar, run.start), when(plant.calendar, run.end)) if run else ("", "")
 
     rows = [
-        (change.stage, change.scheme, change.what, *start_and_length(change.before), *start_and_length(change.after))
+        (change.stage, change.scheme, change.what, *start_and_end(change.before), *start_and_end(change.after))
         for change in found[:MOST_RUNS_LISTED]
     ]
     tally = ", ".join(f"{count} {what}" for what, count in Counter(change.what for change in found).items())
-    header = ["Stage", "Scheme", "Change", "Was from", "for", "Is from", "for"]
+    header = ["Stage", "Scheme", "Change", "Was from", "to", "Is from", "to"]
     blocks: list[Block] = [Table(f"{title}: {tally}", header, rows)]
     if len(found) > len(rows):
         blocks.append(f"And {counted(len(found) - len(rows), 'more run')}.")

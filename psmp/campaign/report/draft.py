@@ -20,6 +20,7 @@ from psmp.report.table import Table, figure, titled, with_unit
 
 GAVE_UP = "the search for a timing gave up"
 MOST_FAULTS_LISTED = 5
+MOST_RUNS_NAMED = 3
 
 
 def obstacle(plant: Plant, reach: Reach) -> str:
@@ -91,6 +92,13 @@ def why_not_retimed(plant: Plant, reach: Reach | None) -> str:
     return f"with the best timing found, the draft {verdict(plant, reach)}"
 
 
+def not_mended(draft: Draft) -> str:
+    runs = [f"run {run.number} of {run.stage}" for run in draft.edited_runs]
+    named = ", ".join(runs) if len(runs) <= MOST_RUNS_NAMED else f"the {len(runs)} edited runs"
+    around = f" round {named}" if runs else ""
+    return f"the search for a valid plan{around} gave up; give it longer with time=, edit on, or UNDO"
+
+
 def cost_against_start(draft: Draft) -> str:
     """Compare a draft's cost with that of the schedule that it came from. This solves nothing."""
     reach, start, unit = draft.known_reach, draft.starting_cost, draft.plant.units.cost
@@ -125,7 +133,7 @@ def edit_account(before: Draft, after: Draft) -> Iterator[RenderableType]:
     if faults := after.whole.faults:
         listed = [f"  {fault.message}" for fault in faults[:MOST_FAULTS_LISTED]]
         more = [f"  and {len(faults) - len(listed)} more"] if len(faults) > len(listed) else []
-        heading = f"The draft is broken, with {counted(len(faults), 'fault')}. Edit on, RETIME or UNDO."
+        heading = f"The draft is broken, with {counted(len(faults), 'fault')}. MEND it, edit on, or UNDO."
         yield Group(*map(Text, [heading, *listed, *more]))
 
 

@@ -41,8 +41,15 @@ def work_sheet(plant: Plant, stage: str, tasks: Sequence[Task]) -> Table:
     for task in tasks:
         work = (task.run, task.activity, task.scheme, task.start, task.end, task.end - task.start, task.level)
         notes = ("yes" if task.is_pinned else "", spell_uses(task), ", ".join(task.orders))
-        rows.append(_blanks([stage, *work, task.quantity, task.batches, *notes]))
+        rows.append([_for_the_shift(value) for value in (stage, *work, task.quantity, task.batches, *notes)])
     return _with_dates(plant, Table(stage, [*header, "pinned", "uses", "orders"], rows))
+
+
+def _for_the_shift(value: object) -> object:
+    """Nothing reads a work list back, so its numbers can drop the noise of sums, as in 7.499999999999999."""
+    if isinstance(value, float):
+        return float(f"{value:.12g}")
+    return "" if value is None else value
 
 
 def _blanks(row: Sequence[object]) -> list[object]:

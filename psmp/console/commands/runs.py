@@ -1,10 +1,10 @@
-"""Commands that edit the runs of a schedule: MOVE, SWAP, SPLIT, JOIN, RESIZE and RETIME."""
+"""Commands that edit the runs of a schedule: MOVE, SWAP, SPLIT, JOIN, RESIZE, MEND and RETIME."""
 
 from psmp.campaign.edit.board import edits
 from psmp.campaign.edit.board.retiming import retimed_within
 from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.edit.quantities import parse_quantity
-from psmp.campaign.report.draft import GAVE_UP, why_not_retimed
+from psmp.campaign.report.draft import GAVE_UP, not_mended, why_not_retimed
 from psmp.campaign.report.edits import missed_time
 from psmp.console.commands.memory import offer_to_keep
 from psmp.console.commands.rework import show_edit, stage_name
@@ -67,6 +67,28 @@ def resize(session: Session, words: list[str]) -> None:
     _conclude(session, "resizing", run, given.draft, edits.resized(given.draft, run, quantity))
 
 
+def mend(session: Session, words: list[str]) -> None:
+    from psmp.campaign.edit.board.mending import mended  # an edit need not wait for this import
+
+    numbers, assignments = split_arguments(words)
+    options = RunOptions()
+    options.set_given(**named_options(assignments, "time", "work", "seed"))
+    draft, budget = draft_to_edit(session, *at_most(1, numbers)), options.budget()
+    if draft.is_schedule:
+        session.say("No run moved: the plan breaks no rule.")
+        return
+    budget.limit_by_default()
+    with session.display.watching(budget):
+        budget.report("mending")
+        found = mended(draft, budget, options.seed)
+    if found:
+        _put_in_hand(session, "mending", draft, found)
+    elif budget.cancel.is_set():
+        raise CancelledError("stopped; the draft stays as it was")
+    else:
+        raise NoScheduleError(not_mended(draft))
+
+
 def retime(session: Session, words: list[str]) -> None:
     numbers, assignments = split_arguments(words)
     options = RunOptions(time_limit=SECONDS_TO_RETIME)
@@ -78,7 +100,8 @@ def retime(session: Session, words: list[str]) -> None:
     if budget.cancel.is_set():
         raise CancelledError("stopped; the times stay as they were")
     if found.draft is None:
-        raise NoScheduleError(f"{why_not_retimed(draft.plant, found.reach)}; the times stay as they were")
+        advice = "; MEND may add and drop runs too" if draft.keeps_times else ""
+        raise NoScheduleError(f"{why_not_retimed(draft.plant, found.reach)}; the times stay as they were{advice}")
     if found.draft is draft:
         is_timed = found.reach and found.reach.is_valid
         session.say(f"No run moved: {'no cheaper timing was found' if is_timed else GAVE_UP}.")

@@ -54,6 +54,10 @@ COMMANDS = (
     Command("RESIZE", ("quantity",), "stage run quantity", "Give a run a quantity", "runs.resize", IN_HAND),
     Command("PIN", ("hold",), "stage run", "Hold a run at its time", "pinning.pin", PINS),
     Command("UNPIN", ("release",), "stage [run]", "Take pins away", "pinning.unpin", UNPINS),
+    Command("MEND", ("repair",), "[number] [time=seconds]", "Make a broken draft valid", "runs.mend",
+            "The runs that you edited stay as they are, and so do pins. As few others as\n"
+            "possible are moved, resized, added or dropped. It takes up to 10 s; Esc or\n"
+            "Ctrl-C ends it with the best so far. work= and seed= are RUN's."),
     Command("RETIME", ("tighten",), "[number] [time=seconds]", "Find the cheapest timing", "runs.retime",
             "Every run may move. Sequences, fixed lengths and pins stay.\n"
             "It ends after 60 s. Esc or Ctrl-C stops it, and leaves the draft as it was."),

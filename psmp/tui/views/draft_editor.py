@@ -277,6 +277,9 @@ class DraftEditor(ChartView):
 
     # Keys for the whole draft.
 
+    def action_mend(self) -> None:
+        self.host.submit("MEND")
+
     def action_retime(self) -> None:
         self.host.submit("RETIME")
 

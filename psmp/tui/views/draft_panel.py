@@ -113,7 +113,9 @@ def board_lines(draft: Draft, run: RunNumber | None, fault: int | None, effect: 
     faults = draft.whole.faults
     if faults:
         count = counted(len(faults), "fault") if fault is None else f"Fault {fault + 1} of {len(faults)}"
-        state = Text.assemble((f"✗ {count} ", f"bold {RED}"), ("(n) ", "dim"), faults[fault or 0].message)
+        state = Text.assemble(
+            (f"✗ {count} ", f"bold {RED}"), ("(n shows, m mends) ", "dim"), faults[fault or 0].message
+        )
     elif draft.has_every_stage:
         state = Text.assemble(("✓ ", f"bold {GREEN}"), "It breaks no rule. ", ("k keeps it; R re-times all.", "dim"))
     else:

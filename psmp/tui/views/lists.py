@@ -35,6 +35,7 @@ class ListsView(View):
         yield self.pager
 
     def update(self) -> None:
+        self._show_draft_in_banner()
         listed = self.host.listed
         if listed and not listed.is_of(plan_state(self.workspace)) and not self.host.runner.pending:
             self.host.listed = None  # so that a command that now fails is not given again
@@ -45,6 +46,14 @@ class ListsView(View):
             self.pager.current_row = self.pager.current_row if is_same_list else 0
             self._shown = listed
             self._show(listed.listing if listed else NOTHING_LISTED)
+
+    def _show_draft_in_banner(self) -> None:
+        """The lists are of the plan in hand, so the cost above them must be too."""
+        if self.display and (draft := self.workspace.draft_in_hand):
+            from psmp.campaign.report.draft import cost_against_start  # a study never needs it
+
+            self.host.banner.standing = f"draft: {cost_against_start(draft)}"
+            self.host.banner.refresh()
 
     def _show(self, listing: Listing) -> None:
         parts = [Text(f"\n{block}") if isinstance(block, str) else block for block in listing.blocks]

@@ -24,12 +24,14 @@ def moved(draft: Draft, run: RunNumber, to: str, time: float | None) -> Draft:
     if time is not None and time < draft.past.until - target.slack:
         raise PsmpError(f"at: {draft.plant.spell_time(time)} is too early; {_settled(layout)}")
     start = target.reading(source.start_time(booking.start) if time is None else time)
-    arrival = replace(_carried(layout, booking, source, target), start=start, is_aimed=time is not None)
+    arrival = _carried(layout, booking, source, target)
+    arrival = replace(arrival, start=start, is_aimed=time is not None, is_subject=True)
     left = {run.stage: _without(layout.bookings[run.stage], run)}
     others = left.get(to, layout.bookings[to])
-    choices = [{**left, to: bookings} for bookings in _places(target, others, replace(arrival, is_subject=True))]
-    anywhere = [{**left, to: _inserted(others, at, replace(arrival, is_subject=True))} for at in range(len(others) + 1)]
-    return settled(draft, layout, Edit(choices, anywhere, may_change_output=to != run.stage))
+    near = [{**left, to: bookings} for bookings in _places(target, others, arrival)]
+    far = [{**left, to: bookings} for bookings in _pauses(target, others, arrival)]
+    anywhere = [{**left, to: _inserted(others, at, arrival)} for at in range(len(others) + 1)]
+    return settled(draft, layout, Edit(near, anywhere, may_change_output=to != run.stage, far_choices=far))
 
 
 def swapped(draft: Draft, first: RunNumber, second: RunNumber) -> Draft:
@@ -249,21 +251,30 @@ def _same_product(plant: Plant, source: Stage, scheme: str, target: Stage) -> st
 
 
 def _places(board: StageBoard, others: Sequence[Booking], run: Booking) -> Iterator[list[Booking]]:
-    """Yield the sequences with a run before and after what is in its way, and in pauses nearby."""
-    settled_count = sum(each.is_held and each.start < board.open_from for each in others)
+    """Yield the sequences with a run before and after what is in its way."""
     over = sum(each.end <= run.start + board.slack for each in others)
-    is_in_the_way = over < len(others) and others[over].start < run.start - board.slack
+    until = run.start if run.is_aimed else run.end
+    is_in_the_way = over < len(others) and others[over].start < until - board.slack
     after_pins = [
         at
         for at, each in enumerate(others, 1)
         if at > over and each.is_held and each.start < run.end + board.gap(run, each)
     ]
-    for at in dict.fromkeys(max(at, settled_count) for at in (over, over + is_in_the_way, *after_pins[-1:])):
+    first = _settled_count(board, others)
+    for at in dict.fromkeys(max(at, first) for at in (over, over + is_in_the_way, *after_pins[-1:])):
         yield _inserted(others, at, run)
+
+
+def _settled_count(board: StageBoard, bookings: Sequence[Booking]) -> int:
+    return sum(each.is_held and each.start < board.open_from for each in bookings)
+
+
+def _pauses(board: StageBoard, others: Sequence[Booking], run: Booking) -> Iterator[list[Booking]]:
+    """Yield the sequences with a run in the nearest pauses that have room for it."""
     if run.is_aimed or not board.stage.idle:
         return
     starts = {}
-    for at in range(settled_count, len(others) + 1):
+    for at in range(_settled_count(board, others), len(others) + 1):
         before = others[at - 1] if at else None
         earliest = max(before.end if before else 0.0, board.open_from) + board.changeover(before, run.scheme)
         latest = (others[at].start - board.gap(run, others[at]) if at < len(others) else board.uptime) - run.length

@@ -61,6 +61,14 @@ def pins_lacking(plant: Plant, other: Plant) -> list[tuple[str, Pin]]:
     ]
 
 
+def differ_in_pins_only(plant: Plant, other: Plant) -> bool:
+    return _without_pins(plant) == _without_pins(other)
+
+
+def _without_pins(plant: Plant) -> Plant:
+    return plant.model_copy(update={"stages": [stage.model_copy(update={"pinned": []}) for stage in plant.stages]})
+
+
 def changes_to_pins_of(plant: Plant, wanted: Plant, *, may_remove: bool) -> list[str]:
     """Return the changes that give a plant the pins of another."""
     spare: dict[str, list[Pin]] = {}

@@ -1,6 +1,7 @@
 """Re-timing gives all runs of a draft the cheapest times that the sequence LP finds. The past stays as it is."""
 
 import logging
+from dataclasses import replace
 from typing import NamedTuple
 
 from psmp.campaign.check.replay import TOLERANCE
@@ -41,12 +42,13 @@ def open_draft(draft: Draft) -> tuple[Draft, OpenPart]:
 
 
 def retimed(draft: Draft, *, thorough: bool) -> Retiming:
-    """Time a draft that has every stage. Fixed lengths stay."""
+    """Time a draft that has every stage. Fixed lengths stay, and so do their quantities if it keeps its times."""
     rest, part = open_draft(draft)
     reach = reach_of(rest.scaled, rest.sequences, list(rest.plant.tanks), rest.nearest_schedule, thorough)
     if not reach.is_valid:
         return Retiming(None, reach)
     timed = draft.with_times(part.whole(reach.runs), draft.fixed_runs)
+    timed = _with_quantities_of(draft, timed) if draft.keeps_times else timed
     # The replay on the whole plant has the last word, and valid runs move only for a saving.
     if not timed.whole.is_valid:
         return Retiming(None)
@@ -54,6 +56,30 @@ def retimed(draft: Draft, *, thorough: bool) -> Retiming:
     if draft.keeps_times and draft.whole.is_valid and draft.whole.replay.cost <= cost + tolerance_for(cost):
         return Retiming(draft, reach)
     return Retiming(timed, reach)
+
+
+def _with_quantities_of(draft: Draft, timed: Draft) -> Draft:
+    """The LP fixes a length but no level, so give fixed runs their levels back, and let other runs make up for that."""
+    old = {run: draft.runs(run.stage)[run.number - 1] for run in draft.fixed_runs}
+    stages = {
+        run.stage
+        for run, whole in old.items()
+        for new in timed.runs(run.stage)[run.number - 1 : run.number]
+        if abs(new.mean_level - whole.mean_level) > TOLERANCE
+    }
+    if not stages:
+        return timed
+    before, layout = layout_of(draft), layout_of(timed)
+    wanted = {
+        stage: [
+            replace(new, levels=was.levels, pieces=()) if was.is_fixed else new
+            for was, new in zip(before.bookings[stage], layout.bookings[stage], strict=False)
+        ]
+        for stage in draft.sequences
+        if stage in stages
+    }
+    placed = layout.placing(wanted)
+    return draft_of(timed, restocked(placed, (), Effort.for_plan(placed)) or placed)
 
 
 def retimed_within(draft: Draft, budget: Budget) -> Retiming:

@@ -27,6 +27,8 @@ class Edit:
     """Further ways, which count only if they go back to an earlier draft."""
     may_change_output: bool = False
     """The run goes to a stage whose rules may change its length, so its length does not tell a reverse edit."""
+    far_choices: Sequence[Bookings] = ()
+    """These ways take the run to another time. They come last if they upset a stock, which is then hard to mend."""
 
     @property
     def stages(self) -> list[str]:
@@ -52,11 +54,13 @@ def settled(draft: Draft, layout: Layout, edit: Edit) -> Draft:
 def settled_locally(draft: Draft, layout: Layout, edit: Edit) -> Draft:
     old = layout.faults
 
-    def upset(placed: Layout) -> tuple[int, float, int, int]:
+    def upset(placed: Layout) -> tuple[int, float, bool, bool, int, int]:
         new = placed.faults - old
-        return sum(rule not in STOCK_RULES for rule, _ in new), _miss(placed, edit), new.total(), placed.runs_shifted
+        beyond_stocks = sum(rule not in STOCK_RULES for rule, _ in new)
+        is_far = bool(new) and any(placed is each for each in placings[len(edit.choices) :])
+        return beyond_stocks, _miss(placed, edit), bool(new), is_far, new.total(), placed.runs_shifted
 
-    placings = [layout.placing(choice) for choice in edit.choices]
+    placings = [layout.placing(choice) for choice in (*edit.choices, *edit.far_choices)]
     distinct = [each for at, each in enumerate(placings) if all(each.schedule != one.schedule for one in placings[:at])]
     ranked = sorted(distinct, key=upset)
     best = _mended([each for each in ranked if upset(each)[:2] == upset(ranked[0])[:2]], set(old)) or ranked[0]
