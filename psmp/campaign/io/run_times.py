@@ -19,6 +19,8 @@ SIDES = ("start", "end")
 CLOCK = re.compile(
     r"(\d\d?)(?: ?[:h時] ?(\d\d)?分?(?::(\d\d)(?:\.\d+)?)?|\.(\d\d)(?= ?[uap]))? ?(?:uhr|([ap])\.?m\.?)?"
 )
+COMPACT_CLOCK = r"\d{3,4}"
+"""Such as 0630, whose first digit a spreadsheet may have dropped."""
 CLOCK_WORDS = r"time|hours?|clock|(?:uhr)?zeit|stunde|heure|h?ora|orario|tijd|uur|godzina|時刻|時間"
 DAY = timedelta(days=1)
 DATE_TOLERANCE = timedelta(minutes=1)
@@ -60,7 +62,10 @@ class TimeColumns:
                 meant = f"is {cell.text}"
             else:
                 continue
-            raise other.error(f"is {other.text}, but cell {cell.address} {meant}; delete one of the columns")
+            advice = "delete one of the columns"
+            if cell.is_date and _is_whole(cell) and other.is_number:
+                advice = "if it is a time of day, write it as in 06:30"
+            raise other.error(f"is {other.text}, but cell {cell.address} {meant}; {advice}")
         return time
 
 
@@ -81,8 +86,11 @@ def _moment(cell: SheetCell, calendar: Calendar) -> datetime:
 
 def _joined(date: SheetCell, clock: SheetCell) -> datetime:
     moment, since_midnight = date.moment(), clock_in(clock)
-    if since_midnight is None and clock.is_number and clock.number() in range(25):
+    is_compact = bool(re.fullmatch(COMPACT_CLOCK, clock.text))
+    if since_midnight is None and clock.is_number and clock.number() in range(25) and not is_compact:
         since_midnight = timedelta(hours=clock.number())
+    if since_midnight is None and is_compact:
+        since_midnight = clock_in(replace(clock, value=f"{clock.text[:-2]}:{clock.text[-2:]}"))
     if since_midnight is None:
         raise clock.error(f"needs a time of day such as 06:30, but holds {shown(clock) if clock.text else 'none'}")
     joined = datetime.combine(moment.date(), datetime.min.time()) + since_midnight

@@ -92,7 +92,9 @@ def schedule_from_sheet(
     if not rows:
         raise table.error("has no runs below its header")
     times = time_columns(account, found, plant)
-    _refuse_what_may_matter(account, has_levels="level" in columns, is_coarse=are_whole(times.values(), rows))
+    has_one_clock = sum(side.clock is not None for side in times.values()) == 1
+    is_coarse = are_whole([side for side in times.values() if not has_one_clock or side.clock is None], rows)
+    _refuse_what_may_matter(account, has_levels="level" in columns, is_coarse=is_coarse)
 
     calendar = plant.calendar
     schemes_of = {stage.name: NameMatcher(stage.schemes) for stage in plant.stages}

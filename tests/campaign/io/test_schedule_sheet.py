@@ -124,3 +124,21 @@ def test_a_hidden_row_of_a_whole_plant_is_named(shell, commands):
     book.save("whole.xlsx")
     for ran in (shell("check", "whole.xlsx"), commands("load whole.xlsx")):
         assert "sheet Tanks: row 3 is hidden, and is read all the same" in ran.err
+
+
+def test_a_time_of_day_may_lack_its_colon(dated):
+    content = "stage,scheme,start date,start time,end date,end time\nbatch,A,2027-03-01,600,2027-03-02,1800"
+    assert schedule_from_sheet(dated, sheet(content))["batch"] == [Run("A", 0.25, 1.75)]
+
+
+@pytest.mark.parametrize(
+    ("header", "clocks", "message"),
+    [
+        ("start,shift,end,end time", ("6 AM", "6 PM"), "the column 'shift' may say when"),
+        ("start,von,end,bis", ("0000", "1800"), "if it is a time of day"),
+    ],
+)
+def test_a_time_of_day_that_is_not_understood_is_not_dropped(dated, header, clocks, message):
+    content = f"stage,scheme,{header}\nbatch,A,2027-03-01,{clocks[0]},2027-03-02,{clocks[1]}"
+    with pytest.raises(PsmpError, match=message):
+        schedule_from_sheet(dated, sheet(content))

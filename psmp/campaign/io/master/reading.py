@@ -7,6 +7,7 @@ from itertools import islice
 
 from psmp.campaign.io.importing import contents
 from psmp.campaign.io.importing.choices import LEAST_SHARE_OF_HEADINGS, remembering, share_of_headings, with_saved
+from psmp.campaign.io.importing.heading_units import title_unit_warnings
 from psmp.campaign.io.importing.headings import DUE_RANK, ROW_ROLES
 from psmp.campaign.io.master.changeovers import read_changeovers
 from psmp.campaign.io.master.headings import ROLES
@@ -153,6 +154,7 @@ def read_master_data(
             table = with_units_in_header(sheet.table(_known_headings(sheet, content)))
             master.accounts.append(account := SheetAccount(table, content))
             READERS[content](account, master)
+            master.notes += title_unit_warnings(sheet, table.header[0].row, master.units)
             if sheet.options != book.options:
                 account.meaning += f" The choices saved with the plant apply: {' '.join(sheet.options.words())}."
             master.notes += [*_warnings(account), *sheet.warnings(table, account.rows_left_out)]

@@ -29,6 +29,7 @@ def read_routings(account: SheetAccount, master: MasterData) -> None:
     account.meaning = MEANING
     sheet = MasterSheet(account, required=("line", "product", "rate"))
     rows = sheet.rows()
+    sheet.take_rate_unit(rows)
     if not master.data.get("stages"):
         master.data["units"] = _units_named(sheet, rows)
     _Routings(sheet, master).read(rows)

@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from psmp.campaign.io.importing.items import label_of
 from psmp.campaign.io.master.headings import ROLES
-from psmp.campaign.io.master.measures import Measure
+from psmp.campaign.io.master.measures import Measure, unit_in
 from psmp.files.edits import holder_of, put
 from psmp.files.paths import Data, Location
 from psmp.files.schema import Units, check_name
 from psmp.files.spreadsheet import SheetCell
-from psmp.files.spreadsheet.account import SheetAccount, some
-from psmp.files.spreadsheet.columns import UNUSED, candidates, only_column
+from psmp.files.spreadsheet.account import SheetAccount, shown, some
+from psmp.files.spreadsheet.columns import UNUSED, candidates, how_to_name, only_column
 from psmp.files.spreadsheet.origins import CellOrigins
 from psmp.files.spreadsheet.rows import Row, code_key, filtered, is_sum_label
 from psmp.files.spreadsheet.table import heading_key
-from psmp.files.spreadsheet.units import units_differ
+from psmp.files.spreadsheet.units import is_definite, split_rate, units_differ
 
 SEVERAL = ("attribute", "input", "input_amount")
 """A sheet of routings or products may have several columns in these roles."""
@@ -125,12 +125,39 @@ class MasterSheet:
                 name = re.sub(r"^attribute[ .:]+", "", heading_key(self.table.header[column].text))
                 yield name, self._values.setdefault(name, Names(name, ())).name(row[column]), row[column]
 
+    def take_rate_unit(self, rows: Sequence[Row]) -> None:
+        """Read a column of units such as `t/h` as if the unit stood in the heading of the rates."""
+        cells = [cell for row in rows if (cell := self.cell("unit", row))]
+        first = next((cell for cell in cells if split_rate(cell.text)[1]), None)
+        if first is None:
+            return
+        header, column = list(self.table.header), self.columns["rate"]
+        for cell in cells:
+            if units_differ(cell.text, first.text):
+                raise cell.error(
+                    f"the rate is in {shown(cell)}, but cell {first.address} says {shown(first)}; "
+                    "give all rates in one unit, or import the rows of each unit on their own with where="
+                )
+        named = unit_in(header[column])
+        header[column] = replace(first, value=f"rate ({first.text})")
+        given = unit_in(header[column])
+        if any(map(units_differ, named, given)):
+            raise first.error(f"the rate is in {shown(first)}, but its heading is '{shown(self.table.header[column])}'")
+        self.table = replace(self.table, header=header)
+        self.account.readings[self.columns.pop("unit")] = "the unit of the rate"
+
     def unit_warnings(self, rows: Sequence[Row], units: Units) -> list[str]:
         cells = (self.cell("unit", row) for row in rows)
         named = {heading_key(cell.text): cell.text for cell in cells if cell}
         others = [unit for unit in named.values() if units_differ(unit, units.amount)]
         if not others and (units.amount or len(named) < 2):
             return []
+        if len(named) == 1 and is_definite(others[0]) and is_definite(units.amount):
+            raise self.table.error(
+                f"every row is in {others[0]}, but the plant counts in {units.amount}; amounts are not converted. "
+                f"Only if these products' stocks, rates and orders are all in {others[0]}, "
+                f"give {how_to_name(self.table.header[self.columns['unit']], UNUSED)}"
+            )
         listed = some(others or named.values())
         return [
             f"{self.table.source}: has products in {listed}; each keeps its own unit, so give its orders in that too"

@@ -145,3 +145,19 @@ def test_an_order_book_with_lines_and_rates_is_no_master_data(take):
 def test_mistakes_name_their_cells_and_write_nothing(take, content, message):
     take(content, error=message)
     assert not Path("works.toml").exists()
+
+
+def test_a_column_of_units_gives_the_unit_of_the_rates(take):
+    plant = take("line,product,rate,unit\nL,P,48,t/day")
+    assert (plant.units.amount, plant.units.time) == ("t", "day")
+    assert take("line,product,rate,unit\nL,P,3,t/h").stages[0].schemes["P"].produces == {"P": 72}
+    take("line,product,rate,unit\nL,P,3,kg/h", error="cell D2: the column is in kg")
+    take("line,product,rate,unit\nL,P,3,t/h\nL,Q,3,t/day", error="cell D3: the rate is in t/day")
+    take("line,product,rate (t/day),unit\nL,P,3,t/h", error="but its heading is")
+
+
+def test_a_whole_sheet_in_another_unit_is_not_read_in_silence(take):
+    take("line,product,rate (t/h)\nL,P,2")
+    take("product,stock,max,UoM\nP,200,400,kg", error="every row is in kg, but the plant counts in t")
+    take("Rates in kg/h\nline,product,rate\nL,P,2000")
+    assert "a title above the header says kg" in take.said
