@@ -16,7 +16,9 @@ from psmp.errors import PsmpError, pick
 from psmp.files.folder import DATA_SUFFIX
 from psmp.files.quoting import quote
 from psmp.files.store import RESULT_SUFFIX
+from psmp.report.axis import shortened
 
+LONGEST_NAME_SHOWN = 60
 LONGEST_NAME = 200  # in bytes; most file systems allow 255, and a suffix may be added
 
 
@@ -118,7 +120,7 @@ def _output_path(name: str, endings: Collection[str], condition: str, slots: int
     """Check the name of the file to write."""
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for a name like ~old)
     if not name.isprintable() or len(path.name.encode()) > LONGEST_NAME:
-        raise PsmpError(f"{name[:60]!r} cannot be a file's name")
+        raise PsmpError(f"{shortened(name, LONGEST_NAME_SHOWN)!r} cannot be a file's name")
     ending, known = path.suffix.casefold(), list(endings)
     if ending not in known:
         rule = f"{condition}the name to write must end in {', '.join(known[:-1])} or {known[-1]}"

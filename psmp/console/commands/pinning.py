@@ -33,7 +33,7 @@ def pin(session: Session, words: list[str]) -> None:
         return
     _change(session, f"pinning {new.scheme} on {stage}", [pins.adding(plant, stage, new)])
     is_unmet = is_timed(given.draft) and not pins.is_met(plant, stage, new, given.draft.runs(stage))
-    advice = "The plan in hand does not run it then; RUN or REPLAN plans round it" if is_unmet else "RUN keeps it"
+    advice = "The plan in hand does not run it then; MEND, RUN or REPLAN sees to that" if is_unmet else "RUN keeps it"
     session.say(f"Pinned {pin_words(plant, stage, new)}. {advice}, and SAVE or KEEP writes it to the file.")
 
 
