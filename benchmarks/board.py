@@ -23,16 +23,20 @@ SIZES = {
 EDITS = {"later": ">", "delete": "x", "longer": "l", "join": "J", "split": "S\r", "other line": "M\r\r"}
 """The keys of each edit. The last one is timed."""
 COLUMNS = ["Plant", "Edit", "Edits", "Median (s)", "Slowest (s)", "RETIME / median", "Runs moved", "Most", "Valid"]
-HOME = "\x1b[H"
+HOME, ESCAPE = "\x1b[H", "\x1b"
 MOVED = rb"(No|\d+) runs? moved"
 REFUSED = rb"only run of|This is the|cannot|nothing for one|pinned;"
-MOST_SECONDS = 600
+MOST_SECONDS = 90
 
 
 def edit_once(child, keys):
     """Return the seconds, the runs moved and whether the draft is valid, or None if the edit is refused."""
     for key in keys[:-1]:
         child.send(key)
+        if key == "M" and child.expect(["Move run", "Start of run"]):  # no other line can make it
+            child.send(ESCAPE)
+            settle(child, quiet=1)
+            return None
         settle(child)
     began = time.perf_counter()
     child.send(keys[-1])
