@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from psmp.errors import PsmpError
 from psmp.files.paths import Data, Location, spell
+from psmp.files.quoting import abridged
 from psmp.files.toml.look_alikes import stray_character, with_plain_punctuation
 from psmp.files.toml.parsing import loads
 
@@ -58,7 +59,8 @@ def _syntax_message(error: tomllib.TOMLDecodeError, text: str, source: str) -> s
     found = re.match(r"line (\d+)", place)
     line = min(int(found[1]), len(lines)) if found else len(lines)
     cause = "this key is given twice" if cause.startswith("Cannot overwrite") else cause[:1].lower() + cause[1:]
-    quoted = "".join(filter(str.isprintable, with_plain_punctuation(lines[line - 1]).strip()[:LONGEST_QUOTED_LINE]))
+    quoted = "".join(filter(str.isprintable, with_plain_punctuation(lines[line - 1]).strip()))
+    quoted = abridged(quoted, LONGEST_QUOTED_LINE)
     if stray := stray_character(lines[line - 1]):
         cause += f"; {stray}"
     if re.search(TIME_WITHOUT_SECONDS, quoted):

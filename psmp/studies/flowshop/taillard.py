@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from psmp.errors import PsmpError
 from psmp.files.paths import Data
+from psmp.files.quoting import abridged
 from psmp.studies.flowshop.problem import MOST_PRODUCTS, MOST_STAGES
 
 CAPTION = re.compile(r"\s*(number of jobs|processing times)", re.IGNORECASE)
@@ -59,5 +60,6 @@ def read_taillard(text: str, source: str) -> Data | None:
 
 def _time(word: str, place: str) -> float:
     if not TIME.fullmatch(word):
-        raise PsmpError(f"{place}: {word[:LONGEST_WORD_QUOTED]!r} is not a time; a time is a number, 0 or more")
+        quoted = abridged(word, LONGEST_WORD_QUOTED)
+        raise PsmpError(f"{place}: {quoted!r} is not a time; a time is a number, 0 or more")
     return float(word) if "." in word else int(word)
