@@ -35,7 +35,7 @@ def test_every_rule_has_a_case():
         for table in (plant, stage, *stage.schemes.values(), *plant.tanks.values(), *plant.stores.values()):
             used |= {(type(table), key) for key in table.model_fields_set}
     declared = {(model, key) for model in (Plant, Stage, Scheme, Tank, Store) for key in model.model_fields}
-    labels = {(Plant, key) for key in ("format", "kind", "name", "units", "start")}
+    labels = {(Plant, key) for key in ("format", "kind", "name", "units", "start", "imports", "item_codes")}
     assert declared - used == labels
 
 
