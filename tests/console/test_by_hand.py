@@ -106,6 +106,11 @@ def test_keep_writes_the_pins_and_unpin_takes_them_away(commands):
     assert "this solution had a pin that the data lack: B on one" in said(commands("rework works 1"))
 
 
+def test_rework_says_when_its_solution_was_for_other_data(commands):
+    assert "other data" not in said(commands(*OPEN, "keep", "rework 1"))
+    assert "solution 1 was made for other data" in said(commands("load works", "set tanks.A.max=999", "rework 1"))
+
+
 def test_keep_saves_no_other_change_with_the_pins(commands):
     ran = commands(*OPEN, "set tanks.A.max=999", "pin one 2", "keep")
     assert "the pins are not in works.toml yet" in said(ran) and pins_in_file() == []

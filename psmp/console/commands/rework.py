@@ -108,7 +108,10 @@ def _rework_solution(session: Session, names: list[str]) -> None:
     workspace.set_draft(f"starting from solution {solution.number}", draft)
     workspace.solution = solution
     _say_sequences(session, f"solution {solution.number} of {solution.name}", draft)
-    for warning in drafting.warnings(workspace.document.problem, solution.result):
+    warnings = drafting.warnings(workspace.document.problem, solution.result)
+    if not warnings and not workspace.solution_is_current:
+        warnings = [f"solution {solution.number} was made for other data; the draft is judged by the data in memory"]
+    for warning in warnings:
         session.display.warn(warning)
 
 
