@@ -4,7 +4,7 @@ A *role* is what a column holds, such as "time". Each has patterns for its headi
 """
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from psmp.errors import PsmpError, match_name, unknown
@@ -103,15 +103,6 @@ def only_column(account: SheetAccount, role: str, ranks: Mapping[int, int]) -> i
     if not best:
         raise PsmpError(f"{table.missing_column_error(role)}; {advice}")
     raise table.error(f"the columns {some(repr(shown(table.header[one])) for one in best)} all fit; {advice}")
-
-
-def choose_columns(account: SheetAccount, roles: Roles, required: Collection[str] = ()) -> dict[str, int]:
-    """Return the column of each role that the table has, and enter them in the account."""
-    found = candidates(account.table, roles)
-    account.roles = [role for role in roles if role != UNUSED]
-    chosen = {role: best_columns(found[role])[0] for role in account.roles if role in found}
-    account.readings |= {column: role for role, column in chosen.items()}
-    return chosen | {role: only_column(account, role, found.get(role, {})) for role in required}
 
 
 def how_to_name(heading: SheetCell | str, role: str) -> str:

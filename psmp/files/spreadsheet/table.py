@@ -111,10 +111,6 @@ class SheetTable:
             raise self.missing_column_error(headings[0])
         return column
 
-    def check_length(self, what: str, limit: int) -> None:
-        if len(self.rows) > limit:
-            raise self.error(f"{len(self.rows)} {what} are more than the limit of {limit}")
-
     def without_footer(self, names: NameMatcher) -> tuple["SheetTable", list[str]]:
         """Return the table without the sums and remarks at its end, and a note on each row that is left out.
 
