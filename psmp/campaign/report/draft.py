@@ -11,12 +11,12 @@ from psmp.campaign.edit.reach import Reach, RuleStop, Stop
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.sequences import spell_sequence
 from psmp.campaign.report.costs import cost_split
-from psmp.campaign.report.edits import counted, effect, run_line
+from psmp.campaign.report.edits import effect, run_line
 from psmp.campaign.report.runs import run_table
 from psmp.campaign.report.service import service
 from psmp.campaign.report.solution import MOST_ROWS_IN_SUMMARY
 from psmp.report.blocks import printed
-from psmp.report.table import Table, figure, titled, with_unit
+from psmp.report.table import Table, counted, figure, titled, with_unit
 
 GAVE_UP = "the search for a timing gave up"
 MOST_FAULTS_LISTED = 5

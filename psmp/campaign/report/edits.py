@@ -5,16 +5,12 @@ from psmp.campaign.edit.board.tally import tally
 from psmp.campaign.edit.draft import Draft, RunNumber
 from psmp.campaign.model.plant import Plant
 from psmp.campaign.model.stage import Pin
-from psmp.report.table import figure, with_unit
+from psmp.report.table import counted, figure, with_unit
 
 
 def is_timed(draft: Draft) -> bool:
     """Whether all runs are known to have times. This solves nothing."""
     return bool(draft.sequences and draft.known_reach and draft.known_reach.fits)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def effect(before: Draft, after: Draft) -> str:

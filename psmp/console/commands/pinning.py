@@ -4,10 +4,11 @@ from psmp.campaign.check.replay import WholeRun
 from psmp.campaign.edit.board import pins
 from psmp.campaign.edit.board.edits import timed_run
 from psmp.campaign.model.stage import Pin
-from psmp.campaign.report.edits import counted, is_timed, pin_words
+from psmp.campaign.report.edits import is_timed, pin_words
 from psmp.console.commands.run_words import RunWords, time_in
 from psmp.console.session import Session
 from psmp.errors import PsmpError, match_name, pick
+from psmp.report.table import counted
 
 ALL = "all"
 THROUGH = ".."

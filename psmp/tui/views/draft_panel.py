@@ -11,11 +11,11 @@ from psmp.campaign.model.plant import Plant, Stage
 from psmp.campaign.model.schedule import SequenceItem
 from psmp.campaign.report.charts import lanes, plant_chart, resource_plots, schedule_chart, stock_plot, store_plot
 from psmp.campaign.report.draft import obstacle, supply_label, verdict
-from psmp.campaign.report.edits import counted, run_line
+from psmp.campaign.report.edits import run_line
 from psmp.report.chart import Chart
 from psmp.report.curves import Mark, Plot
 from psmp.report.gantt import BAR_STYLES
-from psmp.report.table import figure
+from psmp.report.table import counted, figure
 from psmp.tui.colours import GREEN, RED
 from psmp.tui.views.assessment import Assessment
 
