@@ -82,7 +82,7 @@ def _cut_off(plant: Plant, stage: Stage, run: WholeRun) -> str | None:
     missing = whole - run.length
     if missing <= slack or works_longer_than(stage, run.end, plant.horizon, slack):
         return None
-    made = sum(scheme.produces.values()) * run.pieces[-1].level * missing
+    made = scheme.quantity_rate * run.pieces[-1].level * missing
     return (
         f"stage {stage.name}: the horizon cuts {run.scheme} off after {duration(plant, run.length)}, short of {rule}; "
         f"the other {duration(plant, missing)} ({amount(plant, made)}) fall after the horizon and are not costed"

@@ -47,3 +47,8 @@ class Scheme(Table):
         About("Values that change-over rules go by. They override those of the tanks that the scheme fills"),
         InWorkbook("Scheme attributes", column="value", name_columns=("attribute",)),
     ] = Field(default_factory=dict)
+
+    @property
+    def quantity_rate(self) -> float:
+        """All that the scheme makes in a unit of time at level 1."""
+        return sum(self.produces.values())

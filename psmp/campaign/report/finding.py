@@ -98,7 +98,7 @@ Rate = Callable[[str, Scheme], float | None]
 
 
 def _rate_of_scheme(wanted: str) -> Rate:
-    return lambda name, scheme: sum(scheme.produces.values()) if name == wanted else None
+    return lambda name, scheme: scheme.quantity_rate if name == wanted else None
 
 
 def _of_material(

@@ -66,13 +66,8 @@ def normal_level(scheme: Scheme) -> float:
     return min(max(1.0, low), high)
 
 
-def output_rate(scheme: Scheme) -> float:
-    """Return the quantity that a scheme makes in a unit of time at level 1."""
-    return sum(scheme.produces.values())
-
-
 def quantity_of(stage: Stage, run: WholeRun) -> float:
-    return output_rate(stage.schemes[run.scheme]) * run.mean_level * run.length
+    return stage.schemes[run.scheme].quantity_rate * run.mean_level * run.length
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from psmp.campaign.check.replay import WholeRun
-from psmp.campaign.edit.board.booking import Booking, StageBoard, normal_level, output_rate
+from psmp.campaign.edit.board.booking import Booking, StageBoard, normal_level
 from psmp.campaign.edit.board.layout import Layout, layout_of, require_times
 from psmp.campaign.edit.board.placing import joined
 from psmp.campaign.edit.board.settling import Edit, settled
@@ -68,7 +68,7 @@ def split(draft: Draft, run: RunNumber, *, time: float | None = None, quantity: 
         length = length_for(board.stage, booking.scheme, quantity, booking.level)
     shortest = SHORTEST_RUN * board.horizon
     if not shortest <= length <= booking.length - shortest:
-        made = output_rate(board.stage.schemes[booking.scheme]) * booking.level * booking.length
+        made = board.stage.schemes[booking.scheme].quantity_rate * booking.level * booking.length
         span = " to ".join(layout.plant.spell_time(board.time(each)) for each in (booking.start, booking.end))
         raise PsmpError(f"that leaves nothing for one part: {_named(run)} makes {made:.2f}, {span}")
     if booking.start + length < board.open_from - board.slack:
@@ -130,7 +130,7 @@ def resized(draft: Draft, run: RunNumber, quantity: float) -> Draft:
 
 
 def length_for(stage: Stage, scheme: str, quantity: float, level: float) -> float:
-    rate = output_rate(stage.schemes[scheme]) * level
+    rate = stage.schemes[scheme].quantity_rate * level
     if not rate:
         raise PsmpError(f"{scheme} on stage {stage.name} makes nothing, so it has a length but no quantity")
     return quantity / rate
