@@ -24,10 +24,7 @@ def relieve(state: State, number: int, point: int) -> bool:
         return False
     segment, move = state.segments[run], state.move[0]
     is_changeover = clock_at(state, segment.stage, (start + end) / 2) < segment.start
-    # What is in the way may begin before the overload or end after it, so further points are tried too.
-    further = int(log_uniform(state.random, 1.0, MOVES.most_points_yielded)) - 1
-    target = point + further if move.direction == LATER else point - 1 - further
-    return _take_edge_to(state, run, is_changeover, -move.direction, number, target)
+    return _take_edge_to(state, run, is_changeover, -move.direction, number, _point_from(state, point))
 
 
 @compiled
@@ -45,9 +42,17 @@ def abut(state: State, run: int) -> bool:
     side = either_way(state.random)
     time = time_at(state, segment.stage, _edge(state, run, is_changeover, side))
     point = point_at(state, number, time + move.direction * MOVES.least_abutting_distance)
+    return _take_edge_to(state, run, is_changeover, side, number, _point_from(state, point))
+
+
+@compiled
+def _point_from(state: State, point: int) -> int:
+    """Draw one of the next few points in the move's direction, from the stretch that ends at a point.
+
+    What is in the way may reach beyond that stretch, so the nearest point alone would not do.
+    """
     further = int(log_uniform(state.random, 1.0, MOVES.most_points_yielded)) - 1
-    target = point + further if move.direction == LATER else point - 1 - further
-    return _take_edge_to(state, run, is_changeover, side, number, target)
+    return point + further if state.move[0].direction == LATER else point - 1 - further
 
 
 @compiled
